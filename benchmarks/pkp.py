@@ -14,7 +14,12 @@ import numpy as np
 
 from benchmarks.cases import print_heading, print_row
 from bpframe.pricers import LeaderResult, generate_pkp, solve_pkp
-from bpframe.pricers.pkp_generator import PENALTY_CLASSES, PROFIT_CLASSES, WEIGHT_CLASSES, PkpData
+from bpframe.pricers.leaders.generator import (
+    PENALTY_CLASSES,
+    PROFIT_CLASSES,
+    WEIGHT_CLASSES,
+    PkpData,
+)
 
 CLASSES = list(itertools.product(WEIGHT_CLASSES, (0.5, 0.1, 0.01), PENALTY_CLASSES, PROFIT_CLASSES))
 KEYS = "weights", "tightness", "penalties", "profits"

@@ -48,8 +48,8 @@ from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.result import Progress, Result, Statistics, Status
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row, Variable
-from bpframe.pricers.knapsack_pricer import KnapsackPricer
-from bpframe.pricers.mip_pricer import MipPricer
+from bpframe.pricers.knapsack.pricer import KnapsackPricer
+from bpframe.pricers.mip.pricer import MipPricer
 from bpframe.solving import solve
 
 __all__ = [

@@ -7,7 +7,7 @@ import numpy as np
 
 from bpframe.model._deadline cimport Deadline
 from bpframe.model._kernels cimport BoundKernel
-from bpframe.pricers._knapsack cimport KnapsackSolver
+from bpframe.pricers.knapsack._solver cimport KnapsackSolver
 
 
 cdef class CoverKernel(BoundKernel):

@@ -7,9 +7,9 @@ import math
 import numpy as np
 
 from bpframe.compact.model import Hint
-from bpframe.heuristics._tabu import TabuSearch
-from bpframe.heuristics.assignment import sure_agents
-from bpframe.heuristics.places import Places
+from bpframe.heuristics.local_search._tabu import TabuSearch
+from bpframe.heuristics.local_search.assignment import sure_agents
+from bpframe.heuristics.local_search.places import Places
 from bpframe.model.arrays import Floats, Integers
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from libc.stdint cimport int64_t, uint8_t
 
 from bpframe.model._deadline cimport Deadline
-from bpframe.pricers._knapsack cimport KnapsackSolver
+from bpframe.pricers.knapsack._solver cimport KnapsackSolver
 
 cdef double LEAST_VIOLATION = 1e-6
 

@@ -12,8 +12,8 @@ from libc.math cimport INFINITY, fabs, floor
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from bpframe.model._deadline cimport Deadline
-from bpframe.pricers._knapsack cimport KnapsackSolver
-from bpframe.pricers._mckp cimport MckpSolver
+from bpframe.pricers.knapsack._solver cimport KnapsackSolver
+from bpframe.pricers.mckp._solver cimport MckpSolver
 
 cdef double INSIDE = 1 + 1e-6
 cdef double PRICE_TOLERANCE = 1e-9

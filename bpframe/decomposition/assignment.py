@@ -13,14 +13,14 @@ from bpframe.branching.sites import SiteBranching
 from bpframe.decomposition.knapsack_block import as_knapsack
 from bpframe.decomposition.model_problem import MipSolution, ModelProblem
 from bpframe.decomposition.structure import Family, Structure
-from bpframe.heuristics.assignment import AssignmentHeuristic
-from bpframe.heuristics.places import Places
+from bpframe.heuristics.local_search.assignment import AssignmentHeuristic
+from bpframe.heuristics.local_search.places import Places
 from bpframe.model.arrays import Integers
 from bpframe.model.column import Column
 from bpframe.model.decisions import BlockSum
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row
-from bpframe.pricers.knapsack_pricer import KnapsackPricer
+from bpframe.pricers.knapsack.pricer import KnapsackPricer
 
 
 @dataclass

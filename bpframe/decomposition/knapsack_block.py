@@ -13,10 +13,10 @@ from bpframe.model.arrays import Flags, Floats, Integers
 from bpframe.model.errors import InputError
 from bpframe.model.request import PricingRequest
 from bpframe.model.scaling import scale_weights
-from bpframe.pricers._patterned_knapsack import PatternedKnapsack
-from bpframe.pricers.knapsack_pricer import MOST_COLUMNS
-from bpframe.pricers.linear_block import ColumnMap, Pattern
-from bpframe.pricers.mip_block import MipBlock
+from bpframe.pricers.knapsack._patterned import PatternedKnapsack
+from bpframe.pricers.knapsack.pricer import MOST_COLUMNS
+from bpframe.pricers.mip.block import MipBlock
+from bpframe.pricers.mip.linear_block import ColumnMap, Pattern
 
 
 class Knapsack(NamedTuple):

@@ -18,8 +18,8 @@ from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.problem import Problem
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row, Variable
-from bpframe.pricers.linear_block import LinearBlock, LinearPricer
-from bpframe.pricers.mip_block import MipBlock
+from bpframe.pricers.mip.block import MipBlock
+from bpframe.pricers.mip.linear_block import LinearBlock, LinearPricer
 
 
 def decompose(

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bpframe.decomposition.linear_model import LinearModel, LinearRow
-from bpframe.pricers.linear_block import ColumnMap
+from bpframe.pricers.mip.linear_block import ColumnMap
 
 
 @dataclass

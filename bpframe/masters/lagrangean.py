@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bpframe.masters.climber import Climber
+from bpframe.masters.ascent.climber import Climber
 from bpframe.masters.lp import LpMaster
 from bpframe.masters.pricing import Pricing
 from bpframe.model.arrays import Floats

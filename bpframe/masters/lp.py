@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from bpframe.masters.climber import Climber
-from bpframe.masters.generation import Generation
-from bpframe.masters.limits import NodeLimits
+from bpframe.masters.ascent.climber import Climber
+from bpframe.masters.generation.limits import NodeLimits
+from bpframe.masters.generation.loop import Generation
 from bpframe.masters.pricing import Pricing
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column

@@ -10,7 +10,7 @@ from typing import Any
 
 from bpframe.assembly import assemble
 from bpframe.engine.search import Search
-from bpframe.heuristics.paced import PacedSearch
+from bpframe.heuristics.local_search.paced import PacedSearch
 from bpframe.model._deadline import Deadline
 from bpframe.model.context import Run
 from bpframe.model.instance import Instance

@@ -122,7 +122,7 @@ def test_exact_gomory_separation_agrees_with_a_search_over_coefficients():
 
 
 def test_a_long_row_with_a_huge_capacity_is_cut_validly():
-    from bpframe.pricers.knapsack import solve_knapsack
+    from bpframe.pricers.knapsack.functions import solve_knapsack
 
     random = np.random.default_rng(8)
     weights = random.integers(10**9, 10**10, 300)

@@ -10,7 +10,7 @@ import bpframe as bp
 from bpframe.masters.listed import master
 from bpframe.masters.listed.cuts import separate
 from bpframe.model._deadline import Deadline
-from bpframe.pricers.knapsack_pricer import KnapsackPricer
+from bpframe.pricers.knapsack.pricer import KnapsackPricer
 from bpframe.problems import gap, location
 
 seeds = st.integers(0, 2**32)

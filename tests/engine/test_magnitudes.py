@@ -6,7 +6,7 @@ import pytest
 import bpframe as bp
 from bpframe.masters.listed import master
 from bpframe.model._deadline import Deadline
-from bpframe.pricers.mckp_pricer import MckpPricer
+from bpframe.pricers.mckp.pricer import MckpPricer
 from bpframe.problems import gap
 
 SEEDS = range(4)

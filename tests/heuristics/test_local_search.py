@@ -7,9 +7,9 @@ from support.location import mip_optimum, random_instance
 from support.public import INSTANCES, needs_public_files
 
 import bpframe
-from bpframe.heuristics._levels import improve_levels
-from bpframe.heuristics._tabu import TabuSearch
-from bpframe.heuristics.places import Places
+from bpframe.heuristics.local_search._levels import improve_levels
+from bpframe.heuristics.local_search._tabu import TabuSearch
+from bpframe.heuristics.local_search.places import Places
 from bpframe.model._deadline import Deadline
 from bpframe.model.context import Run
 from bpframe.model.options import Options

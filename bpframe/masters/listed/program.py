@@ -9,7 +9,7 @@ import numpy as np
 
 from bpframe.masters.listed._scan import Scanner
 from bpframe.masters.listed.cuts import Cuts
-from bpframe.masters.lp_solver import LpSolution, LpStatus, SparseLines, new_lp_solver
+from bpframe.masters.solvers.interface import LpSolution, LpStatus, SparseLines, new_lp_solver
 from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable

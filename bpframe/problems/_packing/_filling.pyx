@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t, uint8_t
 import numpy as np
 
 from bpframe.model._deadline cimport Deadline
-from bpframe.pricers._knapsack cimport KnapsackSolver
+from bpframe.pricers.knapsack._solver cimport KnapsackSolver
 
 
 def fill_bins(

@@ -11,7 +11,7 @@ from libc.string cimport memcpy
 import numpy as np
 
 from bpframe.model._deadline cimport Deadline
-from bpframe.pricers._knapsack cimport KnapsackSolver
+from bpframe.pricers.knapsack._solver cimport KnapsackSolver
 
 cdef enum:
     POOL = -1

@@ -9,7 +9,7 @@ import numpy as np
 
 from bpframe.bounds.prefix import PrefixBound, PrefixCount
 from bpframe.branching.scored import StrongBranching
-from bpframe.masters.dense import DenseMaster
+from bpframe.masters.dense.master import DenseMaster
 from bpframe.masters.lagrangean import LagrangeanMaster
 from bpframe.masters.lp import LpMaster
 from bpframe.model.arrays import Integers
@@ -22,7 +22,7 @@ from bpframe.model.problem import Problem
 from bpframe.model.scaling import cost_step
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row
-from bpframe.pricers.leader_pricer import LeaderPricer
+from bpframe.pricers.leaders.pricer import LeaderPricer
 from bpframe.problems._packing.best_fit import BestFit
 from bpframe.problems._packing.branching import (
     TIER_CANDIDATES,

@@ -14,7 +14,7 @@ import numpy as np
 from bpframe.model.column import Column
 from bpframe.model.problem import Problem
 from bpframe.model.selection import Selection
-from bpframe.pricers.knapsack_pricer import KnapsackPricer
+from bpframe.pricers.knapsack.pricer import KnapsackPricer
 from bpframe.problems._agent_problem import AgentProblem
 from bpframe.problems.gap.heuristic import GapHeuristic
 from bpframe.problems.gap.instance import GapInstance

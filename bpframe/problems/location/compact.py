@@ -14,7 +14,7 @@ import numpy as np
 
 from bpframe.compact import CompactModel, Hint, Rows
 from bpframe.compact.tabu import search_assignment
-from bpframe.heuristics.places import Places
+from bpframe.heuristics.local_search.places import Places
 from bpframe.model.arrays import Floats, Integers
 from bpframe.problems.location.instance import LocationInstance
 from bpframe.problems.location.solution import LocationSolution

@@ -9,12 +9,12 @@ from typing import cast
 
 import numpy as np
 
-from bpframe.heuristics._site_rules import SiteRules
-from bpframe.heuristics._sites import SiteSearch
-from bpframe.heuristics._tabu import TabuSearch
-from bpframe.heuristics.assignment import FEW_PLACES, sure_agents
-from bpframe.heuristics.paced import PacedSearch
-from bpframe.heuristics.places import Places
+from bpframe.heuristics.local_search._site_rules import SiteRules
+from bpframe.heuristics.local_search._sites import SiteSearch
+from bpframe.heuristics.local_search._tabu import TabuSearch
+from bpframe.heuristics.local_search.assignment import FEW_PLACES, sure_agents
+from bpframe.heuristics.local_search.paced import PacedSearch
+from bpframe.heuristics.local_search.places import Places
 from bpframe.model.arrays import Flags, Integers
 from bpframe.model.context import NodeContext, Run
 from bpframe.problems.location.instance import LocationInstance

@@ -24,7 +24,7 @@ from bpframe.model.problem import Problem
 from bpframe.model.scaling import cost_step
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row
-from bpframe.pricers.knapsack_pricer import KnapsackPricer
+from bpframe.pricers.knapsack.pricer import KnapsackPricer
 from bpframe.problems._agent_problem import typical_cost
 from bpframe.problems.location.districts import DistrictHeuristic
 from bpframe.problems.location.heuristic import LocationHeuristic

@@ -11,7 +11,7 @@ import numpy as np
 
 from bpframe.compact import CompactModel, Hint, Rows
 from bpframe.compact.tabu import search_assignment
-from bpframe.heuristics.places import Places
+from bpframe.heuristics.local_search.places import Places
 from bpframe.model.arrays import Floats
 from bpframe.problems.mgap.instance import MgapInstance
 from bpframe.problems.mgap.solution import MgapSolution

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from bpframe.heuristics.assignment import AssignmentHeuristic
-from bpframe.heuristics.places import Places
+from bpframe.heuristics.local_search.assignment import AssignmentHeuristic
+from bpframe.heuristics.local_search.places import Places
 from bpframe.problems.mgap.instance import MgapInstance
 from bpframe.problems.mgap.solution import MgapSolution
 

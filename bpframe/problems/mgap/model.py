@@ -8,13 +8,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from bpframe.heuristics.places import Places
+from bpframe.heuristics.local_search.places import Places
 from bpframe.model.arrays import Flags, Floats
 from bpframe.model.column import Column
 from bpframe.model.problem import Problem
 from bpframe.model.selection import Selection
-from bpframe.pricers.compiled import second_best_costs
-from bpframe.pricers.mckp_pricer import MckpPricer
+from bpframe.pricers.mckp.pricer import MckpPricer
+from bpframe.pricers.shared.compiled import second_best_costs
 from bpframe.problems._agent_problem import AgentProblem
 from bpframe.problems.mgap.heuristic import MgapHeuristic
 from bpframe.problems.mgap.instance import MgapInstance

@@ -1,3 +1,0 @@
-from bpframe.heuristics._state import AssignmentState
-
-class ChainSearch(AssignmentState): ...

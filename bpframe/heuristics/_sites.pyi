@@ -1,3 +1,0 @@
-from bpframe.heuristics._site_state import SiteState
-
-class SiteSearch(SiteState): ...

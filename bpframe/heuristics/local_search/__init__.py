@@ -1,0 +1,1 @@
+"""Compiled moves for assigning items to agents or sites."""

@@ -1,0 +1,3 @@
+from bpframe.heuristics.local_search._state import AssignmentState
+
+class ChainSearch(AssignmentState): ...

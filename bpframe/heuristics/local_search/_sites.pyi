@@ -1,0 +1,3 @@
+from bpframe.heuristics.local_search._site_state import SiteState
+
+class SiteSearch(SiteState): ...

@@ -1,0 +1,85 @@
+"""Regret rounding and tabu search for problems that assign items to agents."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from bpframe.heuristics.local_search._levels import improve_levels
+from bpframe.heuristics.local_search._tabu import TabuSearch
+from bpframe.heuristics.local_search.paced import PacedSearch
+from bpframe.heuristics.local_search.places import Places
+from bpframe.model.arrays import Floats, Integers
+from bpframe.model.context import NodeContext, Run
+
+#: An item with this share at one agent starts there.
+SURE_SHARE = 0.9
+ROUNDING_EFFORT_PER_ITEM = 1e4
+PATIENCE_PER_ITEM = 2e7
+#: Up to this many places, the root's bound comes too soon for an earlier solution to matter.
+FEW_PLACES = 10_000
+FIRST_ATTEMPTS, GREATEST_MARKUP = 8, 25.0
+
+
+def sure_agents(shares: Floats) -> Integers:
+    """The agent that holds nearly all of each item, or -1."""
+    return np.where(shares.max(axis=0) >= SURE_SHARE, shares.argmax(axis=0), -1).astype(np.int64)
+
+
+class AssignmentHeuristic(PacedSearch):
+    """For a problem whose rows are the items of `places`, and whose blocks are its agents.
+
+    `build_solution` makes the problem's solution from each item's agent and level.
+    """
+
+    def __init__(self, places: Places, build_solution: Callable[[Integers, Integers], Any]) -> None:
+        count = places.item_count
+        super().__init__(
+            ROUNDING_EFFORT_PER_ITEM * count, places.pricing_effort, PATIENCE_PER_ITEM * count
+        )
+        self.places, self.build_solution = places, build_solution
+
+    def first_solutions(self, run: Run) -> Iterator[Any]:
+        if self.places.costs.size <= FEW_PLACES and run.options.time_limit is None:
+            return
+        # Dearer capacity sends items to lighter places, so bisect for the least markup that fits.
+        prices, markup = self.places.prices(), 1.0
+        too_low, enough = 1.0, GREATEST_MARKUP
+        for _ in range(FIRST_ATTEMPTS):
+            search = self.new_search(run)
+            search.reset(markup * prices, np.ones(self.places.agent_count, bool))
+            search.start(None, None, None)
+            search.run(3 * self.rounding_effort, run.deadline, np.finfo(float).max)
+            if search.best_cost < math.inf:
+                yield self.solution(search, run)
+                enough = markup
+            else:
+                too_low = markup
+            if enough == 1 or run.deadline.expired:
+                return
+            markup = math.sqrt(too_low * enough)
+
+    def new_search(self, run: Run) -> TabuSearch:
+        places = self.places
+        width = min(3 + 2 * places.level_count, 12)
+        # Where no solution turns up, the promising places may hold none.
+        width = min(width << self.failures, places.agent_count * places.level_count)
+        seed = int(run.random.integers(2**63))
+        return TabuSearch(places.costs, places.weights, places.capacities, width, seed)
+
+    def restart(self, search: TabuSearch, node: NodeContext) -> bool:
+        prices = self.places.prices(node.run.sign * node.relaxation.duals)
+        search.reset(prices, np.ones(self.places.agent_count, bool))
+        shares = np.ascontiguousarray(node.relaxation.assignment, dtype=float)
+        return search.start(sure_agents(shares), None, shares)
+
+    def solution(self, search: TabuSearch, run: Run) -> Any:
+        places, (agents, levels) = self.places, search.best()
+        if places.level_count > 1:
+            improve_levels(
+                places.costs, places.weights, places.capacities, agents, levels, run.deadline
+            )
+        return self.build_solution(agents, levels)

@@ -1,0 +1,120 @@
+"""The pace at which local search accompanies a tree search."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from typing import Any
+
+from bpframe.heuristics.local_search._tabu import TabuSearch
+from bpframe.model.context import NodeContext, Run
+from bpframe.model.incumbent import round_up
+from bpframe.model.parts import Heuristic
+
+LEAST_SHARE, FIRST_SHARE, GREATEST_SHARE = 0.03, 0.08, 0.5
+#: The share grows by 1 over this much of the masters' work, so that quick proofs stay quick.
+RAMP = 6e9
+#: The share of the masters' work that a relative gap of 1 would earn.
+SHARE_PER_GAP = 100.0
+MOST_FAILURES = 4
+
+
+class PacedSearch(Heuristic):
+    """Takes turns at rounding a node's relaxation and at one long search from the root's.
+
+    Together they get a share of the masters' work, which shrinks with the gap and once they stop
+    improving. Work is counted, not timed, so that a solve can be repeated exactly.
+
+    Attributes
+    ----------
+    rounding_effort
+        The work of one rounding, in rough nanoseconds.
+    restart_effort
+        The work of `restart` that its search does not count.
+    patience
+        How much work without a better solution counts as having stopped improving.
+    failures
+        How many roundings in this run ended with no solution known, up to a few.
+    """
+
+    def __init__(self, rounding_effort: float, restart_effort: float, patience: float) -> None:
+        self.rounding_effort, self.restart_effort = rounding_effort, restart_effort
+        self.patience = patience
+        self._forget(None)
+
+    def _forget(self, run: Run | None) -> None:
+        self._run, self.failures = run, 0
+        self._rounder: TabuSearch | None = None
+        self._explorer: TabuSearch | None = None
+        self._spent = self._rounding_work = self._last_gain = 0.0
+        self._root_level = -math.inf
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_run": None, "_rounder": None, "_explorer": None}
+
+    @abstractmethod
+    def new_search(self, run: Run) -> TabuSearch:
+        """A search that has yet to be started."""
+
+    @abstractmethod
+    def restart(self, search: TabuSearch, node: NodeContext) -> bool:
+        """Start a search from a node's relaxation; False if that fails."""
+
+    @abstractmethod
+    def solution(self, search: TabuSearch, run: Run) -> Any:
+        """The best solution of a search, in the problem's own type."""
+
+    def is_due(self, node: NodeContext) -> bool:
+        return node.run is not self._run or self._credit(node.run) >= self.rounding_effort
+
+    def run(self, node: NodeContext) -> None:
+        run = node.run
+        if run is not self._run:
+            self._forget(run)
+            self._root_level = round_up(run.sign * node.relaxation.bound, run.problem.cost_step)
+        if self._explorer is None:
+            self._explorer = self._rounded(self.new_search(run), node)
+        elif self._rounding_work < self._spent / 2:
+            spent = self._spent
+            self._rounder = self._rounded(self._rounder or self.new_search(run), node)
+            self._rounding_work += self._spent - spent
+            if run.incumbent.solution is None:
+                self._rounder, self.failures = None, min(self.failures + 1, MOST_FAILURES)
+        # In slices, since a better solution lowers the credit.
+        while self._explorer is not None and not run.deadline.expired:
+            if self._credit(run) < self.rounding_effort or self._rounding_is_behind(node):
+                break
+            self._advance(self._explorer, node)
+
+    def _rounding_is_behind(self, node: NodeContext) -> bool:
+        """Whether to keep the credit for rounding at the next nodes."""
+        saved = self._credit(node.run) < 4 * self.rounding_effort
+        return saved and node.depth > 0 and self._rounding_work < self._spent / 2
+
+    def _credit(self, run: Run) -> float:
+        """How much work is still due."""
+        level, share = run.incumbent.level, min(FIRST_SHARE + run.work / RAMP, GREATEST_SHARE)
+        if run.incumbent.cutoff < self._root_level:
+            return 0.0
+        if math.isfinite(level - self._root_level) and level:
+            share = min(share, SHARE_PER_GAP * (level - self._root_level) / abs(level))
+        eager = min(share * run.work, 2 * self._last_gain + self.patience)
+        return eager + LEAST_SHARE * run.work - self._spent
+
+    def _rounded(self, search: TabuSearch, node: NodeContext) -> TabuSearch | None:
+        """Start a search here and give it a first slice. None if it is to be made anew."""
+        before = search.work
+        started = self.restart(search, node)
+        self._spent += search.work - before + self.restart_effort
+        if not started:
+            return None
+        self._advance(search, node)
+        return search
+
+    def _advance(self, search: TabuSearch, node: NodeContext) -> None:
+        before = search.work
+        search.run(self.rounding_effort, node.run.deadline, self._root_level)
+        self._spent += max(search.work - before, self.rounding_effort / 10)
+        is_better = search.best_cost < node.run.incumbent.level
+        if is_better and node.submit(self.solution(search, node.run)):
+            self._last_gain = self._spent

@@ -1,0 +1,49 @@
+"""The arrays that the assignment searches work on."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from bpframe.heuristics.local_search._prices import prices_from_duals, prices_from_loads
+from bpframe.model.arrays import Flags, Floats, Integers
+
+PRICE_ROUNDS = 50
+
+
+class Places:
+    """Where each item may go, indexed by `[agent, item, level]`, with costs to minimise.
+
+    The arguments may lack the axis of the levels, and `weights` that of the agents. A place that is
+    forbidden, too heavy or dominated by another level gets an infinite cost.
+    """
+
+    def __init__(
+        self, costs: Floats, weights: Integers, capacities: Integers, allowed: Flags
+    ) -> None:
+        shape = (*costs.shape[:2], -1)
+        self.weights = np.broadcast_to(weights, costs.shape).reshape(shape)
+        self.capacities = np.ascontiguousarray(capacities)
+        usable = allowed.reshape(shape) & (self.weights <= capacities[:, None, None])
+        self.costs = np.ascontiguousarray(np.where(usable, costs.reshape(shape), np.inf))
+        self.agent_count, self.item_count, self.level_count = self.costs.shape
+        for level in range(self.level_count if self.level_count > 1 else 0):
+            dominated = self.costs >= self.costs[..., level, None]
+            dominated &= self.weights >= self.weights[..., level, None]
+            dominated[..., level] = False
+            self.costs[dominated] = np.inf
+
+    @property
+    def pricing_effort(self) -> float:
+        """The work of `prices` with multipliers and the Python around it, in rough nanoseconds."""
+        return 1e5 + 15.0 * self.costs.size
+
+    def prices(self, duals: Floats | None = None) -> Floats:
+        """What a unit of each agent's capacity is worth, given the items' multipliers or not."""
+        if duals is not None:
+            duals = np.ascontiguousarray(duals, dtype=float)
+            return prices_from_duals(self.costs, self.weights, self.capacities, duals)
+        usable = self.costs < np.inf
+        if not usable.any():
+            return np.zeros(self.agent_count)
+        step = 0.05 * (self.costs[usable].std() or 1.0) / max(self.weights[usable].mean(), 1.0)
+        return prices_from_loads(self.costs, self.weights, self.capacities, step, PRICE_ROUNDS)

@@ -1,0 +1,1 @@
+"""The Lagrangean function, climbing it, and fixing by its penalties."""

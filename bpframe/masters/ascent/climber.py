@@ -1,0 +1,105 @@
+"""Ascent and fixing at one node, as both masters use them."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from bpframe.masters.ascent._ascent import Ascent
+from bpframe.masters.ascent._fixing import Fixer
+from bpframe.masters.ascent._function import DualFunction
+from bpframe.masters.pricing import bound_kernel
+from bpframe.model._kernels import PricingKernel
+from bpframe.model.arrays import Floats
+from bpframe.model.column import Column
+from bpframe.model.context import Run
+from bpframe.model.domain import Domain
+from bpframe.model.incumbent import round_up
+from bpframe.model.pricer import as_pricers
+
+ROUND_STEPS = 40
+MOST_ROUNDS = 150
+#: The first steps aim this share of the multipliers' total size above the bound.
+FIRST_REACH = 0.01
+RUNAWAY_GROWTH = 1e4
+#: A cold climb ends when its reach falls to this share of the cost step or, without one, the bound.
+STEP_PRECISION, RELATIVE_PRECISION = 0.01, 1e-6
+
+
+class Climber:
+    """Holds the compiled parts for one pricing kernel. Multipliers carry a spare last entry."""
+
+    def __init__(self, run: Run, kernel: PricingKernel) -> None:
+        problem = run.problem
+        self._run = run
+        lower = np.array([row.lower for row in problem.rows], dtype=float)
+        upper = np.array([row.upper for row in problem.rows], dtype=float)
+        self.function = DualFunction(kernel, bound_kernel(problem.bound), lower, upper)
+        self.ascent = Ascent(self.function, as_pricers(problem.pricer)[-1].row_sizes())
+        self.fixer = Fixer(self.function)
+        self._charged_work, self._charged_steps = 0.0, 0
+        self._runaway = math.inf
+
+    @property
+    def cutoff(self) -> float:
+        """Where a climb stops: at the run's cutoff or, without one, where it has run away."""
+        cutoff = self._run.cutoff
+        return cutoff if cutoff < math.inf else self._runaway
+
+    def ran_away(self, level: float) -> bool:
+        """Whether a bound grew without end, which only phase one can turn into a proof."""
+        return self.cutoff < level < math.inf and level <= self._run.cutoff
+
+    def load(self, domain: Domain) -> bool:
+        """Propagate a node and move to it. False if it is plainly infeasible."""
+        return self.fixer.propagate(domain) and self.reload(domain)
+
+    def reload(self, domain: Domain) -> bool:
+        """Move to a node that is propagated already."""
+        self.function.load(domain, self._run.sign, self._run.deadline)
+        return not domain.constraints or self.fixer.sums_are_reachable()
+
+    def climb_cold(self, multipliers: Floats) -> float:
+        """Climb from a rough guess, in rounds whose reach shrinks whenever one gains little."""
+        run, ascent = self._run, self.ascent
+        step = run.problem.cost_step
+        level = self.function.value_at(multipliers)
+        reach = FIRST_REACH * max(float(np.abs(multipliers).sum()), abs(level), run.problem.scale)
+        reach = reach if math.isfinite(reach) else run.problem.scale
+        if self._runaway == math.inf:
+            self._runaway = RUNAWAY_GROWTH * reach * len(multipliers)
+        cutoff, steps = self.cutoff, ROUND_STEPS + len(multipliers) // 10
+        for _ in range(MOST_ROUNDS):
+            ascent.factor, ascent.deflection, ascent.patience = 1.0, 0.85, 10
+            reached = ascent.climb(multipliers, cutoff, math.inf, reach, steps)
+            gain, level = reached - level, reached
+            if not -math.inf < level <= cutoff or level == math.inf:
+                break
+            if ascent.stationary or run.deadline.expired:
+                break
+            if gain > reach:
+                reach *= 2
+            elif gain < 0.25 * reach:
+                reach = max(0.25 * reach, min(2 * gain, 0.7 * reach))
+            if reach < max(STEP_PRECISION * step, RELATIVE_PRECISION * abs(level) * (not step)):
+                break
+            if step and reach < 0.1 * (round_up(level, step) - level):
+                break
+        return level
+
+    def sample(self, multipliers: Floats, reach: float, steps: int) -> tuple[float, list[Column]]:
+        """Take a few steps; return the best level and every column met."""
+        columns: list[Column] = []
+        self.ascent.collected, self.ascent.factor = columns, 1.0
+        try:
+            return self.ascent.climb(multipliers, self.cutoff, math.inf, reach, steps), columns
+        finally:
+            self.ascent.collected = None
+
+    def charge(self) -> None:
+        """Add the effort since the last call to the run's counts."""
+        work, steps = self.function.work, self.ascent.steps
+        self._run.work += work - self._charged_work
+        self._run.statistics.iterations += steps - self._charged_steps
+        self._charged_work, self._charged_steps = work, steps

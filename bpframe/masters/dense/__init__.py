@@ -1,0 +1,1 @@
+"""Column generation in compiled code, on a dense simplex."""

@@ -1,0 +1,219 @@
+"""A small partitioning LP, with the inverse of its basis held explicitly.
+
+Item rows equal 1. Side rows follow them: they are bounded below, and a column's entry in them
+depends on its block alone. Row r has the logical variables 2r, with entry 1, and 2r + 1, with
+entry -1, whose costs hold the row's dual in a box. Columns are numbered from `first_column`.
+"""
+
+cimport cython
+from libc.math cimport fabs
+from libc.stdint cimport uint8_t
+from libc.string cimport memset
+
+import numpy as np
+
+from bpframe.pricers.shared._rows cimport add_multiple, choose_instruction_set, dot, fill_row
+
+choose_instruction_set()
+
+cdef double NEGLIGIBLE = 1e-12
+cdef double LEAST_FIRST_PIVOT = 1e-6
+
+
+cdef void* allocate(list memory, Py_ssize_t size) except NULL:
+    cdef uint8_t[::1] block = np.zeros(size + 64, np.uint8)
+    memory.append(block)
+    return <void*>((<size_t>&block[0] + 63) & ~<size_t>63)
+
+
+@cython.final
+cdef class DenseBasis:
+    """The data of the LP and the linear algebra of a pivot."""
+
+    def __init__(self, Py_ssize_t items, Py_ssize_t blocks, Py_ssize_t sides, Py_ssize_t columns):
+        cdef Py_ssize_t rows = (items + sides) // 16 * 16 + 24
+        self.item_count, self.block_count, self.most_rows = items, blocks, rows
+        self.first_column, self.most_variables = 2 * rows, 2 * rows + columns
+        self.memory = memory = []
+        self.variables = <Variable*>allocate(memory, self.most_variables * sizeof(Variable))
+        self.entries = <Entries*>allocate(memory, self.most_variables * sizeof(Entries))
+        self.basic = <int32_t*>allocate(memory, 2 * rows * sizeof(int32_t))
+        self.sides = <double*>allocate(memory, (rows - items + 1) * blocks * sizeof(double))
+        self.by_block = self.sides + (rows - items) * blocks
+        self.inverse = <double*>allocate(memory, (rows + 6) * rows * sizeof(double))
+        self.limits = self.inverse + rows * rows
+        self.values, self.duals = self.limits + rows, self.limits + 2 * rows
+        self.column, self.row = self.limits + 3 * rows, self.limits + 4 * rows
+        self.row_norms = self.limits + 5 * rows
+        fill_row(self.limits, items, 1.0)
+
+    cdef void reset(self) noexcept nogil:
+        """Make the basis of one logical variable for each row.
+
+        Those whose position is not -1 are kept; other rows get a stand-in for `enter_basis`.
+        """
+        cdef Py_ssize_t row
+        cdef bint negative
+        for row in range(self.row_count):
+            negative = self.variables[2 * row + 1].position >= 0
+            self.row_norms[row] = negative or self.variables[2 * row].position >= 0
+            self.basic[row] = <int32_t>(2 * row + negative)
+            self.variables[2 * row + negative].position = <int32_t>row
+            self.variables[2 * row + 1 - negative].position = -1
+            memset(self.inverse + row * self.most_rows, 0, self.most_rows * sizeof(double))
+            self.inverse[row * self.most_rows + row] = 1 - 2 * negative
+
+    cdef void enter_basis(self, Py_ssize_t variable) noexcept nogil:
+        """Replace the stand-in that gives the largest pivot, if any is large enough."""
+        cdef Py_ssize_t row, best = -1
+        cdef double largest = LEAST_FIRST_PIVOT
+        self.express_column(variable)
+        for row in range(self.row_count):
+            if fabs(self.column[row]) > largest and not self.row_norms[row]:
+                best, largest = row, fabs(self.column[row])
+        self.variables[variable].position = -1
+        if best >= 0:
+            self.row_norms[best] = 1.0
+            self.pivot(best, variable)
+
+    cdef void refactor(self) noexcept nogil:
+        """Build the inverse anew from the variables whose position is not -1."""
+        cdef Py_ssize_t variable
+        self.reset()
+        for variable in range(self.first_column, self.variable_count):
+            if self.variables[variable].position >= 0:
+                self.enter_basis(variable)
+        self.updates = 0
+
+    cdef void add_side_row(self, const double* weights, double sign, double limit) noexcept nogil:
+        """Append the row `sign * weights @ uses >= sign * limit`, with its slack marked basic."""
+        cdef Py_ssize_t block, row = self.row_count
+        cdef double* side = self.sides + (row - self.item_count) * self.block_count
+        for block in range(self.block_count):
+            side[block] = sign * weights[block]
+        self.limits[row] = sign * limit
+        self.variables[2 * row] = Variable(0.0, 0.0, 0.0, 1.0, -1, False)
+        self.variables[2 * row + 1] = Variable(0.0, 0.0, 0.0, 1.0, <int32_t>row, False)
+        self.row_count += 1
+
+    cdef void border(self) noexcept nogil:
+        """Extend the inverse by the side row that was just added."""
+        cdef Py_ssize_t row, position, last = self.row_count - 1
+        cdef const double* side = self.sides + (last - self.item_count) * self.block_count
+        cdef double* inverse
+        cdef double total
+        for position in range(last):
+            self.column[position] = 0.0
+            if self.basic[position] >= self.first_column:
+                self.column[position] = side[self.entries[self.basic[position]].block]
+        for row in range(last):
+            inverse, total = self.inverse + row * self.most_rows, 0.0
+            for position in range(last):
+                total += self.column[position] * inverse[position]
+            inverse[last] = total
+        memset(self.inverse + last * self.most_rows, 0, self.most_rows * sizeof(double))
+        self.inverse[last * self.most_rows + last] = -1.0
+        self.basic[last] = <int32_t>(2 * last + 1)
+        self.work += last * last
+
+    cdef void express_column(self, Py_ssize_t variable) noexcept nogil:
+        """Set `column` to the inverse times a variable's column."""
+        cdef Py_ssize_t row, rows = self.row_count, stride = self.most_rows
+        cdef const Entries* entries = self.entries + variable
+        cdef double entry
+        memset(self.column, 0, stride * sizeof(double))
+        if variable < self.first_column:
+            add_multiple(
+                self.column, self.inverse + variable // 2 * stride, 1 - 2 * (variable & 1), rows
+            )
+            return
+        for row in range(entries.size):
+            add_multiple(self.column, self.inverse + entries.rows[row] * stride, 1.0, rows)
+        for row in range(self.item_count, rows):
+            entry = self.sides[(row - self.item_count) * self.block_count + entries.block]
+            if entry:
+                add_multiple(self.column, self.inverse + row * stride, entry, rows)
+        self.work += 4 * rows
+
+    cdef void express_row(self, Py_ssize_t position) noexcept nogil:
+        """Set every variable's `in_pivot_row` for a position of the basis."""
+        cdef Py_ssize_t row
+        for row in range(self.row_count):
+            self.row[row] = self.inverse[row * self.most_rows + position]
+        self.multiply(self.row)
+
+    cdef void sum_sides(self, const double* vector) noexcept nogil:
+        """Set `by_block` to a vector over the rows times each block's side entries."""
+        cdef Py_ssize_t row, block, blocks = self.block_count
+        cdef const double* side = self.sides
+        cdef double* by_block = self.by_block
+        cdef double factor
+        memset(by_block, 0, blocks * sizeof(double))
+        for row in range(self.item_count, self.row_count):
+            factor = vector[row]
+            for block in range(blocks if factor else 0):
+                by_block[block] += factor * side[block]
+            side += blocks
+
+    cdef void multiply(self, const double* vector) noexcept nogil:
+        """Set every variable's `in_pivot_row` to a vector over the rows times its column."""
+        cdef Py_ssize_t row, variable
+        cdef const Entries* entries
+        cdef double total
+        self.sum_sides(vector)
+        for row in range(self.row_count):
+            self.variables[2 * row].in_pivot_row = vector[row]
+            self.variables[2 * row + 1].in_pivot_row = -vector[row]
+        for variable in range(self.first_column, self.variable_count):
+            entries = self.entries + variable
+            total = self.by_block[entries.block]
+            for row in range(entries.size):
+                total += vector[entries.rows[row]]
+            self.variables[variable].in_pivot_row = total
+        self.work += 10 * (self.variable_count - self.first_column + self.row_count)
+
+    cdef void pivot(self, Py_ssize_t position, Py_ssize_t variable) noexcept nogil:
+        """Put the variable whose column was last expressed at a position of the basis."""
+        cdef Py_ssize_t rows = self.row_count, changed = 0
+        cdef double* inverse = self.inverse
+        cdef double factor, reciprocal = 1.0 / self.column[position]
+        for _ in range(rows):
+            factor = inverse[position] * reciprocal
+            if fabs(factor) > NEGLIGIBLE:
+                add_multiple(inverse, self.column, -factor, rows)
+                changed += 1
+            else:
+                factor = 0.0
+            inverse[position] = factor
+            inverse += self.most_rows
+        self.variables[self.basic[position]].position = -1
+        self.variables[variable].position = <int32_t>position
+        self.basic[position] = <int32_t>variable
+        self.updates += 1
+        self.work += rows * (2 + changed // 4)
+
+    cdef void compute_values(self) noexcept nogil:
+        """Solve for the basic variables."""
+        cdef Py_ssize_t row
+        memset(self.values, 0, self.most_rows * sizeof(double))
+        for row in range(self.row_count):
+            add_multiple(
+                self.values, self.inverse + row * self.most_rows, self.limits[row], self.row_count
+            )
+        self.work += self.row_count * self.row_count // 4
+
+    cdef void compute_duals(self) noexcept nogil:
+        """Solve for the duals, and set all reduced costs."""
+        cdef Py_ssize_t row, variable = 0
+        memset(self.column, 0, self.most_rows * sizeof(double))
+        for row in range(self.row_count):
+            self.column[row] = self.variables[self.basic[row]].cost
+        for row in range(self.row_count):
+            self.duals[row] = dot(self.column, self.inverse + row * self.most_rows, self.row_count)
+        self.multiply(self.duals)
+        while variable < self.variable_count:
+            self.variables[variable].reduced_cost = (
+                self.variables[variable].cost - self.variables[variable].in_pivot_row
+            )
+            variable = next_variable(self, variable)
+        self.work += self.row_count * self.row_count // 4

@@ -1,0 +1,1 @@
+"""Column generation: the loop and its parts."""

@@ -1,0 +1,1 @@
+"""LP solvers behind one interface."""

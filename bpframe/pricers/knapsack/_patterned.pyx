@@ -1,0 +1,200 @@
+"""A bounded knapsack in which patterns of items earn a bonus or a penalty."""
+
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport int64_t, uint8_t
+
+import numpy as np
+
+from bpframe.model._deadline cimport Deadline
+from bpframe.pricers.knapsack._solver cimport KnapsackSolver
+
+from bpframe.model.errors import InputError
+
+# Deeper branches are bounded but not searched, so that the stack cannot overflow.
+cdef int DEEPEST = 2000
+
+
+cdef class PatternedKnapsack:
+    """Branch and bound over the ranges of the items, with an exact knapsack at each node.
+
+    A pattern is met when each of its items reaches its threshold. A node's bound grants every
+    bonus that is still possible and charges every penalty that is certain. Where its best
+    packing earns less than that, the node is split on the pattern that makes the most difference.
+    """
+
+    cdef KnapsackSolver solver
+    cdef Deadline deadline
+    cdef Py_ssize_t count, pattern_count
+    cdef const int64_t[::1] weights, starts, members, thresholds
+    cdef const double[::1] profits, bonuses
+    cdef int64_t capacity
+    cdef int64_t[::1] lower, upper, packing, best, part_weights, part_items, part_steps
+    cdef double[::1] part_profits
+    cdef uint8_t[::1] chosen
+    cdef double best_value, open_bound, packed_bound
+    cdef bint found
+    cdef readonly double work
+
+    def __init__(self):
+        self.solver = KnapsackSolver()
+
+    def solve(
+        self, profits, weights, lower, upper, int64_t capacity, patterns, Deadline deadline,
+        Py_ssize_t most=1, double floor=-INFINITY,
+    ):
+        """Return a bound on the best value, and up to `most` packings, the best first.
+
+        `patterns` holds pairs of a bonus, which may be minus infinity, and a list of items with
+        their thresholds. Each packing but the first is worth more than `floor`, and is made of
+        what those before it left over. Weights may be negative.
+        """
+        self._load(profits, weights, lower, upper, patterns)
+        self.capacity, self.deadline, self.solver.deadline = capacity, deadline, deadline
+        self.solver.work = self.work = 0
+        cdef Py_ssize_t item
+        cdef bint shrunk = True
+        self._search_above(-INFINITY)
+        bound, packings = max(self.best_value, self.open_bound), []
+        while self.found and shrunk:
+            packings.append(np.array(self.best[:self.count]))
+            if len(packings) >= most or self.best_value <= floor:
+                break
+            shrunk = False
+            for item in range(self.count):
+                if self.weights[item] >= 0 and self.best[item] > self.lower[item]:
+                    self.upper[item] -= self.best[item] - self.lower[item]
+                    shrunk = True
+            self._search_above(floor)
+        self.work += self.solver.work
+        return bound, packings
+
+    cdef _load(self, profits, weights, lower, upper, patterns):
+        self.profits = np.ascontiguousarray(profits, float)
+        self.weights = np.ascontiguousarray(weights, np.int64)
+        self.lower, self.upper = np.array(lower, np.int64), np.array(upper, np.int64)
+        self.count, self.pattern_count = self.profits.shape[0], len(patterns)
+        entries = [entry for _, pattern in patterns for entry in pattern]
+        self.members, self.thresholds = np.array(entries, np.int64).reshape(-1, 2).T.copy()
+        self.starts = np.cumsum([0] + [len(pattern) for _, pattern in patterns], dtype=np.int64)
+        self.bonuses = np.array([bonus for bonus, _ in patterns], float)
+        if not (
+            self.count == self.weights.shape[0] == self.lower.shape[0] == self.upper.shape[0]
+            and all([0 <= item < self.count for item, _ in entries])
+        ):
+            raise InputError(f"the arrays or patterns do not fit a knapsack of {self.count} items")
+        cdef Py_ssize_t index, parts = 1
+        cdef double size = 0
+        cdef int64_t span
+        for index in range(self.count):
+            size += (1 + fabs(<double>self.weights[index])) * (
+                fabs(<double>self.lower[index]) + fabs(<double>self.upper[index])
+            )
+            if size >= 2.0**62:
+                raise InputError("the weights times the copies must sum to less than 2**62")
+            span = self.upper[index] - self.lower[index]
+            while span > 0:
+                parts, span = parts + 1, span >> 1
+        self.packing, self.best = np.zeros((2, self.count + 1), np.int64)
+        self.part_weights, self.part_items, self.part_steps = np.zeros((3, parts), np.int64)
+        self.part_profits, self.chosen = np.zeros(parts), np.zeros(parts, np.uint8)
+
+    cdef _search_above(self, double floor):
+        self.best_value, self.open_bound, self.found = floor, -INFINITY, False
+        with nogil:
+            self._search(0)
+
+    cdef bint _meets(self, const int64_t* amounts, Py_ssize_t pattern) noexcept nogil:
+        cdef Py_ssize_t entry
+        for entry in range(self.starts[pattern], self.starts[pattern + 1]):
+            if amounts[self.members[entry]] < self.thresholds[entry]:
+                return False
+        return True
+
+    cdef double _hoped_bonus(self, Py_ssize_t pattern) noexcept nogil:
+        cdef double bonus = self.bonuses[pattern]
+        if self.count == 0:
+            return bonus
+        return bonus if self._meets(&self.upper[0] if bonus > 0 else &self.lower[0], pattern) else 0
+
+    cdef int _search(self, int depth) except -1 nogil:
+        cdef Py_ssize_t pattern, item, worst = -1
+        cdef double hoped = 0, value = 0, earned, shortfall = 0, bound
+        for pattern in range(self.pattern_count):
+            hoped += self._hoped_bonus(pattern)
+        if hoped == -INFINITY:
+            return 0
+        cdef int is_exact = self._pack(self.best_value - hoped)
+        bound = self.packed_bound + hoped
+        if bound <= self.best_value:
+            return 0
+        for item in range(self.count):
+            value += self.profits[item] * self.packing[item]
+        for pattern in range(self.pattern_count):
+            earned = self.bonuses[pattern] if self._meets(&self.packing[0], pattern) else 0
+            value += earned
+            if self._hoped_bonus(pattern) - earned > shortfall:
+                worst, shortfall = pattern, self._hoped_bonus(pattern) - earned
+        if value > self.best_value:
+            self.best_value, self.found = value, True
+            self.best[:] = self.packing
+        if worst < 0 or not is_exact or depth > DEEPEST or self.deadline.poll():
+            self.open_bound = max(self.open_bound, bound)
+            return 0
+        return self._split(self.starts[worst], self.starts[worst + 1], depth + 1)
+
+    cdef int _split(self, Py_ssize_t entry, Py_ssize_t end, int depth) except -1 nogil:
+        """Search where this entry of a pattern fails, then go on where it holds."""
+        if entry == end:
+            return self._search(depth)
+        cdef Py_ssize_t item = self.members[entry]
+        cdef int64_t least = self.lower[item], most = self.upper[item]
+        cdef int64_t threshold = self.thresholds[entry]
+        if least < threshold:
+            self.upper[item] = min(most, threshold - 1)
+            self._search(depth)
+            self.upper[item] = most
+        if most >= threshold:
+            self.lower[item] = max(least, threshold)
+            self._split(entry + 1, end, depth + 1)
+            self.lower[item] = least
+        return 0
+
+    cdef int _pack(self, double floor) except -1 nogil:
+        """Solve the knapsack without the patterns, and say whether that was exact."""
+        cdef Py_ssize_t item, part, parts = 0
+        cdef int64_t room = self.capacity, weight, direction, left, step
+        cdef double base = 0
+        cdef int is_exact = 1
+        self.work += 50 + 8 * self.count + 10 * self.pattern_count
+        # Each item starts at its lightest amount.
+        for item in range(self.count):
+            self.packing[item] = self.upper[item] if self.weights[item] < 0 else self.lower[item]
+            room -= self.weights[item] * self.packing[item]
+            base += self.profits[item] * self.packing[item]
+            if self.lower[item] > self.upper[item]:
+                self.packed_bound = -INFINITY
+                return 1
+        if room < 0:
+            self.packed_bound = -INFINITY
+            return 1
+        # Parts of 1, 2, 4 and so on copies can make up any amount.
+        for item in range(self.count):
+            direction = -1 if self.weights[item] < 0 else 1
+            weight, left = direction * self.weights[item], self.upper[item] - self.lower[item]
+            left, step = min(left, room // weight) if weight else left, 1
+            while left > 0 and direction * self.profits[item] > 0:
+                step = min(step, left)
+                self.part_items[parts], self.part_steps[parts] = item, direction * step
+                self.part_weights[parts] = step * weight
+                self.part_profits[parts] = direction * step * self.profits[item]
+                parts, left, step = parts + 1, left - step, 2 * step
+        self.packed_bound = base
+        if parts:
+            is_exact = self.solver.solve_above(
+                parts, &self.part_profits[0], &self.part_weights[0], room, floor - base,
+                &self.chosen[0],
+            )
+            self.packed_bound += self.solver.bound
+        for part in range(parts):
+            self.packing[self.part_items[part]] += self.chosen[part] * self.part_steps[part]
+        return is_exact

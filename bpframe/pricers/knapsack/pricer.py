@@ -1,0 +1,175 @@
+"""The pricer for blocks that are knapsacks over the rows."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bpframe.model._kernels import PricingKernel
+from bpframe.model.arrays import Floats, Integers
+from bpframe.model.column import Column
+from bpframe.model.decisions import Apart, Assign, Decision, Forbid, RowPattern, Together
+from bpframe.model.errors import InputError, PluginError
+from bpframe.model.request import Priced, PricingRequest
+from bpframe.pricers.knapsack._patterned import PatternedKnapsack
+from bpframe.pricers.knapsack._pricing import KnapsackPricing
+from bpframe.pricers.knapsack.listing import list_knapsack_columns
+from bpframe.pricers.shared.compiled import (
+    CompiledPricer,
+    checked_costs,
+    checked_weights,
+    second_best_costs,
+)
+
+#: A block that is used many times gets up to this many disjoint columns from one call.
+MOST_COLUMNS = 30
+
+
+class KnapsackPricer(CompiledPricer):
+    """A column is a set of rows that fits its block. It costs the set-up plus each row's cost.
+
+    Parameters
+    ----------
+    weights
+        Whole numbers, for each row or for each block and row.
+    capacities
+        One whole number for a single block, or one for each block.
+    costs
+        For each row, or for each block and row.
+    setup_costs
+        What any column costs: one number, or one for each block.
+    required_rows
+        For each block, a row that all its columns cover, or -1.
+    copies
+        How often a column may cover each row, as in cutting stock.
+    """
+
+    enforces: tuple[type[Decision], ...] = (Assign, Forbid, Together, Apart, RowPattern)
+
+    def __init__(
+        self,
+        weights: ArrayLike,
+        capacities: ArrayLike,
+        *,
+        costs: ArrayLike = 0.0,
+        setup_costs: ArrayLike = 0.0,
+        required_rows: ArrayLike = -1,
+        copies: ArrayLike = 1,
+    ) -> None:
+        if np.ndim(weights) not in (1, 2) or np.ndim(capacities) > 1:
+            raise InputError(
+                "weights must be a vector or a matrix, and capacities at most a vector"
+            )
+        blocks, rows = int(np.size(capacities)), np.shape(weights)[-1]
+        self.weights = checked_weights("weights", weights, (blocks, rows))
+        self.capacities = checked_weights("capacities", capacities, (blocks,))
+        self.costs = checked_costs("costs", costs, (blocks, rows))
+        self.setup_costs = checked_costs("setup_costs", setup_costs, (blocks,))
+        required = checked_costs("required_rows", required_rows, (blocks,))
+        if ((required < -1) | (required >= rows) | (required % 1 != 0)).any():
+            raise InputError(f"required_rows must be -1 or indices of the {rows} rows")
+        self.required_rows = required.astype(np.int32)
+        self.copies = checked_weights("copies", copies, (rows,))
+
+    def price(self, request: PricingRequest) -> Priced:
+        domain = request.domain
+        if domain.allowed.shape != self.weights.shape:
+            raise InputError(
+                f"the pricer has {len(self.weights)} blocks and {len(self.copies)} rows, but the "
+                f"problem {len(domain.allowed)} and {len(request.duals)}"
+            )
+        is_plain = not (domain.filters or request.constraint_duals or (self.copies != 1).any())
+        if is_plain and domain.block_upper.max(initial=0) <= 1:
+            return super().price(request)
+        sign, solver = -1.0 if request.maximize else 1.0, PatternedKnapsack()
+        bounds = np.full(len(self.weights), sign * math.inf)
+        columns: list[Column] = []
+        work = 0.0
+        for block in np.flatnonzero(domain.block_upper > 0).tolist():
+            bounds[block], packings = self._price_block(request, block, solver)
+            columns += [self._column(block, amounts) for amounts in packings]
+            work += solver.work
+        return Priced(columns, bounds, work)
+
+    def kernel(self) -> PricingKernel:
+        # Only assignment problems call it directly, and there no row is covered twice.
+        weights = np.where(self.copies > 0, self.weights, self.capacities[:, None] + 1)
+        return KnapsackPricing(
+            self.costs,
+            self.weights if self.copies.all() else weights,
+            self.capacities,
+            self.setup_costs,
+            self.required_rows,
+        )
+
+    def row_sizes(self) -> Floats | None:
+        is_shared = len(self.weights) and (self.weights == self.weights[0]).all()
+        return self.weights[0].astype(float) if is_shared else None
+
+    def list_columns(
+        self, request: PricingRequest, gaps: Sequence[float], limit: int
+    ) -> Sequence[Column] | None:
+        return list_knapsack_columns(self, request, gaps, limit)
+
+    def initial_duals(self, maximize: bool) -> Floats:
+        capacities = self.capacities[:, None]
+        shares = self.setup_costs[:, None] / np.maximum(capacities, 1) * self.weights
+        costs = np.where(self.weights <= capacities, self.costs + shares, np.nan)
+        return second_best_costs(costs, maximize)
+
+    def _price_block(
+        self, request: PricingRequest, block: int, solver: PatternedKnapsack
+    ) -> tuple[float, list[Integers]]:
+        """A bound on the block's best reduced cost, and good amounts of each row.
+
+        Rows that go together are one item of the knapsack, in the place of the first of them.
+        """
+        sign = -1.0 if request.maximize else 1.0
+        profits = sign * (request.duals - request.cost_weight * self.costs[block])
+        weights, (lower, upper) = self.weights[block].copy(), self._ranges(request, block)
+        item_of = np.arange(len(weights))
+        for first, *others in [group for group in request.groups if len(group) > 1]:
+            if upper[[first, *others]].max() > 1:
+                raise PluginError("KnapsackPricer ties rows together only if each has one copy")
+            for row in others:
+                profits[first] += profits[row]
+                weights[first] += weights[row]
+                lower[first], upper[first] = lower[[first, row]].max(), upper[[first, row]].min()
+                item_of[row], lower[row], upper[row] = first, 0, 0
+        items = item_of.tolist()
+        patterns = [(-math.inf, [(items[a], 1), (items[b], 1)]) for a, b in request.apart]
+        for pattern, dual in request.constraint_duals:
+            if dual and isinstance(pattern, RowPattern) and pattern.block == block:
+                entries = [(items[cast(int, key)], least) for key, least in pattern.thresholds]
+                patterns.append((sign * dual, entries))
+        price = sign * (request.cost_weight * self.setup_costs[block] - request.block_duals[block])
+        most = int(min(request.domain.block_upper[block], MOST_COLUMNS))
+        capacity = int(self.capacities[block])
+        bound, packings = solver.solve(
+            profits, weights, lower, upper, capacity, patterns, request.deadline, most, price
+        )
+        return sign * (price - bound), [amounts[item_of] for amounts in packings]
+
+    def _ranges(self, request: PricingRequest, block: int) -> tuple[Integers, Integers]:
+        """The least and the most of each row in a column of the block."""
+        weights = self.weights[block]
+        fitting = np.where(weights, self.capacities[block] // np.maximum(weights, 1), self.copies)
+        upper = np.minimum(self.copies, fitting) * request.allowed[block]
+        if request.row_upper is not None:
+            room = np.clip(request.row_upper + 1e-6, 0, 2.0**62).astype(np.int64)
+            upper = np.minimum(upper, room)
+        lower = (np.arange(len(upper)) == self.required_rows[block]).astype(np.int64)
+        return lower, upper
+
+    def _column(self, block: int, amounts: Integers) -> Column:
+        rows = amounts.nonzero()[0].astype(np.int32)
+        coefficients = amounts[rows].astype(float)
+        # Summed in the order of the rows, as the kernel does, so that equal columns cost the same.
+        cost = float(self.setup_costs[block])
+        for term in (self.costs[block, rows] * coefficients).tolist():
+            cost += term
+        return Column._trusted(cost, rows, coefficients, block)

@@ -1,0 +1,1 @@
+"""Knapsacks with a leading item: penalized and ordered open-end."""

@@ -1,0 +1,82 @@
+"""Pricers whose blocks are the leading items: block j holds the columns that row j leads."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bpframe.model._kernels import PricingKernel
+from bpframe.model.arrays import Flags, Floats, Integers
+from bpframe.model.decisions import Assign, Decision, Forbid
+from bpframe.model.errors import InputError
+from bpframe.pricers.leaders._pricing import LeaderPricing
+from bpframe.pricers.shared.compiled import CompiledPricer, checked_costs, checked_weights
+
+
+class LeaderPricer(CompiledPricer):
+    """A column is a leader and, within its room, any items that come after it in `order`.
+
+    The problem needs one row that equals 1, and one block used at most once, for each item.
+    """
+
+    enforces: tuple[type[Decision], ...] = (Assign, Forbid)
+
+    def __init__(self, order: Integers, weights: Integers, rooms: Integers, costs: Floats) -> None:
+        self.order, self.weights, self.rooms, self.costs = order, weights, rooms, costs
+
+    def kernel(self) -> PricingKernel:
+        order = self.order
+        arrays = self.weights[order], self.rooms[order], self.costs[order]
+        return LeaderPricing(order.astype(np.int32), *arrays)
+
+    def allowed(self) -> Flags:
+        """Which items each leader can take, for `Problem(allowed=...)`."""
+        positions = np.argsort(self.order)
+        allowed: Flags = (positions[:, None] < positions) & (self.weights <= self.rooms[:, None])
+        np.fill_diagonal(allowed, self.rooms >= 0)
+        return allowed
+
+    def initial_duals(self, maximize: bool) -> Floats:
+        loads = np.maximum(self.rooms, 0) + self.weights
+        return self.costs * self.weights / np.maximum(loads, 1)
+
+
+class PkpPricer(LeaderPricer):
+    """A column is a set of items within the capacity, and costs its largest penalty.
+
+    Parameters
+    ----------
+    weights, capacity
+        Whole numbers.
+    penalties
+        One for each item. Of a column's items with the largest, the first leads it.
+    """
+
+    def __init__(self, weights: ArrayLike, penalties: ArrayLike, capacity: int) -> None:
+        sizes, room = _checked_sizes(weights, capacity)
+        costs = checked_costs("penalties", penalties, sizes.shape)
+        super().__init__(np.argsort(-costs, kind="stable"), sizes, room - sizes, costs)
+
+
+class OoekpPricer(LeaderPricer):
+    """A column is a set of items that, without its last, weighs less than the capacity.
+
+    Parameters
+    ----------
+    weights, capacity
+        Whole numbers.
+    costs
+        What a column costs: one number, or one for each last item.
+    """
+
+    def __init__(self, weights: ArrayLike, capacity: int, *, costs: ArrayLike = 1.0) -> None:
+        sizes, room = _checked_sizes(weights, capacity)
+        order, rooms = np.arange(len(sizes))[::-1], np.full(len(sizes), room - 1)
+        super().__init__(order, sizes, rooms, checked_costs("costs", costs, sizes.shape))
+
+
+def _checked_sizes(weights: ArrayLike, capacity: int) -> tuple[Integers, int]:
+    if np.ndim(weights) != 1 or not np.size(weights):
+        raise InputError("weights must be a vector that is not empty")
+    sizes = checked_weights("weights", weights, (1, np.size(weights)))[0]
+    return sizes, int(checked_weights("capacity", capacity, (1,))[0])

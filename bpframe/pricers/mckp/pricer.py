@@ -1,0 +1,59 @@
+"""The pricer for blocks that are multiple-choice knapsacks over the rows."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bpframe.model._kernels import PricingKernel
+from bpframe.model.arrays import Floats
+from bpframe.model.decisions import Assign, Decision, Forbid
+from bpframe.model.errors import InputError
+from bpframe.pricers.mckp._pricing import MckpPricing
+from bpframe.pricers.shared.compiled import (
+    CompiledPricer,
+    checked_costs,
+    checked_weights,
+    second_best_costs,
+)
+
+
+class MckpPricer(CompiledPricer):
+    """A column covers each of its rows at one level. Its payload is the array of those levels.
+
+    Parameters
+    ----------
+    weights, costs
+        For each block, row and level. The weights are whole numbers.
+    capacities
+        A whole number for each block.
+    usable
+        False where a level may not be chosen.
+    """
+
+    enforces: tuple[type[Decision], ...] = (Assign, Forbid)
+
+    def __init__(
+        self,
+        weights: ArrayLike,
+        capacities: ArrayLike,
+        *,
+        costs: ArrayLike,
+        usable: ArrayLike = True,
+    ) -> None:
+        shape = np.shape(weights)
+        if len(shape) != 3:
+            raise InputError(f"weights must be indexed by block, row and level, not have {shape}")
+        self.weights = checked_weights("weights", weights, shape)
+        self.capacities = checked_weights("capacities", capacities, shape[:1])
+        self.costs = checked_costs("costs", costs, shape)
+        fits = self.weights <= self.capacities[:, None, None]
+        self.usable = fits & (checked_weights("usable", usable, shape) > 0)
+
+    def kernel(self) -> PricingKernel:
+        return MckpPricing(self.costs, self.weights, self.usable, self.capacities)
+
+    def initial_duals(self, maximize: bool) -> Floats:
+        best = np.fmax if maximize else np.fmin
+        costs = best.reduce(np.where(self.usable, self.costs, np.nan), axis=2, initial=np.nan)
+        return second_best_costs(costs, maximize)

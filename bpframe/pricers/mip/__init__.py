@@ -1,0 +1,1 @@
+"""Subproblems that are PySCIPOpt models."""
