@@ -83,7 +83,7 @@ def test_the_public_api_is_the_pinned_one():
 
 @pytest.mark.parametrize("package", PACKAGES)
 def test_the_reference_names_everything_public(package):
-    text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs" / "reference" / "api.md").read_text(encoding="utf-8")
     names = importlib.import_module(package).__all__
     assert [name for name in names if not re.search(rf"`{name}\b", text)] == []
 
