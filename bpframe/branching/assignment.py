@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Assign, Decision, Forbid
+from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.parts import BranchingRule
-from bpframe.model.relaxation import INTEGRALITY_TOLERANCE
 
 
 class AssignmentBranching(BranchingRule):

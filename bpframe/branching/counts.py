@@ -8,8 +8,8 @@ import numpy as np
 
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import BlockUses, Decision, VariableRange
+from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.parts import BranchingRule
-from bpframe.model.relaxation import INTEGRALITY_TOLERANCE
 
 
 class BlockBranching(BranchingRule):

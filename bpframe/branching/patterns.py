@@ -13,7 +13,7 @@ from bpframe.model.arrays import Floats
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import PatternCount, RowPattern
 from bpframe.model.errors import PluginError
-from bpframe.model.relaxation import INTEGRALITY_TOLERANCE
+from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 
 Thresholds = tuple[tuple[Hashable, int], ...]
 

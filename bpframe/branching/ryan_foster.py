@@ -11,8 +11,8 @@ from bpframe.model.arrays import Flags
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Apart, Together
 from bpframe.model.errors import PluginError
+from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.problem import Problem
-from bpframe.model.relaxation import INTEGRALITY_TOLERANCE
 
 
 class RyanFoster(CandidateRule):

@@ -6,8 +6,8 @@ import numpy as np
 
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Decision, Forbid
+from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.parts import BranchingRule
-from bpframe.model.relaxation import INTEGRALITY_TOLERANCE
 
 
 class SubsetBranching(BranchingRule):

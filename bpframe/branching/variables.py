@@ -9,7 +9,7 @@ from bpframe.branching.scored import Candidate, CandidateRule
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import VariableSum
 from bpframe.model.errors import PluginError
-from bpframe.model.relaxation import INTEGRALITY_TOLERANCE
+from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 
 Groups = Iterable[Sequence[Hashable]]
 

@@ -10,7 +10,8 @@ import numpy as np
 
 from bpframe.model.column import Column
 from bpframe.model.domain import Domain
-from bpframe.model.relaxation import INTEGRALITY_TOLERANCE, Relaxation
+from bpframe.model.numerics import INTEGRALITY_TOLERANCE
+from bpframe.model.relaxation import Relaxation
 from bpframe.model.selection import Selection
 
 

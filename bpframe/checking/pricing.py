@@ -14,7 +14,7 @@ from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.context import Run
 from bpframe.model.errors import PluginError
-from bpframe.model.incumbent import is_multiple
+from bpframe.model.numerics import is_multiple
 from bpframe.model.pricer import Pricer, PricerAnswer
 from bpframe.model.request import Priced, PricingRequest
 

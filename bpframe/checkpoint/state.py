@@ -18,7 +18,7 @@ from bpframe.engine.passes import Passes
 from bpframe.engine.search import Search
 from bpframe.model.context import Run
 from bpframe.model.errors import InputError
-from bpframe.model.incumbent import slack
+from bpframe.model.numerics import slack
 from bpframe.model.pricer import as_pricers
 
 

@@ -16,8 +16,8 @@ from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
 from bpframe.model.context import Run
 from bpframe.model.errors import InvalidSolutionError
-from bpframe.model.incumbent import round_up
 from bpframe.model.instance import Instance
+from bpframe.model.numerics import round_up
 from bpframe.model.options import Options
 from bpframe.model.result import Progress, Result, Status
 from bpframe.model.scaling import cost_step

@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from bpframe.engine.node import Node
-from bpframe.model.incumbent import round_up
+from bpframe.model.numerics import round_up
 
 
 class Frontier:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from bpframe.model.incumbent import round_up, slack
+from bpframe.model.numerics import round_up, slack
 
 #: Each pass should take about this many times the work of the one before.
 WORK_GROWTH = 4.0

@@ -15,7 +15,7 @@ from bpframe.engine.processor import NodeProcessor
 from bpframe.engine.reporter import Reporter
 from bpframe.model.context import Run
 from bpframe.model.domain import Domain
-from bpframe.model.incumbent import round_up
+from bpframe.model.numerics import round_up
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.result import Progress, Result, Status, relative_gap
 

@@ -11,8 +11,8 @@ from bpframe.heuristics.budget import Budget
 from bpframe.model.column import Column
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Decision, UseColumn
+from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.parts import Heuristic
-from bpframe.model.relaxation import INTEGRALITY_TOLERANCE
 
 #: A node of a dive, the columns that may not be rounded up there, and the discrepancies left.
 _Step = tuple[NodeContext, frozenset[Column], int]

@@ -16,9 +16,9 @@ from bpframe.model.column import Column
 from bpframe.model.context import Run
 from bpframe.model.decisions import BlockSum
 from bpframe.model.domain import Domain
-from bpframe.model.incumbent import round_up
+from bpframe.model.numerics import INTEGRALITY_TOLERANCE, round_up
 from bpframe.model.parts import Master
-from bpframe.model.relaxation import INTEGRALITY_TOLERANCE, Relaxation
+from bpframe.model.relaxation import Relaxation
 
 #: Subgradient steps whose columns seed the LP at a node, and that follow each LP solve.
 SEEDING_STEPS, PRICING_STEPS = 20, 4

@@ -18,9 +18,10 @@ from bpframe.model.context import Run
 from bpframe.model.decisions import Constraint
 from bpframe.model.domain import Domain
 from bpframe.model.errors import InputError, PluginError
+from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.pricer import Pricer, PricerAnswer, as_pricers
 from bpframe.model.problem import Problem
-from bpframe.model.relaxation import INTEGRALITY_TOLERANCE, Relaxation
+from bpframe.model.relaxation import Relaxation
 from bpframe.model.request import Priced, PricingRequest
 
 #: The work charged for a call into Python, in rough nanoseconds.

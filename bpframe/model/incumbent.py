@@ -7,41 +7,11 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from bpframe.model.errors import PluginError
+from bpframe.model.numerics import CANCELLATION_TOLERANCE, OPTIMALITY_TOLERANCE, is_multiple, slack
 from bpframe.model.selection import Selection
 
 if TYPE_CHECKING:
     from bpframe.model.problem import Problem
-
-#: Without a cost step, `optimal` means within this share of the objective.
-OPTIMALITY_TOLERANCE = 1e-9
-#: The share of a bound that may be rounding error.
-ROUNDING_TOLERANCE = 1e-11
-#: The least share that is allowed for it, where more would hide a cost step.
-LEAST_ROUNDING_TOLERANCE = 2e-14
-#: Costs that cancel leave an objective uncertain by this share of their size.
-CANCELLATION_TOLERANCE = 1e-12
-#: The share of a cost step that is always allowed for rounding error.
-STEP_TOLERANCE = 1e-5
-
-
-def slack(level: float, step: float) -> float:
-    """How far a computed bound near `level` may overshoot the true one."""
-    error = ROUNDING_TOLERANCE * abs(level)
-    if not step:
-        return error
-    return max(STEP_TOLERANCE * step, min(error, step / 4), LEAST_ROUNDING_TOLERANCE * abs(level))
-
-
-def round_up(level: float, step: float) -> float:
-    """The least level that a solution can have, given a computed bound."""
-    if not step or not math.isfinite(level) or slack(level, step) > step / 4:
-        return level
-    return math.ceil((level - slack(level, step)) / step) * step
-
-
-def is_multiple(value: float, step: float) -> bool:
-    """Whether a value is a whole multiple of a step, up to rounding. Any value is, of 0."""
-    return not step or abs(math.remainder(value, step)) <= 10 * slack(value, step)
 
 
 class Incumbent:

@@ -13,9 +13,10 @@ from bpframe.model.bound import LagrangeanBound
 from bpframe.model.column import Column
 from bpframe.model.decisions import BlockSum
 from bpframe.model.errors import InputError, InvalidSolutionError
+from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.parts import BranchingRule, Heuristic, Master, Separator
 from bpframe.model.pricer import Pricer, PricingFunction
-from bpframe.model.relaxation import INTEGRALITY_TOLERANCE, Relaxation
+from bpframe.model.relaxation import Relaxation
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row, Variable
 

@@ -12,8 +12,6 @@ from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.selection import Selection
 
-INTEGRALITY_TOLERANCE = 1e-6
-
 
 def _empty() -> Floats:
     return np.zeros(0)

@@ -8,7 +8,7 @@ from typing import Any
 
 from bpframe.heuristics.local_search._tabu import TabuSearch
 from bpframe.model.context import NodeContext, Run
-from bpframe.model.incumbent import round_up
+from bpframe.model.numerics import round_up
 from bpframe.model.parts import Heuristic
 
 LEAST_SHARE, FIRST_SHARE, GREATEST_SHARE = 0.03, 0.08, 0.5

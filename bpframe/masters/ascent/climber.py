@@ -15,7 +15,7 @@ from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.context import Run
 from bpframe.model.domain import Domain
-from bpframe.model.incumbent import round_up
+from bpframe.model.numerics import round_up
 from bpframe.model.pricer import as_pricers
 
 ROUND_STEPS = 40

@@ -18,8 +18,9 @@ from bpframe.model.context import Run
 from bpframe.model.decisions import BlockSum
 from bpframe.model.domain import Domain
 from bpframe.model.errors import InputError
+from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.parts import Master
-from bpframe.model.relaxation import INTEGRALITY_TOLERANCE, Relaxation
+from bpframe.model.relaxation import Relaxation
 
 #: The half-width of the box on the duals, as a share of the mean dual.
 BOX = 0.1

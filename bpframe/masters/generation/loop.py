@@ -19,7 +19,7 @@ from bpframe.model.arrays import Flags, Floats
 from bpframe.model.column import Column
 from bpframe.model.context import Run
 from bpframe.model.errors import InputError
-from bpframe.model.incumbent import round_up
+from bpframe.model.numerics import round_up
 from bpframe.model.relaxation import Relaxation
 
 IMPROVEMENT_TOLERANCE = 10 * LP_TOLERANCE

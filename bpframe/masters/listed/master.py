@@ -15,7 +15,7 @@ from bpframe.model.arrays import Indices
 from bpframe.model.context import Run
 from bpframe.model.decisions import Decision
 from bpframe.model.domain import Domain
-from bpframe.model.incumbent import slack
+from bpframe.model.numerics import slack
 from bpframe.model.relaxation import Relaxation
 
 #: A full list takes about 500 MB.

@@ -15,8 +15,8 @@ from bpframe.branching.scored import Candidate, CandidateRule
 from bpframe.model.arrays import Floats
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Assign, BlockUses, Decision, Forbid
+from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.parts import BranchingRule
-from bpframe.model.relaxation import INTEGRALITY_TOLERANCE
 from bpframe.problems._packing.items import Items
 
 #: How far the values that ascent estimates may be from a whole number that they stand for.
