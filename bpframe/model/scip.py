@@ -1,0 +1,75 @@
+"""SCIP models that print nothing, leave Ctrl-C to us, and stop at a deadline."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from bpframe.model._deadline import Deadline
+
+
+def quiet_model(name: str = "model", *, copy_of: Any = None) -> Any:
+    """An empty PySCIPOpt model, or a copy of one as it was stated, with default settings."""
+    from pyscipopt import Model
+
+    if copy_of is None:
+        model = Model(name)
+    else:
+        model = Model(name, sourceModel=copy_of, origcopy=True)
+        model.resetParams()
+    model.hideOutput()
+    model.setParam("misc/catchctrlc", False)
+    return model
+
+
+def optimize(
+    model: Any, deadline: Deadline, observer: Callable[[bool], object] | None = None
+) -> str:
+    """Solve a `quiet_model`, or go on solving it, until the deadline. Returns SCIP's status.
+
+    `observer` is called after each presolving round, LP and node with False, and at each better
+    solution with True. It may return True to interrupt, and what it raises is raised here.
+    """
+    if model.data is None:
+        model.data = _watch(model)
+    watch = model.data
+    watch.deadline, watch.observer, watch.failure = deadline, observer, None
+    seconds = model.getSolvingTime() + deadline.remaining
+    model.setParam("limits/time", min(seconds, model.infinity()))
+    try:
+        model.optimizeNogil()
+    finally:
+        watch.observer = None
+    if watch.failure is not None:
+        raise watch.failure
+    return str(model.getStatus())
+
+
+def _watch(model: Any) -> Any:
+    """An event handler. Entering Python there is also what lets a signal handler run."""
+    from pyscipopt import SCIP_EVENTTYPE as EVENT
+    from pyscipopt import Eventhdlr
+
+    events = EVENT.BESTSOLFOUND, EVENT.NODESOLVED, EVENT.LPEVENT, EVENT.PRESOLVEROUND
+
+    class Watch(Eventhdlr):
+        def eventinit(self) -> None:
+            for kind in events:
+                self.model.catchEvent(kind, self)
+
+        def eventexit(self) -> None:
+            for kind in events:
+                self.model.dropEvent(kind, self)
+
+        def eventexec(self, event: Any) -> None:
+            try:
+                is_solution = event.getType() == EVENT.BESTSOLFOUND
+                stops = self.observer is not None and self.observer(is_solution) is True
+            except BaseException as error:  # It cannot pass through SCIP.
+                self.failure, self.observer, stops = error, None, True
+            if (stops or self.deadline.expired) and self.model.getStageName() != "INITSOLVE":
+                self.model.interruptSolve()
+
+    watch = Watch()
+    model.includeEventhdlr(watch, "bpframe", "stops at the deadline")
+    return watch
