@@ -14,7 +14,7 @@ import bpframe
 from bpframe.masters.dense.master import DenseMaster
 from bpframe.pricers import OoekpPricer, PkpPricer
 from bpframe.problems import gap, openend, strip
-from bpframe.problems._packing.counting import least_bins
+from bpframe.problems.packing.counting import least_bins
 
 
 def cheapest_partition(count, cost):

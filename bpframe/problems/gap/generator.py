@@ -1,6 +1,6 @@
 """Random generalized assignment instances."""
 
-from bpframe.problems._random import assignment_data
+from bpframe.plugins.random import assignment_data
 from bpframe.problems.gap.instance import GapInstance
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from bpframe.problems._agents import AgentInstance
+from bpframe.problems.assignment.data import AgentInstance
 from bpframe.problems.gap.solution import GapSolution
 
 if TYPE_CHECKING:

@@ -15,7 +15,7 @@ from bpframe.model.column import Column
 from bpframe.model.problem import Problem
 from bpframe.model.selection import Selection
 from bpframe.pricers.knapsack.pricer import KnapsackPricer
-from bpframe.problems._agent_problem import AgentProblem
+from bpframe.problems.assignment.model import AgentProblem
 from bpframe.problems.gap.heuristic import GapHeuristic
 from bpframe.problems.gap.instance import GapInstance
 from bpframe.problems.gap.solution import GapSolution

@@ -12,7 +12,7 @@ from bpframe.plots.canvas import (
     colour,
 )
 from bpframe.plots.loads import draw_loads
-from bpframe.problems._agents import AgentInstance
+from bpframe.problems.assignment.data import AgentInstance
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,8 +7,8 @@ from typing import Any
 from bpframe.io.reader import Reader
 from bpframe.io.sheet import Dialect, Source
 from bpframe.io.table import Table
-from bpframe.problems._agent_tables import TASK_HEADINGS, agent_arguments
-from bpframe.problems._files import stored_arguments
+from bpframe.plugins.files import stored_arguments
+from bpframe.problems.assignment.tables import TASK_HEADINGS, agent_arguments
 from bpframe.problems.gap.formats import LAYOUTS
 from bpframe.problems.gap.instance import GapInstance
 

@@ -1,9 +1,9 @@
 """Generalized assignment solutions as tables."""
 
 from bpframe.io.table import Table
-from bpframe.problems._agent_tables import CHOICE_HEADINGS as SOLUTION_HEADINGS
-from bpframe.problems._agent_tables import choice_table as to_table
-from bpframe.problems._agent_tables import chosen_agents, overview
+from bpframe.problems.assignment.tables import CHOICE_HEADINGS as SOLUTION_HEADINGS
+from bpframe.problems.assignment.tables import choice_table as to_table
+from bpframe.problems.assignment.tables import chosen_agents, overview
 from bpframe.problems.gap.instance import GapInstance
 from bpframe.problems.gap.solution import GapSolution
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bpframe.model.context import Run
-from bpframe.problems._improvement import PartImprovement, solve_part
+from bpframe.plugins.improvement import PartImprovement, solve_part
 from bpframe.problems.gap.instance import GapInstance
 from bpframe.problems.gap.solution import GapSolution
 

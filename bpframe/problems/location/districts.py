@@ -6,7 +6,7 @@ import numpy as np
 
 from bpframe.model.arrays import Integers
 from bpframe.model.context import Run
-from bpframe.problems._improvement import PartImprovement, solve_part
+from bpframe.plugins.improvement import PartImprovement, solve_part
 from bpframe.problems.location.instance import LocationInstance
 from bpframe.problems.location.region import Region
 from bpframe.problems.location.solution import LocationSolution

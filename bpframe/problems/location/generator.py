@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from bpframe.io import fields
-from bpframe.problems._random import known_class, seeded
+from bpframe.plugins.random import known_class, seeded
 from bpframe.problems.location.builders import from_coordinates
 from bpframe.problems.location.distances import euclidean
 from bpframe.problems.location.instance import LocationInstance

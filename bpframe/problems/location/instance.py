@@ -13,8 +13,8 @@ from bpframe.io import fields
 from bpframe.model.arrays import Flags, Floats, Integers
 from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.scaling import scale_weights
-from bpframe.problems._agents import shortfall
-from bpframe.problems._base import ArrayInstance, check_indices, label, loads
+from bpframe.plugins.instance import ArrayInstance, check_indices, label, loads
+from bpframe.problems.assignment.data import shortfall
 from bpframe.problems.location.region import Region, site_limits
 from bpframe.problems.location.solution import LocationSolution
 

@@ -25,7 +25,7 @@ from bpframe.model.scaling import cost_step
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row
 from bpframe.pricers.knapsack.pricer import KnapsackPricer
-from bpframe.problems._agent_problem import typical_cost
+from bpframe.problems.assignment.model import typical_cost
 from bpframe.problems.location.districts import DistrictHeuristic
 from bpframe.problems.location.heuristic import LocationHeuristic
 from bpframe.problems.location.instance import LocationInstance

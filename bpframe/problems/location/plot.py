@@ -15,7 +15,7 @@ from bpframe.plots.canvas import (
     colour,
 )
 from bpframe.plots.loads import draw_loads
-from bpframe.problems._base import named
+from bpframe.plugins.instance import named
 from bpframe.problems.location.instance import LocationInstance
 from bpframe.problems.location.solution import LocationSolution
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from bpframe.io.plugin import Flag
 from bpframe.model.errors import InputError
-from bpframe.problems._plugins import built_in
+from bpframe.plugins.reader import built_in
 from bpframe.problems.location import generator
 from bpframe.problems.location.builders import ROUNDINGS
 from bpframe.problems.location.formats import layouts

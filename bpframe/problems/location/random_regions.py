@@ -8,7 +8,7 @@ import numpy as np
 
 from bpframe.model.arrays import Flags, Floats
 from bpframe.model.errors import InputError
-from bpframe.problems._random import known_class, seeded
+from bpframe.plugins.random import known_class, seeded
 from bpframe.problems.location.distances import euclidean
 from bpframe.problems.location.instance import LocationInstance
 from bpframe.problems.location.region import Region

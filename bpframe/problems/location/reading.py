@@ -9,7 +9,7 @@ from bpframe.io.documents import check_keys
 from bpframe.io.reader import Reader
 from bpframe.io.sheet import Dialect, Source
 from bpframe.model.errors import InputError
-from bpframe.problems._files import stored_arguments
+from bpframe.plugins.files import stored_arguments
 from bpframe.problems.location.formats import layouts
 from bpframe.problems.location.instance import LocationInstance
 from bpframe.problems.location.region import Region

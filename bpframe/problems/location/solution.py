@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bpframe.model.arrays import Integers
-from bpframe.problems._base import ArraySolution
+from bpframe.plugins.instance import ArraySolution
 
 
 @dataclass(frozen=True, eq=False)

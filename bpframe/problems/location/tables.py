@@ -11,8 +11,8 @@ from bpframe.io.sheet import Dialect, Source
 from bpframe.io.table import Table
 from bpframe.model.arrays import Floats
 from bpframe.model.errors import InputError
-from bpframe.problems._base import loads, named
-from bpframe.problems._files import rows_of_items
+from bpframe.plugins.files import rows_of_items
+from bpframe.plugins.instance import loads, named
 from bpframe.problems.location.builders import from_coordinates, times_demand
 from bpframe.problems.location.instance import LocationInstance
 from bpframe.problems.location.region import Region

@@ -6,7 +6,7 @@ from functools import partial
 
 from bpframe.io.layouts import Builders, Layout
 from bpframe.io.numbers import Cursor
-from bpframe.problems._agent_tables import agent_rows
+from bpframe.problems.assignment.tables import agent_rows
 from bpframe.problems.mgap.instance import MgapInstance
 
 

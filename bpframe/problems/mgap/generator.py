@@ -1,6 +1,6 @@
 """Random multilevel generalized assignment instances."""
 
-from bpframe.problems._random import assignment_data
+from bpframe.plugins.random import assignment_data
 from bpframe.problems.mgap.instance import MgapInstance
 
 

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from bpframe.io import fields
 from bpframe.model.arrays import Integers
-from bpframe.problems._agents import AgentInstance
-from bpframe.problems._base import check_indices
+from bpframe.plugins.instance import check_indices
+from bpframe.problems.assignment.data import AgentInstance
 from bpframe.problems.mgap.solution import MgapSolution
 
 if TYPE_CHECKING:

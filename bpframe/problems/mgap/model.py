@@ -15,7 +15,7 @@ from bpframe.model.problem import Problem
 from bpframe.model.selection import Selection
 from bpframe.pricers.mckp.pricer import MckpPricer
 from bpframe.pricers.shared.compiled import second_best_costs
-from bpframe.problems._agent_problem import AgentProblem
+from bpframe.problems.assignment.model import AgentProblem
 from bpframe.problems.mgap.heuristic import MgapHeuristic
 from bpframe.problems.mgap.instance import MgapInstance
 from bpframe.problems.mgap.solution import MgapSolution

@@ -1,7 +1,7 @@
 """Multilevel generalized assignment on the command line."""
 
 from bpframe.io.plugin import Flag
-from bpframe.problems._plugins import (
+from bpframe.plugins.reader import (
     AGENT_FLAGS,
     AGENT_GENERATOR_FLAGS,
     built_in,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from bpframe.model.arrays import Integers
-from bpframe.problems._base import ArraySolution
+from bpframe.plugins.instance import ArraySolution
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,9 +3,9 @@
 from typing import Any
 
 from bpframe.io.table import Table
-from bpframe.problems._agent_tables import CHOICE_HEADINGS as SOLUTION_HEADINGS
-from bpframe.problems._agent_tables import choice_table, chosen_agents, overview
-from bpframe.problems._base import named
+from bpframe.plugins.instance import named
+from bpframe.problems.assignment.tables import CHOICE_HEADINGS as SOLUTION_HEADINGS
+from bpframe.problems.assignment.tables import choice_table, chosen_agents, overview
 from bpframe.problems.mgap.instance import MgapInstance
 from bpframe.problems.mgap.solution import MgapSolution
 

@@ -9,8 +9,8 @@ import numpy as np
 from bpframe.io.layouts import Builders, Layout
 from bpframe.io.numbers import Cursor, format_rows
 from bpframe.model.arrays import Floats
-from bpframe.problems._rectangles import rectangle_layouts
 from bpframe.problems.openend.instance import OpenEndInstance
+from bpframe.problems.packing.formats import rectangle_layouts
 
 
 def _with_priorities(cursor: Cursor) -> Builders[OpenEndInstance]:

@@ -12,7 +12,7 @@ from bpframe.io import fields
 from bpframe.model.arrays import Integers
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.scaling import scale_weights
-from bpframe.problems._base import ArrayInstance, check_indices, loads
+from bpframe.plugins.instance import ArrayInstance, check_indices, loads
 from bpframe.problems.openend.solution import OpenEndSolution
 
 if TYPE_CHECKING:

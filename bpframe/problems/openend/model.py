@@ -14,10 +14,10 @@ from __future__ import annotations
 import numpy as np
 
 from bpframe.model.problem import Problem
-from bpframe.problems._packing.items import Items
-from bpframe.problems._packing.problem import PackingProblem
 from bpframe.problems.openend.instance import OpenEndInstance
 from bpframe.problems.openend.solution import OpenEndSolution
+from bpframe.problems.packing.items import Items
+from bpframe.problems.packing.problem import PackingProblem
 
 
 def build_problem(instance: OpenEndInstance) -> Problem[OpenEndSolution]:

@@ -1,7 +1,7 @@
 """Ordered open-end bin packing on the command line."""
 
 from bpframe.io.plugin import Flag
-from bpframe.problems._plugins import (
+from bpframe.plugins.reader import (
     ITEM_GENERATOR_FLAGS,
     built_in,
 )

@@ -7,7 +7,7 @@ from typing import Any
 
 from bpframe.io.reader import Reader
 from bpframe.io.sheet import Dialect, Source
-from bpframe.problems._files import stored_arguments
+from bpframe.plugins.files import stored_arguments
 from bpframe.problems.openend.formats import LAYOUTS
 from bpframe.problems.openend.instance import OpenEndInstance
 from bpframe.problems.openend.tables import HEADINGS, instance_from_table

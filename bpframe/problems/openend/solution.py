@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bpframe.problems._base import ArraySolution
+from bpframe.plugins.instance import ArraySolution
 
 
 @dataclass(frozen=True, eq=False)

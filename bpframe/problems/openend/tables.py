@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from bpframe.io.table import Table
-from bpframe.problems._base import loads, named
-from bpframe.problems._item_tables import ITEM_HEADINGS, chosen_groups, expand_copies
+from bpframe.plugins.instance import loads, named
 from bpframe.problems.openend.instance import OpenEndInstance
 from bpframe.problems.openend.solution import OpenEndSolution
+from bpframe.problems.packing.tables import ITEM_HEADINGS, chosen_groups, expand_copies
 
 HEADINGS = ITEM_HEADINGS | {
     "weight": "weight size",

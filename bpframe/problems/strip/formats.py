@@ -3,7 +3,7 @@
 import numpy as np
 
 from bpframe.io.numbers import format_rows
-from bpframe.problems._rectangles import rectangle_layouts
+from bpframe.problems.packing.formats import rectangle_layouts
 from bpframe.problems.strip.instance import StripInstance
 
 LAYOUTS = rectangle_layouts(StripInstance)

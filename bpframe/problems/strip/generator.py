@@ -2,7 +2,7 @@
 
 from bpframe.io import fields
 from bpframe.io.limits import LARGEST_COST, check_size
-from bpframe.problems._random import seeded
+from bpframe.plugins.random import seeded
 from bpframe.problems.strip.instance import StripInstance
 
 

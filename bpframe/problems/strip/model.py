@@ -14,8 +14,8 @@ from __future__ import annotations
 import numpy as np
 
 from bpframe.model.problem import Problem
-from bpframe.problems._packing.items import Items
-from bpframe.problems._packing.problem import PackingProblem
+from bpframe.problems.packing.items import Items
+from bpframe.problems.packing.problem import PackingProblem
 from bpframe.problems.strip.instance import StripInstance
 from bpframe.problems.strip.solution import StripSolution
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from bpframe.io.table import Table
-from bpframe.problems._base import loads, named
-from bpframe.problems._item_tables import ITEM_HEADINGS, chosen_groups, expand_copies
+from bpframe.plugins.instance import loads, named
+from bpframe.problems.packing.tables import ITEM_HEADINGS, chosen_groups, expand_copies
 from bpframe.problems.strip.instance import StripInstance
 from bpframe.problems.strip.solution import StripSolution
 

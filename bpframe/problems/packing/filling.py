@@ -11,10 +11,10 @@ from bpframe.heuristics.budget import Budget
 from bpframe.model.arrays import Floats
 from bpframe.model.context import NodeContext, Run
 from bpframe.model.parts import Heuristic
-from bpframe.problems._packing._filling import fill_bins
+from bpframe.problems.packing._filling import fill_bins
 
 if TYPE_CHECKING:
-    from bpframe.problems._packing.problem import PackingProblem
+    from bpframe.problems.packing.problem import PackingProblem
 
 ROUNDS, SHARE = 20, 0.1
 #: How far a round moves the prices, and the noise that breaks their ties.

@@ -10,7 +10,7 @@ import heapq
 import numpy as np
 
 from bpframe.model.arrays import Floats, Integers
-from bpframe.problems._packing.items import Items
+from bpframe.problems.packing.items import Items
 
 #: The dual feasible functions of Fekete and Schepers (2001) that are tried, and their thresholds.
 MOST_PARTS, MOST_THRESHOLDS = 6, 32

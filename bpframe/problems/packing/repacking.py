@@ -18,12 +18,12 @@ from bpframe.model.arrays import Floats, Integers
 from bpframe.model.context import NodeContext, Run
 from bpframe.model.parts import Heuristic
 from bpframe.model.relaxation import Relaxation
-from bpframe.problems._packing._repack import Repacker
-from bpframe.problems._packing.branching import ESTIMATE_ERROR
-from bpframe.problems._packing.items import steps_of
+from bpframe.problems.packing._repack import Repacker
+from bpframe.problems.packing.branching import ESTIMATE_ERROR
+from bpframe.problems.packing.items import steps_of
 
 if TYPE_CHECKING:
-    from bpframe.problems._packing.problem import PackingProblem
+    from bpframe.problems.packing.problem import PackingProblem
 
 #: The work of one attempt for each item: before the root, where it grows with the items, and after.
 FIRST_EFFORT, NODE_EFFORT = 100.0, 1e5

@@ -15,9 +15,9 @@ from bpframe.io.sheet import Dialect, Source
 from bpframe.io.spelling import heading_key
 from bpframe.io.table import Table
 from bpframe.model.arrays import Floats, Integers
-from bpframe.problems._agents import AgentInstance
-from bpframe.problems._base import loads, named
-from bpframe.problems._files import rows_of_items
+from bpframe.plugins.files import rows_of_items
+from bpframe.plugins.instance import loads, named
+from bpframe.problems.assignment.data import AgentInstance
 
 _logger = logging.getLogger("bpframe")
 

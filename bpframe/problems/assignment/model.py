@@ -15,7 +15,7 @@ from bpframe.model.pricer import Pricer
 from bpframe.model.problem import Problem
 from bpframe.model.scaling import cost_step
 from bpframe.model.structure import Block, Row
-from bpframe.problems._agents import AgentInstance
+from bpframe.problems.assignment.data import AgentInstance
 
 SolutionT = TypeVar("SolutionT")
 #: A cost of this many times a row's usual least one only stands for a ban.

@@ -16,7 +16,7 @@ from bpframe.io.table import Headings, Table
 from bpframe.io.text import FilePath, naming, read_text, write_text
 from bpframe.model.arrays import Integers
 from bpframe.model.errors import InputError
-from bpframe.problems._base import ArrayInstance, label
+from bpframe.plugins.instance import ArrayInstance, label
 
 InstanceT = TypeVar("InstanceT", bound=ArrayInstance[Any])
 
@@ -24,7 +24,7 @@ InstanceT = TypeVar("InstanceT", bound=ArrayInstance[Any])
 def to_text(instance: ArrayInstance[Any], *, as_json: bool) -> str:
     """An instance in JSON, less the arguments that say nothing, or in its plain layout."""
     if not as_json:
-        return str(instance._module(f"{instance.kind}.formats").to_plain(instance))
+        return str(instance._module(f"problems.{instance.kind}.formats").to_plain(instance))
     content = {name: value for name, value in instance.arguments().items() if value is not None}
     if "allowed" in content and content["allowed"].all():
         del content["allowed"]
@@ -83,7 +83,7 @@ def read_solution(instance: ArrayInstance[Any], path: FilePath) -> Any:
         text = read_text(path)
         if is_json(path, text):
             return solution_from_json(instance, parse_solution(text, instance.kind)[0])
-        tables = instance._module(f"{instance.kind}.tables")
+        tables = instance._module(f"problems.{instance.kind}.tables")
         headings: Headings = tables.SOLUTION_HEADINGS
         return tables.solution_from_table(instance, Table.load(path, Dialect(), headings, text))
 

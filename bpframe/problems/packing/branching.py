@@ -17,7 +17,7 @@ from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Assign, BlockUses, Decision, Forbid
 from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.parts import BranchingRule
-from bpframe.problems._packing.items import Items
+from bpframe.problems.packing.items import Items
 
 #: How far the values that ascent estimates may be from a whole number that they stand for.
 ESTIMATE_ERROR = 0.1

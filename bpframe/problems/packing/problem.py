@@ -23,19 +23,19 @@ from bpframe.model.scaling import cost_step
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row
 from bpframe.pricers.leaders.pricer import LeaderPricer
-from bpframe.problems._packing.best_fit import BestFit
-from bpframe.problems._packing.branching import (
+from bpframe.problems.openend.solution import OpenEndSolution
+from bpframe.problems.packing.best_fit import BestFit
+from bpframe.problems.packing.branching import (
     TIER_CANDIDATES,
     CountBranching,
     FollowerBranching,
     LeaderBranching,
     TierBranching,
 )
-from bpframe.problems._packing.counting import least_bins
-from bpframe.problems._packing.filling import SequentialFilling
-from bpframe.problems._packing.items import Items, steps_of
-from bpframe.problems._packing.repacking import Repacking
-from bpframe.problems.openend.solution import OpenEndSolution
+from bpframe.problems.packing.counting import least_bins
+from bpframe.problems.packing.filling import SequentialFilling
+from bpframe.problems.packing.items import Items, steps_of
+from bpframe.problems.packing.repacking import Repacking
 from bpframe.problems.strip.solution import StripSolution
 
 SolutionT = TypeVar("SolutionT", StripSolution, OpenEndSolution)

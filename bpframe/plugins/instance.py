@@ -72,26 +72,28 @@ class ArrayInstance(Instance[SolutionT]):
             suffix = Path(path).suffix.lower()
             if suffix in (".csv", ".tsv", ".tab", ".xlsx"):
                 raise InputError("an instance is written as .json or plain numbers, not as a table")
-            write_text(path, self._module("_files").to_text(self, as_json=suffix == ".json"))
+            write_text(path, self._module("plugins.files").to_text(self, as_json=suffix == ".json"))
 
     def table(self, solution: SolutionT) -> dict[str, list[Any]]:
         """A feasible solution as named columns, with a row for each item. DataFrame takes it."""
         self.evaluate(solution)
-        columns: dict[str, list[Any]] = self._module(f"{self.kind}.tables").to_table(self, solution)
+        columns: dict[str, list[Any]] = self._module(f"problems.{self.kind}.tables").to_table(
+            self, solution
+        )
         return columns
 
     def describe(self, solution: SolutionT) -> str:
         """A few lines for people, on the use of each agent, site, level or bin."""
         self.evaluate(solution)
-        return aligned(self._module(f"{self.kind}.tables").overview(self, solution))
+        return aligned(self._module(f"problems.{self.kind}.tables").overview(self, solution))
 
     def write_solution(self, solution: SolutionT, path: FilePath) -> None:
         """Save a feasible solution as `.csv` or `.json`."""
-        self._module("_files").write_solution(self, solution, path)
+        self._module("plugins.files").write_solution(self, solution, path)
 
     def read_solution(self, path: FilePath) -> SolutionT:
         """Load a solution from CSV or JSON. `evaluate` tells whether it is feasible."""
-        return cast(SolutionT, self._module("_files").read_solution(self, path))
+        return cast(SolutionT, self._module("plugins.files").read_solution(self, path))
 
     def plot(
         self, solution: SolutionT, path: FilePath | None = None, *, axes: Axes | None = None
@@ -101,13 +103,13 @@ class ArrayInstance(Instance[SolutionT]):
 
         objective = self.evaluate(solution)
         with canvas(path, axes) as (figure, axes):
-            self._module(f"{self.kind}.plot").draw(self, solution, objective, axes)
+            self._module(f"problems.{self.kind}.plot").draw(self, solution, objective, axes)
         return figure
 
     @staticmethod
     def _module(name: str) -> Any:
         """Files and pictures depend on instances, so they are imported on first use."""
-        return importlib.import_module(f"bpframe.problems.{name}")
+        return importlib.import_module(f"bpframe.{name}")
 
     def __setattr__(self, name: str, value: object) -> None:
         if name in vars(self):

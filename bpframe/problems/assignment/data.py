@@ -13,7 +13,7 @@ from bpframe.io import fields
 from bpframe.model.arrays import Integers
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.scaling import scale_weights
-from bpframe.problems._base import ArrayInstance, SolutionT, check_indices, label, loads
+from bpframe.plugins.instance import ArrayInstance, SolutionT, check_indices, label, loads
 
 
 class AgentInstance(ArrayInstance[SolutionT]):

@@ -6,8 +6,8 @@ import numpy as np
 
 from bpframe.io.table import Table
 from bpframe.model.arrays import Integers
-from bpframe.problems._files import rows_of_items
-from bpframe.problems._rectangles import copy_indices
+from bpframe.plugins.files import rows_of_items
+from bpframe.problems.packing.formats import copy_indices
 
 ITEM_HEADINGS = {"name": "name item label part id", "copies": "copies quantity qty count"}
 

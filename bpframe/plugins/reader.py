@@ -8,9 +8,9 @@ from typing import Any
 from bpframe.io.layouts import Layout
 from bpframe.io.plugin import Flag, Plugin
 from bpframe.io.reader import format_names
-from bpframe.problems._base import ArrayInstance
-from bpframe.problems._files import solution_from_json, solution_to_json
-from bpframe.problems._random import ASSIGNMENT_CLASSES
+from bpframe.plugins.files import solution_from_json, solution_to_json
+from bpframe.plugins.instance import ArrayInstance
+from bpframe.plugins.random import ASSIGNMENT_CLASSES
 
 _DIALECT_FLAGS = (
     Flag("--encoding", metavar="NAME", help="the code page of the files, such as cp1250"),

@@ -9,10 +9,10 @@ import numpy as np
 
 from bpframe.model.context import NodeContext, Run
 from bpframe.model.parts import Heuristic
-from bpframe.problems._packing._best_fit import best_fit
+from bpframe.problems.packing._best_fit import best_fit
 
 if TYPE_CHECKING:
-    from bpframe.problems._packing.problem import PackingProblem
+    from bpframe.problems.packing.problem import PackingProblem
 
 RANDOM_FITS = 20
 

@@ -1,0 +1,1 @@
+"""What a problem is built from, be it built in or a user's."""

@@ -1,0 +1,1 @@
+"""What generalized assignment with and without levels share."""
