@@ -25,17 +25,6 @@ def check_time(deadline: Deadline) -> None:
         raise OutOfTimeError
 
 
-def new_scip_model(name: str, *, maximize: bool = False) -> Any:
-    """An empty model that prints nothing."""
-    from pyscipopt import Model
-
-    scip = Model(name)
-    scip.hideOutput()
-    if maximize:
-        scip.setMaximize()
-    return scip
-
-
 def free_scip_model(scip: Any, deadline: Deadline) -> None:
     """Free a model. That holds the GIL, so a large one waits until an overdue result is out."""
     if deadline.remaining < 1 and scip.getNVars(transformed=False) > MANY_VARIABLES:

@@ -8,13 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bpframe.compact.builder import (
-    OutOfTimeError,
-    add_scip_rows,
-    check_time,
-    free_scip_model,
-    new_scip_model,
-)
+from bpframe.compact.builder import OutOfTimeError, add_scip_rows, check_time, free_scip_model
 from bpframe.compact.knapsacks import SparseCut, coarsened, knapsacks
 from bpframe.compact.rows import Rows
 from bpframe.compact.search import Search
@@ -25,6 +19,7 @@ from bpframe.cuts.cascade import Cascade
 from bpframe.cuts.detection import ModelRow
 from bpframe.model.arrays import Floats
 from bpframe.model.result import Status
+from bpframe.model.scip import optimize, quiet_model
 
 #: With SCIP's tolerance of 1e-6, a row of numbers up to this is never off by a whole unit.
 LARGEST_WEIGHT = 1e5
@@ -55,7 +50,6 @@ class Mip:
         self._bound = subproblem.bound
         self._variables: dict[int, Any] = {}
         self._exclusions: list[SparseCut] = []
-        self._failure: BaseException | None = None
         self._nodes_before = 0
 
     def solve(self) -> MipOutcome:
@@ -70,7 +64,7 @@ class Mip:
                 search.halt(Status.NODE_LIMIT)
             check_time(search.deadline)
             known = len(self._exclusions)
-            scip = new_scip_model(search.model.name)
+            scip = quiet_model(search.model.name)
             try:
                 with search.statistics.timing("mip"):
                     self._build(scip)
@@ -107,13 +101,10 @@ class Mip:
         search = self._search
         self._configure(scip)
         self._nodes_before = search.statistics.nodes
-        scip.optimizeNogil()
-        if self._failure is not None:
-            raise self._failure
+        status = optimize(scip, search.deadline, lambda is_new: self._observe(scip, is_new))
         values = self._values(scip, scip.getBestSol()) if scip.getNSols() else None
         # Solutions found by presolving raise no event.
         is_valid = values is None or self._is_relaxation or self._offer(values)
-        status = scip.getStatus()
         if status in ("infeasible", "inforunbd"):
             self._bound, values = math.inf, None
         elif status == "optimal" and is_valid and not self._is_relaxation:
@@ -129,23 +120,13 @@ class Mip:
         return MipOutcome(self._bound, values)
 
     def _configure(self, scip: Any) -> None:
-        from pyscipopt import SCIP_EVENTTYPE as EVENT
-
         search = self._search
-        nodes = search.nodes_left
-        scip.setParams(
-            {
-                "misc/catchctrlc": False,
-                "limits/time": min(search.deadline.remaining, 1e20),
-                "limits/totalnodes": -1 if nodes is None else min(nodes, 2**62),
-                "randomization/randomseedshift": search.options.seed % 2**20,
-            }
-        )
+        if (nodes := search.nodes_left) is not None:
+            scip.setParam("limits/totalnodes", min(nodes, 2**62))
+        scip.setParam("randomization/randomseedshift", search.options.seed % 2**20)
         apply_style(scip, self._style)
         if search.limit < math.inf:
             scip.setObjlimit(search.limit)
-        events = [EVENT.BESTSOLFOUND, EVENT.NODESOLVED, EVENT.LPSOLVED, EVENT.PRESOLVEROUND]
-        scip.attachEventHandlerCallback(self._on_event, events)
         if self._style is Style.BRANCH_AND_CUT:
             from bpframe.cuts.scip_separator import ScipSeparator
 
@@ -159,19 +140,11 @@ class Mip:
             for variables, row in knapsacks(self._search.model, lower, upper)
         ]
 
-    def _on_event(self, scip: Any, event: Any) -> None:
-        from pyscipopt import SCIP_EVENTTYPE as EVENT
-
-        try:
-            if event.getType() == EVENT.BESTSOLFOUND:
-                if not self._is_relaxation:
-                    self._offer(self._values(scip, scip.getBestSol()))
-            elif event.getType() != EVENT.PRESOLVEROUND:
-                self._note_progress(scip)
-        except BaseException as error:  # It cannot pass through SCIP.
-            self._failure = self._failure or error
-        if self._failure is not None or self._search.deadline.expired:
-            scip.interruptSolve()
+    def _observe(self, scip: Any, has_new_solution: bool) -> None:
+        if has_new_solution and not self._is_relaxation:
+            self._offer(self._values(scip, scip.getBestSol()))
+        elif scip.getStageName() == "SOLVING":
+            self._note_progress(scip)
 
     def _note_progress(self, scip: Any) -> None:
         search = self._search

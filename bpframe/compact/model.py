@@ -12,11 +12,12 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bpframe.compact.builder import add_scip_rows, new_scip_model
+from bpframe.compact.builder import add_scip_rows
 from bpframe.compact.rows import Rows
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Flags, Floats, Integers
 from bpframe.model.errors import InputError, InvalidSolutionError
+from bpframe.model.scip import quiet_model
 
 SolutionT = TypeVar("SolutionT")
 FILE_SUFFIXES = (".lp", ".mps")
@@ -111,7 +112,10 @@ class CompactModel(ABC, Generic[SolutionT]):
 
     @cached_property
     def _built(self) -> tuple[Any, list[Any]]:
-        scip = new_scip_model(self.name, maximize=self.maximize)
+        scip = quiet_model(self.name)
+        scip.resetParam("misc/catchctrlc")  # The caller solves it, without our handler.
+        if self.maximize:
+            scip.setMaximize()
         variables = [
             scip.addVar(name, "B", obj=cost)
             for name, cost in zip(self.variable_names(), self.costs.tolist(), strict=True)

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bpframe.cuts import _lifting
+from bpframe.cuts._lifting import lift
 from bpframe.cuts.row import Core, Cut, KnapsackRow
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats, Integers
@@ -46,7 +46,7 @@ class Lifting:
             ranks = np.add.reduceat(ranks, core.starts[:-1])
             priorities = np.minimum.reduceat(priorities, core.starts[:-1])
         order = np.lexsort((priorities, ranks))
-        bound = _lifting.lift(
+        bound = lift(
             core.weights, core.starts, core.capacity, roles, coefficients, order, self.deadline
         )
         return None if bound is None else Cut(coefficients, bound)

@@ -9,14 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bpframe.decomposition.linear_model import LinearModel
-from bpframe.model.arrays import Flags, Floats, Integers
+from bpframe.model.arrays import Flags, Integers
 from bpframe.model.errors import InputError
-from bpframe.model.request import PricingRequest
 from bpframe.model.scaling import scale_weights
 from bpframe.pricers.knapsack._patterned import PatternedKnapsack
 from bpframe.pricers.knapsack.pricer import MOST_COLUMNS
 from bpframe.pricers.mip.block import MipBlock
-from bpframe.pricers.mip.linear_block import ColumnMap, Pattern
+from bpframe.pricers.mip.linear_block import ColumnMap, Task
 
 
 class Knapsack(NamedTuple):
@@ -71,16 +70,10 @@ class KnapsackBlock(MipBlock):
         super().__init__(columns, model.to_scip)
         self._knapsack, self._limiting = knapsack, np.flatnonzero(rising_rows[columns.rows])
 
-    def maximize(
-        self,
-        profits: Floats,
-        patterns: Sequence[Pattern],
-        request: PricingRequest,
-        block: int,
-        price: float,
-    ) -> tuple[float, Sequence[Any], float]:
+    def maximize(self, task: Task) -> tuple[float, Sequence[Any], float]:
+        profits, patterns, request, block, price = task
         if request.domain.filters or not request.allowed[block].all():
-            return super().maximize(profits, patterns, request, block, price)
+            return super().maximize(task)
         weights, lower, upper, capacity = self._knapsack
         if request.row_upper is not None:
             columns, at, upper = self.columns, self._limiting, upper.copy()

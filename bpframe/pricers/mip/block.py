@@ -13,7 +13,7 @@ from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
 from bpframe.model.errors import InputError
 from bpframe.model.request import PricingRequest
-from bpframe.pricers.mip.linear_block import ColumnMap, LinearBlock, Pattern
+from bpframe.pricers.mip.linear_block import ColumnMap, LinearBlock, Pattern, Task
 
 #: The largest profit as SCIP sees it, so that its absolute tolerances follow the data.
 OBJECTIVE_SIZE = 1e4
@@ -48,16 +48,10 @@ class MipBlock(LinearBlock):
         kept = {name: value for name, value in vars(self).items() if name != "_plain"}
         return kept | {"_working": None}
 
-    def maximize(
-        self,
-        profits: Floats,
-        patterns: Sequence[Pattern],
-        request: PricingRequest,
-        block: int,
-        price: float,
-    ) -> tuple[float, Sequence[Any], float]:
+    def maximize(self, task: Task) -> tuple[float, Sequence[Any], float]:
         from pyscipopt import quicksum
 
+        profits, patterns, request, block, price = task
         if request.deadline.expired:
             return math.inf, [], 0.0
         model, variables, flags = self._prepare(patterns, request, block)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -68,6 +68,16 @@ class ColumnMap:
         return np.array([column.payload[name] for name in self.names], float)
 
 
+class Task(NamedTuple):
+    """Asks one block for solutions of great profit. Those above `price` improve the master."""
+
+    profits: Floats
+    patterns: Sequence[Pattern]
+    request: PricingRequest
+    block: int
+    price: float
+
+
 class LinearBlock(ABC):
     """A subproblem that maximises any linear profit."""
 
@@ -75,15 +85,8 @@ class LinearBlock(ABC):
         self.columns = columns
 
     @abstractmethod
-    def maximize(
-        self,
-        profits: Floats,
-        patterns: Sequence[Pattern],
-        request: PricingRequest,
-        block: int,
-        price: float,
-    ) -> tuple[float, Sequence[Any], float]:
-        """A bound on the best profit, some solutions, and the work. Those above `price` improve."""
+    def maximize(self, task: Task) -> tuple[float, Sequence[Any], float]:
+        """A bound on the best profit, some solutions, and the work."""
 
     def accepts(self, values: Floats) -> bool:
         """Whether a mix of solutions with equal integer variables is a solution too."""
@@ -112,7 +115,9 @@ class LinearPricer(Pricer):
             block = self.blocks[index]
             price = request.cost_weight * block.columns.constant - request.block_duals[index]
             profits, patterns = _objective(block.columns, index, request, sign)
-            bound, found, spent = block.maximize(profits, patterns, request, index, sign * price)
+            bound, found, spent = block.maximize(
+                Task(profits, patterns, request, index, sign * price)
+            )
             bounds[index], work = price - sign * bound, work + spent
             columns += [block.columns.column(index, values) for values in found]
         return Priced(columns, bounds, work)
