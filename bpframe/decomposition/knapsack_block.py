@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from bpframe.decomposition.linear_model import LinearModel
+from bpframe.model import numerics
 from bpframe.model.arrays import Flags, Integers
 from bpframe.model.errors import InputError
 from bpframe.model.scaling import scale_weights
 from bpframe.pricers.knapsack._patterned import PatternedKnapsack
 from bpframe.pricers.knapsack.pricer import MOST_COLUMNS
-from bpframe.pricers.mip.block import MipBlock
-from bpframe.pricers.mip.linear_block import ColumnMap, Task
+from bpframe.pricers.mip.blocks import LinearBlock
+from bpframe.pricers.mip.column_map import ColumnMap
+from bpframe.pricers.mip.linear_model import LinearModel
+from bpframe.pricers.mip.task import Answer, Task
 
 
 class Knapsack(NamedTuple):
@@ -55,8 +56,8 @@ def as_knapsack(model: LinearModel) -> Knapsack | None:
     return Knapsack(whole[0], whole[1], whole[2], int(capacity))
 
 
-class KnapsackBlock(MipBlock):
-    """Leaves to SCIP only the nodes at which some row is forbidden.
+class KnapsackBlock(LinearBlock):
+    """Leaves to the other solvers only the nodes at which some row is forbidden.
 
     Parameters
     ----------
@@ -67,20 +68,24 @@ class KnapsackBlock(MipBlock):
     def __init__(
         self, columns: ColumnMap, model: LinearModel, knapsack: Knapsack, rising_rows: Flags
     ) -> None:
-        super().__init__(columns, model.to_scip)
+        super().__init__(columns, model)
         self._knapsack, self._limiting = knapsack, np.flatnonzero(rising_rows[columns.rows])
 
-    def maximize(self, task: Task) -> tuple[float, Sequence[Any], float]:
-        profits, patterns, request, block, price = task
+    def maximize(self, task: Task) -> Answer:
+        profits, patterns, request, block, price, _ = task
         if request.domain.filters or not request.allowed[block].all():
             return super().maximize(task)
         weights, lower, upper, capacity = self._knapsack
         if request.row_upper is not None:
             columns, at, upper = self.columns, self._limiting, upper.copy()
-            room = request.row_upper[columns.rows[at]] / columns.entries[at] + 1e-6
-            np.minimum.at(upper, columns.variables[at], np.clip(room, 0, 2**60).astype(np.int64))
+            room = request.row_upper[columns.rows[at]] / columns.entries[at]
+            np.minimum.at(
+                upper,
+                columns.variables[at],
+                np.clip(numerics.floor(room), 0, 2**60).astype(np.int64),
+            )
         solver, most = PatternedKnapsack(), min(request.domain.block_upper[block], MOST_COLUMNS)
         bound, packings = solver.solve(
             profits, weights, lower, upper, capacity, patterns, request.deadline, int(most), price
         )
-        return bound, packings, solver.work + 1e5
+        return Answer(bound, packings, solver.work + 1e5)

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from bpframe.decomposition.linear_model import LinearModel
 from bpframe.model.arrays import Floats
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.problem import Problem
 from bpframe.model.scaling import cost_step
+from bpframe.pricers.mip.linear_model import LinearModel
 
 
 class MipSolution(dict[str, float]):

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import contextlib
-import io
+import os
+import tempfile
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ from bpframe.decomposition.problem import decompose
 from bpframe.io.plugin import Flag, Plugin
 from bpframe.model.errors import InputError
 from bpframe.model.problem import Problem
-from bpframe.problems.summaries import SUMMARIES
+from bpframe.model.scip import quiet_model
 
 SHOWN_VALUES = 20
 
@@ -34,18 +34,21 @@ def read(path: str, dec: str | None = None, master: str | None = None) -> Proble
 
 
 def _read_model(path: str) -> Any:
-    import pyscipopt
-
     Path(path).open("rb").close()  # the system says best why a file cannot be read
-    model, messages = pyscipopt.Model(), io.StringIO()
-    model.redirectOutput()
-    model.hideOutput()
-    try:
-        with contextlib.redirect_stderr(messages):
+    model = quiet_model()
+    with tempfile.TemporaryFile() as messages:
+        # SCIP writes its errors to the descriptor, and `redirectOutput` would outlast the model.
+        saved = os.dup(2)
+        os.dup2(messages.fileno(), 2)
+        try:
             model.readProblem(path)
-    except Exception as error:  # PySCIPOpt raises plain ones
-        cause = messages.getvalue().partition("\n")[0].rpartition("ERROR: ")[2].strip()
-        raise InputError(f"SCIP cannot read it as a model: {cause or error}") from None
+        except Exception as error:  # PySCIPOpt raises plain ones
+            messages.seek(0)
+            cause = messages.readline().decode(errors="replace").rpartition("ERROR: ")[2].strip()
+            raise InputError(f"SCIP cannot read it as a model: {cause or error}") from None
+        finally:
+            os.dup2(saved, 2)
+            os.close(saved)
     if not model.getNVars():
         raise InputError("it holds no variables")
     return model
@@ -81,7 +84,7 @@ def _describe(problem: object, solution: MipSolution) -> str:
 
 MIP = Plugin(
     read,
-    summary=SUMMARIES["mip"],
+    summary="any MIP in an LP or MPS file; its blocks are found or given",
     example="model.lp --dec model.dec",
     flags=[
         Flag("--dec", metavar="FILE", help="the blocks; by default the .dec file beside the model"),

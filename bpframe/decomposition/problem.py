@@ -11,15 +11,15 @@ import numpy as np
 from bpframe.decomposition.assignment import as_assignment
 from bpframe.decomposition.dec import read_dec
 from bpframe.decomposition.knapsack_block import KnapsackBlock, as_knapsack
-from bpframe.decomposition.linear_model import LinearModel
 from bpframe.decomposition.model_problem import MipSolution, ModelProblem
 from bpframe.decomposition.structure import Family, Structure, components
 from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.problem import Problem
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row, Variable
-from bpframe.pricers.mip.block import MipBlock
-from bpframe.pricers.mip.linear_block import LinearBlock, LinearPricer
+from bpframe.pricers.mip.blocks import LinearBlock
+from bpframe.pricers.mip.linear_pricer import LinearPricer
+from bpframe.pricers.mip.translation import check_model, from_scip
 
 
 def decompose(
@@ -45,7 +45,8 @@ def decompose(
     """
     if sum(each is not None for each in (blocks, master, dec)) != 1:
         raise InputError("decompose needs exactly one of blocks, master and dec")
-    linear, listed = LinearModel.of(model), list(master or ())
+    check_model(model, "decompose")
+    linear, listed = from_scip(model), list(master or ())
     if dec is not None:
         blocks, listed = read_dec(dec)
     source = "" if dec is None else f"{os.fspath(dec)}: "
@@ -138,7 +139,7 @@ def _pricing_blocks(structure: Structure) -> list[LinearBlock]:
     blocks: list[LinearBlock] = []
     for family in structure.families:
         if (knapsack := as_knapsack(family.model)) is None:
-            blocks.append(MipBlock(family.columns, family.model.to_scip))
+            blocks.append(LinearBlock(family.columns, family.model))
         else:
             blocks.append(KnapsackBlock(family.columns, family.model, knapsack, rising))
     return blocks

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bpframe.decomposition.linear_model import LinearModel, LinearRow
-from bpframe.pricers.mip.linear_block import ColumnMap
+from bpframe.pricers.mip.column_map import ColumnMap
+from bpframe.pricers.mip.linear_model import LinearModel, LinearRow
 
 
 @dataclass

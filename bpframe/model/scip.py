@@ -6,6 +6,10 @@ from collections.abc import Callable
 from typing import Any
 
 from bpframe.model._deadline import Deadline
+from bpframe.model.numerics import LAST_BITS
+
+#: With its own settings, SCIP tells costs apart that differ by one part in this many.
+WIDE_RANGE = 1e7
 
 
 def quiet_model(name: str = "model", *, copy_of: Any = None) -> Any:
@@ -20,6 +24,15 @@ def quiet_model(name: str = "model", *, copy_of: Any = None) -> Any:
     model.hideOutput()
     model.setParam("misc/catchctrlc", False)
     return model
+
+
+def resolve_costs(model: Any, spread: float) -> None:
+    """Let SCIP see a difference of one part in `spread` of the largest cost."""
+    is_wide = bool(spread > WIDE_RANGE)
+    model.setParam("misc/scaleobj", not is_wide)
+    # Over a wide range, this propagator cuts off the optimum of some small models.
+    model.setParam("propagating/pseudoobj/freq", -1 if is_wide else 1)
+    model.setParam("numerics/epsilon", max(0.01 / max(spread, WIDE_RANGE), LAST_BITS))
 
 
 def optimize(

@@ -151,7 +151,7 @@ def test_a_mip_pricer_needs_no_algorithm(demands, kind):
 
 def test_a_mip_pricer_refuses_what_it_cannot_use():
     model = new_model()
-    x, stranger = model.addVar("x"), (other := new_model()).addVar("y")
+    x, stranger = model.addVar("x", "I"), (other := new_model()).addVar("y")
     for row in x + 1, x * x, stranger, 3:
         with pytest.raises(bp.InputError, match="row 0"):
             bp.MipPricer(model, [row])

@@ -1,1 +1,1 @@
-"""Subproblems that are PySCIPOpt models."""
+"""Subproblems that are MIPs, and the solvers that take them, from a table of points to SCIP."""

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Mapping, Sequence
-from pathlib import Path
+from contextlib import suppress
 from typing import Any
-
-import numpy as np
 
 from bpframe.model.decisions import Apart, Assign, Forbid, Together
 from bpframe.model.errors import InputError
-from bpframe.pricers.mip.block import MipBlock
-from bpframe.pricers.mip.linear_block import ColumnMap, LinearPricer
+from bpframe.pricers.mip.blocks import LinearBlock, MipBlock, ScipBlock
+from bpframe.pricers.mip.column_map import ColumnMap
+from bpframe.pricers.mip.linear_model import LinearModel
+from bpframe.pricers.mip.linear_pricer import LinearPricer
+from bpframe.pricers.mip.translation import check_model, from_scip, stated_variables
 
 
 class MipPricer(LinearPricer):
@@ -25,7 +25,9 @@ class MipPricer(LinearPricer):
     Parameters
     ----------
     model
-        A PySCIPOpt model with bounded variables, or one for each block. It is copied.
+        A PySCIPOpt model with bounded integer variables, or one for each block. It is copied
+        without its settings and limits. One with a constraint handler, pricer, propagator or
+        presolver written in Python is refused.
     rows
         A column's entry in each master row, as a linear expression of the model's variables: a
         list, or a mapping from row indices. With several models, one of these for each.
@@ -35,57 +37,35 @@ class MipPricer(LinearPricer):
         models, rows = (model, rows) if isinstance(model, Sequence) else ([model], [rows])
         if len(models) != len(rows):
             raise InputError(f"MipPricer got {len(models)} models but rows for {len(rows)}")
-        maps = [_column_map(*pair) for pair in zip(models, rows, strict=True)]
-        pairs = list(zip(maps, models, strict=True))
-        super().__init__([MipBlock(columns, _Snapshot(source)) for columns, source in pairs])
-        if all(_has_binary_rows(*pair) for pair in pairs):
+        blocks = [_block(*pair) for pair in zip(models, rows, strict=True)]
+        super().__init__([block for block, _ in blocks])
+        if all(has_binary_rows for _, has_binary_rows in blocks):
             self.enforces = (*self.enforces, Assign, Forbid, Together, Apart)
 
 
-class _Snapshot:
-    """Makes copies of a model as it was. It is pickled in SCIP's own file format."""
-
-    def __init__(self, model: Any) -> None:
-        self._model = _copy(model)
-
-    def __call__(self) -> Any:
-        return _copy(self._model)
-
-    def __getstate__(self) -> str:
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "block.cip")
-            self._model.writeProblem(str(path), verbose=False)
-            return path.read_text()
-
-    def __setstate__(self, text: str) -> None:
-        import pyscipopt
-
-        self._model = pyscipopt.Model()
-        self._model.hideOutput()
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "block.cip")
-            path.write_text(text)
-            self._model.readProblem(str(path))
+def _block(model: Any, rows: Any) -> tuple[MipBlock, bool]:
+    """The block of a model, and whether each of its master rows is one binary variable."""
+    check_model(model, "MipPricer")
+    stated = LinearModel(stated_variables(model), [])
+    data, names = stated.arrays, [variable.name for variable in stated.variables]
+    columns = ColumnMap(
+        names, data.costs, data.integer, _entries(model, rows), model.getObjoffset()
+    )
+    is_binary = data.integer & (data.lower >= 0) & (data.upper <= 1)
+    has_binary_rows = len(set(columns.rows.tolist())) == len(columns.rows) and bool(
+        ((columns.entries == 1) & is_binary[columns.variables]).all()
+    )
+    with suppress(InputError):  # SCIP itself keeps the constraints that are not linear.
+        linear = from_scip(model)
+        if not (linear.endless & data.integer).any():
+            return LinearBlock(columns, linear), has_binary_rows
+    return ScipBlock(columns, model), has_binary_rows
 
 
-def _copy(model: Any) -> Any:
+def _entries(model: Any, rows: Any) -> list[tuple[int, int, float]]:
     import pyscipopt
 
-    copy = pyscipopt.Model(sourceModel=model, origcopy=True)
-    copy.hideOutput()
-    return copy
-
-
-def _column_map(model: Any, rows: Any) -> ColumnMap:
-    import pyscipopt
-
-    if not isinstance(model, pyscipopt.Model):
-        raise InputError(f"MipPricer needs a PySCIPOpt Model, not {model!r}")
-    variables = model.getVars()
-    names = [variable.name for variable in variables]
-    if len(set(names)) < len(names):
-        raise InputError("the variables of a MipPricer's model need distinct names")
-    positions = {variable.ptr(): index for index, variable in enumerate(variables)}
+    positions = {variable.ptr(): index for index, variable in enumerate(model.getVars())}
     entries = []
     for row, expression in rows.items() if isinstance(rows, Mapping) else enumerate(rows):
         if not isinstance(expression, pyscipopt.Expr) or row < 0:
@@ -97,16 +77,4 @@ def _column_map(model: Any, rows: Any) -> ColumnMap:
                 )
             if coefficient:
                 entries.append((row, positions[term[0].ptr()], coefficient))
-    costs = np.array([variable.getObj() for variable in variables], float)
-    integer = np.array([variable.vtype() in ("BINARY", "INTEGER") for variable in variables], bool)
-    return ColumnMap(names, costs, integer, entries, model.getObjoffset())
-
-
-def _has_binary_rows(columns: ColumnMap, model: Any) -> bool:
-    bounded = [each.getLbOriginal() >= 0 and each.getUbOriginal() <= 1 for each in model.getVars()]
-    is_binary = columns.integer & np.array(bounded, bool)
-    return bool(
-        len(set(columns.rows.tolist())) == len(columns.rows)
-        and (columns.entries == 1).all()
-        and is_binary[columns.variables].all()
-    )
+    return entries

@@ -1,0 +1,80 @@
+"""The pricer for blocks whose columns are linear in the variables of a subproblem."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import cast
+
+import numpy as np
+
+from bpframe.model.arrays import Floats
+from bpframe.model.column import Column
+from bpframe.model.decisions import Decision, VariablePattern, VariableSum
+from bpframe.model.errors import InputError
+from bpframe.model.numerics import SUM_ERROR
+from bpframe.model.pricer import Pricer
+from bpframe.model.request import Priced, PricingRequest
+from bpframe.pricers.mip.blocks import MipBlock
+from bpframe.pricers.mip.column_map import ColumnMap
+from bpframe.pricers.mip.task import Pattern, Task
+
+#: The work of making a column, in rough nanoseconds.
+COLUMN_WORK = 5e4
+
+
+class LinearPricer(Pricer):
+    """Turns the duals into a profit for each variable, and lets each block maximise it."""
+
+    enforces: tuple[type[Decision], ...] = (VariableSum, VariablePattern)
+
+    def __init__(self, blocks: Sequence[MipBlock]) -> None:
+        self.blocks = blocks
+
+    def price(self, request: PricingRequest) -> Priced:
+        last_row = max((each.columns.rows.max(initial=-1) for each in self.blocks), default=-1)
+        if len(self.blocks) != len(request.block_duals) or last_row >= len(request.duals):
+            raise InputError(
+                f"{self.name} has {len(self.blocks)} blocks and names row {last_row}, but the "
+                f"problem has {len(request.block_duals)} blocks and {len(request.duals)} rows"
+            )
+        sign = -1.0 if request.maximize else 1.0
+        bounds, work = np.full(len(self.blocks), sign * math.inf), 0.0
+        found: list[Column] = []
+        for index in np.flatnonzero(request.domain.block_upper > 0).tolist():
+            columns = self.blocks[index].columns
+            price = request.cost_weight * columns.constant - request.block_duals[index]
+            profits, patterns = _objective(columns, index, request, sign)
+            task = Task(profits, patterns, request, index, sign * price, columns)
+            answer = self.blocks[index].maximize(task)
+            bounds[index], work = price - sign * answer.bound, work + answer.work
+            found += [columns.column(index, values) for values in answer.points]
+            found += [columns.column(index, values, ray=True) for values in answer.rays]
+        return Priced(found, bounds, work + COLUMN_WORK * len(found))
+
+    def blend(self, columns: Sequence[Column], shares: Floats) -> Column | None:
+        block = self.blocks[columns[0].block]
+        values = block.mixed(shares @ np.array([block.columns.values(each) for each in columns]))
+        return None if values is None else block.columns.column(columns[0].block, values)
+
+
+def _objective(
+    columns: ColumnMap, block: int, request: PricingRequest, sign: float
+) -> tuple[Floats, list[Pattern]]:
+    earned, size = request.duals[columns.rows] * columns.entries, len(columns.names)
+    costs = request.cost_weight * columns.costs
+    profits = np.bincount(columns.variables, earned, size) - costs
+    for key, dual in request.variable_duals.items():
+        owner, name = cast(tuple[int, str], key)
+        if owner == block and columns.integer[columns.positions[name]]:
+            profits[columns.positions[name]] += dual
+    # What rounding leaves of terms that cancel must not send an open variable to infinity.
+    sizes = np.bincount(columns.variables, np.abs(earned), size) + np.abs(costs)
+    profits[np.abs(profits) <= SUM_ERROR * sizes] = 0.0
+    patterns = []
+    for row, dual in request.constraint_duals:
+        if dual and isinstance(row, VariablePattern) and row.block == block:
+            thresholds = cast(Iterable[tuple[tuple[int, str], int]], row.thresholds)
+            entries = [(columns.positions[name], least) for (_, name), least in thresholds]
+            patterns.append((sign * dual, entries))
+    return sign * profits, patterns

@@ -1,0 +1,125 @@
+"""The linear relaxation of a model, on HiGHS."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from bpframe.model import numerics
+from bpframe.model._deadline import Deadline
+from bpframe.model.arrays import Floats
+from bpframe.pricers.mip.column_map import net_sums
+from bpframe.pricers.mip.linear_model import LinearModel
+from bpframe.pricers.mip.task import Answer, Task
+
+#: After so many more fractional optima than whole ones, the LP is no longer tried on a block.
+MOST_MISSES = 3
+
+
+class LpOptimum(NamedTuple):
+    """The values, the rows' duals, a bound on the profit that holds at any duals, and the work."""
+
+    values: Floats
+    duals: Floats
+    bound: float
+    work: float
+
+
+class LinearRelaxation:
+    """Maximises one profit after another, each from the basis of the last."""
+
+    def __init__(self, model: LinearModel) -> None:
+        import highspy
+
+        self._model, self._highs = model, highspy.Highs()
+        self._optimal = highspy.HighsModelStatus.kOptimal
+        self._highs.setOptionValue("output_flag", False)
+        for side in "primal", "dual":
+            self._highs.setOptionValue(f"{side}_feasibility_tolerance", numerics.LP_TOLERANCE)
+        data, units = model.arrays, model.row_units
+        self._highs.addVars(len(data.lower), data.lower, data.upper)
+        self._highs.addRows(
+            *(len(units), data.row_lower / units, data.row_upper / units, len(data.entries)),
+            data.starts[:-1].astype(np.int32),
+            data.variables.astype(np.int32),
+            data.entries / units[data.rows],
+        )
+
+    def maximize(self, profits: Floats, deadline: Deadline) -> LpOptimum | None:
+        """The optimum, or None if HiGHS finds none. That proves nothing."""
+        highs, sizes = self._highs, np.abs(profits[profits != 0])
+        unit = float(numerics.power_of_two(np.sqrt(sizes.min() * sizes.max()))) if len(sizes) else 1
+        highs.changeColsCost(len(profits), np.arange(len(profits), dtype=np.int32), -profits / unit)
+        highs.setOptionValue("time_limit", highs.getRunTime() + deadline.remaining)
+        highs.run()
+        if highs.getModelStatus() != self._optimal:
+            return None
+        solution, data = highs.getSolution(), self._model.arrays
+        values = np.array(solution.col_value)
+        duals = -unit * np.array(solution.row_dual) / self._model.row_units
+        pivots = highs.getInfoValue("simplex_iteration_count")[1]
+        work = 3e5 + (pivots + 10) * (5e3 + 2.0 * len(data.entries))
+        return LpOptimum(values, duals, self._lagrangean(profits, duals), work)
+
+    def _lagrangean(self, profits: Floats, duals: Floats) -> float:
+        data, (lower, upper) = self._model.arrays, self._model.ranges
+        sides = np.where(duals > 0, data.row_upper, data.row_lower)
+        duals, sides = np.where(np.isfinite(sides), [duals, sides], 0.0)
+        reduced = net_sums(
+            np.append(np.arange(len(profits)), data.variables),
+            np.append(profits, -duals[data.rows] * data.entries),
+        )
+        reach = np.where(reduced > 0, upper, np.where(reduced < 0, lower, 0.0))
+        return float(duals @ sides + reduced @ reach)
+
+
+class LpSolver:
+    """Settles the blocks whose LP has a whole optimum, as networks and pure LPs do."""
+
+    def __init__(self, model: LinearModel) -> None:
+        self._model, self._misses = model, 0
+        self._relaxation: LinearRelaxation | None = None
+
+    def maximize(self, task: Task) -> Answer | None:
+        if self._misses > MOST_MISSES or any(task.restrictions()):
+            return None
+        self._relaxation = self._relaxation or LinearRelaxation(self._model)
+        if (optimum := self._relaxation.maximize(task.profits, task.request.deadline)) is not None:
+            point = self._model.tidied(optimum.values)
+            error = numerics.ROUNDING_TOLERANCE * float(np.abs(task.profits) @ np.abs(point))
+            is_best = optimum.bound <= task.profits @ point + error
+            if is_best and not self._model.broken_rows(point).any():
+                self._misses -= 1
+                return Answer(optimum.bound, [point], optimum.work)
+        self._misses += 1
+        return None
+
+
+class RayFinder:
+    """Finds a direction in which a block is open and its profit grows."""
+
+    def __init__(self, model: LinearModel) -> None:
+        lower, upper = np.where(np.isinf(model.ranges), [[-1.0], [1.0]], 0.0).tolist()
+        limits = zip(model.variables, lower, upper, strict=True)
+        variables = [each._replace(lower=a, upper=b, integer=False) for each, a, b in limits]
+        rows = [
+            row._replace(lower=_homogeneous(row.lower), upper=_homogeneous(row.upper))
+            for row in model.rows
+        ]
+        self._endless, self._cone = model.endless, LinearModel(variables, rows)
+        self._relaxation = LinearRelaxation(self._cone)
+
+    def best(self, profits: Floats, deadline: Deadline) -> Floats | None:
+        """The steepest ray within the unit cube, if it gains more than rounding error."""
+        optimum = self._relaxation.maximize(profits * self._endless, deadline)
+        if optimum is None:
+            return None
+        ray = self._cone.tidied(optimum.values)
+        error = numerics.ROUNDING_TOLERANCE * float(np.abs(profits) @ np.abs(ray))
+        return ray if profits @ ray > error else None
+
+
+def _homogeneous(side: float) -> float:
+    return side if math.isinf(side) else 0.0

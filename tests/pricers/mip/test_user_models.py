@@ -1,0 +1,87 @@
+"""Nothing of a user's SCIP model is dropped silently."""
+
+import os
+import pickle
+import signal
+
+import pyscipopt
+import pytest
+from support.listed import assert_solved
+
+import bpframe as bp
+from bpframe.model._deadline import Deadline
+from bpframe.model.scip import optimize, quiet_model
+
+NAMES = ("a->b", "Köln Süd", "3 + 4", "<x1>")
+
+
+class Lazy(pyscipopt.Conshdlr):
+    def conslock(self, *_):
+        pass
+
+
+PLUGINS = {
+    "constraint handler": lambda model: model.includeConshdlr(Lazy(), "own", "", needscons=False),
+    "pricer": lambda model: model.includePricer(pyscipopt.Pricer(), "own", ""),
+    "presolver": lambda model: model.includePresol(pyscipopt.Presol(), "own", "", 1, 1),
+    "propagator": lambda model: model.includeProp(
+        pyscipopt.Prop(), "own", "", 1, 1, pyscipopt.SCIP_PROPTIMING.BEFORELP
+    ),
+}
+#: Each allows two of the four variables at most.
+CONSTRAINTS = {
+    "linear": lambda model, x: model.addCons(sum(x) <= 2),
+    "nonlinear": lambda model, x: model.addCons(sum(each * each for each in x) <= 2),
+    "SOS1": lambda model, x: [model.addConsSOS1(x[:2]), model.addConsSOS1(x[2:])],
+    "indicator": lambda model, x: [model.addConsIndicator(sum(x) <= 2, each) for each in x],
+    "cardinality": lambda model, x: model.addConsCardinality(x, 2),
+}
+
+
+def bins():
+    model = quiet_model()
+    model.addObjoffset(1)
+    model.addVar("spare", ub=1)
+    return model, [model.addVar(name, "B") for name in NAMES]
+
+
+@pytest.mark.parametrize("kind", PLUGINS)
+def test_python_plugins_are_refused_by_name(kind):
+    model, x = bins()
+    PLUGINS[kind](model)
+    with pytest.raises(bp.InputError, match=f"MipPricer cannot carry .* {kind} 'own'"):
+        bp.MipPricer(model, x)
+    with pytest.raises(bp.InputError, match=f"decompose cannot carry .* {kind} 'own'"):
+        bp.decompose(model, master=[])
+
+
+@pytest.mark.parametrize("kind", CONSTRAINTS)
+def test_constraints_and_names_are_kept_and_limits_are_not(kind):
+    model, x = bins()
+    CONSTRAINTS[kind](model, x)
+    model.setParams({"limits/gap": 9.0, "limits/solutions": 1, "limits/time": 0, "limits/nodes": 0})
+    model.setObjlimit(-5)
+    pricer = bp.MipPricer(model, x)
+    for each in pricer, pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(pricer)))):
+        result = bp.solve(bp.Problem([bp.Row.equal(1)] * 4, each, cost_step=1))
+        assert_solved(result, 2)
+        for column in result.solution:
+            assert [at for at, name in enumerate(NAMES) if column.payload[name]] == [*column.rows]
+    if kind != "linear":
+        with pytest.raises(bp.InputError, match=f"of the kind {kind}, which is not linear"):
+            bp.decompose(model, master=[])
+
+
+def test_a_solved_model_is_read_as_it_was_stated():
+    model, x = bins()
+    model.addCons(sum(x) <= 2)
+    model.optimize()
+    assert_solved(bp.solve(bp.Problem([bp.Row.equal(1)] * 4, bp.MipPricer(model, x))), 2)
+
+
+def test_ctrl_c_inside_scip_reaches_python_and_prints_nothing(capfd):
+    model, x = bins()
+    model.addCons(sum(x) >= 1)
+    with pytest.raises(KeyboardInterrupt):
+        optimize(model, Deadline(), lambda _: os.kill(os.getpid(), signal.SIGINT) or sum(range(9)))
+    assert capfd.readouterr() == ("", "")
