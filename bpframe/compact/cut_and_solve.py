@@ -25,6 +25,7 @@ from bpframe.compact.rows import Rows
 from bpframe.compact.search import Search
 from bpframe.compact.styles import Style
 from bpframe.compact.subproblem import Subproblem
+from bpframe.model import numerics
 from bpframe.model.arrays import Integers
 from bpframe.model.errors import InputError
 
@@ -64,7 +65,7 @@ class _CutAndSolve:
     def _split_count(self, root: Subproblem) -> None:
         """Open either fewer or more sites than the LP does in sum."""
         count = 0.0 if root.lp is None else float(root.lp.values[self._sites].sum())
-        if abs(count - round(count)) < 1e-6:
+        if numerics.is_whole(count):
             self._push(self._pierce, root)
             return
         for limits in (-math.inf, math.floor(count)), (math.ceil(count), math.inf):

@@ -15,8 +15,9 @@ from bpframe.compact.linear import LinearProgram
 from bpframe.compact.rows import Rows
 from bpframe.compact.search import Search
 from bpframe.compact.subproblem import LpSolution, Subproblem
-from bpframe.cuts import multiple_choice_cuts
 from bpframe.cuts.cascade import Cascade, CutFunction
+from bpframe.cuts.exact import multiple_choice_cuts
+from bpframe.model import numerics
 from bpframe.model.arrays import Flags
 
 #: A cut leaves the LP after this many rounds without binding.
@@ -99,7 +100,9 @@ class _Loop:
     def add_rows(self, solution: LpSolution) -> bool:
         """Cut off the solution. False if nothing does, or if the bound has stalled."""
         new, bounds = self._lazy.select(self._lazy.violated(solution.values)), self._bounds
-        has_gained = len(bounds) > 1 and bounds[-1] > bounds[-2] + 1e-9 * abs(bounds[-1])
+        has_gained = len(bounds) > 1 and bounds[-1] > bounds[
+            -2
+        ] + numerics.OPTIMALITY_TOLERANCE * abs(bounds[-1])
         if len(new) > len(self._knapsacks):
             del bounds[:-1]  # The gain of the cuts counts from the model's own bound.
         elif self._has_stalled():
@@ -130,7 +133,9 @@ class _Loop:
         if len(bounds) <= rounds:
             return False
         gain = bounds[-1] - bounds[-1 - rounds]
-        return gain <= share * (bounds[-1] - bounds[0]) + 1e-9 * abs(bounds[-1])
+        return gain <= share * (bounds[-1] - bounds[0]) + numerics.OPTIMALITY_TOLERANCE * abs(
+            bounds[-1]
+        )
 
     def _separate(self, solution: LpSolution, lazy: Rows) -> Rows:
         """Cuts from the knapsacks that have no variable in the violated lazy rows."""
@@ -150,4 +155,4 @@ class _Loop:
 
 
 def _fractional(solution: LpSolution) -> Flags:
-    return np.abs(solution.values - np.rint(solution.values)) > 1e-7
+    return np.asarray(numerics.fractionality(solution.values) > numerics.INTEGRALITY_TOLERANCE)

@@ -13,6 +13,7 @@ from bpframe.compact.model import CompactModel
 from bpframe.compact.rows import Rows
 from bpframe.cuts import Cut, KnapsackRow
 from bpframe.cuts.row import LARGEST_TOTAL
+from bpframe.model import numerics
 from bpframe.model.arrays import Floats, Integers
 
 SparseCut = tuple[Integers, Integers, int]
@@ -56,7 +57,8 @@ def coarsened(rows: Rows, largest: float) -> Rows:
         return rows
     divisors = 2.0 ** np.ceil(np.log2(np.maximum(room / largest, 1.0)))
     # Beyond 2**53 the sums above are not exact.
-    rounding = 1e-12 * (np.abs(rows.upper) - negative) * (np.abs(rows.upper) - negative > 2**52)
+    span = np.abs(rows.upper) - negative
+    rounding = numerics.CANCELLATION_TOLERANCE * span * (span > 2**52)
     room = np.floor((room + rounding) / divisors)
     owners = rows.owners()
     sizes = np.floor(np.abs(rows.coefficients) / divisors[owners])

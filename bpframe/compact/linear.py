@@ -7,6 +7,7 @@ import numpy as np
 from bpframe.compact.builder import MANY_VARIABLES, check_time
 from bpframe.compact.rows import Rows
 from bpframe.compact.subproblem import LpSolution
+from bpframe.model import numerics
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Flags, Floats
 
@@ -89,7 +90,7 @@ class LinearProgram:
         values[self._free] = np.clip(solution.col_value, 0.0, 1.0)
         activities = self.rows.activities(values)
         slacks = np.minimum(self.rows.upper - activities, activities - self.rows.lower)
-        self.binding = slacks <= 1e-7 * self._scales
+        self.binding = slacks <= numerics.VIOLATION_TOLERANCE * self._scales
         duals = np.array(solution.row_dual) / self._scales
         return LpSolution(values, duals, *self._lagrangean(duals))
 
@@ -103,5 +104,5 @@ class LinearProgram:
         terms = np.append(
             duals * sides[used], reduced * np.where(reduced < 0, self._upper, self._lower)
         )
-        error = 1e-15 * (np.abs(terms).sum() + np.abs(prices).sum())
+        error = numerics.LAST_BITS * (np.abs(terms).sum() + np.abs(prices).sum())
         return reduced, float(terms.sum() - error)

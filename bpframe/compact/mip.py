@@ -19,7 +19,7 @@ from bpframe.cuts.cascade import Cascade
 from bpframe.cuts.detection import ModelRow
 from bpframe.model.arrays import Floats
 from bpframe.model.result import Status
-from bpframe.model.scip import optimize, quiet_model
+from bpframe.model.scip import optimize, quiet_model, resolve_costs
 
 #: With SCIP's tolerance of 1e-6, a row of numbers up to this is never off by a whole unit.
 LARGEST_WEIGHT = 1e5
@@ -125,6 +125,7 @@ class Mip:
             scip.setParam("limits/totalnodes", min(nodes, 2**62))
         scip.setParam("randomization/randomseedshift", search.options.seed % 2**20)
         apply_style(scip, self._style)
+        resolve_costs(scip, search.step and float(np.abs(search.costs).max(initial=0)))
         if search.limit < math.inf:
             scip.setObjlimit(search.limit)
         if self._style is Style.BRANCH_AND_CUT:
@@ -150,7 +151,7 @@ class Mip:
         search = self._search
         search.statistics.nodes = self._nodes_before + scip.getNTotalNodes()
         if scip.getStageName() == "SOLVING":
-            search.open_nodes = scip.getNNodesLeft()
+            search.open_nodes = scip.getNLeaves() + scip.getNChildren() + scip.getNSiblings()
         if not scip.isInfinity(abs(bound := scip.getDualbound())):
             self._bound = max(self._bound, bound)
         search.prove(min(self._bound, self._elsewhere))

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bpframe.model import numerics
 from bpframe.model.arrays import Flags, Floats, Integers
 
 
@@ -145,5 +146,5 @@ class Rows:
 
     def violated(self, values: Floats) -> Flags:
         """Which rows a point violates by more than an LP solver's tolerance."""
-        activities = self.activities(values)
-        return (activities < self.lower - 1e-6) | (activities > self.upper + 1e-6)
+        activities, margin = self.activities(values), numerics.VIOLATION_TOLERANCE
+        return (activities < self.lower - margin) | (activities > self.upper + margin)

@@ -17,7 +17,7 @@ from bpframe.model.arrays import Floats
 from bpframe.model.context import Run
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.instance import Instance
-from bpframe.model.numerics import round_up
+from bpframe.model.numerics import CONVERGENCE_TOLERANCE, SUM_ERROR, round_up
 from bpframe.model.options import Options
 from bpframe.model.result import Progress, Result, Status
 from bpframe.model.scaling import cost_step
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from bpframe.model.problem import Problem
 
 #: Costs go to the solvers as whole multiples of their step, unless the largest would exceed this.
-LARGEST_COST = 1e10
+LARGEST_COST = 1e15
 
 
 class Search(Run):
@@ -88,7 +88,7 @@ class Search(Run):
         Values that break a row may decode to an infeasible solution, or to a dearer one.
         """
         self._offer_if_feasible(self.model.decode(values))
-        return bool(self.best <= self.costs @ values + 1e-13 * (np.abs(self.costs) @ values))
+        return bool(self.best <= self.costs @ values + SUM_ERROR * (np.abs(self.costs) @ values))
 
     def search_near(self, lp: LpSolution | None, effort: float) -> None:
         """Run the model's heuristic, from an LP solution if there is one."""
@@ -123,7 +123,7 @@ class Search(Run):
         """The least cost that a solution can have, given a bound within the solvers' tolerance."""
         if not self.step or not math.isfinite(bound):
             return bound
-        return round_up(bound - min(0.1, 1e-8 * abs(bound)), self.step)
+        return round_up(bound - min(0.1, CONVERGENCE_TOLERANCE * abs(bound)), self.step)
 
     def in_objective(self, bound: float) -> float | None:
         """A bound in the instance's own terms, or None if it is infinite."""

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bpframe.compact.rows import Rows
+from bpframe.model import numerics
 from bpframe.model.arrays import Floats, Integers
 
 
@@ -62,7 +63,7 @@ class Subproblem:
         """Fix the variables that no solution of at most this cost can move."""
         if self.lp is None or limit == math.inf:
             return self
-        gap = max(0.0, limit - self.lp.bound) + 1e-9 * abs(limit) + 1e-9
+        gap = max(0.0, limit - self.lp.bound) + numerics.OPTIMALITY_TOLERANCE * (abs(limit) + 1)
         free, reduced = self.lower < self.upper, self.lp.reduced_costs
         lower = np.where(free & (-reduced > gap), 1.0, self.lower)
         return replace(self, lower=lower, upper=np.where(free & (reduced > gap), 0.0, self.upper))

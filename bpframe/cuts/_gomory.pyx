@@ -13,7 +13,10 @@ from libc.stdint cimport int64_t, uint8_t
 from bpframe.model._deadline cimport Deadline
 from bpframe.pricers.knapsack._solver cimport KnapsackSolver
 
-cdef double LEAST_VIOLATION = 1e-6
+from bpframe.model import numerics
+
+cdef double LEAST_VIOLATION = numerics.VIOLATION_TOLERANCE
+cdef double NEGLIGIBLE = numerics.NEGLIGIBLE
 
 
 cdef class Search:
@@ -91,7 +94,7 @@ cdef class Search:
                     if place >= prefix and self.chosen[place]:
                         filled += self.costs[place]
                         total += self.gains[place]
-                if total > self.violation + 1e-9:
+                if total > self.violation + NEGLIGIBLE:
                     self.keep(total, p, q)
             if prefix < self.count:
                 share += self.costs[prefix]
@@ -113,7 +116,7 @@ cdef class Search:
                 self.count, &self.gains[0], &self.costs[0], (units + 1) * q - 1 - share,
                 &self.chosen[0],
             )
-            if violation + self.solver.value - units > self.violation + 1e-9:
+            if violation + self.solver.value - units > self.violation + NEGLIGIBLE:
                 self.keep(violation + self.solver.value - units, p, q)
         return 0
 

@@ -15,11 +15,15 @@ from bpframe.model._deadline cimport Deadline
 from bpframe.pricers.knapsack._solver cimport KnapsackSolver
 from bpframe.pricers.mckp._solver cimport MckpSolver
 
-cdef double INSIDE = 1 + 1e-6
-cdef double PRICE_TOLERANCE = 1e-9
-cdef double PIVOT_TOLERANCE = 1e-8
-cdef double PERTURBATION = 1e-9
-cdef double WHOLE_TOLERANCE = 1e-6
+from bpframe.model import numerics
+
+cdef double INSIDE = 1 + numerics.VIOLATION_TOLERANCE
+cdef double PRICE_TOLERANCE = numerics.LP_TOLERANCE
+cdef double PIVOT_TOLERANCE = numerics.PIVOT_TOLERANCE / 10
+cdef double PERTURBATION = numerics.LP_TOLERANCE
+cdef double WHOLE_TOLERANCE = numerics.INTEGRALITY_TOLERANCE
+cdef double TIE = numerics.CANCELLATION_TOLERANCE
+cdef double SUM_ERROR = numerics.SUM_ERROR
 cdef Py_ssize_t PIVOTS_PER_ITEM = 300
 # The inverse of more items would not fit in memory.
 cdef Py_ssize_t MOST_ITEMS = 4000
@@ -118,7 +122,7 @@ cdef class Simplex:
         cdef double limit = INFINITY
         for row in range(self.size):
             if self.direction[row] > PIVOT_TOLERANCE:
-                limit = min(limit, (max(self.amounts[row], 0.0) + 1e-12) / self.direction[row])
+                limit = min(limit, (max(self.amounts[row], 0.0) + TIE) / self.direction[row])
         for row in range(self.size):
             if (
                 self.direction[row] > PIVOT_TOLERANCE
@@ -143,7 +147,7 @@ cdef class Simplex:
         self.objective += step * reduced_cost
         for item in range(self.size):
             column = &self.inverse[item, 0]
-            if fabs(column[leaving]) > 1e-14:
+            if fabs(column[leaving]) > SUM_ERROR:
                 step = column[leaving] / direction[leaving]
                 for row in range(self.size):
                     column[row] -= step * direction[row]

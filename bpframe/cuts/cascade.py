@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Iterable
 
+from bpframe.cuts.gomory import exact_gomory_cuts, gomory_cuts_of_any_row
 from bpframe.cuts.row import Cut, KnapsackRow
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
@@ -24,6 +25,8 @@ class Cascade:
         for separator in separators:
             if not callable(separator):
                 raise InputError(f"a separator must be a function, not {separator!r}")
+            # A row that nobody chose for its size must not abort a solve.
+            separator = gomory_cuts_of_any_row if separator is exact_gomory_cuts else separator
             wanted = {"priorities", "deadline"} & set(inspect.signature(separator).parameters)
             self._separators.append((separator, wanted))
 

@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bpframe.cuts.row import KnapsackRow
+from bpframe.model import numerics
 from bpframe.model.arrays import Floats
+from bpframe.model.scaling import cost_step
 
 MOST_DECIMALS = 6
 #: Rows are scaled down until their coefficients sum to less than this.
@@ -78,7 +80,7 @@ def _binary_part(model: Any, terms: list[tuple[Any, float]], capacity: float) ->
         else:
             constants.append(-weight * bound)
     # Large constants that cancel must not round the capacity down.
-    error = 1e-15 * sum(map(abs, constants)) if len(constants) > 1 else 0.0
+    error = numerics.LAST_BITS * sum(map(abs, constants)) if len(constants) > 1 else 0.0
     capacity = math.fsum(constants) + error
     return _Inequality(variables, np.array(weights), capacity) if variables else None
 
@@ -93,18 +95,15 @@ def _groups(cliques_by_variable: list[list[int]]) -> list[int]:
 
 
 def _whole_row(weights: Floats, capacity: float, groups: list[int]) -> KnapsackRow | None:
-    """Whole weights: exact for decimals, and otherwise rounded so as to relax the row."""
+    """Whole weights: exact where they have a common step, or else rounded to relax the row."""
     if np.maximum(weights, 0).sum() <= capacity:
         return None
     total = float(np.abs(weights).sum()) + abs(capacity)
     largest = math.floor(math.log10(LARGEST_SUM / total))
     digits = min(largest, MOST_DECIMALS - math.floor(math.log10(np.abs(weights).max())))
-    for decimals in range(min(MOST_DECIMALS, largest) + 1):
-        scaled = weights * 10.0**decimals
-        if np.allclose(scaled, np.rint(scaled), rtol=1e-14, atol=0):
-            digits = decimals
-            break
-    scaled, bound = weights * 10.0**digits, capacity * 10.0**digits
-    whole = np.floor(scaled + 1e-6)
-    allowance = np.maximum(whole - scaled, 0).sum() + 1e-6 + 1e-15 * total * 10.0**digits
-    return KnapsackRow(whole, math.floor(bound + allowance), groups)
+    step = cost_step(weights)
+    factor = 1 / step if step and total / step < LARGEST_SUM else 10.0**digits
+    scaled, bound = weights * factor, capacity * factor
+    whole = np.floor(scaled + numerics.SUM_ERROR * np.abs(scaled))
+    allowance = np.maximum(whole - scaled, 0).sum() + numerics.LAST_BITS * total * factor
+    return KnapsackRow(whole, int(numerics.floor(bound + allowance)), groups)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from bpframe.cuts._polar import most_violated, smallest_multiplier
 from bpframe.cuts.lifting import AT_ONE, IN_CUT, Lifting, LiftingOrder, Roles
 from bpframe.cuts.row import Core, Cut, KnapsackRow
+from bpframe.model import numerics
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
 from bpframe.model.errors import InputError
@@ -83,7 +84,7 @@ def fenchel_cuts(
         roles = np.where(values > 0, IN_CUT, 0).astype(np.int8)
         if (normal := _normal(core, values, roles, lifting.deadline)) is None:
             return None
-        return lifting.lift(core, values, roles, (scale * normal + 1e-6).astype(np.int64))
+        return lifting.lift(core, values, roles, numerics.floor(scale * normal).astype(np.int64))
 
     return row.separate(point, separator)
 
@@ -95,7 +96,9 @@ def _facet(core: Core, values: Floats, lifting: Lifting) -> Cut | None:
     multiplier: float = smallest_multiplier(normal, LARGEST_MULTIPLIER)
     if not multiplier:
         # Rounding moves each coefficient by at most a half, on both sides of the inequality.
-        needed = 2 * np.count_nonzero(normal) / max(float(normal @ values) - 1.0, 1e-12)
+        needed = (
+            2 * np.count_nonzero(normal) / max(float(normal @ values) - 1.0, numerics.NEGLIGIBLE)
+        )
         multiplier = next((s for s in ROUNDING_SCALES if s >= needed), ROUNDING_SCALES[-1])
     return lifting.lift(core, values, roles, np.rint(multiplier * normal).astype(np.int64))
 
@@ -123,7 +126,7 @@ def _normal(core: Core, values: Floats, roles: Roles, deadline: Deadline) -> Flo
     normal = np.zeros(len(values))
     # Where items do not fit beside those held, their sum is at most 0.
     misfits = weights > room
-    if values[items[misfits]].sum() > 1e-6:
+    if values[items[misfits]].sum() > numerics.VIOLATION_TOLERANCE:
         normal[items[misfits]] = 1.0
         roles[items[~misfits]] = 0
         return normal

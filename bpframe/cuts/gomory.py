@@ -55,6 +55,18 @@ def exact_gomory_cuts(
     return row.separate(point, separator)
 
 
+def gomory_cuts_of_any_row(
+    row: KnapsackRow, point: Floats, *, deadline: Deadline | None = None
+) -> list[Cut]:
+    """`exact_gomory_cuts`, or `gomory_cuts` for a row that is too large for that."""
+
+    def separator(core: Core, values: Floats) -> Cut | None:
+        is_exact = core.capacity <= LARGEST_EXACT_CAPACITY
+        return _best_cut(core, values, core.capacity if is_exact else len(row), is_exact, deadline)
+
+    return row.separate(point, separator)
+
+
 def _best_cut(
     core: Core, values: Floats, largest_bound: int, exact: bool, deadline: Deadline | None
 ) -> Cut | None:

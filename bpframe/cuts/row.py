@@ -11,15 +11,12 @@ from numpy.typing import ArrayLike
 
 from bpframe.model.arrays import Floats, Integers
 from bpframe.model.errors import InputError
+from bpframe.model.numerics import NEGLIGIBLE, VIOLATION_TOLERANCE
 
 #: Keeps every sum of weights inside 64 bits.
 LARGEST_TOTAL = 2**61
-#: A cut must be violated by this share of its largest coefficient.
-VIOLATION_TOLERANCE = 1e-6
-#: A value this close to 0 or 1 counts as whole.
-WHOLE_TOLERANCE = 1e-9
-#: How far outside the unit cube an LP solver may leave a point.
-BOX_TOLERANCE = 1e-3
+#: A point that lies further outside the unit cube is a mistake, and no LP solver's error.
+BOX_MARGIN = 0.001
 
 
 class Cut(NamedTuple):
@@ -133,8 +130,8 @@ class KnapsackRow:
         if opening <= VIOLATION_TOLERANCE:
             return []
         values /= opening
-        values[values < WHOLE_TOLERANCE] = 0.0
-        values[values > 1.0 - WHOLE_TOLERANCE] = 1.0
+        values[values < NEGLIGIBLE] = 0.0
+        values[values > 1.0 - NEGLIGIBLE] = 1.0
         if (found := separator(core, values)) is None:
             return []
         cut = self._restored(core.variables, *found)
@@ -148,7 +145,7 @@ class KnapsackRow:
             raise InputError(f"the point must hold numbers: {error}") from None
         if values.shape != self.weights.shape:
             raise InputError(f"the point has shape {values.shape}, not {self.weights.shape}")
-        if not np.abs(values - 0.5).max(initial=0.0) <= 0.5 + BOX_TOLERANCE:
+        if not np.abs(values - 0.5).max(initial=0.0) <= 0.5 + BOX_MARGIN:
             raise InputError("every value of the point must lie between 0 and 1")
         return values
 

@@ -11,11 +11,11 @@ from pyscipopt import SCIP_RESULT, Sepa
 from bpframe.cuts.cascade import Cascade
 from bpframe.cuts.detection import ModelRow
 from bpframe.cuts.row import Cut
+from bpframe.model import numerics
 from bpframe.model._deadline import Deadline
 
 #: Before SCIP's own separators, so that those start from the stronger relaxation.
 PRIORITY = 100_000
-FRACTIONAL = 1e-6
 
 
 class ScipSeparator(Sepa):
@@ -66,7 +66,7 @@ class ScipSeparator(Sepa):
             if deadline.expired:
                 break
             point = np.clip([variable.getLPSol() for variable in variables], 0.0, 1.0)
-            if np.abs(point - np.rint(point)).max() <= FRACTIONAL:
+            if numerics.is_whole(point):
                 continue
             priorities = sign * np.array([model.getVarRedcost(variable) for variable in variables])
             for cut in self._cascade(row, point, priorities, deadline):

@@ -116,3 +116,14 @@ def test_a_bad_path_is_named(name, message, tmp_path):
 def test_cut_and_solve_finds_published_optima(family, name, optimum):
     instance = location.read(INSTANCES / "sscflp" / family / name, format=family)
     assert_solved(bp.solve(instance, method="cut-and-solve"), optimum)
+
+
+@pytest.mark.parametrize("method", ["mip", *CUT_METHODS])
+def test_small_costs_count_beside_large_ones(method):
+    for seed in range(8):
+        random = np.random.default_rng(seed)
+        costs = random.integers(1, 9, (3, 6)) * 0.004 + (random.random((3, 6)) < 0.7) * 9e8
+        weights = random.integers(2, 9, (3, 6))
+        instance = gap.GapInstance(costs, weights, weights.sum(axis=1) // 2)
+        optimum = enumerated_optimum(instance)
+        assert bp.solve(instance, method=method).objective == pytest.approx(optimum, abs=1e-3)

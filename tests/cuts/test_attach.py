@@ -142,3 +142,20 @@ def test_bad_arguments_are_named():
     model.optimize()
     with pytest.raises(InputError, match="before solving"):
         cuts.attach(model)
+
+
+@pytest.mark.parametrize("unit", [1 / 3, np.pi * 1.000001 ** np.arange(SIZE)])
+def test_exact_gomory_cuts_take_rows_that_are_not_decimal(unit):
+    random, model = np.random.default_rng(1), quiet_model()
+    weights, profits = random.integers(5, 40, SIZE) * unit, random.integers(5, 40, SIZE)
+    x, capacity = [model.addVar(vtype="B") for _ in weights], 0.4 * weights.sum()
+    model.addCons(dot(weights, x) <= capacity)
+    model.setObjective(dot(profits, x), "maximize")
+    model.setPresolve(SCIP_PARAMSETTING.OFF)
+    model.setHeuristics(SCIP_PARAMSETTING.OFF)
+    plugin = cuts.attach(model, cuts.exact_gomory_cuts)
+    model.optimize()
+    assert plugin.cut_count > 0
+    assert model.getObjVal() == pytest.approx(
+        (POINTS @ profits)[POINTS @ weights <= capacity].max()
+    )
