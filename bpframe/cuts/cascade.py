@@ -21,7 +21,7 @@ class Cascade:
     """
 
     def __init__(self, separators: Iterable[CutFunction]) -> None:
-        self._separators = []
+        self._separators: list[tuple[CutFunction, set[str]]] = []
         for separator in separators:
             if not callable(separator):
                 raise InputError(f"a separator must be a function, not {separator!r}")

@@ -29,7 +29,8 @@ class ModelProblem(Problem[MipSolution]):
         costs = [each.cost for each in model.variables if each.cost]
         is_stepped = all(each.integer for each in model.variables if each.cost)
         parts["cost_step"] = cost_step(costs, [model.constant]) if is_stepped else 0.0
-        parts["scale"] = float(np.abs(costs).mean()) if costs else None
+        # The median, since a penalty says nothing of the costs that matter.
+        parts["scale"] = float(np.sort(np.abs(costs))[(len(costs) - 1) // 2]) if costs else None
         super().__init__(*arguments, maximize=model.maximize, **parts)
 
     def evaluate(self, solution: MipSolution) -> float:

@@ -66,6 +66,8 @@ def _watch(model: Any) -> Any:
     events = EVENT.BESTSOLFOUND, EVENT.NODESOLVED, EVENT.LPEVENT, EVENT.PRESOLVEROUND
 
     class Watch(Eventhdlr):
+        observer: Callable[[bool], object] | None = None
+
         def eventinit(self) -> None:
             for kind in events:
                 self.model.catchEvent(kind, self)

@@ -96,7 +96,7 @@ cdef class Tableau:
             entering = self._entering(at, leaving, direction)
             if entering < 0:
                 return INFEASIBLE if self._is_empty(at, leaving, direction) else FAILED
-            self._pivot(at, leaving, entering, at.lower[index] if direction > 0 else at.upper[index])
+            self._pivot(at, leaving, entering, (at.lower if direction > 0 else at.upper)[index])
         return FAILED
 
     cdef Py_ssize_t _entering(self, Frame at, Py_ssize_t row, double direction) noexcept nogil:

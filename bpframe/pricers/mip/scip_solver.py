@@ -56,6 +56,9 @@ class ScipSolver:
     ) -> None:
         self._build, self._repair, self._has_no_ray = build, repair, has_no_ray
         self._restrictions: Restrictions | None = None
+        self._model: Any = None
+        self._variables: list[Any] = []
+        self._is_wide, self._step = False, 0.0
 
     def maximize(self, task: Task) -> Answer:
         if task.request.deadline.expired:
