@@ -9,11 +9,20 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from bpframe.io.text import naming
 from bpframe.model.errors import InputError
-from bpframe.problems.summaries import SUMMARIES
 
 if TYPE_CHECKING:
     from bpframe.io.plugin import Flag, Plugin
 
+#: `--help` lists the built-in problems from here, without importing them.
+SUMMARIES = {
+    "cpmp": "capacitated p-median",
+    "gap": "generalized assignment",
+    "mgap": "multilevel generalized assignment",
+    "mip": "any MIP in an LP or MPS file; its blocks are found or given",
+    "openend": "ordered open-end bin packing",
+    "sscflp": "single-source capacitated facility location",
+    "strip": "two-dimensional level strip packing",
+}
 ENTRY_POINT_GROUP = "bpframe.problems"
 FunctionT = TypeVar("FunctionT")
 

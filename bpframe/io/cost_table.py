@@ -6,18 +6,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from bpframe.io.field import Field
 from bpframe.io.limits import check_size
-from bpframe.io.sheet import Dialect, Source, load_sheet
+from bpframe.io.sheet import Source, load_sheet
 from bpframe.io.spelling import heading_key, name_finder
 from bpframe.io.table import Table, count_known
+from bpframe.io.tables import Tables
 from bpframe.model.arrays import Floats
+
+_COST = Field("cost costs distance profit", signed=True, infinite=True)
 
 
 class Side:
-    """One side of the pairs: what they are called, the headings that mean them, their names."""
+    """One side of the pairs: the column that holds them, and their names."""
 
-    def __init__(self, field: str, headings: str, names: Sequence[str]) -> None:
-        self.field, self.headings, self.names = field, headings, names
+    def __init__(self, column: Field, names: Sequence[str]) -> None:
+        self.column, self.field, self.names = column, column.name, names
         self.find = name_finder(names)
 
     def absent_from(self, header: Sequence[str]) -> list[str]:
@@ -26,12 +30,11 @@ class Side:
         return [name for index, name in enumerate(self.names) if index not in found]
 
 
-def read_costs(source: Source, dialect: Dialect, servers: Side, clients: Side) -> Floats:
+def read_costs(tables: Tables, source: Source, servers: Side, clients: Side) -> Floats:
     """`[server, client]`, infinite for a pair that is absent or whose cell is empty."""
     check_size(len(servers.names) * len(clients.names), "pairs")
     sides = servers, clients
-    headings = {side.field: side.headings for side in sides}
-    headings["cost"] = "cost costs distance profit"
+    headings = [servers.column, clients.column, _COST]
 
     def score(cells: list[str]) -> int:
         if count_known(cells, headings) == len(headings):
@@ -39,14 +42,14 @@ def read_costs(source: Source, dialect: Dialect, servers: Side, clients: Side) -
         # No finer score: where names are numbers, a row of costs could outdo the header.
         return any(len(set(map(side.find, cells)) - {None}) == len(side.names) for side in sides)
 
-    table = Table(load_sheet(source, dialect, score), {})
+    table = Table(load_sheet(source, tables.dialect, score), {}, [])
     if count_known(table.sheet.header, headings) < len(headings):
         return _from_matrix(table, servers, clients)
-    table = table.with_headings(headings)
+    table = Table.matched(table.sheet, headings)
     rows, columns = (table.indices(side.field, side.names, 0) for side in sides)
     table.refuse_repeats(zip(rows, columns, strict=True), servers.field, clients.field)
     costs = np.full((len(servers.names), len(clients.names)), np.inf)
-    costs[rows, columns] = table.numbers("cost", signed=True, infinite=True, empty=np.inf)
+    costs[rows, columns] = table.numbers("cost", empty=np.inf)
     return costs
 
 
@@ -64,11 +67,10 @@ def _from_matrix(table: Table, servers: Side, clients: Side) -> Floats:
         side for side in fitting if len(side.names) == max(len(each.names) for each in fitting)
     ]
     keys = list(map(heading_key, header))
-    fitting = [side for side in fitting if {*side.headings.split()}.isdisjoint(keys)] or fitting
+    fitting = [side for side in fitting if {*side.column.keys}.isdisjoint(keys)] or fitting
     across = fitting[0]
     down = clients if across is servers else servers
-    # The brackets keep a name such as "site" apart from the field of that name.
-    fields = [f"[{name}]" for name in across.names]
+    fields = [f"[{index}]" for index in range(len(across.names))]
     columns: dict[str, int] = {}
     for column, index in enumerate(map(across.find, header)):
         if index is not None and columns.setdefault(fields[index], column) != column:
@@ -76,15 +78,13 @@ def _from_matrix(table: Table, servers: Side, clients: Side) -> Floats:
     others = sorted(set(range(len(header))) - set(columns.values()))
     if not others:
         table.fail(f"the matrix needs a column that names the {down.field} of each row")
-    columns[down.field] = min(others, key=lambda column: keys[column] not in down.headings.split())
-    table = Table(table.sheet, columns)
-    rows = table.indices(down.field, down.names, 0)
-    table.refuse_repeats(rows, down.field)
-    for absent in np.setdiff1d(np.arange(len(down.names)), rows):
-        table.fail(f"there is no row for {down.field} {down.names[absent]!r}")
+    columns[down.field] = min(others, key=lambda column: keys[column] not in down.column.keys)
+    cells = (Field(field, signed=True, infinite=True) for field in fields)
+    table = Table(table.sheet, columns, [down.column, *cells])
+    rows = table.rows_of(down.field, down.names, len(down.names))
     costs = np.empty((len(across.names), len(down.names)))
     for line, field in zip(costs, fields, strict=True):
-        line[rows] = table.numbers(field, signed=True, infinite=True, empty=np.inf)
+        line[:] = table.numbers(field, empty=np.inf)[rows]
     if len(fitting) > 1 and not _is_symmetric(costs, across, down):
         table.fail(
             "the matrix is not symmetric, and its rows could be either side: "

@@ -78,14 +78,14 @@ def capacities(values: ArrayLike, count: int, ample: float) -> Floats:
     return check_amounts("capacities", array)
 
 
-def allowed_pairs(values: ArrayLike | None, shape: tuple[int, ...]) -> Flags:
+def mask(name: str, values: ArrayLike | None, shape: Any) -> Flags:
     """A mask of the given shape; all true by default."""
     if values is None:
         return np.ones(shape, dtype=bool)
     if isinstance(values, np.ndarray) and values.dtype == bool and values.shape == shape:
         return np.array(values, order="C")
-    array = floats("allowed", values, shape)
-    refuse("allowed", array, (array != 0) & (array != 1), "but must be true or false")
+    array = floats(name, values, shape)
+    refuse(name, array, (array != 0) & (array != 1), "but must be true or false")
     return array.astype(bool)
 
 
@@ -119,14 +119,14 @@ def flag(name: str, value: object) -> bool:
     return bool(value)
 
 
-def names(name: str, values: Iterable[object] | None, length: int) -> tuple[str, ...] | None:
-    """Distinct names as text, one for each of `length`."""
+def names(name: str, values: Iterable[object] | None, shape: Shape) -> tuple[str, ...] | None:
+    """Distinct names as text, one for each entry of a list of this shape."""
     if values is None:
         return None
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise InputError(f"{name} must be a list of names, not {values!r}")
     texts = tuple(map(str, values))
-    if len(texts) != length:
+    if len(texts) != (length := shape[0]):
         raise InputError(f"{name} must hold {length} names, not {len(texts)}")
     first_seen: dict[str, int] = {}
     for index, text in enumerate(texts):

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -16,8 +17,8 @@ from bpframe.model.errors import InputError
 class Numbers:
     """Every token of a text as a number, with NaN for a word. `#` starts a comment."""
 
-    def __init__(self, text: str, suffix: str = "") -> None:
-        self.suffix = suffix
+    def __init__(self, text: str, suffix: str, flags: Mapping[str, Any]) -> None:
+        self.suffix, self.flags = suffix, flags
         # What follows a NUL or Ctrl-Z is left over from an older, longer file.
         self.lines = text.partition("\0")[0].partition("\x1a")[0].split("\n")
         values, ends = array("d"), array("q")
@@ -40,7 +41,7 @@ class Numbers:
 
     def without_remarks(self) -> Numbers:
         """The same numbers, less the rest of any line from its first token that opens a word."""
-        return Numbers("\n".join(map(_before_words, self.lines)), self.suffix)
+        return Numbers("\n".join(map(_before_words, self.lines)), self.suffix, self.flags)
 
 
 def _tokens(line: str) -> list[str]:

@@ -17,6 +17,9 @@ class Flag:
 
     def __init__(self, *names: str, **settings: Any) -> None:
         self.names, self.settings = names, settings
+        long = next((name for name in names if name.startswith("--")), names[0])
+        self.keyword: str = settings.get("dest") or long.lstrip("-").replace("-", "_")
+        self.default = False if settings.get("action") == "store_true" else None
 
 
 def _plain_solution(instance: Any, solution: Any) -> Any:

@@ -8,7 +8,7 @@ import itertools
 import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeGuard
 
 from bpframe.io.text import FilePath, naming, read_text
 from bpframe.model.errors import InputError
@@ -68,7 +68,7 @@ class Sheet:
     decimal: str | None
 
 
-def is_path(source: object) -> bool:
+def is_path(source: object) -> TypeGuard[FilePath]:
     """Whether a source names a file."""
     return isinstance(source, str | os.PathLike)
 

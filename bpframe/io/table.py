@@ -13,8 +13,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from bpframe.io.field import Field
 from bpframe.io.limits import LARGEST_COST
-from bpframe.io.sheet import Dialect, Sheet, Source, load_sheet
+from bpframe.io.sheet import Sheet
 from bpframe.io.spelling import (
     as_text,
     clean_name,
@@ -27,10 +28,6 @@ from bpframe.io.spelling import (
 from bpframe.io.text import FileError
 from bpframe.model.arrays import Flags, Floats, Integers
 
-#: For each field, the headings that mean it, from the most to the least telling.
-Headings = Mapping[str, str]
-#: The fields that hold names, and so say nothing about the decimal mark.
-_NAME_FIELDS = ("name", "task", "agent", "level", "site", "customer", "region", "item", "bin")
 _TOTAL_WORDS = ("total", "totals", "sum", "grandtotal")
 
 _logger = logging.getLogger("bpframe")
@@ -39,27 +36,21 @@ _logger = logging.getLogger("bpframe")
 class Table:
     """A sheet with the column of each field that it has."""
 
-    def __init__(self, sheet: Sheet, columns: Mapping[str, int]) -> None:
+    def __init__(self, sheet: Sheet, columns: Mapping[str, int], fields: Iterable[Field]) -> None:
         self.sheet, self.columns = sheet, columns
+        self.fields = {field.name: field for field in fields}
 
     @classmethod
-    def load(
-        cls, source: Source, dialect: Dialect, headings: Headings, text: str | None = None
-    ) -> Table:
-        """Read a source, which must have at least one row."""
-        table = cls(load_sheet(source, dialect, lambda row: count_known(row, headings), text), {})
-        return table.with_headings(headings)
-
-    def with_headings(self, headings: Headings) -> Table:
-        """The same sheet with its columns matched to fields."""
-        keys = list(map(heading_key, self.sheet.header))
-        columns = {}
-        for field, words in headings.items():
-            present = [word for word in words.split() if word in keys]
+    def matched(cls, sheet: Sheet, fields: Sequence[Field]) -> Table:
+        """A sheet with its columns matched to fields."""
+        keys, columns = list(map(heading_key, sheet.header)), dict[str, int]()
+        self = cls(sheet, columns, fields)
+        for field, declared in self.fields.items():
+            present = [word for word in declared.keys if word in keys]
             if not present:
                 continue
             # Of `name` and `id` either will do, but of `load` and `quantity` only one is meant.
-            is_clear = field in _NAME_FIELDS or present[0] == words.split()[0]
+            is_clear = declared.text or present[0] == declared.keys[0]
             rivals = [
                 index for index, key in enumerate(keys) if key in present[: 1 if is_clear else None]
             ]
@@ -67,14 +58,14 @@ class Table:
                 first, second = (self.sheet.header[index] for index in rivals[:2])
                 self.fail(f"both {first!r} and {second!r} could be the {field} column: rename one")
             columns[field] = rivals[0]
-        absent = {words.split()[0]: name for name, words in headings.items() if name not in columns}
+        absent = {each.keys[0]: each.name for each in fields if each.name not in columns}
         for index in sorted(set(range(len(keys))) - set(columns.values())):
             for word, field in absent.items():
                 is_part = len(word) > 3 and word in keys[index]
                 if is_part or difflib.get_close_matches(keys[index][:50], [word], cutoff=0.75):
                     message = "%s: column %r is ignored; call it %r if that is what it holds"
                     _logger.warning(message, self.sheet.name, self.sheet.header[index], field)
-        return Table(self.sheet, columns)
+        return self
 
     def __contains__(self, field: str) -> bool:
         return field in self.columns
@@ -138,6 +129,18 @@ class Table:
         self.refuse(field, [each is None for each in found], cause)
         return np.array(found, dtype=np.int64)
 
+    def rows_of(
+        self, field: str, names: Sequence[str] | None, count: int, *, optional: bool = False
+    ) -> Integers:
+        """The row of each of `count` items, which must have exactly one each."""
+        items = self.indices(field, names, count, optional=optional)
+        self.refuse_repeats([None if item < 0 else item for item in items.tolist()], field)
+        rows = np.full(count, -1, dtype=np.int64)
+        rows[items[items >= 0]] = np.flatnonzero(items >= 0)
+        for item in np.flatnonzero(rows < 0).tolist():
+            self.fail(f"there is no row for {field} {item if names is None else names[item]!r}")
+        return rows
+
     def groups(self, field: str) -> tuple[list[str], Integers]:
         """The distinct names of a column as they first appear, and each cell's position in them."""
         position: dict[str, int] = {}
@@ -154,17 +157,9 @@ class Table:
                     )
         return list(position), np.array([position[label] for label in labels], dtype=np.int64)
 
-    def numbers(
-        self,
-        field: str,
-        *,
-        signed: bool = False,
-        whole: bool = False,
-        infinite: bool = False,
-        empty: float | None = None,
-    ) -> Floats:
-        """A column of numbers, by default finite and from zero up. `empty` fills empty cells."""
-        cells = self.cells(field)
+    def numbers(self, field: str, *, empty: float | None = None) -> Floats:
+        """A column of numbers, under the rules of its field. `empty` fills empty cells."""
+        cells, rules = self.cells(field), self.fields[field]
         options = [readings(cell) for cell in cells]
         is_filled = np.array([bool(cell) or empty is None for cell in cells])
         self.refuse(field, is_filled & [not each for each in options], "is not a number")
@@ -172,15 +167,15 @@ class Table:
         is_other = [bool(each) and mark not in each for each in options]
         self.refuse(field, is_other, f"does not go with the decimal mark {mark!r} of the column")
         values = np.array([each.get(mark, 0.0) for each in options])
-        too_large = (np.abs(values) > LARGEST_COST) & ~(infinite & (values == np.inf))
+        too_large = (np.abs(values) > LARGEST_COST) & ~(rules.infinite & (values == np.inf))
         self.refuse(field, too_large, f"is beyond the limit of {LARGEST_COST:g}")
-        self.refuse(field, (values < 0) & (not signed), "must not be negative")
-        self.refuse(field, (values != np.rint(values)) & whole, "must be a whole number")
+        self.refuse(field, (values < 0) & (not rules.signed), "must not be negative")
+        self.refuse(field, (values != np.rint(values)) & rules.whole, "must be a whole number")
         return np.where(is_filled, values, empty or 0.0)
 
-    def per_group(self, field: str, groups: Integers, **rules: bool) -> Floats:
+    def per_group(self, field: str, groups: Integers) -> Floats:
         """One number for each group of rows, given once or repeated alike; NaN where absent."""
-        values = self.numbers(field, empty=math.nan, **rules)
+        values = self.numbers(field, empty=math.nan)
         given = ~np.isnan(values)
         result = np.full(groups.max() + 1, math.nan)
         for group, value in zip(groups[given][::-1], values[given][::-1], strict=True):
@@ -219,7 +214,7 @@ class Table:
     @cached_property
     def _proven_marks(self) -> set[str]:
         """The decimal marks of the cells that can be read in just one way."""
-        fields = (field for field in self.columns if field not in _NAME_FIELDS)
+        fields = (field for field in self.columns if not self.fields[field].text)
         options = (readings(cell) for field in fields for cell in self.cells(field))
         return {next(iter(each)) for each in options if len(each) == 1}
 
@@ -228,7 +223,7 @@ class Table:
         rows = self.sheet.rows
         if len(rows) < 2 or not any(heading_key(cell) in _TOTAL_WORDS for cell in rows[-1]):
             return
-        for field in self.columns.keys() - _NAME_FIELDS:
+        for field in (name for name in self.columns if not self.fields[name].text):
             options = [readings(cell) for cell in self.cells(field)]
             for mark in ".,":
                 *parts, last = (each.get(mark, math.nan) for each in options)
@@ -236,10 +231,10 @@ class Table:
                     self.fail("this row holds totals: delete it", len(rows) - 1)
 
 
-def count_known(cells: Sequence[str], headings: Headings) -> int:
+def count_known(cells: Sequence[str], fields: Sequence[Field]) -> int:
     """How many fields a row names, if it is the header."""
     keys = set(map(heading_key, cells))
-    return sum(not keys.isdisjoint(words.split()) for words in headings.values())
+    return sum(not keys.isdisjoint(field.keys) for field in fields)
 
 
 def format_table(columns: Mapping[str, Sequence[object]]) -> str:

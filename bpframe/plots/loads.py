@@ -8,12 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bpframe.model.arrays import Floats, Integers
-from bpframe.plots.canvas import (
-    BLUE,
-    MOST_LABELS,
-    add_boxes,
-    caption,
-)
+from bpframe.plots.canvas import BLUE, MOST_LABELS, add_boxes, caption
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,172 +1,213 @@
-"""What the instances and solutions of the built-in problems have in common."""
+"""Instances whose constructor, files and flags derive from the declaration of their data."""
 
 from __future__ import annotations
 
 import dataclasses
-import importlib
-from collections.abc import Sequence
+from inspect import Parameter, Signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 import numpy as np
 
-from bpframe.io import fields
+from bpframe.io import documents
+from bpframe.io.field import Field
 from bpframe.io.overview import aligned
-from bpframe.io.text import FilePath, naming, write_text
-from bpframe.model.arrays import Integers
+from bpframe.io.solutions import is_json, parse_solution, write_table
+from bpframe.io.table import Table
+from bpframe.io.tables import Tables
+from bpframe.io.text import FilePath, naming, read_text, write_text
 from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.instance import Instance
+from bpframe.plots.canvas import canvas
+from bpframe.plugins.data import REQUIRED, Data
+from bpframe.plugins.solution import are_equal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-
-@dataclasses.dataclass(frozen=True, eq=False)
-class ArraySolution:
-    """A solution whose fields are read-only copies of lists of whole numbers."""
-
-    assignment: Integers
-
-    def __post_init__(self) -> None:
-        for name, values in list(vars(self).items()):
-            try:
-                array = fields.integers(name, values)
-            except InputError as error:
-                raise InvalidSolutionError(str(error)) from None
-            array.flags.writeable = False
-            object.__setattr__(self, name, array)
-
-    def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and _same(vars(self), vars(other))
-
-    def __hash__(self) -> int:
-        return hash(self.assignment.tobytes())
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), tuple(vars(self).values())
+SolutionT = TypeVar("SolutionT")
+Columns = dict[str, list[Any]]
 
 
-SolutionT = TypeVar("SolutionT", bound=ArraySolution)
+class DataInstance(Instance[SolutionT]):
+    """An immutable instance whose arguments are its class's `Data` attributes, in their order.
 
-
-class ArrayInstance(Instance[SolutionT]):
-    """An immutable instance that keeps each argument of its constructor under the same name."""
+    A subclass adds `evaluate` and `problem`, and for files and pictures any of `plain_text`,
+    `solution_columns`, `overview`, `solution_from_table` and `draw`.
+    """
 
     #: The problem's name in stored files.
     kind: ClassVar[str]
+    #: A dataclass.
     solution_type: type[SolutionT]
-    _argument_names: ClassVar[tuple[str, ...]]
+    #: The columns that `solution_from_table` reads.
+    solution_fields: ClassVar[tuple[Field, ...]] = ()
+    declared: ClassVar[dict[str, Data[Any]]] = {}
+    __signature__: ClassVar[Signature]
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        members = (each for base in reversed(cls.__mro__) for each in vars(base).items())
+        cls.declared = {name: each for name, each in members if isinstance(each, Data)}
+        parameters = (
+            Parameter(name, Parameter.POSITIONAL_OR_KEYWORD)
+            if each.default is REQUIRED
+            else Parameter(name, Parameter.KEYWORD_ONLY, default=each.default)
+            for name, each in cls.declared.items()
+        )
+        cls.__signature__ = Signature(sorted(parameters, key=lambda each: each.kind))
+
+    def __init__(self, *values: Any, **named: Any) -> None:
+        given, sizes = self.__signature__.bind(*values, **named).arguments, dict[Any, int]()
+        for name, data in self.declared.items():
+            shape = tuple(sizes.get(axis, axis) for axis in data.axes)
+            vars(self)[name] = value = data.check(name, given.get(name, data.default), shape)
+            sizes |= zip(data.axes, getattr(value, "shape", ()), strict=False)
+        self.complete()
+        self.__setstate__(vars(self))
+
+    def complete(self) -> None:
+        """Check the arguments against each other, and add the attributes that follow from them."""
+
+    @classmethod
+    def fields(cls, axis: str) -> list[Field]:
+        """The declared columns of a table with a row for each of `axis`."""
+        declared = (each for each in cls.declared.values() if each.axes in ((axis,), ()))
+        return [each.field for each in declared if each.field]
 
     def arguments(self) -> dict[str, Any]:
         """The keyword arguments that build this instance again."""
-        return {name: getattr(self, name) for name in self._argument_names}
+        return {name: getattr(self, name) for name in self.declared}
 
     def replace(self, **changes: Any) -> Self:
         """A new instance with some arguments changed."""
         return type(self)(**self.arguments() | changes)
 
+    def to_json(self) -> dict[str, Any]:
+        """The content of its JSON file: the arguments, less those that say nothing."""
+        content = {name: value for name, value in self.arguments().items() if value is not None}
+        if "allowed" in content and content["allowed"].all():
+            del content["allowed"]
+        return content
+
+    @classmethod
+    def from_json(cls, content: dict[str, Any]) -> Self:
+        """The inverse of `to_json`."""
+        required = [name for name, each in cls.declared.items() if each.default is REQUIRED]
+        documents.check_keys("the instance", content, required, cls.declared)
+        return cls(**content)
+
+    def plain_text(self) -> str:
+        """The instance in its layout of plain numbers."""
+        raise InputError("no plain layout holds this variant: write a .json file")
+
     def write(self, path: FilePath) -> None:
         """Save the instance: as JSON if the name ends in `.json`, or else in its plain layout."""
         with naming(path):
-            suffix = Path(path).suffix.lower()
+            suffix, format = Path(path).suffix.lower(), documents.INSTANCE_FORMAT
             if suffix in (".csv", ".tsv", ".tab", ".xlsx"):
                 raise InputError("an instance is written as .json or plain numbers, not as a table")
-            write_text(path, self._module("plugins.files").to_text(self, as_json=suffix == ".json"))
+            if suffix != ".json":
+                return write_text(path, self.plain_text())
+            write_text(path, documents.format_document(format, self.kind, self.to_json()))
 
-    def table(self, solution: SolutionT) -> dict[str, list[Any]]:
+    def solution_columns(self, solution: SolutionT) -> Columns:
+        """What `table` returns."""
+        raise InputError(f"{type(self).__name__} has no table of a solution")
+
+    def overview(self, solution: SolutionT) -> Columns:
+        """What `describe` shows."""
+        return self.solution_columns(solution)
+
+    def solution_from_table(self, table: Table) -> SolutionT:
+        """The inverse of `table`."""
+        raise InputError(f"{type(self).__name__} reads solutions from JSON only")
+
+    def draw(self, solution: SolutionT, objective: float, axes: Axes) -> None:
+        """What `plot` shows."""
+        raise InputError(f"{type(self).__name__} has no picture")
+
+    def table(self, solution: SolutionT) -> Columns:
         """A feasible solution as named columns, with a row for each item. DataFrame takes it."""
         self.evaluate(solution)
-        columns: dict[str, list[Any]] = self._module(f"problems.{self.kind}.tables").to_table(
-            self, solution
-        )
-        return columns
+        return self.solution_columns(solution)
 
     def describe(self, solution: SolutionT) -> str:
         """A few lines for people, on the use of each agent, site, level or bin."""
         self.evaluate(solution)
-        return aligned(self._module(f"problems.{self.kind}.tables").overview(self, solution))
-
-    def write_solution(self, solution: SolutionT, path: FilePath) -> None:
-        """Save a feasible solution as `.csv` or `.json`."""
-        self._module("plugins.files").write_solution(self, solution, path)
-
-    def read_solution(self, path: FilePath) -> SolutionT:
-        """Load a solution from CSV or JSON. `evaluate` tells whether it is feasible."""
-        return cast(SolutionT, self._module("plugins.files").read_solution(self, path))
+        return aligned(self.overview(solution))
 
     def plot(
         self, solution: SolutionT, path: FilePath | None = None, *, axes: Axes | None = None
     ) -> Figure:
         """Draw a feasible solution, on `axes` or a new figure, and save it to `path` if given."""
-        from bpframe.plots.canvas import canvas
-
         objective = self.evaluate(solution)
         with canvas(path, axes) as (figure, axes):
-            self._module(f"problems.{self.kind}.plot").draw(self, solution, objective, axes)
+            self.draw(solution, objective, axes)
         return figure
 
-    @staticmethod
-    def _module(name: str) -> Any:
-        """Files and pictures depend on instances, so they are imported on first use."""
-        return importlib.import_module(f"bpframe.{name}")
+    def solution_to_json(self, solution: SolutionT) -> dict[str, Any]:
+        """The solution's fields, and where there are names its table as `rows`."""
+        data: dict[str, Any] = documents.plain(solution)
+        if any(value for name, value in self.arguments().items() if name.endswith("_names")):
+            columns = self.table(solution)
+            rows = zip(*columns.values(), strict=True)
+            data["rows"] = documents.plain([dict(zip(columns, row, strict=True)) for row in rows])
+        return data
 
-    def __setattr__(self, name: str, value: object) -> None:
-        if name in vars(self):
-            raise AttributeError(f"an instance is immutable: use replace({name}=...)")
-        if isinstance(value, np.ndarray):
-            value.flags.writeable = False
-        super().__setattr__(name, value)
+    def solution_from_json(self, data: Any) -> SolutionT:
+        """The inverse of `solution_to_json`."""
+        names = [each.name for each in dataclasses.fields(self.solution_type)]  # type: ignore[arg-type]
+        documents.check_keys("the solution", data, names, [*names, "positions", "rows"])
+        return self.solution_type(**{name: data[name] for name in names})
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        for name, value in state.items():
-            setattr(self, name, value)
+    def write_solution(self, solution: SolutionT, path: FilePath) -> None:
+        """Save a feasible solution as `.csv` or `.json`."""
+        suffix = Path(path).suffix.lower()
+        if suffix == ".csv":
+            return write_table(path, self.table(solution))
+        if suffix != ".json":
+            raise InputError(f"{path}: a solution file must end in .csv or .json")
+        content = {
+            "objective": self.evaluate(solution),
+            "solution": self.solution_to_json(solution),
+        }
+        write_text(path, documents.format_document(documents.SOLUTION_FORMAT, self.kind, content))
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, type(self)):
-            return NotImplemented
-        return _same(self.arguments(), other.arguments())
+    def read_solution(self, path: FilePath) -> SolutionT:
+        """Load a solution from CSV or JSON. `evaluate` tells whether it is feasible."""
+        with naming(path):
+            tables = Tables()
+            tables.texts[str(path)] = text = read_text(path)
+            if is_json(path, text):
+                return self.solution_from_json(parse_solution(text, self.kind)[0])
+            return self.solution_from_table(tables.load(path, self.solution_fields))
 
-    def __hash__(self) -> int:
-        return hash(getattr(self, self._argument_names[0]).shape)
-
-    def _check_type(self, solution: object) -> None:
+    def check_type(self, solution: object) -> None:
+        """Refuse what is not a `solution_type`."""
         if not isinstance(solution, self.solution_type):
             expected = self.solution_type.__name__
             raise InvalidSolutionError(f"expected a {expected}, not {type(solution).__name__}")
 
+    def __repr__(self) -> str:
+        name, first = next(iter(self.declared.items()))
+        sizes = zip(np.shape(getattr(self, name)), first.axes, strict=True)
+        return f"<{type(self).__name__}: {', '.join(f'{size} {axis}' for size, axis in sizes)}>"
 
-def _same(first: dict[str, Any], second: dict[str, Any]) -> bool:
-    return all(
-        np.array_equal(value, second[name])
-        if isinstance(value, np.ndarray)
-        else value == second[name]
-        for name, value in first.items()
-    )
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in vars(self):
+            raise AttributeError(f"an instance is immutable: use replace({name}=...)")
+        super().__setattr__(name, value)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        for value in state.values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
 
-def label(noun: str, names: Sequence[str] | None, index: int | np.integer[Any]) -> str:
-    """How a message refers to an item: by name if it has one."""
-    return f"{noun} {index}" if names is None else f"{noun} {names[int(index)]!r}"
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and are_equal(self.arguments(), other.arguments())
 
-
-def check_indices(name: str, values: Integers, length: int, limit: int) -> None:
-    """Refuse a solution's list unless it holds `length` indices below `limit`."""
-    if len(values) != length:
-        raise InvalidSolutionError(f"{name} must have {length} entries, not {len(values)}")
-    outside = np.flatnonzero((values < 0) | (values >= limit))
-    if outside.size:
-        index = outside[0]
-        raise InvalidSolutionError(f"{name}[{index}] is {values[index]}, not in 0 to {limit - 1}")
-
-
-def loads(assignment: Integers, weights: Any, count: int) -> Any:
-    """The total weight in each of `count` groups, exact for whole numbers."""
-    totals = np.zeros(count, dtype=weights.dtype)
-    np.add.at(totals, assignment, weights)
-    return totals
-
-
-def named(names: Sequence[str] | None, indices: Integers) -> list[Any]:
-    """The names of some items, or their indices where there are no names."""
-    return [index if names is None else names[index] for index in indices.tolist()]
+    def __hash__(self) -> int:
+        return hash(repr(self))

@@ -1,55 +1,131 @@
-"""What the built-in problems share on the command line."""
+"""From a file of any format to an instance, in Python and on the command line."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
-from typing import Any
+from inspect import Parameter, signature
+from pathlib import Path
+from typing import Any, Generic, TypeVar
 
-from bpframe.io.layouts import Layout
+from bpframe.io.documents import INSTANCE_FORMAT, open_document, parse_object
+from bpframe.io.layouts import Layout, instance_index, read_layout
+from bpframe.io.numbers import Numbers
 from bpframe.io.plugin import Flag, Plugin
-from bpframe.io.reader import format_names
-from bpframe.plugins.files import solution_from_json, solution_to_json
-from bpframe.plugins.instance import ArrayInstance
-from bpframe.plugins.random import ASSIGNMENT_CLASSES
+from bpframe.io.sheet import Source, is_path
+from bpframe.io.tables import Tables
+from bpframe.io.text import naming, read_text
+from bpframe.model.errors import InputError
+from bpframe.plugins.instance import DataInstance
 
-_DIALECT_FLAGS = (
-    Flag("--encoding", metavar="NAME", help="the code page of the files, such as cp1250"),
-    Flag("--delimiter", metavar="MARK", help="what separates cells: a character, or tab"),
-    Flag("--decimal", metavar="{point,comma}", help="the decimal mark of tables"),
-)
-AGENT_FLAGS = (
-    Flag("--maximize", action="store_true", help="take the costs as profits"),
-    Flag("--agents", metavar="CSV", help="the agents and their capacities"),
-)
-AGENT_GENERATOR_FLAGS = (
-    Flag("--class", dest="kind", type=str.upper, choices=ASSIGNMENT_CLASSES, help="default C"),
-    Flag("--agents", type=int, metavar="N", help="default 5"),
-    Flag("--tasks", type=int, metavar="N", help="default 50"),
-    Flag("--forbidden", type=float, metavar="SHARE", help="of the choices; default 0"),
-)
-ITEM_GENERATOR_FLAGS = (
-    Flag("--items", type=int, metavar="N", help="default 50"),
-    Flag("--largest", type=int, metavar="SIZE", help="of an item; by default it may fill the room"),
-)
+InstanceT = TypeVar("InstanceT", bound=DataInstance[Any])
+
+_FIRST_DATA = re.compile(r"^[^\S\n]*([^#\s]\S*)", re.MULTILINE)
+_TABLE_SUFFIXES = (".csv", ".tsv", ".tab")
 
 
-def built_in(
-    read: Callable[..., Any], layouts: Sequence[Layout[Any]], flags: Sequence[Flag], **details: Any
-) -> Plugin:
-    """The plugin of a problem whose instances are `ArrayInstance`s."""
-    file_flags = (
-        Flag("--format", choices=format_names(layouts), help="by default the only one that fits"),
-        Flag("--instance", type=int, metavar="K", help="which of several in the file, from 1"),
-    )
-    return Plugin(
-        read,
-        flags=(*file_flags, *flags, *_DIALECT_FLAGS),
-        to_json=solution_to_json,
-        from_json=solution_from_json,
-        to_table=ArrayInstance.table,
-        read_table=ArrayInstance.read_solution,
-        describe=ArrayInstance.describe,
-        plot=ArrayInstance.plot,
-        write=ArrayInstance.write,
-        **details,
-    )
+class Reader(Generic[InstanceT]):
+    """A problem's `read` function. Each of its flags is a keyword.
+
+    Parameters
+    ----------
+    kind
+        The class of the instances. The flags of its `Data` replace a file's values.
+    layouts
+        The formats of plain numbers.
+    from_tables
+        `from_tables(tables, source, given)` builds an instance, given the values of the flags.
+    table_flags
+        Flags that only `from_tables` uses, and that other formats refuse.
+    flags, changes
+        Further flags, and `changes(instance, tables, given)`, the arguments that they replace.
+    """
+
+    def __init__(
+        self,
+        kind: type[InstanceT],
+        layouts: Sequence[Layout[InstanceT]],
+        from_tables: Callable[[Tables, Source, dict[str, Any]], InstanceT],
+        table_flags: Sequence[Flag] = (),
+        flags: Sequence[Flag] = (),
+        changes: Callable[[InstanceT, Tables, dict[str, Any]], dict[str, Any]] | None = None,
+    ) -> None:
+        self._kind, self._layouts, self._from_tables = kind, layouts, from_tables
+        self._table_flags, self._changes = table_flags, changes
+        self._replacing = {name: each.flag for name, each in kind.declared.items() if each.flag}
+        self._formats = [*dict.fromkeys(layout.name for layout in layouts), "csv", "json"]
+        self._flags = [*table_flags, *self._replacing.values(), *flags, *Tables.FLAGS]
+        *leading, _ = (p.replace(annotation=p.empty) for p in signature(self).parameters.values())
+        keywords = (
+            Parameter(flag.keyword, Parameter.KEYWORD_ONLY, default=flag.default)
+            for flag in self._flags
+        )
+        self.__signature__ = signature(self).replace(parameters=[*leading, *keywords])
+        entries = (f"{flag.keyword}\n    {flag.settings.get('help', '')}" for flag in self._flags)
+        self.__doc__ = "\n".join([f"{self.__call__.__doc__}\n\nParameters\n----------", *entries])
+
+    def __call__(
+        self, path: Source, format: str | None = None, instance: int | None = None, **flags: Any
+    ) -> InstanceT:
+        """Read a file, a DataFrame or a dict of columns, by default in the format that fits."""
+        self.__signature__.bind(path, **flags)
+        if format not in (None, *self._formats):
+            raise InputError(f"--format must be one of {', '.join(self._formats)}, not {format!r}")
+        given = {key: each for key, each in flags.items() if each is not None and each is not False}
+        tables = Tables(**{key: given[key] for f in Tables.FLAGS if (key := f.keyword) in given})
+        if is_path(path):
+            with naming(path):
+                result = self._from_file(Path(path), format, instance, tables, given)
+        else:
+            result = self._from_tables(tables, path, given)
+        changes = {n: given[f.keyword] for n, f in self._replacing.items() if f.keyword in given}
+        changes |= self._changes(result, tables, given) if self._changes else {}
+        return result.replace(**changes) if changes else result
+
+    def plugin(self, read: Callable[..., InstanceT] | None = None, **details: Any) -> Plugin:
+        """The problem on the command line. `details` are further arguments of `Plugin`."""
+        kind = self._kind
+        return Plugin(
+            read or self,
+            flags=(
+                Flag("--format", choices=self._formats, help="by default the only one that fits"),
+                Flag("--instance", type=int, metavar="K", help="which of several in FILE, from 1"),
+                *self._flags,
+            ),
+            to_json=kind.solution_to_json,
+            from_json=kind.solution_from_json,
+            to_table=kind.table,
+            read_table=kind.read_solution,
+            describe=kind.describe,
+            plot=kind.plot,
+            write=kind.write,
+            kind=kind.kind,
+            **details,
+        )
+
+    def _from_file(
+        self, path: Path, format: str | None, number: int | None, tables: Tables, given: Any
+    ) -> InstanceT:
+        tables.texts[str(path)] = text = read_text(path, tables.dialect.encoding)
+        format = format or _family(text, path.suffix.lower())
+        if format in ("csv", "json"):
+            instance_index(number, 1)
+        if format == "csv":
+            return self._from_tables(tables, path, given)
+        for flag in self._table_flags:
+            if flag.keyword in given:
+                raise InputError(f"{flag.names[0]} goes with a CSV table, which this file is not")
+        if format == "json":
+            content = open_document(parse_object(text), INSTANCE_FORMAT, self._kind.kind)
+            return self._kind.from_json(content)
+        return read_layout(Numbers(text, path.suffix.lower(), given), self._layouts, format, number)
+
+
+def _family(text: str, suffix: str) -> str | None:
+    """`csv`, `json`, or None for a plain run of numbers."""
+    if suffix in _TABLE_SUFFIXES:
+        return "csv"
+    first = _FIRST_DATA.search(text)
+    if suffix == ".json" or (first and first[1].startswith("{")):
+        return "json"
+    return None if not first or re.fullmatch(r"[-+.\deE]+", first[1]) else "csv"

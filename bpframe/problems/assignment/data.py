@@ -3,58 +3,56 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from typing import ClassVar
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from bpframe.heuristics.local_search.places import Places
 from bpframe.io import fields
+from bpframe.io.plugin import Flag
 from bpframe.model.arrays import Integers
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.scaling import scale_weights
-from bpframe.plugins.instance import ArrayInstance, SolutionT, check_indices, label, loads
+from bpframe.plugins.data import Data
+from bpframe.plugins.instance import DataInstance
+from bpframe.plugins.solution import ArraySolution, check_indices, label, loads, shortfall
+
+SolutionT = TypeVar("SolutionT", bound=ArraySolution)
 
 
-class AgentInstance(ArrayInstance[SolutionT]):
+class AssignmentData(DataInstance[SolutionT]):
     """Tasks to be shared out among agents of limited capacity."""
 
-    _axes: ClassVar[tuple[str, ...]]
-    _argument_names: ClassVar[tuple[str, ...]] = (
-        *("costs", "weights", "capacities", "allowed", "maximize"),
-        *("agent_names", "task_names"),
+    costs = Data(fields.floats, "agents", "tasks")
+    weights = Data(fields.floats, "agents", "tasks")
+    capacities = Data.numbers("agents", column="capacity", infinite=True)
+    allowed = Data(fields.mask, "agents", "tasks", default=None)
+    maximize = Data.switch(
+        Flag("--maximize", action="store_true", help="take the costs as profits")
     )
+    agent_names = Data.names("agents", "agent machine worker agentname agentid name id")
+    task_names = Data.names("tasks")
 
-    def __init__(
-        self,
-        costs: ArrayLike,
-        weights: ArrayLike,
-        capacities: ArrayLike,
-        *,
-        allowed: ArrayLike | None = None,
-        maximize: bool = False,
-        agent_names: Iterable[object] | None = None,
-        task_names: Iterable[object] | None = None,
-    ) -> None:
-        costs = fields.floats("costs", costs, self._axes)
-        weights = fields.floats("weights", weights, costs.shape)
-        self.maximize = fields.flag("maximize", maximize)
-        hopeless = -np.inf if maximize else np.inf
-        mask = fields.allowed_pairs(allowed, costs.shape) & (costs != hopeless)
-        self.allowed = mask & (weights != np.inf)
+    def complete(self) -> None:
+        costs, weights, capacities = self.costs, self.weights, self.capacities
+        self.allowed[(costs == (-np.inf if self.maximize else np.inf)) | (weights == np.inf)] = (
+            False
+        )
         for values in costs, weights:
             values[~self.allowed & ~np.isfinite(values)] = 0
-        self.costs = fields.check_costs("costs", costs)
-        self.weights = fields.check_amounts("weights", weights)
-        ample = float(weights.max()) * costs.shape[1] + 1
-        self.capacities = fields.capacities(capacities, len(costs), ample)
-        self.integer_weights, self.integer_capacities = scale_weights(weights, self.capacities)
-        self.agent_names = fields.names("agent_names", agent_names, costs.shape[0])
-        self.task_names = fields.names("task_names", task_names, costs.shape[1])
+        fields.check_costs("costs", costs)
+        fields.check_amounts("weights", weights)
+        capacities[capacities == np.inf] = float(weights.max()) * costs.shape[1] + 1
+        self.integer_weights, self.integer_capacities = scale_weights(weights, capacities)
 
-    def __repr__(self) -> str:
-        sizes = (f"{size} {axis}" for size, axis in zip(self.costs.shape, self._axes, strict=True))
-        return f"<{type(self).__name__}: {', '.join(sizes)}>"
+    def places(self) -> Places:
+        """The arrays of the local search."""
+        costs = -self.costs if self.maximize else self.costs
+        return Places(costs, self.integer_weights, self.integer_capacities, self.allowed)
+
+    def solution(self, agents: Integers, levels: Integers) -> SolutionT:
+        """The solution with each task's agent, and its level if there are levels."""
+        return self.solution_type(*(agents, levels)[: self.costs.ndim - 1])
 
     def choices(self, solution: SolutionT) -> tuple[Integers, ...]:
         """The index that picks each task's entry from `costs` or `weights`."""
@@ -62,7 +60,7 @@ class AgentInstance(ArrayInstance[SolutionT]):
 
     def evaluate(self, solution: SolutionT) -> float:
         """The total cost, or an `InvalidSolutionError` that says what the solution breaks."""
-        self._check_type(solution)
+        self.check_type(solution)
         agent_count, task_count = self.costs.shape[:2]
         assignment = solution.assignment
         check_indices("assignment", assignment, task_count, agent_count)
@@ -97,13 +95,3 @@ class AgentInstance(ArrayInstance[SolutionT]):
             return None
         need = self.weights.reshape(shape).min(axis=(0, 2), where=fits, initial=np.inf).sum()
         return shortfall("the tasks need at least", need, "the agents", self.capacities.sum())
-
-
-def shortfall(needs: str, need: float, owners: str, capacity: float) -> str:
-    """Words for capacity that cannot hold the total weight."""
-    if need <= capacity:
-        return f"{needs} {need:.12g}, but {owners} cannot use the odd fractions of their capacity"
-    return (
-        f"capacity falls short by {need - capacity:.12g}: "
-        f"{needs} {need:.12g}, and {owners} hold {capacity:.12g}"
-    )

@@ -1,36 +1,31 @@
-"""What the decompositions of `gap` and `mgap` share."""
+"""Generalized assignment as a master over the task sets of each agent.
+
+    min  sum_ik c_ik z_ik
+    s.t. sum_ik x_ijk z_ik = 1   for each task j     (dual u_j)
+         sum_k z_ik = 1          for each agent i    (dual v_i)
+
+Column k of agent i has the reduced cost sum_j (c_ij - u_j) x_ijk - v_i: a 0-1 knapsack.
+With levels it also picks one for each of its tasks, and that is a multiple-choice knapsack.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, TypeVar
 
 import numpy as np
 
 from bpframe.branching.assignment import AssignmentBranching
 from bpframe.branching.listed_pairs import ListedPairBranching
-from bpframe.model.arrays import Flags, Floats
+from bpframe.model.arrays import Flags
+from bpframe.model.column import Column
 from bpframe.model.parts import Heuristic
 from bpframe.model.pricer import Pricer
 from bpframe.model.problem import Problem
 from bpframe.model.scaling import cost_step
+from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row
-from bpframe.problems.assignment.data import AgentInstance
-
-SolutionT = TypeVar("SolutionT")
-#: A cost of this many times a row's usual least one only stands for a ban.
-PROHIBITIVE_RATIO = 1e4
-
-
-def typical_cost(costs: Floats) -> float:
-    """The mean size of `costs[row, ...]`, leaving out zeros and prohibitive ones; else 0."""
-    sizes = np.abs(costs)
-    least = sizes.min(axis=tuple(range(1, sizes.ndim)), where=sizes > 0, initial=np.inf)
-    least = np.sort(least[least < np.inf])
-    if not least.size:
-        return 0.0
-    limit = PROHIBITIVE_RATIO * least[(len(least) - 1) // 2]
-    return float(sizes.mean(where=(sizes > 0) & (sizes <= limit)))
+from bpframe.plugins.costs import typical_cost
+from bpframe.problems.assignment.data import AssignmentData, SolutionT
 
 
 class AgentProblem(Problem[SolutionT]):
@@ -41,7 +36,7 @@ class AgentProblem(Problem[SolutionT]):
 
     def __init__(
         self,
-        instance: AgentInstance[Any],
+        instance: AssignmentData[SolutionT],
         pricer: Pricer,
         usable: Flags,
         heuristics: Sequence[Heuristic],
@@ -67,6 +62,22 @@ class AgentProblem(Problem[SolutionT]):
             ],
             heuristics=heuristics,
         )
+
+    def decode(self, selection: Selection) -> SolutionT:
+        agents, levels = np.full((2, len(self.rows)), -1)
+        for column in selection:
+            agents[column.rows] = column.block
+            levels[column.rows] = 0 if column.payload is None else column.payload
+        return self.instance.solution(agents, levels)
+
+    def encode(self, solution: SolutionT) -> Selection:
+        chosen, columns = self.instance.choices(solution), []
+        costs = self.instance.costs[chosen]
+        for agent in range(len(self.blocks)):
+            tasks = np.flatnonzero(chosen[0] == agent)
+            levels = chosen[2][tasks] if len(chosen) > 2 else None
+            columns.append(Column(sum(costs[tasks].tolist()), tasks, block=agent, payload=levels))
+        return Selection(columns)
 
     def evaluate(self, solution: SolutionT) -> float:
         return self.instance.evaluate(solution)

@@ -1,78 +1,75 @@
-"""Tables of tasks and agents, with or without levels."""
+"""Reading tasks and agents, with or without levels."""
 
 from __future__ import annotations
 
 import logging
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from bpframe.io.cost_table import Side, read_costs
+from bpframe.io.field import Field
+from bpframe.io.layouts import Builders, InstanceT
 from bpframe.io.limits import check_size
-from bpframe.io.numbers import format_rows
-from bpframe.io.sheet import Dialect, Source
+from bpframe.io.numbers import Cursor
+from bpframe.io.plugin import Flag
+from bpframe.io.sheet import Source
 from bpframe.io.spelling import heading_key
 from bpframe.io.table import Table
-from bpframe.model.arrays import Floats, Integers
-from bpframe.plugins.files import rows_of_items
-from bpframe.plugins.instance import loads, named
-from bpframe.problems.assignment.data import AgentInstance
+from bpframe.io.tables import Tables
+from bpframe.model.arrays import Floats
+from bpframe.problems.assignment.instance import AGENT, LEVEL, TASK, AssignmentInstance
+
+AGENTS_FLAG = Flag("--agents", metavar="TABLE", help="the agents and their capacities")
+_COST = Field("cost costs profit", signed=True, infinite=True)
+_WEIGHT = Field("weight use usage hours time size demand", infinite=True)
+_CAPACITY = Field("capacity", infinite=True)
 
 _logger = logging.getLogger("bpframe")
 
-_TASK = "task job taskname jobname taskid jobid"
-_AGENT = "agent machine worker agentname agentid"
-CHOICE_HEADINGS = {"task": f"{_TASK} name id", "agent": _AGENT, "level": "level mode"}
-TASK_HEADINGS = CHOICE_HEADINGS | {
-    "cost": "cost costs profit",
-    "weight": "weight use usage hours time size demand",
-    "capacity": "capacity",
-}
-_AGENT_HEADINGS = {"name": f"{_AGENT} name id", "capacity": "capacity"}
+
+def from_numbers(kind: Callable[..., InstanceT], cursor: Cursor, *axes: str) -> Builders[InstanceT]:
+    """One instance in the layout of the OR-Library."""
+    shape = cursor.header(*axes)
+    costs, weights = cursor.take("costs", *shape, signed=True), cursor.take("weights", *shape)
+    return [partial(kind, costs, weights, cursor.take("capacities", shape[0]))]
 
 
-def agent_arguments(
-    table: Table,
-    dialect: Dialect,
-    *,
-    agents: Source | None,
-    costs: Source | None = None,
-    maximize: bool,
-    has_levels: bool,
-) -> dict[str, Any]:
-    """The arguments of an instance, from a table of choices, or of tasks with a cost table."""
-    agent_names, capacities = _agents(table, agents, dialect)
-    if costs is not None:
+def from_tables(kind: Any, tables: Tables, source: Source, given: dict[str, Any]) -> Any:
+    """An instance from a table of choices, or of tasks with a table of costs."""
+    table = tables.load(source, [TASK, AGENT, LEVEL, _COST, _WEIGHT, _CAPACITY])
+    agent_names, capacities = _agents(tables, table, given.get("agents"))
+    if "costs" in given:
         if "agent" in table or "cost" in table:
             table.fail("--costs goes with a table that has one row for each task, and no costs")
         task_names = table.names("task") or table.labels("task")
-        sides = Side("agent", _AGENT, agent_names), Side("task", _TASK, task_names)
-        matrix = read_costs(costs, dialect, *sides)
-        weights = np.broadcast_to(table.numbers("weight"), matrix.shape)
-        data = {"costs": matrix, "weights": weights, "allowed": np.isfinite(matrix)}
-        data_names = {"task_names": task_names}
+        costs = read_costs(tables, given["costs"], Side(AGENT, agent_names), Side(TASK, task_names))
+        weights = np.broadcast_to(table.numbers("weight"), costs.shape)
+        data = {"costs": costs, "weights": weights, "task_names": task_names}
     else:
-        data, data_names = _choices(table, agent_names, maximize, has_levels)
-    return {**data, **data_names, "capacities": capacities, "agent_names": agent_names}
+        data = _choices(table, agent_names, "maximize" in given, "level_names" in kind.declared)
+    return kind(**data, capacities=capacities, agent_names=agent_names)
 
 
-def _agents(table: Table, source: Source | None, dialect: Dialect) -> tuple[list[str], Floats]:
+def _agents(tables: Tables, table: Table, source: Source | None) -> tuple[list[str], Floats]:
     if source is not None:
-        agents = Table.load(source, dialect, _AGENT_HEADINGS)
-        return agents.names() or agents.labels("name"), agents.numbers("capacity", infinite=True)
+        agents = tables.load(source, AssignmentInstance.fields("agents"))
+        return agents.names("agent") or agents.labels("agent"), agents.numbers("capacity")
     table.cells("task")
     if "capacity" not in table:
         table.fail("the capacities are missing: give --agents, or a column 'capacity'")
     names, groups = table.groups("agent")
-    capacities = table.per_group("capacity", groups, infinite=True)
+    capacities = table.per_group("capacity", groups)
     table.refuse("capacity", np.isnan(capacities[groups]), "is not a number")
     return names, capacities
 
 
 def _choices(
     table: Table, agent_names: list[str], maximize: bool, has_levels: bool
-) -> tuple[dict[str, Any], dict[str, list[str]]]:
+) -> dict[str, Any]:
     axes = ["agent", "task", "level"][: 2 + has_levels]
     names: dict[str, list[str]] = {}
     chosen = [table.indices("agent", agent_names, 0)]
@@ -87,50 +84,8 @@ def _choices(
     shape = len(agent_names), *map(len, names.values())
     check_size(math.prod(shape), "choices")
     costs, weights = np.full(shape, np.inf), np.zeros(shape)
-    costs[*chosen] = table.numbers("cost", signed=True, infinite=True)
-    weights[*chosen] = table.numbers("weight", infinite=True)
+    costs[*chosen] = table.numbers("cost")
+    weights[*chosen] = table.numbers("weight")
     if heading_key(table.sheet.header[table.columns["cost"]]) == "profit" and not maximize:
         table.fail("the table holds profits: give --maximize, or call the column 'cost'")
-    return {"costs": costs, "weights": weights, "allowed": np.isfinite(costs)}, names
-
-
-def choice_table(
-    instance: AgentInstance[Any], solution: Any, **levels: list[Any]
-) -> dict[str, list[Any]]:
-    """Each task's agent, with its weight and cost there."""
-    chosen = instance.choices(solution)
-    return {
-        "task": named(instance.task_names, chosen[1]),
-        "agent": named(instance.agent_names, chosen[0]),
-        **levels,
-        "weight": instance.weights[chosen].tolist(),
-        "profit" if instance.maximize else "cost": instance.costs[chosen].tolist(),
-    }
-
-
-def overview(instance: AgentInstance[Any], solution: Any) -> dict[str, list[Any]]:
-    """Each agent's tasks, load and cost."""
-    chosen, count = instance.choices(solution), len(instance.costs)
-    costs = loads(solution.assignment, instance.costs[chosen], count)
-    return {
-        "agent": named(instance.agent_names, np.arange(count)),
-        "tasks": np.bincount(solution.assignment, minlength=count).tolist(),
-        "load": loads(solution.assignment, instance.weights[chosen], count).tolist(),
-        "capacity": instance.capacities.tolist(),
-        "profit" if instance.maximize else "cost": costs.tolist(),
-    }
-
-
-def chosen_agents(instance: AgentInstance[Any], table: Table) -> tuple[Integers, Integers]:
-    """Each task's agent in a solution's table, and its row there."""
-    rows = rows_of_items(table, "task", instance.task_names, instance.costs.shape[1])
-    return table.indices("agent", instance.agent_names, len(instance.costs))[rows], rows
-
-
-def agent_rows(instance: AgentInstance[Any]) -> str:
-    """The sizes, costs, weights and capacities as plain numbers."""
-    shape, count = instance.costs.shape, len(instance.costs)
-    too_heavy = np.floor(instance.capacities.max()) + 1
-    weights = np.where(instance.allowed, instance.weights, too_heavy)
-    matrices = instance.costs.reshape(count, -1), weights.reshape(count, -1)
-    return format_rows(shape, *matrices, instance.capacities)
+    return {"costs": costs, "weights": weights, **names}

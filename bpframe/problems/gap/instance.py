@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-from bpframe.problems.assignment.data import AgentInstance
+from bpframe.model.problem import Problem
+from bpframe.problems.assignment.instance import AssignmentInstance
 from bpframe.problems.gap.solution import GapSolution
 
-if TYPE_CHECKING:
-    from bpframe.compact.model import CompactModel
-    from bpframe.model.problem import Problem
 
-
-class GapInstance(AgentInstance[GapSolution]):
+class GapInstance(AssignmentInstance[GapSolution]):
     """Give each task to one agent, within the agents' capacities, at the best total cost.
 
     Parameters
@@ -36,16 +31,8 @@ class GapInstance(AgentInstance[GapSolution]):
 
     kind = "gap"
     solution_type = GapSolution
-    _axes = ("agents", "tasks")
 
     def problem(self) -> Problem[GapSolution]:
-        """A new branch-and-price model with its default parts, which the caller may swap."""
         from bpframe.problems.gap.model import build_problem
 
         return build_problem(self)
-
-    def compact_model(self) -> CompactModel[GapSolution]:
-        """A new compact MIP of this instance."""
-        from bpframe.problems.gap.compact import build_compact_model
-
-        return build_compact_model(self)

@@ -6,7 +6,7 @@ import numpy as np
 
 from bpframe.model.context import Run
 from bpframe.plugins.improvement import PartImprovement, solve_part
-from bpframe.problems.gap.instance import GapInstance
+from bpframe.problems.assignment.data import AssignmentData
 from bpframe.problems.gap.solution import GapSolution
 
 FIRST_SIZE, LAST_SIZE = 35, 65
@@ -19,7 +19,7 @@ LEAST_AGENTS = 7
 class TeamHeuristic(PartImprovement[GapSolution]):
     """Solves the problem of a random team of agents and their present tasks."""
 
-    def __init__(self, instance: GapInstance) -> None:
+    def __init__(self, instance: AssignmentData[GapSolution]) -> None:
         self.instance, count = instance, instance.costs.shape[1]
         super().__init__(count, (FIRST_SIZE, min(LAST_SIZE, 0.65 * count)), SMALL_GAP)
 
@@ -36,7 +36,7 @@ class TeamHeuristic(PartImprovement[GapSolution]):
         agents = np.sort(order[: sizes.cumsum().searchsorted(size) + 1])
         tasks = np.flatnonzero(np.isin(assignment, agents))
         pairs = np.ix_(agents, tasks)
-        part = GapInstance(
+        part = type(instance)(
             instance.costs[pairs],
             instance.integer_weights[pairs],
             instance.integer_capacities[agents],

@@ -7,8 +7,8 @@ from bpframe.problems.location.generator import (
     with_random_fixed_costs,
 )
 from bpframe.problems.location.instance import LocationInstance
+from bpframe.problems.location.plugin import read
 from bpframe.problems.location.random_regions import with_random_regions
-from bpframe.problems.location.reading import read
 from bpframe.problems.location.region import Region
 from bpframe.problems.location.solution import LocationSolution
 

@@ -16,14 +16,14 @@ from bpframe.compact import CompactModel, Hint, Rows
 from bpframe.compact.tabu import search_assignment
 from bpframe.heuristics.local_search.places import Places
 from bpframe.model.arrays import Floats, Integers
-from bpframe.problems.location.instance import LocationInstance
+from bpframe.problems.location.data import LocationData
 from bpframe.problems.location.solution import LocationSolution
 
 
 class LocationCompactModel(CompactModel[LocationSolution]):
     """`opens[site]` and `serves[site, customer]` number the variables; -1 stands for none."""
 
-    def __init__(self, instance: LocationInstance) -> None:
+    def __init__(self, instance: LocationData) -> None:
         super().__init__("location")
         self._instance = instance
         demands = instance.integer_demands
@@ -99,8 +99,3 @@ class LocationCompactModel(CompactModel[LocationSolution]):
         needed = int(np.searchsorted(supply, instance.integer_demands.sum())) + 1
         count = max(needed, round(float(openings.sum())), instance.min_sites)
         return np.sort(order[: max(1, min(count, instance.max_sites))])
-
-
-def build_compact_model(instance: LocationInstance) -> LocationCompactModel:
-    """The compact model of an instance."""
-    return LocationCompactModel(instance)

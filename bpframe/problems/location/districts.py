@@ -7,7 +7,7 @@ import numpy as np
 from bpframe.model.arrays import Integers
 from bpframe.model.context import Run
 from bpframe.plugins.improvement import PartImprovement, solve_part
-from bpframe.problems.location.instance import LocationInstance
+from bpframe.problems.location.data import LocationData
 from bpframe.problems.location.region import Region
 from bpframe.problems.location.solution import LocationSolution
 
@@ -20,7 +20,7 @@ LEAST_CLUSTERS = 3
 class DistrictHeuristic(PartImprovement[LocationSolution]):
     """Frees a few neighbouring clusters and the closed sites among them, and solves that part."""
 
-    def __init__(self, instance: LocationInstance) -> None:
+    def __init__(self, instance: LocationData) -> None:
         self.instance, count = instance, len(instance.demands)
         super().__init__(count, (FIRST_SIZE, min(LAST_SIZE, count / 3)), SMALL_GAP)
 
@@ -60,7 +60,7 @@ class DistrictHeuristic(PartImprovement[LocationSolution]):
         reach = np.where(instance.allowed[pairs], instance.costs[pairs], np.inf)
         return freed, closed[reach.min(axis=1).argsort(kind="stable")[:size]], customers
 
-    def _part(self, sites: Integers, customers: Integers, kept: Integers) -> LocationInstance:
+    def _part(self, sites: Integers, customers: Integers, kept: Integers) -> LocationData:
         """The instance on these sorted sites and customers, while the `kept` sites stay open."""
         instance, pairs = self.instance, np.ix_(sites, customers)
         regions = []
@@ -71,7 +71,7 @@ class DistrictHeuristic(PartImprovement[LocationSolution]):
                 least, most = max(region.min_sites - outside, 0), region.max_sites - outside
                 regions.append(Region(inside, least, most))
         own = instance.own_customer[sites]
-        return LocationInstance(
+        return type(instance)(
             instance.costs[pairs],
             instance.integer_demands[customers],
             instance.integer_capacities[sites],

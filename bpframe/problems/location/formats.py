@@ -8,7 +8,7 @@ import numpy as np
 
 from bpframe.io import fields
 from bpframe.io.layouts import Builders, Layout
-from bpframe.io.numbers import Cursor, format_rows
+from bpframe.io.numbers import Cursor
 from bpframe.model.arrays import Floats
 from bpframe.model.errors import InputError
 from bpframe.problems.location.distances import euclidean, shortest_paths
@@ -88,7 +88,8 @@ def _holmberg(cursor: Cursor) -> Builders[LocationInstance]:
     return [partial(LocationInstance, costs, demands, capacities, fixed_costs=fixed)]
 
 
-def _orlib_facilities(cursor: Cursor, capacity: float | None) -> Builders[LocationInstance]:
+def _orlib_facilities(cursor: Cursor) -> Builders[LocationInstance]:
+    capacity = cursor.numbers.flags.get("capacity")
     site_count, customer_count = cursor.header("sites", "customers")
     first = cursor.position
     sites = cursor.take("capacities and fixed costs", site_count, 2, check=False)
@@ -153,32 +154,13 @@ def _doubt_wrapped_lines(
         cursor.follows_lines &= own <= room < rival
 
 
-def layouts(capacity: float | None = None) -> tuple[Layout[LocationInstance], ...]:
-    """All layouts, with the capacity for files that leave it open."""
-    return (
-        Layout("orlib", _orlib_medians),
-        Layout("matrix", _matrix),
-        Layout("coordinates", _coordinates),
-        Layout("graph", _graph),
-        Layout("holmberg", _holmberg),
-        Layout("orlib", partial(_orlib_facilities, capacity=capacity)),
-        Layout("diaz", _diaz),
-        Layout("plc", _plc),
-    )
-
-
-def to_plain(instance: LocationInstance) -> str:
-    """The `matrix` layout for a p-median instance, and `holmberg` for one without site limits."""
-    site_count, customer_count = shape = instance.costs.shape
-    limits = instance.min_sites, instance.max_sites
-    if instance.allowed.all() and not instance.regions and not instance.concentrators:
-        if limits == (0, site_count):
-            sites = np.column_stack([instance.capacities, instance.fixed_costs])
-            # Lines of unequal width let the layout be told from `orlib`.
-            demands = np.array_split(instance.demands, min(customer_count, 3))
-            return format_rows(shape, sites, *demands, instance.costs)
-        is_median = limits[0] == limits[1] > 0 and not instance.fixed_costs.any()
-        if is_median and site_count == customer_count:
-            header = site_count, instance.max_sites
-            return format_rows(header, instance.costs, instance.demands, instance.capacities)
-    raise InputError("no plain layout holds this variant: write a .json file")
+LAYOUTS = (
+    Layout("orlib", _orlib_medians),
+    Layout("matrix", _matrix),
+    Layout("coordinates", _coordinates),
+    Layout("graph", _graph),
+    Layout("holmberg", _holmberg),
+    Layout("orlib", _orlib_facilities),
+    Layout("diaz", _diaz),
+    Layout("plc", _plc),
+)

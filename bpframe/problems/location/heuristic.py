@@ -17,7 +17,7 @@ from bpframe.heuristics.local_search.paced import PacedSearch
 from bpframe.heuristics.local_search.places import Places
 from bpframe.model.arrays import Flags, Integers
 from bpframe.model.context import NodeContext, Run
-from bpframe.problems.location.instance import LocationInstance
+from bpframe.problems.location.data import LocationData
 from bpframe.problems.location.solution import LocationSolution
 
 ROUNDING_EFFORT_PER_CUSTOMER = 2e4
@@ -39,7 +39,7 @@ class LocationHeuristic(PacedSearch):
     centre, and opens, closes and exchanges sites.
     """
 
-    def __init__(self, instance: LocationInstance) -> None:
+    def __init__(self, instance: LocationData) -> None:
         self.instance = instance
         demands, capacities = instance.integer_demands, instance.integer_capacities
         self.places = places = Places(instance.costs, demands, capacities, instance.allowed)

@@ -24,16 +24,18 @@ from bpframe.model.problem import Problem
 from bpframe.model.scaling import cost_step
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row
+from bpframe.plugins.costs import typical_cost
 from bpframe.pricers.knapsack.pricer import KnapsackPricer
-from bpframe.problems.assignment.model import typical_cost
+from bpframe.problems.location.data import LocationData
 from bpframe.problems.location.districts import DistrictHeuristic
 from bpframe.problems.location.heuristic import LocationHeuristic
-from bpframe.problems.location.instance import LocationInstance
 from bpframe.problems.location.solution import LocationSolution
 
 
-class _LocationProblem(Problem[LocationSolution]):
-    def __init__(self, instance: LocationInstance) -> None:
+class LocationProblem(Problem[LocationSolution]):
+    """The decomposition of an instance, with its default parts."""
+
+    def __init__(self, instance: LocationData) -> None:
         self.instance = instance
         costs, fixed_costs = instance.costs, instance.fixed_costs
         demands, capacities = instance.integer_demands, instance.integer_capacities
@@ -77,12 +79,7 @@ class _LocationProblem(Problem[LocationSolution]):
         return self.instance.evaluate(solution)
 
 
-def build_problem(instance: LocationInstance) -> Problem[LocationSolution]:
-    """The decomposition of an instance, with its default parts."""
-    return _LocationProblem(instance)
-
-
-def _fewest_sites(instance: LocationInstance) -> int:
+def _fewest_sites(instance: LocationData) -> int:
     """How many sites any solution opens at least."""
     demand = int(instance.integer_demands.sum())
     largest_first = np.sort(np.minimum(instance.integer_capacities, demand))[::-1]
@@ -90,7 +87,7 @@ def _fewest_sites(instance: LocationInstance) -> int:
     return max(instance.min_sites, needed)
 
 
-def _site_limits(instance: LocationInstance) -> list[BlockSum]:
+def _site_limits(instance: LocationData) -> list[BlockSum]:
     """The limits on open sites that can bind."""
     sites = tuple(range(len(instance.costs)))
     least = instance.min_sites if _suits_cover(instance) else _fewest_sites(instance)
@@ -103,7 +100,7 @@ def _site_limits(instance: LocationInstance) -> list[BlockSum]:
     ]
 
 
-def _suits_cover(instance: LocationInstance) -> bool:
+def _suits_cover(instance: LocationData) -> bool:
     """Whether capacity, more than the number of sites, decides which sites open.
 
     Equal capacities only ask for a number of sites.
@@ -117,7 +114,7 @@ def _suits_cover(instance: LocationInstance) -> bool:
     )
 
 
-def _bound(instance: LocationInstance) -> LagrangeanBound:
+def _bound(instance: LocationData) -> LagrangeanBound:
     if _suits_cover(instance):
         return CapacityCoverBound(instance.integer_demands, instance.integer_capacities)
     return RegionBound()

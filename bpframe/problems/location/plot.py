@@ -2,21 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from bpframe.model.arrays import Floats
-from bpframe.plots.canvas import (
-    GREY,
-    MOST_LABELS,
-    add_legend,
-    caption,
-    colour,
-)
+from bpframe.plots.canvas import GREY, MOST_LABELS, add_legend, caption, colour
 from bpframe.plots.loads import draw_loads
-from bpframe.plugins.instance import named
-from bpframe.problems.location.instance import LocationInstance
+from bpframe.plugins.solution import named
+from bpframe.problems.location.data import LocationData
 from bpframe.problems.location.solution import LocationSolution
 
 if TYPE_CHECKING:
@@ -25,9 +19,7 @@ if TYPE_CHECKING:
 _MOST_NODES_TO_PLACE = 1000
 
 
-def draw(
-    instance: LocationInstance, solution: LocationSolution, objective: float, axes: Axes
-) -> None:
+def draw(instance: LocationData, solution: LocationSolution, objective: float, axes: Axes) -> None:
     """A map, from coordinates or else from distances; without either, the open sites' loads."""
     groups = np.searchsorted(solution.open, solution.assignment)
     names = named(instance.site_names, solution.open)
@@ -52,7 +44,7 @@ def draw(
 
 def _draw_map(
     axes: Axes,
-    instance: LocationInstance,
+    instance: LocationData,
     solution: LocationSolution,
     sites: Floats,
     customers: Floats,
@@ -67,41 +59,19 @@ def _draw_map(
     axes.scatter(customers[:, 0], customers[:, 1], s=sizes, c=shades, linewidths=0, zorder=2)
     axes.plot([], [], "o", color=GREY, label="customer, by demand")
     open_shades = [colour(group) for group in range(len(solution.open))]
-    axes.scatter(
-        sites[solution.open, 0],
-        sites[solution.open, 1],
-        s=80 * scale,
-        c=open_shades,
-        marker="s",
-        ec="black",
-        lw=scale,
-        zorder=3,
-    )
+    x, y = sites[solution.open].T
+    axes.scatter(x, y, s=80 * scale, c=open_shades, marker="s", ec="black", lw=scale, zorder=3)
     axes.plot([], [], "s", color=GREY, mec="black", label="open site")
     closed = np.delete(sites, solution.open, axis=0)
     if len(closed) and not np.array_equal(sites, customers):
-        axes.scatter(
-            closed[:, 0],
-            closed[:, 1],
-            s=45 * scale,
-            marker="s",
-            fc="none",
-            ec=GREY,
-            label="closed site",
-        )
+        x, y = closed.T
+        axes.scatter(x, y, s=45 * scale, marker="s", fc="none", ec=GREY, label="closed site")
     if len(solution.open) <= MOST_LABELS // 2:
         backing = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1}
-        for site, name in zip(
-            solution.open, named(instance.site_names, solution.open), strict=True
-        ):
-            axes.annotate(
-                caption(name),
-                sites[site],
-                (7, 7),
-                textcoords="offset points",
-                fontsize=8,
-                bbox=backing,
-            )
+        style: dict[str, Any] = {"textcoords": "offset points", "fontsize": 8, "bbox": backing}
+        names = named(instance.site_names, solution.open)
+        for point, name in zip(sites[solution.open], names, strict=True):
+            axes.annotate(caption(name), point, (7, 7), **style)
     axes.set_aspect("equal", adjustable="datalim")
 
 
@@ -113,7 +83,7 @@ def _on_one_sheet(sites: Floats, customers: Floats) -> tuple[Floats, Floats]:
     return points[: len(sites)], points[len(sites) :]
 
 
-def _places_from_distances(instance: LocationInstance) -> Floats | None:
+def _places_from_distances(instance: LocationData) -> Floats | None:
     """Classical multidimensional scaling, where the costs look like distances between nodes."""
     costs = instance.costs
     if not 3 <= len(costs) <= _MOST_NODES_TO_PLACE or not np.array_equal(costs, costs.T):

@@ -1,4 +1,4 @@
-"""The two names of the location problem on the command line."""
+"""Reading a location problem, and its two names on the command line."""
 
 from __future__ import annotations
 
@@ -6,27 +6,32 @@ from functools import partial
 from typing import Any
 
 from bpframe.io.plugin import Flag
+from bpframe.io.tables import Tables
 from bpframe.model.errors import InputError
-from bpframe.plugins.reader import built_in
-from bpframe.problems.location import generator
+from bpframe.plugins.reader import Reader
 from bpframe.problems.location.builders import ROUNDINGS
-from bpframe.problems.location.formats import layouts
+from bpframe.problems.location.formats import LAYOUTS
+from bpframe.problems.location.generator import (
+    MEDIANS_PER_NODE,
+    generate,
+    with_random_demands,
+    with_random_fixed_costs,
+)
 from bpframe.problems.location.instance import LocationInstance
 from bpframe.problems.location.random_regions import REGION_TYPES, with_random_regions
-from bpframe.problems.location.reading import read
-from bpframe.problems.summaries import SUMMARIES
+from bpframe.problems.location.tables import from_tables, read_regions
 
-_FLAGS = (
-    Flag("--sites", metavar="CSV", help="the sites; by default one at each customer"),
-    Flag("--costs", metavar="CSV", help="the cost of each pair; by default the distance"),
+_TABLE_FLAGS = (
+    Flag("--sites", metavar="TABLE", help="the sites; by default one at each customer"),
+    Flag("--costs", metavar="TABLE", help="the cost of each pair; by default the distance"),
     Flag("--rounding", choices=list(ROUNDINGS), help="of distances; default none"),
     Flag("--per-unit", action="store_true", help="multiply each cost by the customer's demand"),
-    Flag("--capacity", type=float, metavar="Q", help="of every site; inf for no limit"),
+)
+_FLAGS = (
     Flag("-p", "--medians", dest="p", type=int, metavar="P", help="open exactly this many sites"),
     Flag("--min-sites", type=int, metavar="N", help="open at least this many"),
     Flag("--max-sites", type=int, metavar="N", help="open at most this many"),
-    Flag("--concentrators", action="store_true", help="an open site serves its own customer"),
-    Flag("--regions", metavar="CSV", help="regions, with limits on their open sites"),
+    Flag("--regions", metavar="TABLE", help="regions, with limits on their open sites"),
 )
 _GENERATOR_FLAGS = (
     Flag("--customers", type=int, metavar="N", help="default 50"),
@@ -34,7 +39,7 @@ _GENERATOR_FLAGS = (
     Flag("--concentrators", action="store_true", help="an open site serves its own customer"),
 )
 _MEDIAN_GENERATOR_FLAGS = (
-    Flag("--class", dest="kind", choices=list(generator.MEDIANS_PER_NODE), help="default alpha"),
+    Flag("--class", dest="kind", choices=list(MEDIANS_PER_NODE), help="default alpha"),
     Flag("--graph", metavar="FILE", help="add random demands and capacities to this graph instead"),
     Flag("--fixed-costs", action="store_true", help="add random fixed costs"),
 )
@@ -42,6 +47,22 @@ _FACILITY_GENERATOR_FLAGS = (
     Flag("--sites", type=int, metavar="N", help="default one for every five customers"),
     Flag("--ratio", type=float, metavar="R", help="total capacity over total demand; default 2"),
 )
+
+
+def _changes(instance: LocationInstance, tables: Tables, given: dict[str, Any]) -> dict[str, Any]:
+    changes: dict[str, Any] = {}
+    if "min_sites" in given or "max_sites" in given:
+        if "p" in given:
+            raise InputError("give either -p, or --min-sites and --max-sites")
+        changes = {"min_sites": given.get("min_sites", 0), "max_sites": given.get("max_sites")}
+    elif "p" in given:
+        changes = {"min_sites": given["p"], "max_sites": given["p"]}
+    if "regions" in given:
+        changes["regions"] = read_regions(tables, given["regions"], instance)
+    return changes
+
+
+read = Reader(LocationInstance, LAYOUTS, from_tables, _TABLE_FLAGS, _FLAGS, _changes)
 
 
 def _read_medians(path: str, **flags: Any) -> LocationInstance:
@@ -62,35 +83,26 @@ def _generate(
     **sizes: Any,
 ) -> LocationInstance:
     if graph is None:
-        instance = generator.generate(seed=seed, **sizes)
+        instance = generate(seed=seed, **sizes)
     elif sizes:
         raise InputError("--graph sets the size, and goes with neither --class nor --customers")
     else:
-        instance = generator.with_random_demands(read(graph, "graph"), seed=seed)
+        instance = with_random_demands(read(graph, "graph"), seed=seed)
     if fixed_costs:
-        instance = generator.with_random_fixed_costs(instance, seed=seed)
+        instance = with_random_fixed_costs(instance, seed=seed)
     if regions:
         instance = with_random_regions(instance, regions, seed=seed)
     return instance.replace(concentrators=concentrators)
 
 
-CPMP = built_in(
+CPMP = read.plugin(
     _read_medians,
-    layouts(),
-    _FLAGS,
-    summary=SUMMARIES["cpmp"],
     example="customers.csv -p 5 --capacity 300",
     generate=_generate,
     generator_flags=_MEDIAN_GENERATOR_FLAGS + _GENERATOR_FLAGS,
-    kind=LocationInstance.kind,
 )
-SSCFLP = built_in(
-    read,
-    layouts(),
-    _FLAGS,
-    summary=SUMMARIES["sscflp"],
+SSCFLP = read.plugin(
     example="customers.csv --sites sites.csv",
     generate=partial(_generate, kind="yang"),
     generator_flags=_FACILITY_GENERATOR_FLAGS + _GENERATOR_FLAGS,
-    kind=LocationInstance.kind,
 )

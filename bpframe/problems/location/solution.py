@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bpframe.model.arrays import Integers
-from bpframe.plugins.instance import ArraySolution
+from bpframe.plugins.solution import ArraySolution
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,47 +1,23 @@
-"""Multilevel generalized assignment as a master over the task sets of each agent.
-
-The master is that of `gap`. A column of agent i also picks a level l for each of its tasks, so
-its reduced cost, sum_jl (c_ijl - u_j) x_ijl - v_i, is a multiple-choice knapsack.
-"""
+"""The parts of generalized assignment with levels."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from bpframe.heuristics.local_search.assignment import AssignmentHeuristic
 from bpframe.heuristics.local_search.places import Places
 from bpframe.model.arrays import Flags, Floats
-from bpframe.model.column import Column
-from bpframe.model.problem import Problem
-from bpframe.model.selection import Selection
 from bpframe.pricers.mckp.pricer import MckpPricer
 from bpframe.pricers.shared.compiled import second_best_costs
+from bpframe.problems.assignment.data import AssignmentData
 from bpframe.problems.assignment.model import AgentProblem
-from bpframe.problems.mgap.heuristic import MgapHeuristic
-from bpframe.problems.mgap.instance import MgapInstance
 from bpframe.problems.mgap.solution import MgapSolution
-
-
-class _MgapProblem(AgentProblem[MgapSolution]):
-    def decode(self, selection: Selection) -> MgapSolution:
-        assignment, levels = np.full((2, len(self.rows)), -1)
-        for column in selection:
-            assignment[column.rows], levels[column.rows] = column.block, column.payload
-        return MgapSolution(assignment, levels)
-
-    def encode(self, solution: MgapSolution) -> Selection:
-        columns = []
-        for agent in range(len(self.blocks)):
-            tasks = np.flatnonzero(solution.assignment == agent)
-            levels = solution.levels[tasks]
-            cost = sum(self.instance.costs[agent, tasks, levels].tolist())
-            columns.append(Column(cost, tasks, block=agent, payload=levels))
-        return Selection(columns)
 
 
 class _GuidedPricer(MckpPricer):
     """Guides the ascent by rough prices of capacity, which say what level a task will take."""
 
-    def __init__(self, instance: MgapInstance, places: Places) -> None:
+    def __init__(self, instance: AssignmentData[MgapSolution], places: Places) -> None:
         weights, capacities = instance.integer_weights, instance.integer_capacities
         usable = _undominated_levels(instance)
         super().__init__(weights, capacities, costs=instance.costs, usable=usable)
@@ -59,14 +35,14 @@ class _GuidedPricer(MckpPricer):
         return second_best_costs(-costs if maximize else costs, maximize)
 
 
-def build_problem(instance: MgapInstance) -> Problem[MgapSolution]:
+def build_problem(instance: AssignmentData[MgapSolution]) -> AgentProblem[MgapSolution]:
     """The decomposition of an instance, with its default parts."""
-    heuristic = MgapHeuristic(instance)
+    heuristic = AssignmentHeuristic(instance.places(), instance.solution)
     pricer = _GuidedPricer(instance, heuristic.places)
-    return _MgapProblem(instance, pricer, pricer.usable, [heuristic])
+    return AgentProblem(instance, pricer, pricer.usable, [heuristic])
 
 
-def _undominated_levels(instance: MgapInstance) -> Flags:
+def _undominated_levels(instance: AssignmentData[MgapSolution]) -> Flags:
     """The allowed levels that are cheaper than every lighter one; of equals, the first."""
     costs = np.where(
         instance.allowed, -instance.costs if instance.maximize else instance.costs, np.inf

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from bpframe.model.arrays import Integers
-from bpframe.plugins.instance import ArraySolution
+from bpframe.plugins.solution import ArraySolution
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,26 +1,40 @@
-"""The data of an ordered open-end bin packing problem."""
+"""Ordered open-end bin packing as a master over bins, each led by its last item.
+
+    min  sum_jk z_jk
+    s.t. sum_jk x_ijk z_jk = 1              for each item i     (dual u_i)
+         sum_k z_jk <= 1                    for each leader j   (dual v_j)
+         sum_{j >= i} sum_k z_jk >= L(i)    for items i
+
+L(i) is a lower bound on the bins that the items from i on need. Bin k of leader j has the reduced
+cost 1 - sum_i u_i x_ijk less a constant of j: an ordered open-end knapsack.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from bpframe.io import fields
+from bpframe.io.field import Field
+from bpframe.io.numbers import format_rows
+from bpframe.io.plugin import Flag
 from bpframe.model.arrays import Integers
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.scaling import scale_weights
-from bpframe.plugins.instance import ArrayInstance, check_indices, loads
+from bpframe.plots.canvas import BLUE, ORANGE, add_legend
+from bpframe.plots.loads import draw_loads
+from bpframe.plugins.data import Data
+from bpframe.plugins.instance import Columns
+from bpframe.plugins.solution import check_indices, loads, named
 from bpframe.problems.openend.solution import OpenEndSolution
+from bpframe.problems.packing.instance import ITEM, ITEM_HEADINGS, PackingInstance
+from bpframe.problems.packing.items import Items
 
 if TYPE_CHECKING:
-    from bpframe.compact.model import CompactModel
-    from bpframe.model.problem import Problem
+    from matplotlib.axes import Axes
 
 
-class OpenEndInstance(ArrayInstance[OpenEndSolution]):
+class OpenEndInstance(PackingInstance[OpenEndSolution]):
     """Pack ordered items into the fewest bins, where the last item of a bin may stick out.
 
     The items of a bin, without its last, must weigh strictly less than the capacity.
@@ -46,33 +60,30 @@ class OpenEndInstance(ArrayInstance[OpenEndSolution]):
 
     kind = "openend"
     solution_type = OpenEndSolution
-    _argument_names = ("weights", "capacity", "priorities", "item_names")
+    solution_fields = (ITEM, Field("bin", whole=True))
 
-    def __init__(
-        self,
-        weights: ArrayLike,
-        capacity: float,
-        *,
-        priorities: ArrayLike | None = None,
-        item_names: Iterable[object] | None = None,
-    ) -> None:
-        weights = fields.floats("weights", weights, ("items",))
-        self.weights = fields.check_amounts("weights", weights)
-        self.capacity = fields.positive("capacity", capacity)
-        self.integer_weights, room = scale_weights(weights, np.array(self.capacity), round_up=True)
-        self.integer_capacity = int(room)
-        priorities = np.arange(len(weights)) if priorities is None else priorities
-        priorities = fields.floats("priorities", priorities, weights.shape)
-        self.priorities = fields.check_costs("priorities", priorities)
-        self.order: Integers = np.argsort(priorities, kind="stable").astype(np.int64)
-        self.item_names = fields.names("item_names", item_names, len(weights))
+    weights = Data.numbers("items", column="weight size")
+    capacity = Data.positive(
+        "capacity bincapacity", Flag("--capacity", type=float, metavar="Q", help="of a bin")
+    )
+    priorities = Data.numbers(
+        "items", column="priority order rank sequence", fill=np.arange, signed=True
+    )
+    item_names = Data.names("items", ITEM_HEADINGS)
 
-    def __repr__(self) -> str:
-        return f"<OpenEndInstance: {len(self.weights)} items, capacity {self.capacity:.15g}>"
+    def complete(self) -> None:
+        room = np.array(self.capacity)
+        self.integer_weights, whole_room = scale_weights(self.weights, room, round_up=True)
+        self.integer_capacity = int(whole_room)
+        self.order: Integers = np.argsort(self.priorities, kind="stable").astype(np.int64)
+
+    def items(self) -> Items:
+        weights, room = self.integer_weights, self.integer_capacity - 1
+        return Items(self.order[::-1], weights, np.ones(len(weights)), room, True, OpenEndSolution)
 
     def evaluate(self, solution: OpenEndSolution) -> float:
         """The number of bins, or an `InvalidSolutionError` that says what the solution breaks."""
-        self._check_type(solution)
+        self.check_type(solution)
         count, assignment = len(self.weights), solution.assignment
         check_indices("assignment", assignment, count, count)
         last_items = self.last_items(solution)
@@ -92,14 +103,40 @@ class OpenEndInstance(ArrayInstance[OpenEndSolution]):
         backwards = self.order[::-1]
         return backwards[np.unique(solution.assignment[backwards], return_index=True)[1]]
 
-    def problem(self) -> Problem[OpenEndSolution]:
-        """A new branch-and-price model with its default parts, which the caller may swap."""
-        from bpframe.problems.openend.model import build_problem
+    def plain_text(self) -> str:
+        """The `priority` layout."""
+        count = len(self.weights)
+        rows = np.column_stack([np.arange(1, count + 1), self.weights, self.priorities])
+        return format_rows(count, [self.capacity] * 2, rows)
 
-        return build_problem(self)
+    def solution_columns(self, solution: OpenEndSolution) -> Columns:
+        """Each item's bin, weight and priority."""
+        return {
+            "item": named(self.item_names, np.arange(len(self.weights))),
+            "bin": solution.assignment.tolist(),
+            "weight": self.weights.tolist(),
+            "priority": self.priorities.tolist(),
+        }
 
-    def compact_model(self) -> CompactModel[OpenEndSolution]:
-        """A new compact MIP of this instance."""
-        from bpframe.problems.openend.compact import build_compact_model
+    def overview(self, solution: OpenEndSolution) -> Columns:
+        """Each bin's items, load and last item."""
+        bins, positions, counts = np.unique(
+            solution.assignment, return_inverse=True, return_counts=True
+        )
+        return {
+            "bin": bins.tolist(),
+            "items": counts.tolist(),
+            "load": loads(positions, self.weights, len(bins)).tolist(),
+            "last item": named(self.item_names, self.last_items(solution)),
+        }
 
-        return build_compact_model(self)
+    def draw(self, solution: OpenEndSolution, objective: float, axes: Axes) -> None:
+        """A bar for each bin, with its items in order."""
+        order, last = self.order, set(self.last_items(solution).tolist())
+        bins, groups = np.unique(solution.assignment[order], return_inverse=True)
+        colours = [ORANGE if item in last else BLUE for item in order.tolist()]
+        capacities = np.full(len(bins), self.capacity)
+        draw_loads(axes, groups, self.weights[order], capacities, bins.tolist(), colours)
+        axes.plot([], [], "s", color=ORANGE, label="last item")
+        axes.set(ylabel="bin", title=f"{len(order)} items in {objective:.0f} bins")
+        add_legend(axes)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bpframe.plugins.instance import ArraySolution
+from bpframe.plugins.solution import ArraySolution
 
 
 @dataclass(frozen=True, eq=False)

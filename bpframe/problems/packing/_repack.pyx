@@ -13,6 +13,10 @@ import numpy as np
 from bpframe.model._deadline cimport Deadline
 from bpframe.pricers.knapsack._solver cimport KnapsackSolver
 
+from bpframe.model import numerics
+
+cdef double CANCELLATION = numerics.CANCELLATION_TOLERANCE
+
 cdef enum:
     POOL = -1
     STEPS_PER_RISE = 32
@@ -159,7 +163,7 @@ cdef class Repacker:
         for slot in range(self.size):
             left += self.prices[self.candidates[slot]] * (self.targets[slot] == POOL)
         self.solver.work += 50 + 25 * self.size
-        if may_refuse and left > waiting * (1.0 + 1e-12):
+        if may_refuse and left > waiting * (1.0 + CANCELLATION):
             return 0
         self.head(POOL)[0] = self.head(number)[0] = self.head(other)[0] = -1
         for slot in range(self.size - 1, -1, -1):

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from bpframe.model.arrays import Integers
 from bpframe.model.context import NodeContext, Run
 from bpframe.model.parts import Heuristic
 from bpframe.problems.packing._best_fit import best_fit
-
-if TYPE_CHECKING:
-    from bpframe.problems.packing.problem import PackingProblem
+from bpframe.problems.packing.items import Items
 
 RANDOM_FITS = 20
 
@@ -20,11 +19,11 @@ RANDOM_FITS = 20
 class BestFit(Heuristic):
     """Best fit by decreasing height or time: plain, and with a few leaders drawn at random."""
 
-    def __init__(self, problem: PackingProblem[Any]) -> None:
-        self._problem = problem
+    def __init__(self, items: Items, needed: Integers) -> None:
+        self._items, self._needed = items, needed
 
     def first_solutions(self, run: Run) -> Iterator[Any]:
-        items, needed = self._problem.items, self._problem.needed
+        items, needed = self._items, self._needed
         if (items.rooms < 0).any():
             return
         best = np.inf
@@ -36,7 +35,7 @@ class BestFit(Heuristic):
                 best, winner = cost, bins
             if best <= items.costs[needed].sum() or run.deadline.expired:
                 break
-        yield self._problem.solution(winner)
+        yield self._items.solution(winner)
 
     def is_due(self, node: NodeContext) -> bool:
         return False

@@ -10,11 +10,11 @@ import heapq
 import numpy as np
 
 from bpframe.model.arrays import Floats, Integers
+from bpframe.model.numerics import NEGLIGIBLE
 from bpframe.problems.packing.items import Items
 
 #: The dual feasible functions of Fekete and Schepers (2001) that are tried, and their thresholds.
 MOST_PARTS, MOST_THRESHOLDS = 6, 32
-ROUNDING = 1e-9
 
 
 def least_bins(items: Items) -> Floats:
@@ -36,7 +36,7 @@ def _by_slices(items: Items) -> Floats:
         totals = np.maximum(
             totals, np.cumsum(_shares(rounded, capacity, parts), axis=1).max(axis=0)
         )
-    return np.ceil(totals * (1 - ROUNDING))
+    return np.ceil(totals * (1 - NEGLIGIBLE))
 
 
 def _with_open_ends(items: Items) -> Floats:
@@ -50,7 +50,7 @@ def _with_open_ends(items: Items) -> Floats:
         for share in shares.tolist():
             heapq.heappush(inside, -share)
             room -= share
-            if room < -ROUNDING * len(items) or not bins:
+            if room < -NEGLIGIBLE * len(items) or not bins:
                 room += 1 - heapq.heappop(inside)
                 bins += 1
             found.append(bins)

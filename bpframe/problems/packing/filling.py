@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +12,7 @@ from bpframe.model.arrays import Floats
 from bpframe.model.context import NodeContext, Run
 from bpframe.model.parts import Heuristic
 from bpframe.problems.packing._filling import fill_bins
-
-if TYPE_CHECKING:
-    from bpframe.problems.packing.problem import PackingProblem
+from bpframe.problems.packing.items import Items
 
 ROUNDS, SHARE = 20, 0.1
 #: How far a round moves the prices, and the noise that breaks their ties.
@@ -27,23 +25,23 @@ class SequentialFilling(Heuristic):
     The prices start from the items' areas and, at a node, from its duals.
     """
 
-    def __init__(self, problem: PackingProblem[Any]) -> None:
-        self._problem, self._budget = problem, Budget(SHARE, 0.0)
+    def __init__(self, items: Items) -> None:
+        self._items, self._budget = items, Budget(SHARE, 0.0)
 
     def first_solutions(self, run: Run) -> Iterator[Any]:
-        return self._improve(run, self._problem.items.prices(None, 0.0))
+        return self._improve(run, self._items.prices(None, 0.0))
 
     def is_due(self, node: NodeContext) -> bool:
         return self._budget.has_room(node.run)
 
     def run(self, node: NodeContext) -> None:
-        prices = self._problem.items.prices(node.relaxation.duals, 0.99)
+        prices = self._items.prices(node.relaxation.duals, 0.99)
         with self._budget.spending(node.run):
             for solution in self._improve(node.run, prices):
                 node.submit(solution)
 
     def _improve(self, run: Run, prices: Floats) -> Iterator[Any]:
-        items = self._problem.items
+        items = self._items
         for _ in range(ROUNDS if items.rooms.min() >= 0 else 0):
             noisy = prices * (1 + NOISE * run.random.random(len(items)))
             bins, work = fill_bins(items.weights, items.rooms, noisy, run.deadline)
@@ -52,6 +50,6 @@ class SequentialFilling(Heuristic):
                 return
             costs = items.costs[items.leaders(bins)]
             if costs.sum() <= run.incumbent.cutoff:
-                yield self._problem.solution(bins)
+                yield self._items.solution(bins)
             shares = prices * (costs / np.bincount(bins, prices))[bins]
             prices = (1 - CORRECTION) * prices + CORRECTION * shares / (shares.mean() or 1)

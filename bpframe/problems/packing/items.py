@@ -3,10 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
+from bpframe.model import numerics
 from bpframe.model.arrays import Floats, Integers
+
+#: Added to an item's sides, as shares, so that one without area still has a price.
+LEAST_SIDE = 0.001
 
 
 class Items:
@@ -37,10 +43,17 @@ class Items:
     """
 
     def __init__(
-        self, order: Integers, weights: Integers, costs: Floats, capacity: int, *, open_end: bool
+        self,
+        order: Integers,
+        weights: Integers,
+        costs: Floats,
+        capacity: int,
+        open_end: bool,
+        solution_type: Callable[[Integers], Any],
     ) -> None:
         self.order, self.weights, self.costs = order, weights[order], costs[order]
         self.capacity, self.open_end = min(capacity, int(weights.sum())), open_end
+        self._solution_type = solution_type
         self.rooms: Integers = self.capacity - self.weights * (not open_end)
         new_cost = np.diff(self.costs, prepend=np.inf) != 0
         new_run = new_cost | (np.diff(self.weights, prepend=-1) != 0)
@@ -56,6 +69,18 @@ class Items:
         """The leader of each bin in use, rising."""
         return np.sort(np.unique(bins, return_index=True)[1]).astype(np.int64)
 
+    def solution(self, bins: Integers) -> Any:
+        """A packing in the instance's terms, its bins numbered by their leaders."""
+        _, leaders, labels = np.unique(bins, return_index=True, return_inverse=True)
+        ranks = np.argsort(np.argsort(-leaders if self.open_end else leaders))
+        assignment = np.empty(len(bins), np.int64)
+        assignment[self.order] = ranks[labels]
+        return self._solution_type(assignment)
+
+    def bins(self, solution: Any) -> Integers:
+        """The bin at each position."""
+        return np.asarray(solution.assignment[self.order])
+
     def cost(self, bins: Integers) -> float:
         """The objective of a packing."""
         return math.fsum(self.costs[self.leaders(bins)].tolist())
@@ -63,7 +88,7 @@ class Items:
     def prices(self, duals: Floats | None, trust: float) -> Floats:
         """Positive prices of mean 1: the items' areas, with any duals mixed in by this share."""
         widths = np.minimum(self.weights / max(self.capacity, 1), 1)
-        prices: Floats = (widths + 1e-3) * (self.costs / (self.costs[0] or 1) + 1e-3)
+        prices: Floats = (widths + LEAST_SIDE) * (self.costs / (self.costs[0] or 1) + LEAST_SIDE)
         prices /= prices.mean()
         if duals is not None and duals.max() > 0:
             gains = np.maximum(duals, 0)
@@ -73,5 +98,5 @@ class Items:
 
 def steps_of(counts: Floats) -> Integers:
     """The first position at which the rising `counts`, rounded up, reach 1, 2, 3 and so on."""
-    whole = np.ceil(counts - 1e-6)
+    whole = numerics.ceil(counts)
     return np.searchsorted(whole, np.arange(1, whole[-1] + 1)).astype(np.int64)

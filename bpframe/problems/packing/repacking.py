@@ -8,22 +8,20 @@ from __future__ import annotations
 
 import bisect
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from bpframe.bounds.prefix import prefix_limits
 from bpframe.heuristics.budget import Budget
+from bpframe.model import numerics
 from bpframe.model.arrays import Floats, Integers
 from bpframe.model.context import NodeContext, Run
 from bpframe.model.parts import Heuristic
 from bpframe.model.relaxation import Relaxation
 from bpframe.problems.packing._repack import Repacker
 from bpframe.problems.packing.branching import ESTIMATE_ERROR
-from bpframe.problems.packing.items import steps_of
-
-if TYPE_CHECKING:
-    from bpframe.problems.packing.problem import PackingProblem
+from bpframe.problems.packing.items import Items, steps_of
 
 #: The work of one attempt for each item: before the root, where it grows with the items, and after.
 FIRST_EFFORT, NODE_EFFORT = 100.0, 1e5
@@ -36,15 +34,14 @@ CALL_WORK = 2e5
 class Repacking(Heuristic):
     """Takes a profile from the bounds on the counts of bins, and packs it by local search."""
 
-    def __init__(self, problem: PackingProblem[Any]) -> None:
-        self._problem = problem
-        self._items = items = problem.items
+    def __init__(self, items: Items, needed: Integers) -> None:
+        self._items, self._needed = items, needed
         self._budget = Budget(SHARE, NODE_EFFORT * len(items))
         self._whole_budget = Budget(SHARE, 10 * NODE_EFFORT * len(items))
 
     def first_solutions(self, run: Run) -> Iterator[Any]:
         effort = min(FIRST_EFFORT * len(self._items) ** 2, MOST_EFFORT)
-        return self._approach(run, self._problem.needed, None, effort)
+        return self._approach(run, self._needed, None, effort)
 
     def is_due(self, node: NodeContext) -> bool:
         return self._budget_for(node.relaxation).has_room(node.run)
@@ -67,7 +64,7 @@ class Repacking(Heuristic):
     def _budget_for(self, relaxation: Relaxation) -> Budget:
         """Nodes with whole counts, which a packing would close, have a budget of their own."""
         counts = np.cumsum(relaxation.block_uses)[self._items.tier_ends - 1]
-        is_whole = relaxation.converged and np.abs(counts - np.rint(counts)).max() < 1e-6
+        is_whole = relaxation.converged and numerics.is_whole(counts)
         return self._whole_budget if is_whole else self._budget
 
     def _approach(
@@ -102,7 +99,7 @@ class Repacking(Heuristic):
 
     def _incumbent(self, run: Run) -> Integers:
         solution = run.incumbent.solution
-        return np.full(len(self._items), -1) if solution is None else self._problem.bins(solution)
+        return np.full(len(self._items), -1) if solution is None else self._items.bins(solution)
 
     def _rounded(self, relaxation: Relaxation) -> Integers:
         """A partial packing from disjoint columns, those most in use first."""
@@ -123,7 +120,7 @@ class Repacking(Heuristic):
         growth, seed = 0.03 * 8 ** random.random(), int(random.integers(2**63))
         packed = repacker.pack(bins, profile, prices, growth, effort, seed)
         run.work += repacker.work + CALL_WORK
-        return self._problem.solution(bins) if packed else None
+        return self._items.solution(bins) if packed else None
 
 
 def _fitted(bins: Integers, profile: Integers) -> Integers:

@@ -1,27 +1,42 @@
-"""The data of a level strip packing problem."""
+"""Level strip packing as a master over levels, each led by its tallest rectangle.
+
+    min  sum_jk h_j z_jk
+    s.t. sum_jk x_ijk z_jk = 1         for each rectangle i   (dual u_i)
+         sum_k z_jk <= 1               for each leader j      (dual v_j)
+         sum_{j: h_j >= h} sum_k z_jk >= L(h)   for heights h
+
+L(h) is a lower bound on the levels that the rectangles from height h up need. Level k of leader j
+has the reduced cost h_j - sum_i u_i x_ijk less a constant of j: a penalized knapsack.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from bpframe.io import fields
+from bpframe.io.documents import plain
+from bpframe.io.field import Field
+from bpframe.io.numbers import format_rows
+from bpframe.io.plugin import Flag
 from bpframe.model.arrays import Floats
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.scaling import scale_weights
-from bpframe.plugins.instance import ArrayInstance, check_indices, label, loads
+from bpframe.plots.canvas import MOST_LABELS, add_boxes, caption, colour
+from bpframe.plugins.data import Data
+from bpframe.plugins.instance import Columns
+from bpframe.plugins.solution import check_indices, label, loads, named
+from bpframe.problems.packing.instance import ITEM, ITEM_HEADINGS, PackingInstance
+from bpframe.problems.packing.items import Items
 from bpframe.problems.strip.solution import StripSolution
 
 if TYPE_CHECKING:
-    from bpframe.compact.model import CompactModel
-    from bpframe.model.problem import Problem
+    from matplotlib.axes import Axes
 
 
-class StripInstance(ArrayInstance[StripSolution]):
+class StripInstance(PackingInstance[StripSolution]):
     """Stand rectangles side by side on levels, so that the stack of levels is lowest.
 
     Parameters
@@ -41,32 +56,30 @@ class StripInstance(ArrayInstance[StripSolution]):
 
     kind = "strip"
     solution_type = StripSolution
-    _argument_names = ("widths", "heights", "strip_width", "item_names")
+    solution_fields = (ITEM, Field("level", whole=True))
 
-    def __init__(
-        self,
-        widths: ArrayLike,
-        heights: ArrayLike,
-        strip_width: float,
-        *,
-        item_names: Iterable[object] | None = None,
-    ) -> None:
-        self.widths = fields.check_amounts("widths", fields.floats("widths", widths, ("items",)))
-        heights = fields.floats("heights", heights, self.widths.shape)
-        self.heights = fields.check_costs("heights", fields.check_amounts("heights", heights))
-        self.strip_width = fields.positive("strip_width", strip_width)
-        self.integer_widths, room = scale_weights(
-            self.widths, np.array(self.strip_width), name="widths"
-        )
-        self.integer_strip_width = int(room)
-        self.item_names = fields.names("item_names", item_names, len(self.widths))
+    widths = Data.numbers("items", column="width w")
+    heights = Data.numbers("items", column="height h")
+    strip_width = Data.positive(
+        "strip_width",
+        Flag("--strip-width", "--width", type=float, metavar="W", help="the width of the strip"),
+    )
+    item_names = Data.names("items", ITEM_HEADINGS)
 
-    def __repr__(self) -> str:
-        return f"<StripInstance: {len(self.widths)} items, width {self.strip_width:.15g}>"
+    def complete(self) -> None:
+        fields.check_costs("heights", self.heights)
+        room = np.array(self.strip_width)
+        self.integer_widths, whole_room = scale_weights(self.widths, room, name="widths")
+        self.integer_strip_width = int(whole_room)
+
+    def items(self) -> Items:
+        widths, room = self.integer_widths, self.integer_strip_width
+        order = np.lexsort((-widths, -self.heights))
+        return Items(order, widths, self.heights, room, False, StripSolution)
 
     def evaluate(self, solution: StripSolution) -> float:
         """The total height, or an `InvalidSolutionError` that says what the solution breaks."""
-        self._check_type(solution)
+        self.check_type(solution)
         count, assignment = len(self.widths), solution.assignment
         check_indices("assignment", assignment, count, count)
         used = loads(assignment, self.integer_widths, count)
@@ -104,14 +117,52 @@ class StripInstance(ArrayInstance[StripSolution]):
             )
         return None
 
-    def problem(self) -> Problem[StripSolution]:
-        """A new branch-and-price model with its default parts, which the caller may swap."""
-        from bpframe.problems.strip.model import build_problem
+    def solution_to_json(self, solution: StripSolution) -> dict[str, Any]:
+        return super().solution_to_json(solution) | {"positions": plain(self.positions(solution))}
 
-        return build_problem(self)
+    def plain_text(self) -> str:
+        """The `whd` layout."""
+        rows = np.column_stack([self.widths, self.heights, np.ones(len(self.widths))])
+        return format_rows(len(rows), self.strip_width, rows)
 
-    def compact_model(self) -> CompactModel[StripSolution]:
-        """A new compact MIP of this instance."""
-        from bpframe.problems.strip.compact import build_compact_model
+    def solution_columns(self, solution: StripSolution) -> Columns:
+        """Each rectangle's level, lower left corner and size."""
+        x, y = self.positions(solution).T
+        return {
+            "item": named(self.item_names, np.arange(len(x))),
+            "level": solution.assignment.tolist(),
+            "x": x.tolist(),
+            "y": y.tolist(),
+            "width": self.widths.tolist(),
+            "height": self.heights.tolist(),
+        }
 
-        return build_compact_model(self)
+    def overview(self, solution: StripSolution) -> Columns:
+        """Each level's items, width and height."""
+        heights = self.level_heights(solution)
+        return {
+            "level": list(range(len(heights))),
+            "items": np.bincount(solution.assignment).tolist(),
+            "width": loads(solution.assignment, self.widths, len(heights)).tolist(),
+            "height": heights.tolist(),
+        }
+
+    def draw(self, solution: StripSolution, objective: float, axes: Axes) -> None:
+        """Every rectangle in its place, coloured by level, and named where there is room."""
+        x, y = self.positions(solution).T
+        widths, heights, height = self.widths, self.heights, objective or 1
+        add_boxes(axes, x, y, widths, heights, [colour(level) for level in solution.assignment])
+        axes.hlines(np.unique(y)[1:], 0, self.strip_width, color="#555555", linewidth=0.5)
+        # True to scale, unless the strip would become a sliver.
+        aspect = float(np.clip(height / self.strip_width, 0.3, 1.4))
+        axes.set_box_aspect(aspect)
+        points_across = min(440, 300 / aspect)
+        for item in range(len(x)) if len(x) <= MOST_LABELS else ():
+            name = caption(self.item_names[item] if self.item_names else item)
+            is_wide = widths[item] / self.strip_width * points_across > 4.3 * len(name) + 2
+            if is_wide and heights[item] / height * points_across * aspect > 8:
+                centre = x[item] + widths[item] / 2, y[item] + heights[item] / 2
+                axes.text(*centre, name, ha="center", va="center", fontsize=7, color="white")
+        axes.spines[:].set_visible(True)
+        axes.set(xlim=(0, self.strip_width), ylim=(0, height), xlabel="width", ylabel="height")
+        axes.set_title(f"{len(x)} rectangles, height {objective:,.10g}")

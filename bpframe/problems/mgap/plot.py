@@ -1,5 +1,0 @@
-"""The agents' loads, coloured by level."""
-
-from bpframe.problems.gap.plot import draw
-
-__all__ = ["draw"]
