@@ -13,6 +13,11 @@ from bpframe.model.decisions import Decision
 from bpframe.model.errors import InputError
 
 
+def is_ours(module: str | None) -> bool:
+    """Whether a module is part of bpframe."""
+    return str(module).split(".")[0] == "bpframe"
+
+
 def is_record(kind: type) -> bool:
     """Whether objects of a class are mere data: decisions, dataclasses, named tuples and enums."""
     if hasattr(kind, "__del__") or str(kind.__module__).split(".")[0] in sys.stdlib_module_names:
@@ -44,10 +49,14 @@ class LoadedClasses:
         self._preferred = list(preferred)
 
     def find(self, module: str, name: str) -> type:
-        """The class of this name; a script that has become a module, or the reverse, is fine."""
+        """The class of this name.
+
+        It may have moved within bpframe, or from a script to a module or back.
+        """
         named = [kind for kind in self._by_name.get(name, []) if is_record(kind)]
         found = [kind for kind in named if kind.__module__ == module]
         found = found or [kind for kind in named if "__main__" in (module, kind.__module__)]
+        found = found or [kind for kind in named if is_ours(module) and is_ours(kind.__module__)]
         if not found:
             raise InputError(f"it needs the class {module}.{name}; define or import that first")
         return next((kind for kind in found if kind in self._preferred), found[-1])

@@ -16,7 +16,8 @@ from typing import Any
 from bpframe.model.errors import InputError
 
 MAGIC = b"bpframe-checkpoint"
-VERSION = 1
+#: The version that is written. Every earlier one is read.
+VERSION = 2
 LONGEST_HEADER = 200
 
 
@@ -48,8 +49,8 @@ def is_checkpoint(path: Path) -> bool:
         return stream.read(len(MAGIC)) == MAGIC
 
 
-def read_file(path: Path) -> tuple[Any, bytes]:
-    """The document and the bytes of its arrays."""
+def read_file(path: Path) -> tuple[int, Any, bytes]:
+    """The format's version, the document and the bytes of its arrays."""
     try:
         with path.open("rb") as stream:
             header = stream.readline(LONGEST_HEADER).split()
@@ -58,15 +59,16 @@ def read_file(path: Path) -> tuple[Any, bytes]:
             body = stream.read()
     except OSError as error:
         raise InputError(f"{path}: cannot read the checkpoint: {error.strerror}") from None
-    if len(header) > 1 and header[1].isdigit() and int(header[1]) != VERSION:
+    version = int(header[1]) if len(header) > 1 and header[1].isdigit() else VERSION
+    if not 1 <= version <= VERSION:
         raise InputError(
-            f"{path}: the checkpoint has format version {int(header[1])}, "
-            f"and this bpframe reads version {VERSION}"
+            f"{path}: the checkpoint has format version {version}, "
+            f"and this bpframe reads versions 1 to {VERSION}"
         )
-    if header[1:] != [b"%d" % VERSION, hashlib.sha256(body).hexdigest().encode()]:
+    if header[1:] != [b"%d" % version, hashlib.sha256(body).hexdigest().encode()]:
         raise InputError(f"{path}: the checkpoint is damaged: its checksum does not match")
     try:
         length, _, body = body.partition(b"\n")
-        return json.loads(zlib.decompress(body[: int(length)])), body[int(length) :]
+        return version, json.loads(zlib.decompress(body[: int(length)])), body[int(length) :]
     except (ValueError, RecursionError, zlib.error) as error:
         raise InputError(f"{path}: the checkpoint is damaged: {error}") from None

@@ -15,7 +15,9 @@ from typing import Any
 
 import numpy as np
 
-from bpframe.checkpoint.classes import attributes
+from bpframe.checkpoint.attributes import telling_attributes
+from bpframe.checkpoint.classes import attributes, is_ours
+from bpframe.checkpoint.file import VERSION
 from bpframe.model.column import Column
 from bpframe.model.errors import InputError
 from bpframe.model.instance import Instance
@@ -33,8 +35,10 @@ STEERING = {
 }
 
 
-def fingerprints(given: Problem[Any] | Instance[Any], problem: Problem[Any]) -> dict[str, str]:
-    """Digests of the `instance`, if one is given, and of the `problem`.
+def fingerprints(
+    given: Problem[Any] | Instance[Any], problem: Problem[Any], version: int = VERSION
+) -> dict[str, str]:
+    """Digests of the `instance`, if one is given, and of the `problem`, in a format's version.
 
     A problem's data is its attribute `fingerprint` if it has one. Otherwise it is all that can be
     reached from its attributes and its pricers: through objects, closures and the globals and
@@ -47,21 +51,30 @@ def fingerprints(given: Problem[Any] | Instance[Any], problem: Problem[Any]) -> 
         problem.variables,
         problem.block_sums,
     ]
-    data = getattr(problem, "fingerprint", None)
+    data = _stated_fingerprint(problem, version)
     if data is None:
-        own = {name: each for name, each in attributes(problem).items() if name not in STEERING}
-        data = own, type(problem)
+        own = telling_attributes(problem, version)
+        data = {name: each for name, each in own.items() if name not in STEERING}, type(problem)
     try:
-        digests = {"problem": _Digester(problem).digest([structure, data]).hex()}
+        digests = {"problem": _Digester(version, problem).digest([structure, data]).hex()}
         if isinstance(given, Instance):
             data = given.arguments() if hasattr(given, "arguments") else given
-            digests["instance"] = _Digester().digest([structure, type(given).__name__, data]).hex()
+            described = [structure, type(given).__name__, data]
+            digests["instance"] = _Digester(version).digest(described).hex()
     except RecursionError:
         raise InputError(
             "the problem's data is nested too deeply to identify it for a checkpoint; "
             "set problem.fingerprint to plain data that does"
         ) from None
     return digests
+
+
+def _stated_fingerprint(value: object, version: int) -> Any:
+    """In format 1, only users stated one; bpframe's own classes do so by a property."""
+    stated = getattr(type(value), "fingerprint", None)
+    if version == 1 and isinstance(stated, property) and is_ours(stated.fget.__module__):
+        return vars(value).get("fingerprint")
+    return getattr(value, "fingerprint", None)
 
 
 def agree(first: Mapping[str, str], second: Mapping[str, str]) -> bool:
@@ -73,7 +86,8 @@ def agree(first: Mapping[str, str], second: Mapping[str, str]) -> bool:
 class _Digester:
     """Equal data gives equal digests in every process. `skipped` objects count as nothing."""
 
-    def __init__(self, *skipped: object) -> None:
+    def __init__(self, version: int, *skipped: object) -> None:
+        self._version = version
         self._known: dict[int, tuple[object, bytes]] = {id(each): (each, b"") for each in skipped}
 
     def digest(self, value: Any) -> bytes:
@@ -101,16 +115,17 @@ class _Digester:
         elif isinstance(value, Set):
             yield from sorted(map(self.digest, value))
         else:
-            yield from map(self.digest, _contents(value))
+            yield from map(self.digest, _contents(value, self._version))
 
 
-def _contents(value: Any) -> list[Any]:
+def _contents(value: Any, version: int) -> list[Any]:
     if isinstance(value, list | tuple | deque | bytearray) or type(value).__module__ == "array":
         return list(value)
     if isinstance(value, np.ndarray):
         return [value.tolist()]
     if isinstance(value, Column):
-        return [value.cost, value.block, value.rows, value.coefficients, value.variables]
+        entries = [value.cost, value.block, value.rows, value.coefficients, value.variables]
+        return entries + ["ray"] * getattr(value, "ray", False)
     if isinstance(value, staticmethod | classmethod | MethodType):
         return [value.__func__, getattr(value, "__self__", None)]
     if isinstance(value, property):
@@ -126,7 +141,10 @@ def _contents(value: Any) -> list[Any]:
         return []
     if _package(type(value).__module__) in sys.stdlib_module_names - {"types", "argparse"}:
         return [getattr(value, "__wrapped__", None)]
-    return [type(value), attributes(value), _pickled_state(value)]
+    is_stated = version > 1 and is_ours(type(value).__module__)
+    if is_stated and (stated := _stated_fingerprint(value, version)) is not None:
+        return [stated]
+    return [type(value), telling_attributes(value, version), _pickled_state(value)]
 
 
 def _is_content(name: str) -> bool:
@@ -135,7 +153,7 @@ def _is_content(name: str) -> bool:
 
 def _pickled_state(value: object) -> Any:
     """The data of an extension's object, such as a data frame's, which has no attributes."""
-    if attributes(value) or _package(type(value).__module__) == "bpframe":
+    if attributes(value) or is_ours(type(value).__module__):
         return None
     try:
         return value.__reduce_ex__(2)[1:3]
@@ -170,7 +188,7 @@ def _package(module: str | None) -> str:
 
 def _is_users(module: str | None) -> bool:
     """Whether a module is neither bpframe, the standard library nor an installed package."""
-    if _package(module) == "bpframe" or _package(module) in sys.stdlib_module_names:
+    if is_ours(module) or _package(module) in sys.stdlib_module_names:
         return False
     path = getattr(sys.modules.get(str(module)), "__file__", None) or ""
     return not path.startswith((sysconfig.get_path("purelib"), sysconfig.get_path("platlib")))

@@ -8,7 +8,7 @@ from typing import Any
 
 from bpframe._version import __version__
 from bpframe.checkpoint.classes import LoadedClasses
-from bpframe.checkpoint.file import is_checkpoint, read_file, write_file
+from bpframe.checkpoint.file import VERSION, is_checkpoint, read_file, write_file
 from bpframe.checkpoint.fingerprint import agree, fingerprints
 from bpframe.checkpoint.state import capture, restore
 from bpframe.checkpoint.values import Decoder, Encoder
@@ -31,7 +31,11 @@ class Keeper:
         self._run = run
         self._target = _as_path("checkpoint", run.options.checkpoint)
         self._source = _as_path("resume", run.options.resume)
-        self._fingerprints = fingerprints(given, run.problem)
+        self._fingerprints = self._expected = fingerprints(given, run.problem)
+        if self._source is not None:
+            version, self._document, self._arrays = read_file(self._source)
+            if version != VERSION:
+                self._expected = fingerprints(given, run.problem, version)
         self._next_save = 0.0
 
     def solve(self, search: Search) -> Result[Any]:
@@ -80,11 +84,12 @@ class Keeper:
             self._next_save = deadline.elapsed + max(self._run.options.checkpoint_interval, pause)
 
     def _resume(self, search: Search, path: Path) -> None:
-        document, arrays = read_file(path)
+        document, arrays = self._document, self._arrays
+        del self._document, self._arrays
         splitters = [*search.parts.rules, *search.parts.separators]
         classes = LoadedClasses(kind for each in splitters for kind in each.decisions)  # type: ignore[attr-defined]
         try:
-            if not agree(document["fingerprints"], self._fingerprints):
+            if not agree(document["fingerprints"], self._expected):
                 hint = "; if only a cache or a counter has changed, set problem.fingerprint"
                 raise InputError(
                     "it belongs to another instance" + hint * ("instance" not in self._fingerprints)

@@ -18,6 +18,7 @@ import numpy as np
 from bpframe.checkpoint.classes import LoadedClasses, attributes, is_record
 from bpframe.model.column import Column
 from bpframe.model.errors import InputError
+from bpframe.model.selection import Selection
 
 CONTAINERS: dict[str, type] = {kind.__name__: kind for kind in (tuple, list, set, frozenset)}
 ARRAY_KINDS = "biufU"
@@ -61,11 +62,14 @@ class Encoder:
             return ["float", str(value)]
         if kind is bytes:
             return ["bytes", value.hex()]
+        if kind is range:
+            return ["range", value.start, value.stop, value.step]
         if kind is Fraction:
             return ["fraction", value.numerator, value.denominator]
         if kind is Column:
             parts = value.rows, value.coefficients, value.variables, value.payload
-            return ["column", value.cost, value.block, *map(encode, parts)]
+            tag = "ray" if getattr(value, "ray", False) else "column"
+            return [tag, value.cost, value.block, *map(encode, parts)]
         if not is_record(kind):
             raise InputError(
                 f"a checkpoint cannot hold a {kind.__qualname__}: build decisions, payloads and "
@@ -107,12 +111,17 @@ class Decoder:
                 return float(*content)
             case "bytes":
                 return bytes.fromhex(*content)
+            case "range":
+                return range(*content)
             case "fraction":
                 return Fraction(*content)
-            case "column":
+            case "column" | "ray":
                 cost, block, rows, coefficients, variables, payload = map(decode, content)
                 entries = dict(zip(rows.tolist(), coefficients.tolist(), strict=True))
-                return Column(cost, entries, block=block, variables=variables, payload=payload)
+                more: dict[str, Any] = {"ray": True} if tag == "ray" else {}
+                return Column(
+                    cost, entries, block=block, variables=variables, payload=payload, **more
+                )
             case "record":
                 return self._record(*content)
         raise ValueError(f"unknown kind of value {tag!r}")
@@ -136,12 +145,22 @@ class Decoder:
             return kind.__members__[state]
         if issubclass(kind, tuple):
             return tuple.__new__(kind, map(self.decode, state))
+        if kind is Selection and state.keys() == {"columns", "variables"}:  # format 1
+            return Selection(self.decode(state["columns"]), self.decode(state["variables"]))
         value: Any = object.__new__(kind)
         for field, each in state.items():
             if field.startswith("__") or isinstance(getattr(kind, field, None), property):
                 raise ValueError(f"{name} cannot have the attribute {field}")
             object.__setattr__(value, field, self.decode(each))
         for each in dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ():
-            if not hasattr(value, each.name):
-                raise InputError(f"the class {name} has gained the field {each.name} since")
+            if each.name not in state:
+                object.__setattr__(value, each.name, _default(name, each))
         return value
+
+
+def _default(owner: str, field: dataclasses.Field[Any]) -> Any:
+    if field.default_factory is not dataclasses.MISSING:
+        return field.default_factory()
+    if field.default is dataclasses.MISSING:
+        raise InputError(f"the class {owner} has gained the field {field.name}, without a default")
+    return field.default

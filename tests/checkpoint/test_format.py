@@ -4,7 +4,7 @@ import math
 import os
 import subprocess
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
@@ -61,11 +61,35 @@ def test_records_columns_and_arrays_come_back():
     route = Route((Arc(0, 1),), Side.LEFT)
     column = bp.Column(2.5, {3: 2}, block=1, variables={Arc(0, 1): 1}, payload=route)
     values = [bp.UseColumn(column), bp.BlockUses(np.int64(1), 0, math.inf), Fraction(1, 3)]
+    values += [range(2, 9, 3), bp.Selection([column, column], [0.5])]
     assert round_trip(values) == values
     assert round_trip(column).payload.arcs[0].head == 1
     assert round_trip(column).payload == route
     for array in np.eye(3, 5, dtype=bool).T, np.zeros((0, 2)), np.arange(6, dtype=np.int32)[::2]:
         np.testing.assert_array_equal(round_trip(array), array, strict=True)
+
+
+@dataclass(frozen=True, slots=True)
+class Grown:
+    first: int
+    second: int = 2
+    third: list = field(default_factory=list)
+
+
+def record(module, name, state):
+    return Decoder([["record", module, name, state]], b"", LoadedClasses([])).decode([0])
+
+
+def test_a_class_may_gain_fields_with_defaults():
+    assert record(__name__, "Grown", {"first": 1}) == Grown(1, 2, [])
+    with pytest.raises(bp.InputError, match="gained the field first"):
+        record(__name__, "Grown", {})
+
+
+def test_only_classes_of_bpframe_are_sought_in_its_other_modules():
+    assert record("bpframe.elsewhere", "Apart", {"first": 1, "second": 2}) == bp.Apart(1, 2)
+    with pytest.raises(bp.InputError, match="needs the class"):
+        record("elsewhere", "Apart", {"first": 1, "second": 2})
 
 
 def test_what_is_not_data_is_refused():
@@ -96,7 +120,7 @@ def test_any_damage_is_refused(saved):
 
 
 def test_wrong_contents_under_a_right_checksum_are_refused(saved):
-    document, arrays = read_file(saved)
+    _, document, arrays = read_file(saved)
     for changed, rest in (document, arrays[:9]), (document | {"table": []}, arrays), ([], b""):
         write_file(saved, changed, rest)
         with pytest.raises(bp.InputError, match="damaged"):
@@ -104,8 +128,8 @@ def test_wrong_contents_under_a_right_checksum_are_refused(saved):
 
 
 def test_a_later_version_is_named(saved):
-    saved.write_bytes(saved.read_bytes().replace(b" 1 ", b" 2 ", 1))
-    with pytest.raises(bp.InputError, match="format version 2"):
+    saved.write_bytes(saved.read_bytes().replace(b" 2 ", b" 3 ", 1))
+    with pytest.raises(bp.InputError, match="format version 3"):
         bp.solve(INSTANCE, resume=saved)
 
 
@@ -180,6 +204,18 @@ def with_global(value):
 )
 def test_the_fingerprint_follows_a_pricers_data(build):
     assert digest(build(5)) == digest(build(5)) != digest(build(6))
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_new_attribute_counts_only_away_from_its_default(version, monkeypatch):
+    def digest_with(**attributes):
+        problem = bp.Problem([bp.Row.equal(1)], bp.KnapsackPricer([1], 1))
+        vars(problem.blocks[0]).update(attributes)
+        return fingerprints(problem, problem, version)
+
+    before = digest_with()
+    monkeypatch.setattr(bp.Block, "novelty", False, raising=False)
+    assert before == digest_with(novelty=False) != digest_with(novelty=True)
 
 
 def test_a_given_fingerprint_replaces_the_data():
