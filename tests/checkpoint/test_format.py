@@ -209,7 +209,7 @@ def test_the_fingerprint_follows_a_pricers_data(build):
 @pytest.mark.parametrize("version", [1, 2])
 def test_a_new_attribute_counts_only_away_from_its_default(version, monkeypatch):
     def digest_with(**attributes):
-        problem = bp.Problem([bp.Row.equal(1)], bp.KnapsackPricer([1], 1))
+        problem = bp.Problem([bp.Row.equal(1)], bp.KnapsackPricer([1], 1), bp.Block())
         vars(problem.blocks[0]).update(attributes)
         return fingerprints(problem, problem, version)
 

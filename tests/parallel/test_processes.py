@@ -1,4 +1,4 @@
-import multiprocessing
+import multiprocessing.connection
 import os
 import signal
 import subprocess
@@ -98,6 +98,24 @@ def test_the_subtree_of_a_dead_worker_is_solved_again(tmp_path, caplog):
                 os._exit(1)
 
     assert_solved(bp.solve(problem_that(die_twice), workers=2), gap_optimum(INSTANCE))
+    assert "a worker was lost" in caplog.text
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs fork")
+@pytest.mark.parametrize("leaves_a_child", [False, True])
+def test_a_death_in_the_middle_of_an_answer_is_noticed(tmp_path, caplog, leaves_a_child):
+    def send_half(pipe, answer):
+        os.write(pipe.fileno(), len(answer).to_bytes(4) + answer[: len(answer) // 2])
+        if leaves_a_child and not os.fork():
+            os.read(pipe.fileno(), 1)  # It lives for as long as the pipe is silent.
+        os._exit(1)
+
+    def spoil_one_answer():
+        if not (tmp_path / "spoilt").exists():
+            (tmp_path / "spoilt").touch()
+            multiprocessing.connection.Connection.send_bytes = send_half
+
+    assert_solved(bp.solve(problem_that(spoil_one_answer), workers=3), gap_optimum(INSTANCE))
     assert "a worker was lost" in caplog.text
 
 
