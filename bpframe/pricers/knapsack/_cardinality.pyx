@@ -9,7 +9,11 @@ from libc.stdlib cimport qsort
 from bpframe.pricers.shared._relaxation cimport Relaxed, relax
 from bpframe.pricers.shared._rows cimport choose_instruction_set
 
+from bpframe.model import numerics
+
 choose_instruction_set()
+
+cdef double ROUNDING_TOLERANCE = numerics.ROUNDING_TOLERANCE
 
 
 cdef struct Counted:
@@ -50,7 +54,7 @@ cdef double cardinality_bound(
         lightest += spare[item]
     cdef double bound = least_bound(&problem, size, 0.0, largest, &fees.fewer)
     fees.more = 0.0
-    if size == counted or lightest * (1.0 - 1e-11) > capacity:
+    if size == counted or lightest * (1.0 - ROUNDING_TOLERANCE) > capacity:
         return bound
     return max(bound, least_bound(&problem, size + 1, -largest, 0.0, &fees.more))
 

@@ -19,4 +19,6 @@ class PatternedKnapsack:
         deadline: Deadline,
         most: int = 1,
         floor: float = ...,
+        conflicts: ArrayLike = (),
+        resources: tuple[ArrayLike, ArrayLike] | None = None,
     ) -> tuple[float, list[Integers]]: ...

@@ -6,6 +6,7 @@ from libc.stdint cimport int64_t, uint8_t
 import numpy as np
 
 from bpframe.model._deadline cimport Deadline
+from bpframe.pricers.knapsack._constrained cimport ConstrainedKnapsack
 from bpframe.pricers.knapsack._solver cimport KnapsackSolver
 
 from bpframe.model.errors import InputError
@@ -23,6 +24,8 @@ cdef class PatternedKnapsack:
     """
 
     cdef KnapsackSolver solver
+    cdef ConstrainedKnapsack constrained  # None without conflicts and further capacities
+    cdef object conflicts, further_weights, further_capacities
     cdef Deadline deadline
     cdef Py_ssize_t count, pattern_count
     cdef const int64_t[::1] weights, starts, members, thresholds
@@ -31,7 +34,7 @@ cdef class PatternedKnapsack:
     cdef int64_t[::1] lower, upper, packing, best, part_weights, part_items, part_steps
     cdef double[::1] part_profits
     cdef uint8_t[::1] chosen
-    cdef double best_value, open_bound, packed_bound
+    cdef double best_value, open_bound, packed_bound, enough
     cdef bint found
     cdef readonly double work
 
@@ -40,19 +43,27 @@ cdef class PatternedKnapsack:
 
     def solve(
         self, profits, weights, lower, upper, int64_t capacity, patterns, Deadline deadline,
-        Py_ssize_t most=1, double floor=-INFINITY,
+        Py_ssize_t most=1, double floor=-INFINITY, conflicts=(), resources=None,
     ):
         """Return a bound on the best value, and up to `most` packings, the best first.
 
         `patterns` holds pairs of a bonus, which may be minus infinity, and a list of items with
         their thresholds. Each packing but the first is worth more than `floor`, and is made of
         what those before it left over. Weights may be negative.
+
+        `conflicts` holds pairs of items that are not both packed, and `resources` a matrix of
+        further weights with their capacities. Items in either have no negative weight or amount.
+        If several packings are wanted, a long search under these may end at a first one that is
+        clearly above `floor`.
         """
         self._load(profits, weights, lower, upper, patterns)
+        self._load_constraints(conflicts, resources)
+        self.enough = floor if most > 1 and not self.pattern_count else INFINITY
         self.capacity, self.deadline, self.solver.deadline = capacity, deadline, deadline
         self.solver.work = self.work = 0
         cdef Py_ssize_t item
         cdef bint shrunk = True
+        limits = np.array(self.upper)
         self._search_above(-INFINITY)
         bound, packings = max(self.best_value, self.open_bound), []
         while self.found and shrunk:
@@ -66,6 +77,8 @@ cdef class PatternedKnapsack:
                     shrunk = True
             self._search_above(floor)
         self.work += self.solver.work
+        if self.constrained is not None and not self.pattern_count:
+            packings = [self._filled(each, limits) for each in packings]
         return bound, packings
 
     cdef _load(self, profits, weights, lower, upper, patterns):
@@ -97,6 +110,28 @@ cdef class PatternedKnapsack:
         self.packing, self.best = np.zeros((2, self.count + 1), np.int64)
         self.part_weights, self.part_items, self.part_steps = np.zeros((3, parts), np.int64)
         self.part_profits, self.chosen = np.zeros(parts), np.zeros(parts, np.uint8)
+
+    cdef _load_constraints(self, conflicts, resources):
+        self.constrained = None
+        if resources is None or not len(resources[1]):
+            if not len(conflicts):
+                return
+            resources = np.zeros((0, self.count)), ()
+        self.conflicts = pairs = np.ascontiguousarray(conflicts, np.int64).reshape(-1, 2)
+        weights, capacities = [np.asarray(each, np.int64) for each in resources]
+        if weights.shape != (*capacities.shape, self.count) or weights.ndim != 2 or not (
+            0 <= pairs.min(initial=0) and pairs.max(initial=-1) < self.count
+        ):
+            raise InputError(f"the conflicts or resources do not fit {self.count} items")
+        lower, upper = np.asarray(self.lower), np.asarray(self.upper)
+        is_signed = (np.asarray(self.weights) < 0) | (lower < 0)
+        if (weights < 0).any() or is_signed[pairs].any() or weights[:, is_signed].any():
+            raise InputError("items with conflicts or further weights must have nothing negative")
+        if ((weights * np.maximum(lower, upper).astype(float)).sum(axis=1) >= 2.0**62).any():
+            raise InputError("the weights times the copies must sum to less than 2**62")
+        upper[pairs[pairs[:, 0] == pairs[:, 1], 0]] = 0
+        self.further_weights, self.further_capacities = weights, capacities
+        self.constrained = ConstrainedKnapsack()
 
     cdef _search_above(self, double floor):
         self.best_value, self.open_bound, self.found = floor, -INFINITY, False
@@ -161,8 +196,8 @@ cdef class PatternedKnapsack:
 
     cdef int _pack(self, double floor) except -1 nogil:
         """Solve the knapsack without the patterns, and say whether that was exact."""
-        cdef Py_ssize_t item, part, parts = 0
-        cdef int64_t room = self.capacity, weight, direction, left, step
+        cdef Py_ssize_t item, parts = 0
+        cdef int64_t room = self.capacity
         cdef double base = 0
         cdef int is_exact = 1
         self.work += 50 + 8 * self.count + 10 * self.pattern_count
@@ -177,17 +212,11 @@ cdef class PatternedKnapsack:
         if room < 0:
             self.packed_bound = -INFINITY
             return 1
-        # Parts of 1, 2, 4 and so on copies can make up any amount.
+        if self.constrained is not None:
+            with gil:
+                return self._pack_constrained(base, room, floor)
         for item in range(self.count):
-            direction = -1 if self.weights[item] < 0 else 1
-            weight, left = direction * self.weights[item], self.upper[item] - self.lower[item]
-            left, step = min(left, room // weight) if weight else left, 1
-            while left > 0 and direction * self.profits[item] > 0:
-                step = min(step, left)
-                self.part_items[parts], self.part_steps[parts] = item, direction * step
-                self.part_weights[parts] = step * weight
-                self.part_profits[parts] = direction * step * self.profits[item]
-                parts, left, step = parts + 1, left - step, 2 * step
+            parts = self._add_parts(parts, item, self.upper[item] - self.lower[item], room)
         self.packed_bound = base
         if parts:
             is_exact = self.solver.solve_above(
@@ -195,6 +224,78 @@ cdef class PatternedKnapsack:
                 &self.chosen[0],
             )
             self.packed_bound += self.solver.bound
+        self._take_chosen(parts)
+        return is_exact
+
+    cdef Py_ssize_t _add_parts(
+        self, Py_ssize_t parts, Py_ssize_t item, int64_t left, int64_t room
+    ) noexcept nogil:
+        """Parts of 1, 2, 4 and so on copies can make up any amount."""
+        cdef int64_t direction = -1 if self.weights[item] < 0 else 1, step = 1
+        cdef int64_t weight = direction * self.weights[item]
+        left = min(left, room // weight) if weight else left
+        while left > 0 and direction * self.profits[item] > 0:
+            step = min(step, left)
+            self.part_items[parts], self.part_steps[parts] = item, direction * step
+            self.part_weights[parts] = step * weight
+            self.part_profits[parts] = direction * step * self.profits[item]
+            parts, left, step = parts + 1, left - step, 2 * step
+        return parts
+
+    cdef void _take_chosen(self, Py_ssize_t parts) noexcept nogil:
+        cdef Py_ssize_t part
         for part in range(parts):
             self.packing[self.part_items[part]] += self.chosen[part] * self.part_steps[part]
+
+    cdef int _pack_constrained(self, double base, int64_t room, double floor) except -1:
+        """The rest of `_pack`, under the conflicts and further capacities."""
+        cdef Py_ssize_t item, parts = 0
+        cdef int is_exact = 1
+        lower, weights, pairs = np.asarray(self.lower), self.further_weights, self.conflicts
+        rooms, is_barred = self.further_capacities - weights @ lower, self._barred(lower)
+        if (rooms < 0).any() or (is_barred & (lower > 0)).any():
+            self.packed_bound = -INFINITY
+            return 1
+        fitting = np.where(weights > 0, rooms[:, None] // np.maximum(weights, 1), 2**62)
+        spans = np.minimum(np.asarray(self.upper) - lower, fitting.min(axis=0, initial=2**62))
+        cdef const int64_t[::1] left = spans * ~is_barred
+        for item in range(self.count):
+            parts = self._add_parts(parts, item, left[item], room)
+        self.packed_bound = base
+        if parts:
+            items, steps = np.asarray(self.part_items[:parts]), np.asarray(self.part_steps[:parts])
+            self.constrained.deadline, self.constrained.work = self.deadline, 0
+            self.constrained.enough = self.enough - base
+            is_exact = self.constrained.solve_above(
+                np.asarray(self.part_profits[:parts]),
+                np.vstack([self.part_weights[:parts], weights[:, items] * steps]),
+                np.append(room, rooms), items, pairs, floor - base, &self.chosen[0],
+            )
+            self.packed_bound += self.constrained.bound
+            self.work += self.constrained.work
+        self._take_chosen(parts)
         return is_exact
+
+    cdef _barred(self, amounts):
+        """Which items are in conflict with one of which there is some amount."""
+        cdef const int64_t[:, ::1] pairs = self.conflicts
+        cdef const int64_t[::1] packed = amounts
+        cdef uint8_t[::1] is_barred = np.zeros(self.count + 1, np.uint8)
+        cdef Py_ssize_t pair
+        for pair in range(pairs.shape[0]):
+            is_barred[pairs[pair, 0]] |= packed[pairs[pair, 1]] > 0
+            is_barred[pairs[pair, 1]] |= packed[pairs[pair, 0]] > 0
+        return np.asarray(is_barred)[:self.count] > 0
+
+    cdef _filled(self, packing, upper):
+        """Add items of no profit while they fit, since a fuller column covers more rows."""
+        weights = np.vstack([self.weights, self.further_weights])
+        rooms = np.append(self.capacity, self.further_capacities) - weights @ packing
+        is_idle = (np.asarray(self.profits) == 0) & (packing == 0) & (upper > 0)
+        is_idle &= np.asarray(self.lower) == 0
+        while True:
+            is_idle &= ~self._barred(packing) & (weights <= rooms[:, None]).all(axis=0)
+            if not is_idle.any():
+                return packing
+            item = is_idle.argmax()
+            packing[item], is_idle[item], rooms = 1, False, rooms - weights[:, item]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bpframe.model import numerics
 from bpframe.model._kernels import PricingKernel
 from bpframe.model.arrays import Floats, Integers
 from bpframe.model.column import Column
@@ -17,10 +18,12 @@ from bpframe.model.errors import InputError, PluginError
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.pricers.knapsack._patterned import PatternedKnapsack
 from bpframe.pricers.knapsack._pricing import KnapsackPricing
+from bpframe.pricers.knapsack.constraints import SideConstraints
 from bpframe.pricers.knapsack.listing import list_knapsack_columns
 from bpframe.pricers.shared.compiled import (
     CompiledPricer,
     checked_costs,
+    checked_loads,
     checked_weights,
     second_best_costs,
 )
@@ -35,9 +38,10 @@ class KnapsackPricer(CompiledPricer):
     Parameters
     ----------
     weights
-        Whole numbers, for each row or for each block and row.
+        For each row, or for each block and row. Decimals are scaled exactly to whole numbers.
     capacities
-        One whole number for a single block, or one for each block.
+        One number for a single block, or one for each block. With weights of 0, nothing limits a
+        column but the conflicts and resources.
     costs
         For each row, or for each block and row.
     setup_costs
@@ -46,9 +50,14 @@ class KnapsackPricer(CompiledPricer):
         For each block, a row that all its columns cover, or -1.
     copies
         How often a column may cover each row, as in cutting stock.
+    conflicts
+        Pairs of rows that no column covers both of, such as the edges of a graph to colour.
+    resources
+        Further limits, each a pair of weights and capacities like the first two arguments.
     """
 
     enforces: tuple[type[Decision], ...] = (Assign, Forbid, Together, Apart, RowPattern)
+    side_constraints: SideConstraints | None = None
 
     def __init__(
         self,
@@ -59,14 +68,15 @@ class KnapsackPricer(CompiledPricer):
         setup_costs: ArrayLike = 0.0,
         required_rows: ArrayLike = -1,
         copies: ArrayLike = 1,
+        conflicts: Iterable[Iterable[int]] = (),
+        resources: Iterable[tuple[ArrayLike, ArrayLike]] = (),
     ) -> None:
         if np.ndim(weights) not in (1, 2) or np.ndim(capacities) > 1:
             raise InputError(
                 "weights must be a vector or a matrix, and capacities at most a vector"
             )
         blocks, rows = int(np.size(capacities)), np.shape(weights)[-1]
-        self.weights = checked_weights("weights", weights, (blocks, rows))
-        self.capacities = checked_weights("capacities", capacities, (blocks,))
+        self.weights, self.capacities = checked_loads(weights, capacities, (blocks, rows))
         self.costs = checked_costs("costs", costs, (blocks, rows))
         self.setup_costs = checked_costs("setup_costs", setup_costs, (blocks,))
         required = checked_costs("required_rows", required_rows, (blocks,))
@@ -74,6 +84,7 @@ class KnapsackPricer(CompiledPricer):
             raise InputError(f"required_rows must be -1 or indices of the {rows} rows")
         self.required_rows = required.astype(np.int32)
         self.copies = checked_weights("copies", copies, (rows,))
+        self.side_constraints = SideConstraints.checked(conflicts, resources, (blocks, rows))
 
     def price(self, request: PricingRequest) -> Priced:
         domain = request.domain
@@ -83,7 +94,7 @@ class KnapsackPricer(CompiledPricer):
                 f"problem {len(domain.allowed)} and {len(request.duals)}"
             )
         is_plain = not (domain.filters or request.constraint_duals or (self.copies != 1).any())
-        if is_plain and domain.block_upper.max(initial=0) <= 1:
+        if is_plain and self.side_constraints is None and domain.block_upper.max(initial=0) <= 1:
             return super().price(request)
         sign, solver = -1.0 if request.maximize else 1.0, PatternedKnapsack()
         bounds = np.full(len(self.weights), sign * math.inf)
@@ -95,7 +106,9 @@ class KnapsackPricer(CompiledPricer):
             work += solver.work
         return Priced(columns, bounds, work)
 
-    def kernel(self) -> PricingKernel:
+    def kernel(self) -> PricingKernel | None:
+        if self.side_constraints is not None:
+            return None
         # Only assignment problems call it directly, and there no row is covered twice.
         weights = np.where(self.copies > 0, self.weights, self.capacities[:, None] + 1)
         return KnapsackPricing(
@@ -113,7 +126,10 @@ class KnapsackPricer(CompiledPricer):
     def list_columns(
         self, request: PricingRequest, gaps: Sequence[float], limit: int
     ) -> Sequence[Column] | None:
-        return list_knapsack_columns(self, request, gaps, limit)
+        columns = list_knapsack_columns(self, request, gaps, limit)
+        if columns is None or self.side_constraints is None:
+            return columns
+        return list(filter(self.side_constraints.allows, columns))
 
     def initial_duals(self, maximize: bool) -> Floats:
         capacities = self.capacities[:, None]
@@ -141,7 +157,11 @@ class KnapsackPricer(CompiledPricer):
                 lower[first], upper[first] = lower[[first, row]].max(), upper[[first, row]].min()
                 item_of[row], lower[row], upper[row] = first, 0, 0
         items = item_of.tolist()
-        patterns = [(-math.inf, [(items[a], 1), (items[b], 1)]) for a, b in request.apart]
+        patterns, more = [], {}
+        if self.side_constraints is None:
+            patterns = [(-math.inf, [(items[a], 1), (items[b], 1)]) for a, b in request.apart]
+        else:
+            more = self.side_constraints.on_items(block, item_of, request.apart)
         for pattern, dual in request.constraint_duals:
             if dual and isinstance(pattern, RowPattern) and pattern.block == block:
                 entries = [(items[cast(int, key)], least) for key, least in pattern.thresholds]
@@ -150,7 +170,16 @@ class KnapsackPricer(CompiledPricer):
         most = int(min(request.domain.block_upper[block], MOST_COLUMNS))
         capacity = int(self.capacities[block])
         bound, packings = solver.solve(
-            profits, weights, lower, upper, capacity, patterns, request.deadline, most, price
+            profits,
+            weights,
+            lower,
+            upper,
+            capacity,
+            patterns,
+            request.deadline,
+            most,
+            price,
+            **more,
         )
         return sign * (price - bound), [amounts[item_of] for amounts in packings]
 
@@ -160,7 +189,7 @@ class KnapsackPricer(CompiledPricer):
         fitting = np.where(weights, self.capacities[block] // np.maximum(weights, 1), self.copies)
         upper = np.minimum(self.copies, fitting) * request.allowed[block]
         if request.row_upper is not None:
-            room = np.clip(request.row_upper + 1e-6, 0, 2.0**62).astype(np.int64)
+            room = np.clip(numerics.floor(request.row_upper), 0, 2.0**62).astype(np.int64)
             upper = np.minimum(upper, room)
         lower = (np.arange(len(upper)) == self.required_rows[block]).astype(np.int64)
         return lower, upper

@@ -11,8 +11,11 @@ from bpframe.model._kernels cimport PricingKernel
 from bpframe.pricers.mckp._solver cimport MckpSolver
 from bpframe.pricers.mckp._screen cimport Classes, Rate, price_classes, steer_rate
 
+from bpframe.model import numerics
 from bpframe.model.column import Column
 
+cdef double CANCELLATION_TOLERANCE = numerics.CANCELLATION_TOLERANCE
+cdef double SCREENING_ERROR = 10 * numerics.ROUNDING_TOLERANCE
 # Losses are capped at this many times the duals' total size, and a cap that binds grows so much.
 cdef double CAP_FACTOR = 16
 # Blocks with fewer classes are solved without screening.
@@ -205,7 +208,7 @@ cdef class MckpPricing(PricingKernel):
         if not (fabs(bound) < CAP_FACTOR * size and reach < size):
             rate[0] = Rate(0, 0, 0)
             return -1
-        cdef double rounding = 1e-10 * (size + rate.value * self.capacities[block])
+        cdef double rounding = SCREENING_ERROR * (size + rate.value * self.capacities[block])
         for _ in range(3):
             load, reach = 0, max(reach, 2 * rounding)
             classes = self._build_within(block, duals, reach, &load)
@@ -217,13 +220,13 @@ cdef class MckpPricing(PricingKernel):
             if shortfall <= reach:
                 break
             classes = -1
-            reach = shortfall + rounding if shortfall < INFINITY else 8 * reach + 1e-4 * size
+            reach = shortfall + rounding if shortfall < INFINITY else 8 * reach + size / 10_000
             if reach >= size:
                 break
         rate.reach = reach if classes < 0 else max(1.3 * shortfall, 0.8 * rate.reach)
         if rate.step == 0:
             rate.step = 0.1 * size / self.row_count / max(load, 1)
-        steer_rate(rate, load > self.capacities[block], size)
+        steer_rate(rate, load > self.capacities[block], CANCELLATION_TOLERANCE * size, size)
         return classes
 
     cdef Py_ssize_t _solve(self, Py_ssize_t block, const double* duals) except -1 nogil:

@@ -31,12 +31,14 @@ cdef inline void price_classes(const Classes* classes, double rate, double* leas
             least[index] = price if price < least[index] else least[index]
 
 
-cdef inline void steer_rate(Rate* rate, bint overloaded, double most) noexcept nogil:
+cdef inline void steer_rate(
+    Rate* rate, bint overloaded, double least_step, double most
+) noexcept nogil:
     """Move the rate towards the one at which the relaxed load meets the capacity."""
     if overloaded != (rate.step > 0):
         rate.step *= -0.5
     elif rate.value > 0:
         rate.step *= 1.5
-    cdef double size = min(max(abs(rate.step), 3e-4 * rate.value, 1e-12 * most), most)
+    cdef double size = min(max(abs(rate.step), rate.value / 3333, least_step), most)
     rate.step = size if overloaded else -size
     rate.value = min(max(rate.value + rate.step, 0), most)

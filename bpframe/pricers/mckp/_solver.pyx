@@ -13,7 +13,11 @@ from bpframe.pricers.shared._relaxation cimport Relaxed, relax
 from bpframe.pricers.mckp._programs cimport best_reduced_profit
 from bpframe.pricers.shared._rows cimport choose_instruction_set
 
+from bpframe.model import numerics
+
 choose_instruction_set()
+
+cdef double NEGLIGIBLE = numerics.NEGLIGIBLE, TINY = numerics.TINY
 
 cdef enum:
     DIRECT_CELLS = 1500  # below this many cells, reduction costs more than it saves
@@ -149,7 +153,7 @@ cdef class MckpSolver:
                 loss += best_profit(starts, profits, group)
                 self.value += profits[choice[group]] if choice[group] >= 0 else 0.0
             self.bound = self.value
-            loss = 2.0 * (loss - self.value) + 1e-9 * fabs(loss) + 1e-300
+            loss = 2.0 * (loss - self.value) + NEGLIGIBLE * fabs(loss) + TINY
             if self.whole.offset == offset:
                 break
         return exact
@@ -262,9 +266,9 @@ cdef class MckpSolver:
         cdef double tolerance = 4 * ROUNDING * relaxed
         slack = tolerance
         if menu.capacity > DENSE_CELLS // 1000 and has_whole_profits(menu):
-            slack = max(tolerance, 1.0 - 1e-9 * relaxed)
+            slack = max(tolerance, 1.0 - NEGLIGIBLE * relaxed)
         reach *= FIRST_CORE_SIZE / <double>(option_count - menu.count) ** 2
-        reach = max(reach, tolerance, 1e-300)
+        reach = max(reach, tolerance, TINY)
         self.value, self.bound = menu.offset, menu.offset + relaxed
 
         while True:

@@ -13,6 +13,7 @@ from bpframe.pricers.mckp._pricing import MckpPricing
 from bpframe.pricers.shared.compiled import (
     CompiledPricer,
     checked_costs,
+    checked_loads,
     checked_weights,
     second_best_costs,
 )
@@ -24,9 +25,9 @@ class MckpPricer(CompiledPricer):
     Parameters
     ----------
     weights, costs
-        For each block, row and level. The weights are whole numbers.
+        For each block, row and level. Decimal weights are scaled exactly to whole numbers.
     capacities
-        A whole number for each block.
+        One for each block.
     usable
         False where a level may not be chosen.
     """
@@ -44,8 +45,7 @@ class MckpPricer(CompiledPricer):
         shape = np.shape(weights)
         if len(shape) != 3:
             raise InputError(f"weights must be indexed by block, row and level, not have {shape}")
-        self.weights = checked_weights("weights", weights, shape)
-        self.capacities = checked_weights("capacities", capacities, shape[:1])
+        self.weights, self.capacities = checked_loads(weights, capacities, shape)
         self.costs = checked_costs("costs", costs, shape)
         fits = self.weights <= self.capacities[:, None, None]
         self.usable = fits & (checked_weights("usable", usable, shape) > 0)

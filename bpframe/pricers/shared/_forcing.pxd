@@ -4,12 +4,8 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from bpframe.pricers.shared._buffer cimport Buffer
 
 
-cdef extern from *:
-    """
-    #define BPFRAME_ROUNDING 4e-15
-    """
-    # Profits that differ by less than this share of the total count as equal.
-    const double ROUNDING "BPFRAME_ROUNDING"
+# Profits that differ by less than this share of the total count as equal.
+cdef double ROUNDING
 
 
 cdef struct Classes:

@@ -11,7 +11,12 @@ from libc.string cimport memcpy
 from bpframe.pricers.shared._buffer cimport release, reserve
 from bpframe.pricers.shared._rows cimport best_sum, choose_instruction_set, fill_row, merge_rows
 
+from bpframe.model import numerics
+
 choose_instruction_set()
+
+ROUNDING = 4 * numerics.LAST_BITS
+cdef double NEGLIGIBLE = numerics.NEGLIGIBLE
 
 cdef enum:
     MAX_CELLS = 4_000_000
@@ -223,7 +228,7 @@ cdef class ForcingTables:
                 if weight > capacity:
                     continue
                 # Some optimum uses a class that cannot be left out for free.
-                if without_class[group] < self.bound - 1e-9 * fabs(self.bound):
+                if without_class[group] < self.bound - NEGLIGIBLE * fabs(self.bound):
                     with_class[group] = self.bound
                 else:
                     with_class[group] = max(

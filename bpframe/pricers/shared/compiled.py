@@ -13,6 +13,7 @@ from bpframe.model.arrays import Floats, Integers
 from bpframe.model.errors import InputError
 from bpframe.model.pricer import Pricer
 from bpframe.model.request import Priced, PricingRequest
+from bpframe.model.scaling import scale_weights
 
 #: Sums of weights must stay clear of overflow.
 LARGEST_WEIGHT = 2**62
@@ -20,9 +21,6 @@ LARGEST_WEIGHT = 2**62
 
 class CompiledPricer(Pricer):
     """Answers `price` through `kernel`. A subclass may override `price` and call this one."""
-
-    def kernel(self) -> PricingKernel:
-        raise NotImplementedError
 
     def price(self, request: PricingRequest) -> Priced:
         kernel, sign = self._own_kernel, -1.0 if request.maximize else 1.0
@@ -34,7 +32,9 @@ class CompiledPricer(Pricer):
 
     @cached_property
     def _own_kernel(self) -> PricingKernel:
-        return self.kernel()
+        kernel = self.kernel()
+        assert kernel is not None
+        return kernel
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_own_kernel"}
@@ -50,7 +50,7 @@ def checked_costs(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Float
 
 def checked_weights(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Integers:
     """A copy of `values`, which are whole and not negative, spread to a shape."""
-    array = _spread(name, values, shape, None)
+    array = _spread(name, values, shape)
     if array.dtype.kind not in "biuf" or not ((array >= 0) & (array % 1 == 0)).all():
         raise InputError(f"{name} must be whole numbers from 0 up")
     per_block = array.reshape(len(array), -1) if array.size else np.zeros((1, 1))
@@ -59,7 +59,28 @@ def checked_weights(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Int
     return np.array(array, dtype=np.int64, order="C")
 
 
-def _spread(name: str, values: ArrayLike, shape: tuple[int, ...], dtype: Any) -> Any:
+def checked_loads(
+    weights: ArrayLike, capacities: ArrayLike, shape: tuple[int, ...]
+) -> tuple[Integers, Integers]:
+    """Weights in a shape and a capacity for each block, with decimals scaled to whole numbers."""
+    sizes, limits = _spread("weights", weights, shape), _spread("capacities", capacities, shape[:1])
+    for name, array in ("weights", sizes), ("capacities", limits):
+        if array.dtype.kind not in "biuf" or not ((array >= 0) & (array < np.inf)).all():
+            raise InputError(f"{name} must be finite numbers from 0 up")
+    if any(each.dtype.kind == "f" and (each % 1).any() for each in (sizes, limits)):
+        sizes, limits = scale_weights(_as_written(sizes), _as_written(limits))
+    return checked_weights("weights", sizes, shape), checked_weights(
+        "capacities", limits, shape[:1]
+    )
+
+
+def _as_written(array: Any) -> Floats:
+    """A short float stands for the decimal that it prints as."""
+    is_short = array.dtype.kind == "f" and array.dtype.itemsize < 8
+    return np.asarray(array.astype(str) if is_short else array, dtype=float)
+
+
+def _spread(name: str, values: ArrayLike, shape: tuple[int, ...], dtype: Any = None) -> Any:
     try:
         return np.broadcast_to(np.asarray(values, dtype=dtype), shape)
     except (TypeError, ValueError):
