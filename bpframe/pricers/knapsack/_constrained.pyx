@@ -53,7 +53,7 @@ cdef class ConstrainedKnapsack:
         cdef Py_ssize_t item
         self.count, self.words = len(profits), len(profits) // 64 + 1
         if self.count > MOST_ITEMS:
-            raise InputError(f"with conflicts or several capacities, {MOST_ITEMS} items is the most")
+            raise InputError(f"conflicts and resources allow {MOST_ITEMS} items at most")
         binding = weights.sum(axis=1) > rooms
         weights, rooms = weights[binding], rooms[binding]
         self.resources = len(rooms)
