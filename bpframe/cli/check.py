@@ -13,6 +13,7 @@ from bpframe.io.documents import plain
 from bpframe.io.overview import printable
 from bpframe.io.plugin import Plugin
 from bpframe.model.errors import InvalidSolutionError
+from bpframe.model.numerics import OPTIMALITY_TOLERANCE
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,4 +44,4 @@ def run(plugin: Plugin, flags: dict[str, Any], options: argparse.Namespace) -> i
 
 def _agrees(stated: object, objective: float) -> bool:
     is_number = isinstance(stated, float) or (isinstance(stated, int) and abs(stated) < 1e300)
-    return is_number and math.isclose(cast(float, stated), objective, rel_tol=1e-9)
+    return is_number and math.isclose(cast(float, stated), objective, rel_tol=OPTIMALITY_TOLERANCE)

@@ -12,6 +12,7 @@ from bpframe.cli.registry import offered
 from bpframe.io.plugin import Plugin
 from bpframe.io.solutions import is_json, parse_solution
 from bpframe.io.text import naming, read_text
+from bpframe.io.workbook import split_sheet
 from bpframe.model.errors import InputError
 
 
@@ -27,7 +28,8 @@ def check_target(path: str, suffixes: Collection[str] | None, others: Iterable[o
             raise InputError("its folder does not exist")
         if (target.is_file() or not Path(path).exists()) and not os.access(target.parent, os.W_OK):
             raise InputError("its folder cannot be written to")
-        paths = (os.path.realpath(each) for each in others if isinstance(each, str | Path))
+        names = (str(each) for each in others if isinstance(each, str | Path))
+        paths = (os.path.realpath(split_sheet(each)[0]) for each in names)
         if str(target) in paths:
             raise InputError("this would overwrite another file of the same command")
 
@@ -35,10 +37,13 @@ def check_target(path: str, suffixes: Collection[str] | None, others: Iterable[o
 def read_solution(
     plugin: Plugin, instance: Any, path: str, options: argparse.Namespace
 ) -> tuple[Any, Any]:
-    """A solution from JSON or CSV, and the objective that the file states, if any."""
+    """A solution from a file of any format, and the objective that the file states, if any."""
     with naming(path):
-        text = read_text(path)
-        if not is_json(path, text):
-            return offered(plugin.read_table, options, "solutions in CSV")(instance, path), None
+        suffix = Path(path).suffix.lower()
+        if suffix in plugin.solution_formats:
+            solution, objective = plugin.solution_formats[suffix][1](instance, path)
+            return solution, objective
+        if suffix in (".xlsx", ".ods") or not is_json(path, text := read_text(path)):
+            return offered(plugin.read_table, options, "solutions as tables")(instance, path), None
         data, objective = parse_solution(text, plugin.kind or options.problem)
         return offered(plugin.from_json, options, "reading solutions")(instance, data), objective

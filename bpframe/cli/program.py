@@ -5,14 +5,14 @@ from __future__ import annotations
 import argparse
 import importlib
 import io
-import os
+import shlex
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
 from bpframe._version import __version__
 from bpframe.cli.commands import COMMANDS
-from bpframe.cli.progress import logging_to_stderr
+from bpframe.cli.progress import discard, logging_to_stderr, open_closed_streams, say
 from bpframe.cli.registry import Registry, add_flags
 from bpframe.io.overview import printable
 from bpframe.model.errors import InputError
@@ -27,20 +27,25 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, by default that of `sys.argv`, and return its exit status."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    open_closed_streams()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status = _run(list(sys.argv[1:] if arguments is None else arguments))
+        status = _run(arguments)
         sys.stdout.flush()
     except (InputError, MemoryError) as error:
-        print(f"bpframe: error: {printable(str(error)) or 'out of memory'}", file=sys.stderr)
+        message = str(error) or "out of memory"
+        if flags := getattr(error, "flags", None):
+            message += f". The command is then: {shlex.join(['bpframe', *arguments, *flags])}"
+        say(f"bpframe: error: {printable(message)}\n")
         return _BAD_INPUT
     except KeyboardInterrupt:
-        print("bpframe: interrupted", file=sys.stderr)
+        say("bpframe: interrupted\n")
         return _INTERRUPTED
     except BrokenPipeError:
         # Python flushes once more on its way out, and would complain again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard(sys.stdout.fileno())
         return _BROKEN_PIPE
     return status
 
@@ -53,33 +58,46 @@ def _run(arguments: list[str]) -> int:
         parser.error("give COMMAND first")
     name, *rest = arguments
     command, module = COMMANDS[name], importlib.import_module(f"bpframe.cli.{name}")
+    if not command.usage.startswith("PROBLEM"):
+        parser = _command_parser(name, command.example, "")
+        module.add_arguments(parser)
+        options = _parse(parser, rest)
+        with logging_to_stderr(quiet=options.quiet, verbose=options.verbose):
+            return int(module.run(options))
     # Which flags exist depends on the problem, so it is picked out before parsing.
     problem = next((each for each in rest if each in registry.names), None)
     plugin = None if problem is None else registry.load(problem)
     example = command.example.format(
         problem=problem or "gap", input=plugin.example if plugin else "gap.txt"
     )
-    listing = registry.listing(name) if plugin is None else ""
-    parser = _Parser(
-        prog=f"bpframe {name}",
-        usage=f"bpframe {name} {command.usage} [options]",
-        description=command.summary,
-        epilog=f"{listing}example:\n  bpframe {name} {example}",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
-    )
+    parser = _command_parser(name, example, registry.listing(name) if plugin is None else "")
     parser.add_argument("problem", metavar="PROBLEM", choices=registry.names, help="%(choices)s")
     module.add_arguments(parser)
-    parser.add_argument("-q", "--quiet", action="store_true", help="print no progress or warnings")
-    parser.add_argument("-v", "--verbose", action="store_true", help="print the solver's log")
     flags = () if plugin is None else plugin.generator_flags if name == "generate" else plugin.flags
     keywords = add_flags(parser.add_argument_group(f"options of {problem}"), flags)
-    options = parser.parse_intermixed_args(rest)
+    options = _parse(parser, rest)
     if plugin is None or options.problem != problem:
         parser.error("give PROBLEM first")
     given = {key: getattr(options, key) for key in keywords if hasattr(options, key)}
     with logging_to_stderr(quiet=options.quiet, verbose=options.verbose):
         return int(module.run(plugin, given, options))
+
+
+def _command_parser(name: str, example: str, listing: str) -> argparse.ArgumentParser:
+    return _Parser(
+        prog=f"bpframe {name}",
+        usage=f"bpframe {name} {COMMANDS[name].usage} [options]",
+        description=COMMANDS[name].summary,
+        epilog=f"{listing}example:\n  bpframe {name} {example}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+
+
+def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Namespace:
+    parser.add_argument("-q", "--quiet", action="store_true", help="print no progress or warnings")
+    parser.add_argument("-v", "--verbose", action="store_true", help="print the solver's log")
+    return parser.parse_intermixed_args(arguments)
 
 
 def _overview_parser(registry: Registry) -> argparse.ArgumentParser:

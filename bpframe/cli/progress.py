@@ -22,6 +22,30 @@ _logger = logging.getLogger("bpframe.progress")
 _LIVE_PERIOD, _NEWS_PERIOD, _IDLE_PERIOD = 0.1, 1.0, 10.0
 
 
+def discard(descriptor: int) -> None:
+    """Send what is written to a descriptor nowhere from now on."""
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    if nowhere != descriptor:
+        os.dup2(nowhere, descriptor)
+        os.close(nowhere)
+
+
+def open_closed_streams() -> None:
+    """A program may be started without standard output or error, and still has files to write."""
+    for descriptor, name in (1, "stdout"), (2, "stderr"):
+        if getattr(sys, name) is None:
+            discard(descriptor)
+            setattr(sys, name, os.fdopen(descriptor, "w", closefd=False))
+
+
+def say(text: str) -> None:
+    """Write to standard error. That nobody reads it any more must not end the work."""
+    try:
+        print(text, end="", file=sys.stderr, flush=True)
+    except OSError:
+        discard(sys.stderr.fileno())
+
+
 class _Console(logging.Handler):
     """Writes lines. On a terminal, each line of progress overwrites the one before."""
 
@@ -42,12 +66,12 @@ class _Console(logging.Handler):
             # A line that wraps could not be overwritten.
             text = text[: shutil.get_terminal_size().columns - 1]
             self._live_width = len(text)
-        print(text, end="" if self._live_width else "\n", file=sys.stderr, flush=True)
+        say(text if self._live_width else f"{text}\n")
 
     def erase(self) -> None:
         """Take back the line of progress, if one is showing."""
         if self._live_width:
-            print(f"\r{' ' * self._live_width}\r", end="", file=sys.stderr, flush=True)
+            say(f"\r{' ' * self._live_width}\r")
             self._live_width = 0
 
 
@@ -55,7 +79,9 @@ class _Console(logging.Handler):
 def logging_to_stderr(*, quiet: bool, verbose: bool) -> Iterator[None]:
     """Show warnings and progress unless quiet. If verbose, the solver's log tells the progress."""
     root, console = logging.getLogger("bpframe"), _Console()
-    levels = root.level, _logger.level
+    tables = logging.getLogger("bpframe.tables")
+    levels = root.level, _logger.level, tables.level
+    tables.setLevel(logging.ERROR if quiet else logging.INFO)
     root.setLevel(logging.ERROR if quiet else logging.INFO if verbose else logging.WARNING)
     _logger.setLevel(logging.ERROR if quiet or verbose else logging.INFO)
     root.addHandler(console)
@@ -65,6 +91,7 @@ def logging_to_stderr(*, quiet: bool, verbose: bool) -> Iterator[None]:
         root.removeHandler(console)
         root.setLevel(levels[0])
         _logger.setLevel(levels[1])
+        tables.setLevel(levels[2])
 
 
 class ProgressLog:

@@ -16,7 +16,7 @@ from bpframe.cli.progress import ProgressLog, stdout_to_stderr
 from bpframe.cli.registry import offered, read_instance
 from bpframe.io.documents import SOLUTION_FORMAT, format_document, outcome
 from bpframe.io.plugin import Plugin
-from bpframe.io.solutions import write_table
+from bpframe.io.solutions import TABLE_SUFFIXES, write_table
 from bpframe.io.text import naming, write_text
 from bpframe.model.errors import InputError
 from bpframe.model.options import LP_SOLVERS, METHODS, SEARCHES, Options
@@ -56,7 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--memory-limit", type=float, metavar="MB", help="search depth first beyond this")
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object instead of the summary")
-    add("-o", "--output", metavar="FILE", help="write the solution as .csv or .json")
+    add("-o", "--output", metavar="FILE", help="write the solution as .csv, .xlsx or .json")
     add("--plot", metavar="FILE", help="draw the solution, as .png, .svg or .pdf")
     add("--plot-bounds", metavar="FILE", help="draw the incumbent and the bound over time")
     add("--plot-tree", metavar="FILE", help="draw the search tree")
@@ -96,9 +96,9 @@ def _check_targets(plugin: Plugin, flags: dict[str, Any], options: argparse.Name
         check_target(options.checkpoint, None, [*taken, options.start])
     taken += [options.checkpoint, options.resume]
     if options.output is not None:
-        check_target(options.output, (".csv", ".json"), taken)
-        if Path(options.output).suffix.lower() == ".csv":
-            offered(plugin.to_table, options, "solutions in CSV")
+        check_target(options.output, (*TABLE_SUFFIXES, ".json", *plugin.solution_formats), taken)
+        if Path(options.output).suffix.lower() in TABLE_SUFFIXES:
+            offered(plugin.to_table, options, "solutions as tables")
     if options.plot is not None:
         offered(plugin.plot, options, "--plot")
     for path in options.plot, options.plot_bounds, options.plot_tree:
@@ -140,7 +140,9 @@ def _write(
         for path in filter(None, [table_path, options.plot]):
             _logger.warning("%s is not written, since there is no solution", path)
     else:
-        if table_path and plugin.to_table:
+        if table_path and (own := plugin.solution_formats.get(Path(table_path).suffix.lower())):
+            own[0](instance, result.solution, table_path)
+        elif table_path and plugin.to_table:
             write_table(table_path, plugin.to_table(instance, result.solution))
         if options.plot and plugin.plot:
             plugin.plot(instance, result.solution, options.plot)

@@ -46,7 +46,8 @@ def outcome(result: Result[Any], solution: Any) -> dict[str, Any]:
     """What `--json` prints, given the solution's own JSON."""
     names = "status", "objective", "bound", "gap", "nodes", "seconds"
     report = {name: plain(getattr(result, name)) for name in names} | {"gap": result.gap}
-    return report | {"solution": solution} | ({"reason": result.reason} if result.reason else {})
+    notes = {name: getattr(result, name, None) for name in ("reason", "method", "choice")}
+    return report | {"solution": solution} | {name: note for name, note in notes.items() if note}
 
 
 def format_document(format: str, problem: str, content: Mapping[str, Any]) -> str:

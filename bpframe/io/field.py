@@ -15,22 +15,35 @@ class Field:
     Attributes
     ----------
     headings
-        The words that mean it, from the most to the least telling. The first is its `name`.
+        The words that mean it, from the most to the least telling. The first is its `name`. Those
+        after a `|` count only if none before it is there.
     text
         It holds names.
     optional
-        A table may lack it.
+        A table may lack it, but not while it has an unread column of numbers that could be it.
+    on_request
+        Only `--column` gives it a column. One with its heading stops the reading, to ask.
     signed, whole, infinite
         Its numbers may be negative, must be whole, or may be `inf`.
+    additive
+        Its numbers are amounts, which a row of totals would sum; not positions or ranks.
+    exact
+        It is weighed exactly against a capacity, so endless decimals are rounded up.
+    measure
+        Fields of one measure, such as `load`, are brought into the unit of the first one read.
     """
 
     headings: str
     _: KW_ONLY
     text: bool = False
     optional: bool = False
+    on_request: bool = False
     signed: bool = False
     whole: bool = False
     infinite: bool = False
+    additive: bool = True
+    exact: bool = False
+    measure: str = ""
 
     @cached_property
     def name(self) -> str:
@@ -38,6 +51,11 @@ class Field:
         return self.headings.split()[0]
 
     @cached_property
+    def tiers(self) -> list[list[str]]:
+        """Its headings before and after the bar, as `heading_key` spells them."""
+        return [list(map(heading_key, tier.split())) for tier in self.headings.split("|")]
+
+    @cached_property
     def keys(self) -> list[str]:
-        """Its headings as `heading_key` spells them."""
-        return list(map(heading_key, self.headings.split()))
+        """All its headings, as `heading_key` spells them."""
+        return [key for tier in self.tiers for key in tier]

@@ -3,6 +3,8 @@
 from bpframe.model.errors import InputError
 
 MOST_BYTES = 2**30
+MOST_UNPACKED_BYTES = 2**28
+MOST_CELLS = 2 * 10**7
 MOST_ITEMS = 10**7
 MOST_PAIRS = 10**8
 LARGEST_COST = 1e15

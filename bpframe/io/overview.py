@@ -10,7 +10,7 @@ def aligned(columns: Mapping[str, Sequence[object]]) -> str:
     texts = []
     for heading, values in columns.items():
         cells = [heading, *map(_cell, values[:_MOST_ROWS])]
-        justify = str.ljust if isinstance(values[0], str) else str.rjust
+        justify = str.ljust if any(isinstance(each, str) for each in values[:1]) else str.rjust
         width = max(map(len, cells))
         texts.append([justify(cell, width) for cell in cells])
     lines = ["  ".join(row).rstrip() for row in zip(*texts, strict=True)]
@@ -24,4 +24,6 @@ def printable(text: str) -> str:
 
 
 def _cell(value: object) -> str:
+    if value is None:
+        return ""
     return f"{value:.8g}" if isinstance(value, float) else printable(str(value))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from bpframe.io.documents import plain
@@ -45,7 +45,7 @@ class Plugin:
         any dataclass, mapping or list is written as it is. `from_json(instance, data)` is its
         inverse, for `check` and `--start`.
     to_table, read_table
-        `to_table(instance, solution)` gives named columns for `--output FILE.csv`, and
+        `to_table(instance, solution)` gives named columns for a `.csv` or `.xlsx` output, and
         `read_table(instance, path)` reads such a file.
     describe
         `describe(instance, solution)` gives the lines under the summary.
@@ -58,6 +58,9 @@ class Plugin:
     kind
         The `"problem"` of solution files, where several commands share one. By default the name
         of the entry point.
+    solution_formats
+        By suffix, `write(instance, solution, path)` and `read(instance, path)`, which returns the
+        solution and the objective that the file states, or None.
     """
 
     read: Callable[..., Any]
@@ -75,3 +78,6 @@ class Plugin:
     generate: Callable[..., Any] | None = None
     generator_flags: Sequence[Flag] = ()
     kind: str | None = None
+    solution_formats: Mapping[str, tuple[Callable[..., object], Callable[..., Any]]] = field(
+        default_factory=dict, hash=False
+    )

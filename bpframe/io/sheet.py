@@ -1,4 +1,4 @@
-"""The cells of a CSV file, or of columns in memory, below their header."""
+"""The cells of a CSV file, a workbook's sheet or columns in memory, below their header."""
 
 from __future__ import annotations
 
@@ -6,11 +6,13 @@ import csv
 import io
 import itertools
 import os
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Protocol, TypeGuard
 
-from bpframe.io.text import FilePath, naming, read_text
+from bpframe.io.spelling import cell_text, clean_name, readings
+from bpframe.io.text import FilePath
 from bpframe.model.errors import InputError
 
 #: A header is sought among this many rows that are not empty.
@@ -26,6 +28,8 @@ class Columns(Protocol):
 
 
 Source = FilePath | Columns
+#: How much a row looks like the header.
+Score = Callable[[list[str]], int]
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,7 @@ class Sheet:
     places
         Where each row stands in its source, such as `line 7`.
     delimiter
-        Empty for a table in memory.
+        Empty for a table that is no text file.
     """
 
     name: str
@@ -67,60 +71,107 @@ class Sheet:
     delimiter: str
     decimal: str | None
 
+    @cached_property
+    def labels(self) -> list[str]:
+        """The headings as the user names them: distinct, and `column 3` for one that is empty."""
+        labels: dict[str, None] = {}
+        for number, heading in enumerate(map(clean_name, self.header), 1):
+            labels[f"column {number}" if not heading or heading in labels else heading] = None
+            while len(labels) < number:
+                labels[f"column {number}{'+' * len(labels)}"] = None
+        return list(labels)
+
+    def without(self, rows: Iterable[int]) -> Sheet:
+        """The same sheet less some rows."""
+        if not (dropped := set(rows)):
+            return self
+        kept = [row for row in range(len(self.rows)) if row not in dropped]
+        return replace(
+            self, rows=[self.rows[r] for r in kept], places=[self.places[r] for r in kept]
+        )
+
 
 def is_path(source: object) -> TypeGuard[FilePath]:
     """Whether a source names a file."""
     return isinstance(source, str | os.PathLike)
 
 
-def load_sheet(
-    source: Source, dialect: Dialect, score: Callable[[list[str]], int], text: str | None = None
-) -> Sheet:
-    """Split a source into cells. The header is the early row that `score` rates highest."""
-    if not isinstance(source, str | os.PathLike):
-        return _from_columns(source, dialect)
-    text = read_text(source, dialect.encoding) if text is None else text
-    with naming(source):
-        if (position := text.find("\0")) >= 0:
-            line = text.count("\n", 0, position) + 1
-            raise InputError(f"line {line}: a NUL byte: this is not text, or needs --encoding")
-        delimiter, header_line = _find_header(text, dialect, score)
-        records = _records(text, delimiter, header_line)
-        _, header = next(records, (0, []))
-        while header and not header[-1]:
-            header.pop()
-        rows, places = [], []
-        for line, cells in records:
-            is_remark = cells[0].startswith(("#", "```")) and not any(cells[1:])
-            if is_remark or cells[: len(header)] == header:
-                continue
-            if any(cells[len(header) :]):
-                raise InputError(
-                    f"line {line}: more cells than the header's {len(header)}: give each column "
-                    f"a heading, and quote any cell that holds {delimiter!r}"
-                )
-            rows.append(cells[: len(header)] + [""] * (len(header) - len(cells)))
-            places.append(f"line {line}")
-        return Sheet(str(source), header, rows, places, delimiter, dialect.decimal)
+def from_text(name: str, text: str, dialect: Dialect, score: Score) -> Sheet:
+    """Split CSV into cells. The header is the early row that `score` rates highest."""
+    if (position := text.find("\0")) >= 0:
+        line = text.count("\n", 0, position) + 1
+        raise InputError(f"line {line}: a NUL byte: this is not text, or needs --encoding")
+    delimiter, header_line = _find_header(text, dialect, score)
+    (_, header), *records = [*_records(text, delimiter, header_line)] or [(0, [])]
+    named = max((column + 1 for column, cell in enumerate(header) if cell), default=0)
+    for line, cells in records:
+        # Remarks may stand under empty headings, but a number there has slipped from its column.
+        if any(cells[len(header) :]) or any(map(readings, filter(None, cells[named:]))):
+            raise InputError(
+                f"line {line}: more cells than the header's {named}: give each column "
+                f"a heading, and quote any cell that holds {delimiter!r}"
+            )
+    return Sheet(name, header, *_body(header, records, "line"), delimiter, dialect.decimal)
 
 
-def _find_header(text: str, dialect: Dialect, score: Callable[[list[str]], int]) -> tuple[str, int]:
+def from_rows(name: str, rows: list[list[str]], dialect: Dialect, score: Score) -> Sheet:
+    """The table on a workbook's sheet."""
+    records = [(number, row) for number, row in enumerate(rows, 1) if any(row)]
+    if not records:
+        raise InputError("the sheet is empty")
+    if margin := min(next(c for c, cell in enumerate(row) if cell) for _, row in records):
+        records = [(number, row[margin:]) for number, row in records]
+    ratings = [(score(row), sum(map(bool, row))) for _, row in records[:HEADER_SEARCH_ROWS]]
+    (_, header), *records = records[_header_index(ratings) :]
+    return Sheet(name, header, *_body(header, records, "row"), "", dialect.decimal)
+
+
+def _header_index(ratings: list[tuple[int, int]]) -> int:
+    """The first row of the best score that is not a title, which fills fewer cells than a table."""
+    best = max(points for points, _ in ratings)
+    widest = max(filled for points, filled in ratings if points == best)
+    return next(
+        i
+        for i, (p, filled) in enumerate(ratings)
+        if p == best and 2 * filled >= widest + bool(widest)
+    )
+
+
+def _body(
+    header: list[str], records: list[tuple[int, list[str]]], noun: str
+) -> tuple[list[list[str]], list[str]]:
+    """The rows and their places, without remarks and repeats of the header."""
+    rows, places, width = [], [], len(header)
+    for number, cells in records:
+        if len(cells) != width:
+            cells = cells[:width] + [""] * (width - len(cells))
+        is_remark = cells[0].startswith(("#", "```")) and not any(cells[1:])
+        if not is_remark and cells != header:
+            rows.append(cells)
+            places.append(f"{noun} {number}")
+    return rows, places
+
+
+def _find_header(text: str, dialect: Dialect, score: Score) -> tuple[str, int]:
     lines = (pair for pair in enumerate(io.StringIO(text), 1) if pair[1].strip(' \t\n,;|"'))
     early = list(itertools.islice(lines, HEADER_SEARCH_ROWS))
     best, found = (-1, 0), (",", 1)
     for delimiter in dialect.delimiter or _DELIMITERS:
-        for index, (number, _) in enumerate(early):
+        ratings = []
+        for index in range(len(early)):
             # A heading may be wrapped over a few lines within its quotes.
             following = (line for _, line in early[index : index + 20])
             try:
                 cells = next(csv.reader(following, delimiter=delimiter, skipinitialspace=True))
             except csv.Error:
-                continue
-            points = score([cell.strip() for cell in cells])
-            # Spaces split any title into words, so they must do better than other delimiters.
-            rating = points, len(cells) * (delimiter != " ")
-            if rating > best:
-                best, found = rating, (delimiter, number)
+                cells = []
+            cells = [cell.strip() for cell in cells]
+            ratings.append((score(cells), sum(map(bool, cells))))
+        index = _header_index(ratings or [(0, 1)])
+        points, filled = (ratings or [(0, 1)])[index]
+        # Spaces split any title into words, so they must do better than other delimiters.
+        if early and (rating := (points, filled * (delimiter != " "))) > best:
+            best, found = rating, (delimiter, early[index][0])
     return found
 
 
@@ -141,7 +192,8 @@ def _records(text: str, delimiter: str, first_line: int) -> Iterator[tuple[int, 
         raise InputError(f"line {line}: a quote may be left open ({error})") from None
 
 
-def _from_columns(source: Columns, dialect: Dialect) -> Sheet:
+def from_columns(source: Columns, dialect: Dialect) -> Sheet:
+    """A DataFrame or a dict of columns."""
     try:
         columns = [(str(name), list(values)) for name, values in source.items()]
     except (AttributeError, TypeError):
@@ -154,14 +206,9 @@ def _from_columns(source: Columns, dialect: Dialect) -> Sheet:
     if len({len(values) for _, values in columns}) > 1:
         lengths = ", ".join(f"{name} has {len(values)}" for name, values in columns)
         raise InputError(f"the columns differ in length: {lengths}")
-    rows = [list(map(_cell, row)) for row in zip(*(values for _, values in columns), strict=True)]
+    rows = [
+        list(map(cell_text, row)) for row in zip(*(values for _, values in columns), strict=True)
+    ]
     places = [f"row {number}" for number in range(len(rows))]
     header = [name.strip() for name, _ in columns]
     return Sheet("the table", header, rows, places, "", dialect.decimal)
-
-
-def _cell(value: object) -> str:
-    text = str(value).strip()
-    if isinstance(value, str):
-        return text
-    return "" if text in ("None", "nan", "<NA>") else text.removesuffix(".0")

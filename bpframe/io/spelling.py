@@ -5,11 +5,21 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from functools import cache
 
-_DECORATION = str.maketrans({"\u2212": "-", "\u2019": "'", "\u20ac": None, "$": None, "\xa3": None})
+from bpframe.io.units import Unit, parse_unit
+
+DASHES = ("-", "\u2013", "\u2014", "\u2212", "--")
+_DECORATION = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2014": "-", "\u2019": "'"})
 _DECORATION |= {code: chr(code - 0xFEE0) for code in range(0xFF0B, 0xFF1A)}  # full-width digits
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_UNIT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_AFFIXES = re.compile(
+    r"(?P<sign>[-+(]?) ?(?P<before>[^-+(\d.,]*)(?P<inner>[-+(]?) ?"
+    r"(?P<number>[.,]?\d(?:[\d.,' /]*\d)?\.?(?:[eE][-+]?\d+)?|-)(?:[.,]--?)?(?P<close>\)?)"
+    r"(?P<after>[^()]*)(?P<end>\)?)"
+)
+_FRACTION = re.compile(r"(-?)(?:(\d{1,9}) )?(\d\d?)/(2|4|8|16|32|64)")
 _OTHER_MARK = {".": ",", ",": "."}
 _NUMBER = {
     mark: re.compile(
@@ -21,11 +31,31 @@ _NUMBER = {
 }
 
 
+def split_unit(cell: str) -> tuple[str, Unit | None]:
+    """A cell without its currency or unit, and that. `(5)` is -5, and a dash is 0."""
+    text = " ".join(cell[:100].translate(_DECORATION).split()).removeprefix("'")
+    if text == "--" or not (match := _AFFIXES.fullmatch(text)):
+        return "0" if text == "--" else text, None
+    names = [name for name in (match["before"].strip(), match["after"].strip()) if name]
+    unit = parse_unit(names[0]) if len(names) == 1 else None
+    sign, closing = match["sign"] + match["inner"], match["close"] + match["end"]
+    is_known = unit is not None and bool(unit.kinds) and (unit.is_money or not match["before"])
+    if (names and not is_known) or len(sign) > 1 or closing != ")" * (sign == "("):
+        return text, None
+    return "0" if match["number"] == "-" else sign.replace("(", "-") + match["number"], unit
+
+
 def readings(cell: str) -> dict[str, float]:
     """The value of a cell under each decimal mark that can read it: `1,234` has two."""
     if cell.isascii() and cell.isdigit():
         return dict.fromkeys(".,", float(cell))
-    text = " ".join(cell.translate(_DECORATION).split()).removeprefix("'")
+    if len(cell) > 100:
+        return {}
+    text, unit = split_unit(cell)
+    # Inches come in halves and eighths. A lone 3/4 could be a date.
+    if (match := _FRACTION.fullmatch(text)) and (match[2] or unit):
+        value = int(match[2] or 0) + int(match[3]) / int(match[4])
+        return dict.fromkeys(".,", -value if match[1] else value)
     if text.lower().removeprefix("-") in ("inf", "infinity"):
         return dict.fromkeys(".,", float(text))
     values = {}
@@ -36,13 +66,25 @@ def readings(cell: str) -> dict[str, float]:
     return values
 
 
+def cell_text(value: object) -> str:
+    """A value from a workbook or from memory as text that `readings` reads in one way."""
+    if isinstance(value, str):
+        return value.strip()
+    text = str(value).strip()
+    if text in ("None", "nan", "<NA>", "NaT"):
+        return ""
+    return text + "0" if text[-4:-3] == "." and text[-3:].isdigit() else text.removesuffix(".0")
+
+
 def heading_key(cell: str) -> str:
     """A heading without its case, spaces, punctuation and unit: `Fixed cost (EUR)` is fixedcost."""
-    return "".join(filter(str.isalnum, _UNIT.sub("", cell).casefold()))
+    return "".join(filter(str.isalnum, BRACKETS.sub("", cell).casefold()))
 
 
 def clean_name(cell: str) -> str:
     """A name without the differences that nobody can see."""
+    if cell.isascii():
+        return " ".join(cell.split())
     return " ".join(unicodedata.normalize("NFC", cell).replace("\u200b", "").split())
 
 
@@ -51,16 +93,36 @@ def name_key(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold().rstrip(" .,;:")
 
 
+def name_pattern(name: str) -> str:
+    """What the names of a series share, such as `job 7` and `job 12`, or `Site A` and `Site B`."""
+    return re.sub(r"\d+|\b\w\b", "#", name)
+
+
+def _rough_key(name: str) -> str:
+    """A `name_key` without accents, gaps between words, and the zeros before a number."""
+    letters = unicodedata.normalize("NFKD", name_key(name))
+    plain = re.sub(r"[\u0300-\u036f]", "", letters)
+    plain = re.sub(r"(?<=[^\W\d])[ _.-]+|[ _.]+(?=[^\W\d])", "", plain)
+    return re.sub(r"(?<![\d.])0+(?=\d)|(?<=\d)\.0+$", "", plain)
+
+
 def name_finder(names: Iterable[str]) -> Callable[[str], int | None]:
-    """A look-up of a cell among names: exact, or else by the only name with its `name_key`."""
+    """A look-up of a cell among names: exact, or else the only name that it is a slip for."""
     exact = {clean_name(name): index for index, name in enumerate(names)}
-    loose: dict[str, int | None] = {}
-    for name, index in exact.items():
-        loose[name_key(name)] = None if name_key(name) in loose else index
+
+    @cache
+    def by_key(key: Callable[[str], str]) -> dict[str, int | None]:
+        found: dict[str, int | None] = {}
+        for name, index in exact.items():
+            found[key(name)] = None if key(name) in found else index
+        return found
 
     def find(cell: str) -> int | None:
         name = clean_name(from_text(cell))
-        return exact[name] if name in exact else loose.get(name_key(name))
+        if name in exact:
+            return exact[name]
+        found = by_key(name_key).get(name_key(name))
+        return by_key(_rough_key).get(_rough_key(name)) if found is None else found
 
     return find
 

@@ -2,93 +2,92 @@
 
 from __future__ import annotations
 
-import csv
 import difflib
-import io
-import logging
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, NoReturn
 
 import numpy as np
 
-from bpframe.io.field import Field
+from bpframe.io import amounts, headings
+from bpframe.io.choices import doubt
 from bpframe.io.limits import LARGEST_COST
-from bpframe.io.sheet import Sheet
+from bpframe.io.matching import Matching
 from bpframe.io.spelling import (
-    as_text,
+    DASHES,
     clean_name,
     from_text,
-    heading_key,
     name_finder,
     name_key,
     readings,
+    split_unit,
 )
 from bpframe.io.text import FileError
 from bpframe.model.arrays import Flags, Floats, Integers
 
-_TOTAL_WORDS = ("total", "totals", "sum", "grandtotal")
-
-_logger = logging.getLogger("bpframe")
-
 
 class Table:
-    """A sheet with the column of each field that it has."""
+    """A sheet with the column of each field that it has. `Tables.load` makes it.
 
-    def __init__(self, sheet: Sheet, columns: Mapping[str, int], fields: Iterable[Field]) -> None:
-        self.sheet, self.columns = sheet, columns
-        self.fields = {field.name: field for field in fields}
+    Attributes
+    ----------
+    read
+        The fields that have been read.
+    """
 
-    @classmethod
-    def matched(cls, sheet: Sheet, fields: Sequence[Field]) -> Table:
-        """A sheet with its columns matched to fields."""
-        keys, columns = list(map(heading_key, sheet.header)), dict[str, int]()
-        self = cls(sheet, columns, fields)
-        for field, declared in self.fields.items():
-            present = [word for word in declared.keys if word in keys]
-            if not present:
-                continue
-            # Of `name` and `id` either will do, but of `load` and `quantity` only one is meant.
-            is_clear = declared.text or present[0] == declared.keys[0]
-            rivals = [
-                index for index, key in enumerate(keys) if key in present[: 1 if is_clear else None]
-            ]
-            if len(rivals) > 1:
-                first, second = (self.sheet.header[index] for index in rivals[:2])
-                self.fail(f"both {first!r} and {second!r} could be the {field} column: rename one")
-            columns[field] = rivals[0]
-        absent = {each.keys[0]: each.name for each in fields if each.name not in columns}
-        for index in sorted(set(range(len(keys))) - set(columns.values())):
-            for word, field in absent.items():
-                is_part = len(word) > 3 and word in keys[index]
-                if is_part or difflib.get_close_matches(keys[index][:50], [word], cutoff=0.75):
-                    message = "%s: column %r is ignored; call it %r if that is what it holds"
-                    _logger.warning(message, self.sheet.name, self.sheet.header[index], field)
-        return self
+    def __init__(self, matching: Matching) -> None:
+        self.matching, self.fields, self.choices = matching, matching.fields, matching.choices
+        self.read: set[str] = set()
 
     def __contains__(self, field: str) -> bool:
-        return field in self.columns
+        return field in self.matching.columns
 
     def __len__(self) -> int:
-        return len(self.sheet.rows)
+        return len(self.matching.sheet.rows)
+
+    def heading(self, field: str) -> str:
+        """The heading of a field's column."""
+        return self.matching.sheet.labels[self.matching.columns[field]]
+
+    def place(self, row: int | None = None, field: str | None = None) -> str:
+        """Words for the table, one of its rows or columns, or a cell."""
+        sheet = self.matching.sheet
+        parts = [] if row is None else [sheet.places[row]]
+        parts += [] if field is None else [f"column {self.heading(field)!r}"]
+        return ": ".join(filter(None, [sheet.name, ", ".join(parts)]))
 
     def fail(self, cause: str, row: int | None = None, field: str | None = None) -> NoReturn:
         """Raise an error about the table, one of its rows, or a cell."""
-        place = "" if row is None else f"{self.sheet.places[row]}"
-        if row is not None and field is not None:
-            place += f", column {self.sheet.header[self.columns[field]]!r}"
-        raise FileError(": ".join(filter(None, [self.sheet.name, place, cause])))
+        raise FileError(f"{self.place(row, field)}: {cause}")
+
+    def require(self, field: str, advice: str = "") -> None:
+        """Stop unless the table has a field, and name the column that could be it."""
+        if field in self:
+            return
+        matching, labels = self.matching, self.matching.sheet.labels
+        found = ", ".join(repr(label[:30]) for label in labels[:12])
+        cause = f"there is no column {field!r}; the header has {found or 'nothing'}"
+        cause += f"; {advice}" if advice else ""
+        for column in matching.candidates(self.fields[field]):
+            flags = matching.flags(self.fields[field], column)
+            doubt(f"{self.place()}: {cause}. If it is {labels[column]!r}", *flags)
+        self.fail(cause)
+
+    def refuse_unread_ids(self, field: str) -> None:
+        """Stop if rows would go by their numbers from 0, while the first column may number them."""
+        ids = self.matching.sample(0) if self.matching.free()[:1] == [0] else []
+        is_counted = self.choices.as_written or ids == list(map(str, range(len(ids))))
+        if all(map(str.isdigit, ids)) and len({*ids}) == len(ids) and not is_counted:
+            self.require(field, "without it, --as-written numbers the rows from 0")
 
     def cells(self, field: str) -> list[str]:
         """The text of a column, which must exist."""
-        if field not in self:
-            found = ", ".join(repr(cell[:30]) for cell in self.sheet.header[:12])
-            self.fail(f"there is no column {field!r}; the header has {found or 'nothing'}")
+        self.require(field)
         if not len(self):
             self.fail("there are no rows below the header")
-        column = self.columns[field]
-        return [row[column] for row in self.sheet.rows]
+        self.read.add(field)
+        column = self.matching.columns[field]
+        return [row[column] for row in self.matching.sheet.rows]
 
     def refuse(self, field: str, wrong: Flags | Sequence[bool], cause: str) -> None:
         """Raise an error about the first wrong cell of a column, if there is one."""
@@ -103,13 +102,24 @@ class Table:
         return labels
 
     def names(self, field: str = "name") -> list[str] | None:
-        """A column of distinct names, or None without the column."""
-        self._refuse_total_row()
+        """A column of distinct names, or None without one. Where they repeat, an id stands in."""
         if field not in self:
             return None
+        if len(set(cells := self.cells(field))) < len(cells) or not all(cells):
+            for column in self._naming_columns(field)[:1]:
+                first, self.matching.columns[field] = self.heading(field), column
+                self.choices.note(
+                    f"{self.place()}: {first!r} repeats or has gaps, "
+                    f"so {self.heading(field)!r} names the rows"
+                )
         names = self.labels(field)
         self.refuse_repeats(names, field)
         return names
+
+    def aliases(self, field: str = "name") -> list[list[str]]:
+        """The further columns of distinct names, such as an id, by which other tables may go."""
+        rows = self.matching.sheet.rows
+        return [[row[column] for row in rows] for column in self._naming_columns(field)]
 
     def refuse_repeats(self, keys: Iterable[Hashable], *fields: str) -> None:
         """Refuse two rows with one key, which stands for their `fields`. None is no key."""
@@ -117,17 +127,24 @@ class Table:
         for row, key in enumerate(keys):
             if key is not None and (first := first_seen.setdefault(key, row)) != row:
                 what = ", ".join(f"{field} {self.cells(field)[row]!r}" for field in fields)
-                self.fail(f"duplicate {what}, as on {self.sheet.places[first]}", row)
+                self.fail(f"duplicate {what}, as on {self.matching.sheet.places[first]}", row)
 
     def indices(
-        self, field: str, names: Sequence[str] | None, count: int, *, optional: bool = False
+        self, field: str, names: Sequence[str] | None, count: int = 0, *, optional: bool = False
     ) -> Integers:
         """Each cell's position among names, or else its number from 0; -1 where empty."""
-        find = name_finder(map(str, range(count)) if names is None else names)
-        found = [-1 if optional and not cell else find(cell) for cell in self.cells(field)]
-        cause = f"is not a number from 0 to {count - 1}" if names is None else "is not a known name"
-        self.refuse(field, [each is None for each in found], cause)
-        return np.array(found, dtype=np.int64)
+        cells = self.cells(field)
+        distinct = [cell for cell in dict.fromkeys(cells) if cell or not optional]
+        found = dict(zip(distinct, map(name_finder(names or ()), distinct), strict=True))
+        if all(each is None for each in found.values()) and not any(map(readings, names or ())):
+            numbered = name_finder(map(str, range(count)))
+            found = dict(zip(distinct, map(numbered, distinct), strict=True))
+        for cell in (cell for cell, index in found.items() if index is None):
+            cause = "is not a known name" if names else f"is not a number from 0 to {count - 1}"
+            for near in difflib.get_close_matches(cell[:60], (names or ())[:5000], 1, 0.75):
+                cause += f"; is it {near!r}?"
+            self.refuse(field, [each == cell for each in cells], cause)
+        return np.array([found.get(cell, -1) for cell in cells], dtype=np.int64)
 
     def rows_of(
         self, field: str, names: Sequence[str] | None, count: int, *, optional: bool = False
@@ -150,36 +167,49 @@ class Table:
             if label not in position:
                 position[label] = len(position)
                 if (other := spelling.setdefault(name_key(label), label)) != label:
-                    self.fail(
-                        f"{label!r} is nearly {other!r}: spell both alike, or rename one",
-                        row,
-                        field,
-                    )
+                    cause = f"{label!r} is nearly {other!r}: spell both alike, or rename one"
+                    self.fail(cause, row, field)
         return list(position), np.array([position[label] for label in labels], dtype=np.int64)
 
-    def numbers(self, field: str, *, empty: float | None = None) -> Floats:
-        """A column of numbers, under the rules of its field. `empty` fills empty cells."""
+    def numbers(
+        self, field: str, *, empty: float | None = None, dash: float | None = None
+    ) -> Floats:
+        """A column of numbers, under the rules of its field.
+
+        `empty` and `dash` are the values of empty cells and of lone dashes. By default a dash is
+        the accountant's zero, unless it could as well stand for "no limit" or "unknown".
+        """
         cells, rules = self.cells(field), self.fields[field]
-        options = [readings(cell) for cell in cells]
-        is_filled = np.array([bool(cell) or empty is None for cell in cells])
-        self.refuse(field, is_filled & [not each for each in options], "is not a number")
-        mark = self._decimal_mark(field, options)
-        is_other = [bool(each) and mark not in each for each in options]
-        self.refuse(field, is_other, f"does not go with the decimal mark {mark!r} of the column")
-        values = np.array([each.get(mark, 0.0) for each in options])
+        values = amounts.plain_numbers(cells)
+        is_dash = np.zeros(len(cells), bool)
+        if values is None:
+            values, is_dash = self._spelt_numbers(field), np.array([c in DASHES for c in cells])
+            if dash is None and (rules.infinite or not rules.additive):
+                self.refuse(field, is_dash, "could be zero or no value: write which is meant")
+        else:
+            values = amounts.converted(values, self._factor(field, None))
+        is_empty = np.isnan(values)
+        self.refuse(field, is_empty & (empty is None), "is not a number")
         too_large = (np.abs(values) > LARGEST_COST) & ~(rules.infinite & (values == np.inf))
         self.refuse(field, too_large, f"is beyond the limit of {LARGEST_COST:g}")
         self.refuse(field, (values < 0) & (not rules.signed), "must not be negative")
-        self.refuse(field, (values != np.rint(values)) & rules.whole, "must be a whole number")
-        return np.where(is_filled, values, empty or 0.0)
+        is_broken = (values != np.rint(values)) & ~is_empty
+        self.refuse(field, is_broken & rules.whole, "must be a whole number")
+        if rules.exact:
+            values, decimals = amounts.rounded_up(values)
+            if decimals is not None:
+                change = f"is rounded up to {decimals} decimals, so that what fits truly fits"
+                self.choices.note(f"{self.place(field=field)} {change}")
+        values[is_empty], values[is_dash] = empty or 0.0, dash or 0.0
+        return values
 
     def per_group(self, field: str, groups: Integers) -> Floats:
         """One number for each group of rows, given once or repeated alike; NaN where absent."""
         values = self.numbers(field, empty=math.nan)
         given = ~np.isnan(values)
         result = np.full(groups.max() + 1, math.nan)
-        for group, value in zip(groups[given][::-1], values[given][::-1], strict=True):
-            result[group] = value
+        found, firsts = np.unique(groups[given], return_index=True)
+        result[found] = values[given][firsts]
         self.refuse(field, given & (values != result[groups]), "differs from an earlier row")
         return result
 
@@ -187,65 +217,54 @@ class Table:
         """A number that a flag gives, or else a column that holds just that."""
         if given is not None:
             return given
-        if field not in self:
+        matching = self.matching
+        if field not in self and all(len({*matching.sample(c)}) != 1 for c in matching.free()):
             self.fail(f"the {field.replace('_', ' ')} is missing: give {flag} or a column for it")
+        self.require(field, f"give {flag} or a column for it")
         (value,) = self.per_group(field, np.zeros(len(self), dtype=np.int64)).tolist()
         self.refuse(field, [math.isnan(value)], "is not a number")
         return float(value)
 
-    def _decimal_mark(self, field: str, options: list[dict[str, float]]) -> str:
-        if self.sheet.decimal:
-            return self.sheet.decimal
-        for each in options:
-            if len(each) == 1:
-                return next(iter(each))
-        doubtful = [len(set(each.values())) > 1 for each in options]
-        if not any(doubtful):
-            return "."
-        if len(self._proven_marks) == 1:
-            return next(iter(self._proven_marks))
-        if self.sheet.delimiter in ("", ",", " "):
-            cells = self.cells(field)
-            doubtful = [each and "," in cell for each, cell in zip(doubtful, cells, strict=True)]
-        cause = "could have decimals or thousands: give --decimal point or --decimal comma"
-        self.refuse(field, doubtful, cause)
-        return "."
+    def _naming_columns(self, field: str) -> list[int]:
+        sheet, rules = self.matching.sheet, self.fields[field]
+        return [
+            column
+            for column in self.matching.free()
+            if headings.words(sheet.header[column])[-1:] in [("id",), ("code",), ("no",), ("name",)]
+            or headings.count_known([sheet.header[column]], [rules])
+            if len({row[column] for row in sheet.rows} - {""}) == len(self)
+        ]
 
-    @cached_property
-    def _proven_marks(self) -> set[str]:
-        """The decimal marks of the cells that can be read in just one way."""
-        fields = (field for field in self.columns if not self.fields[field].text)
-        options = (readings(cell) for field in fields for cell in self.cells(field))
-        return {next(iter(each)) for each in options if len(each) == 1}
+    def _factor(self, field: str, unit: Any) -> Any:
+        unit = unit or headings.heading_unit(self.heading(field))
+        measure = self.fields[field].measure or f"{self.place()} {field}"
+        return self.choices.factor(measure, unit, self.place(field=field))
 
-    def _refuse_total_row(self) -> None:
-        """A row of sums under a table would otherwise pass for one more item."""
-        rows = self.sheet.rows
-        if len(rows) < 2 or not any(heading_key(cell) in _TOTAL_WORDS for cell in rows[-1]):
-            return
-        for field in (name for name in self.columns if not self.fields[name].text):
-            options = [readings(cell) for cell in self.cells(field)]
-            for mark in ".,":
-                *parts, last = (each.get(mark, math.nan) for each in options)
-                if math.isclose(sum(parts), last, rel_tol=1e-3):
-                    self.fail("this row holds totals: delete it", len(rows) - 1)
+    def _spelt_numbers(self, field: str) -> Floats:
+        """Numbers with any decimal mark, separators of thousands, currency or unit."""
+        cells, sheet = self.cells(field), self.matching.sheet
+        options = {cell: readings(cell) for cell in dict.fromkeys(cells) if cell}
+        self.refuse(field, [options.get(cell) == {} for cell in cells], "is not a number")
 
+        def elsewhere() -> set[str]:
+            columns = (c for name, c in self.matching.columns.items() if not self.fields[name].text)
+            return {*amounts.proven_marks(row[c] for c in columns for row in sheet.rows)}
 
-def count_known(cells: Sequence[str], fields: Sequence[Field]) -> int:
-    """How many fields a row names, if it is the header."""
-    keys = set(map(heading_key, cells))
-    return sum(not keys.isdisjoint(field.keys) for field in fields)
-
-
-def format_table(columns: Mapping[str, Sequence[object]]) -> str:
-    """CSV text in which no name can turn into a formula. None is an empty cell."""
-
-    def cell(value: object) -> object:
-        if isinstance(value, str):
-            return as_text(value)
-        return f"{value:.15g}" if isinstance(value, float) else value
-
-    text = io.StringIO()
-    rows = [list(columns), *zip(*columns.values(), strict=True)]
-    csv.writer(text).writerows(map(cell, row) for row in rows)
-    return text.getvalue()
+        mark, is_sure = amounts.decimal_mark(cells, sheet.decimal, sheet.delimiter, elsewhere)
+        for row, cell in enumerate(() if is_sure else cells):
+            if len({*options.get(cell, {}).values()}) > 1:
+                word, other = ("point", "comma") if mark == "." else ("comma", "point")
+                cause = f"{cell!r} could have decimals or thousands. For {options[cell][mark]:.15g}"
+                otherwise = f"; or else --decimal {other}"
+                doubt(f"{self.place(row, field)}: {cause}", "--decimal", word, otherwise=otherwise)
+        is_other = [bool(cell) and mark not in options[cell] for cell in cells]
+        self.refuse(field, is_other, f"does not go with the decimal mark {mark!r} of the column")
+        values = np.array([options[cell][mark] if cell else math.nan for cell in cells])
+        units = {cell: split_unit(cell)[1] for cell in options}
+        named = [unit for unit in dict.fromkeys(units.values()) if unit]
+        if len(named) == 1 and not headings.heading_unit(self.heading(field)).kinds:
+            return amounts.converted(values, self._factor(field, named[0]))
+        for unit in [None, *named]:
+            rows = np.array([units.get(cell) == unit for cell in cells])
+            values[rows] = amounts.converted(values[rows], self._factor(field, unit))
+        return values

@@ -2,30 +2,202 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import logging
+import os
+from collections.abc import Callable, Iterable, Sequence
+from typing import Self
 
+from bpframe.io.choices import Choices, ColumnChoices, doubt, flag
 from bpframe.io.field import Field
+from bpframe.io.headings import count_known, spellings
+from bpframe.io.matching import Matching
 from bpframe.io.plugin import Flag
-from bpframe.io.sheet import Dialect, Source, load_sheet
-from bpframe.io.table import Table, count_known
+from bpframe.io.sheet import Dialect, Sheet, Source, from_columns, from_rows, from_text, is_path
+from bpframe.io.spelling import heading_key
+from bpframe.io.table import Table
+from bpframe.io.text import FilePath, decode, naming, read_bytes
+from bpframe.io.totals import drop_totals
+from bpframe.io.workbook import SIGNATURE, Workbook, split_sheet
+from bpframe.model.errors import InputError
+
+#: It says at the level INFO which column became what.
+report = logging.getLogger("bpframe.tables")
 
 
 class Tables:
-    """Loads tables under the options of `FLAGS`."""
+    """Loads tables under the options of `FLAGS`. Use it in a `with` block.
+
+    At the end of the block it stops at a column that may have been dropped by mistake, and logs
+    what was read.
+    """
 
     FLAGS = (
         Flag("--encoding", metavar="NAME", help="the code page of the files, such as cp1250"),
         Flag("--delimiter", metavar="MARK", help="what separates cells: a character, or tab"),
         Flag("--decimal", metavar="{point,comma}", help="the decimal mark of tables"),
+        Flag("--sheet", metavar="NAME", help="the sheet of FILE; any TABLE may be BOOK.xlsx:SHEET"),
+        Flag(
+            "--column",
+            dest="columns",
+            action="append",
+            metavar="FIELD=HEADING",
+            help="read a field from this column; may be repeated",
+        ),
+        Flag("--ignore", action="append", metavar="HEADING", help="leave out a column or a sheet"),
+        Flag(
+            "--as-written",
+            action="store_true",
+            help="leave out unknown columns without asking, and convert and doubt nothing",
+        ),
     )
 
-    def __init__(self, **options: str | None) -> None:
-        self.dialect = Dialect(**options)
-        #: Files that were read already, since a pipe cannot be read twice.
-        self.texts: dict[str, str] = {}
+    def __init__(
+        self,
+        *,
+        encoding: str | None = None,
+        delimiter: str | None = None,
+        decimal: str | None = None,
+        sheet: str | None = None,
+        columns: ColumnChoices | None = None,
+        ignore: Iterable[str] | None = None,
+        as_written: bool = False,
+    ) -> None:
+        self.dialect = Dialect(encoding, delimiter, decimal)
+        self.choices = Choices(columns or (), () if ignore is None else ignore, as_written)
+        self._first_sheet = sheet
+        #: Files are kept, since a pipe cannot be read twice.
+        self._files: dict[str, str | Workbook] = {}
+        self._taken: set[tuple[str, str]] = set()
+        self.loaded: list[Table] = []
 
-    def load(self, source: Source, fields: Sequence[Field]) -> Table:
-        """A file or named columns, matched to fields."""
-        text = self.texts.get(str(source))
-        sheet = load_sheet(source, self.dialect, lambda row: count_known(row, fields), text)
-        return Table.matched(sheet, fields)
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
+        if error is not None:
+            return
+        if self._first_sheet is not None:
+            raise InputError("--sheet goes with a workbook, which this file is not")
+        matchings = [table.matching for table in self.loaded]
+        self.choices.refuse_unused(
+            (name for each in matchings for name in each.fields),
+            (label for each in matchings for label in each.sheet.labels),
+        )
+        for table in [] if self.choices.as_written else self.loaded:
+            table.matching.refuse_dropped(table.read)
+        for table in self.loaded:
+            report.info("%s", _description(table))
+        for path, book in self._files.items():
+            names = book.names if isinstance(book, Workbook) else []
+            if unread := [name for name in names if (path, name) not in self._taken]:
+                report.info("%s: sheets left out: %s", path, _listed(map(repr, unread)))
+
+    def load(self, source: Source, fields: Sequence[Field], role: str = "rows") -> Table:
+        """A file, a sheet or named columns, matched to fields. `role` is what its rows are."""
+        return self.table(
+            self.sheet(source, lambda row: count_known(row, fields), role), fields, role
+        )
+
+    def table(self, sheet: Sheet, fields: Sequence[Field], role: str) -> Table:
+        """A sheet matched to fields, without its rows of totals."""
+        matching = Matching(sheet, fields, self.choices, role)
+        if not self.choices.as_written:
+            drop_totals(matching)
+        self.loaded.append(Table(matching))
+        return self.loaded[-1]
+
+    def open(self, path: FilePath) -> str | Workbook:
+        """The text or the workbook in a file."""
+        name = self._locate(path)[0]
+        if name not in self._files:
+            with naming(name):
+                data = read_bytes(name)
+                is_book = data.startswith(SIGNATURE)
+                self._files[name] = (
+                    Workbook(data) if is_book else decode(data, self.dialect.encoding, name)
+                )
+        return self._files[name]
+
+    def companion(self, path: FilePath, role: str) -> str | None:
+        """The sheet beside the main one that is titled like a further table, such as `Sites`."""
+        book, (name, chosen) = self.open(path), self._locate(path)
+        if isinstance(book, str) or len(book.names) < 2:
+            return None
+        ignored, main = (
+            self.choices.ignored(book.names),
+            book.find(self._first_sheet or chosen or ""),
+        )
+        for index, title in enumerate(book.names):
+            if index not in ignored and title != main and spellings(title) & spellings(role):
+                self._taken.add((name, title))
+                return title
+        return None
+
+    def sheet(self, source: Source, known: Callable[[list[str]], int], role: str) -> Sheet:
+        """The cells of a source. Its header is the early row that `known` rates highest."""
+        if not is_path(source):
+            return from_columns(source, self.dialect)  # type: ignore[arg-type]
+
+        def score(row: list[str]) -> int:
+            return known(row) + len(self.choices.headings.intersection(map(heading_key, row)))
+
+        content, (name, title) = self.open(source), self._locate(source)
+        with naming(name):
+            if isinstance(content, str):
+                return from_text(name, content, self.dialect, score)
+            is_first = not self.loaded
+            if is_first and self._first_sheet is not None:
+                title, self._first_sheet = self._first_sheet, None
+            titles = [content.find(title)] if title else self._likely(name, content, score, role)
+            if not titles or titles[0] is None:
+                names = _listed(map(repr, content.names))
+                raise InputError(f"there is no sheet {title or f'for the {role}'!r}, only {names}")
+            if len(titles) > 1:
+                cause = f"{name}: the {role} could be on the sheets {_listed(map(repr, titles))}"
+                chosen = (
+                    ("--sheet", titles[0]) if is_first else (f"--{role}", f"{name}:{titles[0]}")
+                )
+                doubt(f"{cause}. For the first", *flag(*chosen))
+            self._taken.add((name, titles[0]))
+            return from_rows(f"{name}:{titles[0]}", content.rows(titles[0]), self.dialect, score)
+
+    def _likely(
+        self, name: str, book: Workbook, score: Callable[[list[str]], int], role: str
+    ) -> Sequence[str]:
+        """The sheets that could hold a table: by their title, or else by their headings."""
+        ignored = self.choices.ignored(book.names)
+        titles = [title for index, title in enumerate(book.names) if index not in ignored]
+        if titled := [title for title in titles if spellings(title) & spellings(role)]:
+            return titled
+        titles = [title for title in titles if (name, title) not in self._taken] or titles
+        titles = [title for title in titles if any(map(any, book.rows(title)))]
+        scores = {title: max(map(score, book.rows(title)[:100])) for title in titles}
+        best = max(scores.values(), default=0)
+        # A sheet with one heading less may be the same table in another year.
+        rivals = [title for title in titles if scores[title] >= min(max(best - 1, 2), best)]
+        rivals.sort(key=lambda title: -scores[title])
+        return rivals
+
+    def _locate(self, path: FilePath) -> tuple[str, str | None]:
+        """The file and any sheet that a name means. A bare title is a sheet of the first file."""
+        name = os.fspath(path)
+        for first, book in list(self._files.items())[:1]:
+            if isinstance(book, Workbook) and book.find(name) and not os.path.isfile(name):
+                return first, name
+        return (name, None) if os.path.exists(name) else split_sheet(name)
+
+
+def _description(table: Table) -> str:
+    matching = table.matching
+    columns = sorted((c, name) for name, c in matching.columns.items() if name in table.read)
+    read = (f"{name} from {matching.sheet.labels[column]!r}" for column, name in columns)
+    used = {column for column, _ in columns}
+    unread = (c for c in range(len(matching.sheet.header)) if c not in used and matching.sample(c))
+    left_out = _listed(repr(matching.sheet.labels[column]) for column in unread)
+    text = f"{matching.sheet.name}: {len(table):,} rows of {matching.role}: {_listed(read)}"
+    return f"{text}; left out: {left_out}" if left_out else text
+
+
+def _listed(texts: Iterable[str], most: int = 12) -> str:
+    texts = list(texts)
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if texts[most:] else "")

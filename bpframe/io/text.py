@@ -27,8 +27,8 @@ _BYTE_ORDER_MARKS = (
 # Bytes that Windows-1252 lacks, a run of another script, or UTF-8 beside a stray byte.
 _NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{3}|[\xc2-\xc5][\x80-\xbf]")
 _NOT_TEXT = {
-    b"PK\x03\x04": "a workbook or a zip archive: save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook: save the sheet as CSV",
+    b"PK\x03\x04": "a workbook or a zip archive, but text is expected",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook: save it as plain .xlsx or CSV",
     b"\x1f\x8b": "compressed: unpack it first",
 }
 
@@ -50,28 +50,38 @@ def naming(path: object) -> Iterator[None]:
         raise FileError(f"{path}: {error.strerror or error}") from None
 
 
+def read_bytes(path: FilePath) -> bytes:
+    """A file's content, which must be within the limit."""
+    with naming(path), open(os.fspath(path), "rb") as file:
+        is_too_large = os.fstat(file.fileno()).st_size > MOST_BYTES
+        data = bytearray()
+        while not is_too_large and (chunk := file.read(2**20)):
+            data += chunk
+            is_too_large = len(data) > MOST_BYTES
+        if is_too_large:
+            raise InputError(f"the file is larger than the limit of {MOST_BYTES:,} bytes")
+        return bytes(data)
+
+
 def read_text(path: FilePath, encoding: str | None = None) -> str:
     """A file's text with plain line ends, less its byte-order mark and any padding at its end."""
     with naming(path):
-        with open(os.fspath(path), "rb") as file:
-            is_too_large = os.fstat(file.fileno()).st_size > MOST_BYTES
-            data = bytearray()
-            while not is_too_large and (chunk := file.read(2**20)):
-                data += chunk
-                is_too_large = len(data) > MOST_BYTES
-        if is_too_large:
-            raise InputError(f"the file is larger than the limit of {MOST_BYTES:,} bytes")
-        for signature, cause in _NOT_TEXT.items():
-            if data.startswith(signature):
-                raise InputError(f"the file is {cause}")
-        text = _decode(data, encoding, path).lstrip("\ufeff").rstrip("\0\x1a \r\n")
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-        if not text.strip():
-            raise InputError("the file is empty")
-        return text
+        return decode(read_bytes(path), encoding, path)
 
 
-def _decode(data: bytearray, encoding: str | None, path: FilePath) -> str:
+def decode(data: bytes, encoding: str | None, path: FilePath) -> str:
+    """What `read_text` makes of a file's content."""
+    for signature, cause in _NOT_TEXT.items():
+        if data.startswith(signature):
+            raise InputError(f"the file is {cause}")
+    text = _decode(data, encoding, path).lstrip("\ufeff").rstrip("\0\x1a \r\n")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text
+
+
+def _decode(data: bytes, encoding: str | None, path: FilePath) -> str:
     marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(data)
     try:
@@ -91,7 +101,7 @@ def _decode(data: bytearray, encoding: str | None, path: FilePath) -> str:
     return data.decode("cp1252")
 
 
-def _unmarked_utf16(data: bytearray) -> str | None:
+def _unmarked_utf16(data: bytes) -> str | None:
     """Latin text in UTF-16 has a zero in every other byte."""
     even, odd = data[0:200:2], data[1:200:2]
     for name, low, high in ("utf-16-le", even, odd), ("utf-16-be", odd, even):

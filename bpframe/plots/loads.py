@@ -36,5 +36,5 @@ def draw_loads(
         shown = rows[:: len(names) // 15]
         axes.set_yticks(shown, [caption(names[row]) for row in shown])
     # A capacity that stands for "no limit" would squeeze the bars out of sight.
-    reach = max(filled.max(), min(capacities.max(), 3 * filled.max())) or 1
+    reach = max(fullest := filled.max(initial=0), min(capacities.max(initial=0), 3 * fullest)) or 1
     axes.set(xlabel="load", xlim=(0, 1.03 * reach), ylim=(len(names) - 0.4, -0.6))

@@ -7,20 +7,26 @@ from bpframe.io.cost_table import Side, read_costs
 from bpframe.io.field import Field
 from bpframe.io.layouts import Layout
 from bpframe.io.overview import aligned
+from bpframe.io.points import POINT_FIELDS, read_points
+from bpframe.io.sheet import Source
 from bpframe.io.solutions import write_table
 from bpframe.io.table import Table
 from bpframe.io.tables import Tables
 from bpframe.io.text import read_text, write_text
+from bpframe.model import numerics
 from bpframe.model.scaling import cost_step, scale_weights
 from bpframe.plots.canvas import add_boxes, add_legend, canvas, caption, colour
 from bpframe.plugins.data import Data
-from bpframe.plugins.instance import DataInstance
+from bpframe.plugins.distances import distances
+from bpframe.plugins.instance import Columns, DataInstance
 from bpframe.plugins.random import seeded
-from bpframe.plugins.reader import Reader
+from bpframe.plugins.reader import Reader, TextFormat
 
 __all__ = [
+    "POINT_FIELDS",
     "AssignmentHeuristic",
     "Budget",
+    "Columns",
     "Data",
     "DataInstance",
     "Field",
@@ -28,8 +34,10 @@ __all__ = [
     "Places",
     "Reader",
     "Side",
+    "Source",
     "Table",
     "Tables",
+    "TextFormat",
     "add_boxes",
     "add_legend",
     "aligned",
@@ -37,7 +45,10 @@ __all__ = [
     "caption",
     "colour",
     "cost_step",
+    "distances",
+    "numerics",
     "read_costs",
+    "read_points",
     "read_text",
     "scale_weights",
     "seeded",

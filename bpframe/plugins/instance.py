@@ -12,7 +12,7 @@ import numpy as np
 from bpframe.io import documents
 from bpframe.io.field import Field
 from bpframe.io.overview import aligned
-from bpframe.io.solutions import is_json, parse_solution, write_table
+from bpframe.io.solutions import TABLE_SUFFIXES, is_json, parse_solution, write_table
 from bpframe.io.table import Table
 from bpframe.io.tables import Tables
 from bpframe.io.text import FilePath, naming, read_text, write_text
@@ -43,6 +43,10 @@ class DataInstance(Instance[SolutionT]):
     solution_type: type[SolutionT]
     #: The columns that `solution_from_table` reads.
     solution_fields: ClassVar[tuple[Field, ...]] = ()
+    #: The suffix of the format of `solution_text`, if there is one.
+    solution_suffix: ClassVar[str | None] = None
+    #: Arguments that count only once they are given. Adding one leaves checkpoints valid.
+    extras: ClassVar[tuple[str, ...]] = ()
     declared: ClassVar[dict[str, Data[Any]]] = {}
     __signature__: ClassVar[Signature]
 
@@ -78,7 +82,8 @@ class DataInstance(Instance[SolutionT]):
 
     def arguments(self) -> dict[str, Any]:
         """The keyword arguments that build this instance again."""
-        return {name: getattr(self, name) for name in self.declared}
+        values = {name: getattr(self, name) for name in self.declared}
+        return {name: v for name, v in values.items() if v is not None or name not in self.extras}
 
     def replace(self, **changes: Any) -> Self:
         """A new instance with some arguments changed."""
@@ -96,6 +101,12 @@ class DataInstance(Instance[SolutionT]):
         """The inverse of `to_json`."""
         required = [name for name, each in cls.declared.items() if each.default is REQUIRED]
         documents.check_keys("the instance", content, required, cls.declared)
+        for name, values in content.items():
+            field = cls.declared[name].field
+            if (
+                field and field.infinite and isinstance(values, list)
+            ):  # JSON writes infinity as null
+                content[name] = [np.inf if each is None else each for each in values]
         return cls(**content)
 
     def plain_text(self) -> str:
@@ -106,7 +117,7 @@ class DataInstance(Instance[SolutionT]):
         """Save the instance: as JSON if the name ends in `.json`, or else in its plain layout."""
         with naming(path):
             suffix, format = Path(path).suffix.lower(), documents.INSTANCE_FORMAT
-            if suffix in (".csv", ".tsv", ".tab", ".xlsx"):
+            if suffix in (".csv", ".tsv", ".tab", ".xlsx", ".ods"):
                 raise InputError("an instance is written as .json or plain numbers, not as a table")
             if suffix != ".json":
                 return write_text(path, self.plain_text())
@@ -123,6 +134,14 @@ class DataInstance(Instance[SolutionT]):
     def solution_from_table(self, table: Table) -> SolutionT:
         """The inverse of `table`."""
         raise InputError(f"{type(self).__name__} reads solutions from JSON only")
+
+    def solution_text(self, solution: SolutionT) -> str:
+        """A solution in the format of `solution_suffix`."""
+        raise NotImplementedError
+
+    def solution_from_text(self, text: str) -> SolutionT:
+        """The inverse of `solution_text`."""
+        raise NotImplementedError
 
     def draw(self, solution: SolutionT, objective: float, axes: Axes) -> None:
         """What `plot` shows."""
@@ -163,12 +182,15 @@ class DataInstance(Instance[SolutionT]):
         return self.solution_type(**{name: data[name] for name in names})
 
     def write_solution(self, solution: SolutionT, path: FilePath) -> None:
-        """Save a feasible solution as `.csv` or `.json`."""
+        """Save a feasible solution as `.csv`, `.xlsx` or `.json`."""
         suffix = Path(path).suffix.lower()
-        if suffix == ".csv":
+        if suffix in TABLE_SUFFIXES:
             return write_table(path, self.table(solution))
+        if suffix == self.solution_suffix:
+            self.evaluate(solution)
+            return write_text(path, self.solution_text(solution))
         if suffix != ".json":
-            raise InputError(f"{path}: a solution file must end in .csv or .json")
+            raise InputError(f"{path}: a solution file must end in .csv, .xlsx or .json")
         content = {
             "objective": self.evaluate(solution),
             "solution": self.solution_to_json(solution),
@@ -176,13 +198,14 @@ class DataInstance(Instance[SolutionT]):
         write_text(path, documents.format_document(documents.SOLUTION_FORMAT, self.kind, content))
 
     def read_solution(self, path: FilePath) -> SolutionT:
-        """Load a solution from CSV or JSON. `evaluate` tells whether it is feasible."""
+        """Load a solution from a table or JSON. `evaluate` tells whether it is feasible."""
         with naming(path):
-            tables = Tables()
-            tables.texts[str(path)] = text = read_text(path)
-            if is_json(path, text):
+            if Path(path).suffix.lower() == self.solution_suffix:
+                return self.solution_from_text(read_text(path))
+            tables = Tables(as_written=True)
+            if isinstance(text := tables.open(path), str) and is_json(path, text):
                 return self.solution_from_json(parse_solution(text, self.kind)[0])
-            return self.solution_from_table(tables.load(path, self.solution_fields))
+            return self.solution_from_table(tables.load(path, self.solution_fields, "solution"))
 
     def check_type(self, solution: object) -> None:
         """Refuse what is not a `solution_type`."""

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Sequence
 from inspect import Parameter, signature
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 from bpframe.io.documents import INSTANCE_FORMAT, open_document, parse_object
 from bpframe.io.layouts import Layout, instance_index, read_layout
@@ -14,7 +14,7 @@ from bpframe.io.numbers import Numbers
 from bpframe.io.plugin import Flag, Plugin
 from bpframe.io.sheet import Source, is_path
 from bpframe.io.tables import Tables
-from bpframe.io.text import naming, read_text
+from bpframe.io.text import FilePath, naming
 from bpframe.model.errors import InputError
 from bpframe.plugins.instance import DataInstance
 
@@ -22,6 +22,14 @@ InstanceT = TypeVar("InstanceT", bound=DataInstance[Any])
 
 _FIRST_DATA = re.compile(r"^[^\S\n]*([^#\s]\S*)", re.MULTILINE)
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab")
+
+
+class TextFormat(NamedTuple):
+    """A format with words: its `--format` name, `fits(text)`, and `parse(text, given flags)`."""
+
+    name: str
+    fits: Callable[[str], bool]
+    parse: Callable[[str, dict[str, Any]], Any]
 
 
 class Reader(Generic[InstanceT]):
@@ -36,9 +44,12 @@ class Reader(Generic[InstanceT]):
     from_tables
         `from_tables(tables, source, given)` builds an instance, given the values of the flags.
     table_flags
-        Flags that only `from_tables` uses, and that other formats refuse.
+        Flags that only `from_tables` uses, and that other formats refuse. One with the metavar
+        `TABLE` is by default the workbook's sheet of its name.
     flags, changes
         Further flags, and `changes(instance, tables, given)`, the arguments that they replace.
+    texts
+        The formats that are neither tables nor plain numbers.
     """
 
     def __init__(
@@ -49,11 +60,18 @@ class Reader(Generic[InstanceT]):
         table_flags: Sequence[Flag] = (),
         flags: Sequence[Flag] = (),
         changes: Callable[[InstanceT, Tables, dict[str, Any]], dict[str, Any]] | None = None,
+        texts: Sequence[TextFormat] = (),
     ) -> None:
         self._kind, self._layouts, self._from_tables = kind, layouts, from_tables
         self._table_flags, self._changes = table_flags, changes
         self._replacing = {name: each.flag for name, each in kind.declared.items() if each.flag}
-        self._formats = [*dict.fromkeys(layout.name for layout in layouts), "csv", "json"]
+        self._texts = {each.name: each for each in texts}
+        self._formats = [
+            *self._texts,
+            *dict.fromkeys(layout.name for layout in layouts),
+            "csv",
+            "json",
+        ]
         self._flags = [*table_flags, *self._replacing.values(), *flags, *Tables.FLAGS]
         *leading, _ = (p.replace(annotation=p.empty) for p in signature(self).parameters.values())
         keywords = (
@@ -72,21 +90,24 @@ class Reader(Generic[InstanceT]):
         if format not in (None, *self._formats):
             raise InputError(f"--format must be one of {', '.join(self._formats)}, not {format!r}")
         given = {key: each for key, each in flags.items() if each is not None and each is not False}
-        tables = Tables(**{key: given[key] for f in Tables.FLAGS if (key := f.keyword) in given})
-        if is_path(path):
-            with naming(path):
-                result = self._from_file(Path(path), format, instance, tables, given)
-        else:
-            result = self._from_tables(tables, path, given)
-        changes = {n: given[f.keyword] for n, f in self._replacing.items() if f.keyword in given}
-        changes |= self._changes(result, tables, given) if self._changes else {}
+        options = {key: given[key] for flag in Tables.FLAGS if (key := flag.keyword) in given}
+        with Tables(**options) as tables:
+            if is_path(path):
+                with naming(path):
+                    result = self._from_file(path, format, instance, tables, given)
+            else:
+                result = self._from_tables(tables, path, given)
+            replacing = self._replacing.items()
+            changes = {name: given[f.keyword] for name, f in replacing if f.keyword in given}
+            changes |= self._changes(result, tables, given) if self._changes else {}
         return result.replace(**changes) if changes else result
 
-    def plugin(self, read: Callable[..., InstanceT] | None = None, **details: Any) -> Plugin:
+    def plugin(self, **details: Any) -> Plugin:
         """The problem on the command line. `details` are further arguments of `Plugin`."""
         kind = self._kind
+        own = kind.write_solution, lambda instance, path: (instance.read_solution(path), None)
         return Plugin(
-            read or self,
+            self,
             flags=(
                 Flag("--format", choices=self._formats, help="by default the only one that fits"),
                 Flag("--instance", type=int, metavar="K", help="which of several in FILE, from 1"),
@@ -100,25 +121,39 @@ class Reader(Generic[InstanceT]):
             plot=kind.plot,
             write=kind.write,
             kind=kind.kind,
+            solution_formats={kind.solution_suffix: own} if kind.solution_suffix else {},
             **details,
         )
 
     def _from_file(
-        self, path: Path, format: str | None, number: int | None, tables: Tables, given: Any
+        self, path: FilePath, format: str | None, number: int | None, tables: Tables, given: Any
     ) -> InstanceT:
-        tables.texts[str(path)] = text = read_text(path, tables.dialect.encoding)
-        format = format or _family(text, path.suffix.lower())
-        if format in ("csv", "json"):
+        text, suffix = tables.open(path), Path(path).suffix.lower()
+        if not isinstance(text, str):
+            if format not in (None, "csv"):
+                raise InputError(f"the file is a workbook, which --format {format} does not read")
+            for key in (f.keyword for f in self._flags if f.settings.get("metavar") == "TABLE"):
+                if key not in given and (sheet := tables.companion(path, key)):
+                    given[key] = sheet
+            text, format = "", "csv"
+        elif format is None and suffix not in (*_TABLE_SUFFIXES, ".json"):
+            format = next((name for name, each in self._texts.items() if each.fits(text)), None)
+        format = format or _family(text, suffix)
+        if format in ("csv", "json", *self._texts):
             instance_index(number, 1)
         if format == "csv":
             return self._from_tables(tables, path, given)
         for flag in self._table_flags:
             if flag.keyword in given:
-                raise InputError(f"{flag.names[0]} goes with a CSV table, which this file is not")
+                raise InputError(f"{flag.names[0]} goes with a table, which this file is not")
         if format == "json":
             content = open_document(parse_object(text), INSTANCE_FORMAT, self._kind.kind)
             return self._kind.from_json(content)
-        return read_layout(Numbers(text, path.suffix.lower(), given), self._layouts, format, number)
+        if format in self._texts:
+            return cast(InstanceT, self._texts[format].parse(text, given))
+        if not self._layouts:
+            raise InputError(f"the file is in none of the formats {', '.join(self._formats)}")
+        return read_layout(Numbers(text, suffix, given), self._layouts, format, number)
 
 
 def _family(text: str, suffix: str) -> str | None:

@@ -53,14 +53,16 @@ def label(noun: str, names: Sequence[str] | None, index: int | np.integer[Any]) 
     return f"{noun} {index}" if names is None else f"{noun} {names[int(index)]!r}"
 
 
-def check_indices(name: str, values: Integers, length: int, limit: int) -> None:
-    """Refuse a solution's list unless it holds `length` indices below `limit`."""
+def check_indices(name: str, values: Integers, length: int, limit: int, least: int = 0) -> None:
+    """Refuse a solution's list unless it holds `length` indices from `least` to below `limit`."""
     if len(values) != length:
         raise InvalidSolutionError(f"{name} must have {length} entries, not {len(values)}")
-    outside = np.flatnonzero((values < 0) | (values >= limit))
+    outside = np.flatnonzero((values < least) | (values >= limit))
     if outside.size:
         index = outside[0]
-        raise InvalidSolutionError(f"{name}[{index}] is {values[index]}, not in 0 to {limit - 1}")
+        raise InvalidSolutionError(
+            f"{name}[{index}] is {values[index]}, not in {least} to {limit - 1}"
+        )
 
 
 def loads(assignment: Integers, weights: Any, count: int) -> Any:
@@ -71,15 +73,8 @@ def loads(assignment: Integers, weights: Any, count: int) -> Any:
 
 
 def named(names: Sequence[str] | None, indices: Integers) -> list[Any]:
-    """The names of some items, or their indices where there are no names."""
-    return [index if names is None else names[index] for index in indices.tolist()]
-
-
-def shortfall(needs: str, need: float, owners: str, capacity: float) -> str:
-    """Words for capacity that cannot hold the total weight."""
-    if need <= capacity:
-        return f"{needs} {need:.12g}, but {owners} cannot use the odd fractions of their capacity"
-    return (
-        f"capacity falls short by {need - capacity:.12g}: "
-        f"{needs} {need:.12g}, and {owners} hold {capacity:.12g}"
-    )
+    """The names of some items, or their indices where there are no names. None for -1."""
+    return [
+        None if index < 0 else index if names is None else names[index]
+        for index in indices.tolist()
+    ]

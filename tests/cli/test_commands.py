@@ -11,7 +11,7 @@ from support.files import DATA, LAYOUTS, STORED, saved
 
 import bpframe
 from bpframe import Flag, Plugin
-from bpframe.cli import main, registry
+from bpframe.cli import registry
 from bpframe.problems import gap
 
 SMALL = {
@@ -25,20 +25,6 @@ SMALL = {
 # Worked out by hand from the files.
 OPTIMA = {"gap": 9, "mgap": 6, "cpmp": 1, "sscflp": 45, "strip": 19, "openend": 1}
 GAP = "gap", DATA / "gap.txt"
-
-
-@pytest.fixture
-def run(capfd, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def command(*arguments):
-        try:
-            status = main(list(map(str, arguments)))
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capfd.readouterr()
-
-    return command
 
 
 @pytest.mark.parametrize("problem", SMALL)
@@ -128,9 +114,9 @@ def test_check_rejects(content, reason, run, tmp_path):
         (["solve", *GAP, "--time-limit", "-1"], "time_limit must be"),
         (["solve", *GAP, "--gap", "nan"], "gap must be"),
         (["solve", *GAP, "--sites", "a"], "unrecognized arguments: --sites"),
-        (["solve", *GAP, "--agents", "a"], "--agents goes with a CSV table"),
+        (["solve", *GAP, "--agents", "a"], "--agents goes with a table"),
         (["solve", *GAP, "-o", "absent/a.csv"], "its folder does not exist"),
-        (["solve", *GAP, "-o", "a.xlsx"], "must end in"),
+        (["solve", *GAP, "-o", "a.docx"], "must end in"),
         (["solve", *GAP, "--start", STORED / "gap-solution.json"], "gap-solution.json: assignment"),
         (["solve", "gap", "a.csv", "-o", "a.csv"], "would overwrite"),
         (["solve", "cpmp", DATA / "towns.csv", "--capacity", 99], "give -p"),
@@ -185,6 +171,13 @@ def test_starting_imports_nothing_heavy(arguments, output, unwanted):
     assert re.fullmatch(output, done.stdout, re.DOTALL)
     heavy = ["pyscipopt", "highspy", "networkx", "matplotlib", "distributed", *unwanted]
     assert [name for name in heavy if name in done.stderr] == []
+
+
+@pytest.mark.parametrize("redirection", ["| true", "2>&1 | true", ">&-", ">&- 2>&-"])
+def test_the_output_file_is_written_though_nobody_reads_the_streams(redirection, tmp_path):
+    command = shlex.join(map(str, [sys.executable, "-m", "bpframe", "solve", *GAP]))
+    subprocess.run(f"{command} -o a.json {redirection}", shell=True, cwd=tmp_path, check=True)
+    assert json.loads((tmp_path / "a.json").read_text())["status"] == "optimal"
 
 
 def read_chattily(path, profits=False):

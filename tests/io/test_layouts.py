@@ -73,7 +73,7 @@ def test_a_number_too_few_or_too_many(name, tmp_path):
         ("1 2\n1 2,5\n3 4\n5", "found '2,5'"),
         ("1.5 2\n1 2\n3 4\n5", "whole number"),
         (" \n", "empty"),
-        ("PK\x03\x04", "save the sheet as CSV"),
+        ("PK\x03\x04", "no readable .xlsx or .ods workbook"),
     ],
 )
 def test_bad_files_name_the_place(text, message, tmp_path):

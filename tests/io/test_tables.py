@@ -1,5 +1,3 @@
-import logging
-
 import numpy as np
 import pytest
 from support.files import DATA, saved
@@ -62,7 +60,6 @@ def test_a_table_as_people_save_it(form, tmp_path):
         (CLEAN.replace("demand", "demand,Demand"), "could be the demand column"),
         (CLEAN.replace("x,y", "lat,y"), "need the columns x and y"),
         (CLEAN.replace("x,y", "lat,lon").replace(",3,", ",93,"), "line 3, .* beyond 90 degrees"),
-        (CLEAN + "Total,3,-4,1502.5\n", "line 4: this row holds totals"),
         (SEMICOLONS.replace("1500", "1.5"), "line 3, .* decimal mark"),
         (CLEAN.replace("Zoë", "Zo\0"), "line 2: a NUL byte"),
         (CLEAN.encode() + b"\xeb,1,1,1", "line 2: .* --encoding"),
@@ -88,12 +85,6 @@ def test_other_code_pages_ask_for_the_flag(name, encoding, tmp_path):
     with pytest.raises(InputError, match="--encoding"):
         read_customers(tmp_path, content)
     assert read_customers(tmp_path, content, encoding=encoding).customer_names == (name,)
-
-
-def test_a_misspelt_column_is_not_dropped_in_silence(tmp_path, caplog):
-    with caplog.at_level(logging.WARNING, "bpframe"):
-        read_customers(tmp_path, "x,y,demand,fixed cots\n0,0,1,5")
-    assert "'fixed cots' is ignored" in caplog.text
 
 
 @pytest.mark.parametrize(

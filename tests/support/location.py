@@ -61,8 +61,12 @@ def mip_optimum(instance):
     y = [model.addVar(vtype="B", obj=cost) for cost in instance.fixed_costs]
     x = [[model.addVar(vtype="B", obj=cost) for cost in row] for row in instance.costs]
     demands = instance.integer_demands.tolist()
-    for j in range(n):
-        model.addCons(total(x[i][j] for i in range(m)) == 1)
+    for j, penalty in enumerate([np.inf] * n if instance.penalties is None else instance.penalties):
+        unserved = model.addVar(obj=penalty) if penalty < np.inf else 0
+        model.addCons(total(x[i][j] for i in range(m)) + unserved == 1)
+    for sites, value in (instance.must_open, 1), (instance.must_close, 0):
+        for site in sites or ():
+            model.addCons(y[site] == value)
     for i in range(m):
         load = total(demands[j] * x[i][j] for j in range(n))
         model.addCons(load <= int(instance.integer_capacities[i]) * y[i])

@@ -20,7 +20,7 @@ class AssignmentCompactModel(CompactModel[SolutionT]):
 
     def __init__(self, instance: AssignmentData[SolutionT]) -> None:
         super().__init__(instance.kind, maximize=instance.maximize)
-        self._instance = instance
+        self._instance, instance = instance, instance.core
         weights, capacities = instance.integer_weights, instance.integer_capacities
         agents, tasks = weights.shape[:2]
         possible = instance.allowed & (capacities >= weights.T).T

@@ -37,43 +37,51 @@ class AssignmentInstance(AssignmentData[SolutionT]):
 
     def plain_text(self) -> str:
         """The `orlib` layout, in which a forbidden choice is one that is too heavy."""
+        if self.penalties is not None:
+            return super().plain_text()
         weights = np.where(self.allowed, self.weights, np.floor(self.capacities.max()) + 1)
         matrices = (each.reshape(len(weights), -1) for each in (self.costs, weights))
         return format_rows(weights.shape, *matrices, self.capacities)
 
     def solution_columns(self, solution: SolutionT) -> Columns:
         """Each task's agent, with its weight and cost there."""
-        agents, tasks, *levels = chosen = self.choices(solution)
+        chosen, (agents, *levels) = self.choices(solution), vars(solution).values()
         return {
-            "task": named(self.task_names, tasks),
+            "task": named(self.task_names, chosen[1]),
             "agent": named(self.agent_names, agents),
             **({"level": named(self._level_names(), levels[0])} if levels else {}),
-            "weight": self.weights[chosen].tolist(),
-            self._objective_word(): self.costs[chosen].tolist(),
+            "weight": self.core.weights[chosen].tolist(),
+            self._objective_word(): self.core.costs[chosen].tolist(),
         }
 
     def overview(self, solution: SolutionT) -> Columns:
-        """Each agent's tasks, load and cost."""
-        chosen, count = self.choices(solution), len(self.costs)
+        """Each agent's tasks, load and cost; first those left undone, if any."""
+        chosen, core, count = self.choices(solution), self.core, len(self.core.costs)
+        undone = int((solution.assignment < 0).any())
+        agents = np.arange(-undone, len(self.costs))
         return {
-            "agent": named(self.agent_names, np.arange(count)),
-            "tasks": np.bincount(chosen[0], minlength=count).tolist(),
-            "load": loads(chosen[0], self.weights[chosen], count).tolist(),
-            "capacity": self.capacities.tolist(),
-            self._objective_word(): loads(chosen[0], self.costs[chosen], count).tolist(),
+            "agent": ["(undone)"] * undone + named(self.agent_names, agents[undone:]),
+            "tasks": np.bincount(chosen[0], minlength=count)[agents].tolist(),
+            "load": loads(chosen[0], core.weights[chosen], count)[agents].tolist(),
+            "capacity": [None] * undone + self.capacities.tolist(),
+            self._objective_word(): loads(chosen[0], core.costs[chosen], count)[agents].tolist(),
         }
 
     def solution_from_table(self, table: Table) -> SolutionT:
         agents, tasks, *levels = self.costs.shape
         rows = table.rows_of("task", self.task_names, tasks)
-        chosen = [table.indices("agent", self.agent_names, agents)]
-        chosen += [table.indices("level", self._level_names(), count) for count in levels]
+        optional = self.penalties is not None
+        chosen = [table.indices("agent", self.agent_names, agents, optional=optional)]
+        chosen += [
+            table.indices("level", self._level_names(), n, optional=optional) for n in levels
+        ]
         return self.solution_type(*(each[rows] for each in chosen))
 
     def draw(self, solution: SolutionT, objective: float, axes: Axes) -> None:
         """A bar for each agent, with a piece for each of its tasks, coloured by level."""
         chosen = self.choices(solution)
-        order = np.argsort(-self.weights[chosen], kind="stable")
+        order = np.argsort(-self.core.weights[chosen], kind="stable")
+        order = order[solution.assignment[order] >= 0]
         agents, tasks, *levels = chosen = tuple(each[order] for each in chosen)
         names = self.agent_names or range(len(self.costs))
         colours = [colour(level) for each in levels for level in each]

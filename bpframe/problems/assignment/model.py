@@ -31,7 +31,7 @@ from bpframe.problems.assignment.data import AssignmentData, SolutionT
 class AgentProblem(Problem[SolutionT]):
     """A row for each task, and for each agent a block that is used once, perhaps empty.
 
-    `usable` marks the choices of the instance that are worth pricing.
+    `usable` marks the choices of the instance's `core` that are worth pricing.
     """
 
     def __init__(
@@ -44,7 +44,7 @@ class AgentProblem(Problem[SolutionT]):
         self.instance = instance
         agents, tasks = usable.shape[:2]
         usable = usable.reshape(agents, tasks, -1)
-        costs = instance.costs.reshape(usable.shape)
+        costs = instance.core.costs.reshape(usable.shape)
         sign = -1.0 if instance.maximize else 1.0
         worst = np.where(usable, sign * costs, (sign * costs).min()).max(axis=(0, 2))
         super().__init__(
@@ -58,7 +58,7 @@ class AgentProblem(Problem[SolutionT]):
             scale=typical_cost(np.where(usable, costs, 0).swapaxes(0, 1)),
             branching=[
                 ListedPairBranching(),
-                AssignmentBranching(instance.weights.reshape(usable.shape).mean(axis=2)),
+                AssignmentBranching(instance.core.weights.reshape(usable.shape).mean(axis=2)),
             ],
             heuristics=heuristics,
         )
@@ -72,7 +72,7 @@ class AgentProblem(Problem[SolutionT]):
 
     def encode(self, solution: SolutionT) -> Selection:
         chosen, columns = self.instance.choices(solution), []
-        costs = self.instance.costs[chosen]
+        costs = self.instance.core.costs[chosen]
         for agent in range(len(self.blocks)):
             tasks = np.flatnonzero(chosen[0] == agent)
             levels = chosen[2][tasks] if len(chosen) > 2 else None

@@ -14,6 +14,7 @@ class GapInstance(AssignmentInstance[GapSolution]):
     ----------
     costs, weights
         `[agent, task]`. An infinite weight, or an infinitely bad cost, forbids the pair.
+        The weights may also be one size for each task.
     capacities
         One for each agent, or one for all.
     allowed
@@ -22,6 +23,9 @@ class GapInstance(AssignmentInstance[GapSolution]):
         Whether the costs are profits.
     agent_names, task_names
         Distinct names for messages and tables.
+    penalties
+        What it costs, or takes from the profit, to leave a task undone: one for each, or one for
+        all. Infinity, the default, means that it must be done.
 
     Attributes
     ----------

@@ -10,8 +10,9 @@ from bpframe.problems.gap.teams import TeamHeuristic
 
 def build_problem(instance: AssignmentData[GapSolution]) -> AgentProblem[GapSolution]:
     """The decomposition of an instance, with its default parts."""
-    weights, capacities = instance.integer_weights, instance.integer_capacities
-    usable = instance.allowed & (weights <= capacities[:, None])
-    pricer = KnapsackPricer(weights, capacities, costs=instance.costs)
+    core = instance.core
+    weights, capacities = core.integer_weights, core.integer_capacities
+    usable = core.allowed & (weights <= capacities[:, None])
+    pricer = KnapsackPricer(weights, capacities, costs=core.costs)
     search = AssignmentHeuristic(instance.places(), instance.solution)
     return AgentProblem(instance, pricer, usable, [search, TeamHeuristic(instance)])

@@ -7,4 +7,4 @@ from bpframe.plugins.solution import ArraySolution
 
 @dataclass(frozen=True, eq=False)
 class GapSolution(ArraySolution):
-    """`assignment[task]` is the task's agent."""
+    """`assignment[task]` is the task's agent, or -1 if it is left undone."""

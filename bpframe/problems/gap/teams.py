@@ -20,7 +20,7 @@ class TeamHeuristic(PartImprovement[GapSolution]):
     """Solves the problem of a random team of agents and their present tasks."""
 
     def __init__(self, instance: AssignmentData[GapSolution]) -> None:
-        self.instance, count = instance, instance.costs.shape[1]
+        self._given, self.instance, count = instance, instance.core, instance.costs.shape[1]
         super().__init__(count, (FIRST_SIZE, min(LAST_SIZE, 0.65 * count)), SMALL_GAP)
 
     def suits(self, solution: GapSolution) -> bool:
@@ -30,7 +30,7 @@ class TeamHeuristic(PartImprovement[GapSolution]):
         return bool(LEAST_AGENTS * tasks <= LAST_SIZE * agents and is_exact)
 
     def improved(self, solution: GapSolution, size: int, run: Run) -> GapSolution:
-        instance, assignment = self.instance, solution.assignment.copy()
+        instance, assignment = self.instance, self._given.choices(solution)[0]
         order = run.random.permutation(len(instance.costs))
         sizes = np.bincount(assignment, minlength=len(order))[order]
         agents = np.sort(order[: sizes.cumsum().searchsorted(size) + 1])
@@ -46,4 +46,4 @@ class TeamHeuristic(PartImprovement[GapSolution]):
         start = GapSolution(agents.searchsorted(assignment[tasks]))
         best = solve_part(part, start, run, method="lagrangean", node_limit=NODE_LIMIT)
         assignment[tasks] = agents[best.assignment]
-        return GapSolution(assignment)
+        return self._given.solution(assignment, assignment)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,14 +10,10 @@ from numpy.typing import ArrayLike
 from bpframe.io import fields
 from bpframe.model.arrays import Floats
 from bpframe.model.errors import InputError
-from bpframe.problems.location.distances import euclidean, great_circle, shortest_paths
+from bpframe.model.numerics import LAST_BITS
+from bpframe.plugins.distances import distances
+from bpframe.problems.location.distances import shortest_paths
 from bpframe.problems.location.instance import LocationInstance
-
-ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
-    "none": np.positive,
-    "down": np.floor,
-    "nearest": lambda value: np.floor(value + 0.5),
-}
 
 
 def from_coordinates(
@@ -30,6 +25,7 @@ def from_coordinates(
     geographic: bool = False,
     rounding: str = "none",
     per_unit: bool = False,
+    max_distance: float | None = None,
     **variants: Any,
 ) -> LocationInstance:
     """An instance whose costs are distances.
@@ -41,17 +37,17 @@ def from_coordinates(
     geographic
         The points are `(longitude, latitude)` in degrees, and distances great-circle kilometres.
     rounding
-        Of distances: `none`, `down` or `nearest`.
+        Of distances: `none`, `down`, `nearest` or `tenths`.
     per_unit
         Multiply each distance by the customer's demand.
+    max_distance
+        Forbid the pairs that are farther apart.
     **variants
         Further arguments of `LocationInstance`, such as `fixed_costs` or `max_sites`.
     """
-    if rounding not in ROUNDINGS:
-        raise InputError(f"rounding must be one of {', '.join(ROUNDINGS)}, not {rounding!r}")
     customers = _points("customers", customers, geographic)
     sites = customers if sites is None else _points("sites", sites, geographic)
-    costs = ROUNDINGS[rounding]((great_circle if geographic else euclidean)(sites, customers))
+    costs = within(distances(sites, customers, geographic, rounding), max_distance)
     return LocationInstance(
         times_demand(costs, demands) if per_unit else costs,
         demands,
@@ -72,6 +68,7 @@ def from_graph(
     sites: list[Any] | None = None,
     fixed_costs: ArrayLike | str | None = None,
     per_unit: bool = False,
+    max_distance: float | None = None,
     **variants: Any,
 ) -> LocationInstance:
     """An instance whose costs are shortest paths from sites to customers in a NetworkX graph.
@@ -86,7 +83,7 @@ def from_graph(
         The edge attribute that holds lengths; 1 where it is absent.
     sites
         The nodes that may open. By default all.
-    per_unit, **variants
+    per_unit, max_distance, **variants
         As in `from_coordinates`.
     """
     nodes = list(graph)
@@ -103,7 +100,7 @@ def from_graph(
         if not graph.is_directed():
             arcs.append((index[head], index[tail], length))
     own_customer = [index[site] for site in sites]
-    costs = shortest_paths(len(nodes), arcs)[own_customer]
+    costs = within(shortest_paths(len(nodes), arcs)[own_customer], max_distance)
     variants = {
         "own_customer": own_customer,
         "site_names": sites,
@@ -117,6 +114,15 @@ def from_graph(
         fixed_costs=_node_values(graph, sites, fixed_costs),
         **variants,
     )
+
+
+def within(lengths: Floats, limit: float | None) -> Floats:
+    """The lengths up to a limit, and infinity for the others."""
+    if limit is None:
+        return lengths
+    if not fields.floats("max_distance", limit, ()) >= 0:
+        raise InputError(f"max_distance must be a number from 0 up, not {limit}")
+    return np.where(lengths <= limit * (1 + LAST_BITS), lengths, np.inf)
 
 
 def times_demand(unit_costs: Floats, demands: ArrayLike) -> Floats:

@@ -25,9 +25,10 @@ class LocationCompactModel(CompactModel[LocationSolution]):
 
     def __init__(self, instance: LocationData) -> None:
         super().__init__("location")
+        self._given, instance = instance, instance.core
         self._instance = instance
         demands = instance.integer_demands
-        possible = instance.allowed & (demands <= instance.integer_capacities[:, None])
+        possible = instance.usable()
         capacities = np.minimum(instance.integer_capacities, possible @ demands)
         self.opens = self.add_variables("y", instance.fixed_costs, np.ones(len(possible), bool))
         self.serves = self.add_variables("x", instance.costs, possible)
@@ -54,14 +55,9 @@ class LocationCompactModel(CompactModel[LocationSolution]):
         return Rows.from_table("own", np.column_stack([own, self.opens[sites]]), [1, -1], 0, 0)
 
     def _count_rows(self) -> Rows:
-        instance = self._instance
-        inside = np.zeros((1 + len(instance.regions), len(self.opens)), dtype=bool)
-        inside[0] = True
-        limits = [(instance.min_sites, instance.max_sites)]
-        for number, region in enumerate(instance.regions, 1):
-            inside[number, list(region.sites)] = True
-            limits.append((region.min_sites, region.max_sites))
-        least, most = np.array(limits, dtype=float).T
+        regions = self._instance.limits()
+        inside = np.array([np.isin(np.arange(len(self.opens)), each.sites) for each in regions])
+        least, most = np.array([(each.min_sites, each.max_sites) for each in regions], float).T
         # One-sided rows where possible: not every reader of LP files takes ranges.
         lower = np.where(least > 0, least, -np.inf)
         upper = np.where((most < inside.sum(axis=1)) | (most == least), most, np.inf)
@@ -70,9 +66,10 @@ class LocationCompactModel(CompactModel[LocationSolution]):
 
     def decode(self, values: Floats) -> LocationSolution:
         assignment = self.arranged(values, self.serves).argmax(axis=0)
-        return LocationSolution(assignment, np.flatnonzero(values[self.opens] > 0.5))
+        return self._given.solution(assignment, np.flatnonzero(values[self.opens] > 0.5))
 
     def encode(self, solution: LocationSolution) -> Floats:
+        solution = self._given.in_core(solution)
         served = self.serves[solution.assignment, np.arange(self.serves.shape[1])]
         return self.indicator(np.append(served, self.opens[solution.open]))
 
@@ -89,7 +86,7 @@ class LocationCompactModel(CompactModel[LocationSolution]):
         places = Places(instance.costs[sites], instance.integer_demands, capacities, allowed)
         hint = hint._replace(target=hint.target - instance.fixed_costs[sites].sum())
         found = search_assignment(places, self.arranged(hint.values, self.serves[sites]), hint)
-        return None if found is None else LocationSolution(sites[found[0]], sites)
+        return None if found is None else self._given.solution(sites[found[0]], sites)
 
     def _rounded_sites(self, openings: Floats) -> Integers:
         """The most open sites: as many as are open in sum, or more if the demand needs them."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from bpframe.model.arrays import Integers
 from bpframe.model.context import Run
-from bpframe.plugins.improvement import PartImprovement, solve_part
+from bpframe.plugins.improvement import SETUP_WORK, PartImprovement, solve_part
 from bpframe.problems.location.data import LocationData
 from bpframe.problems.location.region import Region
 from bpframe.problems.location.solution import LocationSolution
@@ -21,7 +21,7 @@ class DistrictHeuristic(PartImprovement[LocationSolution]):
     """Frees a few neighbouring clusters and the closed sites among them, and solves that part."""
 
     def __init__(self, instance: LocationData) -> None:
-        self.instance, count = instance, len(instance.demands)
+        self._given, self.instance, count = instance, instance.core, len(instance.demands)
         super().__init__(count, (FIRST_SIZE, min(LAST_SIZE, count / 3)), SMALL_GAP)
 
     def suits(self, solution: LocationSolution) -> bool:
@@ -30,7 +30,11 @@ class DistrictHeuristic(PartImprovement[LocationSolution]):
         return bool(LEAST_CLUSTERS * len(demands) <= LAST_SIZE * len(solution.open) and is_exact)
 
     def improved(self, solution: LocationSolution, size: int, run: Run) -> LocationSolution:
+        solution = self._given.in_core(solution)
         freed, closed, customers = self._district(solution, size, run.random)
+        if not 0 < len(customers) <= 10 * LAST_SIZE:
+            run.work += SETUP_WORK
+            return self._given.solution(solution.assignment, solution.open)
         sites, kept = np.sort(np.append(freed, closed)), np.setdiff1d(solution.open, freed)
         assignment = solution.assignment.copy()
         start = LocationSolution(
@@ -38,7 +42,7 @@ class DistrictHeuristic(PartImprovement[LocationSolution]):
         )
         best = solve_part(self._part(sites, customers, kept), start, run, node_limit=NODE_LIMIT)
         assignment[customers] = sites[best.assignment]
-        return LocationSolution(assignment, np.append(kept, sites[best.open]))
+        return self._given.solution(assignment, np.append(kept, sites[best.open]))
 
     def _district(
         self, solution: LocationSolution, size: int, random: np.random.Generator
@@ -58,7 +62,11 @@ class DistrictHeuristic(PartImprovement[LocationSolution]):
         closed = np.setdiff1d(np.flatnonzero((own < 0) | is_inside[own]), opened)
         pairs = np.ix_(closed, customers)
         reach = np.where(instance.allowed[pairs], instance.costs[pairs], np.inf)
-        return freed, closed[reach.min(axis=1).argsort(kind="stable")[:size]], customers
+        return (
+            freed,
+            closed[reach.min(axis=1, initial=np.inf).argsort(kind="stable")[:size]],
+            customers,
+        )
 
     def _part(self, sites: Integers, customers: Integers, kept: Integers) -> LocationData:
         """The instance on these sorted sites and customers, while the `kept` sites stay open."""
@@ -82,4 +90,6 @@ class DistrictHeuristic(PartImprovement[LocationSolution]):
             concentrators=instance.concentrators,
             own_customer=np.where(own < 0, -1, customers.searchsorted(own)),
             regions=regions,
+            must_open=np.flatnonzero(np.isin(sites, instance.must_open or ())),
+            must_close=np.flatnonzero(np.isin(sites, instance.must_close or ())),
         )

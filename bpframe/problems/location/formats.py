@@ -11,7 +11,8 @@ from bpframe.io.layouts import Builders, Layout
 from bpframe.io.numbers import Cursor
 from bpframe.model.arrays import Floats
 from bpframe.model.errors import InputError
-from bpframe.problems.location.distances import euclidean, shortest_paths
+from bpframe.plugins.distances import distances
+from bpframe.problems.location.distances import shortest_paths
 from bpframe.problems.location.instance import LocationInstance
 
 
@@ -26,7 +27,7 @@ def _medians(
 
 def _distances(points: Floats) -> Floats:
     fields.check_costs("coordinates", points)
-    return euclidean(points, points)
+    return distances(points, points)
 
 
 def _orlib_medians(cursor: Cursor) -> Builders[LocationInstance]:
@@ -48,9 +49,9 @@ def _orlib_medians(cursor: Cursor) -> Builders[LocationInstance]:
 
 def _matrix(cursor: Cursor) -> Builders[LocationInstance]:
     count, p = cursor.header("nodes", "medians")
-    distances = cursor.take("distances", count, count, signed=True)
+    lengths = cursor.take("distances", count, count, signed=True)
     demands = cursor.take("demands", count)
-    return [partial(_medians, distances, demands, cursor.take("capacities", count), p)]
+    return [partial(_medians, lengths, demands, cursor.take("capacities", count), p)]
 
 
 def _coordinates(cursor: Cursor) -> Builders[LocationInstance]:
@@ -71,8 +72,8 @@ def _graph(cursor: Cursor) -> Builders[LocationInstance]:
         for first, second, length in fields.check_costs("edges", rows).tolist():
             tail, head = int(first) - 1, int(second) - 1
             lengths[tail, head] = lengths[head, tail] = length  # the last of a repeated edge holds
-        distances = shortest_paths(count, ((*ends, length) for ends, length in lengths.items()))
-        return _medians(distances, np.ones(count), np.inf, p)
+        paths = shortest_paths(count, ((*ends, length) for ends, length in lengths.items()))
+        return _medians(paths, np.ones(count), np.inf, p)
 
     return [build]
 

@@ -8,9 +8,9 @@ from fractions import Fraction
 import numpy as np
 
 from bpframe.io import fields
+from bpframe.plugins.distances import distances
 from bpframe.plugins.random import known_class, seeded
 from bpframe.problems.location.builders import from_coordinates
-from bpframe.problems.location.distances import euclidean
 from bpframe.problems.location.instance import LocationInstance
 
 MEDIANS_PER_NODE = {
@@ -75,7 +75,7 @@ def _facilities(sites: int, customers: int, ratio: float, seed: int) -> Location
     capacities = np.ceil(sizes * (ratio * demands.sum() / sizes.sum()))
     fixed = random.uniform(0, 90, sites) + random.uniform(100, 110, sites) * np.sqrt(capacities)
     return LocationInstance(
-        np.rint(10 * euclidean(site_points, customer_points) * demands),
+        np.rint(10 * distances(site_points, customer_points) * demands),
         demands,
         capacities,
         fixed_costs=np.rint(fixed),

@@ -53,6 +53,11 @@ class LocationInstance(LocationData):
         Distinct names for messages and tables.
     site_points, customer_points
         `(x, y)` for maps, or `(longitude, latitude)` if `geographic`. They do not affect costs.
+    penalties
+        The cost of leaving a customer unserved: one for each, or one for all. Infinity, the
+        default, means that it must be served.
+    must_open, must_close
+        Sites, by index or by name.
 
     Attributes
     ----------
@@ -90,14 +95,20 @@ class LocationInstance(LocationData):
     def solution_from_json(self, data: Any) -> LocationSolution:
         """Without `open`, the sites in use are open."""
         if isinstance(data, dict) and "assignment" in data:
-            data = {"open": np.unique(fields.integers("assignment", data["assignment"]))} | data
+            sites = fields.integers("assignment", data["assignment"])
+            data = {"open": np.unique(sites[sites >= 0])} | data
         return super().solution_from_json(data)
 
     def plain_text(self) -> str:
-        """The `matrix` layout for a p-median instance, and `holmberg` for one without site limits."""
+        """The `matrix` layout for a p-median instance, and `holmberg` without site limits."""
         site_count, customer_count = shape = self.costs.shape
         limits = self.min_sites, self.max_sites
-        if self.allowed.all() and not self.regions and not self.concentrators:
+        if (
+            self.allowed.all()
+            and not self.concentrators
+            and not self.limits()[1:]
+            and self.core is self
+        ):
             if limits == (0, site_count):
                 sites = np.column_stack([self.capacities, self.fixed_costs])
                 # Lines of unequal width let the layout be told from `orlib`.
@@ -110,7 +121,7 @@ class LocationInstance(LocationData):
         return super().plain_text()
 
     def solution_columns(self, solution: LocationSolution) -> Columns:
-        """Each customer's site, demand and cost, and a row for each open site without any."""
+        """Each customer's site, demand and cost. An open site without any has a row too."""
         customers = np.arange(len(self.demands))
         empty = np.setdiff1d(solution.open, solution.assignment)
         blanks = [None] * len(empty)
@@ -118,27 +129,31 @@ class LocationInstance(LocationData):
             "customer": named(self.customer_names, customers) + blanks,
             "site": named(self.site_names, np.concatenate([solution.assignment, empty])),
             "demand": self.demands.tolist() + blanks,
-            "cost": self.costs[solution.assignment, customers].tolist() + blanks,
+            "cost": self.core.costs[solution.assignment, customers].tolist() + blanks,
         }
 
     def overview(self, solution: LocationSolution) -> Columns:
-        """Each open site's customers, load and costs."""
-        assignment, opened, count = solution.assignment, solution.open, len(self.costs)
-        serving = self.costs[assignment, np.arange(len(assignment))]
+        """Each open site's customers, load and costs; first those of the unserved, if any."""
+        core, assignment = self.core, self.in_core(solution).assignment
+        count, unserved = len(core.costs), int((solution.assignment < 0).any())
+        opened = np.append(np.full(unserved, -1), solution.open)
+        serving = core.costs[assignment, np.arange(len(assignment))]
         columns = {
-            "site": named(self.site_names, opened),
+            "site": ["(unserved)"] * unserved + named(self.site_names, solution.open),
             "customers": np.bincount(assignment, minlength=count)[opened].tolist(),
             "load": loads(assignment, self.demands, count)[opened].tolist(),
-            "capacity": self.capacities[opened].tolist(),
+            "capacity": [None] * unserved + self.capacities[solution.open].tolist(),
             "serving cost": loads(assignment, serving, count)[opened].tolist(),
         }
         if self.fixed_costs.any():
-            columns["fixed cost"] = self.fixed_costs[opened].tolist()
+            columns["fixed cost"] = core.fixed_costs[opened].tolist()
         return columns
 
     def solution_from_table(self, table: Table) -> LocationSolution:
         """The inverse of `table`: every site that is named is open."""
         site_count, customer_count = self.costs.shape
         rows = table.rows_of("customer", self.customer_names, customer_count, optional=True)
-        sites = table.indices("site", self.site_names, site_count)
-        return LocationSolution(sites[rows], np.unique(sites))
+        sites = table.indices(
+            "site", self.site_names, site_count, optional=self.penalties is not None
+        )
+        return LocationSolution(sites[rows], np.unique(sites[sites >= 0]))

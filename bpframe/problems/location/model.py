@@ -36,10 +36,13 @@ class LocationProblem(Problem[LocationSolution]):
     """The decomposition of an instance, with its default parts."""
 
     def __init__(self, instance: LocationData) -> None:
-        self.instance = instance
-        costs, fixed_costs = instance.costs, instance.fixed_costs
-        demands, capacities = instance.integer_demands, instance.integer_capacities
-        usable = instance.allowed & (demands <= capacities[:, None])
+        self.instance, core = instance, instance.core
+        costs, fixed_costs, usable = core.costs, core.fixed_costs, core.usable()
+        demands, capacities = core.integer_demands, core.integer_capacities
+        blocks = [Block(0, 1)] * len(capacities)
+        for sites, uses in (core.must_open, 1), (core.must_close, 0):
+            for site in sites or ():
+                blocks[site] = Block(uses, uses)
         dearest = np.where(usable, costs, costs.min()).max(axis=0)
         super().__init__(
             [Row.equal(1)] * len(demands),
@@ -48,31 +51,31 @@ class LocationProblem(Problem[LocationSolution]):
                 capacities,
                 costs=costs,
                 setup_costs=fixed_costs,
-                required_rows=instance.own_customer,
+                required_rows=core.own_customer,
             ),
-            [Block(0, 1)] * len(capacities),
+            blocks,
             cost_step=cost_step(costs[usable], fixed_costs),
-            block_sums=_site_limits(instance),
+            block_sums=_site_limits(core),
             allowed=usable,
             worst_objective=float(dearest.sum() + np.maximum(fixed_costs, 0).sum()),
             scale=typical_cost(np.where(usable, costs, 0).T) + typical_cost(fixed_costs[:, None]),
             branching=[ListedPairBranching(), SiteBranching(), AssignmentBranching(demands)],
             heuristics=[LocationHeuristic(instance), DistrictHeuristic(instance)],
-            bound=_bound(instance),
+            bound=_bound(core),
         )
 
     def decode(self, selection: Selection) -> LocationSolution:
         assignment = np.full(len(self.rows), -1)
         for column in selection:
             assignment[column.rows] = column.block
-        return LocationSolution(assignment, np.array([each.block for each in selection], int))
+        return self.instance.solution(assignment, np.array([each.block for each in selection], int))
 
     def encode(self, solution: LocationSolution) -> Selection:
-        columns = []
+        columns, core, solution = [], self.instance.core, self.instance.in_core(solution)
         for site in solution.open.tolist():
             served = np.flatnonzero(solution.assignment == site)
-            costs = self.instance.costs[site, served].tolist()
-            columns.append(Column(sum(costs, self.instance.fixed_costs[site]), served, block=site))
+            costs = core.costs[site, served].tolist()
+            columns.append(Column(sum(costs, core.fixed_costs[site]), served, block=site))
         return Selection(columns)
 
     def evaluate(self, solution: LocationSolution) -> float:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bpframe.model.arrays import Floats
-from bpframe.plots.canvas import GREY, MOST_LABELS, add_legend, caption, colour
+from bpframe.plots.canvas import GREY, MOST_LABELS, RED, add_legend, caption, colour
 from bpframe.plots.loads import draw_loads
 from bpframe.plugins.solution import named
 from bpframe.problems.location.data import LocationData
@@ -21,7 +21,8 @@ _MOST_NODES_TO_PLACE = 1000
 
 def draw(instance: LocationData, solution: LocationSolution, objective: float, axes: Axes) -> None:
     """A map, from coordinates or else from distances; without either, the open sites' loads."""
-    groups = np.searchsorted(solution.open, solution.assignment)
+    served = solution.assignment >= 0
+    groups = np.searchsorted(solution.open, solution.assignment[served])
     names = named(instance.site_names, solution.open)
     sites, customers = instance.site_points, instance.customer_points
     if sites is not None and customers is not None:
@@ -36,7 +37,8 @@ def draw(instance: LocationData, solution: LocationSolution, objective: float, a
         _draw_map(axes, instance, solution, places, places)
         axes.set(xlabel="places estimated from the distances", xticks=[], yticks=[])
     else:
-        draw_loads(axes, groups, instance.demands, instance.capacities[solution.open], names)
+        capacities = instance.capacities[solution.open]
+        draw_loads(axes, groups, instance.demands[served], capacities, names)
         axes.set_ylabel("site")
     axes.set_title(f"{len(names)} of {len(instance.costs)} sites open, cost {objective:,.8g}")
     add_legend(axes)
@@ -51,11 +53,16 @@ def _draw_map(
 ) -> None:
     from matplotlib.collections import LineCollection
 
-    shades = [colour(group) for group in np.searchsorted(solution.open, solution.assignment)]
-    scale = min(1.0, (150 / len(customers)) ** 0.8)
-    lines = list(np.stack([customers, sites[solution.assignment]], axis=1))
+    served, everyone = solution.assignment >= 0, customers
+    if not served.all():
+        x, y = customers[~served].T
+        axes.scatter(x, y, marker="x", color=RED, label="unserved")
+    assignment, customers = solution.assignment[served], customers[served]
+    shades = [colour(group) for group in np.searchsorted(solution.open, assignment)]
+    scale = min(1.0, (150 / len(everyone)) ** 0.8)
+    lines = list(np.stack([customers, sites[assignment]], axis=1))
     axes.add_collection(LineCollection(lines, colors=shades, linewidths=0.8, alpha=0.6, zorder=1))
-    sizes = scale * (8 + 40 * instance.demands / (instance.demands.max() or 1))
+    sizes = scale * (8 + 40 * instance.demands[served] / (instance.demands.max() or 1))
     axes.scatter(customers[:, 0], customers[:, 1], s=sizes, c=shades, linewidths=0, zorder=2)
     axes.plot([], [], "o", color=GREY, label="customer, by demand")
     open_shades = [colour(group) for group in range(len(solution.open))]
@@ -63,7 +70,7 @@ def _draw_map(
     axes.scatter(x, y, s=80 * scale, c=open_shades, marker="s", ec="black", lw=scale, zorder=3)
     axes.plot([], [], "s", color=GREY, mec="black", label="open site")
     closed = np.delete(sites, solution.open, axis=0)
-    if len(closed) and not np.array_equal(sites, customers):
+    if len(closed) and not np.array_equal(sites, everyone):
         x, y = closed.T
         axes.scatter(x, y, s=45 * scale, marker="s", fc="none", ec=GREY, label="closed site")
     if len(solution.open) <= MOST_LABELS // 2:

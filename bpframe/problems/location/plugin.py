@@ -5,11 +5,14 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from bpframe.io.plugin import Flag
 from bpframe.io.tables import Tables
 from bpframe.model.errors import InputError
+from bpframe.plugins.distances import ROUNDINGS
 from bpframe.plugins.reader import Reader
-from bpframe.problems.location.builders import ROUNDINGS
+from bpframe.problems.location.builders import within
 from bpframe.problems.location.formats import LAYOUTS
 from bpframe.problems.location.generator import (
     MEDIANS_PER_NODE,
@@ -28,6 +31,7 @@ _TABLE_FLAGS = (
     Flag("--per-unit", action="store_true", help="multiply each cost by the customer's demand"),
 )
 _FLAGS = (
+    Flag("--max-distance", type=float, metavar="D", help="forbid the pairs beyond this"),
     Flag("-p", "--medians", dest="p", type=int, metavar="P", help="open exactly this many sites"),
     Flag("--min-sites", type=int, metavar="N", help="open at least this many"),
     Flag("--max-sites", type=int, metavar="N", help="open at most this many"),
@@ -59,18 +63,23 @@ def _changes(instance: LocationInstance, tables: Tables, given: dict[str, Any]) 
         changes = {"min_sites": given["p"], "max_sites": given["p"]}
     if "regions" in given:
         changes["regions"] = read_regions(tables, given["regions"], instance)
+    # Costs per unit are no distances any more, and their table has applied the limit.
+    if "max_distance" in given and "per_unit" not in given:
+        changes["allowed"] = instance.allowed & np.isfinite(
+            within(instance.costs, given["max_distance"])
+        )
     return changes
 
 
 read = Reader(LocationInstance, LAYOUTS, from_tables, _TABLE_FLAGS, _FLAGS, _changes)
 
 
-def _read_medians(path: str, **flags: Any) -> LocationInstance:
-    instance = read(path, **flags)
+def _medians(instance: LocationInstance, tables: Tables, given: dict[str, Any]) -> dict[str, Any]:
+    changes = _changes(instance, tables, given)
     is_free = (instance.min_sites, instance.max_sites) == (0, len(instance.costs))
-    if is_free and flags.keys().isdisjoint(["p", "min_sites", "max_sites"]):
-        raise InputError(f"{path}: the number of medians is missing: give -p, or solve as sscflp")
-    return instance
+    if is_free and "min_sites" not in changes:
+        raise InputError("the number of medians is missing: give -p, or solve as sscflp")
+    return changes
 
 
 def _generate(
@@ -95,8 +104,7 @@ def _generate(
     return instance.replace(concentrators=concentrators)
 
 
-CPMP = read.plugin(
-    _read_medians,
+CPMP = Reader(LocationInstance, LAYOUTS, from_tables, _TABLE_FLAGS, _FLAGS, _medians).plugin(
     example="customers.csv -p 5 --capacity 300",
     generate=_generate,
     generator_flags=_MEDIAN_GENERATOR_FLAGS + _GENERATOR_FLAGS,

@@ -8,8 +8,8 @@ import numpy as np
 
 from bpframe.model.arrays import Flags, Floats
 from bpframe.model.errors import InputError
+from bpframe.plugins.distances import distances as between
 from bpframe.plugins.random import known_class, seeded
-from bpframe.problems.location.distances import euclidean
 from bpframe.problems.location.instance import LocationInstance
 from bpframe.problems.location.region import Region
 
@@ -55,7 +55,7 @@ def with_random_regions(
 
 def _site_distances(instance: LocationInstance) -> Floats:
     if instance.site_points is not None:
-        return euclidean(instance.site_points, instance.site_points)
+        return between(instance.site_points, instance.site_points)
     if len(instance.capacities) != len(instance.demands):
         raise InputError("random regions need the sites' coordinates, or a site at each customer")
     return instance.costs

@@ -10,7 +10,7 @@ from bpframe.plugins.solution import ArraySolution
 
 @dataclass(frozen=True, eq=False)
 class LocationSolution(ArraySolution):
-    """`assignment[customer]` is its site. `open` lists the open sites, empty ones too, sorted."""
+    """`assignment[customer]` is its site, or -1. `open` lists all open sites, sorted."""
 
     open: Integers
 

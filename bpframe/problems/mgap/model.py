@@ -38,7 +38,7 @@ class _GuidedPricer(MckpPricer):
 def build_problem(instance: AssignmentData[MgapSolution]) -> AgentProblem[MgapSolution]:
     """The decomposition of an instance, with its default parts."""
     heuristic = AssignmentHeuristic(instance.places(), instance.solution)
-    pricer = _GuidedPricer(instance, heuristic.places)
+    pricer = _GuidedPricer(instance.core, heuristic.places)
     return AgentProblem(instance, pricer, pricer.usable, [heuristic])
 
 

@@ -8,6 +8,6 @@ from bpframe.plugins.solution import ArraySolution
 
 @dataclass(frozen=True, eq=False)
 class MgapSolution(ArraySolution):
-    """`assignment[task]` is the task's agent, and `levels[task]` the level it is done at."""
+    """`assignment[task]` is the task's agent and `levels[task]` its level; -1 if left undone."""
 
     levels: Integers

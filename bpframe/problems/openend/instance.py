@@ -62,12 +62,17 @@ class OpenEndInstance(PackingInstance[OpenEndSolution]):
     solution_type = OpenEndSolution
     solution_fields = (ITEM, Field("bin", whole=True))
 
-    weights = Data.numbers("items", column="weight size")
+    weights = Data.numbers(
+        "items", column="weight size | length load volume", exact=True, measure="load"
+    )
     capacity = Data.positive(
-        "capacity bincapacity", Flag("--capacity", type=float, metavar="Q", help="of a bin")
+        "capacity bincapacity",
+        Flag("--capacity", type=float, metavar="Q", help="of a bin"),
+        measure="load",
+        additive=False,
     )
     priorities = Data.numbers(
-        "items", column="priority order rank sequence", fill=np.arange, signed=True
+        "items", column="priority order rank sequence", fill=np.arange, additive=False, signed=True
     )
     item_names = Data.names("items", ITEM_HEADINGS)
 

@@ -23,7 +23,11 @@ if TYPE_CHECKING:
 SolutionT = TypeVar("SolutionT", bound=ArraySolution)
 ITEM_HEADINGS = "name item label part id"
 ITEM = Field("item name id", text=True)
-_COPIES = Field("copies quantity qty count", whole=True, optional=True)
+_COPIES = Field(
+    "copies quantity qty count | pcs pieces piece units demand anzahl menge",
+    whole=True,
+    optional=True,
+)
 
 
 class PackingInstance(DataInstance[SolutionT]):
@@ -46,7 +50,7 @@ class PackingInstance(DataInstance[SolutionT]):
     @classmethod
     def from_tables(cls, tables: Tables, source: Source, given: dict[str, Any]) -> Self:
         """An instance from one row for each kind of item. Copies are named as `door #2`."""
-        table = tables.load(source, [*cls.fields("items"), _COPIES])
+        table = tables.load(source, [_COPIES, *cls.fields("items")], "items")
         copies = table.numbers("copies") if "copies" in table else np.ones(len(table))
         rows, arguments = copy_indices(copies), dict[str, Any]()
         for name, data in cls.declared.items():

@@ -58,11 +58,13 @@ class StripInstance(PackingInstance[StripSolution]):
     solution_type = StripSolution
     solution_fields = (ITEM, Field("level", whole=True))
 
-    widths = Data.numbers("items", column="width w")
+    widths = Data.numbers("items", column="width w", exact=True, measure="width")
     heights = Data.numbers("items", column="height h")
     strip_width = Data.positive(
         "strip_width",
         Flag("--strip-width", "--width", type=float, metavar="W", help="the width of the strip"),
+        measure="width",
+        additive=False,
     )
     item_names = Data.names("items", ITEM_HEADINGS)
 

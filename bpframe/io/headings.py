@@ -1,0 +1,99 @@
+"""Which heading means which field."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+from bpframe.io.field import Field
+from bpframe.io.spelling import BRACKETS, heading_key
+from bpframe.io.units import NO_UNIT, Unit, parse_unit
+
+_WORD = re.compile(r"[^\W_]+|[$\xa3\xa5\u20a0-\u20bf]")
+_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+#: Numbers under these words are labels, or facts of another kind than any field's.
+_OTHER_FACTS = re.compile(
+    r".*\b(id|code|zip|zipcode|postcode|plz|fips|sku|ean|phone|tel|telephone|fax|date)"
+    r"|.+ (no|nr|number|ref)|(unnamed|index|row|line|year|zone|region|district|class|category"
+    r"|group|type|population|pop|elevation|altitude|z|thickness|rating|version)( \d+)?"
+)
+
+
+@lru_cache(maxsize=4096)
+def words(heading: str) -> tuple[str, ...]:
+    """The words of a heading outside any brackets, in lower case."""
+    return tuple(_WORD.findall(_HUMP.sub(" ", BRACKETS.sub(" ", heading[:200])).casefold()))
+
+
+def heading_unit(heading: str) -> Unit:
+    """The unit in a heading's brackets or last words."""
+    named = [each[1:-1] for each in BRACKETS.findall(heading[:200])]
+    parts = words(heading.replace("/", " per "))
+    # A lone letter, such as the h of a height, is the heading itself.
+    named += [" ".join(parts[start:]) for start in range(len(heading) < 2, len(parts))]
+    return next(filter(None, map(parse_unit, named)), NO_UNIT)
+
+
+@lru_cache(maxsize=4096)
+def spellings(heading: str) -> frozenset[str]:
+    """The keys that a heading stands for: also in the singular, and without a unit at its end."""
+    parts = words(heading)
+    ends = (end for end in range(1, min(len(parts), 8)) if parse_unit(" ".join(parts[end:])))
+    keys = {heading_key(heading), *(heading_key("".join(parts[:end])) for end in ends)}
+    return frozenset(keys | {_singular(key) for key in keys})
+
+
+def _singular(key: str) -> str:
+    return key[:-3] + "y" if key.endswith("ies") else key[:-1] if key[3:].endswith("s") else key
+
+
+def named_columns(field: Field, header: Sequence[str], free: Iterable[int]) -> list[int]:
+    """The free columns whose whole heading means a field. Several are rivals."""
+    free = list(free)
+    for keys_of in (lambda heading: {heading_key(heading)}), spellings:
+        keys = {column: keys_of(header[column]) for column in free}
+        for tier in field.tiers:
+            present = [word for word in tier if any(word in each for each in keys.values())]
+            if not present:
+                continue
+            # Of `name` and `id` either will do, but of `load` and `quantity` only one is meant.
+            meant = present[:1] if field.text or present[0] == field.keys[0] else present
+            return [column for column in free if not keys[column].isdisjoint(meant)]
+    return []
+
+
+def mentions(heading: str, field: Field) -> bool:
+    """Whether some words of a longer heading surely mean a field, as in `demand_units`."""
+    parts = words(heading)
+    if not field.text and ({"per", "rate"} & {*parts} or parts[:1] == ("unit",) or "%" in heading):
+        return False
+    runs = [parts[start : start + size] for start in range(len(parts)) for size in (1, 2, 3)]
+    # `Transport cost` need not be the fixed cost, where a table may do without that.
+    is_wary = field.optional and not field.text
+    return any(
+        key in field.keys and (not is_wary or len(run) > 1 or key == field.keys[0])
+        for run in runs
+        for key in {"".join(run), _singular("".join(run))}
+    )
+
+
+def resemblance(heading: str, field: Field) -> float:
+    """From 0 for a heading that is unlike all of a field's, to 1 for one that holds one."""
+    key = heading_key(heading)[:50]
+    if any(len(word) > 3 and word in key for word in field.keys):
+        return 1.0
+    best = max(difflib.SequenceMatcher(None, key, word).ratio() for word in field.keys)
+    return best if best >= 0.7 else 0.0
+
+
+def is_other_fact(heading: str) -> bool:
+    """Whether a heading says that its numbers are something that no problem asks for."""
+    return bool(_OTHER_FACTS.fullmatch(" ".join(words(heading))))
+
+
+def count_known(cells: Sequence[str], fields: Iterable[Field]) -> int:
+    """How many fields a row names, if it is the header."""
+    keys = {key for cell in cells[:200] for key in spellings(cell)}
+    return sum(not keys.isdisjoint(field.keys) for field in fields)

@@ -1,0 +1,167 @@
+"""Gives the columns of a sheet to fields, and finds those that a missing field could be."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bpframe.io import headings
+from bpframe.io.choices import Choices, doubt, flag
+from bpframe.io.field import Field
+from bpframe.io.sheet import Sheet
+from bpframe.io.spelling import heading_key, readings
+from bpframe.model.arrays import Floats
+
+#: So many rows tell what a column holds.
+SAMPLE_ROWS = 200
+#: From this many rows, a column that counts them does not do so by chance.
+LEAST_COUNTED_ROWS = 5
+
+
+class Matching:
+    """`columns` holds the column of each field: by the user's choice, or by its heading."""
+
+    def __init__(self, sheet: Sheet, fields: Sequence[Field], choices: Choices, role: str) -> None:
+        self.sheet, self.choices, self.role = sheet, choices, role
+        self.fields = {field.name: field for field in fields}
+        chosen = {name: choices.column(role, name, sheet.labels) for name in self.fields}
+        self.columns = {name: column for name, column in chosen.items() if column is not None}
+        self.ignored = choices.ignored(sheet.labels)
+        for field in self._missing():
+            rivals = headings.named_columns(field, sheet.header, self.free())
+            if len(rivals) > 1:
+                first, second = (sheet.labels[column] for column in rivals[:2])
+                cause = f"both {first!r} and {second!r} could be the {field.name} column"
+                doubt(f"{sheet.name}: {cause}. For the first", *self.flags(field, rivals[0]))
+            self.columns |= dict.fromkeys([field.name] * len(rivals), *rivals)
+        if not choices.as_written:
+            self._match_longer_headings()
+
+    def free(self) -> list[int]:
+        """The columns that have no field, and that the user has not left out."""
+        taken = {*self.columns.values(), *self.ignored}
+        return [column for column in range(len(self.sheet.header)) if column not in taken]
+
+    def flags(self, field: Field, column: int) -> list[str]:
+        """The flag that gives a column to a field."""
+        return flag("--column", f"{field.name}={self.sheet.labels[column]}")
+
+    def sample(self, column: int) -> list[str]:
+        """The first cells of a column that are not empty."""
+        cells = (row[column] for row in self.sheet.rows if row[column])
+        return [cell for cell, _ in zip(cells, range(SAMPLE_ROWS), strict=False)]
+
+    def candidates(self, field: Field) -> list[int]:
+        """The free columns that a field could be, the likeliest first."""
+        fitting = [column for column in self.free() if self._fits(field, column)]
+
+        def rank(column: int) -> tuple[bool, float, bool]:
+            is_unlike = (self._numbers(column) is not None) if field.text else False
+            resemblance = headings.resemblance(self.sheet.header[column], field)
+            return not field.text and self.is_harmless(column), -resemblance, is_unlike
+
+        return sorted(fitting, key=rank)
+
+    def is_harmless(self, column: int) -> bool:
+        """Whether a column of numbers only labels or counts the rows, or is a known other fact."""
+        heading, values = self.sheet.header[column], self._numbers(column)
+        if headings.is_other_fact(heading) or headings.count_known([heading], self.fields.values()):
+            return True
+        if values is None or not np.array_equal(values - values[0], np.arange(len(values))):
+            return False
+        is_index = column == 0 or heading_key(heading) in ("", "no", "nr", "pos")
+        return values[0] in (0, 1) and (is_index or len(values) >= LEAST_COUNTED_ROWS)
+
+    def refuse_dropped(self, read: set[str]) -> None:
+        """Stop at an unread column of numbers that a missing field could be."""
+        self.columns = {name: column for name, column in self.columns.items() if name in read}
+        suspects = []
+        for field in self.fields.values():
+            if field.text or field.name in self.columns:
+                continue
+            named = headings.named_columns(field, self.sheet.header, self.free())
+            if field.on_request:
+                suspects += [((-2.0, 0), field, each) for each in named if self._fits(field, each)]
+            elif field.optional and not named:
+                columns = (each for each in self.candidates(field) if not self.is_harmless(each))
+                suspects += [(self._rank(field, each), field, each) for each in columns]
+        if not suspects:
+            return
+        _, field, column = min(suspects, key=lambda each: each[0])
+        label = self.sheet.labels[column]
+        names = " or the ".join(each.name for _, each, index in suspects if index == column)
+        doubt(
+            f"{self.sheet.name}: the column {label!r} would be left out, but could be the {names}. "
+            f"If it is the {field.name}",
+            *self.flags(field, column),
+            otherwise=f"; if it is not needed, --ignore {label!r} or --as-written",
+        )
+
+    def _rank(self, field: Field, column: int) -> tuple[float, int]:
+        """Lower is likelier: by the heading, and then ranks for a field that holds ranks."""
+        values = np.unique(self._numbers(column))  # type: ignore[arg-type]
+        is_distinct = len(values) == len(self.sample(column))
+        are_ranks = is_distinct and (np.ptp(values) == len(values) - 1 or len(values) > 10)
+        resemblance = headings.resemblance(self.sheet.header[column], field)
+        return -resemblance, int(are_ranks == field.additive)
+
+    def _missing(self) -> list[Field]:
+        missing = (field for name, field in self.fields.items() if name not in self.columns)
+        return [field for field in missing if not field.on_request]
+
+    def _match_longer_headings(self) -> None:
+        """Take a heading that holds a field's word, where no other column or field contests it."""
+        header, missing = self.sheet.header, self._missing()
+        meant = {
+            column: [f for f in missing if headings.mentions(header[column], f)]
+            for column in self.free()
+        }
+        for column, fields in meant.items():
+            fields[:] = [field for field in fields if self._fits(field, column)]
+            # `Customer demand` is a demand, and `customer id` is no demand.
+            if self._numbers(column) is not None and not self.is_harmless(column):
+                fields[:] = [field for field in fields if not field.text]
+            else:
+                fields[:] = [field for field in fields if field.text]
+        for field in missing:
+            columns = [column for column, fields in meant.items() if field in fields]
+            if field.text:
+                columns = [each for each in columns if self._could_name(field, each)][:1]
+            elif any(
+                not meant[c] and not self.is_harmless(c) for c in self._unclaimed(field, meant)
+            ):
+                continue
+            if len(columns) == 1 and meant[columns[0]] == [field]:
+                self.columns[field.name] = columns[0]
+        # Tables of things begin with their names, whatever those are called.
+        for field in self._missing():
+            is_first_free = self.free()[:1] == [0] and self._numbers(0) is None
+            if field.text and field.optional and is_first_free and self._could_name(field, 0):
+                self.columns[field.name] = 0
+
+    def _unclaimed(self, field: Field, meant: dict[int, list[Field]]) -> list[int]:
+        return [column for column in self.candidates(field) if column in meant]
+
+    def _could_name(self, field: Field, column: int) -> bool:
+        """Names that a table may lack are taken unasked only if they are fit to use."""
+        cells = [row[column] for row in self.sheet.rows]
+        return not field.optional or (all(cells[:-1]) and len(set(cells)) == len(cells))
+
+    def _fits(self, field: Field, column: int) -> bool:
+        if field.text:
+            return bool(self.sample(column))
+        values = self._numbers(column)
+        return not (
+            values is None
+            or (not field.signed and (values < 0).any())
+            or (field.whole and (values != np.rint(values)).any())
+        )
+
+    def _numbers(self, column: int) -> Floats | None:
+        """A sample of a column's values, if most are numbers and none is a code such as 007."""
+        cells = self.sample(column)
+        if any(cell[0] == "0" and cell[1:].isdigit() for cell in cells):
+            return None
+        values = [max(each.values(), key=abs) for each in map(readings, cells) if each]
+        return np.clip(values, -1e300, 1e300) if values and 2 * len(values) >= len(cells) else None

@@ -1,0 +1,103 @@
+"""Coordinates in tables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bpframe.io.choices import doubt, flag
+from bpframe.io.field import Field
+from bpframe.io.table import Table
+from bpframe.model.arrays import Floats
+
+POINT_FIELDS = (
+    Field("x xcoordinate xcoord easting", signed=True, additive=False, measure="position"),
+    Field("y ycoordinate ycoord northing", signed=True, additive=False, measure="position"),
+    Field("longitude lon lng long", signed=True, additive=False),
+    Field("latitude lat", signed=True, additive=False),
+)
+_DEGREES, _PLANE = ("longitude", "latitude"), ("x", "y")
+#: Exchanged axes are blamed where undoing that brings places this many times nearer, from at
+#: least this many degrees away.
+NEARER, LEAST_DEGREES = 4.0, 1.0
+
+
+def read_points(tables: Sequence[Table], *, required: bool = True) -> tuple[list[Floats], bool]:
+    """The points of each table with `POINT_FIELDS`, and whether they are degrees.
+
+    They are `(x, y)` or `(longitude, latitude)`. Unless `required`, the list may be empty.
+    """
+    counts = {
+        axes: sum(axis in table for axis in axes for table in tables) for axes in (_PLANE, _DEGREES)
+    }
+    shared = [axes for axes in (_DEGREES, _PLANE) if counts[axes] == 2 * len(tables)]
+    if not shared and not required:
+        return [], False
+    if required and len(shared) > 1:
+        first = tables[0]
+        doubt(
+            f"{first.place()}: both x and y and latitude and longitude are given. For degrees",
+            *(each for axis in _PLANE for each in flag("--ignore", first.heading(axis))),
+        )
+    axes = shared[0] if shared else max(counts, key=counts.__getitem__)
+    advice = "without costs, places need the columns x and y, or latitude and longitude"
+    for table in tables:
+        for axis in axes:
+            table.require(axis, advice)
+    points = [np.column_stack([table.numbers(axis) for axis in axes]) for table in tables]
+    if axes == _DEGREES:
+        if required and not tables[0].choices.as_written:
+            _refuse_exchanged(tables, points)
+        for table, each in zip(tables, points, strict=True):
+            for axis, values, limit in zip(axes, each.T, (360, 90), strict=True):
+                table.refuse(axis, np.abs(values) > limit, f"is beyond {limit} degrees")
+    return points, axes == _DEGREES
+
+
+def _refuse_exchanged(tables: Sequence[Table], points: list[Floats]) -> None:
+    for table, each in zip(tables, points, strict=True):
+        if (np.abs(each[:, 1]) > 90).mean() > 0.5 and (np.abs(each[:, 0]) <= 90).all():
+            _ask(table, "most latitudes are beyond 90 degrees")
+    for table, each in zip(tables[1:], points[1:], strict=True):
+        given, exchanged = (np.median(_distances(p, points[0])) for p in (each, each[:, ::-1]))
+        if given > max(NEARER * exchanged, LEAST_DEGREES, _extent(points[0]) / 2):
+            cause = (
+                f"its places lie far from those of {tables[0].place()}, but would lie among them"
+            )
+            if (np.abs(each[:, 0]) > 90).any():
+                _ask(tables[0], f"its places lie far from those of {table.place()}")
+            _ask(
+                table, cause, f"; if the other table is wrong, say so for {tables[0].matching.role}"
+            )
+    everything = np.concatenate(points)
+    if len(everything) < 5:
+        return
+    middle = np.median(everything, axis=0)
+    reach = np.quantile(np.linalg.norm(everything - middle, axis=1), 0.75, method="lower")
+    for table, each in zip(tables, points, strict=True):
+        given, exchanged = (np.linalg.norm(p - middle, axis=1) for p in (each, each[:, ::-1]))
+        is_lost = (given > max(NEARER**2 / 2 * reach, LEAST_DEGREES)) & (exchanged <= 2 * reach)
+        for row in np.flatnonzero(is_lost).tolist():
+            cause = "this place lies far from all others, and latitude and longitude seem exchanged"
+            doubt(f"{table.place(row)}: {cause}. Mend the row, or if it is right", "--as-written")
+
+
+def _ask(table: Table, cause: str, otherwise: str = "") -> None:
+    pairs = zip(_DEGREES, map(table.heading, reversed(_DEGREES)), strict=True)
+    flags = (("--column", f"{table.matching.role}.{axis}={heading}") for axis, heading in pairs)
+    doubt(
+        f"{table.place()}: latitude and longitude seem exchanged: {cause}. To exchange them",
+        *(each for pair in flags for each in pair),
+        otherwise=f"{otherwise}; if they are right, --as-written",
+    )
+
+
+def _distances(points: Floats, others: Floats) -> Floats:
+    """From some of the points to the nearest of some of the others, in degrees."""
+    points, others = (each[:: len(each) // 300 + 1] for each in (points, others))
+    return np.asarray(np.linalg.norm(points[:, None] - others, axis=2).min(axis=1))
+
+
+def _extent(points: Floats) -> float:
+    return float(np.linalg.norm(np.subtract(*np.quantile(points, [0.75, 0.25], axis=0))))

@@ -1,0 +1,124 @@
+"""Rows that sum other rows, and would otherwise pass for one more item."""
+
+from __future__ import annotations
+
+import math
+import re
+
+import numpy as np
+
+from bpframe.io.choices import doubt, flag
+from bpframe.io.headings import spellings, words
+from bpframe.io.matching import Matching
+from bpframe.io.spelling import name_pattern, readings
+from bpframe.model.arrays import Flags, Floats
+
+TOTAL = re.compile(
+    r"(?<![^\W_])((sub|grand)?total(s|e|t|es|i)?|sum|(zwischen|gesamt)?summe|gesamt|insgesamt|suma"
+    r"|somme|soma|summa|totaal|razem|celkem|toplam|overall|\u0438\u0442\u043e\u0433\u043e"
+    r"|\u0432\u0441\u0435\u0433\u043e|\u5408[\u8ba1\u8a08]|\u603b\u8ba1|\u03c3|\u2211)(?![^\W_])",
+    re.IGNORECASE,
+)
+#: A total may be off by this share, since its parts are shown rounded.
+SHOWN_ERROR = 0.001
+#: Fewer rows than this add up to another by chance too often to tell by that alone.
+LEAST_PARTS = 3
+
+
+def drop_totals(table: Matching) -> None:
+    """Leave out the rows that are certainly totals, and stop at one that may be."""
+    rows = table.sheet.rows
+    numeric = {column: table.fields[name] for name, column in table.columns.items()}
+    numeric = {column: field for column, field in numeric.items() if not field.text}
+    amounts = [column for column, field in numeric.items() if field.additive]
+    if len(rows) < 2 or not amounts:
+        return
+    others = [column for column in range(len(rows[0])) if column not in numeric]
+    labels = _worded_rows(rows, others)
+    named = [column for name, column in table.columns.items() if table.fields[name].text][:1]
+    ends = [row for row in (0, len(rows) - 1) if _is_unlike_the_rest(rows, named, row)]
+    if not labels and not ends:
+        return
+    values = {column: _values([row[column] for row in rows]) for column in numeric}
+    is_item, start = np.ones(len(rows), dtype=bool), 0
+    is_item[list(labels)] = False
+    dropped = []
+    for row in sorted({*labels, *ends}):
+        rest = is_item & (np.arange(len(rows)) != row)
+        block = rest & (np.arange(len(rows)) >= start) & (np.arange(len(rows)) < row)
+        label = labels.get(row, rows[row][named[0]] if named else "")
+        if row in labels:
+            sums = [part for part in (rest, block) for c in amounts if _sums(values[c], part, row)]
+            is_bare = _is_bare_total(label, table)
+            is_largest = all(_is_largest(values[column], rest, row) for column in amounts)
+            if not sums and not (is_bare and is_largest and row == len(rows) - 1):
+                is_item[row] = True
+                continue
+            is_certain = is_bare and any(part.sum() > 1 for part in sums)
+        else:
+            filled = [column for column in numeric if rows[row][column].strip("0.,-")]
+            if rest.sum() < LEAST_PARTS or not {*filled} & {*amounts}:
+                continue
+            if not all(_sums(values[column], rest, row) for column in filled):
+                continue
+            is_certain = bool(named) and not label
+        start, place = row + 1, f"{table.sheet.name}: {table.sheet.places[row]}"
+        if not is_certain and not table.choices.ignored([label or table.sheet.places[row]]):
+            doubt(
+                f"{place}: this row seems to hold totals. If so",
+                *flag("--ignore", label or table.sheet.places[row]),
+                otherwise="; if it is an item, --as-written",
+            )
+        table.choices.note(f"{place} holds totals, and is left out")
+        dropped.append(row)
+    table.sheet = table.sheet.without(dropped)
+
+
+def _worded_rows(rows: list[list[str]], columns: list[int]) -> dict[int, str]:
+    found: dict[int, str] = {}
+    for column in reversed(columns):
+        cells = [row[column] for row in rows]
+        marked = {cell for cell in set(cells) if len(cell) < 60 and TOTAL.search(cell)}
+        found |= {row: cell for row, cell in enumerate(cells) if cell in marked} if marked else {}
+    # A word in many rows, as in the stations of an oil company, marks no totals.
+    return found if len(found) <= min(len(rows) // 2, 1000) else {}
+
+
+def _is_bare_total(label: str, table: Matching) -> bool:
+    """Whether a label is `Total` or `Total weight`, but not `Total Fitness`."""
+    known = {"grand", "sub", "of", "all"}
+    known |= {word for heading in table.sheet.header for word in words(heading)}
+    known |= {key for field in table.fields.values() for key in field.keys}
+    return all(spellings(word) & known for word in words(TOTAL.sub(" ", label)))
+
+
+def _is_unlike_the_rest(rows: list[list[str]], named: list[int], row: int) -> bool:
+    """Whether a row's name breaks the pattern of its neighbours', as `job 7` does not."""
+    if not named or not (name := rows[row][named[0]]):
+        return row > 0 or bool(named)
+    near = rows[1:50] if row == 0 else rows[-50:-1]
+    return name_pattern(name) not in {name_pattern(each[named[0]]) for each in near}
+
+
+def _values(cells: list[str]) -> Floats:
+    """`[mark, row]`: a column under either decimal mark, with NaN for what is no number."""
+    if "".join(cells).isdecimal() and all(cells):
+        return np.array([list(map(float, cells))])
+    known = {cell: readings(cell) for cell in set(cells)}
+    return np.array([[known[cell].get(mark, math.nan) for cell in cells] for mark in ".,"])
+
+
+def _sums(values: Floats, parts: Flags, row: int) -> bool:
+    for each in values:
+        terms = each[parts & np.isfinite(each)]
+        with np.errstate(over="ignore", invalid="ignore"):
+            total = float(terms.sum())
+        is_exact = (terms == np.rint(terms)).all() and float(each[row]).is_integer()
+        margin = 1.0 if is_exact and len(terms) > 10 else 0.0
+        if total and math.isclose(total, each[row], rel_tol=SHOWN_ERROR, abs_tol=margin):
+            return True
+    return False
+
+
+def _is_largest(values: Floats, rest: Flags, row: int) -> bool:
+    return not (values[:, rest] >= values[:, [row]]).any()
