@@ -21,6 +21,7 @@ from bpframe.masters.lagrangean import LagrangeanMaster
 from bpframe.masters.lp import LpMaster
 from bpframe.model.bound import BlockChoice, LagrangeanBound
 from bpframe.model.column import Column
+from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import NodeContext, Run
 from bpframe.model.decisions import (
     Apart,
@@ -66,6 +67,7 @@ __all__ = [
     "CandidateRule",
     "Column",
     "ColumnGeneration",
+    "ColumnTable",
     "Constraint",
     "Decision",
     "Diving",

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import copy
+import logging
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from dataclasses import dataclass
+from typing import TypeVar
 
 from bpframe.branching.assignment import AssignmentBranching
+from bpframe.branching.columns import ColumnBranching
 from bpframe.branching.counts import BlockBranching, VariableBranching
 from bpframe.branching.listed_pairs import ListedPairBranching
 from bpframe.branching.patterns import PatternBranching
 from bpframe.branching.ryan_foster import RyanFoster
 from bpframe.branching.scored import PseudoCosts
+from bpframe.branching.single_rows import SingleRowRule
 from bpframe.branching.variables import SumBranching
 from bpframe.checking.audit import audit_parts, audit_problem
 from bpframe.engine.parts import Parts
@@ -20,25 +25,32 @@ from bpframe.masters.lagrangean import LagrangeanMaster
 from bpframe.masters.listed.master import ListingMaster
 from bpframe.masters.lp import LpMaster
 from bpframe.masters.pricing import Pricing
+from bpframe.model.assumptions import Assumption
+from bpframe.model.column import Column
+from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import Run
-from bpframe.model.decisions import RowPattern, VariablePattern
-from bpframe.model.errors import InputError
+from bpframe.model.decisions import Decision, RowPattern, VariablePattern
+from bpframe.model.errors import InputError, MisfitError
 from bpframe.model.parts import BranchingRule, Heuristic, Master, Separator
 from bpframe.model.pricer import Pricer, as_pricers, require_enforced, unenforced
-from bpframe.model.problem import Problem
 
 PartT = TypeVar("PartT")
+LOGGER = logging.getLogger("bpframe")
 
 
 def assemble(run: Run) -> Parts:
     """The parts for one search."""
+    for pricer in as_pricers(run.problem.pricer):
+        pricer.begin(run)
     if run.options.check:
         audit_problem(run)
     problem = run.problem
     pricers = as_pricers(problem.pricer)
-    rules = _default_rules(problem, pricers) if problem.branching is None else problem.branching
-    master = _master(run)
-    heuristics = _default_heuristics(master) if problem.heuristics is None else problem.heuristics
+    master = _master(run, pricers)
+    rules = _default_rules(run, pricers) if problem.branching is None else problem.branching
+    heuristics = problem.heuristics
+    if heuristics is None:
+        heuristics = pricers[-1].default_heuristics(run, _default_heuristics(master))
     parts = Parts(
         master,
         _listed(BranchingRule, rules),  # type: ignore[type-abstract]
@@ -48,17 +60,87 @@ def assemble(run: Run) -> Parts:
     splitters: list[BranchingRule | Separator] = [*parts.rules, *parts.separators]
     for part in splitters:
         require_enforced(type(part).__name__, part.decisions, pricers)
+    if isinstance(master, LpMaster):
+        offered = pricers[-1].default_separators(run)
+        parts.separators = [*parts.separators, *(s for s in offered if _is_enforced(s, pricers))]
+    _check_assumptions(run, parts)
+    parts.advice = _advice(run, pricers[-1])
+    lacks_rule = not any(kind.needs_pricer for rule in parts.rules for kind in rule.decisions)
+    if lacks_rule and problem.branching is None:
+        LOGGER.warning("no branching rule suits the pricer: %s", parts.advice)
     # These need nothing of the pricer, and settle what the rules above may leave fractional.
     parts.rules = [*parts.rules, VariableBranching(), BlockBranching()]
+    parts.last_rules = [ColumnBranching(parts.advice * (lacks_rule and problem.branching is None))]
     if run.options.check:
         audit_parts(parts)
     return parts
 
 
-def _master(run: Run) -> Master:
+@dataclass(frozen=True)
+class _Misfit(Decision):
+    """Allows only the columns that break an assumption."""
+
+    assumptions: tuple[Assumption, ...]
+
+    def allows(self, column: Column) -> bool:
+        table = ColumnTable.of([column])
+        return any(each.misfit(table) is not None for each in self.assumptions)
+
+
+def _check_assumptions(run: Run, parts: Parts) -> None:
+    """Hold the rules against the rows, the starting columns and what the pricers own up to."""
+    problem = run.problem
+    for rule in map(_innermost, parts.rules):
+        rule.assume(run)
+        if isinstance(rule, SingleRowRule) and problem.branching is not None:
+            parts.complaint = parts.complaint or rule.complaint(problem)
+            if len(parts.rules) == 1 and problem.rows and not rule.usable_rows(problem).any():
+                raise MisfitError(parts.complaint, None)
+    run.admit(ColumnTable.of(problem.columns))
+    if run.assumptions:
+        Pricing(run).counterexample(_Misfit(tuple(run.assumptions.values())))
+
+
+def _advice(run: Run, pricer: Pricer) -> str:
+    """What the pricer should enforce, so that a default rule can split any fractional solution."""
+    problem = run.problem
+    if any(block.mixable for block in problem.blocks):
+        kinds, reading = "VariableSum", "variable_duals, on whole Column.variables,"
+    elif problem.is_assignment:
+        kinds, reading = "Assign, Forbid", "allowed"
+    elif problem.single_rows().all():
+        kinds, reading = "Together, Apart", "together and request.apart"
+    else:
+        kinds, reading = "RowPattern", "constraint_duals"
+    return (
+        f"make pricer {pricer.name} respect request.{reading} and declare that with "
+        f"`@bpframe.pricer(enforces=[{kinds}])`, or set a branching rule of your own"
+    )
+
+
+def _innermost(rule: BranchingRule) -> BranchingRule:
+    inner = getattr(rule, "rule", None)
+    return _innermost(inner) if isinstance(inner, BranchingRule) else rule
+
+
+def _is_enforced(part: BranchingRule | Separator, pricers: Sequence[Pricer]) -> bool:
+    return not any(unenforced(part.decisions, pricer) for pricer in pricers)
+
+
+def _has_given_way(run: Run, rule: BranchingRule) -> bool:
+    """Whether a column broke the rule's assumption in an earlier attempt at this search."""
+    trial = copy.copy(run)
+    trial.assumptions = {}
+    _innermost(rule).assume(trial)
+    return not trial.assumptions.keys().isdisjoint(run.options.misfits)
+
+
+def _master(run: Run, pricers: Sequence[Pricer]) -> Master:
     problem, method = run.problem, run.options.method
     if problem.master is not None:
         return problem.master(run)
+    if len(pricers) == 1 and (master := pricers[0].default_master(run)) is not None:
+        return master
     if method == "auto" and problem.is_assignment and not problem.separators:
         pricing = Pricing(run)
         if pricing.can_list_columns:
@@ -68,11 +150,12 @@ def _master(run: Run) -> Master:
     return LagrangeanMaster(run) if method == "lagrangean" else LpMaster(run)
 
 
-def _default_rules(problem: Problem[Any], pricers: Sequence[Pricer]) -> list[BranchingRule]:
-    candidates: list[BranchingRule] = [VariableBranching()]
+def _default_rules(run: Run, pricers: Sequence[Pricer]) -> list[BranchingRule]:
+    problem = run.problem
+    candidates = [VariableBranching(), *pricers[-1].default_rules(run)]
     if problem.is_assignment:
         candidates += [ListedPairBranching(), BlockBranching(), AssignmentBranching()]
-    # These assume whole entries, so a pricer must name their decisions, not just a base class.
+    # A pricer must name the decisions of these, not just a base class.
     named = set.intersection(*(set(pricer.enforces) for pricer in pricers))
     general: list[BranchingRule] = [
         RyanFoster(),
@@ -81,10 +164,10 @@ def _default_rules(problem: Problem[Any], pricers: Sequence[Pricer]) -> list[Bra
         PatternBranching(RowPattern),
     ]
     candidates += [rule for rule in general if named.issuperset(rule.decisions)]
+    if not problem.is_assignment and len(problem.blocks) > 1 and problem.single_rows().any():
+        candidates.append(AssignmentBranching())
     return [
-        rule
-        for rule in candidates
-        if not any(unenforced(rule.decisions, pricer) for pricer in pricers)
+        rule for rule in candidates if _is_enforced(rule, pricers) and not _has_given_way(run, rule)
     ]
 
 

@@ -123,6 +123,8 @@ class ColumnGeneration:
     def _rebuild(self, columns: Iterable[Column]) -> None:
         self._problem.columns = tuple(columns)
         run = Run(self._problem, self._options, self._deadline)
+        for pricer in as_pricers(run.problem.pricer):
+            pricer.begin(run)
         if self._options.check:
             audit_problem(run)
         self._master = LpMaster(run)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from contextlib import ExitStack, closing
+from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 from bpframe.assembly import assemble
@@ -12,13 +14,15 @@ from bpframe.engine.interrupts import stopping_on_signals
 from bpframe.engine.search import Search
 from bpframe.model._deadline import Deadline
 from bpframe.model.context import Run
-from bpframe.model.errors import InputError
+from bpframe.model.errors import InputError, MisfitError
 from bpframe.model.instance import Instance
 from bpframe.model.options import COMPACT_METHODS, Options
 from bpframe.model.problem import Problem
 from bpframe.model.result import Progress, Result, Status
 
 SolutionT = TypeVar("SolutionT")
+#: The limits on looking for the cause of infeasibility: in all, and for each search.
+CAUSE_SECONDS, CAUSE_NODES = 5.0, 200
 
 
 def solve(
@@ -86,20 +90,57 @@ def solve(
         raise InputError(f"solve takes a Problem or an instance, not {type(problem).__name__}")
     if isinstance(problem, Instance) and (reason := problem.infeasibility_reason()):
         return Result(Status.INFEASIBLE, seconds=deadline.elapsed, reason=reason)
-    if method in COMPACT_METHODS:
+    result: Result[SolutionT] = _solve(problem, options, deadline)
+    if isinstance(problem, Instance) and result.status is Status.INFEASIBLE and not result.reason:
+        result.reason = problem.infeasibility_cause(
+            partial(_solve_briefly, Deadline(min(deadline.remaining, CAUSE_SECONDS)))
+        )
+    return result
+
+
+def branch_and_price(
+    given: Problem[SolutionT] | Instance[SolutionT],
+    options: Options,
+    deadline: Deadline,
+    prepare: Callable[[Search], None] | None = None,
+) -> Result[SolutionT]:
+    """Search the tree, and again without any default part that turns out not to fit."""
+    while True:
+        run = Run(given.problem() if isinstance(given, Instance) else given, options, deadline)
+        try:
+            return _search(given, run, prepare)
+        except MisfitError as error:
+            part = error.args[1]
+            if run.problem.branching is not None or part in (None, *options.misfits):
+                raise
+            # The part may have cut off solutions, so only the incumbent is kept.
+            start = options.start if run.incumbent.objective is None else run.incumbent.solution
+            options = replace(options, misfits=(*options.misfits, part), start=start, resume=None)
+
+
+def _solve(problem: Problem[Any] | Instance[Any], options: Options, deadline: Deadline) -> Any:
+    # A decomposed model runs every method itself.
+    own = getattr(problem, "_solve", None)
+    if own is None and options.method in COMPACT_METHODS:
         if not isinstance(problem, Instance):
-            raise InputError(f"method {method} needs an instance that has a compact model")
+            raise InputError(f"method {options.method} needs an instance that has a compact model")
         from bpframe.compact.solve import solve_compact
 
         return solve_compact(problem, options)
-    with stopping_on_signals(deadline, terminate=checkpoint is not None):
-        return _branch_and_price(problem, options, deadline)
+    with stopping_on_signals(deadline, terminate=options.checkpoint is not None):
+        return own(options, deadline) if own else branch_and_price(problem, options, deadline)
 
 
-def _branch_and_price(
-    given: Problem[SolutionT] | Instance[SolutionT], options: Options, deadline: Deadline
-) -> Result[SolutionT]:
-    run = Run(given.problem() if isinstance(given, Instance) else given, options, deadline)
+def _solve_briefly(deadline: Deadline, instance: Instance[Any]) -> Result[Any]:
+    if reason := instance.infeasibility_reason():
+        return Result(Status.INFEASIBLE, reason=reason)
+    return branch_and_price(instance, Options(node_limit=CAUSE_NODES), deadline)
+
+
+def _search(
+    given: Problem[Any] | Instance[Any], run: Run, prepare: Callable[[Search], None] | None
+) -> Result[Any]:
+    options = run.options
     with ExitStack() as stack:
         checkpoints = None
         if options.checkpoint is not None or options.resume is not None:
@@ -112,4 +153,6 @@ def _branch_and_price(
             search: Search = stack.enter_context(closing(ParallelSearch(given, run)))
         else:
             search = Search(run, assemble(run))
+        if prepare is not None:
+            prepare(search)
         return search.solve() if checkpoints is None else checkpoints.solve(search)

@@ -5,35 +5,43 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bpframe.branching.single_rows import SingleRowRule
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Assign, Decision, Forbid
-from bpframe.model.numerics import INTEGRALITY_TOLERANCE
-from bpframe.model.parts import BranchingRule
+from bpframe.model.numerics import TINY
+
+#: Rows without a size can still be chosen.
+LEAST_IMPORTANCE = 2.0**-20
 
 
-class AssignmentBranching(BranchingRule):
+class AssignmentBranching(SingleRowRule):
     """Gives a row to its favourite block, or forbids it there. For rows that are covered once.
 
     It takes the row that makes the blocks' loads most uncertain and has few blocks left.
-    `sizes` is what each row, or each row in each block, adds to a load.
+    `sizes` is what each row, or each row in each block, adds to a load. `covering` is as in
+    `RyanFoster`.
     """
 
     decisions = (Assign, Forbid)
 
-    def __init__(self, sizes: ArrayLike = 1.0) -> None:
+    def __init__(self, sizes: ArrayLike = 1.0, *, covering: bool = False) -> None:
+        super().__init__(covering=covering)
         squares = np.square(np.asarray(sizes, dtype=float))
-        self._importance = squares / max(squares.max(initial=0), 1e-300) + 1e-6
+        self._importance = squares / max(squares.max(initial=0), TINY) + LEAST_IMPORTANCE
 
     def branch(self, node: NodeContext) -> list[Decision]:
         relaxation, allowed = node.relaxation, node.domain.allowed
         options = allowed.sum(axis=0)
         shares = relaxation.assignment * allowed
-        candidates = options > 1
+        candidates = (options > 1) & self._usable(node)
         if relaxation.converged:
-            candidates &= shares.max(axis=0, initial=0) < 1 - INTEGRALITY_TOLERANCE
+            # Both children must lose something: the favourite's share, and that of the others.
+            candidates &= shares.sum(axis=0) - shares.max(axis=0, initial=0) > node.tolerance
         if not candidates.any():
             return []
-        variance = (self._importance * shares * np.abs(1 - shares)).sum(axis=0) + 1e-12
+        variance = (self._importance * shares * np.abs(1 - shares)).sum(
+            axis=0
+        ) + LEAST_IMPORTANCE**2
         row = int(np.where(candidates, variance / np.maximum(options, 1) ** 2, -1).argmax())
         block = int(np.where(allowed[:, row], shares[:, row], -1).argmax())
         return [Assign(row, block), Forbid(row, (block,))]

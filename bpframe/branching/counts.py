@@ -21,7 +21,7 @@ class BlockBranching(BranchingRule):
         uses, domain = node.relaxation.block_uses, node.domain
         inside = (uses > domain.block_lower) & (uses < domain.block_upper)
         distance = np.where(inside, np.abs(uses - np.rint(uses)), 0.0)
-        if distance.max(initial=0) <= INTEGRALITY_TOLERANCE:
+        if distance.max(initial=0) <= node.tolerance:
             return []
         block = int(distance.argmax())
         down = math.floor(uses[block])
@@ -37,7 +37,8 @@ class VariableBranching(BranchingRule):
         values = node.relaxation.variables
         integer = [variable.integer for variable in node.problem.variables][: len(values)]
         distance = np.where(integer, np.abs(values - np.rint(values)), 0.0)
-        if distance.max(initial=0) <= INTEGRALITY_TOLERANCE:
+        # A bound holds exactly, so any fraction will do where the usual ones are not enough.
+        if distance.max(initial=0) <= node.tolerance * (node.tolerance == INTEGRALITY_TOLERANCE):
             return []
         index = int(distance.argmax())
         down = math.floor(values[index])

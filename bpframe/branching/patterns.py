@@ -10,10 +10,11 @@ import numpy as np
 
 from bpframe.branching.scored import Candidate, CandidateRule
 from bpframe.model.arrays import Floats
-from bpframe.model.context import NodeContext
+from bpframe.model.assumptions import WholeEntries, WholeVariables
+from bpframe.model.column_table import ColumnTable
+from bpframe.model.context import NodeContext, Run
 from bpframe.model.decisions import PatternCount, RowPattern
-from bpframe.model.errors import PluginError
-from bpframe.model.numerics import INTEGRALITY_TOLERANCE
+from bpframe.model.numerics import fractionality
 
 Thresholds = tuple[tuple[Hashable, int], ...]
 
@@ -34,10 +35,20 @@ class PatternBranching(CandidateRule):
     def __init__(self, kind: type[PatternCount] = RowPattern) -> None:
         self.kind, self.decisions = kind, (kind,)
 
+    def assume(self, run: Run) -> None:
+        every = np.ones(len(run.problem.rows), bool)
+        run.assumptions[f"PatternBranching({self.kind.__name__})"] = (
+            WholeEntries("columns with whole entries", every, signed=True)
+            if issubclass(self.kind, RowPattern)
+            else WholeVariables()
+        )
+
     def candidates(self, node: NodeContext, most: int) -> list[Candidate]:
         relaxation = node.relaxation
         found = []
         for block in sorted({column.block for column in relaxation.columns}):
+            if node.problem.blocks[block].mixable and issubclass(self.kind, RowPattern):
+                continue
             weights: dict[frozenset[tuple[Hashable, float]], float] = {}
             keys: dict[Hashable, None] = {}
             for column, weight in zip(relaxation.columns, relaxation.weights.tolist(), strict=True):
@@ -48,8 +59,11 @@ class PatternBranching(CandidateRule):
                     weights[same] = weights.get(same, 0.0) + weight
             table = np.array([[each.get(key, 0) for key in keys] for each in map(dict, weights)])
             if (table % 1).any():
-                raise PluginError(f"{self.kind.__name__} needs columns with whole entries")
-            patterns = _fractional_patterns(list(keys), table, np.array(list(weights.values())))
+                self.assume(node.run)
+                node.run.admit(ColumnTable.of(relaxation.columns))
+            patterns = _fractional_patterns(
+                list(keys), table, np.array(list(weights.values())), node.tolerance
+            )
             # Without a limit on the columns, a search that rounds up first might never turn back.
             side = 1 if node.domain.block_upper[block] < math.inf else -1
             for thresholds, total in islice(patterns, most):
@@ -62,22 +76,18 @@ class PatternBranching(CandidateRule):
         return found[:most]
 
 
-def _distance(values: Floats) -> Floats:
-    return np.abs(values - np.rint(values))
-
-
 def _fractional_patterns(
-    keys: list[Hashable], table: Floats, weights: Floats
+    keys: list[Hashable], table: Floats, weights: Floats, tolerance: float
 ) -> Iterator[tuple[Thresholds, float]]:
     """Patterns with their fractional totals, for columns that are the distinct lines of a table.
 
     While every total is whole, the fractional columns inside a pattern are at least two, and a
     further threshold parts them.
     """
-    is_fractional = _distance(weights) > INTEGRALITY_TOLERANCE
+    is_fractional = fractionality(weights) > tolerance
     inside = np.ones(len(weights), bool)
     chosen: Thresholds = ()
-    if _distance(weights.sum(keepdims=True))[0] > INTEGRALITY_TOLERANCE:
+    if fractionality(weights.sum(keepdims=True))[0] > tolerance:
         yield chosen, float(weights.sum())
         return
     while (inside & is_fractional).any():
@@ -90,8 +100,8 @@ def _fractional_patterns(
         meets = np.array([inside & (table[:, index] >= least) for index, least in options])
         totals = meets @ weights
         named = [(keys[index], int(least)) for index, least in options]
-        order = np.argsort(-_distance(totals), kind="stable")
-        order = order[_distance(totals[order]) > INTEGRALITY_TOLERANCE]
+        order = np.argsort(-fractionality(totals), kind="stable")
+        order = order[fractionality(totals[order]) > tolerance]
         if len(order):
             yield from (((*chosen, named[at]), float(totals[at])) for at in order.tolist())
             return

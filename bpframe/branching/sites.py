@@ -27,7 +27,7 @@ class SiteBranching(BranchingRule):
         uses, domain = node.relaxation.block_uses, node.domain
         is_free = (domain.block_lower == 0) & (domain.block_upper == 1)
         doubt = np.minimum(uses, 1 - uses) * is_free
-        if doubt.max(initial=0) <= self.least_doubt:
+        if doubt.max(initial=0) <= max(self.least_doubt, node.tolerance):
             return []
         block = int(doubt.argmax())
         children: list[Decision] = [BlockUses(block, lower=1), BlockUses(block, upper=0)]
@@ -46,7 +46,7 @@ class SiteCountBranching(BranchingRule):
         uses = node.relaxation.block_uses
         total, blocks = float(uses.sum()), tuple(range(len(uses)))
         down = math.floor(total)
-        if abs(total - round(total)) <= max(self.least_doubt, 1e-6):
+        if abs(total - round(total)) <= max(self.least_doubt, node.tolerance):
             return []
         for each in node.domain.block_sums:
             # An average of ascent's steps may lie outside limits that hold already.

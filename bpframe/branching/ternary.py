@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
+from bpframe.branching.single_rows import SingleRowRule
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Assign, Decision, Forbid
-from bpframe.model.parts import BranchingRule
 
 #: Smaller shares of a row, which averaging over an ascent leaves behind, do not count as support.
-LEAST_SHARE = 1e-3
+LEAST_SHARE = 0.001
 
 
-class TernaryBranching(BranchingRule):
+class TernaryBranching(SingleRowRule):
     """Takes the row that is spread over most blocks, and gives it to its favourite or one half.
 
     The other blocks are dealt to the two halves in turn, by falling share. Among rows that are
-    spread equally widely, the one whose halves balance best is taken.
+    spread equally widely, the one whose halves balance best is taken. `covering` is as in
+    `RyanFoster`.
     """
 
     decisions = (Assign, Forbid)
@@ -24,7 +25,8 @@ class TernaryBranching(BranchingRule):
     def branch(self, node: NodeContext) -> list[Decision]:
         allowed = node.domain.allowed
         shares = np.where(allowed, node.relaxation.assignment, 0.0)
-        spread = (shares > LEAST_SHARE).sum(axis=0)
+        least = node.tolerance if node.relaxation.converged else LEAST_SHARE
+        spread = (shares > least).sum(axis=0) * self._usable(node)
         if spread.max(initial=0) < 2:
             return []
         rows = np.flatnonzero(spread == spread.max())

@@ -17,7 +17,7 @@ from bpframe.model.selection import Selection
 
 def holds_selection(domain: Domain, selection: Selection) -> bool:
     """Whether an integer solution respects a domain."""
-    return _holds(domain, Counter(selection.columns), selection.variables)
+    return _holds(domain, selection.counts, selection.variables)
 
 
 def holds_relaxation(domain: Domain, relaxation: Relaxation) -> bool:

@@ -13,8 +13,10 @@ from bpframe.masters.pricing import vetted_bounds, vetted_columns
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.context import Run
+from bpframe.model.decisions import Decision
 from bpframe.model.errors import PluginError
 from bpframe.model.numerics import is_multiple
+from bpframe.model.parts import BranchingRule, Heuristic, Master, Separator
 from bpframe.model.pricer import Pricer, PricerAnswer
 from bpframe.model.request import Priced, PricingRequest
 
@@ -110,6 +112,21 @@ class AuditedPricer(Pricer):
                 self._shake(request)
         return replace(given, columns=columns) if isinstance(given, Priced) else columns
 
+    def default_master(self, run: Run) -> Master | None:
+        return self._pricer.default_master(run)
+
+    def default_rules(self, run: Run) -> Sequence[BranchingRule]:
+        return self._pricer.default_rules(run)
+
+    def default_separators(self, run: Run) -> Sequence[Separator]:
+        return self._pricer.default_separators(run)
+
+    def default_heuristics(self, run: Run, general: Sequence[Heuristic]) -> Sequence[Heuristic]:
+        return self._pricer.default_heuristics(run, general)
+
+    def fix(self, request: PricingRequest, gaps: Sequence[float]) -> Iterable[Decision]:
+        return self._pricer.fix(request, gaps)
+
     def row_sizes(self) -> Floats | None:
         return self._pricer.row_sizes()
 
@@ -122,7 +139,7 @@ class AuditedPricer(Pricer):
     def _ask(self, request: PricingRequest) -> tuple[PricerAnswer, list[Column]]:
         duals = request.duals.copy()
         given = self._pricer.price(request)
-        columns = vetted_columns(self, given, self._audit.run.problem, request.domain)
+        columns = list(vetted_columns(self, given, self._audit.run.problem, request.domain))
         if (duals != request.duals).any():
             raise PluginError(f"pricer {self.name} changed request.duals; work on a copy")
         for column in columns:

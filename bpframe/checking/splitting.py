@@ -37,6 +37,7 @@ class AuditedSeparator(Separator):
     def __init__(self, separator: Separator) -> None:
         self._separator = separator
         self.decisions, self.rounds = separator.decisions, separator.rounds
+        self.deferred = separator.deferred
 
     def separate(self, node: NodeContext) -> list[Constraint]:
         name = f"separator {type(self._separator).__name__}"
@@ -55,7 +56,7 @@ class AuditedHeuristic(Heuristic):
     """Puts the heuristic's name to an infeasible solution."""
 
     def __init__(self, heuristic: Heuristic) -> None:
-        self._heuristic = heuristic
+        self._heuristic, self.during_cuts = heuristic, heuristic.during_cuts
 
     def is_due(self, node: NodeContext) -> bool:
         return self._heuristic.is_due(node)

@@ -10,9 +10,22 @@ from bpframe.model.parts import BranchingRule, Heuristic, Master, Separator
 
 @dataclass
 class Parts:
-    """A problem's parts with every default filled in."""
+    """A problem's parts with every default filled in.
+
+    Attributes
+    ----------
+    last_rules
+        Rules for a converged relaxation on which the others have passed.
+    complaint
+        Why a rule that the user named leaves some rows alone, if it does.
+    advice
+        What to do about a fractional solution that no rule can split.
+    """
 
     master: Master
     rules: Sequence[BranchingRule]
     heuristics: Sequence[Heuristic]
     separators: Sequence[Separator]
+    last_rules: Sequence[BranchingRule] = ()
+    complaint: str | None = None
+    advice: str = "add one that can"

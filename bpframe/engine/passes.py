@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from bpframe.model.numerics import round_up, slack
+from bpframe.model.numerics import resolves, round_up, slack
 
 #: Each pass should take about this many times the work of the one before.
 WORK_GROWTH = 4.0
+#: The first pass looks at most this share of the bound above it.
+FIRST_STRIDE = 0.0001
 #: Passes below this work are too short to say how fast it grows.
 NEGLIGIBLE_WORK = 1e6
 
@@ -39,7 +41,7 @@ class Passes:
         step = self.cost_step
         if not self.stride:
             size = max(abs(floor), self.scale)
-            self.stride = max(step, min(1e-4 * size, (best - floor) / 8))
+            self.stride = max(step, min(FIRST_STRIDE * size, (best - floor) / 8))
             self.target = floor - step
         else:
             self.stride = max(step, self.stride * self._growth(work - self.work_at_start))
@@ -58,7 +60,7 @@ class Passes:
         step, margin = self.cost_step, slack(self.target, self.cost_step)
         if not math.isfinite(self.target):
             return self.target
-        if step and margin <= step / 4:
+        if resolves(self.target, step):
             return self.target + step
         return math.nextafter(self.target + margin, math.inf)
 

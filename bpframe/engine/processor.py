@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import count
 
 from bpframe.engine.node import Node
 from bpframe.engine.parts import Parts
 from bpframe.model.context import NodeContext, Run
 from bpframe.model.decisions import Decision
-from bpframe.model.errors import PluginError
+from bpframe.model.errors import MisfitError, PluginError
+from bpframe.model.numerics import (
+    CONVERGENCE_TOLERANCE,
+    FINE_INTEGRALITY_TOLERANCE,
+    OPTIMALITY_TOLERANCE,
+    is_whole,
+    resolves,
+)
+from bpframe.model.parts import BranchingRule, Heuristic
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.result import TreeNode
-
-#: A converged LP whose value is within this share of its bound counts as closed by it.
-CONVERGENCE_TOLERANCE = 1e-7
 
 
 class NodeProcessor:
@@ -60,7 +67,7 @@ class NodeProcessor:
             self.root = context.relaxation
         if self._is_open(context):
             self._bounded += 1
-            self._run_heuristics(context)
+            self._run_heuristics(context, self._parts.heuristics)
         branches = self._branches(context) if split and self._is_open(context) else []
         children = self._children(node, context, branches, split)
         if run.options.record_tree:
@@ -83,11 +90,14 @@ class NodeProcessor:
     def _separate(self, context: NodeContext) -> None:
         run, separators = self._run, self._parts.separators
         for done in range(max((each.rounds for each in separators), default=0)):
+            self._run_heuristics(context, [e for e in self._parts.heuristics if e.during_cuts])
             if not self._is_open(context):
                 return
             with run.statistics.timing("separation"):
-                due = (each for each in separators if done < each.rounds)
-                cuts = [cut for each in due for cut in each.separate(context) or ()]
+                cuts: list[Decision] = []
+                for deferred in False, True:
+                    due = [e for e in separators if done < e.rounds and e.deferred == deferred]
+                    cuts = cuts or [cut for each in due for cut in each.separate(context) or ()]
             if not cuts:
                 return
             run.statistics.cuts += len(cuts)
@@ -96,30 +106,55 @@ class NodeProcessor:
                 relaxation = context.master.solve(context.domain, context.relaxation)
             self._adopt(context, relaxation, run.sign * context.relaxation.bound)
 
-    def _run_heuristics(self, context: NodeContext) -> None:
-        for heuristic in self._parts.heuristics:
+    def _run_heuristics(self, context: NodeContext, heuristics: Sequence[Heuristic]) -> None:
+        for heuristic in heuristics:
             if heuristic.is_due(context) and self._is_open(context):
                 with self._run.statistics.timing("heuristics"):
                     heuristic.run(context)
 
     def _branches(self, context: NodeContext) -> list[tuple[Decision, ...]]:
-        """Split the node, with a converged relaxation if the rules need one."""
-        run = self._run
-        branches = self._ask_rules(context)
-        if branches or context.relaxation.converged or not self._is_open(context):
-            return branches
-        with run.statistics.timing("master"):
-            refined = context.master.refine(context.domain, context.relaxation)
-        if refined is None:
-            return []
-        self._adopt(context, refined, run.sign * context.relaxation.bound)
-        return self._ask_rules(context)
+        """Split the node: as it is, with a converged relaxation, or with a more precise one."""
+        run, master, parts = self._run, context.master, self._parts
+        branches = self._ask(parts.rules, context)
+        if not branches and not context.relaxation.converged and self._is_open(context):
+            with run.statistics.timing("master"):
+                refined = master.refine(context.domain, context.relaxation)
+            if refined is not None:
+                self._adopt(context, refined, run.sign * context.relaxation.bound)
+                branches = self._ask(parts.rules, context)
+        for attempt in count(1):
+            branches = branches or self._ask_last(context)
+            if branches or not self._is_open(context) or self._is_closed(context.relaxation):
+                break
+            if self._lacks_rule(context.relaxation):
+                break
+            with run.statistics.timing("master"):
+                tighter = master.tighten(context.domain, context.relaxation, attempt)
+            if tighter is None:
+                break
+            self._adopt(context, tighter, run.sign * context.relaxation.bound)
+            branches = self._ask(parts.rules, context)
+        return branches
 
-    def _ask_rules(self, context: NodeContext) -> list[tuple[Decision, ...]]:
+    def _ask_last(self, context: NodeContext) -> list[tuple[Decision, ...]]:
+        """The last resorts, and then all rules on fractions that they had taken for whole."""
+        parts = self._parts
+        if context.relaxation.value is None:
+            return []
+        fine = replace(context, tolerance=FINE_INTEGRALITY_TOLERANCE)
+        return self._ask(parts.last_rules, context) or self._ask(
+            [*parts.rules, *parts.last_rules], fine
+        )
+
+    def _ask(
+        self, rules: Sequence[BranchingRule], context: NodeContext
+    ) -> list[tuple[Decision, ...]]:
         if not self._is_open(context) or self._is_exhausted(context.relaxation):
             return []
+        if self._is_closed(context.relaxation):
+            return []
         with self._run.statistics.timing("branching"):
-            for rule in self._parts.rules:
+            for rule in rules:
                 branches = [_as_branch(rule, child) for child in rule.branch(context) or ()]
                 if branches:
                     return branches
@@ -145,27 +180,40 @@ class NodeProcessor:
             return [Node(context.domain, each, level, start, depth, number) for each in branches]
         if run.deadline.expired or not split:
             return [replace(node, base=context.domain, branch=(), level=level, start=start)]
-        self._give_up_unless_closed(relaxation)
+        if not self._is_closed(relaxation):
+            self._give_up(relaxation)
         return []
 
-    def _give_up_unless_closed(self, relaxation: Relaxation) -> None:
-        run, value = self._run, relaxation.value
-        if value is not None and self._is_exhausted(relaxation):
-            # Prohibitive costs can inflate the problem's scale far beyond those that matter.
-            scale = min(run.problem.scale, run.incumbent.size or math.inf)
-            tolerance = CONVERGENCE_TOLERANCE * max(abs(value), scale)
-            if run.problem.cost_step:
-                tolerance = min(tolerance, run.problem.cost_step / 2)
-            if run.sign * (value - relaxation.bound) <= tolerance:
-                return
-        if value is None or self._is_exhausted(relaxation) or relaxation.selection is not None:
+    def _is_closed(self, relaxation: Relaxation) -> bool:
+        """Whether a converged node is as near to the incumbent as `optimal` promises.
+
+        With a cost step that doubles can tell apart, only the bound itself closes a node.
+        """
+        run, best = self._run, self._run.incumbent.level
+        if best == math.inf or not relaxation.converged or resolves(best, run.problem.cost_step):
+            return False
+        if relaxation.selection is None and not self._is_exhausted(relaxation):
+            return False
+        tolerance = max(CONVERGENCE_TOLERANCE * abs(best), OPTIMALITY_TOLERANCE * run.least_cost)
+        return best - run.sign * relaxation.bound <= tolerance
+
+    def _lacks_rule(self, relaxation: Relaxation) -> bool:
+        """Whether the LP has a better solution than the incumbent, which is plainly fractional."""
+        if relaxation.value is None or relaxation.selection is not None:
+            return False
+        return not self._is_exhausted(relaxation) and not is_whole(relaxation.weights)
+
+    def _give_up(self, relaxation: Relaxation) -> None:
+        if not self._lacks_rule(relaxation):
             reason = (
-                "the pricers gave no new column, and no bound to show that none exists; "
-                "end the chain with an exact pricer"
+                "the pricers gave no new column, and no bound to show that none exists; end the "
+                "chain with an exact pricer, or bring the problem's numbers closer together"
             )
+        elif self._parts.complaint is not None:
+            raise MisfitError(self._parts.complaint, None)
         else:
-            reason = "no branching rule could split a fractional solution; add one that can"
-        self.unsettled_level = min(self.unsettled_level, run.sign * relaxation.bound)
+            reason = f"no branching rule could split a fractional solution; {self._parts.advice}"
+        self.unsettled_level = min(self.unsettled_level, self._run.sign * relaxation.bound)
         self.unsettled_reason = self.unsettled_reason or reason
 
     def _record(self, node: Node, context: NodeContext, branched: bool, improved: bool) -> None:

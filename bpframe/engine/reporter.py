@@ -8,6 +8,7 @@ from bpframe.model.context import Run
 from bpframe.model.result import Progress
 
 LOGGER = logging.getLogger("bpframe")
+LOGGER.addHandler(logging.NullHandler())
 #: Seconds between reports that bring no new solution, for the callback and for the log.
 CALLBACK_INTERVAL, LOG_INTERVAL = 0.1, 5.0
 

@@ -65,6 +65,7 @@ class Search:
             status = self._limit_reached()
             if status is None:
                 self._step()
+                self.run.pause()
                 self.memory.watch(self.frontier)
                 if self._reporter.is_due:
                     self._report()
@@ -169,7 +170,7 @@ class Search:
         if selection is None:
             selection = self.run.problem.encode(incumbent.solution)
         if selection is not None:
-            self.parts.master.add_columns(selection.columns)
+            self.parts.master.add_columns([*selection.counts, *(ray for ray, _ in selection.rays)])
         self._report()
 
     def _limit_reached(self) -> Status | None:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bpframe.masters.ascent.climber import Climber
+from bpframe.masters.ascent.climber import RELATIVE_PRECISION, Climber
 from bpframe.masters.lp import LpMaster
 from bpframe.masters.pricing import Pricing
 from bpframe.model.arrays import Floats
@@ -73,6 +73,7 @@ class LagrangeanMaster(Master):
         if level <= climber.cutoff:
             level = self._climb_and_fix(climber, domain, multipliers, level, iterations)
         climber.charge()
+        run.pause()
         if climber.ran_away(level):
             return self._lp_master.solve(domain, None, iterations)
         relaxation = self._relaxation(level, multipliers, climber)
@@ -86,6 +87,9 @@ class LagrangeanMaster(Master):
 
     def refine(self, domain: Domain, relaxation: Relaxation) -> Relaxation:
         return self._lp_master.solve(domain, relaxation)
+
+    def tighten(self, domain: Domain, relaxation: Relaxation, attempt: int) -> Relaxation | None:
+        return self._lp_master.tighten(domain, relaxation, attempt)
 
     def columns(self) -> Sequence[Column]:
         return self._lp_master.columns() if "_lp_master" in vars(self) else ()
@@ -116,7 +120,9 @@ class LagrangeanMaster(Master):
         # Far from the cutoff, aiming at it would throw the inherited multipliers away.
         reach = 0.02 * float(np.abs(multipliers).sum()) or run.problem.scale
         distance = min(cutoff - level, reach)
-        target = cutoff + max(OVERSHOOT * run.problem.cost_step, 0.2 * distance, 1e-6 * reach)
+        target = cutoff + max(
+            OVERSHOOT * run.problem.cost_step, 0.2 * distance, RELATIVE_PRECISION * reach
+        )
         ascent.factor, ascent.deflection, ascent.patience = FACTOR, DEFLECTION, PATIENCE
         steps = ROUND_STEPS + len(multipliers) // ROWS_PER_STEP
         for _ in range(MOST_ROUNDS if iterations is None else 1):

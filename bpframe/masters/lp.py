@@ -8,22 +8,30 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from bpframe.masters.ascent.climber import Climber
+from bpframe.masters.extraction import extracted
 from bpframe.masters.generation.limits import NodeLimits
 from bpframe.masters.generation.loop import Generation
 from bpframe.masters.pricing import Pricing
 from bpframe.model.arrays import Floats
+from bpframe.model.bound import LagrangeanBound
 from bpframe.model.column import Column
+from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import Run
 from bpframe.model.decisions import BlockSum
 from bpframe.model.domain import Domain
-from bpframe.model.numerics import INTEGRALITY_TOLERANCE, round_up
+from bpframe.model.numerics import DUAL_MARGINS, INTEGRALITY_TOLERANCE, slack
 from bpframe.model.parts import Master
 from bpframe.model.relaxation import Relaxation
+from bpframe.model.request import PricingRequest
 
 #: Subgradient steps whose columns seed the LP at a node, and that follow each LP solve.
 SEEDING_STEPS, PRICING_STEPS = 20, 4
 #: The box's first half-width as a share of the mean dual: after ascent, and otherwise.
 NARROW_BOX, WIDE_BOX = 0.002, 0.5
+#: In a probe it is wider, since the duals have no rounds to follow the new row in.
+PROBING_BOX = 32.0
+#: What each attempt to tighten a node multiplies the LP's tolerance on reduced costs by.
+PRECISIONS = 2.0**-7, 2.0**-14, 1.0
 
 
 class LpMaster(Master):
@@ -31,15 +39,22 @@ class LpMaster(Master):
 
     In an assignment problem with a compiled pricer, ascent finds the starting duals and columns,
     subgradient steps add columns after each LP solve, and the final duals fix what they can.
+
+    Attributes
+    ----------
+    stops_at_step
+        Whether generation ends once it can no longer lift the bound by a whole cost step.
     """
+
+    stops_at_step = True
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
         problem = run.problem
         self._pricing = Pricing(run)
-        self._generation = Generation(run, self._pricing)
-        self._row_limits = np.array([(row.lower, row.upper) for row in problem.rows], float)
-        self._row_limits = self._row_limits.reshape(-1, 2).T
+        limits = np.array([(row.lower, row.upper) for row in problem.rows], float)
+        self._row_limits = limits.reshape(-1, 2).T
+        self._generation = Generation(run, self._pricing, self._row_limits)
         kernel = self._pricing.compiled_kernel() if problem.is_assignment else None
         self._climber = None if kernel is None else Climber(run, kernel)
         self._node_climber: Climber | None = None
@@ -48,7 +63,7 @@ class LpMaster(Master):
     def solve(
         self, domain: Domain, start: Relaxation | None, iterations: int | None = None
     ) -> Relaxation:
-        self.begin(domain, start)
+        self.begin(domain, start, is_probe=iterations is not None)
         while True:
             converged = self._generate(iterations)
             relaxation = self.relaxation(converged)
@@ -56,23 +71,54 @@ class LpMaster(Master):
                 return relaxation
             self.begin(domain, relaxation)
 
-    def begin(self, domain: Domain, start: Relaxation | None) -> None:
+    def tighten(self, domain: Domain, relaxation: Relaxation, attempt: int) -> Relaxation | None:
+        generation, restricted = self._generation, self._generation.restricted
+        if attempt > len(PRECISIONS) or not generation.has_bounds:
+            return None
+        self._limits = limits = NodeLimits(domain, self._row_limits)
+        self._node_climber = generation.more_columns = None
+        # From small duals, since large ones that cancel are the usual cause.
+        centre, level = np.zeros(len(limits.lower)), self.run.sign * relaxation.bound
+        generation.start(limits, centre, self.run.least_cost, level, careful=True)
+        if generation.finished:
+            return self.relaxation(False)
+        restricted.rebuild(other_solver=attempt == len(PRECISIONS))
+        restricted.precision = PRECISIONS[attempt - 1]
+        try:
+            self._generate(None)
+            if self._is_unsettled:
+                restricted.set_margin(DUAL_MARGINS[min(attempt, 2) - 1], generation.solution.duals)
+                plain, generation.finished = generation.solution, False
+                self._generate(None)
+                generation.solution = plain
+        finally:
+            restricted.precision = 1.0
+            restricted.set_margin(0.0, centre)
+        return self.relaxation(not self.run.deadline.expired)
+
+    def begin(self, domain: Domain, start: Relaxation | None, *, is_probe: bool = False) -> None:
         """Move to a node, ready for `step`."""
         run, generation = self.run, self._generation
-        plain = all(isinstance(each, BlockSum) for each in domain.constraints)
-        climber = self._climber if plain and not domain.fixed and not domain.filters else None
+        climber = self._climber if not domain.fixed and not domain.filters else None
+        if climber and not all(isinstance(each, BlockSum) for each in domain.constraints):
+            climber = None
         feasible = climber is None or climber.load(domain)
         self._node_climber = climber
-        self._limits = limits = NodeLimits(run.problem, domain, self._row_limits)
+        self._limits = limits = NodeLimits(domain, self._row_limits)
         centre = self._inherited_duals(start)
         level = -math.inf if start is None else run.sign * start.bound
-        width = self._mean_size(centre) * (WIDE_BOX if climber is None else NARROW_BOX)
-        generation.start(limits, centre, width, level if feasible else math.inf)
+        share = NARROW_BOX if climber else PROBING_BOX if is_probe else WIDE_BOX
+        generation.start(
+            limits, centre, share * self._mean_size(centre), level if feasible else math.inf
+        )
         generation.more_columns = None if climber is None else self._step_from
+        generation.oracle.quick = is_probe
         if generation.finished or not feasible:
             return
-        generation.restricted.add(filter(domain.allows, self._waiting))
-        self._waiting = []
+        if self._waiting:
+            run.admit(ColumnTable.of(self._waiting))
+            generation.restricted.add(ColumnTable.of(filter(domain.allows, self._waiting)))
+            self._waiting = []
         if climber is not None:
             self._warm_start(climber, limits.clip(centre), cold=start is None)
 
@@ -87,18 +133,54 @@ class LpMaster(Master):
 
     def relaxation(self, converged: bool) -> Relaxation:
         """The present state of the node."""
-        relaxation = self._generation.relaxation(converged)
-        if relaxation.value is not None:
-            relaxation.selection = self.run.problem.extract(relaxation)
-            if relaxation.selection is None and (mixed := self._pricing.blended(relaxation)):
-                relaxation.selection = self.run.problem.extract(mixed)
+        generation, sign, limits = self._generation, self.run.sign, self._limits
+        solution, value = generation.solution, generation.value
+        duals = sign * (
+            solution.duals if generation.restricted.cost_weight else generation.best_duals
+        )
+        columns = generation.restricted.pool.table.take(solution.numbers)
+        weights = dict(zip(columns, solution.weights.tolist(), strict=True))
+        rays = [(ray, weights.pop(ray)) for ray in columns.take(columns.rays.nonzero()[0])]
+        for use in limits.domain.fixed:
+            weights[use.column] = weights.get(use.column, 0.0) + use.times
+        relaxation = Relaxation(
+            bound=sign * generation.level,
+            duals=duals[limits.rows],
+            block_duals=duals[limits.blocks],
+            constraint_duals=duals[limits.constraints],
+            columns=list(weights),
+            weights=np.array(list(weights.values())),
+            variables=solution.variables,
+            value=None if value is None else sign * value,
+            converged=converged and value is not None,
+            rays=rays,
+        )
+        if value is not None:
+            relaxation.selection = extracted(self.run, relaxation)
         return relaxation
+
+    def certificate(self) -> tuple[PricingRequest, list[float]] | None:
+        """The request at which the last node's pricers gave their best bound, and each block's gap.
+
+        A column whose reduced cost there is worse than the gap is in no solution within the cutoff.
+        """
+        run, generation = self.run, self._generation
+        if generation.best is None:
+            return None
+        priceout, level = generation.best
+        # The bound has counted on each block's best column, or on leaving the block unused.
+        counted = np.where(self._limits.lower[self._limits.blocks] > 0, math.inf, 0.0)
+        if type(run.problem.bound) is not LagrangeanBound:
+            counted[:] = math.inf
+        floors = np.minimum(priceout.values, counted) - priceout.duals[self._limits.blocks]
+        gap = run.cutoff - level + slack(level, run.problem.cost_step)
+        return generation.oracle.request(priceout.duals), (floors + gap).tolist()
 
     def add_columns(self, columns: Iterable[Column]) -> None:
         self._waiting += columns
 
     def columns(self) -> Sequence[Column]:
-        return self._generation.restricted.pool.columns
+        return self._generation.restricted.pool.table
 
     def trim(self) -> None:
         self._generation.restricted.trim()
@@ -108,21 +190,31 @@ class LpMaster(Master):
         generation = self._generation
         return not generation.finished and not self.run.prunes(self.run.sign * generation.level)
 
+    @property
+    def _is_unsettled(self) -> bool:
+        """Whether the bound falls short of the LP's value."""
+        generation, run = self._generation, self.run
+        if run.prunes(run.sign * generation.level) or run.deadline.expired:
+            return False
+        value, step = generation.value, run.problem.cost_step
+        return value is None or not generation.is_closed(generation.level, value, step)
+
     def _generate(self, iterations: int | None) -> bool:
         """Step until pricing can no longer lift the rounded bound; False if stopped before."""
-        generation, step = self._generation, self.run.problem.cost_step
-        rounds = 0
+        run, generation, rounds = self.run, self._generation, 0
+        step = run.problem.cost_step * self.stops_at_step
         while self._is_open:
             generation.solve_lp()
             if generation.value is not None:
-                if round_up(generation.level, step) >= round_up(generation.value, step):
+                if generation.is_closed(generation.level, generation.value, step):
                     return True
                 if iterations is not None and rounds >= iterations:
                     return False
             if self._is_open:
                 generation.price()
             rounds += 1
-        return generation.finished and not self.run.deadline.expired
+            run.pause()
+        return generation.finished and not run.deadline.expired
 
     def _fixing_cuts_off(self, relaxation: Relaxation) -> bool:
         """Fix at the best duals, and say whether the fractional solution is then out of date."""
@@ -157,7 +249,8 @@ class LpMaster(Master):
         return duals
 
     def _mean_size(self, duals: Floats) -> float:
-        sizes = np.abs(duals[self._limits.rows])
+        scales = self._generation.restricted.scales
+        sizes = np.abs(duals[self._limits.rows]) * scales.rows
         return float(sizes.mean()) if sizes.any() else 2 * self.run.problem.scale
 
     def _multipliers(self, duals: Floats) -> Floats:
@@ -186,9 +279,9 @@ class LpMaster(Master):
         generation.start(self._limits, duals, width, generation.level)
         generation.suggest(duals, level)
         if self._is_open:
-            generation.restricted.add(columns)
+            generation.restricted.add(ColumnTable.of(columns))
 
-    def _step_from(self, duals: Floats) -> list[Column]:
+    def _step_from(self, duals: Floats) -> ColumnTable:
         """Multiple pricing: the columns met on a few subgradient steps."""
         climber, generation = self._node_climber, self._generation
         assert climber is not None
@@ -198,4 +291,4 @@ class LpMaster(Master):
         climber.charge()
         if level > generation.level:
             generation.suggest(self._duals(climber, multipliers), level)
-        return columns
+        return ColumnTable.of(columns)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,35 +14,48 @@ from bpframe.model._kernels import BoundKernel, PricingKernel
 from bpframe.model.arrays import Floats
 from bpframe.model.bound import LagrangeanBound
 from bpframe.model.column import Column
+from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import Run
-from bpframe.model.decisions import Constraint
+from bpframe.model.decisions import Constraint, Decision, Without, entry_table
 from bpframe.model.domain import Domain
 from bpframe.model.errors import InputError, PluginError
-from bpframe.model.numerics import INTEGRALITY_TOLERANCE
-from bpframe.model.pricer import Pricer, PricerAnswer, as_pricers
-from bpframe.model.problem import Problem
-from bpframe.model.relaxation import Relaxation
+from bpframe.model.formulation import Formulation
+from bpframe.model.pricer import FunctionPricer, Pricer, PricerAnswer, as_pricers
 from bpframe.model.request import Priced, PricingRequest
 
-#: The work charged for a call into Python, in rough nanoseconds.
-CALL_WORK = 1e5
+#: The work charged for a call into Python, and for each entry of its columns, in rough nanoseconds.
+CALL_WORK, COLUMN_WORK = 1e5, 1e4
+#: A block dual of this many times the size of the costs and duals makes any column improve.
+GENEROUS = 2.0**20
 
 
 @dataclass
 class Answer:
-    """A pricer's columns, with reduced costs and block bounds in minimising form."""
+    """A pricer's columns, with reduced costs and block bounds in minimising form.
+
+    Attributes
+    ----------
+    entries
+        Those of the columns in the request's constraints.
+    found
+        The least reduced cost among each block's columns, or 0 without one.
+    is_single
+        Whether the pricer gave one column and no more, as if it could only find one at a time.
+    """
 
     pricer: Pricer
-    columns: list[Column]
-    reduced_costs: list[float]
+    columns: ColumnTable
+    entries: Floats
+    reduced_costs: Floats
+    found: Floats
     bounds: Floats | None
+    is_single: bool
 
-    def best_columns(self, block_count: int) -> list[Column | None]:
-        """The column of least reduced cost in each block."""
-        best: list[Column | None] = [None] * block_count
-        for index in np.argsort(self.reduced_costs)[::-1].tolist():
-            best[self.columns[index].block] = self.columns[index]
-        return best
+    def best_numbers(self) -> Any:
+        """The number of the column of least reduced cost in each block that has one."""
+        best, order = np.full(len(self.found), -1), np.argsort(-self.reduced_costs, kind="stable")
+        best[self.columns.blocks[order]] = order
+        return best[best >= 0]
 
 
 class Pricing:
@@ -72,7 +85,7 @@ class Pricing:
         """Ask one pricer after another, for as long as the caller wants more."""
         return (self._ask(pricer, request) for pricer in self.chain)
 
-    def columns(self, pricer: Pricer, request: PricingRequest) -> list[Column]:
+    def columns(self, pricer: Pricer, request: PricingRequest) -> ColumnTable:
         """Ask one pricer, with no use for its bounds."""
         return self._call(pricer, request)[1]
 
@@ -80,28 +93,6 @@ class Pricing:
         """The last pricer's guess, in minimising form."""
         guess = self.chain[-1].initial_duals(self._run.problem.maximize)
         return np.zeros(len(self._run.problem.rows)) if guess is None else self._run.sign * guess
-
-    def blended(self, relaxation: Relaxation) -> Relaxation | None:
-        """The same solution in whole columns, where only continuous variables kept them apart."""
-        pricer = self.chain[-1]
-        if type(pricer).blend is Pricer.blend:
-            return None
-        families: dict[Hashable, list[int]] = {}
-        for index, column in enumerate(relaxation.columns):
-            key = column.block, frozenset(column.variables.items())
-            families.setdefault(key, []).append(index)
-        totals = np.array([relaxation.weights[each].sum() for each in families.values()])
-        if np.abs(totals - np.rint(totals)).max(initial=0) > INTEGRALITY_TOLERANCE:
-            return None
-        columns = []
-        for family, total in zip(families.values(), totals.tolist(), strict=True):
-            members = [relaxation.columns[index] for index in family]
-            shares = relaxation.weights[family] / total
-            mix = members[0] if len(members) == 1 else pricer.blend(members, shares)
-            if mix is None:
-                return None
-            columns.append(mix)
-        return replace(relaxation, columns=columns, weights=totals)
 
     def compiled_kernel(self) -> PricingKernel | None:
         """The kernel of a lone pricer, unless a subclass has overridden its `price` since."""
@@ -114,6 +105,26 @@ class Pricing:
     def can_list_columns(self) -> bool:
         """Whether the last pricer lists columns, and no subclass has changed its `price` since."""
         return _is_current(self.chain[-1], "list_columns", "price")
+
+    def counterexample(self, is_misfit: Decision) -> None:
+        """Ask for a column that only a filter allows, so that `Run.admit` gets to see it.
+
+        That finds one where the pricer searches among what `domain.allows`.
+        """
+        run = self._run
+        domain = Domain(run.problem)
+        domain.filters += (is_misfit,)
+        generous = np.full(len(run.problem.blocks), GENEROUS * run.problem.scale)
+        request = self.request(domain, np.zeros(len(run.problem.rows)), generous)
+        for pricer in filter(is_users, self.chain):
+            try:
+                given = pricer.price(own_copy(request))
+                columns = vetted_columns(pricer, given, run.problem, Domain(run.problem))
+            except (
+                Exception
+            ):  # It never promised to cope with this filter, which may leave nothing.
+                continue
+            run.admit(columns)
 
     def python_kernel(self) -> PricingKernel:
         """A kernel that goes through `price`."""
@@ -128,62 +139,93 @@ class Pricing:
         block_duals = np.full(len(domain.block_upper), threshold)
         answer = self._ask(self.chain[-1], self.request(domain, duals, block_duals))
         bounds = np.full(len(block_duals), -math.inf) if answer.bounds is None else answer.bounds
-        best = answer.best_columns(len(block_duals))
+        best: list[Column | None] = [None] * len(block_duals)
+        for number in answer.best_numbers().tolist():
+            best[answer.columns.blocks[number]] = answer.columns[number]
         values = bounds + threshold
         for block, column in enumerate(best):
-            if column is None and answer.pricer.exact and bounds[block] == 0:
+            if column is None and answer.pricer.exact and -threshold < bounds[block] <= 0:
                 # Its silence may only mean that nothing improves on leaving the block unused.
-                values[block] = 0 if domain.block_lower[block] == 0 else threshold
+                values[block] = 0 if domain.block_lower[block] == 0 else values[block]
         return values, best
 
-    def _call(self, pricer: Pricer, request: PricingRequest) -> tuple[PricerAnswer, list[Column]]:
+    def _call(self, pricer: Pricer, request: PricingRequest) -> tuple[PricerAnswer, ColumnTable]:
         run = self._run
         run.work += CALL_WORK
         with run.statistics.timing("pricing"):
-            given = pricer.price(request)
-            columns = vetted_columns(pricer, given, run.problem, request.domain)
-        if isinstance(given, Priced):
-            run.work += given.work
+            given = pricer.price(own_copy(request))
+            given = list(given) if isinstance(given, Iterator) else given
+        columns = vetted_columns(pricer, given, run.problem, request.domain)
+        run.admit(columns)
+        run.work += given.work if isinstance(given, Priced) else COLUMN_WORK * len(columns.rows)
         return given, columns
 
     def _ask(self, pricer: Pricer, request: PricingRequest) -> Answer:
-        run, (given, columns) = self._run, self._call(pricer, request)
-        reduced_costs = [run.sign * request.reduced_cost(column) for column in columns]
+        sign, (given, columns) = self._run.sign, self._call(pricer, request)
+        entries, reduced_costs = priced_out(columns, request)
+        reduced_costs *= sign
         best = np.full(len(request.block_duals), math.inf)
-        for column, reduced_cost in zip(columns, reduced_costs, strict=True):
-            best[column.block] = min(best[column.block], reduced_cost)
+        np.minimum.at(best, columns.blocks[~columns.rays], reduced_costs[~columns.rays])
         bounds = None
         if isinstance(given, Priced):
             if given.bounds is not None:
-                bounds = np.minimum(run.sign * vetted_bounds(pricer, given, len(best)), best)
+                bounds = np.minimum(sign * vetted_bounds(pricer, given, len(best)), best)
         elif pricer.exact and not request.deadline.expired:
             # Columns that do not improve need not be the best ones; silence only says as much.
             bounds = np.minimum(best, 0.0)
-        return Answer(pricer, columns, reduced_costs, bounds)
+            if isinstance(given, Column):
+                # A lone column may be the best of all blocks, with others improving too.
+                bounds[:] = bounds.min()
+        is_single = len(columns) == 1 and not isinstance(given, Priced) and not columns.rays[0]
+        found = np.where(best < math.inf, best, 0.0)
+        return Answer(pricer, columns, entries, reduced_costs, found, bounds, is_single)
+
+
+def is_users(part: object) -> bool:
+    """Whether a part runs a user's code."""
+    return isinstance(part, FunctionPricer) or not type(part).__module__.startswith("bpframe.")
+
+
+def own_copy(request: PricingRequest) -> PricingRequest:
+    """A request that a pricer may write into."""
+    room = None if request.row_upper is None else request.row_upper.copy()
+    duals, block_duals = request.duals.copy(), request.block_duals.copy()
+    return replace(request, duals=duals, block_duals=block_duals, row_upper=room)
+
+
+def priced_out(columns: ColumnTable, request: PricingRequest) -> tuple[Floats, Floats]:
+    """The columns' entries in the request's constraints, and their reduced costs."""
+    entries = entry_table([each for each, _ in request.constraint_duals], columns)
+    earned = columns.dots(request.duals) + request.block_duals[columns.blocks] * ~columns.rays
+    if len(entries):
+        earned += np.array([dual for _, dual in request.constraint_duals]) @ entries
+    return entries, request.cost_weight * columns.costs - earned
 
 
 def vetted_columns(
-    pricer: Pricer, given: PricerAnswer, problem: Problem[Any], domain: Domain
-) -> list[Column]:
+    pricer: Pricer, given: PricerAnswer, problem: Formulation, domain: Domain
+) -> ColumnTable:
     """The columns of an answer, or a `PluginError` if one does not fit the problem or node."""
-    found = given.columns if isinstance(given, Priced) else given
-    if found is None:
-        return []
-    columns = list(found) if isinstance(found, Iterable) else [found]
-    for column in columns:
-        if not isinstance(column, Column):
-            raise PluginError(f"pricer {pricer.name} returned {column!r}, not a Column")
-        try:
-            problem.check_column(column)
-        except InputError as error:
-            raise PluginError(f"pricer {pricer.name}: {error}") from None
-        if domain.block_upper[column.block] > 0 and not domain.allows(column):
-            broken = [each for each in domain.filters if not each.allows(column)]
+    found: Any = given.columns if isinstance(given, Priced) else given
+    if not isinstance(found, ColumnTable):
+        found = [] if found is None else list(found) if isinstance(found, Iterable) else [found]
+        if not all(issubclass(kind, Column) for kind in set(map(type, found))):
+            stranger = next(each for each in found if not isinstance(each, Column))
+            raise PluginError(f"pricer {pricer.name} returned {stranger!r}, not a Column")
+    columns = ColumnTable.of(found)
+    try:
+        problem.check_columns(columns)
+    except InputError as error:
+        raise PluginError(f"pricer {pricer.name}: {error}") from None
+    if not (is_open := domain.block_upper[columns.blocks] > 0).all():
+        columns = columns.take(is_open.nonzero()[0])
+    verdicts: list[tuple[object, Any]] = [(each, each.verdicts(columns)) for each in domain.filters]
+    for rule, holds in *verdicts, ("request.allowed", domain.within_allowed(columns)):
+        if not holds.all() and not isinstance(rule, Without):
             raise PluginError(
-                f"pricer {pricer.name} returned {column}, which breaks "
-                f"{broken[0] if broken else 'request.allowed'}"
+                f"pricer {pricer.name} returned {columns[int(holds.argmin())]}, which breaks {rule}"
             )
-    return [column for column in columns if domain.block_upper[column.block] > 0]
+    return columns
 
 
 def bound_kernel(part: LagrangeanBound) -> BoundKernel:

@@ -6,8 +6,7 @@ import math
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
-import numpy as np
-
+from bpframe.model._sparse import sorted_entries
 from bpframe.model.arrays import Floats, Indices
 from bpframe.model.errors import InputError
 
@@ -29,9 +28,12 @@ class Column:
         on them.
     payload
         Anything of yours. It comes back in the solution and does not tell columns apart.
+    ray
+        A direction in which the block is unbounded. Any amount of it may be added, and it is no
+        use of the block, which must be one that is always used.
     """
 
-    __slots__ = ("_key", "block", "coefficients", "cost", "payload", "rows", "variables")
+    __slots__ = ("_key", "block", "coefficients", "cost", "payload", "ray", "rows", "variables")
 
     rows: Indices
     coefficients: Floats
@@ -44,14 +46,15 @@ class Column:
         block: int = 0,
         variables: Mapping[Hashable, float] | None = None,
         payload: Any = None,
+        ray: bool = False,
     ) -> None:
         self.cost = float(cost)
         if not math.isfinite(self.cost):
             raise InputError(f"a column's cost must be finite, not {cost}")
-        self.rows, self.coefficients = _sparse_entries(rows)
+        self.rows, self.coefficients = sorted_entries(rows)
         self.block = int(block)
-        self.variables = {key: value for key, value in (variables or {}).items() if value}
-        self.payload = payload
+        self.variables = {k: value for k, value in variables.items() if value} if variables else {}
+        self.payload, self.ray = payload, bool(ray)
         self._key: Hashable = None
 
     @classmethod
@@ -62,12 +65,14 @@ class Column:
         column = cls.__new__(cls)
         column.cost, column.rows, column.coefficients = cost, rows, coefficients
         column.block, column.variables, column.payload, column._key = block, {}, payload, None
+        column.ray = False
         return column
 
     def _identity(self) -> Hashable:
         if self._key is None:
             entries = self.rows.tobytes(), self.coefficients.tobytes()
-            self._key = self.block, self.cost, entries, frozenset(self.variables.items())
+            variables = frozenset(self.variables.items()) if self.variables else None
+            self._key = self.block, self.cost, entries, variables, self.ray
         return self._key
 
     def __eq__(self, other: object) -> bool:
@@ -84,28 +89,5 @@ class Column:
         rows: object = self.rows.tolist()
         if (self.coefficients != 1).any():
             rows = dict(zip(self.rows.tolist(), self.coefficients.tolist(), strict=True))
-        return f"Column(cost={self.cost:g}, rows={rows}, block={self.block})"
-
-
-def _sparse_entries(rows: Iterable[int] | Mapping[int, float]) -> tuple[Indices, Floats]:
-    if type(rows) is not list and isinstance(rows, Mapping):
-        entries = {row: value for row, value in rows.items() if value}
-    else:
-        entries = {}
-        for row in rows.tolist() if isinstance(rows, np.ndarray) else rows:
-            entries[row] = entries.get(row, 0) + 1
-    for row in entries:
-        if not (type(row) is int or _is_whole(row)) or not 0 <= row < 2**31:
-            raise InputError(f"a column's rows must be row indices, not {row!r}")
-    if not all(map(math.isfinite, entries.values())):
-        raise InputError(f"a column's coefficients must be finite: {entries}")
-    order = sorted(entries)
-    indices = np.array(order, dtype=np.int32)
-    coefficients = np.array([entries[row] for row in order], dtype=np.float64)
-    indices.setflags(write=False)
-    coefficients.setflags(write=False)
-    return indices, coefficients
-
-
-def _is_whole(row: object) -> bool:
-    return isinstance(row, int | np.integer) and not isinstance(row, bool)
+        ray = ", ray=True" if self.ray else ""
+        return f"Column(cost={self.cost:g}, rows={rows}, block={self.block}{ray})"

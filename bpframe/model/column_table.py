@@ -1,45 +1,184 @@
-"""Many 0-1 columns in a few arrays."""
+"""Many columns in a few arrays."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from bpframe.model.arrays import Floats, Indices
+from bpframe.model._sparse import dots
+from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.column import Column
-from bpframe.model.errors import PluginError
+from bpframe.model.errors import InputError
 
 
-@dataclass(frozen=True, eq=False)
 class ColumnTable(Sequence[Column]):
-    """Column k covers `rows[starts[k] : starts[k + 1]]`. A `Column` is only made on demand."""
+    """Columns as arrays, which a pricer may return in the place of a list.
 
-    starts: Indices
-    rows: Indices
-    blocks: Indices
-    costs: Floats
+    Column k covers `rows[starts[k] : starts[k + 1]]`, as in a compressed sparse column matrix. A
+    `Column` is only made of those that are needed.
+
+    Parameters
+    ----------
+    starts, rows
+        Where each column begins, with the end of the last, and the rows of all of them.
+    blocks, costs
+        One number, or one for each column.
+    coefficients
+        One for each of `rows`. All are 1 by default.
+    """
+
+    _objects: list[Column] | None = None
+
+    def __init__(
+        self,
+        starts: ArrayLike,
+        rows: ArrayLike,
+        blocks: ArrayLike,
+        costs: ArrayLike,
+        coefficients: ArrayLike | None = None,
+    ) -> None:
+        self.starts, self.rows = _indices("starts", starts), _indices("rows", rows)
+        count, ends = len(self.starts) - 1, self.starts[1:]
+        if count < 0 or self.starts[0] or self.starts[-1] != len(self.rows):
+            raise InputError(f"starts must run from 0 to the number of rows, {len(self.rows)}")
+        if (ends < self.starts[:-1]).any():
+            raise InputError("starts must not fall")
+        self.blocks = _indices("blocks", _numbers("blocks", blocks, count))
+        self.costs = np.ascontiguousarray(_numbers("costs", costs, count), float)
+        if coefficients is not None:
+            given = _numbers("coefficients", coefficients, len(self.rows))
+            self.coefficients = np.ascontiguousarray(given, float)
 
     @classmethod
-    def of(cls, columns: Sequence[Column]) -> ColumnTable:
-        """The arrays of any list of 0-1 columns."""
+    def of(cls, columns: Iterable[Column]) -> ColumnTable:
+        """The arrays of any columns, which stay the objects that they are."""
         if isinstance(columns, ColumnTable):
             return columns
-        if any((column.coefficients != 1).any() for column in columns):
-            raise PluginError("listed columns must have no other coefficients than 0 and 1")
-        return cls(
-            np.cumsum([0, *(len(column.rows) for column in columns)], dtype=np.int32),
-            np.concatenate([np.zeros(0, np.int32), *(column.rows for column in columns)]),
-            np.array([column.block for column in columns], np.int32),
-            np.array([column.cost for column in columns], float),
+        objects = list(columns)
+        rows = [column.rows for column in objects]
+        return cls._trusted(
+            list(map(len, rows)),
+            np.concatenate(rows or [np.zeros(0, np.int32)]),
+            np.concatenate([column.coefficients for column in objects] or [np.zeros(0)]),
+            [column.block for column in objects],
+            [column.cost for column in objects],
+            [column.ray for column in objects],
+            objects,
         )
+
+    @classmethod
+    def _trusted(
+        cls,
+        sizes: ArrayLike,
+        rows: ArrayLike,
+        coefficients: ArrayLike,
+        blocks: ArrayLike,
+        costs: ArrayLike,
+        rays: ArrayLike,
+        objects: list[Column] | None,
+    ) -> ColumnTable:
+        table = cls.__new__(cls)
+        table.rows, table.blocks = np.asarray(rows, np.int32), np.asarray(blocks, np.int32)
+        table.coefficients, table.costs = np.asarray(coefficients, float), np.asarray(costs, float)
+        table.starts = np.zeros(len(table.costs) + 1, np.int32)
+        table.starts[1:] = np.asarray(sizes).cumsum()
+        table.rays, table._objects = np.asarray(rays, bool), objects
+        return table
+
+    @cached_property
+    def coefficients(self) -> Floats:
+        """The entry in each of `rows`."""
+        return np.ones(len(self.rows))
+
+    @cached_property
+    def rays(self) -> Flags:
+        """Which columns are rays."""
+        return np.zeros(len(self), bool)
+
+    @cached_property
+    def sizes(self) -> Indices:
+        """The number of entries of each column."""
+        return self.starts[1:] - self.starts[:-1]
+
+    @cached_property
+    def owners(self) -> Indices:
+        """The column of each entry."""
+        return np.arange(len(self), dtype=np.int32).repeat(self.sizes)
+
+    def dots(self, vector: Floats, *, absolute: bool = False) -> Floats:
+        """Each column times a vector over the rows, or the sum of the sizes of those terms."""
+        vector = np.ascontiguousarray(vector, float)
+        return dots(self.starts, self.rows, self.coefficients, vector, absolute)
+
+    def activity(self, weights: Floats, row_count: int) -> Floats:
+        """What the columns put into each row, each used so many times."""
+        totals = np.bincount(self.rows, weights[self.owners] * self.coefficients, row_count)
+        return np.asarray(totals, float)
+
+    def having(self, entries: Flags) -> Flags:
+        """Which columns hold any of the marked entries."""
+        found = np.zeros(len(self), bool)
+        found[self.owners[entries]] = True
+        return found
+
+    def take(self, numbers: Any) -> ColumnTable:
+        """The columns of these numbers."""
+        sizes, objects = self.sizes[numbers], self._objects
+        entries = (self.starts[numbers] - sizes.cumsum() + sizes).repeat(sizes)
+        entries += np.arange(len(entries))
+        return self._trusted(
+            sizes,
+            self.rows[entries],
+            self.coefficients[entries],
+            self.blocks[numbers],
+            self.costs[numbers],
+            self.rays[numbers],
+            None if objects is None else [objects[number] for number in numbers.tolist()],
+        )
+
+    def __add__(self, other: ColumnTable) -> ColumnTable:
+        names = "sizes", "rows", "coefficients", "blocks", "costs", "rays"
+        joined: Any = [np.concatenate([getattr(self, n), getattr(other, n)]) for n in names]
+        return self._trusted(*joined, objects=[*self, *other])  # type: ignore[misc]
 
     def __len__(self) -> int:
         return len(self.costs)
 
+    def __iter__(self) -> Iterator[Column]:
+        return iter(self._objects or map(self.__getitem__, range(len(self))))
+
     def __getitem__(self, index: Any) -> Any:
+        if self._objects is not None:
+            return self._objects[index]
+        if isinstance(index, slice):
+            return [self[each] for each in range(len(self))[index]]
         cost, index = float(self.costs[index]), index % len(self)
-        rows = np.sort(self.rows[self.starts[index] : self.starts[index + 1]])
-        return Column._trusted(cost, rows, np.ones(len(rows)), int(self.blocks[index]))
+        span = slice(self.starts[index], self.starts[index + 1])
+        rows, block = self.rows[span].tolist(), int(self.blocks[index])
+        if "coefficients" not in vars(self):
+            return Column(cost, rows, block=block)
+        entries = dict.fromkeys(rows, 0.0)
+        for row, entry in zip(rows, self.coefficients[span].tolist(), strict=True):
+            entries[row] += entry
+        return Column(cost, entries, block=block)
+
+
+def _numbers(name: str, given: ArrayLike, count: int) -> Any:
+    values = np.asarray(given)
+    if values.dtype.kind not in "biuf" or values.shape not in ((), (count,)):
+        raise InputError(f"{name} must be one number or {count} numbers")
+    if values.dtype.kind == "f" and not np.isfinite(values).all():
+        raise InputError(f"{name} must be finite")
+    return values if values.ndim else np.full(count, values)
+
+
+def _indices(name: str, given: ArrayLike) -> Indices:
+    values = np.asarray(given)
+    is_whole = values.ndim == 1 and (values.dtype.kind in "iu" or not values.size)
+    if not is_whole or not 0 <= values.min(initial=0) <= values.max(initial=0) < 2**31:
+        raise InputError(f"{name} must be a list of whole numbers from 0 up")
+    return np.ascontiguousarray(values, np.int32)

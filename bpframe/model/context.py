@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from bpframe.model._deadline import Deadline
+from bpframe.model.assumptions import Assumption
 from bpframe.model.column import Column
+from bpframe.model.column_table import ColumnTable
 from bpframe.model.decisions import Decision
 from bpframe.model.domain import Domain
+from bpframe.model.errors import MisfitError
 from bpframe.model.incumbent import Incumbent
+from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.options import Options
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.result import Statistics
@@ -35,6 +39,15 @@ class Run:
         The level above which the present pass looks for no solution.
     work
         The masters' effort so far, in rough nanoseconds that do not depend on the clock.
+    assumptions
+        What each part, by name, needs of the columns.
+    least_cost
+        The smallest cost so far that is not 0, which sets the precision near an objective of 0.
+    pause
+        Called between rounds of pricing and between nodes, so that something else may take a turn.
+    on_round
+        Where set, a master calls it between rounds with its level, and a function that gives its
+        relaxation.
     """
 
     def __init__(self, problem: Problem[Any], options: Options, deadline: Deadline) -> None:
@@ -45,6 +58,12 @@ class Run:
         self.incumbent = Incumbent(problem)
         self.ceiling = math.inf
         self.work = 0.0
+        self.assumptions: dict[str, Assumption] = {}
+        # The compact methods bring an objective alone.
+        costs = [abs(each.cost) for each in getattr(problem, "variables", ()) if each.cost]
+        self.least_cost = min([getattr(problem, "scale", 1.0), *costs])
+        self.pause: Callable[[], None] = lambda: None
+        self.on_round: Callable[[float, Callable[[], Relaxation]], None] | None = None
 
     @property
     def cutoff(self) -> float:
@@ -55,6 +74,14 @@ class Run:
         """Whether a node with this bound, in the problem's own sense, can be dropped."""
         level = self.sign * bound
         return level > self.cutoff or level == math.inf
+
+    def admit(self, columns: ColumnTable) -> None:
+        """Take note of columns, or raise a `MisfitError` if a part cannot cope with one."""
+        sizes = np.abs(columns.costs)
+        self.least_cost = float(sizes.min(initial=self.least_cost, where=sizes > 0))
+        for part, assumption in self.assumptions.items():
+            if (column := assumption.misfit(columns)) is not None:
+                raise MisfitError(f"{part} needs {assumption.need}, but there is {column}", part)
 
 
 @dataclass(slots=True)
@@ -69,6 +96,8 @@ class NodeContext:
         The bound of the parent's relaxation, in the problem's own sense.
     branch
         The decisions that lead from the parent to this node.
+    tolerance
+        Rules take a value this near a whole number for whole. It falls if the node will not close.
     """
 
     run: Run
@@ -79,6 +108,7 @@ class NodeContext:
     number: int
     parent_bound: float | None = None
     branch: tuple[Decision, ...] = ()
+    tolerance: float = INTEGRALITY_TOLERANCE
 
     @property
     def problem(self) -> Problem[Any]:

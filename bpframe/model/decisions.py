@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
-from bpframe.model.arrays import Floats
-
-if TYPE_CHECKING:
-    from bpframe.model.column import Column
-    from bpframe.model.domain import Domain
+from bpframe.model.arrays import Flags, Floats
+from bpframe.model.column import Column
+from bpframe.model.column_table import ColumnTable
+from bpframe.model.ranges import Ranges
 
 
 class Decision:
@@ -30,7 +29,11 @@ class Decision:
         """Whether a column may be used under this decision."""
         return True
 
-    def apply(self, domain: Domain) -> None:
+    def verdicts(self, columns: ColumnTable) -> Flags:
+        """`allows` for many columns at once."""
+        return np.array(list(map(self.allows, columns)), bool)
+
+    def apply(self, domain: Ranges) -> None:
         """Tighten the arrays of a domain, for a decision that they can express."""
 
 
@@ -40,12 +43,24 @@ class Constraint(Decision):
     A pricer that enforces it finds the row's dual in `PricingRequest.constraint_duals`.
     """
 
+    #: Whether every solution of the node meets it, so that a master may drop it.
+    is_cut: ClassVar[bool] = False
+
     lower: float
     upper: float
 
     def coefficient(self, column: Column) -> float:
         """The entry of a column in this row."""
         raise NotImplementedError
+
+    @classmethod
+    def table(cls, constraints: Sequence[Any], columns: Sequence[Column]) -> Floats:
+        """`table[k, j]`: the entry of column j in the k-th of some constraints of this class.
+
+        Override it to compute many entries at once.
+        """
+        entries = [each.coefficient(column) for column in columns for each in constraints]
+        return np.array(entries, float).reshape(len(columns), len(constraints)).T
 
 
 @dataclass(frozen=True)
@@ -55,7 +70,7 @@ class Forbid(Decision):
     row: int
     blocks: tuple[int, ...]
 
-    def apply(self, domain: Domain) -> None:
+    def apply(self, domain: Ranges) -> None:
         domain.allowed[self.blocks, self.row] = False
 
 
@@ -66,7 +81,7 @@ class Assign(Decision):
     row: int
     block: int
 
-    def apply(self, domain: Domain) -> None:
+    def apply(self, domain: Ranges) -> None:
         was_allowed = domain.allowed[self.block, self.row]
         domain.allowed[:, self.row] = False
         domain.allowed[self.block, self.row] = was_allowed
@@ -82,6 +97,10 @@ class Together(Decision):
     def allows(self, column: Column) -> bool:
         return (self.first in column) == (self.second in column)
 
+    def verdicts(self, columns: ColumnTable) -> Flags:
+        first, second = (columns.having(columns.rows == row) for row in (self.first, self.second))
+        return ~(first ^ second)
+
 
 @dataclass(frozen=True)
 class Apart(Decision):
@@ -93,6 +112,10 @@ class Apart(Decision):
     def allows(self, column: Column) -> bool:
         return not (self.first in column and self.second in column)
 
+    def verdicts(self, columns: ColumnTable) -> Flags:
+        first, second = (columns.having(columns.rows == row) for row in (self.first, self.second))
+        return ~(first & second)
+
 
 @dataclass(frozen=True)
 class BlockUses(Decision):
@@ -103,7 +126,7 @@ class BlockUses(Decision):
     lower: float = 0
     upper: float = math.inf
 
-    def apply(self, domain: Domain) -> None:
+    def apply(self, domain: Ranges) -> None:
         domain.block_lower[self.block] = max(domain.block_lower[self.block], self.lower)
         domain.block_upper[self.block] = min(domain.block_upper[self.block], self.upper)
 
@@ -117,7 +140,7 @@ class VariableRange(Decision):
     lower: float = -math.inf
     upper: float = math.inf
 
-    def apply(self, domain: Domain) -> None:
+    def apply(self, domain: Ranges) -> None:
         lower, upper = domain.variable_lower.copy(), domain.variable_upper.copy()
         lower[self.variable] = max(lower[self.variable], self.lower)
         upper[self.variable] = min(upper[self.variable], self.upper)
@@ -132,8 +155,22 @@ class UseColumn(Decision):
     column: Column
     times: int = 1
 
-    def apply(self, domain: Domain) -> None:
+    def apply(self, domain: Ranges) -> None:
         domain.fixed += (self,)
+
+
+@dataclass(frozen=True)
+class Without(Decision):
+    """`column` is used no more often than `UseColumn` says.
+
+    It is only taken where the pricers were seen to search among what `domain.allows`.
+    """
+
+    needs_pricer: ClassVar[bool] = False
+    column: Column
+
+    def allows(self, column: Column) -> bool:
+        return column != self.column
 
 
 @dataclass(frozen=True)
@@ -147,7 +184,7 @@ class BlockSum(Constraint):
     weights: tuple[float, ...] | None = None
 
     def coefficient(self, column: Column) -> float:
-        if column.block not in self.blocks:
+        if column.ray or column.block not in self.blocks:
             return 0.0
         return 1.0 if self.weights is None else self.weights[self.blocks.index(column.block)]
 
@@ -172,6 +209,21 @@ class VariableSum(Constraint):
     def coefficient(self, column: Column) -> float:
         return sum(column.variables.get(key, 0.0) for key in self.keys)
 
+    @classmethod
+    def table(cls, constraints: Sequence[Any], columns: Sequence[Column]) -> Floats:
+        if cls.coefficient is not VariableSum.coefficient:
+            return super().table(constraints, columns)
+        lines: dict[Hashable, list[int]] = {}
+        for line, constraint in enumerate(constraints):
+            for key in constraint.keys:
+                lines.setdefault(key, []).append(line)
+        table = np.zeros((len(constraints), len(columns)))
+        for index, column in enumerate(columns):
+            for key, value in column.variables.items():
+                for line in lines.get(key, ()):
+                    table[line, index] += value
+        return table
+
 
 @dataclass(frozen=True)
 class PatternCount(Constraint):
@@ -191,7 +243,7 @@ class PatternCount(Constraint):
         raise NotImplementedError
 
     def coefficient(self, column: Column) -> float:
-        if column.block != self.block:
+        if column.ray or column.block != self.block:
             return 0.0
         entries = self.entries(column)
         return float(all(entries.get(key, 0) >= least for key, least in self.thresholds))
@@ -211,3 +263,14 @@ class VariablePattern(PatternCount):
     @staticmethod
     def entries(column: Column) -> Mapping[Hashable, float]:
         return column.variables
+
+
+def entry_table(constraints: Sequence[Constraint], columns: Sequence[Column]) -> Floats:
+    """`Constraint.table` for constraints of any classes."""
+    table = np.zeros((len(constraints), len(columns)))
+    kinds: dict[type[Constraint], list[int]] = {}
+    for line, constraint in enumerate(constraints if len(columns) else ()):
+        kinds.setdefault(type(constraint), []).append(line)
+    for kind, lines in kinds.items():
+        table[lines] = kind.table([constraints[line] for line in lines], columns)
+    return table

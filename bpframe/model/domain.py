@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.column import Column
+from bpframe.model.column_table import ColumnTable
 from bpframe.model.decisions import BlockSum, Constraint, Decision, UseColumn
-
-if TYPE_CHECKING:
-    from bpframe.model.problem import Problem
+from bpframe.model.formulation import Formulation
 
 
 class Domain:
@@ -49,7 +47,7 @@ class Domain:
         "variable_upper",
     )
 
-    def __init__(self, problem: Problem[Any]) -> None:
+    def __init__(self, problem: Formulation) -> None:
         shape = len(problem.blocks), len(problem.rows)
         self.decisions: tuple[Decision, ...] = ()
         self.allowed: Flags = np.ones(shape, bool)
@@ -90,6 +88,10 @@ class Domain:
         return bool(self.allowed[column.block, column.rows].all()) and all(
             decision.allows(column) for decision in self.filters
         )
+
+    def within_allowed(self, columns: ColumnTable) -> Flags:
+        """Which columns respect `allowed`."""
+        return ~columns.having(~self.allowed[columns.blocks[columns.owners], columns.rows])
 
     @property
     def block_sums(self) -> list[BlockSum]:

@@ -11,3 +11,14 @@ class InvalidSolutionError(InputError):
 
 class PluginError(RuntimeError):
     """A pricer, rule, bound or other part broke its contract, or the parts do not fit."""
+
+
+class MisfitError(PluginError):
+    """A row or a column is not as a part assumes. The arguments are a message and the part."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+class UnboundedError(InputError):
+    """The master's LP has solutions that improve without end."""

@@ -4,14 +4,32 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from bpframe.model.errors import PluginError
-from bpframe.model.numerics import CANCELLATION_TOLERANCE, OPTIMALITY_TOLERANCE, is_multiple, slack
+from bpframe.model.numerics import (
+    CANCELLATION_TOLERANCE,
+    FEASIBILITY_TOLERANCE,
+    OPTIMALITY_TOLERANCE,
+    is_multiple,
+    on_step,
+    resolves,
+    slack,
+)
 from bpframe.model.selection import Selection
 
-if TYPE_CHECKING:
-    from bpframe.model.problem import Problem
+
+class Objective(Protocol):
+    """What an incumbent needs of a `Problem`."""
+
+    maximize: bool
+    cost_step: float
+    scale: float
+    worst_objective: float | None
+
+    def decode(self, selection: Selection) -> Any: ...
+
+    def evaluate(self, solution: Any) -> float: ...
 
 
 class Incumbent:
@@ -24,12 +42,12 @@ class Incumbent:
     cutoff
         A node whose bound's level is above this holds nothing better.
     size
-        The sum of the absolute costs of the best solution's columns; 0 where unknown.
+        The sum of the absolute costs in the best solution; 0 where unknown.
     listeners
         Called after each improvement.
     """
 
-    def __init__(self, problem: Problem[Any]) -> None:
+    def __init__(self, problem: Objective) -> None:
         self._problem = problem
         self._sign = -1.0 if problem.maximize else 1.0
         self.solution: Any = None
@@ -39,7 +57,9 @@ class Incumbent:
         self.listeners: list[Callable[[], None]] = []
         if problem.worst_objective is not None:
             worst = self._sign * problem.worst_objective
-            self.cutoff = worst + max(problem.cost_step, 1e-6 * abs(worst), 1e-6 * problem.scale)
+            self.cutoff = worst + max(
+                problem.cost_step, FEASIBILITY_TOLERANCE * max(abs(worst), problem.scale)
+            )
 
     @property
     def objective(self) -> float | None:
@@ -57,21 +77,27 @@ class Incumbent:
                 f"the problem's cost_step is {self._problem.cost_step:g}, but a solution has the "
                 f"objective {self._sign * level:.12g}, which is no multiple of it"
             )
+        level = on_step(level, self._problem.cost_step)
         if level >= self.level:
             return False
         self.solution, self.selection, self.level = solution, selection, level
         # The compact methods bring an objective alone, which has no columns.
         encode = getattr(self._problem, "encode", lambda _: None)
         columns = encode(solution) if selection is None else selection
-        self.size = 0.0 if columns is None else sum(abs(column.cost) for column in columns)
+        self.size = 0.0 if columns is None else self._size_of(columns)
         self.cutoff = min(self.cutoff, self._cutoff_below(level))
         for listener in self.listeners:
             listener()
         return True
 
+    def _size_of(self, selection: Selection) -> float:
+        values = zip(getattr(self._problem, "variables", ()), selection.variables, strict=False)
+        uses = [*selection.counts.items(), *selection.rays, *values]
+        return float(sum(abs(each.cost * amount) for each, amount in uses))
+
     def _cutoff_below(self, level: float) -> float:
         step = self._problem.cost_step
-        if step and slack(level, step) <= step / 4:
+        if resolves(level, step):
             return level - step + slack(level, step)
         if step:
             return level - 3 * slack(level, step)

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Generic, TypeVar
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
 
 from bpframe.model.errors import InputError
-
-if TYPE_CHECKING:
-    from bpframe.compact.model import CompactModel
-    from bpframe.model.problem import Problem
+from bpframe.model.problem import Problem
+from bpframe.model.result import Result
 
 SolutionT = TypeVar("SolutionT")
 
@@ -27,10 +26,14 @@ class Instance(ABC, Generic[SolutionT]):
     def problem(self) -> Problem[SolutionT]:
         """A new branch-and-price model with its default parts, which the caller may swap."""
 
-    def compact_model(self) -> CompactModel[SolutionT]:
-        """A new compact MIP of this instance."""
+    def compact_model(self) -> Any:
+        """A new `bpframe.compact.CompactModel` of this instance."""
         raise InputError(f"{type(self).__name__} has no compact model")
 
     def infeasibility_reason(self) -> str | None:
         """Why no solution exists, where a glance at the data shows it."""
+        return None
+
+    def infeasibility_cause(self, solve: Callable[[Instance[Any]], Result[Any]]) -> str | None:
+        """Why no solution exists, once that is proven. `solve` searches a variant briefly."""
         return None

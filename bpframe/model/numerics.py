@@ -29,10 +29,14 @@ LEAST_ROUNDING_TOLERANCE = 2e-14
 
 #: A weight, a count or an integer variable this near a whole number may be taken for it.
 INTEGRALITY_TOLERANCE = 1e-6
+#: The same where that would not do, as beside a big M.
+FINE_INTEGRALITY_TOLERANCE = 4e-9
 #: A weight or a share below this is zero.
 NEGLIGIBLE = 1e-9
-#: A row may be missed by this share of its smallest entry.
+#: A row may be missed by this share of its smallest number, or of 1 if that is less,
 FEASIBILITY_TOLERANCE = 1e-6
+#: and by this share of the sizes of its terms.
+ACTIVITY_ERROR = 1e-10
 #: Without a cost step, `optimal` means within this share of the objective.
 OPTIMALITY_TOLERANCE = 1e-9
 #: The same for a node whose LP has converged.
@@ -44,10 +48,15 @@ STEP_TOLERANCE = 1e-5
 
 #: What an LP solver may leave of infeasibility, primal or dual.
 LP_TOLERANCE = 1e-9
+#: A value this near a bound is on it. A penalty would magnify the difference.
+PRIMAL_NOISE = 1e-11
 #: A column improves the LP if its reduced cost is below minus this.
 IMPROVEMENT_TOLERANCE = 1e-8
 #: Artificial columns that sum to less are unused.
 ARTIFICIAL_TOLERANCE = 1e-7
+#: Where the duals leave a column or variable without a limit slightly improving, its cost in the
+#: LP is lowered by these shares of its terms, one after the other (Jansson, 2004).
+DUAL_MARGINS = 1e-11, 1e-9
 #: A simplex method takes no smaller pivot.
 PIVOT_TOLERANCE = 1e-7
 #: A cut must be violated by more.
@@ -67,16 +76,34 @@ def slack(level: float, step: float) -> float:
     return max(STEP_TOLERANCE * step, min(error, step / 4), LEAST_ROUNDING_TOLERANCE * abs(level))
 
 
+def resolves(level: float, step: float) -> bool:
+    """Whether there is a cost step, and one that rounding error near `level` does not hide."""
+    return step > 0 and slack(level, step) <= step / 4
+
+
 def round_up(level: float, step: float) -> float:
     """The least level that a solution can have, given a computed bound."""
-    if not step or not math.isfinite(level) or slack(level, step) > step / 4:
+    if not math.isfinite(level) or not resolves(level, step):
         return level
-    return math.ceil((level - slack(level, step)) / step) * step
+    return on_step(math.ceil((level - slack(level, step)) / step) * step, step)
 
 
 def is_multiple(value: float, step: float) -> bool:
     """Whether a value is a whole multiple of a step, up to rounding. Any value is, of 0."""
     return not step or abs(math.remainder(value, step)) <= 10 * slack(value, step)
+
+
+def on_step(value: float, step: float) -> float:
+    """A multiple of a step without its rounding error: 0.3 for three steps of 0.1."""
+    if not resolves(value, step):
+        return value
+    count, parts = round(value / step), round(1 / step)
+    return count / parts if step < 1 and abs(parts * step - 1) <= LAST_BITS else count * step
+
+
+def row_margin(least: Any, sizes: Any) -> Any:
+    """By how much rows may be missed, given their smallest numbers and the sizes of their terms."""
+    return FEASIBILITY_TOLERANCE * np.minimum(least, 1.0) + ACTIVITY_ERROR * sizes
 
 
 def fractionality(values: Any) -> Any:

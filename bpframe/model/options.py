@@ -40,6 +40,8 @@ class Options:
     checkpoint_interval: float = 60.0
     resume: str | os.PathLike[str] | None = None
     memory_limit: float = 512.0
+    #: The default parts that turned out not to fit, by name. The engine sets it.
+    misfits: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for name, choices in ("method", METHODS), ("lp_solver", LP_SOLVERS), ("search", SEARCHES):

@@ -41,6 +41,13 @@ class Master(ABC):
         """A converged relaxation for a node on which the rules could not branch, or None."""
         return None
 
+    def tighten(self, domain: Domain, relaxation: Relaxation, attempt: int) -> Relaxation | None:
+        """A more precise relaxation of a node that will neither close nor split, or None.
+
+        It is asked with `attempt` from 1 up, until that helps or it has no more to try.
+        """
+        return None
+
     def add_columns(self, columns: Iterable[Column]) -> None:  # noqa: B027
         """Take note of columns, such as those of a new incumbent."""
 
@@ -71,9 +78,15 @@ class BranchingRule(ABC):
         node on to the next rule.
         """
 
+    def assume(self, run: Run) -> None:  # noqa: B027
+        """Enter into `run.assumptions` what it needs of every column."""
+
 
 class Heuristic(ABC):
     """Looks for solutions and hands them to `node.submit`."""
+
+    #: Whether it is also asked between the rounds of cuts at a node.
+    during_cuts: bool = False
 
     @abstractmethod
     def run(self, node: NodeContext) -> None:
@@ -82,6 +95,9 @@ class Heuristic(ABC):
     def is_due(self, node: NodeContext) -> bool:
         """Whether to run at this node: by default at the 1st, 2nd, 4th, 8th and so on."""
         return node.number & (node.number - 1) == 0
+
+    def while_generating(self, node: NodeContext) -> None:  # noqa: B027
+        """Called now and then before the root has converged, with the duals and columns so far."""
 
     def first_solutions(self, run: Run) -> Iterable[Any]:
         """Solutions from the data alone, before any bound is computed."""
@@ -97,10 +113,13 @@ class Separator(ABC):
         The kinds of constraint that it returns. Pricers that do not enforce them are refused.
     rounds
         How often it is asked at one node.
+    deferred
+        Whether it is only asked in rounds where the others have found nothing.
     """
 
     decisions: tuple[type[Decision], ...] = ()
     rounds: int = 20
+    deferred: bool = False
 
     @abstractmethod
     def separate(self, node: NodeContext) -> Iterable[Constraint] | None:

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
+from bpframe.model._kernels import PricingKernel
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
+from bpframe.model.context import Run
 from bpframe.model.decisions import Decision
 from bpframe.model.errors import InputError, PluginError
+from bpframe.model.parts import BranchingRule, Heuristic, Master, Separator
 from bpframe.model.request import Priced, PricingRequest
-
-if TYPE_CHECKING:
-    from bpframe.model._kernels import PricingKernel
 
 PricerAnswer: TypeAlias = Priced | Column | Iterable[Column] | None
 PricingFunction: TypeAlias = Callable[[PricingRequest], PricerAnswer]
@@ -34,8 +34,31 @@ class Pricer:
     exact: bool = True
 
     def price(self, request: PricingRequest) -> PricerAnswer:
-        """A column, several, None, or a `Priced`."""
+        """A column, several, a `ColumnTable`, None, or a `Priced`."""
         raise NotImplementedError
+
+    def begin(self, run: Run) -> None:
+        """Called before each search, to look at the problem and forget the last one. Optional."""
+
+    def default_master(self, run: Run) -> Master | None:
+        """A master that suits this pricer better than the general ones. Optional."""
+        return None
+
+    def default_rules(self, run: Run) -> Sequence[BranchingRule]:
+        """Branching rules to try before the general ones. Optional."""
+        return ()
+
+    def default_separators(self, run: Run) -> Sequence[Separator]:
+        """Separators to add to the problem's own. Optional."""
+        return ()
+
+    def default_heuristics(self, run: Run, general: Sequence[Heuristic]) -> Sequence[Heuristic]:
+        """The heuristics to use, given the general ones. Optional."""
+        return general
+
+    def fix(self, request: PricingRequest, gaps: Sequence[float]) -> Iterable[Decision]:
+        """Decisions that only rule out columns worse than zero by their block's gap. Optional."""
+        return ()
 
     def list_columns(
         self, request: PricingRequest, gaps: Sequence[float], limit: int

@@ -4,30 +4,28 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
+from typing import Generic, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bpframe.model.bound import LagrangeanBound
 from bpframe.model.column import Column
+from bpframe.model.context import Run
 from bpframe.model.decisions import BlockSum
 from bpframe.model.errors import InputError, InvalidSolutionError
-from bpframe.model.numerics import INTEGRALITY_TOLERANCE
+from bpframe.model.formulation import Formulation
+from bpframe.model.numerics import is_whole
 from bpframe.model.parts import BranchingRule, Heuristic, Master, Separator
 from bpframe.model.pricer import Pricer, PricingFunction
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row, Variable
 
-if TYPE_CHECKING:
-    from bpframe.model.context import Run
-
 SolutionT = TypeVar("SolutionT")
-FEASIBILITY_TOLERANCE = 1e-6
 
 
-class Problem(Generic[SolutionT]):
+class Problem(Formulation, Generic[SolutionT]):
     """A master problem with generated columns. Only `rows` and `pricer` are required.
 
     The parts, from `pricer` to `master`, are attributes that may be replaced before solving. The
@@ -102,19 +100,6 @@ class Problem(Generic[SolutionT]):
         self.bound, self.column_cost = bound or LagrangeanBound(), column_cost
         self._validate()
 
-    @property
-    def is_assignment(self) -> bool:
-        """Whether each row goes to exactly one block, and no block is used twice.
-
-        Such a problem can be searched on the Lagrangean master and gains from fixing, provided
-        that its columns hold only ones.
-        """
-        return (
-            not self.variables
-            and all(row.lower == row.upper == 1 for row in self.rows)
-            and all(block.upper <= 1 for block in self.blocks)
-        )
-
     def decode(self, selection: Selection) -> SolutionT:
         """The solution that users see."""
         return cast(SolutionT, selection)
@@ -127,53 +112,25 @@ class Problem(Generic[SolutionT]):
         """The objective of a solution, or an `InvalidSolutionError` that says what it breaks."""
         if not isinstance(solution, Selection):
             raise InvalidSolutionError(f"expected a Selection, not {type(solution).__name__}")
-        return self._evaluate_selection(solution)
+        return self.selection_cost(solution)
 
     def extract(self, relaxation: Relaxation) -> Selection | None:
         """The integer solution that a converged relaxation stands for, or None.
 
         Override it where the original variables can be integral while the weights are not.
         """
-        counts = np.rint(relaxation.weights)
-        if np.abs(relaxation.weights - counts).max(initial=0) > INTEGRALITY_TOLERANCE:
+        values = relaxation.variables.copy()
+        integer = np.array([each.integer for each in self.variables], bool)
+        # A ray with original variables moves whole ones, and so goes in whole steps.
+        steps = [amount for ray, amount in relaxation.rays if ray.variables]
+        if not is_whole(np.concatenate([relaxation.weights, values[integer], steps])):
             return None
-        values = relaxation.variables.tolist()
-        for index, variable in enumerate(self.variables):
-            if variable.integer:
-                if abs(values[index] - round(values[index])) > INTEGRALITY_TOLERANCE:
-                    return None
-                values[index] = round(values[index])
-        uses = zip(relaxation.columns, counts.astype(int).tolist(), strict=True)
-        return Selection([column for column, count in uses for _ in range(count)], values)
-
-    def check_column(self, column: Column) -> None:
-        """Refuse a column that names a row or block that does not exist."""
-        if not 0 <= column.block < len(self.blocks):
-            raise InputError(f"{column} names a block, but there are {len(self.blocks)}")
-        if len(column.rows) and column.rows[-1] >= len(self.rows):
-            raise InputError(f"{column} names row {column.rows[-1]} of {len(self.rows)} rows")
-
-    def _evaluate_selection(self, selection: Selection) -> float:
-        if len(selection.variables) != len(self.variables):
-            raise InvalidSolutionError(f"expected values for {len(self.variables)} variables")
-        activities, uses = np.zeros(len(self.rows)), np.zeros(len(self.blocks))
-        costs = [column.cost for column in selection]
-        for column in selection:
-            self.check_column(column)
-            activities[column.rows] += column.coefficients
-            uses[column.block] += 1
-        for variable, value in zip(self.variables, selection.variables, strict=True):
-            if variable.integer and value % 1:
-                raise InvalidSolutionError(f"an integer variable has the value {value}")
-            costs.append(variable.cost * value)
-            for row, coefficient in variable.rows.items():
-                activities[row] += coefficient * value
-        sums = [float(each.dense(len(uses)) @ uses) for each in self.block_sums]
-        _check_limits("row", self.rows, activities.tolist())
-        _check_limits("block", self.blocks, uses.tolist())
-        _check_limits("block sum", self.block_sums, sums)
-        _check_limits("variable", self.variables, selection.variables)
-        return math.fsum(costs)
+        values[integer] = np.rint(values[integer])
+        counts: dict[Column, int] = {}
+        for column, weight in zip(relaxation.columns, relaxation.weights.tolist(), strict=True):
+            counts[column] = counts.get(column, 0) + round(weight)
+        rays = [(ray, round(size) if ray.variables else size) for ray, size in relaxation.rays]
+        return Selection(counts, values.tolist(), rays=rays)
 
     def _validate(self) -> None:
         shape = len(self.blocks), len(self.rows)
@@ -202,12 +159,3 @@ def _all_of(kind: type[ItemT], items: Iterable[ItemT], name: str) -> tuple[ItemT
         if not isinstance(item, kind):
             raise InputError(f"{name} must hold {kind.__name__} objects, not {item!r}")
     return items
-
-
-def _check_limits(noun: str, limits: Sequence[Any], values: Sequence[float]) -> None:
-    for index, (limit, value) in enumerate(zip(limits, values, strict=True)):
-        margin = FEASIBILITY_TOLERANCE * max(1.0, abs(value))
-        if not limit.lower - margin <= value <= limit.upper + margin:
-            raise InvalidSolutionError(
-                f"{noun} {index} is at {value:g}, outside [{limit.lower:g}, {limit.upper:g}]"
-            )

@@ -43,6 +43,8 @@ class Relaxation:
         row. Meaningful where the domain still allows that.
     selection
         An integer solution that the master came across.
+    rays
+        The rays in use, each with its amount. They are not among `columns`.
     """
 
     bound: float
@@ -57,6 +59,7 @@ class Relaxation:
     estimate: tuple[Floats, Floats] | None = None
     penalties: Floats | None = None
     selection: Selection | None = None
+    rays: Sequence[tuple[Column, float]] = ()
 
     @cached_property
     def assignment(self) -> Floats:
@@ -64,7 +67,7 @@ class Relaxation:
         if self.estimate is not None:
             return self.estimate[0]
         shares = np.zeros((len(self.block_duals), len(self.duals)))
-        for column, weight in zip(self.columns, self.weights.tolist(), strict=True):
+        for column, weight in self._amounts():
             shares[column.block, column.rows] += weight * column.coefficients
         return shares
 
@@ -80,7 +83,10 @@ class Relaxation:
     def original_values(self) -> dict[Hashable, float]:
         """The total of each original variable of `Column.variables`."""
         totals: dict[Hashable, float] = {}
-        for column, weight in zip(self.columns, self.weights.tolist(), strict=True):
+        for column, weight in self._amounts():
             for key, value in column.variables.items():
                 totals[key] = totals.get(key, 0.0) + weight * value
         return totals
+
+    def _amounts(self) -> list[tuple[Column, float]]:
+        return [*zip(self.columns, self.weights.tolist(), strict=True), *self.rays]

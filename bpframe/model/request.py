@@ -22,6 +22,8 @@ DecisionT = TypeVar("DecisionT", bound=Decision)
 class PricingRequest:
     """Asks for each block's column of best `reduced_cost`: least, or greatest when maximising.
 
+    The duals and `allowed` are the pricer's own copies.
+
     Attributes
     ----------
     duals, block_duals
@@ -38,6 +40,8 @@ class PricingRequest:
     row_upper
         Where the master knows it, the most that columns can still put into each row. If no column
         has a negative entry, a pricer may leave out those that exceed it, which helps dives.
+    quick
+        The master can do without a bound, so a heuristic answer in a `Priced` will do.
     """
 
     duals: Floats
@@ -48,21 +52,23 @@ class PricingRequest:
     domain: Domain
     deadline: Deadline
     row_upper: Floats | None = None
+    quick: bool = False
 
     def reduced_cost(self, column: Column) -> float:
         """The reduced cost of a column at these duals."""
         earned = float(self.duals[column.rows] @ column.coefficients)
         earned += sum(dual * row.coefficient(column) for row, dual in self.constraint_duals)
-        return self.cost_weight * column.cost - earned - float(self.block_duals[column.block])
+        earned += 0.0 if column.ray else float(self.block_duals[column.block])
+        return self.cost_weight * column.cost - earned
 
     def decisions(self, kind: type[DecisionT]) -> list[DecisionT]:
         """The node's decisions of one kind."""
         return [each for each in self.domain.decisions if isinstance(each, kind)]
 
-    @property
+    @cached_property
     def allowed(self) -> Flags:
         """`allowed[block, row]`: whether the block's columns may cover the row."""
-        return self.domain.allowed
+        return self.domain.allowed.copy()
 
     @cached_property
     def together(self) -> list[tuple[int, int]]:

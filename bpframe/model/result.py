@@ -27,6 +27,7 @@ class Status(StrEnum):
     GAP_LIMIT = "gap_limit"
     INTERRUPTED = "interrupted"
     UNPROVEN = "unproven"
+    UNBOUNDED = "unbounded"
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
@@ -113,6 +114,8 @@ class Result(Generic[SolutionT]):
         The root's fractional solution and duals, as far as they were computed.
     reason
         Why the problem is infeasible, where that is plain, or why the result is unproven.
+    method, choice
+        Where `auto` chose between ways of solving, which one ended the run, and why.
     """
 
     status: Status
@@ -123,6 +126,8 @@ class Result(Generic[SolutionT]):
     statistics: Statistics = field(default_factory=Statistics, repr=False)
     root: Relaxation | None = field(default=None, repr=False)
     reason: str | None = None
+    method: str | None = None
+    choice: str | None = None
 
     @property
     def gap(self) -> float | None:
@@ -144,4 +149,10 @@ class Result(Generic[SolutionT]):
             "nodes": str(self.nodes),
             "seconds": f"{self.seconds:.3f}",
         }
+        if self.method:
+            lines["method"] = self.method + (f": {self.choice}" if self.choice else "")
+        if parts := self.statistics.seconds_by_part:
+            part = max(parts, key=parts.__getitem__)
+            share = parts[part] / (max(self.seconds, sum(parts.values())) or 1)
+            lines["time"] = f"{share:.0%} in {part}"
         return "\n".join(f"{name:<10} {text}" for name, text in lines.items())

@@ -11,15 +11,15 @@ from numpy.typing import ArrayLike
 
 from bpframe.model.arrays import Flags, Floats, Integers
 from bpframe.model.errors import InputError
+from bpframe.model.numerics import INTEGRALITY_TOLERANCE, LAST_BITS
 
 #: Scaled weights and capacities stay below this, so that doubles hold them exactly.
 LARGEST_WEIGHT = 2**53
 #: All scaled weights together stay below this, so that sums of them never overflow int64.
 LARGEST_TOTAL = 2**61
 
-_NOISE = 2.0**-50  # a few roundings, as in 0.1 * 3
 _MOST_DECIMALS = 22  # the last power of ten that a double holds exactly
-_MOST_STEPS = 1e12  # a finer step drowns in the rounding error of a sum of costs
+_MOST_STEPS = 1.25e13  # a finer step drowns in the rounding error of a sum of costs
 _SAMPLE_SIZE = 1000
 
 
@@ -85,7 +85,7 @@ def _common_measure(values: Floats) -> float:
     smallest, largest, parts = float(values[0]), float(values[-1]), 1
     while largest / smallest * parts <= 1e8:
         ratios = values / smallest * parts
-        broken = ratios[np.abs(ratios - np.rint(ratios)) > _NOISE * ratios]
+        broken = ratios[np.abs(ratios - np.rint(ratios)) > LAST_BITS * ratios]
         if not broken.size:
             return smallest / parts
         denominator = Fraction(broken[0]).limit_denominator(10**5).denominator
@@ -109,7 +109,7 @@ def _decimals(values: Floats, limit: float) -> int | None:
 def _has_decimals(values: Floats, decimals: int) -> Flags:
     scaled = values * 10.0**decimals
     whole = np.rint(scaled)
-    is_near = np.abs(scaled - whole) <= np.minimum(_NOISE * scaled, 1e-6)
+    is_near = np.abs(scaled - whole) <= np.minimum(LAST_BITS * scaled, INTEGRALITY_TOLERANCE)
     matches: Flags = is_near | (whole / 10.0**decimals == values)
     return matches
 

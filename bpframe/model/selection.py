@@ -2,25 +2,83 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, groupby, repeat, starmap
 
 from bpframe.model.column import Column
+from bpframe.model.errors import InputError
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False, eq=False)
 class Selection:
-    """The chosen columns, one entry for each use, and the values of the ordinary variables."""
+    """The chosen columns, and the values of the ordinary variables.
+
+    Iterating gives a column once for each use. It is stored once, so a million uses cost nothing.
+
+    Parameters
+    ----------
+    columns
+        A list with an entry for each use, or a mapping from columns to their uses.
+    variables
+        The value of each ordinary variable.
+    rays
+        Pairs of a ray and how much of it is added.
+    """
 
     columns: tuple[Column, ...]
     variables: tuple[float, ...]
+    rays: tuple[tuple[Column, float], ...] = ()
 
-    def __init__(self, columns: Iterable[Column], variables: Iterable[float] = ()) -> None:
-        object.__setattr__(self, "columns", tuple(columns))
-        object.__setattr__(self, "variables", tuple(map(float, variables)))
+    def __init__(
+        self,
+        columns: Iterable[Column] | Mapping[Column, int],
+        variables: Iterable[float] = (),
+        *,
+        rays: Iterable[tuple[Column, float]] = (),
+    ) -> None:
+        # Runs of one object, since equal columns may differ in their payloads.
+        self._runs: tuple[tuple[Column, int], ...]
+        if isinstance(columns, Mapping):
+            if any(count < 0 or count % 1 for count in columns.values()):
+                raise InputError("a column is used a whole number of times from 0 up")
+            runs = [(column, int(count)) for column, count in columns.items() if count]
+        else:
+            groups = (list(run) for _, run in groupby(columns, id))
+            runs = [(run[0], len(run)) for run in groups]
+        vars(self).update(
+            _runs=tuple(runs), variables=tuple(map(float, variables)), rays=tuple(rays)
+        )
+
+    @cached_property  # type: ignore[no-redef]
+    def columns(self) -> tuple[Column, ...]:
+        """One entry for each use."""
+        return tuple(self)
+
+    @cached_property
+    def counts(self) -> dict[Column, int]:
+        """How often each column is used."""
+        counts: dict[Column, int] = {}
+        for column, count in self._runs:
+            counts[column] = counts.get(column, 0) + count
+        return counts
 
     def __iter__(self) -> Iterator[Column]:
-        return iter(self.columns)
+        return chain.from_iterable(starmap(repeat, self._runs))
 
     def __len__(self) -> int:
-        return len(self.columns)
+        return sum(count for _, count in self._runs)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Selection) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __repr__(self) -> str:
+        rays = f", rays={self.rays}" if self.rays else ""
+        return f"Selection(columns={self.counts}, variables={self.variables}{rays})"
+
+    def _identity(self) -> object:
+        return frozenset(self.counts.items()), self.variables, self.rays

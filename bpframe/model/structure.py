@@ -44,12 +44,17 @@ class Row:
 class Block:
     """A subproblem whose columns are used between `lower` and `upper` times in all.
 
-    Identical subproblems are one block with a larger `upper`. With an infinite one, a node has no
-    bound until its column generation converges, so give a finite one where you can.
+    Identical subproblems are one block with a larger `upper`. With an infinite one, a node may have
+    no bound until its column generation converges, so give a finite one where you can.
+
+    A use of a `mixable` block may be any mix of columns with the same `Column.variables`, as with
+    continuous production plans. The mix comes back as one column, whose `payload` lists the pairs
+    of a column and its share.
     """
 
     lower: int = 0
     upper: float = math.inf
+    mixable: bool = field(default=False, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         _check_range("a block", self.lower, self.upper)

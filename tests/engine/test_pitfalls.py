@@ -9,7 +9,6 @@ from support.listed import ListPricer, assert_solved, mip_optimum, random_genera
 from support.packing_models import bin_packing, example
 
 import bpframe as bp
-from bpframe.masters.generation import loop as generation
 from bpframe.masters.generation.restricted import RestrictedMaster
 from bpframe.masters.generation.smoothing import Smoothing
 from bpframe.masters.solvers import interface as lp_solver
@@ -267,10 +266,10 @@ def test_changing_an_array_changes_no_stored_column():
 def test_a_failed_lp_solve_is_retried_cold(solver, kind, monkeypatch):
     run, forget, events = kind._run, kind.forget_basis, []
 
-    def fail_when_warm(self, seconds, primal):
+    def fail_when_warm(self, deadline, primal):
         is_cold = events[-1:] == ["cold"]
         events.append("run")
-        return run(self, seconds, primal) if is_cold else lp_solver.LpStatus.FAILED
+        return run(self, deadline, primal) if is_cold else lp_solver.LpStatus.FAILED
 
     monkeypatch.setattr(kind, "_run", fail_when_warm)
     monkeypatch.setattr(kind, "forget_basis", lambda self: (events.append("cold"), forget(self)))
@@ -285,15 +284,14 @@ def test_no_column_in_the_lp_has_a_negative_reduced_cost(solver, monkeypatch):
 
     def checked(self):
         status, solution = solve(self)
-        present = self.members[(self.members >= 0) & (self._upper > 0)]
+        present = self.program.members[self.program.members >= 0]
+        present = present[self.usable[present]]
         if solution is not None and len(present):
-            earnings = self.pool.earnings(solution.duals, self.limits)
-            reduced_costs = (self.cost_weight * self.pool.costs - earnings)[present]
-            solves.append(reduced_costs.min())
+            solves.append(self.reduced_costs(solution.duals)[present].min() / self.tolerance)
         return status, solution
 
     monkeypatch.setattr(RestrictedMaster, "solve", checked)
     weights = np.random.default_rng(1).integers(20, 100, 60).tolist()
     assert bp.solve(python_bin_packing(weights, 150), lp_solver=solver).status == "optimal"
     assert len(solves) > 10
-    assert min(solves) > -generation.IMPROVEMENT_TOLERANCE
+    assert min(solves) > -1

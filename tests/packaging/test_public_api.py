@@ -1,6 +1,6 @@
 """The public API is permanent: a line may be added to the pinned list, but not changed.
 
-`python tests/packaging/test_public_api.py` prints the list.
+`python tests/packaging/test_public_api.py` prints the list with its additions.
 """
 
 import ast
@@ -77,8 +77,36 @@ def surface():
                     yield f"{path}.{member}" + (parameters(method) if callable(method) else "")
 
 
-def test_the_public_api_is_the_pinned_one():
-    assert list(surface()) == PINNED.read_text().splitlines()
+def extends(new, old):
+    """Whether every call that fits the signature `old` fits `new` with the same meaning."""
+    if new.split("(")[0] != old.split("(")[0] or "(" not in new:
+        return False
+    (places, names), (old_places, old_names) = map(split_parameters, (new, old))
+    added = set(places + names) - set(old_places + old_names)
+    is_kept = places[: len(old_places)] == old_places and set(old_names) <= set(places + names)
+    return is_kept and all("=" in each or each.startswith("*") for each in added)
+
+
+def split_parameters(line):
+    """The positional parameters of a signature, and those that need their names."""
+    text = line.partition("(")[2][:-1]
+    found = re.split(r", (?![^(]*\))", text) if text else []
+    star = found.index("*") if "*" in found else len(found)
+    return found[:star], found[star + 1 :]
+
+
+def test_a_signature_may_only_gain_optional_parameters():
+    old = "f(a, b=(1, 2), *, c=3)"
+    assert extends("f(a, b=(1, 2), d=0, *, e=1, c=3)", old)
+    broken = "f(b=(1, 2), *, c=3)", "f(a, b=(1, 2), *, c=4)", "f(a, b=(1, 2), *, c=3, d)", "f"
+    assert not any(extends(new, old) for new in broken)
+
+
+def test_the_public_api_holds_every_pinned_line_and_no_other():
+    present, pinned = list(surface()), PINNED.read_text().splitlines()
+    assert sorted(set(present) - set(pinned)) == []
+    changed = set(pinned) - set(present)
+    assert [old for old in changed if not any(extends(new, old) for new in present)] == []
 
 
 @pytest.mark.parametrize("package", PACKAGES)
@@ -116,4 +144,5 @@ def test_docs_and_examples_import_only_public_names():
 
 
 if __name__ == "__main__":
-    print(*surface(), sep="\n")
+    known = PINNED.read_text().splitlines()
+    print(*known, *(line for line in surface() if line not in known), sep="\n")

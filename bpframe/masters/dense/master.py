@@ -71,6 +71,9 @@ class DenseMaster(Master):
     def refine(self, domain: Domain, relaxation: Relaxation) -> Relaxation:
         return self._lp_master.solve(domain, relaxation)
 
+    def tighten(self, domain: Domain, relaxation: Relaxation, attempt: int) -> Relaxation | None:
+        return self._lp_master.tighten(domain, relaxation, attempt)
+
     def columns(self) -> Sequence[Column]:
         return self._generation.columns()
 

@@ -6,59 +6,77 @@ import math
 
 import numpy as np
 
-from bpframe.masters.generation.restricted import RestrictedMaster
+from bpframe.masters.generation.restricted import FAR, RestrictedMaster, RestrictedSolution
 from bpframe.masters.pricing import bound_kernel
+from bpframe.model import numerics
 from bpframe.model._kernels import BoundKernel
 from bpframe.model.arrays import Floats
 from bpframe.model.context import Run
 
 
 class DualBound:
-    """Adds up the rows' sides, the ordinary variables and the blocks' values."""
+    """Adds up the rows' sides, the ordinary variables and the blocks' values, less rounding error.
+
+    A block or variable without a limit gives no bound while its reduced cost is negative, unless
+    that is within the rounding error of its own terms.
+    """
 
     def __init__(self, run: Run, restricted: RestrictedMaster) -> None:
         self._run, self._restricted = run, restricted
         self._problem_kernel, self._plain_kernel = bound_kernel(run.problem.bound), BoundKernel()
 
-    def level(self, duals: Floats, values: Floats, uses: Floats, tolerance: float) -> float:
-        """The bound, given a lower bound on the value of each block.
+    def observe(self, solution: RestrictedSolution | None) -> None:
+        """Take note of how much the LP uses each block and variable; None at a new node."""
+        restricted, limits = self._restricted, self._restricted.limits
+        self.uses, self._values = limits.lower[limits.blocks], np.zeros(len(restricted.variables))
+        if solution is not None:
+            table, numbers = restricted.pool.table, solution.numbers
+            weights = solution.weights * ~table.rays[numbers]
+            self.uses = np.bincount(table.blocks[numbers], weights, len(self.uses)).astype(float)
+            self._values = solution.variables
 
-        A block without an upper limit gives no bound until its value is within `tolerance` of
-        zero. That remainder is rounding error, and is charged for twice its present `uses`.
-        """
+    def level(self, duals: Floats, values: Floats, terms: Floats) -> float:
+        """The bound, given a bound on each block's value and the size of the terms in that."""
         limits = self._restricted.limits
         upper = limits.upper[limits.blocks]
-        endless = upper == math.inf
-        if (values[endless] < -tolerance).any():
+        is_noise = values >= -numerics.CANCELLATION_TOLERANCE * terms
+        upper = np.where(is_noise & (upper > FAR), 2 * np.ceil(self.uses) + 1, upper)
+        if (upper == math.inf).any():
             return -math.inf
-        return self._total(
-            duals, values, np.where(endless, 2 * np.ceil(uses) + 1, upper), tolerance
-        )
+        level = self._total(duals, values, upper)
+        return level - numerics.SUM_ERROR * float(terms @ np.minimum(upper, self.uses + 1))
 
-    def score(self, duals: Floats, values: Floats, uses: Floats, tolerance: float) -> float:
-        """No bound, but a better guide where a block's upper limit is far above its `uses`."""
-        return self._total(duals, values, self.likely_upper(uses), tolerance)
+    def score(self, duals: Floats, values: Floats) -> float:
+        """No bound, but a better guide where a block's upper limit is far above its uses."""
+        return self._total(duals, values, self.likely_upper())
 
-    def farley_factor(self, duals: Floats, values: Floats) -> float | None:
-        """What to multiply duals by so that no column improves, if all columns cost the same.
-
-        That is a guess from the columns so far, after Farley (1990).
-        """
-        limits, costs = self._restricted.limits, self._restricted.pool.costs
-        if limits.lower[limits.blocks].any() or duals[limits.blocks].any() or not len(costs):
-            return None
-        cost = self._run.sign * float(costs[0])
-        if cost <= 0 or (costs != costs[0]).any() or not np.isfinite(values).all():
-            return None
-        return cost / (cost - float(values.min())) if values.min() < 0 else None
-
-    def likely_upper(self, uses: Floats) -> Floats:
+    def likely_upper(self) -> Floats:
         """The blocks' upper limits, cut down to about their present uses."""
         limits = self._restricted.limits
-        likely = np.maximum(np.maximum(np.ceil(uses - 1e-6), 1), limits.lower[limits.blocks])
+        likely = np.maximum(np.maximum(numerics.ceil(self.uses), 1), limits.lower[limits.blocks])
         return np.asarray(np.minimum(limits.upper[limits.blocks], likely), float)
 
-    def _total(self, duals: Floats, values: Floats, upper: Floats, tolerance: float) -> float:
+    def shrunk(self, duals: Floats, values: Floats) -> tuple[float, float] | None:
+        """A factor on the duals at which no column improves, and the bound there (Farley, 1990).
+
+        Both are guesses, which take the cheapest column so far for the cheapest of all.
+        """
+        limits, table = self._restricted.limits, self._restricted.pool.table
+        upper = limits.upper[limits.blocks]
+        loose = (upper > self.likely_upper()) & (values < 0)
+        if not loose.any() or not len(table) or (values == -math.inf).any():
+            return None
+        cheapest = np.full(len(values), math.inf)
+        np.minimum.at(cheapest, table.blocks, self._run.sign * table.costs)
+        cheapest[cheapest == math.inf] = cheapest.min()
+        if cheapest[loose].min() <= 0:
+            return None
+        factor = float((cheapest[loose] / (cheapest[loose] - values[loose])).min())
+        factor *= 1 - numerics.CANCELLATION_TOLERANCE
+        values = np.where(loose, 0.0, factor * values + (1 - factor) * cheapest)
+        return factor, self.level(factor * duals, values, np.zeros(len(values)))
+
+    def _total(self, duals: Floats, values: Floats, upper: Floats) -> float:
         restricted, run = self._restricted, self._run
         limits, weight = restricted.limits, restricted.cost_weight
         lower = limits.lower[limits.blocks]
@@ -71,18 +89,24 @@ class DualBound:
         # The problem's bound reasons about whole solutions, not what fixed columns leave over.
         kernel = self._plain_kernel if limits.domain.fixed else self._problem_kernel
         kernel.load(limits.domain, run.deadline)
-        total = kernel.total(values, lower, upper) + float(duals @ limits.sides(duals))
-        # As in ascent, huge duals must not fake a bound.
-        total -= 1e-14 * float(np.abs(duals * limits.sides(duals)).sum())
-        return total + weight * run.sign * limits.fixed_cost + self._variables(duals, tolerance)
+        sides = limits.sides(duals)
+        total = kernel.total(values, lower, upper) + float(duals @ sides)
+        total -= numerics.SUM_ERROR * float(np.abs(duals) @ (np.abs(sides) + np.abs(limits.taken)))
+        return total + weight * run.sign * limits.fixed_cost + self._variables(duals)
 
-    def _variables(self, duals: Floats, tolerance: float) -> float:
+    def _variables(self, duals: Floats) -> float:
         restricted = self._restricted
-        if not len(restricted.variable_costs):
+        table, domain = restricted.variables, restricted.limits.domain
+        if not len(table):
             return 0.0
-        domain, (lines, rows, entries) = restricted.limits.domain, restricted.variable_entries
-        earned = np.bincount(lines, duals[rows] * entries, len(restricted.variable_costs))
-        reduced_costs = restricted.cost_weight * restricted.variable_costs - earned
+        costs = restricted.cost_weight * table.costs
+        reduced_costs = costs - table.columns.dots(duals)
+        terms = np.abs(costs) + table.columns.dots(duals, absolute=True)
         best = np.where(reduced_costs > 0, domain.variable_lower, domain.variable_upper)
-        best[np.isinf(best) & (np.abs(reduced_costs) <= tolerance)] = 0
-        return float(reduced_costs @ best)
+        units = restricted.scales.variables
+        reach = 2 * np.abs(self._values) + units
+        is_noise = np.abs(reduced_costs) <= numerics.CANCELLATION_TOLERANCE * terms
+        best = np.where(is_noise & (np.abs(best) > FAR * units), np.clip(best, -reach, reach), best)
+        if np.isinf(best).any():
+            return -math.inf
+        return float(reduced_costs @ best - numerics.SUM_ERROR * terms @ np.abs(best))

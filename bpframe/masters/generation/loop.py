@@ -1,277 +1,197 @@
-"""The column-generation loop at one node."""
+"""The column-generation loop at one node: solve the LP, stabilise, price, bound, stop."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
+from bpframe.masters.generation.box import DualBox
 from bpframe.masters.generation.dual_bound import DualBound
 from bpframe.masters.generation.limits import NodeLimits
-from bpframe.masters.generation.restricted import RestrictedMaster
+from bpframe.masters.generation.oracle import Oracle, Priceout
+from bpframe.masters.generation.restricted import RestrictedMaster, RestrictedSolution
 from bpframe.masters.generation.smoothing import Smoothing
-from bpframe.masters.generation.sweep import sweep
-from bpframe.masters.pricing import Answer, Pricing
-from bpframe.masters.solvers.interface import LP_TOLERANCE, LpSolution, LpStatus
-from bpframe.model.arrays import Flags, Floats
-from bpframe.model.column import Column
+from bpframe.masters.pricing import Pricing
+from bpframe.masters.solvers.interface import LpStatus
+from bpframe.model.arrays import Floats
+from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import Run
-from bpframe.model.errors import InputError
-from bpframe.model.numerics import round_up
-from bpframe.model.relaxation import Relaxation
-
-IMPROVEMENT_TOLERANCE = 10 * LP_TOLERANCE
-FEASIBILITY_TOLERANCE = 1e-7
-#: Phase one's duals are scaled by this times the costs, which a ray may be.
-RAY_SCALE = 2.0**30
-#: The box is given up for phase one once it is this many times as wide as the largest cost.
-WIDEST_BOX = 100.0
+from bpframe.model.errors import UnboundedError
+from bpframe.model.numerics import ARTIFICIAL_TOLERANCE, OPTIMALITY_TOLERANCE, round_up
 
 
 class Generation:
     """Generates columns one LP solve at a time, in minimising form.
 
-    Artificial columns first hold the duals in a box around the starting ones, which widens for as
-    long as they are used. If they still are in a wide box, phase one either drives them out or
-    proves, by a Lagrangean bound on their total, that the node is infeasible.
-
     Attributes
     ----------
-    level, best_duals
-        The best bound so far, and where it was reached.
-    value
-        The LP's objective, or None while it uses artificial columns.
+    solution
+        That of the last LP.
+    level, best_duals, best
+        The best bound so far, where it was reached, and what the pricers said there with its bound.
     finished
-        Whether there is nothing more to do: the LP is optimal, infeasible or out of time.
+        Whether there is nothing more to do: the LP is optimal, infeasible, failing or out of time.
+    has_bounds
+        Whether the pricers gave bounds when they were last asked.
     more_columns
         Optional: given good duals, returns further columns that may improve.
     """
 
-    def __init__(self, run: Run, pricing: Pricing) -> None:
-        self._run, self._pricing = run, pricing
-        self.restricted = RestrictedMaster(run)
-        self._bound, self._smoothing = DualBound(run, self.restricted), Smoothing()
-        self._width: float | None = None
-        self.more_columns: Callable[[Floats], list[Column]] | None = None
+    def __init__(self, run: Run, pricing: Pricing, row_limits: Floats) -> None:
+        self._run = run
+        self.restricted = restricted = RestrictedMaster(run, row_limits)
+        self.oracle, self.bound = Oracle(run, pricing, restricted), DualBound(run, restricted)
+        self._box, self._smoothing = DualBox(run, restricted), Smoothing()
+        self.more_columns: Callable[[Floats], ColumnTable] | None = None
+        self.has_bounds = True
 
-    def start(self, limits: NodeLimits, centre: Floats, width: float, level: float) -> None:
+    def start(
+        self, limits: NodeLimits, centre: Floats, width: float, level: float, careful: bool = False
+    ) -> None:
         """Begin a node with duals boxed to within `width` of `centre`, and a known bound."""
-        self._limits, self.level = limits, level
-        self.best_duals = self._duals = limits.clip(centre)
-        self.value: float | None = None
-        self._columns: list[Column] = []
-        self._weights = self._variables = np.zeros(0)
-        self._uses = limits.lower[limits.blocks]
-        self._scan_pool, self._level_at_best = True, -math.inf
-        self._closed_rows: Flags | None = None
-        self._has_restarted = False
+        restricted, oracle, nothing = self.restricted, self.oracle, np.zeros(0)
+        self.best_duals, self._level_at_best = limits.clip(centre), -math.inf
+        self.solution = RestrictedSolution(
+            self.best_duals, nothing.astype(int), nothing, nothing, None
+        )
+        self.best: tuple[Priceout, float] | None = None
         # Farley's bound and its duals. It only counts once the pricers have confirmed it.
-        self._promise = -math.inf, self._duals
-        self.finished = limits.contradictory
+        self._promise = -math.inf, self.best_duals
+        self._scan_pool, self._has_restarted, self._rounds = True, False, 0
+        self.finished, self.has_bounds = limits.contradictory, True
+        self.level = math.inf if self.finished else level
         if self.finished:
-            self.level = math.inf
             return
-        self._room = limits.upper[limits.rows].copy()
-        self._room[self.restricted.variable_entries[1]] = math.inf
-        is_diving = limits.domain.fixed and not self.restricted.pool.has_negative_entries
-        if is_diving:
-            self._closed_rows = self._room == 0
-        self.restricted.move_to(limits, self._room if is_diving else None)
+        oracle.room = limits.upper[limits.rows].copy()
+        oracle.room[restricted.variables.columns.rows] = math.inf
+        is_packing = not restricted.pool.has_negative_entries
+        oracle.is_diving = bool(limits.domain.fixed) and is_packing and not careful
+        restricted.move_to(limits, oracle.room if oracle.is_diving else None)
+        self.bound.observe(None)
         self._smoothing.restart()
-        self._set_box(width)
+        self._box.begin(self.best_duals, width)
+        self._box.apply()
+
+    @property
+    def value(self) -> float | None:
+        """The LP's objective, or None while it uses artificial columns."""
+        return None if self.level == math.inf else self.solution.value
 
     def suggest(self, duals: Floats, level: float) -> None:
         """Take note of a bound that was reached by other means."""
-        if level > self._level_at_best:
-            self.level, self._level_at_best, self.best_duals = max(self.level, level), level, duals
+        if self._raise_to(level, duals):
             self._smoothing.observe(duals, level)
 
     def solve_lp(self) -> None:
         """Optimise the LP over the columns at hand."""
-        restricted = self.restricted
-        restricted.retire_old_columns()
-        status, solution = restricted.solve()
-        if status in (LpStatus.UNBOUNDED, LpStatus.INFEASIBLE) and restricted.cost_weight:
-            if status is LpStatus.UNBOUNDED and self._width is None:
-                raise InputError("the master is unbounded: limit the blocks or the variables")
-            self._begin_phase_one()
-            status, solution = restricted.solve()
-        if solution is not None:
-            self._read(solution)
-        elif status is LpStatus.STOPPED:
-            self.finished = True
+        box = self._box
+        while True:
+            box.apply()
+            status, solution = self.restricted.solve()
+            if solution is not None and box.in_phase_one and solution.value is not None:
+                box.end_phase_one()
+            elif status is LpStatus.UNBOUNDED and not box.is_open and not box.in_phase_one:
+                box.widen(self.solution.duals)
+            else:
+                break
+        if status is LpStatus.UNBOUNDED and box.is_open and not self.restricted.has_margin:
+            raise UnboundedError("the master is unbounded: limit the blocks or the variables")
+        self.finished = solution is None
+        if solution is None:
+            self.solution.value = self.solution.value if status is LpStatus.STOPPED else None
         else:
-            raise RuntimeError(f"the LP solver failed on the master, also from cold: {status.name}")
-        if not restricted.cost_weight and not self.finished and not self._artificial:
-            self._width = None
-            restricted.set_objective(1.0, None)
-            self.solve_lp()
+            self.solution = solution
+            self.bound.observe(solution)
 
     def price(self) -> None:
         """Add improving columns or, if there are none, move on to the next phase."""
-        self._run.statistics.iterations += 1
-        tolerance = IMPROVEMENT_TOLERANCE * self._unit
+        run, box, duals = self._run, self._box, self.solution.duals
+        run.statistics.iterations += 1
         if self._scan_pool:
-            most = 10 + len(self._duals) // 2
-            self._scan_pool = self.restricted.add_from_pool(self._duals, tolerance, most) > 0
+            self._scan_pool = self.restricted.add_from_pool(duals, 10 + len(duals) // 2) > 0
             if self._scan_pool:
                 return
-        in_phase_one = not self.restricted.cost_weight
-        if not in_phase_one and self._is_decisive(self._promise[0]):
-            self._price_at(self._promise[1], tolerance)
-            self._promise = -math.inf, self._duals
+        self._rounds += 1
+        if self._confirm_promise():
             return
-        for point in [self._duals] if in_phase_one else self._smoothing.points(self._duals):
-            if self._price_at(point, tolerance) or self._run.prunes(self._run.sign * self.level):
+        for point in [duals] if box.in_phase_one else self._smoothing.points(duals):
+            if self._price_at(point) or run.prunes(run.sign * self.level):
                 return
-        if self._run.deadline.expired or not self._artificial or in_phase_one:
+        if self._confirm_promise():
+            return
+        if run.deadline.expired or self.value is not None or box.in_phase_one or box.is_open:
             self.finished = True
-        elif self._width is not None and self._width < WIDEST_BOX * self._largest_cost:
-            self._set_box(8 * self._width)
         else:
-            self._begin_phase_one()
+            box.widen(duals)
+            self._scan_pool = True
 
-    def relaxation(self, converged: bool) -> Relaxation:
-        """The state of the node in the problem's own sense."""
-        sign, limits = self._run.sign, self._limits
-        duals = sign * (self._duals if self.restricted.cost_weight else self.best_duals)
-        weights = dict(zip(self._columns, self._weights.tolist(), strict=True))
-        for use in limits.domain.fixed:
-            weights[use.column] = weights.get(use.column, 0.0) + use.times
-        return Relaxation(
-            bound=sign * self.level,
-            duals=duals[limits.rows],
-            block_duals=duals[limits.blocks],
-            constraint_duals=duals[limits.constraints],
-            columns=list(weights),
-            weights=np.array(list(weights.values())),
-            variables=self._variables,
-            value=None if self.value is None else sign * self.value,
-            converged=converged and self.value is not None,
-        )
+    def _confirm_promise(self) -> bool:
+        """Price at Farley's duals if that would end the node, and now and then for the record."""
+        run, step, (level, duals) = self._run, self._run.problem.cost_step, self._promise
+        if self._box.in_phase_one or level <= self.level:
+            return False
+        closes = self.value is not None and self.is_closed(level, self.value, step)
+        is_due = self._rounds >= 16 and self._rounds.bit_count() == 1
+        if not (closes or is_due or run.prunes(run.sign * level)):
+            return False
+        self._price_at(duals)
+        self._promise = -math.inf, duals
+        return True
 
-    @property
-    def _unit(self) -> float:
-        return self.restricted.unit if self.restricted.cost_weight else 1.0
+    @staticmethod
+    def is_closed(level: float, value: float, step: float) -> bool:
+        """Whether pricing can no longer lift a bound, given the LP's value."""
+        if step:
+            return round_up(level, step) >= round_up(value, step)
+        return value - level <= OPTIMALITY_TOLERANCE * abs(value) / 2
 
-    @property
-    def _largest_cost(self) -> float:
-        costs = np.append(self.restricted.pool.costs, self.restricted.variable_costs)
-        return float(np.abs(costs).max(initial=0)) or self._run.problem.scale
-
-    def _is_decisive(self, level: float) -> bool:
-        """Whether a bound would be new, and end the node's column generation."""
-        run, step = self._run, self._run.problem.cost_step
-        closes = self.value is not None and round_up(level, step) >= round_up(self.value, step)
-        return level > self.level and (closes or run.prunes(run.sign * level))
-
-    def _set_box(self, width: float) -> None:
-        self._width = width
-        least, most = self._duals - width, self._duals + width
-        # The blocks' duals follow from the others, and must not hold those back.
-        most[self._limits.blocks] = (
-            2 * float(np.abs(self._duals).sum()) + width * (1 + len(most)) + 2 * self._largest_cost
-        )
-        self.restricted.set_objective(1.0, (least, most))
-
-    def _begin_phase_one(self) -> None:
-        ones = np.ones(len(self._duals))
-        self.restricted.set_objective(0.0, (-ones, ones))
-        self._scan_pool = True
-
-    def _read(self, solution: LpSolution) -> None:
-        restricted = self.restricted
-        numbers, self._weights = restricted.support(solution)
-        self._columns = [restricted.pool.columns[number] for number in numbers.tolist()]
-        self._variables = solution.primal[: len(restricted.variable_costs)]
-        self._duals = solution.duals
-        blocks = restricted.pool.blocks[numbers]
-        self._uses = np.bincount(blocks, self._weights, len(self._uses)).astype(float)
-        self._artificial = restricted.artificial_use(solution) > FEASIBILITY_TOLERANCE
-        self.value = None
-        if restricted.cost_weight and not self._artificial:
-            self.value = solution.value + self._run.sign * self._limits.fixed_cost
-
-    def _price_at(self, point: Floats, tolerance: float) -> bool:
+    def _price_at(self, point: Floats) -> bool:
         """Ask the pricers in turn until one improves the LP, and say whether one did."""
-        limits, weight = self._limits, self.restricted.cost_weight
-        scale = 1.0 if weight else RAY_SCALE * 2.0 ** round(math.log2(self._largest_cost))
-        if self._closed_rows is not None:
-            # Any dual is valid on a row whose upper side is 0; this one keeps pricers off it.
-            repellent = -float(np.abs(point).sum()) - self._largest_cost * weight - self._unit
-            priced = point.copy()
-            priced[limits.rows][self._closed_rows] = repellent
-        else:
-            priced = point
-        others = [(row, scale * float(priced[index])) for index, row in limits.priced]
-        block_duals = priced[limits.blocks]
-        request = self._pricing.request(
-            limits.domain,
-            scale * priced[limits.rows],
-            scale * limits.block_prices(priced),
-            others,
-            weight,
-        )
-        if not self.restricted.pool.has_negative_entries:
-            request.row_upper = self._room
-        for answer in self._pricing.answers(request):
-            columns = answer.columns
-            if answer.bounds is not None:
-                values = answer.bounds / scale + block_duals
-                self._note_bound(point, priced, values, answer, tolerance)
-                if weight and self.more_columns is not None:
-                    columns = columns + self.more_columns(point)
-            improving = self._improving(columns, tolerance)
-            if improving and len(answer.columns) == 1 and weight:
-                ask = partial(self._pricing.columns, answer.pricer)
-                improving += sweep(self._run, ask, request, improving[0], limits.lower[limits.rows])
-            if self.restricted.add(improving):
+        restricted, oracle, duals = self.restricted, self.oracle, self.solution.duals
+        for priceout in oracle.ask(point):
+            answer, self.has_bounds = priceout.answer, priceout.is_bounded
+            self._note(point, priceout)
+            found = oracle.improving(answer.columns, answer.entries, duals)
+            if restricted.cost_weight and self.more_columns is not None and priceout.is_bounded:
+                more = self.more_columns(point)
+                found += oracle.improving(more, restricted.limits.entries(more), duals)
+            elif restricted.cost_weight and len(found) and answer.is_single:
+                found += oracle.companions(priceout)
+            if restricted.add(found):
                 return True
-            if improving and not self._has_restarted:
+            if len(found) and not self._has_restarted:
                 # They are in the LP already, so its solver stopped short of the optimum.
                 self._has_restarted = True
-                self.restricted.forget_basis()
+                restricted.program.solver.forget_basis()
                 return True
-            if answer.bounds is not None and answer.bounds.min(initial=0) >= -tolerance * scale:
+            excess = priceout.values - priceout.duals[restricted.limits.blocks]
+            if priceout.is_bounded and excess.min(initial=0) >= -restricted.tolerance:
                 break
         return False
 
-    def _note_bound(
-        self, point: Floats, priced: Floats, values: Floats, answer: Answer, tolerance: float
-    ) -> None:
-        limits = self._limits
-        level = self._bound.level(priced, values, self._uses, tolerance)
-        if not self.restricted.cost_weight:
-            if level > FEASIBILITY_TOLERANCE / 2:
-                self.level = math.inf
+    def _note(self, point: Floats, priceout: Priceout) -> None:
+        """Take the bound of an answer, and let it guide the smoothing."""
+        bound, duals, values = self.bound, priceout.duals, priceout.values
+        level = bound.level(duals, values, priceout.terms) if priceout.is_bounded else -math.inf
+        if self._box.in_phase_one:
+            self.level = math.inf if level > ARTIFICIAL_TOLERANCE / 2 else self.level
             return
-        if level > self._level_at_best:
-            self.level, self._level_at_best, self.best_duals = max(self.level, level), level, point
-        upper = self._bound.likely_upper(self._uses)
-        times = np.where(values < 0, upper, limits.lower[limits.blocks])
-        best = [each for each in answer.best_columns(len(values)) if each and times[each.block]]
-        activity = limits.activity(best, times[[column.block for column in best]])
-        gradient = np.where(point == 0, np.clip(activity, limits.lower, limits.upper), 0.0)
-        gradient += limits.sides(point) - activity
-        gradient[limits.blocks] = 0
-        self._smoothing.adjust(gradient, self._duals)
-        if (shrink := self._bound.farley_factor(point, values)) is not None:
-            level = self._bound.level(shrink * priced, 0 * values, self._uses, tolerance)
-            if level > self._promise[0]:
-                self._promise = level, shrink * point
-        elif (upper != limits.upper[limits.blocks]).any():
-            level = self._bound.score(priced, values, self._uses, tolerance)
-        self._smoothing.observe(point, level)
+        if self._raise_to(level, point):
+            self.best = priceout, level
+        if not priceout.is_bounded and not len(priceout.answer.columns):
+            return
+        shrunk = bound.shrunk(duals, values) if priceout.is_bounded else None
+        if shrunk is not None and shrunk[1] > self._promise[0]:
+            self._promise = shrunk[1], shrunk[0] * point
+        gradient = self.oracle.gradient(point, priceout, bound.likely_upper())
+        self._smoothing.adjust(gradient, self.solution.duals)
+        score = bound.score(duals, values)
+        self._smoothing.observe(point, score if shrunk is None else max(score, shrunk[1]))
 
-    def _improving(self, columns: list[Column], tolerance: float) -> list[Column]:
-        """Those of negative reduced cost in the LP, the best first, and not too many."""
-        if not columns:
-            return []
-        weight = self.restricted.cost_weight * self._run.sign
-        reduced_costs = weight * np.array([column.cost for column in columns])
-        reduced_costs -= self._limits.earnings(columns, self._duals)
-        order = np.argsort(reduced_costs, kind="stable")
-        improving = [columns[index] for index in order[reduced_costs[order] < -tolerance].tolist()]
-        return list(dict.fromkeys(improving))[: 50 + len(self._duals)]
+    def _raise_to(self, level: float, duals: Floats) -> bool:
+        is_better = level > self._level_at_best
+        if is_better:
+            self.level, self._level_at_best, self.best_duals = max(self.level, level), level, duals
+        return is_better

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import copy
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from bpframe.model import numerics
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.context import Run
+from bpframe.model.numerics import NEGLIGIBLE
 from bpframe.model.request import PricingRequest
 
 #: A call sees the duals of so many rows for each row of the first column, or of the least number.
@@ -19,7 +20,7 @@ WINDOW_PER_ROW, LEAST_WINDOW = 6, 30
 
 def sweep(
     run: Run,
-    ask: Callable[[PricingRequest], list[Column]],
+    ask: Callable[[PricingRequest], Sequence[Column]],
     request: PricingRequest,
     first: Column,
     demands: Floats,
@@ -60,8 +61,12 @@ def _use_up(column: Column, left: list[float], uses: list[float]) -> list[int]:
     if not entries or min(entry for _, entry in entries) < 0:
         return []
     needed = min((left[row] / entry for row, entry in entries if left[row] > 0), default=1)
-    times = max(1, math.ceil(needed - 1e-9))
+    times = max(1, int(numerics.ceil(needed)))
     uses[column.block] -= times
     for row, entry in entries:
         left[row] -= times * entry
-    return [row for row, _ in entries if left[row] < 1e-9] if uses[column.block] >= 1 else []
+    return (
+        [row for row, entry in entries if left[row] < NEGLIGIBLE * entry]
+        if uses[column.block] >= 1
+        else []
+    )

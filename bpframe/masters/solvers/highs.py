@@ -6,13 +6,17 @@ import highspy
 import numpy as np
 
 from bpframe.masters.solvers.interface import (
-    LP_TOLERANCE,
+    SLICE_ITERATIONS,
     LpSolution,
     LpSolver,
     LpStatus,
     SparseLines,
 )
+from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats, Indices
+from bpframe.model.errors import InputError
+from bpframe.model.highs import run_highs
+from bpframe.model.numerics import CANCELLATION_TOLERANCE, LP_TOLERANCE
 
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 STATUSES = {
@@ -20,11 +24,12 @@ STATUSES = {
     highspy.HighsModelStatus.kInfeasible: LpStatus.INFEASIBLE,
     highspy.HighsModelStatus.kUnbounded: LpStatus.UNBOUNDED,
     highspy.HighsModelStatus.kTimeLimit: LpStatus.STOPPED,
+    highspy.HighsModelStatus.kIterationLimit: LpStatus.STOPPED,
 }
 
 
 class HighsLp(LpSolver):
-    """HiGHS's simplex. Its thread count is left alone: it is shared by the whole process."""
+    """HiGHS's simplex, and its barrier for a cold start."""
 
     def __init__(self) -> None:
         self._lp = highspy.Highs()
@@ -34,10 +39,16 @@ class HighsLp(LpSolver):
             "solver": "simplex",
             "parallel": "off",
             "simplex_scale_strategy": 0,
+            "simplex_iteration_limit": SLICE_ITERATIONS,
+            "small_matrix_value": CANCELLATION_TOLERANCE,
             "primal_feasibility_tolerance": LP_TOLERANCE,
             "dual_feasibility_tolerance": LP_TOLERANCE,
         }.items():
             self._lp.setOptionValue(option, value)
+
+    @property
+    def row_count(self) -> int:
+        return int(self._lp.getNumRow())
 
     def add_rows(self, lower: Floats, upper: Floats, rows: SparseLines) -> None:
         _require(self._lp.addRows(len(lower), lower, upper, len(rows.values), *rows))
@@ -67,14 +78,23 @@ class HighsLp(LpSolver):
             self._lp.getObjectiveValue(),
             np.array(solution.col_value),
             np.array(solution.row_dual),
-            self._lp.getInfoValue("simplex_iteration_count")[1],
+            self.iterations,
         )
 
-    def _run(self, seconds: float, primal: bool) -> LpStatus:
+    def solve_cold(self, deadline: Deadline) -> LpStatus:
+        self._lp.setOptionValue("solver", "ipx")
+        self._lp.setOptionValue("simplex_iteration_limit", 100 * SLICE_ITERATIONS)
+        self._run(deadline, primal=True)
+        self._lp.setOptionValue("solver", "simplex")
+        self._lp.setOptionValue("simplex_iteration_limit", SLICE_ITERATIONS)
+        return self.solve(deadline, primal=True)
+
+    def _run(self, deadline: Deadline, primal: bool) -> LpStatus:
         # The limit applies to the time of all runs together.
-        self._lp.setOptionValue("time_limit", self._lp.getRunTime() + seconds)
+        self._lp.setOptionValue("time_limit", self._lp.getRunTime() + deadline.remaining)
         self._lp.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX if primal else DUAL_SIMPLEX)
-        self._lp.run()
+        run_highs(self._lp)
+        self.iterations += max(self._lp.getInfoValue("simplex_iteration_count")[1], 0)
         return STATUSES.get(self._lp.getModelStatus(), LpStatus.FAILED)
 
     def forget_basis(self) -> None:
@@ -83,4 +103,4 @@ class HighsLp(LpSolver):
 
 def _require(status: object) -> None:
     if status == highspy.HighsStatus.kError:
-        raise RuntimeError("HiGHS refused a change to the LP; are some numbers beyond 1e15?")
+        raise InputError("the numbers in one row, or the costs, lie too far apart for an LP solver")

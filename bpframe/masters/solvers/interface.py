@@ -8,11 +8,16 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats, Indices
 
-LP_TOLERANCE = 1e-9
+#: A run of the simplex method ends after so many iterations, so that Ctrl-C is heard. It is a count
+#: and not a time, since where a run is cut changes the path that it takes.
+SLICE_ITERATIONS = 1000
+#: A method that takes more iterations than this for each row, plus the allowance, is cycling.
+ITERATIONS_PER_ROW, ITERATION_ALLOWANCE = 200, 20_000
 
 
 class LpStatus(Enum):
@@ -33,7 +38,9 @@ class SparseLines(NamedTuple):
     values: Floats
 
     @classmethod
-    def of(cls, count: int, lines: Indices, indices: Indices, values: Floats) -> SparseLines:
+    def of(
+        cls, count: int, lines: NDArray[np.integer], indices: NDArray[np.integer], values: Floats
+    ) -> SparseLines:
         """From entries in any order, each with the number of its line."""
         order = np.argsort(lines, kind="stable")
         starts = np.searchsorted(lines[order], np.arange(count + 1))
@@ -56,7 +63,20 @@ class LpSolution:
 
 
 class LpSolver(ABC):
-    """A minimising LP that keeps its basis across changes."""
+    """A minimising LP that keeps its basis across changes.
+
+    Attributes
+    ----------
+    iterations
+        How many the last solve took.
+    """
+
+    iterations = 0
+
+    @property
+    @abstractmethod
+    def row_count(self) -> int:
+        """How many rows there are."""
 
     @abstractmethod
     def add_rows(self, lower: Floats, upper: Floats, rows: SparseLines) -> None:
@@ -91,32 +111,34 @@ class LpSolver(ABC):
         """The solution after a solve that was optimal."""
 
     @abstractmethod
-    def _run(self, seconds: float, primal: bool) -> LpStatus:
-        """Run the simplex method for about so long."""
+    def _run(self, deadline: Deadline, primal: bool) -> LpStatus:
+        """Run the simplex method for one slice, and add to `iterations`."""
 
     @abstractmethod
     def forget_basis(self) -> None:
         """Make the next run a cold one."""
 
+    def solve_cold(self, deadline: Deadline) -> LpStatus:
+        """Optimise a large LP that has no good basis yet."""
+        return self.solve(deadline, primal=False)
+
     def solve(self, deadline: Deadline, primal: bool) -> LpStatus:
-        """Optimise, in slices short enough to heed Ctrl-C. A failed warm start is retried cold."""
-        retries = 2
+        """Optimise, slice by slice. A failed warm start is retried cold."""
+        retries, self.iterations = 2, 0
         while not deadline.expired:
-            status = self._run(min(deadline.remaining, 0.5), primal)
+            status = self._run(deadline, primal)
             if status is LpStatus.FAILED and retries:
                 self.forget_basis()
                 retries, primal = retries - 1, retries == 1
             elif status is not LpStatus.STOPPED:
                 return status
+            elif self.iterations > ITERATIONS_PER_ROW * self.row_count + ITERATION_ALLOWANCE:
+                return LpStatus.FAILED
         return LpStatus.STOPPED
 
 
 def new_lp_solver(name: str) -> LpSolver:
-    """An empty LP on `highs` or `scip`. The library is imported only now."""
-    if name == "scip":
-        from bpframe.masters.solvers.scip import ScipLp
+    """Moved to `choice`."""
+    from bpframe.masters.solvers import choice
 
-        return ScipLp()
-    from bpframe.masters.solvers.highs import HighsLp
-
-    return HighsLp()
+    return choice.new_lp_solver(name)

@@ -9,7 +9,7 @@ import pyscipopt
 from pyscipopt import SCIP_LPPARAM
 
 from bpframe.masters.solvers.interface import (
-    LP_TOLERANCE,
+    SLICE_ITERATIONS,
     LpSolution,
     LpSolver,
     LpStatus,
@@ -17,6 +17,7 @@ from bpframe.masters.solvers.interface import (
 )
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats, Indices
+from bpframe.model.numerics import LP_TOLERANCE
 
 
 class ScipLp(LpSolver):
@@ -29,6 +30,11 @@ class ScipLp(LpSolver):
         self._lp.setIntParam(SCIP_LPPARAM.PRESOLVING, 0)
         self._lp.setIntParam(SCIP_LPPARAM.SCALING, 0)
         self._lp.setIntParam(SCIP_LPPARAM.TIMING, 2)
+        self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, SLICE_ITERATIONS)
+
+    @property
+    def row_count(self) -> int:
+        return int(self._lp.nrows())
 
     def add_rows(self, lower: Floats, upper: Floats, rows: SparseLines) -> None:
         if len(lower):
@@ -62,20 +68,22 @@ class ScipLp(LpSolver):
     def solution(self) -> LpSolution:
         lp = self._lp
         primal, duals = np.array(lp.getPrimal()), np.array(lp.getDual())
-        return LpSolution(lp.getObjVal(), primal, duals, lp.getNIterations())
+        return LpSolution(lp.getObjVal(), primal, duals, self.iterations)
 
-    def _run(self, seconds: float, primal: bool) -> LpStatus:
-        lp, limit = self._lp, Deadline(0.9 * seconds)
-        lp.setRealParam(SCIP_LPPARAM.LPTILIM, max(seconds, 1e-3))
+    def _run(self, deadline: Deadline, primal: bool) -> LpStatus:
+        lp = self._lp
+        # A little late, so that the deadline has expired when it stops for time.
+        lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(deadline.remaining + 0.01, lp.infinity()))
         try:
             lp.solve(dual=not primal)
         except Exception:  # PySCIPOpt reports an LP error as a plain Exception.
             return LpStatus.FAILED
         finally:
             lp.setIntParam(SCIP_LPPARAM.FROMSCRATCH, 0)
+        self.iterations += lp.getNIterations()
         if lp.isOptimal():
             return LpStatus.OPTIMAL
-        if limit.expired:
+        if deadline.expired or lp.getNIterations() >= SLICE_ITERATIONS:
             return LpStatus.STOPPED
         if lp.getDualRay() is not None:
             return LpStatus.INFEASIBLE

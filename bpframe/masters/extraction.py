@@ -1,0 +1,80 @@
+"""The integer solution that an LP's solution stands for, if any."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bpframe.model.arrays import Floats
+from bpframe.model.column import Column
+from bpframe.model.column_table import ColumnTable
+from bpframe.model.context import Run
+from bpframe.model.errors import InvalidSolutionError
+from bpframe.model.numerics import fractionality, is_whole
+from bpframe.model.pricer import Pricer, as_pricers
+from bpframe.model.relaxation import Relaxation
+from bpframe.model.selection import Selection
+
+
+def extracted(run: Run, relaxation: Relaxation) -> Selection | None:
+    """A solution that passes the problem's check, unless only the problem itself is to blame."""
+    problem = run.problem
+    selection = problem.extract(relaxation)
+    if selection is None and (mixed := _blended(run, relaxation)):
+        selection = problem.extract(mixed)
+    if selection is None:
+        return None
+    try:
+        problem.evaluate(problem.decode(selection))
+    except InvalidSolutionError:
+        # Beside a big number, rounding or the LP's tolerance can break a row.
+        integer = [variable.integer for variable in problem.variables]
+        values = np.append(relaxation.weights, relaxation.variables[integer] if integer else [])
+        if fractionality(values).any() or not _meets_rows(run, selection):
+            return None
+    return selection
+
+
+def mix(columns: Sequence[Column], shares: Floats) -> Column:
+    """The mix of columns of a mixable block."""
+    table, first = ColumnTable.of(columns), columns[0]
+    entries = table.activity(shares, int(table.rows.max(initial=-1)) + 1)
+    return Column(
+        table.costs @ shares,
+        dict(enumerate(entries.tolist())),
+        block=first.block,
+        variables=first.variables,
+        payload=list(zip(columns, shares.tolist(), strict=True)),
+    )
+
+
+def _meets_rows(run: Run, selection: Selection) -> bool:
+    try:
+        run.problem.selection_cost(selection)
+    except InvalidSolutionError:
+        return False
+    return True
+
+
+def _blended(run: Run, relaxation: Relaxation) -> Relaxation | None:
+    """The same solution in whole columns, where only continuous variables kept them apart."""
+    pricer, blocks = as_pricers(run.problem.pricer)[-1], run.problem.blocks
+    if type(pricer).blend is Pricer.blend and not any(block.mixable for block in blocks):
+        return None
+    families: dict[Hashable, list[int]] = {}
+    for index, column in enumerate(relaxation.columns):
+        families.setdefault((column.block, frozenset(column.variables.items())), []).append(index)
+    totals = np.array([relaxation.weights[each].sum() for each in families.values()])
+    if not is_whole(totals):
+        return None
+    columns: list[Column] = []
+    weights: list[float] = []
+    for family, total in zip(families.values(), totals.tolist(), strict=True):
+        members, own = [relaxation.columns[index] for index in family], relaxation.weights[family]
+        blend = mix if blocks[members[0].block].mixable else pricer.blend
+        blended = None if len(family) == 1 else blend(members, own / total)
+        columns += members if blended is None else [blended]
+        weights += own.tolist() if blended is None else [total]
+    return replace(relaxation, columns=columns, weights=np.array(weights))

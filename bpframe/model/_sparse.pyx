@@ -1,0 +1,62 @@
+"""The entries of columns, without a Python step for each."""
+
+from libc.math cimport fabs, isfinite
+from libc.stdint cimport int32_t
+
+import numpy as np
+
+from bpframe.model.errors import InputError
+
+
+def sorted_entries(rows):
+    """Read-only rows and coefficients, from a list of rows or a mapping to coefficients."""
+    cdef dict entries = {}
+    cdef Py_ssize_t index
+    if type(rows) is not list and hasattr(rows, "items") and hasattr(rows, "keys"):
+        for row, value in rows.items():
+            if value:
+                entries[row] = value
+    else:
+        for row in rows.tolist() if isinstance(rows, np.ndarray) else rows:
+            entries[row] = entries.get(row, 0) + 1
+    for row in entries:
+        if not (type(row) is int or isinstance(row, np.integer) or _is_count(row)):
+            raise InputError(f"a column's rows must be row indices, not {row!r}")
+        if not 0 <= row < 2147483648:
+            raise InputError(f"a column's rows must be row indices, not {row!r}")
+    cdef list order = sorted(entries)
+    cdef list values = [entries[row] for row in order]
+    for index in range(len(values)):
+        values[index] = <double>values[index]
+        if not isfinite(values[index]):
+            raise InputError(f"a column's coefficients must be finite: {entries}")
+    indices, coefficients = np.array(order, np.int32), np.array(values, np.float64)
+    indices.setflags(False)
+    coefficients.setflags(False)
+    return indices, coefficients
+
+
+cdef bint _is_count(row):
+    return isinstance(row, int) and not isinstance(row, bool)
+
+
+def dots(
+    const int32_t[::1] starts not None, const int32_t[::1] rows not None,
+    const double[::1] coefficients not None, const double[::1] vector not None,
+    bint absolute=False,
+):
+    """Each column times a vector, or the sum of the sizes of those terms."""
+    cdef Py_ssize_t column, entry
+    cdef double total, term
+    cdef size_t size = vector.shape[0]
+    result = np.empty(starts.shape[0] - 1)
+    cdef double[::1] totals = result
+    for column in range(totals.shape[0]):
+        total = 0
+        for entry in range(starts[column], starts[column + 1]):
+            if <size_t>rows[entry] >= size:
+                raise IndexError(f"a column names row {rows[entry]} of {size} rows")
+            term = coefficients[entry] * vector[rows[entry]]
+            total += fabs(term) if absolute else term
+        totals[column] = total
+    return result

@@ -1,0 +1,125 @@
+"""The master problem without its parts, and the check of a selection against it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from bpframe.model.arrays import Flags, Floats
+from bpframe.model.column import Column
+from bpframe.model.column_table import ColumnTable
+from bpframe.model.decisions import BlockSum
+from bpframe.model.errors import InputError, InvalidSolutionError
+from bpframe.model.numerics import row_margin
+from bpframe.model.selection import Selection
+from bpframe.model.structure import Block, Row, Variable
+
+
+class Formulation:
+    """The rows, blocks and ordinary variables of a `Problem`."""
+
+    rows: tuple[Row, ...]
+    blocks: tuple[Block, ...]
+    variables: tuple[Variable, ...]
+    block_sums: tuple[BlockSum, ...]
+    allowed: Flags | None
+
+    @property
+    def is_assignment(self) -> bool:
+        """Whether each row equals 1, and no block is mixable or used twice.
+
+        Such a problem can be searched on the Lagrangean master. The parts that also need the
+        columns to hold only ones check that themselves.
+        """
+        return (
+            not self.variables
+            and all(row.lower == row.upper == 1 for row in self.rows)
+            and all(block.upper <= 1 and not block.mixable for block in self.blocks)
+        )
+
+    def single_rows(self, covering: bool = False) -> Flags:
+        """The rows that no two columns with whole entries share in any solution.
+
+        With `covering`, the rows that need 1 count too, however much more they allow.
+        """
+        is_mixed = any(block.mixable for block in self.blocks)
+        single: Flags = np.array(
+            [0 < row.upper < 2 or (covering and row.lower == 1) for row in self.rows], bool
+        )
+        for variable in self.variables:
+            for row, entry in variable.rows.items():
+                single[row] &= not entry or min(entry * variable.lower, entry * variable.upper) >= 0
+        single &= not is_mixed
+        return single
+
+    def check_column(self, column: Column) -> None:
+        """Refuse a column that names a row or block that does not exist."""
+        if not 0 <= column.block < len(self.blocks):
+            raise InputError(f"{column} names a block, but there are {len(self.blocks)}")
+        if len(column.rows) and column.rows[-1] >= len(self.rows):
+            raise InputError(f"{column} names row {column.rows[-1]} of {len(self.rows)} rows")
+        if column.ray and not self.blocks[column.block].lower:
+            raise InputError(f"{column} is a ray of a block that need not be used")
+
+    def check_columns(self, columns: ColumnTable) -> None:
+        """`check_column` for many."""
+        suspect = (columns.blocks < 0) | (columns.blocks >= len(self.blocks)) | columns.rays
+        if columns.rows.max(initial=-1) >= len(self.rows):
+            suspect |= columns.having(columns.rows >= len(self.rows))
+        for number in suspect.nonzero()[0].tolist():
+            self.check_column(columns[number])
+
+    def selection_cost(self, selection: Selection) -> float:
+        """The cost of a selection, or an `InvalidSolutionError` that says what it breaks."""
+        if len(selection.variables) != len(self.variables):
+            raise InvalidSolutionError(f"expected values for {len(self.variables)} variables")
+        if any(column.ray for column in selection.counts) or not all(
+            ray.ray and amount >= 0 for ray, amount in selection.rays
+        ):
+            raise InvalidSolutionError("rays, and only those, go in `rays`, with amounts from 0 up")
+        uses = [*selection.counts.items(), *selection.rays]
+        columns = ColumnTable.of(column for column, _ in uses)
+        self.check_columns(columns)
+        amounts = np.array([amount for _, amount in uses], float)
+        costs = (columns.costs * amounts).tolist()
+        terms = []
+        for variable, value in zip(self.variables, selection.variables, strict=True):
+            if variable.integer and value % 1:
+                raise InvalidSolutionError(f"an integer variable has the value {value}")
+            costs.append(variable.cost * value)
+            terms += [(row, entry, value) for row, entry in variable.rows.items() if value]
+        listed = np.array([columns.rows, columns.coefficients, amounts[columns.owners]])
+        rows, entries, times = np.hstack([listed, np.reshape(terms, (-1, 3)).T])
+        _check_limits("row", self.rows, rows.astype(np.intp), entries, times)
+        counts = amounts * ~columns.rays
+        _check_limits("block", self.blocks, columns.blocks, np.ones(len(uses)), counts)
+        if self.block_sums:
+            used = np.bincount(columns.blocks, counts, len(self.blocks)).astype(float)
+            weights = np.array([each.dense(len(used)) for each in self.block_sums])
+            sums, blocks = np.nonzero(weights * used)
+            _check_limits("block sum", self.block_sums, sums, weights[sums, blocks], used[blocks])
+        values = np.array(selection.variables)
+        _check_limits("variable", self.variables, np.arange(len(values)), values**0, values)
+        return math.fsum(costs)
+
+
+def _check_limits(
+    noun: str, limits: Sequence[Any], places: Any, entries: Floats, amounts: Floats
+) -> None:
+    """Each limit holds the sum of `entries * amounts` at its place."""
+    terms, count = entries * amounts, len(limits)
+    totals, sizes = np.bincount(places, terms, count), np.bincount(places, np.abs(terms), count)
+    lower = np.array([each.lower for each in limits], float)
+    upper = np.array([each.upper for each in limits], float)
+    nearest = np.clip(totals, lower, upper)
+    least = np.where(nearest == 0, math.inf, np.abs(nearest))
+    np.minimum.at(least, places, np.where(entries == 0, math.inf, np.abs(entries)))
+    holds = np.abs(nearest - totals) <= row_margin(least, sizes)
+    if not holds.all():
+        at = int(holds.argmin())
+        raise InvalidSolutionError(
+            f"{noun} {at} is at {totals[at]:.12g}, outside [{lower[at]:.12g}, {upper[at]:.12g}]"
+        )
