@@ -52,6 +52,9 @@ class Passes:
         # A pass that stops just short of the incumbent would only have to be done again.
         if self.target + 0.6 * self.stride >= best - step or not math.isfinite(self.target):
             self.target = math.inf
+        # Passes would never end on a problem without a solution.
+        if best == math.inf and self.stride > max(abs(floor) / 4, self.scale / 4, 64 * step):
+            self.target = math.inf
         return self.target + slack(self.target, step)
 
     @property

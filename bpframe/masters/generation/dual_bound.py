@@ -43,8 +43,7 @@ class DualBound:
         upper = np.where(is_noise & (upper > FAR), 2 * np.ceil(self.uses) + 1, upper)
         if (upper == math.inf).any():
             return -math.inf
-        level = self._total(duals, values, upper)
-        return level - numerics.SUM_ERROR * float(terms @ np.minimum(upper, self.uses + 1))
+        return self._total(duals, values - numerics.SUM_ERROR * terms, upper)
 
     def score(self, duals: Floats, values: Floats) -> float:
         """No bound, but a better guide where a block's upper limit is far above its uses."""
