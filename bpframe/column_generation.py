@@ -3,25 +3,33 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Iterable, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count
 from typing import Any
 
 import numpy as np
 
 from bpframe.checking.audit import audit_problem
+from bpframe.checking.rows import AddedRow
+from bpframe.heuristics.restricted_mip import solve_over
 from bpframe.masters.lp import LpMaster
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
+from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import Run
 from bpframe.model.decisions import Decision
 from bpframe.model.domain import Domain
 from bpframe.model.errors import InputError
 from bpframe.model.instance import Instance
+from bpframe.model.numerics import has_converged, round_up
 from bpframe.model.options import Options
 from bpframe.model.pricer import as_pricers, require_enforced
 from bpframe.model.problem import Problem
 from bpframe.model.relaxation import Relaxation
+from bpframe.model.result import Result, Status
 from bpframe.model.structure import Row
 
 
@@ -47,28 +55,71 @@ class ColumnGeneration:
         self._options = Options(lp_solver=lp_solver, time_limit=time_limit, check=check)
         self._deadline = Deadline(time_limit)
         self._decisions: list[Decision] = []
-        self._is_open = True
+        self._added: dict[int, Callable[[Column], float]] = {}
+        self._is_open, self._is_late = True, False
         self._relaxation: Relaxation | None = None
         self._rebuild(self._problem.columns)
 
     def step(self) -> bool:
         """Solve the LP and price once. False once it is optimal or infeasible, or time is up."""
-        self._is_open = self._is_open and self._master.step()
-        self._relaxation = None
+        if self._is_late and not self._deadline.expired:
+            self._begin(self.relaxation)
+        if self._is_open:
+            self._is_open, self._relaxation = self._master.step(), None
+            self._is_late = not self._is_open and self._deadline.expired
+            if not self._is_open:
+                self._settle()
         return self._is_open
 
-    def solve(self) -> Relaxation:
-        """Step until there is no more to do."""
-        while self.step():
-            pass
+    def solve(self, *, time_limit: float | None = None) -> Relaxation:
+        """Step until there is no more to do, or for so many seconds. A later call goes on."""
+        with self._limited(time_limit):
+            while self.step():
+                pass
         return self.relaxation
+
+    def integer_solution(self, *, time_limit: float | None = None) -> Result[Any]:
+        """The best solution that a MIP finds among the columns so far, under the decisions.
+
+        Its `bound` is that of the relaxation, so it is only `optimal` where the two meet.
+        """
+        run = Run(self._problem, self._options, Deadline(Options(time_limit=time_limit).time_limit))
+        domain, relaxation = Domain(self._problem).child(self._decisions), self.relaxation
+        if relaxation.selection is not None:
+            run.incumbent.offer(relaxation.selection)
+        if not run.prunes(relaxation.bound):
+            solve_over(run, ColumnTable.of(filter(domain.allows, self.columns)), domain)
+        best, level = run.incumbent, round_up(run.sign * relaxation.bound, self._problem.cost_step)
+        status = Status.TIME_LIMIT if run.deadline.expired else Status.UNPROVEN
+        if run.prunes(relaxation.bound):
+            status, level = (
+                Status.OPTIMAL if best.level < math.inf else Status.INFEASIBLE,
+                best.level,
+            )
+        bound = run.sign * level if math.isfinite(level) else None
+        return Result(status, best.objective, bound, best.solution, run.deadline.elapsed)
+
+    @property
+    def status(self) -> Status | None:
+        """How generation has ended, or None while there is more to do.
+
+        `optimal` and `infeasible` are proofs about the LP. It is `unproven` where the pricers have
+        run dry without a bound.
+        """
+        relaxation, run = self.relaxation, self._master.run
+        if run.sign * relaxation.bound == math.inf:
+            return Status.INFEASIBLE
+        if self._is_open:
+            return None
+        if self._is_late:
+            return Status.TIME_LIMIT
+        return Status.OPTIMAL if self._is_tight(relaxation) else Status.UNPROVEN
 
     @property
     def relaxation(self) -> Relaxation:
         """The best bound so far, and the duals and fractional solution of the last LP."""
         if self._relaxation is None:
-            converged = not self._is_open and not self._deadline.expired
-            self._relaxation = self._master.relaxation(converged)
+            self._relaxation = self._master.relaxation(not self._is_open and not self._is_late)
         return self._relaxation
 
     @property
@@ -105,6 +156,7 @@ class ColumnGeneration:
         """Append a row and return its index. From now on the pricers see one more dual.
 
         `coefficient` gives the row's entry in each column that is already there; 0 by default.
+        The pricers must give their columns that entry too, which `check=True` makes sure of.
         """
         if not isinstance(row, Row):
             raise InputError(f"expected a Row, not {row!r}")
@@ -112,9 +164,10 @@ class ColumnGeneration:
         for column in self.columns:
             entries = dict(zip(column.rows.tolist(), column.coefficients.tolist(), strict=True))
             entries[index] = coefficient(column) if coefficient else 0.0
-            rest = {"variables": column.variables, "payload": column.payload}
-            columns.append(Column(column.cost, entries, block=column.block, **rest))
+            columns.append(column.with_entries(entries))
         problem.rows += (row,)
+        if coefficient is not None:
+            self._added[index] = coefficient
         if problem.allowed is not None:
             problem.allowed = np.pad(problem.allowed, ((0, 0), (0, 1)), constant_values=True)
         self._rebuild(columns)
@@ -127,10 +180,44 @@ class ColumnGeneration:
             pricer.begin(run)
         if self._options.check:
             audit_problem(run)
+            run.assumptions = {
+                f"row {row}": AddedRow(row, each) for row, each in self._added.items()
+            }
         self._master = LpMaster(run)
+        self._master.stops_at_step = False
         self._begin(None)
 
     def _begin(self, start: Relaxation | None) -> None:
-        self._master.begin(Domain(self._problem).child(self._decisions), start)
-        self._is_open = True
-        self._relaxation = None
+        self._domain = Domain(self._problem).child(self._decisions)
+        self._master.begin(self._domain, start)
+        self._is_open, self._is_late, self._relaxation = True, False, None
+
+    def _settle(self) -> None:
+        """Solve more precisely until the bound meets the value."""
+        for attempt in count(1):
+            relaxation = self.relaxation
+            if (
+                self._is_late
+                or self._is_tight(relaxation)
+                or self._master.run.prunes(relaxation.bound)
+            ):
+                return
+            if (tighter := self._master.tighten(self._domain, relaxation, attempt)) is None:
+                return
+            self._relaxation, self._is_late = tighter, self._deadline.expired
+
+    def _is_tight(self, relaxation: Relaxation) -> bool:
+        run, value = self._master.run, relaxation.value
+        return value is not None and has_converged(
+            run.sign * relaxation.bound, run.sign * value, run.least_cost
+        )
+
+    @contextmanager
+    def _limited(self, seconds: float | None) -> Iterator[None]:
+        deadline, seconds = self._deadline, Options(time_limit=seconds).time_limit
+        end = deadline.swap(math.inf)
+        deadline.swap(end if seconds is None else min(end, deadline.elapsed + seconds))
+        try:
+            yield
+        finally:
+            deadline.swap(end)

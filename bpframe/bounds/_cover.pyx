@@ -9,6 +9,10 @@ from bpframe.model._deadline cimport Deadline
 from bpframe.model._kernels cimport BoundKernel
 from bpframe.pricers.knapsack._solver cimport KnapsackSolver
 
+from bpframe.model import numerics
+
+cdef double ROUNDING_ERROR = 10 * numerics.SUM_ERROR
+
 
 cdef class CoverKernel(BoundKernel):
     """Opens every block, then closes the dearest ones that the spare capacity allows: a knapsack.
@@ -82,7 +86,7 @@ cdef class CoverKernel(BoundKernel):
         double* if_open, double* if_closed
     ) except -1 nogil:
         cdef Py_ssize_t block, slot
-        cdef double saved = self.saved * (1 - 1e-13)
+        cdef double saved = self.saved * (1 - ROUNDING_ERROR)
         for block in range(count):
             if_open[block] = INFINITY if upper[block] == 0 else 0
             if_closed[block] = INFINITY if lower[block] > 0 else 0

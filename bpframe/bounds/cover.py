@@ -11,6 +11,7 @@ from bpframe.model.arrays import Integers
 from bpframe.model.bound import LagrangeanBound
 from bpframe.model.domain import Domain
 from bpframe.model.errors import InputError
+from bpframe.model.formulation import Formulation
 
 
 class CapacityCoverBound(LagrangeanBound):
@@ -36,6 +37,13 @@ class CapacityCoverBound(LagrangeanBound):
         self.capacities = np.minimum(capacities, min(total, 2**62))
         if max(total, sum(self.capacities.tolist())) >= 2**62:
             raise InputError("the demands, and the capacities, must add up to less than 2**62")
+
+    def complaint(self, problem: Formulation) -> str | None:
+        filled = {row for each in problem.variables for row, entry in each.rows.items() if entry}
+        for index, (row, demand) in enumerate(zip(problem.rows, self.demands, strict=False)):
+            if demand and (row.lower < 1 or index in filled):
+                return f"it needs columns to cover every row with a demand, but row {index} may do without"
+        return None
 
     def kernel(self) -> BoundKernel:
         return CoverKernel(self._plan, len(self.capacities))

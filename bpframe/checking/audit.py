@@ -5,12 +5,14 @@ from __future__ import annotations
 import copy
 
 from bpframe.checking.bounding import AuditedBound, MasterAudit, best_selection
-from bpframe.checking.pricing import AuditedListingPricer, AuditedPricer, PricingAudit
+from bpframe.checking.claims import Claims
+from bpframe.checking.pricing import AuditedListingPricer, AuditedPricer
 from bpframe.checking.splitting import AuditedHeuristic, AuditedRule, AuditedSeparator
 from bpframe.engine.parts import Parts
 from bpframe.masters.pricing import Pricing
 from bpframe.model.context import Run
 from bpframe.model.pricer import as_pricers
+from bpframe.model.selection import Selection
 
 
 def audit_problem(run: Run) -> None:
@@ -22,11 +24,13 @@ def audit_problem(run: Run) -> None:
     pricers = as_pricers(problem.pricer)
     is_compiled = problem.is_assignment and Pricing(run).compiled_kernel() is not None
     if not (is_compiled and _is_built_in(pricers[0])):
-        audit = PricingAudit(run)
+        audit = Claims(run)
         last = AuditedListingPricer if Pricing(run).can_list_columns else AuditedPricer
         earlier = [AuditedPricer(pricer, audit) for pricer in pricers[:-1]]
         problem.pricer = [*earlier, last(pricers[-1], audit)]
-        run.incumbent.listeners.append(lambda: audit.add_columns(best_selection(run) or ()))
+        run.incumbent.listeners.append(
+            lambda: audit.add_columns((best_selection(run) or Selection([])).counts)
+        )
     if not _is_built_in(problem.bound):
         problem.bound = AuditedBound(problem.bound, run)
     run.problem = problem

@@ -12,11 +12,11 @@ from bpframe.model.bound import BlockChoice, LagrangeanBound
 from bpframe.model.context import Run
 from bpframe.model.domain import Domain
 from bpframe.model.errors import PluginError
+from bpframe.model.numerics import AUDIT_TOLERANCE, TINY, ceil, floor
 from bpframe.model.parts import Master
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.selection import Selection
 
-TOLERANCE = 1e-7
 KEPT_BOUNDS = 1000
 
 
@@ -52,7 +52,7 @@ class MasterAudit:
         run, selection = self.run, best_selection(self.run)
         if selection is None:
             return
-        margin = TOLERANCE * max(abs(run.incumbent.level), run.problem.scale)
+        margin = AUDIT_TOLERANCE * max(abs(run.incumbent.level), run.problem.scale)
         for domain, level in self._bounds:
             if level > run.incumbent.level + margin and holds_selection(domain, selection):
                 raise PluginError(
@@ -77,7 +77,7 @@ class AuditedBound(LagrangeanBound):
             raise self._fault(f"returned {choice!r}, not a BlockChoice")
         if choice.total < np.inf:
             uses = np.asarray(choice.uses, float)
-            if uses.shape != values.shape or ((uses < lower - 1e-6) | (uses > upper + 1e-6)).any():
+            if uses.shape != values.shape or ((ceil(uses) > upper) | (floor(uses) < lower)).any():
                 raise self._fault(f"chose the uses {uses}, outside {lower} to {upper}")
             if _exceeds(choice.total, values, uses):
                 raise self._fault(f"gave the total {choice.total:.9g}, above that of its own uses")
@@ -112,4 +112,4 @@ class AuditedBound(LagrangeanBound):
 
 def _exceeds(total: float, values: Floats, uses: Floats) -> bool:
     terms = values[uses != 0] * uses[uses != 0]
-    return bool(total > terms.sum() + TOLERANCE * np.abs(terms).sum() + 1e-300)
+    return bool(total > terms.sum() + AUDIT_TOLERANCE * np.abs(terms).sum() + TINY)

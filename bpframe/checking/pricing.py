@@ -3,114 +3,57 @@
 from __future__ import annotations
 
 import math
-from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from bpframe.masters.pricing import vetted_bounds, vetted_columns
+from bpframe.checking.claims import Claim, Claims
+from bpframe.masters.pricing import is_users, own_copy, priced_out, vetted_bounds, vetted_columns
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
+from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import Run
 from bpframe.model.decisions import Decision
 from bpframe.model.errors import PluginError
-from bpframe.model.numerics import is_multiple
+from bpframe.model.numerics import AUDIT_TOLERANCE, OPTIMALITY_TOLERANCE, is_multiple
 from bpframe.model.parts import BranchingRule, Heuristic, Master, Separator
 from bpframe.model.pricer import Pricer, PricerAnswer
 from bpframe.model.request import Priced, PricingRequest
 
-TOLERANCE = 1e-7
-#: How many claims and columns are kept to be held against each other.
-KEPT_CLAIMS, KEPT_COLUMNS = 30, 2000
-#: How often a pricer that finds nothing is asked again at shaken duals.
-SHAKES = 8
-
-
-class PricingAudit:
-    """Holds every claim about the best reduced cost against every column, earlier or later."""
-
-    def __init__(self, run: Run) -> None:
-        self.run, self.random = run, np.random.default_rng(0)
-        self._columns = dict.fromkeys(run.problem.columns)
-        self._claims: deque[tuple[Pricer, PricingRequest, Floats]] = deque(maxlen=KEPT_CLAIMS)
-
-    def add_columns(self, columns: Iterable[Column]) -> None:
-        """Take note of columns, which may refute earlier claims."""
-        new = [column for column in columns if column not in self._columns]
-        for claim in self._claims:
-            self._refute(*claim, new)
-        self._columns.update(dict.fromkeys(new))
-        while len(self._columns) > KEPT_COLUMNS:
-            del self._columns[next(iter(self._columns))]
-
-    def add_claim(
-        self, pricer: Pricer, request: PricingRequest, bounds: Floats, keep: bool
-    ) -> None:
-        """Test bounds, in minimising form, and if asked keep them for columns still to come."""
-        self._refute(pricer, request, bounds, self._columns)
-        if keep:
-            self._claims.append((pricer, replace(request, domain=request.domain.child()), bounds))
-
-    def _refute(
-        self, pricer: Pricer, request: PricingRequest, bounds: Floats, columns: Iterable[Column]
-    ) -> None:
-        sign = self.run.sign
-        for column in columns:
-            reduced_cost = sign * request.reduced_cost(column)
-            if reduced_cost >= bounds[column.block]:
-                continue
-            earned = float(np.abs(request.duals[column.rows]) @ np.abs(column.coefficients))
-            size = max(earned, abs(column.cost), abs(request.block_duals[column.block]))
-            margin = TOLERANCE * (size or self.run.problem.scale)
-            if reduced_cost < bounds[column.block] - margin and _is_asked_for(request, column):
-                raise PluginError(
-                    f"pricer {pricer.name} claimed that no column of block {column.block} has a "
-                    f"reduced cost better than {sign * bounds[column.block] + 0.0:.9g}, but "
-                    f"{column} has {sign * reduced_cost:.9g}. It must price the duals of the rows, "
-                    f"the blocks and the node's constraints; if it is a heuristic, declare it "
-                    f"with exact=False and give no bounds"
-                )
-
-
-def _is_asked_for(request: PricingRequest, column: Column) -> bool:
-    domain, room = request.domain, request.row_upper
-    return bool(
-        domain.block_upper[column.block] > 0
-        and domain.allows(column)
-        and np.isin(np.flatnonzero(domain.owner == column.block), column.rows).all()
-        and (room is None or (column.coefficients <= room[column.rows]).all())
-    )
+#: How often a pricer that finds nothing is asked again at duals nearby, and at quite other ones.
+NEAR_SHAKES, FAR_SHAKES = 8, 16
 
 
 class AuditedPricer(Pricer):
-    """Stands in for a pricer, and checks each answer."""
+    """Stands in for a pricer, and checks each answer.
 
-    def __init__(self, pricer: Pricer, audit: PricingAudit) -> None:
-        self._pricer, self._audit = pricer, audit
+    A pricer that is wrong at some duals tends to give itself away at others. So whenever it finds
+    nothing it is asked again, and all its answers are held against each other.
+    """
+
+    def __init__(self, pricer: Pricer, claims: Claims) -> None:
+        self._pricer, self._claims, self._run = pricer, claims, claims.run
         self.enforces, self.exact = pricer.enforces, pricer.exact
+        self._random, self._finals = np.random.default_rng(0), 0
+        self._blocks_seen: set[int] = set()
+        self._has_given_list = False
 
     @property
     def name(self) -> str:
         return self._pricer.name
 
     def price(self, request: PricingRequest) -> PricerAnswer:
-        given, columns = self._ask(request)
-        sign, best = self._audit.run.sign, np.zeros(len(request.block_duals))
-        for column in columns:
-            best[column.block] = min(best[column.block], sign * request.reduced_cost(column))
-        bounds = None
-        if isinstance(given, Priced) and given.bounds is not None:
-            bounds = sign * np.broadcast_to(vetted_bounds(self, given, len(best)), best.shape)
-        elif self.exact and not isinstance(given, Priced) and not request.deadline.expired:
-            bounds = best
-        if bounds is not None:
-            size = float(np.abs(request.duals).max(initial=0))
-            is_final = bool(best.min(initial=0) >= -TOLERANCE * size)
-            self._audit.add_claim(self, request, bounds, keep=is_final)
-            if is_final:
-                self._shake(request)
-        return replace(given, columns=columns) if isinstance(given, Priced) else columns
+        given, is_final = self._ask(request, keep=False)
+        if is_final:
+            self._finals += 1
+            for other in self._near(request):
+                self._ask(other, keep=False)
+            if self._finals.bit_count() == 1 and is_users(self._pricer):
+                for other in self._far(request):
+                    self._ask(other, keep=True)
+                self._check_blocks(request)
+        return given
 
     def default_master(self, run: Run) -> Master | None:
         return self._pricer.default_master(run)
@@ -136,33 +79,86 @@ class AuditedPricer(Pricer):
     def blend(self, columns: Sequence[Column], shares: Floats) -> Column | None:
         return self._pricer.blend(columns, shares)
 
-    def _ask(self, request: PricingRequest) -> tuple[PricerAnswer, list[Column]]:
-        duals = request.duals.copy()
-        given = self._pricer.price(request)
-        columns = list(vetted_columns(self, given, self._audit.run.problem, request.domain))
-        if (duals != request.duals).any():
-            raise PluginError(f"pricer {self.name} changed request.duals; work on a copy")
+    def _ask(self, request: PricingRequest, keep: bool) -> tuple[PricerAnswer, bool]:
+        """The checked answer, and whether it says that no column improves."""
+        run, given = self._run, self._pricer.price(own_copy(request))
+        given = list(given) if isinstance(given, Iterator) else given
+        columns = vetted_columns(self, given, run.problem, request.domain)
         for column in columns:
             self._check_cost(column)
-        self._audit.add_columns(columns)
-        return given, columns
+        self._claims.add_columns(columns)
+        self._blocks_seen.update(columns.blocks.tolist())
+        self._has_given_list |= not isinstance(given, Column | None)
+        best = self._least_reduced_costs(columns, request)
+        if isinstance(given, Priced):
+            if given.bounds is None:
+                return given, False
+            bounds = run.sign * np.broadcast_to(vetted_bounds(self, given, len(best)), best.shape)
+        elif self.exact and not request.deadline.expired:
+            bounds = best
+        else:
+            return given, False
+        size = float(np.abs(request.duals).max(initial=0))
+        is_final = bool(best.min(initial=0) >= -AUDIT_TOLERANCE * size)
+        claim = Claim(self.name, request, bounds, set(columns.blocks.tolist()))
+        self._claims.add(claim, keep or is_final)
+        return given, is_final
 
-    def _shake(self, request: PricingRequest) -> None:
-        """A heuristic that poses as exact tends to find at other duals what it missed at these."""
-        for spread in np.geomspace(0.02, 0.8, SHAKES).tolist():
-            noise = self._audit.random.uniform(1 - spread, 1 + spread, len(request.duals))
-            self._ask(replace(request, duals=request.duals * noise))
+    def _least_reduced_costs(self, columns: ColumnTable, request: PricingRequest) -> Floats:
+        best, reduced_costs = np.zeros(len(request.block_duals)), priced_out(columns, request)[1]
+        reduced_costs *= self._run.sign
+        reduced_costs[columns.rays & (reduced_costs < 0)] = -math.inf
+        np.minimum.at(best, columns.blocks, reduced_costs)
+        return best
+
+    def _near(self, request: PricingRequest) -> Iterator[PricingRequest]:
+        for spread in np.geomspace(0.02, 0.8, NEAR_SHAKES).tolist():
+            noise = self._random.uniform(1 - spread, 1 + spread, len(request.duals))
+            yield replace(request, duals=request.duals * noise)
+
+    def _far(self, request: PricingRequest) -> Iterator[PricingRequest]:
+        """Requests that the master could make, with duals of any size and every allowed sign."""
+        run, random, domain = self._run, self._random, request.domain
+        rows = run.problem.rows
+        may_rise = np.array([row.lower > -math.inf for row in rows], bool)
+        may_fall = np.array([row.upper < math.inf for row in rows], bool)
+        sizes = np.abs(request.duals)
+        sizes += sizes.mean() if sizes.any() else run.problem.scale
+        is_rewarded = (domain.block_lower > 0) | bool(domain.block_sums)
+        for turn, factor in enumerate(np.geomspace(0.25, 100, FAR_SHAKES).tolist()):
+            duals = factor * sizes * random.uniform(-1.0 * may_fall * (turn % 2), 1.0 * may_rise)
+            duals *= random.random(len(duals)) < (0.3, 0.6, 1.0)[turn % 3]
+            block_duals = run.sign * request.block_duals
+            if turn % 4 < 2:
+                reach = 4 * float(np.abs(duals).sum() + sizes.sum()) + factor * run.problem.scale
+                block_duals = np.where(is_rewarded, np.abs(block_duals) + reach, 0.0)
+            yield replace(request, duals=run.sign * duals, block_duals=run.sign * block_duals)
+
+    def _check_blocks(self, request: PricingRequest) -> None:
+        """One column at a time, and always of the same block, is no answer for several."""
+        others = set(np.flatnonzero(request.domain.block_upper).tolist()) - self._blocks_seen
+        if (
+            self._finals == 1
+            and len(self._blocks_seen) == 1
+            and others
+            and not self._has_given_list
+        ):
+            raise PluginError(
+                f"pricer {self.name} only ever answers for block {min(self._blocks_seen)}. It must "
+                f"return a list with the best column of every block, block {min(others)} included"
+            )
 
     def _check_cost(self, column: Column) -> None:
-        problem = self._audit.run.problem
+        problem = self._run.problem
         if problem.column_cost is not None:
             cost = problem.column_cost(column)
-            if not math.isclose(cost, column.cost, rel_tol=1e-9, abs_tol=1e-9 * problem.scale):
+            if abs(cost - column.cost) > OPTIMALITY_TOLERANCE * max(abs(cost), problem.scale):
                 raise PluginError(
                     f"pricer {self.name} returned {column}, whose cost by column_cost is {cost:.9g}"
                 )
         # Beside ordinary variables, columns may have costs that only add up to a multiple.
-        if not problem.variables and not is_multiple(column.cost, problem.cost_step):
+        is_whole = not (problem.variables or column.ray or problem.blocks[column.block].mixable)
+        if is_whole and not is_multiple(column.cost, problem.cost_step):
             raise PluginError(
                 f"pricer {self.name} returned {column}, whose cost is no multiple of the "
                 f"problem's cost_step {problem.cost_step:g}"
@@ -176,6 +172,6 @@ class AuditedListingPricer(AuditedPricer):
         self, request: PricingRequest, gaps: Sequence[float], limit: int
     ) -> Sequence[Column] | None:
         columns = self._pricer.list_columns(request, gaps, limit)
-        for column in vetted_columns(self, columns, self._audit.run.problem, request.domain):
+        for column in vetted_columns(self, columns, self._run.problem, request.domain):
             self._check_cost(column)
         return columns

@@ -13,9 +13,8 @@ from bpframe.model.context import NodeContext, Run
 from bpframe.model.decisions import Decision
 from bpframe.model.errors import MisfitError, PluginError
 from bpframe.model.numerics import (
-    CONVERGENCE_TOLERANCE,
     FINE_INTEGRALITY_TOLERANCE,
-    OPTIMALITY_TOLERANCE,
+    has_converged,
     is_whole,
     resolves,
 )
@@ -194,8 +193,7 @@ class NodeProcessor:
             return False
         if relaxation.selection is None and not self._is_exhausted(relaxation):
             return False
-        tolerance = max(CONVERGENCE_TOLERANCE * abs(best), OPTIMALITY_TOLERANCE * run.least_cost)
-        return best - run.sign * relaxation.bound <= tolerance
+        return has_converged(run.sign * relaxation.bound, best, run.least_cost)
 
     def _lacks_rule(self, relaxation: Relaxation) -> bool:
         """Whether the LP has a better solution than the incumbent, which is plainly fractional."""

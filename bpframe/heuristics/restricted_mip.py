@@ -3,17 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable
+from contextlib import suppress
 
 import numpy as np
 
 from bpframe.heuristics.budget import Budget
+from bpframe.masters.extraction import extracted
+from bpframe.masters.generation.limits import NodeLimits
+from bpframe.masters.generation.scales import Scales
+from bpframe.masters.generation.variables import VariableTable
+from bpframe.model.arrays import Flags
 from bpframe.model.column import Column
+from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import NodeContext, Run
+from bpframe.model.domain import Domain
 from bpframe.model.errors import InvalidSolutionError
+from bpframe.model.numerics import NEGLIGIBLE
 from bpframe.model.parts import Heuristic
-from bpframe.model.selection import Selection
+from bpframe.model.relaxation import Relaxation
+from bpframe.model.scip import optimize, quiet_model
+
+#: SCIP takes no cost beyond this many typical ones.
+DEAREST = 1e15
 
 
 class RestrictedMip(Heuristic):
@@ -36,78 +48,98 @@ class RestrictedMip(Heuristic):
     def is_due(self, node: NodeContext) -> bool:
         # With a solution at hand, a short search ends sooner without it.
         is_worthwhile = node.run.incumbent.objective is None or node.number >= 32
-        return is_worthwhile and super().is_due(node) and self._budget.has_room(node.run)
+        is_enough = self.columns >= len(node.problem.rows)
+        return (
+            is_worthwhile and is_enough and super().is_due(node) and self._budget.has_room(node.run)
+        )
 
     def run(self, node: NodeContext) -> None:
-        run, columns = node.run, self._promising(node)
-        if not columns:
-            return
-        model, uses, values = _build(run, columns)
-        model.setParam("limits/nodes", self.nodes)
-        model.setParam("limits/time", min(run.deadline.remaining, 1e20))
-        with self._budget.spending(run):
-            model.optimizeNogil()
-            run.work += (model.getNLPIterations() + 500) * (50.0 * len(columns) + 1e4)
-        if model.getStatus() == "userinterrupt":
-            run.deadline.interrupted = True
-        if not model.getNSols():
-            return
-        best = model.getBestSol()
-        counts = zip(columns, uses, strict=True)
-        selection = Selection(
-            [column for column, use in counts for _ in range(round(best[use]))],
-            [round(best[each]) if each.vtype() != "CONTINUOUS" else best[each] for each in values],
-        )
-        try:
-            run.problem.evaluate(run.problem.decode(selection))
-        except InvalidSolutionError:
-            return  # SCIP's tolerances are not the problem's.
-        node.submit(selection)
-
-    def _promising(self, node: NodeContext) -> list[Column]:
-        relaxation, columns = node.relaxation, list(node.columns())
-        if len(columns) > self.columns:
-            duals, block_duals = relaxation.duals, relaxation.block_duals
-            costs = [
-                c.cost - duals[c.rows] @ c.coefficients - block_duals[c.block] for c in columns
-            ]
-            order = np.argsort(node.run.sign * np.array(costs), kind="stable")
-            columns = [columns[index] for index in order[: self.columns].tolist()]
-        return list(dict.fromkeys([*columns, *(node.run.incumbent.selection or ())]))
+        run, relaxation, columns = node.run, node.relaxation, ColumnTable.of(node.columns())
+        earned = columns.dots(relaxation.duals) + relaxation.block_duals[columns.blocks]
+        best = np.argsort(run.sign * (columns.costs - earned), kind="stable")[: self.columns]
+        known: Iterable[Column] = run.incumbent.selection.counts if run.incumbent.selection else ()
+        chosen = ColumnTable.of(dict.fromkeys([*columns.take(np.sort(best)), *known]))
+        if len(chosen):
+            with self._budget.spending(run):
+                solve_over(run, chosen, Domain(run.problem), self.nodes)
 
 
-def _build(run: Run, columns: Sequence[Column]) -> tuple[Any, list[Any], list[Any]]:
-    """The minimising MIP, with its variables for the columns and for the ordinary variables."""
+def solve_over(run: Run, columns: ColumnTable, domain: Domain, nodes: int = -1) -> None:
+    """Offer the best solution that SCIP finds among some columns, within so many nodes."""
     import pyscipopt
 
-    problem, model = run.problem, pyscipopt.Model()
-    model.hideOutput()
+    problem, model = run.problem, quiet_model()
     model.setPresolve(pyscipopt.SCIP_PARAMSETTING.FAST)
     model.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
-    model.setParam("misc/usesymmetry", 0)
-    model.setParam("branching/pscost/priority", 10**6)
-    factor = run.sign / (max(abs(column.cost) for column in columns) or problem.scale)
-    uses = [model.addVar(vtype="I", obj=factor * column.cost) for column in columns]
-    values = [
-        model.addVar(vtype="I" if v.integer else "C", lb=v.lower, ub=v.upper, obj=factor * v.cost)
-        for v in problem.variables
+    model.setParams(
+        {"misc/usesymmetry": 0, "branching/pscost/priority": 10**6, "limits/nodes": nodes}
+    )
+    limits, variables = NodeLimits(domain, problem.row_limits()), VariableTable(run)
+    scales = Scales(problem.row_limits(), variables, problem.scale)
+    scales.observe(columns)
+    costs = np.append(run.sign * columns.costs, variables.costs * scales.variables)
+    unit = float(np.median(np.abs(costs[costs != 0]))) if costs.any() else 1.0
+    is_mixed = np.array([block.mixable for block in problem.blocks], bool)[columns.blocks]
+    lower = np.append(np.zeros(len(columns)), domain.variable_lower / scales.variables)
+    upper = np.append(np.full(len(columns), math.inf), domain.variable_upper / scales.variables)
+    integer = np.append(~is_mixed & ~columns.rays, variables.integer)
+    unknowns = [
+        model.addVar(vtype="I" if whole else "C", lb=least, ub=most, obj=cost)
+        for whole, least, most, cost in np.c_[
+            integer, lower, upper, np.clip(costs / unit, -DEAREST, DEAREST)
+        ].tolist()
     ]
-    rows: list[list[Any]] = [[] for _ in problem.rows]
-    blocks: list[list[Any]] = [[] for _ in problem.blocks]
-    for column, use in zip(columns, uses, strict=True):
-        blocks[column.block].append(use)
-        for row, entry in zip(column.rows.tolist(), column.coefficients.tolist(), strict=True):
-            rows[row].append(entry * use)
-    for variable, value in zip(problem.variables, values, strict=True):
-        for row, entry in variable.rows.items():
-            rows[row].append(entry * value)
-    sums = [
-        [each.coefficient(column) * use for column, use in zip(columns, uses, strict=True)]
-        for each in problem.block_sums
-    ]
-    limits: list[Any] = [*problem.rows, *problem.blocks, *problem.block_sums]
-    for limit, terms in zip(limits, rows + blocks + sums, strict=True):
-        model.addCons(pyscipopt.ExprCons(pyscipopt.quicksum(terms), limit.lower, limit.upper))
+    owners, rows, entries = limits.matrix(columns)
+    table = variables.columns
+    owners, rows = np.append(owners, table.owners + len(columns)), np.append(rows, table.rows)
+    entries = np.append(entries, table.coefficients * scales.variables[table.owners])
+    units = np.append(scales.rows, np.ones(len(limits.lower) - len(scales.rows)))
+    terms: list[list[object]] = [[] for _ in units]
+    for owner, row, entry in zip(
+        owners.tolist(), rows.tolist(), (entries / units[rows]).tolist(), strict=True
+    ):
+        terms[row].append(entry * unknowns[owner])
+    for row, sides in zip(
+        terms, np.c_[limits.lower / units, limits.upper / units].tolist(), strict=True
+    ):
+        model.addCons(pyscipopt.ExprCons(pyscipopt.quicksum(row), *sides))
+    for family in _families(columns, is_mixed):
+        model.addCons(
+            pyscipopt.quicksum(unknowns[each] for each in family) == model.addVar(vtype="I")
+        )
     if math.isfinite(run.incumbent.cutoff):
-        model.setObjlimit(abs(factor) * run.incumbent.cutoff)
-    return model, uses, values
+        model.setObjlimit((run.incumbent.cutoff - run.sign * limits.fixed_cost) / unit)
+    optimize(model, run.deadline)
+    run.work += (model.getNLPIterations() + 500) * (50.0 * len(columns) + 1e4)
+    if not model.getNSols():
+        return
+    best = model.getBestSol()
+    values = np.array([best[each] for each in unknowns])
+    values = np.clip(np.where(integer, np.rint(values), values), lower, upper)
+    amounts = dict(zip(columns, values.tolist(), strict=False))
+    for use in domain.fixed:
+        amounts[use.column] = amounts.get(use.column, 0.0) + use.times
+    used = {column: amount for column, amount in amounts.items() if amount > NEGLIGIBLE}
+    rays = [(ray, used.pop(ray)) for ray in list(used) if ray.ray]
+    found = Relaxation(
+        0.0,
+        np.zeros(len(problem.rows)),
+        np.zeros(len(problem.blocks)),
+        columns=list(used),
+        weights=np.array(list(used.values())),
+        variables=values[len(columns) :] * scales.variables,
+        rays=rays,
+    )
+    # SCIP's tolerances are not the problem's.
+    with suppress(InvalidSolutionError):
+        if (selection := extracted(run, found)) is not None:
+            run.incumbent.offer(selection)
+
+
+def _families(columns: ColumnTable, is_mixed: Flags) -> Iterable[list[int]]:
+    """The sets of columns that may be mixed with each other."""
+    families: dict[Hashable, list[int]] = {}
+    for number in (is_mixed & ~columns.rays).nonzero()[0].tolist():
+        column = columns[number]
+        families.setdefault((column.block, frozenset(column.variables.items())), []).append(number)
+    return families.values()

@@ -44,16 +44,18 @@ class LpMaster(Master):
     ----------
     stops_at_step
         Whether generation ends once it can no longer lift the bound by a whole cost step.
+    box_share, box_drift
+        The box's first half-width as a share of the mean dual, and how fast it follows the LP.
     """
 
     stops_at_step = True
+    box_share, box_drift = WIDE_BOX, 0.0
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
         problem = run.problem
         self._pricing = Pricing(run)
-        limits = np.array([(row.lower, row.upper) for row in problem.rows], float)
-        self._row_limits = limits.reshape(-1, 2).T
+        self._row_limits = problem.row_limits()
         self._generation = Generation(run, self._pricing, self._row_limits)
         kernel = self._pricing.compiled_kernel() if problem.is_assignment else None
         self._climber = None if kernel is None else Climber(run, kernel)
@@ -107,11 +109,12 @@ class LpMaster(Master):
         self._limits = limits = NodeLimits(domain, self._row_limits)
         centre = self._inherited_duals(start)
         level = -math.inf if start is None else run.sign * start.bound
-        share = NARROW_BOX if climber else PROBING_BOX if is_probe else WIDE_BOX
+        share = NARROW_BOX if climber else PROBING_BOX if is_probe else self.box_share
         generation.start(
             limits, centre, share * self._mean_size(centre), level if feasible else math.inf
         )
         generation.more_columns = None if climber is None else self._step_from
+        generation.box_drift = 0.0 if climber else self.box_drift
         generation.oracle.quick = is_probe
         if generation.finished or not feasible:
             return

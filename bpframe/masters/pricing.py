@@ -18,8 +18,9 @@ from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import Run
 from bpframe.model.decisions import Constraint, Decision, Without, entry_table
 from bpframe.model.domain import Domain
-from bpframe.model.errors import InputError, PluginError
+from bpframe.model.errors import InputError, MisfitError, PluginError
 from bpframe.model.formulation import Formulation
+from bpframe.model.numerics import LAST_BITS
 from bpframe.model.pricer import FunctionPricer, Pricer, PricerAnswer, as_pricers
 from bpframe.model.request import Priced, PricingRequest
 
@@ -64,6 +65,9 @@ class Pricing:
     def __init__(self, run: Run) -> None:
         self._run = run
         self.chain = as_pricers(run.problem.pricer)
+        self._threshold = 0.0
+        if complaint := run.problem.bound.complaint(run.problem):
+            raise MisfitError(f"{type(run.problem.bound).__name__} does not fit: {complaint}", None)
 
     def request(
         self,
@@ -136,13 +140,16 @@ class Pricing:
     ) -> tuple[Floats, list[Column | None]]:
         # Generous block duals, so that a pricer that only reports improving columns reports all.
         threshold = 4 * float(np.abs(duals).sum()) + 1e3 * self._run.problem.scale
+        threshold = max(threshold, self._threshold)
         block_duals = np.full(len(domain.block_upper), threshold)
         answer = self._ask(self.chain[-1], self.request(domain, duals, block_duals))
         bounds = np.full(len(block_duals), -math.inf) if answer.bounds is None else answer.bounds
         best: list[Column | None] = [None] * len(block_duals)
         for number in answer.best_numbers().tolist():
             best[answer.columns.blocks[number]] = answer.columns[number]
-        values = bounds + threshold
+        values = bounds + threshold * (1 - LAST_BITS)
+        if (excess := answer.found.max(initial=0)) > 0:
+            self._threshold = 4 * (threshold + excess)
         for block, column in enumerate(best):
             if column is None and answer.pricer.exact and -threshold < bounds[block] <= 0:
                 # Its silence may only mean that nothing improves on leaving the block unused.

@@ -18,7 +18,7 @@ cdef extern from *:
     static double monotonic_seconds(void) {
         struct timespec now;
         clock_gettime(CLOCK_MONOTONIC, &now);
-        return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+        return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
     }
     #endif
     """
@@ -53,6 +53,11 @@ cdef class Deadline:
     def remaining(self):
         """Seconds left, infinite without a limit."""
         return 0.0 if self.interrupted else max(0.0, self.end - monotonic_seconds())
+
+    def swap(self, double end):
+        """Run out so many seconds after the start instead, and return that number as it was."""
+        before, self.end = self.end - self.start, self.start + end
+        return before
 
     @property
     def elapsed(self):

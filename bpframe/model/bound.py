@@ -8,6 +8,7 @@ from bpframe.model._deadline import Deadline
 from bpframe.model._kernels import BoundKernel
 from bpframe.model.arrays import Floats
 from bpframe.model.domain import Domain
+from bpframe.model.formulation import Formulation
 
 
 @dataclass
@@ -49,6 +50,10 @@ class LagrangeanBound:
         kernel = self.kernel()
         kernel.load(domain, Deadline())
         return BlockChoice(*kernel.choose(values, lower, upper))
+
+    def complaint(self, problem: Formulation) -> str | None:
+        """What keeps it from being valid for a problem, if anything does."""
+        return None
 
     def kernel(self) -> BoundKernel:
         """A compiled twin of `select`, used unless a subclass overrides that."""

@@ -68,6 +68,11 @@ class Column:
         column.ray = False
         return column
 
+    def with_entries(self, rows: Mapping[int, float]) -> Column:
+        """The same column with other coefficients."""
+        rest = {"variables": self.variables, "payload": self.payload, "ray": self.ray}
+        return Column(self.cost, rows, block=self.block, **rest)
+
     def _identity(self) -> Hashable:
         if self._key is None:
             entries = self.rows.tobytes(), self.coefficients.tobytes()

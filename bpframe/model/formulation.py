@@ -40,6 +40,10 @@ class Formulation:
             and all(block.upper <= 1 and not block.mixable for block in self.blocks)
         )
 
+    def row_limits(self) -> Floats:
+        """The lower sides of the rows, and the upper ones."""
+        return np.array([(row.lower, row.upper) for row in self.rows], float).reshape(-1, 2).T
+
     def single_rows(self, covering: bool = False) -> Flags:
         """The rows that no two columns with whole entries share in any solution.
 

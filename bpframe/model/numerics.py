@@ -101,6 +101,11 @@ def on_step(value: float, step: float) -> float:
     return count / parts if step < 1 and abs(parts * step - 1) <= LAST_BITS else count * step
 
 
+def has_converged(level: float, best: float, least_cost: float) -> bool:
+    """Whether a converged LP's bound is as near to an objective as `optimal` promises."""
+    return best - level <= max(CONVERGENCE_TOLERANCE * abs(best), OPTIMALITY_TOLERANCE * least_cost)
+
+
 def row_margin(least: Any, sizes: Any) -> Any:
     """By how much rows may be missed, given their smallest numbers and the sizes of their terms."""
     return FEASIBILITY_TOLERANCE * np.minimum(least, 1.0) + ACTIVITY_ERROR * sizes

@@ -49,11 +49,64 @@ def test_a_greedy_pricer_that_poses_as_exact():
     assert_caught(bp.Problem([bp.Row.equal(1)] * 25, greedy), r"greedy claimed .* exact=False")
 
 
-def test_a_pricer_that_changes_the_duals():
-    def meddling(request):
-        request.duals += 1
+@pytest.mark.parametrize("check", [False, True])
+def test_a_pricer_that_writes_into_its_request_harms_nothing(check):
+    class Meddling(ListPricer):
+        def price(self, request):
+            columns = super().price(request)
+            request.duals += 7
+            request.block_duals[:], request.allowed[:] = -9, False
+            return columns
 
-    assert_caught(cycle(meddling, branching=[]), "meddling changed request.duals")
+    assert_solved(bp.solve(cycle(Meddling(CYCLE)), check=check), 7)
+
+
+def test_a_pricer_with_the_wrong_sign_when_maximising():
+    columns = [bp.Column(1, [0]), bp.Column(2, [1]), bp.Column(9, [0, 1])]
+
+    def least(request):
+        return min(columns, key=request.reduced_cost)
+
+    assert_caught(bp.Problem([bp.Row.at_most(1)] * 2, least, maximize=True), "the greatest")
+
+
+@pytest.mark.parametrize("calls", [1, 3, 6])
+def test_a_pricer_that_gives_up(calls):
+    left = iter(range(calls))
+
+    def tired(request):
+        return None if next(left, None) is None else min(CYCLE, key=request.reduced_cost)
+
+    assert_caught(cycle(tired, branching=[]), "tired claimed .* give up")
+
+
+def test_a_pricer_that_forgets_the_block_dual():
+    def forgetful(request):
+        best = min(CYCLE, key=request.reduced_cost)
+        return best if best.cost < request.duals[best.rows].sum() - 1e-9 else None
+
+    assert_caught(cycle(forgetful, blocks=bp.Block(4, 4), branching=[]), "block_duals")
+
+
+@pytest.mark.parametrize("is_first_only", [False, True])
+def test_a_pricer_that_answers_for_one_block(is_first_only):
+    columns = [bp.Column(5 - b, [row], block=b) for row in range(2) for b in range(3)]
+
+    def lone(request):
+        return min(columns[::3] if is_first_only else columns, key=request.reduced_cost)
+
+    problem = bp.Problem([bp.Row.equal(1)] * 2, lone, [bp.Block(0, 2), *[bp.Block(0, 1)] * 2])
+    assert_caught(problem, "every block")
+    if not is_first_only:
+        assert_solved(bp.solve(problem), 7)
+
+
+def test_a_row_that_is_added_behind_the_back_of_the_pricer():
+    generation = bp.ColumnGeneration(cycle(), check=True)
+    generation.solve()
+    generation.add_row(bp.Row.at_most(2), lambda column: len(column.rows) == 2)
+    with pytest.raises(bp.PluginError, match="row 5 needs the pricer to price its dual"):
+        generation.solve()
 
 
 @pytest.mark.parametrize("check", [False, True])
@@ -84,7 +137,8 @@ def test_a_plain_function_gets_defaults_and_an_honest_status():
     assert (result.status, result.objective) == ("optimal", 7)  # the number of columns is whole
     dearer = [bp.Column(3, [row]) for row in range(6)]
     dearer += [bp.Column(2, [base + i, base + (i + 1) % 3]) for base in (0, 3) for i in range(3)]
-    result = bp.solve(bp.Problem([bp.Row.equal(1)] * 6, lambda request: dearer))
+    with pytest.warns(UserWarning, match=r"enforces=\[Together, Apart\]"):
+        result = bp.solve(bp.Problem([bp.Row.equal(1)] * 6, lambda request: dearer))
     assert (result.status, result.objective) == ("unproven", 10)
     assert "branching rule" in result.reason
 

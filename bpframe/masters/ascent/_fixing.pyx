@@ -7,7 +7,9 @@ import numpy as np
 
 from bpframe.masters.ascent._function cimport DualFunction
 
-cdef double SUM_TOLERANCE = 1e-9
+from bpframe.model import numerics
+
+cdef double SUM_TOLERANCE = numerics.NEGLIGIBLE
 
 
 cdef class Fixer:

@@ -12,9 +12,11 @@ import numpy as np
 from bpframe.model._deadline cimport Deadline
 from bpframe.model._kernels cimport BoundKernel, PricingKernel
 
-cdef double FEASIBILITY_TOLERANCE = 1e-9
+from bpframe.model import numerics
+
+cdef double FEASIBILITY_TOLERANCE = numerics.NEGLIGIBLE
 # Taken off for each unit of multiplier, so that huge multipliers cannot fake a bound.
-cdef double ROUNDING_ERROR = 1e-14
+cdef double ROUNDING_ERROR = numerics.SUM_ERROR
 
 
 cdef class DualFunction:

@@ -24,7 +24,7 @@ MOST_ROUNDS = 150
 FIRST_REACH = 0.01
 RUNAWAY_GROWTH = 1e4
 #: A cold climb ends when its reach falls to this share of the cost step or, without one, the bound.
-STEP_PRECISION, RELATIVE_PRECISION = 0.01, 1e-6
+STEP_PRECISION, RELATIVE_PRECISION = 0.01, 2.0**-20
 
 
 class Climber:
@@ -33,8 +33,7 @@ class Climber:
     def __init__(self, run: Run, kernel: PricingKernel) -> None:
         problem = run.problem
         self._run = run
-        lower = np.array([row.lower for row in problem.rows], dtype=float)
-        upper = np.array([row.upper for row in problem.rows], dtype=float)
+        lower, upper = problem.row_limits()
         self.function = DualFunction(kernel, bound_kernel(problem.bound), lower, upper)
         self.ascent = Ascent(self.function, as_pricers(problem.pricer)[-1].row_sizes())
         self.fixer = Fixer(self.function)

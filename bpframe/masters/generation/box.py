@@ -40,6 +40,11 @@ class DualBox:
         else:
             self.in_phase_one = self._width > WIDENING * PHASE_ONE_WIDTH * float(np.median(sizes))
 
+    def drift(self, duals: Floats, share: float) -> None:
+        """Move the centre part of the way to some duals."""
+        if share and not self.in_phase_one:
+            self._centre = self._centre + share * (duals - self._centre)
+
     def end_phase_one(self) -> None:
         """Go back to the costs."""
         self.is_feasible, self.in_phase_one = True, False

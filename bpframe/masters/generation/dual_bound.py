@@ -13,6 +13,9 @@ from bpframe.model._kernels import BoundKernel
 from bpframe.model.arrays import Floats
 from bpframe.model.context import Run
 
+#: Stands for no limit where a bound's kernel chooses the uses.
+MOST_USES = 2.0**53
+
 
 class DualBound:
     """Adds up the rows' sides, the ordinary variables and the blocks' values, less rounding error.
@@ -40,10 +43,13 @@ class DualBound:
         limits = self._restricted.limits
         upper = limits.upper[limits.blocks]
         is_noise = values >= -numerics.CANCELLATION_TOLERANCE * terms
-        upper = np.where(is_noise & (upper > FAR), 2 * np.ceil(self.uses) + 1, upper)
-        if (upper == math.inf).any():
+        is_excused = is_noise & (upper > FAR)
+        if (upper[~is_excused] == math.inf).any():
             return -math.inf
-        return self._total(duals, values - numerics.SUM_ERROR * terms, upper)
+        values = values - numerics.SUM_ERROR * terms
+        noise = np.where(is_excused, np.minimum(values, 0), 0.0)
+        total = self._total(duals, values - noise, np.minimum(upper, MOST_USES))
+        return total + float(noise @ (2 * np.ceil(self.uses) + 1))
 
     def score(self, duals: Floats, values: Floats) -> float:
         """No bound, but a better guide where a block's upper limit is far above its uses."""

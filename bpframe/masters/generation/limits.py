@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -64,6 +65,20 @@ class NodeLimits:
     def entries(self, columns: ColumnTable) -> Floats:
         """`entries[k, j]`: that of column j in the k-th priced constraint."""
         return entry_table(self.priced, columns)
+
+    def matrix(self, columns: ColumnTable) -> tuple[Any, Any, Floats]:
+        """The column, the place and the value of every entry in a row, block or constraint."""
+        points = (~columns.rays).nonzero()[0]
+        owners: list[Any] = [columns.owners, points]
+        places = [columns.rows, self.rows.stop + columns.blocks[points]]
+        values = [columns.coefficients, np.ones(len(points))]
+        if self.domain.constraints:
+            table = np.vstack([self.sums[:, columns.blocks] * ~columns.rays, self.entries(columns)])
+            lines, holders = table.nonzero()
+            owners.append(holders)
+            places.append(np.append(self.sum_places, self.priced_places)[lines])
+            values.append(table[lines, holders])
+        return np.concatenate(owners), np.concatenate(places), np.concatenate(values)
 
     def activity(self, columns: ColumnTable, times: Floats, entries: Floats) -> Floats:
         """What columns, each used so many times, put into the rows, blocks and constraints."""

@@ -35,6 +35,8 @@ class Generation:
         Whether there is nothing more to do: the LP is optimal, infeasible, failing or out of time.
     has_bounds
         Whether the pricers gave bounds when they were last asked.
+    box_drift
+        The share of the way to the LP's duals that the box moves in each round.
     more_columns
         Optional: given good duals, returns further columns that may improve.
     """
@@ -45,7 +47,7 @@ class Generation:
         self.oracle, self.bound = Oracle(run, pricing, restricted), DualBound(run, restricted)
         self._box, self._smoothing = DualBox(run, restricted), Smoothing()
         self.more_columns: Callable[[Floats], ColumnTable] | None = None
-        self.has_bounds = True
+        self.has_bounds, self.box_drift = True, 0.0
 
     def start(
         self, limits: NodeLimits, centre: Floats, width: float, level: float, careful: bool = False
@@ -114,6 +116,7 @@ class Generation:
             if self._scan_pool:
                 return
         self._rounds += 1
+        box.drift(duals, self.box_drift)
         if self._confirm_promise():
             return
         for point in [duals] if box.in_phase_one else self._smoothing.points(duals):

@@ -99,7 +99,9 @@ class Oracle:
             columns, best = answer.columns, answer.best_numbers()
             sizes = weight * np.abs(columns.costs) + limits.terms(columns, duals, answer.entries)
             terms = np.abs(duals[limits.blocks]) + np.abs(duals[limits.sum_places] @ limits.sums)
-            terms[columns.blocks[best]] = sizes[best]
+            # The rounding error of a column that is far from improving does not matter.
+            near = best[answer.reduced_costs[best] / scale < CANCELLATION_TOLERANCE * sizes[best]]
+            terms[columns.blocks[near]] = sizes[near]
             values = (answer.found if answer.bounds is None else answer.bounds) / scale
             values += duals[limits.blocks]
             is_improving = answer.reduced_costs / scale < -CANCELLATION_TOLERANCE * sizes

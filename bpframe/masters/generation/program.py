@@ -68,21 +68,10 @@ class ScaledProgram:
 
     def add_columns(self, numbers: Indices, columns: ColumnTable, limits: NodeLimits) -> None:
         """Append columns of the pool. They are barred until `set_columns`."""
-        points = (~columns.rays).nonzero()[0]
-        owners: list[Any] = [columns.owners, points]
-        rows = [columns.rows, limits.rows.stop + columns.blocks[points]]
-        values = [columns.coefficients, np.ones(len(points))]
-        if self._constraints:
-            table = np.vstack(
-                [limits.sums[:, columns.blocks] * ~columns.rays, limits.entries(columns)]
-            )
-            lines, holders = table.nonzero()
-            owners.append(holders)
-            rows.append(np.append(limits.sum_places, limits.priced_places)[lines])
-            values.append(table[lines, holders])
-        places = np.concatenate(rows)
-        entries = np.concatenate(values) / self.units[places]
-        self._append(numbers, SparseLines.of(len(numbers), np.concatenate(owners), places, entries))
+        owners, rows, entries = limits.matrix(columns)
+        self._append(
+            numbers, SparseLines.of(len(numbers), owners, rows, entries / self.units[rows])
+        )
 
     def remove_columns(self, positions: Any) -> None:
         """Delete members, given by their positions in rising order."""
