@@ -104,7 +104,8 @@ def _check_assumptions(run: Run, parts: Parts) -> None:
 def _advice(run: Run, pricer: Pricer) -> str:
     """What the pricer should enforce, so that a default rule can split any fractional solution."""
     problem = run.problem
-    if any(block.mixable for block in problem.blocks):
+    misfits = "".join(f"{name} does not fit the columns; " for name in run.options.misfits)
+    if misfits or any(block.mixable for block in problem.blocks):
         kinds, reading = "VariableSum", "variable_duals, on whole Column.variables,"
     elif problem.is_assignment:
         kinds, reading = "Assign, Forbid", "allowed"
@@ -113,7 +114,7 @@ def _advice(run: Run, pricer: Pricer) -> str:
     else:
         kinds, reading = "RowPattern", "constraint_duals"
     return (
-        f"make pricer {pricer.name} respect request.{reading} and declare that with "
+        f"{misfits}make pricer {pricer.name} respect request.{reading} and declare that with "
         f"`@bpframe.pricer(enforces=[{kinds}])`, or set a branching rule of your own"
     )
 

@@ -42,7 +42,7 @@ class CapacityCoverBound(LagrangeanBound):
         filled = {row for each in problem.variables for row, entry in each.rows.items() if entry}
         for index, (row, demand) in enumerate(zip(problem.rows, self.demands, strict=False)):
             if demand and (row.lower < 1 or index in filled):
-                return f"it needs columns to cover every row with a demand, but row {index} may do without"
+                return f"columns must cover every row with a demand, but row {index} may do without"
         return None
 
     def kernel(self) -> BoundKernel:

@@ -41,8 +41,8 @@ def test_an_integer_solution_comes_from_the_columns_so_far():
 def test_a_pricer_may_answer_with_arrays():
     rows = [row for column in PAIRS for row in column.rows[::-1]] + list(range(5)) + [0, 0]
     starts = [*range(0, 10, 2), *range(10, 16), 17]
-    table = bp.ColumnTable(starts, rows, 0, [2] * 5 + [3] * 5 + [1])
-    assert list(table) == [*PAIRS, *SINGLES, bp.Column(1, {0: 2})]
+    table = bp.ColumnTable(starts, rows, 0, [2] * 5 + [3] * 5 + [9])
+    assert list(table) == [*PAIRS, *SINGLES, bp.Column(9, {0: 2})]
     weighted = bp.ColumnTable([0, 2], [1, 0], 0, 4, coefficients=[0.5, 2])
     assert list(weighted) == [bp.Column(4, {0: 2, 1: 0.5})]
     problem = bp.Problem(ROWS, lambda request: table)

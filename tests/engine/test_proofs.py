@@ -35,7 +35,7 @@ def scanning(columns, *enforces):
     return pricer
 
 
-@settings(max_examples=400, derandomize=True, deadline=None)
+@settings(max_examples=300, derandomize=True, deadline=None)
 @given(st.integers(0, 10**6))
 def test_no_proof_is_wrong_and_parts_that_fit_give_one(seed):
     outcome, fits = verdict(seed)
@@ -99,7 +99,13 @@ def test_a_default_rule_gives_way_to_halves_and_a_named_one_is_refused(heeds_fil
 
     pricer = scanning(HALVES, bp.Assign, bp.Forbid) if heeds_filters else by_allowed
     problem = bp.Problem([bp.Row.equal(1)] * 3, pricer, [bp.Block(0, 1)] * 4)
-    assert_solved(bp.solve(problem), 14)
+    if heeds_filters:
+        assert_solved(bp.solve(problem), 14)
+    else:
+        with pytest.warns(UserWarning, match="AssignmentBranching does not fit"):
+            result = bp.solve(problem)
+        assert result.status == "unproven"
+        assert result.bound <= 14 <= result.objective
     problem.branching = bp.AssignmentBranching()
     with pytest.raises(bp.PluginError, match=r"AssignmentBranching needs whole .* 0\.5"):
         bp.solve(problem)

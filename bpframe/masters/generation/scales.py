@@ -51,7 +51,7 @@ class Scales:
         least, most = _extremes(rows, sizes, len(self.rows))
         self._least, self._most = np.minimum(self._least, least), np.maximum(self._most, most)
         before = self.rows
-        self._adopt(_middles(self._least, self._most))
+        self._adopt(self._wanted())
         return bool((before != self.rows).any())
 
     def follow(self, typical: float, largest_dual: float, step: float) -> bool:
@@ -65,6 +65,19 @@ class Scales:
             return False
         self.cost = float(power_of_two(wanted / 2))
         return True
+
+    def _wanted(self) -> Floats:
+        """The rows' units. Beside a big M, a continuous variable counts as its finest row has it."""
+        columns, rows = self._table.columns, _middles(self._least, self._most)
+        if not len(columns):
+            return rows
+        sizes = np.abs(columns.coefficients)
+        entries = sizes / np.where(rows > 0, rows, self.rows)[columns.rows]
+        finest = _extremes(columns.owners, entries, len(columns))[1]
+        least, _ = _extremes(columns.rows, sizes / finest[columns.owners], len(rows))
+        return np.where(
+            least * DRIFT < rows, _middles(np.minimum(least, self._least), self._most), rows
+        )
 
     def _adopt(self, wanted: Floats) -> None:
         wanted = np.where(wanted > 0, wanted, self.rows)
