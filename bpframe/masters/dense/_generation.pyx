@@ -8,9 +8,9 @@ from libc.string cimport memcpy
 
 import numpy as np
 
-from bpframe.masters.dense._basis cimport DenseBasis, Entries, Variable
+from bpframe.masters.solvers.dense._basis cimport DenseBasis, Entries, Variable
 from bpframe.masters.dense._sides cimport SideRows
-from bpframe.masters.dense._simplex cimport SOLVED, UNBOUNDED, DenseSimplex
+from bpframe.masters.solvers.dense._simplex cimport SOLVED, UNBOUNDED, DenseSimplex
 from bpframe.masters.ascent._function cimport DualFunction
 
 cdef double FEASIBILITY_TOLERANCE = 1e-7, IMPROVEMENT_TOLERANCE = 1e-8

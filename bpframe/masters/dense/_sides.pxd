@@ -1,6 +1,6 @@
 cimport cython
 
-from bpframe.masters.dense._basis cimport DenseBasis
+from bpframe.masters.solvers.dense._basis cimport DenseBasis
 from bpframe.masters.ascent._function cimport DualFunction
 
 

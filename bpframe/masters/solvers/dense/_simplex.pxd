@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport uint64_t
 
-from bpframe.masters.dense._basis cimport DenseBasis
+from bpframe.masters.solvers.dense._basis cimport DenseBasis
 from bpframe.model._deadline cimport Deadline
 
 

@@ -7,7 +7,7 @@ then mends what the other's shifts left. Nothing here has to be exact: bounds co
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-from bpframe.masters.dense._basis cimport Variable, next_variable
+from bpframe.masters.solvers.dense._basis cimport Variable, next_variable
 
 cdef double PRIMAL_TOLERANCE = 1e-9, DUAL_TOLERANCE = 1e-9, LEAST_PIVOT = 1e-7, SHIFT = 1e-6
 

@@ -1,0 +1,1 @@
+"""The simplex method with an explicit inverse, for LPs of a few hundred rows."""
