@@ -1,7 +1,7 @@
 """Column generation on the dense simplex, from a compiled pricer, in compiled code."""
 
 cimport cython
-from libc.math cimport INFINITY, ceil
+from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, uint8_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
@@ -13,7 +13,10 @@ from bpframe.masters.dense._sides cimport SideRows
 from bpframe.masters.solvers.dense._simplex cimport SOLVED, UNBOUNDED, DenseSimplex
 from bpframe.masters.ascent._function cimport DualFunction
 
-cdef double FEASIBILITY_TOLERANCE = 1e-7, IMPROVEMENT_TOLERANCE = 1e-8
+from bpframe.model import numerics
+
+cdef double ARTIFICIAL_TOLERANCE = numerics.ARTIFICIAL_TOLERANCE, NEGLIGIBLE = numerics.NEGLIGIBLE
+cdef double IMPROVEMENT_TOLERANCE = numerics.IMPROVEMENT_TOLERANCE
 cdef double SMOOTHING = 0.75, WIDENING = 3.0, SIDE_WIDTH = 5.0
 cdef Py_ssize_t COLUMNS_PER_ROUND = 25, MOST_WIDENINGS = 24, COLUMNS_PER_ROW = 8
 
@@ -133,7 +136,7 @@ cdef class DenseGeneration:
         cdef list columns = [], weights = []
         for row in range(self.basis.row_count):
             index = self.basis.basic[row] - self.basis.first_column
-            if index >= 0 and self.basis.values[row] > 1e-9:
+            if index >= 0 and self.basis.values[row] > NEGLIGIBLE:
                 columns.append((<Member>self.members[index]).column)
                 weights.append(self.basis.values[row])
         return columns, np.array(weights)
@@ -168,7 +171,9 @@ cdef class DenseGeneration:
                 self.cap_side(self.basis.row_count - 1)
                 self.value = INFINITY
                 continue
-            if step and ceil(self.level / step - 1e-5) >= ceil(self.value / step - 1e-5):
+            if step and self.level + step > self.value and (
+                numerics.round_up(self.level, step) >= numerics.round_up(self.value, step)
+            ):
                 return True
             if self.rounds >= last_round:
                 break
@@ -239,7 +244,7 @@ cdef class DenseGeneration:
                 self.value += basis.variables[variable].cost * basis.values[row]
             elif variable < 2 * basis.item_count or not variable & 1:
                 artificial += basis.values[row]
-        if artificial > FEASIBILITY_TOLERANCE:
+        if artificial > ARTIFICIAL_TOLERANCE:
             self.value = INFINITY
 
     cdef bint price(self, double smoothing) except -1:
@@ -307,7 +312,7 @@ cdef class DenseGeneration:
         if rows == NULL:
             raise MemoryError()
         memcpy(rows, &function.rows[0], size * sizeof(int32_t))
-        member.entries = Entries(rows, <int32_t>size, <int32_t>block)
+        member.entries = Entries(rows, NULL, <int32_t>size, <int32_t>block)
         self.adopt(member, False)
         self.basis.work += 1500
         self.created += 1

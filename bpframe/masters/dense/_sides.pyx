@@ -9,7 +9,9 @@ from libc.math cimport INFINITY, fabs
 
 import numpy as np
 
-cdef double FEASIBILITY_TOLERANCE = 1e-7
+from bpframe.model import numerics
+
+cdef double ARTIFICIAL_TOLERANCE = numerics.ARTIFICIAL_TOLERANCE
 
 
 @cython.final
@@ -47,7 +49,7 @@ cdef class SideRows:
     cdef bint add_violated(self, const double* uses) except -1:
         """Add the most violated limit that is no row yet, if there is one."""
         cdef Py_ssize_t index, block, key, worst = -1, blocks = self.basis.block_count
-        cdef double activity, violation, largest = FEASIBILITY_TOLERANCE
+        cdef double activity, violation, largest = ARTIFICIAL_TOLERANCE
         cdef const double* weights
         for index in range(blocks + self.function.size - self.basis.item_count):
             activity = uses[min(index, blocks)]

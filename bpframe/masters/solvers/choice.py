@@ -7,6 +7,10 @@ from bpframe.masters.solvers.interface import LpSolver
 
 def new_lp_solver(name: str) -> LpSolver:
     """An empty LP. The library is imported only now."""
+    if name == "dense":
+        from bpframe.masters.solvers.dense.lp import DenseLp
+
+        return DenseLp()
     if name == "scip":
         from bpframe.masters.solvers.scip import ScipLp
 

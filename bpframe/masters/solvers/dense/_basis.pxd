@@ -4,6 +4,7 @@ from libc.stdint cimport int32_t
 
 cdef struct Entries:
     const int32_t* rows
+    const double* values  # NULL where all are 1
     int32_t size
     int32_t block
 
@@ -26,6 +27,9 @@ cdef class DenseBasis:
     cdef object memory
     cdef Variable* variables
     cdef Entries* entries
+    cdef double* spans  # the upper bound of each variable
+    cdef double* directions  # -1 where the variable stands for its distance from that bound
+    cdef bint is_general, has_spans  # whether columns have values and directions; a span is finite
     cdef int32_t* basic  # the variable at each position
     cdef double* inverse  # column k starts at k * most_rows
     cdef double* sides  # side row s has the entry sides[s * block_count + block]
@@ -42,6 +46,8 @@ cdef class DenseBasis:
     cdef void refactor(self) noexcept nogil
     cdef void add_side_row(self, const double* weights, double sign, double limit) noexcept nogil
     cdef void border(self) noexcept nogil
+    cdef void add_column_to(self, double* vector, Py_ssize_t variable, double times) noexcept nogil
+    cdef void flip(self, Py_ssize_t variable) noexcept nogil
     cdef void express_column(self, Py_ssize_t variable) noexcept nogil
     cdef void express_row(self, Py_ssize_t position) noexcept nogil
     cdef void multiply(self, const double* vector) noexcept nogil

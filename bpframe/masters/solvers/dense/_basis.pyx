@@ -1,12 +1,12 @@
-"""A small partitioning LP, with the inverse of its basis held explicitly.
+"""A small LP of equations and variables from 0 up, with the inverse of its basis held explicitly.
 
-Item rows equal 1. Side rows follow them: they are bounded below, and a column's entry in them
-depends on its block alone. Row r has the logical variables 2r, with entry 1, and 2r + 1, with
-entry -1, whose costs hold the row's dual in a box. Columns are numbered from `first_column`.
+Item rows come first. Side rows may follow them, in which a column's entry depends on its block
+alone. Row r has the logical variables 2r, with entry 1, and 2r + 1, with entry -1, whose costs can
+hold the row's dual in a box. Columns are numbered from `first_column`.
 """
 
 cimport cython
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 from libc.stdint cimport uint8_t
 from libc.string cimport memset
 
@@ -14,10 +14,12 @@ import numpy as np
 
 from bpframe.pricers.shared._rows cimport add_multiple, choose_instruction_set, dot, fill_row
 
+from bpframe.model import numerics
+
 choose_instruction_set()
 
-cdef double NEGLIGIBLE = 1e-12
-cdef double LEAST_FIRST_PIVOT = 1e-6
+cdef double NEGLIGIBLE = numerics.CANCELLATION_TOLERANCE
+cdef double LEAST_FIRST_PIVOT = 10 * numerics.PIVOT_TOLERANCE
 
 
 cdef void* allocate(list memory, Py_ssize_t size) except NULL:
@@ -46,6 +48,10 @@ cdef class DenseBasis:
         self.column, self.row = self.limits + 3 * rows, self.limits + 4 * rows
         self.row_norms = self.limits + 5 * rows
         fill_row(self.limits, items, 1.0)
+        self.spans = <double*>allocate(memory, 2 * self.most_variables * sizeof(double))
+        self.directions = self.spans + self.most_variables
+        fill_row(self.spans, self.most_variables, INFINITY)
+        fill_row(self.directions, self.most_variables, 1.0)
 
     cdef void reset(self) noexcept nogil:
         """Make the basis of one logical variable for each row.
@@ -61,7 +67,9 @@ cdef class DenseBasis:
             self.variables[2 * row + negative].position = <int32_t>row
             self.variables[2 * row + 1 - negative].position = -1
             memset(self.inverse + row * self.most_rows, 0, self.most_rows * sizeof(double))
-            self.inverse[row * self.most_rows + row] = 1 - 2 * negative
+            self.inverse[row * self.most_rows + row] = (
+                (1 - 2 * negative) * self.directions[2 * row + negative]
+            )
 
     cdef void enter_basis(self, Py_ssize_t variable) noexcept nogil:
         """Replace the stand-in that gives the largest pivot, if any is large enough."""
@@ -97,38 +105,63 @@ cdef class DenseBasis:
         self.row_count += 1
 
     cdef void border(self) noexcept nogil:
-        """Extend the inverse by the side row that was just added."""
-        cdef Py_ssize_t row, position, last = self.row_count - 1
-        cdef const double* side = self.sides + (last - self.item_count) * self.block_count
+        """Extend the inverse by the row that was just added, with its second logical basic."""
+        cdef Py_ssize_t row, position, entry, last = self.row_count - 1
+        cdef const Entries* entries
         cdef double* inverse
-        cdef double total
+        cdef double sign = self.directions[2 * last + 1]
+        memset(self.column, 0, self.most_rows * sizeof(double))
         for position in range(last):
-            self.column[position] = 0.0
-            if self.basic[position] >= self.first_column:
-                self.column[position] = side[self.entries[self.basic[position]].block]
+            if self.basic[position] < self.first_column:
+                continue
+            entries = self.entries + self.basic[position]
+            if last >= self.item_count:
+                row = last - self.item_count
+                self.column[position] = self.sides[row * self.block_count + entries.block]
+            for entry in range(entries.size if self.is_general else 0):
+                if entries.rows[entry] == last:
+                    self.column[position] = entries.values[entry]
+            self.column[position] *= self.directions[self.basic[position]]
         for row in range(last):
-            inverse, total = self.inverse + row * self.most_rows, 0.0
-            for position in range(last):
-                total += self.column[position] * inverse[position]
-            inverse[last] = total
+            inverse = self.inverse + row * self.most_rows
+            inverse[last] = sign * dot(self.column, inverse, last)
         memset(self.inverse + last * self.most_rows, 0, self.most_rows * sizeof(double))
-        self.inverse[last * self.most_rows + last] = -1.0
+        self.inverse[last * self.most_rows + last] = -sign
         self.basic[last] = <int32_t>(2 * last + 1)
-        self.work += last * last
+        self.variables[2 * last + 1].position = <int32_t>last
+        self.work += last * last // 4
+
+    cdef void add_column_to(self, double* vector, Py_ssize_t variable, double times) noexcept nogil:
+        """Add a multiple of a variable's column to a vector over the rows of a general LP."""
+        cdef const Entries* entries = self.entries + variable
+        cdef Py_ssize_t entry
+        times *= self.directions[variable]
+        if variable < self.first_column:
+            vector[variable // 2] += times * (1 - 2 * (variable & 1))
+            return
+        for entry in range(entries.size):
+            vector[entries.rows[entry]] += times * entries.values[entry]
+
+    cdef void flip(self, Py_ssize_t variable) noexcept nogil:
+        """Measure a variable outside the basis from the other end of its span."""
+        self.add_column_to(self.limits, variable, -self.spans[variable])
+        self.directions[variable] *= -1
+        self.variables[variable].cost *= -1
+        self.variables[variable].reduced_cost *= -1
 
     cdef void express_column(self, Py_ssize_t variable) noexcept nogil:
         """Set `column` to the inverse times a variable's column."""
         cdef Py_ssize_t row, rows = self.row_count, stride = self.most_rows
         cdef const Entries* entries = self.entries + variable
-        cdef double entry
+        cdef double entry, sign = self.directions[variable]
         memset(self.column, 0, stride * sizeof(double))
         if variable < self.first_column:
-            add_multiple(
-                self.column, self.inverse + variable // 2 * stride, 1 - 2 * (variable & 1), rows
-            )
+            entry = sign * (1 - 2 * (variable & 1))
+            add_multiple(self.column, self.inverse + variable // 2 * stride, entry, rows)
             return
         for row in range(entries.size):
-            add_multiple(self.column, self.inverse + entries.rows[row] * stride, 1.0, rows)
+            entry = sign * entries.values[row] if self.is_general else 1.0
+            add_multiple(self.column, self.inverse + entries.rows[row] * stride, entry, rows)
         for row in range(self.item_count, rows):
             entry = self.sides[(row - self.item_count) * self.block_count + entries.block]
             if entry:
@@ -163,12 +196,20 @@ cdef class DenseBasis:
         self.sum_sides(vector)
         for row in range(self.row_count):
             self.variables[2 * row].in_pivot_row = vector[row]
-            self.variables[2 * row + 1].in_pivot_row = -vector[row]
+            self.variables[2 * row + 1].in_pivot_row = -vector[row] * self.directions[2 * row + 1]
         for variable in range(self.first_column, self.variable_count):
             entries = self.entries + variable
-            total = self.by_block[entries.block]
-            for row in range(entries.size):
-                total += vector[entries.rows[row]]
+            if self.variables[variable].barred and self.variables[variable].position < 0:
+                total = 0.0
+            elif self.is_general:
+                total = 0.0
+                for row in range(entries.size):
+                    total += vector[entries.rows[row]] * entries.values[row]
+                total *= self.directions[variable]
+            else:
+                total = self.by_block[entries.block]
+                for row in range(entries.size):
+                    total += vector[entries.rows[row]]
             self.variables[variable].in_pivot_row = total
         self.work += 10 * (self.variable_count - self.first_column + self.row_count)
 

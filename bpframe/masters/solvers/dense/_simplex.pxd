@@ -9,6 +9,7 @@ cdef enum:
     GAVE_UP = 0
     SOLVED = 1
     UNBOUNDED = 2
+    INFEASIBLE = 3
 
 
 @cython.final
@@ -28,5 +29,8 @@ cdef class DenseSimplex:
     cdef Py_ssize_t dual_ratio_test(self, double sign) noexcept nogil
     cdef int run_primal(self) except -1 nogil
     cdef Py_ssize_t choose_entering(self) noexcept nogil
+    cdef double room(self, Py_ssize_t position) noexcept nogil
     cdef Py_ssize_t primal_ratio_test(self) noexcept nogil
-    cdef void exchange(self, Py_ssize_t position, Py_ssize_t entering, double step) noexcept nogil
+    cdef void exchange(
+        self, Py_ssize_t position, Py_ssize_t entering, double step, bint to_span
+    ) noexcept nogil

@@ -9,7 +9,10 @@ from libc.math cimport INFINITY, fabs
 
 from bpframe.masters.solvers.dense._basis cimport Variable, next_variable
 
-cdef double PRIMAL_TOLERANCE = 1e-9, DUAL_TOLERANCE = 1e-9, LEAST_PIVOT = 1e-7, SHIFT = 1e-6
+from bpframe.model import numerics
+
+cdef double PRIMAL_TOLERANCE = numerics.LP_TOLERANCE, DUAL_TOLERANCE = numerics.LP_TOLERANCE
+cdef double LEAST_PIVOT = numerics.PIVOT_TOLERANCE, SHIFT = 1000 * numerics.LP_TOLERANCE
 
 cdef enum:
     MOST_ROUNDS = 20
@@ -34,8 +37,9 @@ cdef class DenseSimplex:
             self.basis.compute_values()
             self.basis.compute_duals()
             if self.choose_leaving() >= 0:
-                if not self.run_dual():
-                    return GAVE_UP
+                status = self.run_dual()
+                if status != SOLVED:
+                    return status
                 self.basis.compute_duals()
             if self.choose_entering() < 0:
                 return SOLVED
@@ -59,8 +63,9 @@ cdef class DenseSimplex:
         cdef Variable* variables = self.basis.variables
         cdef double* norms = self.basis.row_norms
         cdef const double* column = self.basis.column
-        cdef Py_ssize_t row, position, entering, variable = 0
-        cdef double norm
+        cdef Py_ssize_t row, position, entering, leaving, variable = 0
+        cdef double norm, excess
+        cdef bint to_span
         while variable < self.basis.variable_count:
             variables[variable].reduced_cost = (
                 max(variables[variable].reduced_cost, 0.0) + self.unit * self.noise()
@@ -75,14 +80,19 @@ cdef class DenseSimplex:
             self.basis.express_row(position)
             entering = self.dual_ratio_test(1.0 if self.basis.values[position] > 0 else -1.0)
             if entering < 0:
-                break
+                return INFEASIBLE
             self.basis.express_column(entering)
+            if fabs(column[position]) < LEAST_PIVOT / 2:
+                break
             norm = norms[position] / (column[position] * column[position])
             for row in range(self.basis.row_count):
                 norms[row] = max(norms[row], column[row] * column[row] * norm)
             norms[position] = max(norm, 1.0)
             variables[entering].reduced_cost = max(variables[entering].reduced_cost, 0.0)
-            self.exchange(position, entering, self.basis.values[position] / column[position])
+            excess, leaving = self.basis.values[position], self.basis.basic[position]
+            to_span = excess > 0 and not variables[leaving].barred
+            excess -= self.basis.spans[leaving] if to_span else 0.0
+            self.exchange(position, entering, excess / column[position], to_span)
         return GAVE_UP
 
     cdef Py_ssize_t choose_leaving(self) noexcept nogil:
@@ -90,9 +100,9 @@ cdef class DenseSimplex:
         cdef double value, score, highest = -1.0
         for row in range(self.basis.row_count):
             value = self.basis.values[row]
-            if value < -PRIMAL_TOLERANCE or (
-                self.basis.variables[self.basis.basic[row]].barred and value > PRIMAL_TOLERANCE
-            ):
+            if value > 0 and not self.basis.variables[self.basis.basic[row]].barred:
+                value = max(value - self.basis.spans[self.basis.basic[row]], 0.0)
+            if fabs(value) > PRIMAL_TOLERANCE:
                 score = value * value / max(self.basis.row_norms[row], 1.0)
                 if score > highest:
                     best, highest = row, score
@@ -125,12 +135,14 @@ cdef class DenseSimplex:
     cdef int run_primal(self) except -1 nogil:
         cdef Variable* variables = self.basis.variables
         cdef Py_ssize_t row, position, entering, variable
-        cdef double step
+        cdef double* values = self.basis.values
+        cdef double step, span, shift
         for row in range(self.basis.row_count):
             if variables[self.basis.basic[row]].barred:
-                self.basis.values[row] = 0.0
+                values[row] = 0.0
             else:
-                self.basis.values[row] = max(self.basis.values[row], 0.0) + self.noise()
+                span, shift = self.basis.spans[self.basis.basic[row]], self.noise()
+                values[row] = min(max(values[row], 0.0) + shift, max(span - shift, span / 2))
         for variable in range(self.basis.variable_count):
             variables[variable].norm = 1.0
         while self.may_go_on():
@@ -139,11 +151,25 @@ cdef class DenseSimplex:
                 return SOLVED
             self.basis.express_column(entering)
             position = self.primal_ratio_test()
-            if position < 0:
+            step = INFINITY
+            if position >= 0 and variables[self.basis.basic[position]].barred:
+                step = max(0.0, values[position] / self.basis.column[position])
+            elif position >= 0:
+                step = self.room(position) / fabs(self.basis.column[position])
+            span = self.basis.spans[entering]
+            if span < step:
+                for row in range(self.basis.row_count):
+                    values[row] -= span * self.basis.column[row]
+                self.basis.flip(entering)
+            elif position < 0:
                 return UNBOUNDED
-            self.basis.express_row(position)
-            step = max(0.0, self.basis.values[position] / self.basis.column[position])
-            self.exchange(position, entering, step)
+            else:
+                self.basis.express_row(position)
+                self.exchange(
+                    position, entering, step,
+                    self.basis.column[position] < 0
+                    and not variables[self.basis.basic[position]].barred,
+                )
         return GAVE_UP
 
     cdef Py_ssize_t choose_entering(self) noexcept nogil:
@@ -159,33 +185,44 @@ cdef class DenseSimplex:
             variable = next_variable(self.basis, variable)
         return best
 
+    cdef double room(self, Py_ssize_t position) noexcept nogil:
+        """How far a basic variable can move as the expressed column enters."""
+        cdef double value = self.basis.values[position]
+        if self.basis.column[position] < 0:
+            value = self.basis.spans[self.basis.basic[position]] - value
+        return max(value, 0.0)
+
     cdef Py_ssize_t primal_ratio_test(self) noexcept nogil:
         cdef const double* column = self.basis.column
-        cdef const double* values = self.basis.values
         cdef Py_ssize_t row, best = -1
-        cdef double ratio = INFINITY, largest = LEAST_PIVOT
+        cdef double entry, ratio = INFINITY, largest = LEAST_PIVOT
+        cdef bint both_ways = self.basis.has_spans
         for row in range(self.basis.row_count):
-            if self.basis.variables[self.basis.basic[row]].barred and fabs(column[row]) > 1e-5:
-                return row
-            if (column[row] > LEAST_PIVOT) & (
-                max(values[row], 0.0) + PRIMAL_TOLERANCE < ratio * column[row]
+            if self.basis.variables[self.basis.basic[row]].barred and (
+                fabs(column[row]) > 100 * LEAST_PIVOT
             ):
-                ratio = (max(values[row], 0.0) + PRIMAL_TOLERANCE) / column[row]
-        for row in range(self.basis.row_count):
-            if (column[row] > largest) & (values[row] <= ratio * column[row]):
-                best, largest = row, column[row]
+                return row
+            entry = fabs(column[row]) if both_ways else column[row]
+            if (entry > LEAST_PIVOT) & (self.room(row) + PRIMAL_TOLERANCE < ratio * entry):
+                ratio = (self.room(row) + PRIMAL_TOLERANCE) / entry
+        for row in range(self.basis.row_count if ratio < INFINITY else 0):
+            entry = fabs(column[row]) if both_ways else column[row]
+            if (entry > largest) & (self.room(row) <= ratio * entry):
+                best, largest = row, entry
         return best
 
-    cdef void exchange(self, Py_ssize_t position, Py_ssize_t entering, double step) noexcept nogil:
+    cdef void exchange(
+        self, Py_ssize_t position, Py_ssize_t entering, double step, bint to_span
+    ) noexcept nogil:
         """Pivot, given the expressed row and column, and update values and reduced costs."""
         cdef Variable* variables = self.basis.variables
         cdef Variable* each
         cdef double* values = self.basis.values
-        cdef Py_ssize_t row, variable = 0
+        cdef Py_ssize_t row, variable = 0, leaving = self.basis.basic[position]
         cdef double entry = self.basis.column[position]
         cdef double ratio = variables[entering].reduced_cost / entry
         cdef double norm = min(variables[entering].norm / (entry * entry), 1e30)
-        variables[self.basis.basic[position]].reduced_cost = 0.0
+        variables[leaving].reduced_cost = 0.0
         while variable < self.basis.variable_count:
             each = variables + variable
             each.reduced_cost -= ratio * each.in_pivot_row
@@ -195,3 +232,5 @@ cdef class DenseSimplex:
             values[row] -= step * self.basis.column[row]
         values[position] = step
         self.basis.pivot(position, entering)
+        if to_span:
+            self.basis.flip(leaving)

@@ -1,0 +1,225 @@
+"""Any LP in the form of a `DenseBasis`, whose inverse outlasts changes to the LP.
+
+A row's activity is its second logical variable, with the row's sides as its bounds. Every variable
+is measured from one of its bounds. The first logical variable is barred unless the row is free.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport int32_t, uint8_t
+from libc.string cimport memcpy, memset
+
+import numpy as np
+
+from bpframe.masters.solvers.dense._basis cimport DenseBasis, Entries, Variable
+from bpframe.masters.solvers.dense._simplex cimport (
+    GAVE_UP, INFEASIBLE, SOLVED, UNBOUNDED, DenseSimplex,
+)
+from bpframe.model._deadline cimport Deadline
+from bpframe.pricers.shared._rows cimport add_multiple, choose_instruction_set, dot
+
+from bpframe.masters.solvers.interface import LpStatus
+from bpframe.model import numerics
+
+choose_instruction_set()
+
+cdef double LP_TOLERANCE = numerics.LP_TOLERANCE, SUM_ERROR = numerics.SUM_ERROR
+STATUSES = {
+    SOLVED: LpStatus.OPTIMAL,
+    UNBOUNDED: LpStatus.UNBOUNDED,
+    INFEASIBLE: LpStatus.INFEASIBLE,
+    GAVE_UP: LpStatus.FAILED,
+}
+
+
+@cython.final
+cdef class DenseProgram:
+    """Solves the LP that it is given, from the basis of the last one.
+
+    Rows and columns beyond those of the last LP are new. Any that left were told to `keep`.
+
+    Attributes
+    ----------
+    primal, duals, pivots
+        Of the last solve.
+    """
+
+    cdef DenseBasis basis
+    cdef DenseSimplex simplex
+    cdef bint is_stale  # whether the inverse must be rebuilt
+    cdef readonly object primal, duals
+    cdef readonly Py_ssize_t pivots
+
+    def __init__(self):
+        self._allocate(0, 0)
+
+    def keep(self, const uint8_t[::1] rows, const uint8_t[::1] columns):
+        """Drop the rows or the columns that are not marked; None keeps all."""
+        cdef DenseBasis basis = self.basis
+        cdef Py_ssize_t index, kept = 0
+        if rows is not None:
+            for index in range(min(basis.row_count, rows.shape[0])):
+                if rows[index]:
+                    self._copy(basis, 2 * index, 2 * kept)
+                    self._copy(basis, 2 * index + 1, 2 * kept + 1)
+                    kept += 1
+            self.is_stale |= kept < basis.row_count
+            basis.row_count = kept
+        if columns is not None:
+            kept = basis.first_column
+            for index in range(min(basis.variable_count - basis.first_column, columns.shape[0])):
+                if columns[index]:
+                    self._copy(basis, basis.first_column + index, kept)
+                    kept += 1
+                else:
+                    self.is_stale |= basis.variables[basis.first_column + index].position >= 0
+            basis.variable_count = kept
+
+    def solve(
+        self, const double[:, ::1] sides, const double[:, ::1] columns, const int32_t[::1] starts,
+        const int32_t[::1] rows, const double[::1] values, Deadline deadline not None,
+    ):
+        """Minimise, given each row's two sides and each column's cost, bounds and entries."""
+        cdef Py_ssize_t index, row_count = sides.shape[0], count = columns.shape[0]
+        cdef int status = GAVE_UP
+        cdef Entries* entries
+        if starts.shape[0] != count + 1 or not starts[count] == rows.shape[0] == values.shape[0]:
+            raise ValueError("the entries do not fit the columns")
+        if row_count > self.basis.most_rows or count > self._most_columns():
+            self._allocate(row_count, count)
+        cdef DenseBasis basis = self.basis
+        for index in range(count):
+            if columns[index, 1] == -INFINITY and columns[index, 2] == INFINITY:
+                return LpStatus.FAILED
+            entries = basis.entries + basis.first_column + index
+            entries.size = starts[index + 1] - starts[index]
+            if entries.size:
+                entries.rows, entries.values = &rows[starts[index]], &values[starts[index]]
+        if not self._load(sides, columns):
+            return LpStatus.INFEASIBLE
+        self.simplex.deadline, self.pivots = deadline, -self.simplex.pivots
+        with nogil:
+            for _ in range(2):
+                if self.is_stale:
+                    basis.refactor()
+                self.is_stale = True
+                status = self.simplex.optimise()
+                if status == SOLVED and not self._refine():
+                    status = GAVE_UP
+                if status == SOLVED or deadline.poll():
+                    self.is_stale = False
+                    break
+        self.pivots += self.simplex.pivots
+        if status == SOLVED:
+            self._read(columns)
+        return LpStatus.STOPPED if status != SOLVED and deadline.expired else STATUSES[status]
+
+    cdef Py_ssize_t _most_columns(self):
+        return self.basis.most_variables - self.basis.first_column
+
+    cdef _allocate(self, Py_ssize_t rows, Py_ssize_t columns):
+        """Move to a larger basis, with the same basic variables."""
+        cdef DenseBasis old = self.basis
+        cdef DenseBasis basis = DenseBasis(rows + rows // 8, 1, 0, 2 * columns + 8 * rows + 64)
+        cdef Py_ssize_t index
+        basis.is_general, basis.item_count = True, basis.most_rows
+        basis.variable_count = basis.first_column
+        self.basis, self.simplex, self.is_stale = basis, DenseSimplex(basis), True
+        self.simplex.unit = 1.0
+        if old is not None:
+            basis.row_count = old.row_count
+            basis.variable_count += old.variable_count - old.first_column
+            for index in range(2 * old.row_count):
+                self._copy(old, index, index)
+            for index in range(old.variable_count - old.first_column):
+                self._copy(old, old.first_column + index, basis.first_column + index)
+
+    cdef void _copy(self, DenseBasis source, Py_ssize_t old, Py_ssize_t new) noexcept:
+        self.basis.variables[new] = source.variables[old]
+        self.basis.directions[new] = source.directions[old]
+        if source.variables[old].position >= 0:
+            self.basis.basic[source.variables[old].position] = <int32_t>new
+
+    cdef bint _load(self, const double[:, ::1] sides, const double[:, ::1] columns) noexcept:
+        """Take the costs and bounds, and say whether these leave every variable a value."""
+        cdef DenseBasis basis = self.basis
+        cdef Py_ssize_t index, first = basis.first_column, rows = sides.shape[0]
+        cdef bint is_free, is_sound = True
+        for index in range(2 * basis.row_count, 2 * rows):
+            basis.variables[index], basis.directions[index] = Variable(0, 0, 0, 1, -1, False), 1
+        for index in range(basis.variable_count, first + columns.shape[0]):
+            basis.variables[index], basis.directions[index] = Variable(0, 0, 0, 1, -1, False), 1
+        basis.variable_count, basis.has_spans = first + columns.shape[0], False
+        memset(basis.limits, 0, basis.most_rows * sizeof(double))
+        for index in range(rows):
+            is_free = sides[index, 0] == -INFINITY and sides[index, 1] == INFINITY
+            self._bound(2 * index, 0, 0, INFINITY if is_free else 0)
+            is_sound &= self._bound(
+                2 * index + 1, 0, 0 if is_free else sides[index, 0], sides[index, 1]
+            )
+        for index in range(columns.shape[0]):
+            is_sound &= self._bound(
+                first + index, columns[index, 0], columns[index, 1], columns[index, 2]
+            )
+        while basis.row_count < rows:
+            basis.row_count += 1
+            basis.variables[2 * basis.row_count - 1].position = 0
+            if not self.is_stale:
+                basis.border()
+        return is_sound
+
+    cdef bint _bound(self, Py_ssize_t variable, double cost, double lower, double upper) noexcept:
+        cdef DenseBasis basis = self.basis
+        cdef Variable* each = basis.variables + variable
+        cdef Py_ssize_t row
+        cdef double end = lower if basis.directions[variable] > 0 else upper
+        if fabs(end) == INFINITY:
+            basis.directions[variable] *= -1
+            end = lower if basis.directions[variable] > 0 else upper
+            for row in range(basis.row_count if each.position >= 0 else 0):
+                basis.inverse[row * basis.most_rows + each.position] *= -1
+        each.cost, each.barred = cost * basis.directions[variable], upper <= lower
+        basis.spans[variable] = INFINITY if each.barred else upper - lower
+        basis.has_spans |= basis.spans[variable] < INFINITY
+        if end:
+            basis.add_column_to(basis.limits, variable, -end * basis.directions[variable])
+        return lower <= upper + LP_TOLERANCE
+
+    cdef bint _refine(self) noexcept nogil:
+        """Correct values and duals by their residuals; False if those show a spoilt inverse."""
+        cdef Py_ssize_t row, rows = self.basis.row_count, stride = self.basis.most_rows
+        cdef double* missed = self.basis.row
+        cdef double* unpaid = self.basis.column
+        cdef double* duals = self.basis.duals
+        cdef double size = 1, price = 1, primal_error = 0, dual_error = 0
+        memcpy(missed, self.basis.limits, stride * sizeof(double))
+        memset(unpaid, 0, stride * sizeof(double))
+        self.basis.multiply(duals)
+        for row in range(rows):
+            self.basis.add_column_to(missed, self.basis.basic[row], -self.basis.values[row])
+            unpaid[row] = self.basis.variables[self.basis.basic[row]].cost
+            unpaid[row] -= self.basis.variables[self.basis.basic[row]].in_pivot_row
+            size = max(size, fabs(self.basis.values[row]))
+            price = max(price, fabs(duals[row]))
+        for row in range(rows):
+            primal_error += fabs(missed[row]) / size / rows
+            dual_error += fabs(unpaid[row]) / price / rows
+        for row in range(rows if max(primal_error, dual_error) > SUM_ERROR / 10 else 0):
+            add_multiple(self.basis.values, self.basis.inverse + row * stride, missed[row], rows)
+            duals[row] += dot(unpaid, self.basis.inverse + row * stride, rows)
+        return primal_error + dual_error <= LP_TOLERANCE / 10
+
+    cdef _read(self, const double[:, ::1] columns):
+        cdef DenseBasis basis = self.basis
+        cdef Py_ssize_t index, variable
+        self.primal, self.duals = np.empty(columns.shape[0]), np.empty(basis.row_count)
+        cdef double[::1] primal = self.primal, duals = self.duals
+        for index in range(columns.shape[0]):
+            variable = basis.first_column + index
+            primal[index] = columns[index, 1 if basis.directions[variable] > 0 else 2]
+        for index in range(basis.row_count):
+            duals[index], variable = basis.duals[index], basis.basic[index]
+            if variable >= basis.first_column:
+                primal[variable - basis.first_column] += (
+                    basis.directions[variable] * basis.values[index]
+                )

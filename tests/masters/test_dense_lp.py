@@ -1,0 +1,116 @@
+"""The dense simplex against HiGHS, through random sequences of changes."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from bpframe.masters.solvers.choice import new_lp_solver
+from bpframe.masters.solvers.interface import LpStatus, SparseLines
+from bpframe.model._deadline import Deadline
+
+
+def lines_of(matrix):
+    lines, indices = matrix.nonzero()
+    return SparseLines.of(len(matrix), lines, indices, matrix[lines, indices])
+
+
+class Mirror:
+    """Makes each change to the dense solver, and to arrays from which HiGHS starts afresh."""
+
+    def __init__(self, random):
+        self.random, self.dense = random, new_lp_solver("dense")
+        self.matrix, self.sides, self.columns = np.zeros((0, 0)), np.zeros((2, 0)), np.zeros((3, 0))
+
+    def entries(self, *shape):
+        return self.random.choice([-1, 0, 0, 0, 0.5, 1, 1, 2], shape)
+
+    def new_sides(self, count):
+        kinds = [(1, math.inf), (-math.inf, 6), (0, 4), (2, 2), (-math.inf, math.inf), (-3, 9)]
+        return np.array(kinds)[self.random.integers(6, size=count)].T
+
+    def new_columns(self, count):
+        kinds = [(0, math.inf), (0, 0), (0, 1), (-2, 3), (-math.inf, 2), (1, 1), (0, 5)]
+        lower, upper = np.array(kinds)[self.random.integers(7, size=count)].T
+        costs = self.random.integers(-1, 6, count) * np.where(lower == -math.inf, -1, 1)
+        return np.array([costs, lower, upper])
+
+    def some(self, count):
+        return np.flatnonzero(self.random.random(count) < 0.25).astype(np.int32)
+
+    def change(self, kind):
+        dense, (rows, columns) = self.dense, self.matrix.shape
+        if kind == 0:
+            sides, entries = self.new_sides(3), self.entries(3, columns)
+            dense.add_rows(*sides, lines_of(entries))
+            self.sides, self.matrix = (
+                np.hstack([self.sides, sides]),
+                np.vstack([self.matrix, entries]),
+            )
+        elif kind == 1:
+            new, entries = self.new_columns(12), self.entries(rows, 12)
+            dense.add_columns(*new, lines_of(entries.T))
+            self.columns, self.matrix = (
+                np.hstack([self.columns, new]),
+                np.hstack([self.matrix, entries]),
+            )
+        elif kind == 2:
+            dense.delete_rows(gone := self.some(rows))
+            self.sides, self.matrix = (
+                np.delete(self.sides, gone, 1),
+                np.delete(self.matrix, gone, 0),
+            )
+        elif kind == 3:
+            dense.delete_columns(gone := self.some(columns))
+            self.columns, self.matrix = (
+                np.delete(self.columns, gone, 1),
+                np.delete(self.matrix, gone, 1),
+            )
+        elif kind == 4:
+            chosen = self.some(rows)
+            self.sides[:, chosen] = self.new_sides(len(chosen))
+            dense.set_row_limits(chosen, *self.sides[:, chosen])
+        else:
+            chosen = self.some(columns)
+            self.columns[:, chosen] = self.new_columns(len(chosen))
+            dense.set_costs(chosen, self.columns[0, chosen])
+            dense.set_bounds(chosen, *self.columns[1:, chosen])
+
+    def compare(self):
+        highs = new_lp_solver("highs")
+        highs.add_rows(*self.sides, SparseLines.empty(len(self.matrix)))
+        highs.add_columns(*self.columns, lines_of(self.matrix.T))
+        status, expected = self.dense.solve(Deadline(), True), highs.solve(Deadline(), False)
+        assert status == expected or (
+            expected is LpStatus.FAILED and status is not LpStatus.OPTIMAL
+        )
+        if status is LpStatus.OPTIMAL:
+            found = self.dense.solution()
+            assert found.value == pytest.approx(highs.solution().value, abs=1e-7)
+            values = np.append(self.matrix @ found.primal, found.primal)
+            prices = np.append(found.duals, self.columns[0] - found.duals @ self.matrix)
+            lower, upper = np.hstack([self.sides, self.columns[1:]])
+            assert ((lower - 1e-7 <= values) & (values <= upper + 1e-7)).all()
+            assert np.allclose(values[prices > 1e-7], lower[prices > 1e-7])
+            assert np.allclose(values[prices < -1e-7], upper[prices < -1e-7])
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 2**32))
+def test_it_agrees_with_highs_after_any_changes(seed):
+    mirror = Mirror(np.random.default_rng(seed))
+    mirror.change(0)
+    mirror.change(1)
+    for kind in mirror.random.choice([0, 0, 1, 1, 2, 3, 4, 5], 30):
+        mirror.change(kind)
+        if mirror.random.random() < 0.7:
+            mirror.compare()
+
+
+def test_a_column_without_bounds_is_left_to_another_solver():
+    dense, one = new_lp_solver("dense"), np.ones(1)
+    dense.add_rows(one, one, SparseLines.empty(1))
+    dense.add_columns(one, -math.inf * one, math.inf * one, lines_of(np.ones((1, 1))))
+    assert dense.solve(Deadline(), True) is LpStatus.FAILED
