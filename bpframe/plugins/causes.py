@@ -53,7 +53,8 @@ def bottleneck(
             if need > capacity:
                 return (
                     f"capacity falls short by {need - capacity:.12g}: {items.listed(confined)} "
-                    f"need {need:.12g} and can only use {servers.listed(used)}, with {capacity:.12g}"
+                    f"need {need:.12g} and can only use {servers.listed(used)}, "
+                    f"with {capacity:.12g}"
                 )
             used |= usable[:, np.isin(assignment, used.nonzero())].any(axis=1)
     if not left_out.any():
