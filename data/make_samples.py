@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from bpframe.io.solutions import write_table
-from bpframe.problems import gap, location, mgap, openend, strip
+from bpframe.plugins import write_table
+from bpframe.problems import cutting, gap, location, mgap, openend, strip
 
 FOLDER = Path(__file__).parent
 STARTS = ["Ash", "Birch", "Clay", "Elm", "Fern", "Hazel", "Mill", "Oak", "Stone", "Thorn"]
@@ -63,7 +63,16 @@ def write_packing():
     write("items.csv", name=names, weight=instance.weights, priority=instance.priorities + 1)
 
 
+def write_cutting():
+    instance = cutting.generate(9, 4800, most=14, seed=3)
+    names = ["rail", "post", "brace", "sill", "lintel", "stud", "rafter", "batten", "joist"]
+    write("pieces.csv", name=names, length=instance.lengths / 2, quantity=instance.quantities)
+    bars = {"length": [6000, 4800, 2350], "cost": [31.5, 24, 6], "supply": [20, 10, 3]}
+    write("stock.csv", name=["long", "short", "offcut"], **bars)
+
+
 if __name__ == "__main__":
     write_assignment()
     write_location()
     write_packing()
+    write_cutting()

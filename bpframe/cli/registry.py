@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 #: `--help` lists the built-in problems from here, without importing them.
 SUMMARIES = {
     "cpmp": "capacitated p-median",
+    "cutting": "cutting stock: a cut list, from bars of one or several lengths",
     "gap": "generalized assignment",
     "mgap": "multilevel generalized assignment",
     "mip": "any MIP in an LP or MPS file; its blocks are found or given",

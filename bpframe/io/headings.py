@@ -13,6 +13,7 @@ from bpframe.io.units import NO_UNIT, Unit, parse_unit
 
 _WORD = re.compile(r"[^\W_]+|[$\xa3\xa5\u20a0-\u20bf]")
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+_PERIODS = ("", "shift", "day", "week", "month", "year")
 #: Numbers under these words are labels, or facts of another kind than any field's.
 _OTHER_FACTS = re.compile(
     r".*\b(id|code|zip|zipcode|postcode|plz|fips|sku|ean|phone|tel|telephone|fax|date)"
@@ -37,11 +38,13 @@ def heading_unit(heading: str) -> Unit:
 
 
 @lru_cache(maxsize=4096)
-def spellings(heading: str) -> frozenset[str]:
-    """The keys that a heading stands for: also in the singular, and without a unit at its end."""
-    parts = words(heading)
-    ends = (end for end in range(1, min(len(parts), 8)) if parse_unit(" ".join(parts[end:])))
-    keys = {heading_key(heading), *(heading_key("".join(parts[:end])) for end in ends)}
+def spellings(heading: str, is_text: bool = True) -> frozenset[str]:
+    """The keys that a heading stands for: in the singular too, and for numbers without a unit."""
+    parts, keys = words(heading), {heading_key(heading)}
+    for end in range(1, 0 if is_text else min(len(parts), 8)):
+        # A cost per year is a cost, but one per kilometre is a rate.
+        if (unit := parse_unit(" ".join(parts[end:]))) and unit.period in _PERIODS:
+            keys.add(heading_key("".join(parts[:end])))
     return frozenset(keys | {_singular(key) for key in keys})
 
 
@@ -52,8 +55,8 @@ def _singular(key: str) -> str:
 def named_columns(field: Field, header: Sequence[str], free: Iterable[int]) -> list[int]:
     """The free columns whose whole heading means a field. Several are rivals."""
     free = list(free)
-    for keys_of in (lambda heading: {heading_key(heading)}), spellings:
-        keys = {column: keys_of(header[column]) for column in free}
+    for keys_of in (lambda heading, _: {heading_key(heading)}), spellings:
+        keys = {column: keys_of(header[column], field.text) for column in free}
         for tier in field.tiers:
             present = [word for word in tier if any(word in each for each in keys.values())]
             if not present:
@@ -95,5 +98,5 @@ def is_other_fact(heading: str) -> bool:
 
 def count_known(cells: Sequence[str], fields: Iterable[Field]) -> int:
     """How many fields a row names, if it is the header."""
-    keys = {key for cell in cells[:200] for key in spellings(cell)}
-    return sum(not keys.isdisjoint(field.keys) for field in fields)
+    keys = [{key for cell in cells[:200] for key in spellings(cell, t)} for t in (False, True)]
+    return sum(not keys[field.text].isdisjoint(field.keys) for field in fields)

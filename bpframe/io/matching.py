@@ -35,6 +35,12 @@ class Matching:
                 cause = f"both {first!r} and {second!r} could be the {field.name} column"
                 doubt(f"{sheet.name}: {cause}. For the first", *self.flags(field, rivals[0]))
             self.columns |= dict.fromkeys([field.name] * len(rivals), *rivals)
+        for name, column in list(self.columns.items()):
+            if self.fields[name].optional and sheet.rows and not self.sample(column):
+                choices.note(
+                    f"{sheet.name}: column {sheet.labels[column]!r} is empty, and left out"
+                )
+                del self.columns[name]
         if not choices.as_written:
             self._match_longer_headings()
 

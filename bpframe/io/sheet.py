@@ -5,20 +5,24 @@ from __future__ import annotations
 import csv
 import io
 import itertools
+import logging
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol, TypeGuard
 
-from bpframe.io.spelling import cell_text, clean_name, readings
+from bpframe.io.spelling import DASHES, cell_text, clean_name, readings
 from bpframe.io.text import FilePath
+from bpframe.io.units import parse_unit
 from bpframe.model.errors import InputError
 
 #: A header is sought among this many rows that are not empty.
 HEADER_SEARCH_ROWS = 50
 # On a tie the first wins, so that a single column keeps its decimal commas.
 _DELIMITERS = (";", ",", "\t", "|", " ")
+
+_logger = logging.getLogger("bpframe")
 
 
 class Columns(Protocol):
@@ -140,8 +144,13 @@ def _header_index(ratings: list[tuple[int, int]]) -> int:
 def _body(
     header: list[str], records: list[tuple[int, list[str]]], noun: str
 ) -> tuple[list[list[str]], list[str]]:
-    """The rows and their places, without remarks and repeats of the header."""
+    """The rows and their places, without remarks and repeats of the header, which gains units."""
     rows, places, width = [], [], len(header)
+    if records and _is_row_of_units(units := records[0][1]):
+        for column, unit in enumerate(units[:width]):
+            header[column] += f" ({unit.strip('()[]')})" if unit and unit not in DASHES else ""
+        records = records[1:]
+    records = _without_footnotes(records) if sum(map(bool, header)) > 1 else records
     for number, cells in records:
         if len(cells) != width:
             cells = cells[:width] + [""] * (width - len(cells))
@@ -150,6 +159,30 @@ def _body(
             rows.append(cells)
             places.append(f"{noun} {number}")
     return rows, places
+
+
+def _is_row_of_units(cells: list[str]) -> bool:
+    named = [cell.strip("()[]") for cell in cells if cell and cell not in DASHES]
+    if not named or any(map(readings, named)):
+        return False
+    known = sum(parse_unit(cell) is not None for cell in named)
+    is_bracketed = all(cell[0] in "([" for cell in cells if cell and cell not in DASHES)
+    # A name such as `m` or `Box`, beside dashes or nothing, begins a row of data.
+    return is_bracketed or (2 * known >= len(named) and cells[0] not in named[: len(named) == 1])
+
+
+def _without_footnotes(records: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+    """Leave out the lines of mere words at the end, if an empty row parts them from the table."""
+    start = len(records)
+    while start and sum(map(bool, cells := records[start - 1][1])) == 1 and " " in max(cells):
+        start -= 1
+    is_parted = 1 < start < len(records) and records[start][0] > records[start - 1][0] + 1
+    if is_parted and records[start - 1][0] == records[start - 2][0] + 1:
+        _logger.warning(
+            "%r and what follows is left out as a footnote", max(records[start][1])[:40]
+        )
+        return records[:start]
+    return records
 
 
 def _find_header(text: str, dialect: Dialect, score: Score) -> tuple[str, int]:

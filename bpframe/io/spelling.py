@@ -16,7 +16,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _AFFIXES = re.compile(
     r"(?P<sign>[-+(]?) ?(?P<before>[^-+(\d.,]*)(?P<inner>[-+(]?) ?"
-    r"(?P<number>[.,]?\d(?:[\d.,' /]*\d)?\.?(?:[eE][-+]?\d+)?|-)(?:[.,]--?)?(?P<close>\)?)"
+    r"(?P<number>[.,]?\d(?:[\d.,' /]*\d)?(?:\.(?!-))?(?:[eE][-+]?\d+)?|-)(?:[.,]--?)?(?P<close>\)?)"
     r"(?P<after>[^()]*)(?P<end>\)?)"
 )
 _FRACTION = re.compile(r"(-?)(?:(\d{1,9}) )?(\d\d?)/(2|4|8|16|32|64)")
@@ -119,8 +119,8 @@ def name_finder(names: Iterable[str]) -> Callable[[str], int | None]:
 
     def find(cell: str) -> int | None:
         name = clean_name(from_text(cell))
-        if name in exact:
-            return exact[name]
+        if (found := exact.get(name, exact.get(cell))) is not None:
+            return found
         found = by_key(name_key).get(name_key(name))
         return by_key(_rough_key).get(_rough_key(name)) if found is None else found
 

@@ -95,10 +95,10 @@ class Table:
             cell = self.cells(field)[row]
             self.fail(f"{cell[:40]!r} {cause}" if cell else "the cell is empty", int(row), field)
 
-    def labels(self, field: str) -> list[str]:
-        """A column of names, which may repeat."""
+    def labels(self, field: str, *, optional: bool = False) -> list[str]:
+        """A column of names, which may repeat, and if `optional` be empty."""
         labels = [clean_name(from_text(cell)) for cell in self.cells(field)]
-        self.refuse(field, [not label for label in labels], "is no name")
+        self.refuse(field, [not (label or optional) for label in labels], "is no name")
         return labels
 
     def names(self, field: str = "name") -> list[str] | None:

@@ -14,6 +14,7 @@ import numpy as np
 from bpframe.io.overview import printable
 from bpframe.io.text import FilePath, replacing
 from bpframe.model.errors import InputError
+from bpframe.plots.fonts import add_fallback_fonts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,6 +46,7 @@ def canvas(path: FilePath | None, axes: Axes | None) -> Iterator[tuple[Figure, A
         axes.spines[["top", "right"]].set_visible(False)
     figure = axes.figure.figure
     yield figure, axes
+    add_fallback_fonts(figure)
     if path is not None:
         with replacing(path) as temporary, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")

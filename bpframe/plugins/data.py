@@ -47,6 +47,10 @@ class Data(Generic[T]):
     def __get__(self, instance: object, owner: type) -> T:
         return cast(T, self if instance is None else self.default)  # until it has a value
 
+    def checked(self, name: str, value: Any) -> T:
+        """A value under these rules, apart from any instance."""
+        return self.check(name, value, self.axes)
+
     def or_none(self) -> Data[T | None]:
         """The same, but optional and None where it is not given."""
 
@@ -77,6 +81,8 @@ class Data(Generic[T]):
             array = fields.floats(name, value, shape)
             finite = np.where(array == np.inf, 0, array) if field.infinite else array
             (fields.check_costs if field.signed else fields.check_amounts)(name, finite)
+            if field.whole:
+                fields.refuse(name, array, finite % 1 != 0, "but must be a whole number")
             return array
 
         default = REQUIRED if fill is None else None

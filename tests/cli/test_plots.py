@@ -5,7 +5,7 @@ from support.files import LAYOUTS, STORED, stored
 from bpframe.cli import main
 from bpframe.model.result import Result, Statistics, Status, TreeNode
 from bpframe.plots import plot_bounds, plot_tree
-from bpframe.problems import location
+from bpframe.problems import location, strip
 
 pytest.importorskip("matplotlib")
 
@@ -51,3 +51,17 @@ def test_a_result_with_nothing_to_show():
     result = Result(Status.INFEASIBLE)
     assert plot_bounds(result).axes[0].get_title() == "Infeasible"
     assert plot_tree(result).axes[0].get_title() == "No tree was recorded"
+
+
+def test_a_name_that_no_font_has_says_what_to_install(tmp_path, caplog, monkeypatch):
+    instance = strip.StripInstance([9], [9], 9, item_names=["北 ж"])
+    monkeypatch.setattr("bpframe.plots.fonts._installed_fonts", list)
+    instance.plot(strip.StripSolution([0]), tmp_path / "a.png")
+    assert "no installed font has 北, " in caplog.text
+    assert "install Noto Sans CJK" in caplog.text
+
+
+def test_another_font_stands_in_for_a_missing_letter(tmp_path, caplog):
+    instance = strip.StripInstance([9], [9], 9, item_names=["\u210a"])  # in Matplotlib's STIX
+    (text,) = instance.plot(strip.StripSolution([0]), tmp_path / "a.png").axes[0].texts
+    assert (len(text.get_fontfamily()), caplog.text) == (2, "")

@@ -10,12 +10,13 @@ import pytest
 from support.files import DATA, LAYOUTS, PACKAGES, STORED, saved, stored
 
 from bpframe.model.errors import InputError
-from bpframe.problems import gap, location, mgap, openend, strip
+from bpframe.problems import cutting, gap, location, mgap, openend, strip
 
 ROUNDS = int(os.environ.get("BPFRAME_FUZZ_ROUNDS", "100"))
 SCRAPS = [
     *b"0 1 2 -1 0.5 1e308 -1e308 1e-320 1e999 nan inf 99999999999999999999 1,234 1.234".split(),
     *b'null true "a" [] {} [[1]] [null] , ; " # x capacity name \xff \xef\xbb\xbf \0 \x1a'.split(),
+    *b"- (1) $- Total 1/2 kg (t) k\xe2\x82\xac 5.000 0.33333333333333337".split(),
     *(b"", b" ", b"\n", b"\t", b"9" * 400),
 ]
 TABLES = {
@@ -41,6 +42,14 @@ TABLES = {
     "tasks": ("task,agent,cost,weight,capacity\na,X,1,2,3\nb,X,4,5,3", gap.read),
     "levels": ("task,agent,level,cost,weight,capacity\na,X,0,1,2,3\na,X,1,4,5,3", mgap.read),
     "rectangles": ("name,width,height,copies,strip width\na,1,2,3,9\nb,4,5,6,9", strip.read),
+    "pieces": (
+        "name,length (mm),qty,stock length\na,1,2,9\nb,4,5,9\nc,2,1,9\nd,3,1,9",
+        cutting.read,
+    ),
+    "stock": (
+        "name,length (m),cost,supply\na,1,$2,3\nb,4,$5,",
+        lambda path: cutting.read({"length (cm)": [50]}, stock=path),
+    ),
     "items": ("name,weight,priority,capacity\na,1,2,3\nb,4,5,3", openend.read),
 }
 

@@ -10,6 +10,10 @@ from bpframe.heuristics.local_search._regret cimport place_by_regret
 from bpframe.heuristics.local_search._state cimport Agent, Item, Option
 from bpframe.model._deadline cimport Deadline
 
+from bpframe.model import numerics
+
+# As shares of an item's cost: the least scale of differences, and the least gain of a move.
+cdef double LEAST_SPREAD = 1000 * numerics.NEGLIGIBLE, LEAST_GAIN = numerics.NEGLIGIBLE / 10
 cdef double POLL_INTERVAL = 2e6
 cdef double LEAST_PENALTY = 0.01, GREATEST_PENALTY = 1e6  # in penalty units
 cdef double UPHILL_RATE = 0.015
@@ -98,10 +102,10 @@ cdef class TabuSearch(ChainSearch):
                 spread += options[min(count - 1, 2)].reduced - options[0].reduced
                 size += fabs(options[0].reduced) + fabs(options[0].cost)
                 weight += options[0].weight
-        spread = max(spread, 1e-6 * size) if spread + size > 0 else 1
+        spread = max(spread, LEAST_SPREAD * size) if spread + size > 0 else 1
         self.cost_unit = spread / max(self.item_count, 1)
         self.penalty_unit = spread / max(weight, 1)
-        self.tolerance = 1e-10 * (size + spread) / max(self.item_count, 1)
+        self.tolerance = LEAST_GAIN * (size + spread) / max(self.item_count, 1)
         self.temperature = 0.05 * self.cost_unit
 
     cdef void begin_cycle(self, Py_ssize_t cycle) noexcept nogil:

@@ -21,7 +21,9 @@ from bpframe.problems.packing.items import Items
 
 #: How far the values that ascent estimates may be from a whole number that they stand for.
 ESTIMATE_ERROR = 0.1
-TIER_CANDIDATES, LEAST_SLACK, PROOF_GAP = 8, 0.1, 1e-4
+TIER_CANDIDATES, LEAST_SLACK = 8, 0.1
+#: Within this relative gap, a node is worth strong branching. No proof depends on it.
+PROOF_GAP = 0.0001
 
 Children = list[Sequence[Decision]]
 

@@ -1,0 +1,52 @@
+"""Cutting stock as a master over patterns (Gilmore and Gomory, 1961).
+
+    min  sum_sk c_s z_sk
+    s.t. sum_sk a_isk z_sk >= d_i    for each size i     (dual u_i)
+         sum_k z_sk <= supply_s      for each stock s    (dual v_s)
+
+Pattern k of stock s has the reduced cost c_s - sum_i u_i a_isk - v_s: a bounded knapsack.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+
+from bpframe import Block, Column, KnapsackPricer, Problem, Row, Selection
+from bpframe.plugins import cost_step
+from bpframe.problems.cutting.data import CuttingData
+from bpframe.problems.cutting.solution import CuttingSolution
+
+
+class CuttingProblem(Problem[CuttingSolution]):
+    """A row for each size, and a block for each stock."""
+
+    def __init__(self, instance: CuttingData) -> None:
+        self.instance, demands, costs = instance, instance.demands(), instance.bar_costs
+        supplies = instance.supplies.tolist()
+        super().__init__(
+            [Row.at_least(demand) for demand in demands],
+            KnapsackPricer(instance.sizes, instance.rooms, setup_costs=costs, copies=demands),
+            [Block(0, int(supply) if supply < math.inf else supply) for supply in supplies],
+            cost_step=cost_step(costs),
+        )
+
+    def decode(self, selection: Selection) -> CuttingSolution:
+        return self.instance.plan(
+            (
+                each.block,
+                int(count),
+                dict(zip(each.rows.tolist(), map(int, each.coefficients), strict=True)),
+            )
+            for each, count in selection.counts.items()
+        )
+
+    def encode(self, solution: CuttingSolution) -> Selection:
+        # Dealing the pieces out again drops any surplus, which no column of the pricer holds.
+        instance, counts = self.instance, Counter[Column]()
+        for stock, count, copies in instance.bars(instance.plan(instance.bars(solution))):
+            counts[Column(instance.bar_costs[stock], copies, block=stock)] += count
+        return Selection(counts)
+
+    def evaluate(self, solution: CuttingSolution) -> float:
+        return self.instance.evaluate(solution)

@@ -1,0 +1,55 @@
+"""A cutting plan."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, cast
+
+from bpframe import InvalidSolutionError
+
+
+@dataclass(frozen=True, order=True, init=False)
+class Pattern:
+    """`count` bars of one `stock`, each cut into `pieces`: pairs of a piece and its copies."""
+
+    stock: int
+    count: int
+    pieces: tuple[tuple[int, int], ...]
+
+    def __init__(
+        self, stock: int, count: int, pieces: Mapping[int, int] | Iterable[tuple[int, int]]
+    ) -> None:
+        copies = Counter[int]()
+        try:
+            for piece, number in pieces.items() if isinstance(pieces, Mapping) else pieces:
+                copies[_whole(piece)] += _whole(number)
+        except InvalidSolutionError:
+            raise
+        except (TypeError, ValueError):
+            raise InvalidSolutionError("pieces must be pairs of a piece and its copies") from None
+        vars(self).update(
+            stock=_whole(stock), count=_whole(count), pieces=tuple(sorted((+copies).items()))
+        )
+
+
+@dataclass(frozen=True, init=False)
+class CuttingSolution:
+    """The patterns in use, each once: by stock, and the most used first."""
+
+    patterns: tuple[Pattern, ...]
+
+    def __init__(self, patterns: Iterable[Pattern]) -> None:
+        counts = Counter[tuple[int, tuple[tuple[int, int], ...]]]()
+        for each in patterns:
+            counts[each.stock, each.pieces] += each.count
+        merged = (Pattern(stock, count, pieces) for (stock, pieces), count in (+counts).items())
+        vars(self)["patterns"] = tuple(sorted(merged, key=lambda p: (p.stock, -p.count, p.pieces)))
+
+
+def _whole(value: Any) -> int:
+    if isinstance(value, Real) and not value < 0 and value < 2**63 and not value % 1:
+        return int(cast(int, value))
+    raise InvalidSolutionError(f"a pattern holds whole numbers from 0 up, not {value!r:.40}")
