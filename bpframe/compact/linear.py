@@ -10,6 +10,7 @@ from bpframe.compact.subproblem import LpSolution
 from bpframe.model import numerics
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Flags, Floats
+from bpframe.model.highs import run_highs
 
 
 class LinearProgram:
@@ -80,7 +81,7 @@ class LinearProgram:
         """The optimum, or None if HiGHS finds none. That proves nothing."""
         highs = self._highs
         highs.setOptionValue("time_limit", highs.getRunTime() + self._deadline.remaining)
-        highs.run()
+        run_highs(highs)
         highs.setOptionValue("solver", "simplex")
         check_time(self._deadline)
         if highs.getModelStatus() != self._optimal:
