@@ -12,8 +12,8 @@ from bpframe.branching.subset import SubsetBranching
 from bpframe.branching.ternary import TernaryBranching
 from bpframe.branching.variables import SumBranching
 from bpframe.column_generation import ColumnGeneration
+from bpframe.decomposition.decompose import decompose
 from bpframe.decomposition.model_problem import MipSolution
-from bpframe.decomposition.problem import decompose
 from bpframe.heuristics.diving import Diving
 from bpframe.heuristics.restricted_mip import RestrictedMip
 from bpframe.io.plugin import Flag, Plugin

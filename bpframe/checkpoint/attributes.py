@@ -5,19 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from bpframe.checkpoint.classes import attributes, is_ours
+from bpframe.checkpoint.released_mips import released_attributes
 
 #: Digests of format 1 cover exactly these attributes of classes that users do not extend. A class
 #: that drops one must offer it as a property, or the files of that format stop resuming.
 FORMAT_1_ATTRIBUTES = {
-    "ColumnMap": "constant costs entries integer names positions rows variables",
-    "Family": "columns members model",
-    "KnapsackBlock": "_build _knapsack _limiting _working columns",
-    "LinearModel": "constant maximize rows variables",
-    "LinearPricer": "blocks",
-    "MipBlock": "_build _working columns",
-    "MipPricer": "blocks enforces",
-    "Structure": "entries families free model origins rows variables",
-    "_Snapshot": "_model",
     "GapInstance": "agent_names allowed capacities costs integer_capacities integer_weights "
     "maximize task_names weights",
     "MgapInstance": "agent_names allowed capacities costs integer_capacities integer_weights "
@@ -41,6 +33,8 @@ def telling_attributes(value: object, version: int) -> dict[str, Any]:
     if version == 1 and is_ours(kind.__module__) and kind.__name__ in FORMAT_1_ATTRIBUTES:
         names = FORMAT_1_ATTRIBUTES[kind.__name__].split()
         return {name: getattr(value, name, None) for name in names}
+    if version == 1 and is_ours(kind.__module__) and (found := released_attributes(value)):
+        return found
     always = FORMAT_1_DEFAULTS if version == 1 else ()
     return {
         name: each

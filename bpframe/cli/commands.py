@@ -27,6 +27,11 @@ COMMANDS = {
         "PROBLEM FILE OUTPUT",
         "{problem} {input} instance.json",
     ),
+    "detect": Command(
+        "Find the blocks of a MIP, and write or draw them.",
+        "MODEL",
+        "model.lp --output model.dec --plot blocks.png",
+    ),
     "generate": Command(
         "Write a random instance. One seed gives one instance.",
         "PROBLEM",

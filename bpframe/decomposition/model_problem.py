@@ -2,16 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from bpframe.decomposition.auto.methods import Entrant, solve_model
+from bpframe.decomposition.general.ordering import Ordering
+from bpframe.decomposition.layout import Layout
+from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
-from bpframe.model.errors import InvalidSolutionError
+from bpframe.model.errors import InputError, InvalidSolutionError
+from bpframe.model.options import Options
 from bpframe.model.problem import Problem
-from bpframe.model.scaling import cost_step
-from bpframe.pricers.mip.linear_model import LinearModel
+from bpframe.model.result import Result
+
+#: A problem in which the user has replaced one of these is no longer the model alone.
+PARTS = (
+    *("rows", "blocks", "variables", "block_sums", "allowed", "pricer"),
+    *("branching", "heuristics", "separators", "bound", "master"),
+)
 
 
 class MipSolution(dict[str, float]):
@@ -21,30 +32,92 @@ class MipSolution(dict[str, float]):
         return super().__getitem__(getattr(variable, "name", variable))
 
 
+@dataclass
+class Source:
+    """Where a problem comes from.
+
+    Attributes
+    ----------
+    layout, orderings
+        The whole model with its blocks, and the orders whose rows the problem leaves out.
+    is_given, is_promising
+        Whether the user named the blocks, and whether they are worth a probe.
+    as_stated
+        Builds the problem with every row and no compiled form, which a checkpoint may be of.
+    """
+
+    layout: Layout
+    orderings: Sequence[Ordering] = ()
+    is_given: bool = True
+    is_promising: bool = True
+    as_stated: Callable[[Layout], ModelProblem] | None = None
+
+
 class ModelProblem(Problem[MipSolution]):
     """Takes its sense, step and scale from a model, and checks solutions on that model."""
 
-    def __init__(self, model: LinearModel, *arguments: Any, **parts: Any) -> None:
-        self.model = model
-        costs = [each.cost for each in model.variables if each.cost]
-        is_stepped = all(each.integer for each in model.variables if each.cost)
-        parts["cost_step"] = cost_step(costs, [model.constant]) if is_stepped else 0.0
+    is_compiled = False
+
+    def __init__(self, source: Source, *arguments: Any, **parts: Any) -> None:
+        self._source, self.model = source, source.layout.model
+        self._names = [variable.name for variable in self.model.variables]
+        sizes = np.sort(np.abs(self.model.arrays.costs))
+        sizes = sizes[sizes > 0]
         # The median, since a penalty says nothing of the costs that matter.
-        parts["scale"] = float(np.sort(np.abs(costs))[(len(costs) - 1) // 2]) if costs else None
-        super().__init__(*arguments, maximize=model.maximize, **parts)
+        parts["scale"] = float(sizes[(len(sizes) - 1) // 2]) if len(sizes) else None
+        parts["cost_step"] = self.model.objective_step
+        super().__init__(*arguments, maximize=self.model.maximize, **parts)
+        self._own_parts = [getattr(self, name) for name in PARTS]
+
+    @property
+    def fingerprint(self) -> Any:
+        """What ties a checkpoint to this problem."""
+        own = self.model, self._source.layout.rows, self.is_compiled, len(self._source.orderings)
+        return vars(self).get("fingerprint", own)
+
+    @fingerprint.setter
+    def fingerprint(self, data: Any) -> None:
+        vars(self)["fingerprint"] = data
+
+    def pricers(self) -> list[tuple[str, int]]:
+        """For each kind of block, a few words on what prices it, and how many there are."""
+        raise NotImplementedError
 
     def evaluate(self, solution: MipSolution) -> float:
         return self.model.evaluate(self.values(solution))
 
     def named(self, values: Floats) -> MipSolution:
-        """The solution whose values come first in an array."""
-        names = [variable.name for variable in self.model.variables]
-        return MipSolution(zip(names, values.tolist(), strict=False))
+        """The solution whose values come first in an array, with its identical blocks in order."""
+        for ordering in self._source.orderings:
+            ordering.restore(values)
+        return MipSolution(zip(self._names, values.tolist(), strict=False))
 
-    def values(self, solution: Mapping[str, float]) -> list[float]:
+    def values(self, solution: Mapping[str, float]) -> Floats:
         """A solution's values in the model's order; 0 for a variable that it leaves out."""
         if not isinstance(solution, Mapping):
             raise InvalidSolutionError("expected a mapping from the variables' names to values")
-        if unknown := set(solution).difference(each.name for each in self.model.variables):
+        if list(solution) == self._names:
+            return np.array(list(solution.values()), float)
+        if unknown := set(solution).difference(self._names):
             raise InvalidSolutionError(f"the model has no variable {min(map(str, unknown))}")
-        return [float(solution.get(variable.name, 0.0)) for variable in self.model.variables]
+        return np.array([solution.get(name, 0.0) for name in self._names], float)
+
+    def _start_from(self, duals: Floats) -> None:
+        """Take note of the duals of the model's own LP."""
+
+    def _solve(self, options: Options, deadline: Deadline) -> Result[MipSolution]:
+        """Run any method. `solve` hands over to this."""
+        source, pairs = self._source, zip(PARTS, self._own_parts, strict=True)
+        entrant = Entrant(
+            *(self, self.model, self.named, self.values, self._start_from),
+            is_compiled=self.is_compiled,
+            is_given=source.is_given,
+            is_promising=source.is_promising and bool(self.blocks),
+            is_changed=any(getattr(self, name) is not part for name, part in pairs),
+        )
+        try:
+            return solve_model(entrant, options, deadline)
+        except InputError as error:
+            if source.as_stated is None or "belongs to another instance" not in str(error):
+                raise
+        return source.as_stated(source.layout)._solve(options, deadline)

@@ -2,56 +2,43 @@
 
 from __future__ import annotations
 
-import os
-import tempfile
 from fnmatch import fnmatchcase
-from pathlib import Path
 from typing import Any
 
+from bpframe.decomposition.decompose import decompose
+from bpframe.decomposition.files.blocks import block_file_beside
+from bpframe.decomposition.files.models import read_model
+from bpframe.decomposition.files.sol import read_sol, write_sol
 from bpframe.decomposition.model_problem import MipSolution
-from bpframe.decomposition.problem import decompose
 from bpframe.io.plugin import Flag, Plugin
 from bpframe.model.errors import InputError
 from bpframe.model.problem import Problem
-from bpframe.model.scip import quiet_model
 
 SHOWN_VALUES = 20
 
 
-def read(path: str, dec: str | None = None, master: str | None = None) -> Problem[MipSolution]:
+def read(
+    path: str, dec: str | None = None, master: str | None = None, detect: bool = False
+) -> Problem[MipSolution]:
     """Read a model in any of SCIP's formats, and decompose it."""
-    if dec is not None and master is not None:
-        raise InputError("give --dec or --master, not both")
-    model = _read_model(path)
+    if (dec is not None) + (master is not None) + detect > 1:
+        raise InputError("give only one of --dec, --master and --detect")
+    model = read_model(path)
     if master is not None:
         linking = [each for each in model.getConss() if fnmatchcase(each.name, master)]
         if not linking:
             raise InputError(f"no constraint's name matches --master {master}")
         return decompose(model, master=linking)
-    if dec is None and not Path(path).with_suffix(".dec").is_file():
-        raise InputError("say how to decompose it, with --dec FILE or --master PATTERN")
-    return decompose(model, dec=dec or Path(path).with_suffix(".dec"))
+    return decompose(model, dec=None if detect else dec or block_file_beside(path))
 
 
-def _read_model(path: str) -> Any:
-    Path(path).open("rb").close()  # the system says best why a file cannot be read
-    model = quiet_model()
-    with tempfile.TemporaryFile() as messages:
-        # SCIP writes its errors to the descriptor, and `redirectOutput` would outlast the model.
-        saved = os.dup(2)
-        os.dup2(messages.fileno(), 2)
-        try:
-            model.readProblem(path)
-        except Exception as error:  # PySCIPOpt raises plain ones
-            messages.seek(0)
-            cause = messages.readline().decode(errors="replace").rpartition("ERROR: ")[2].strip()
-            raise InputError(f"SCIP cannot read it as a model: {cause or error}") from None
-        finally:
-            os.dup2(saved, 2)
-            os.close(saved)
-    if not model.getNVars():
-        raise InputError("it holds no variables")
-    return model
+def _write_sol(problem: Problem[MipSolution], solution: MipSolution, path: str) -> None:
+    write_sol(path, solution, problem.evaluate(solution))
+
+
+def _read_sol(problem: object, path: str) -> tuple[MipSolution, float | None]:
+    values, objective = read_sol(path)
+    return MipSolution(values), objective
 
 
 def _nonzero(problem: object, solution: MipSolution) -> dict[str, float]:
@@ -85,13 +72,17 @@ def _describe(problem: object, solution: MipSolution) -> str:
 MIP = Plugin(
     read,
     summary="any MIP in an LP or MPS file; its blocks are found or given",
-    example="model.lp --dec model.dec",
+    example="model.mps.gz",
     flags=[
-        Flag("--dec", metavar="FILE", help="the blocks; by default the .dec file beside the model"),
+        Flag(
+            "--dec", metavar="FILE", help="a .dec, .blk or .block file; by default the model's own"
+        ),
         Flag("--master", metavar="PATTERN", help="or the master's constraints, such as 'link_*'"),
+        Flag("--detect", action="store_true", help="or find the blocks, whatever lies beside it"),
     ],
     to_json=_to_json,
     from_json=_from_json,
     to_table=_to_table,
     describe=_describe,
+    solution_formats={".sol": (_write_sol, _read_sol)},
 )

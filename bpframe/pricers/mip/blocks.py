@@ -48,6 +48,18 @@ class LinearBlock(MipBlock):
         super().__init__(columns)
         self.model = model
 
+    @property
+    def fingerprint(self) -> object:
+        """What ties a checkpoint to this block."""
+        return self.columns, self.model
+
+    @property
+    def solver_name(self) -> str:
+        """What solves it, in a few words."""
+        names = {PointTable: "table of solutions", DenseSolver: "compiled branch and bound"}
+        fallback = "SCIP" if self.model.arrays.integer.any() else "LP"
+        return names.get(type(self._solvers[0]), fallback)
+
     def solvers(self) -> Iterator[BlockSolver | None]:
         """Those that are safe to ask even where the block has a ray; None if one does not fit."""
         table = PointTable.of(self.model)

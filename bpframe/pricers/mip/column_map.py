@@ -49,7 +49,7 @@ class ColumnMap:
         payload = dict(zip(self.names, values.tolist(), strict=True))
         if ray:
             entries = dict(zip(rows.tolist(), totals[rows].tolist(), strict=True))
-            return Column(cost, entries, block=block, payload=payload, ray=True)  # type: ignore[call-arg]
+            return Column(cost, entries, block=block, payload=payload, ray=True)
         column = Column._trusted(cost, rows.astype(np.int32), totals[rows], block, payload)
         nonzero = np.flatnonzero(self.integer & (values != 0)).tolist()
         names = [self.names[index] for index in nonzero]

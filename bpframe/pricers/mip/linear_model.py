@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
@@ -14,6 +14,7 @@ import numpy as np
 from bpframe.model import numerics
 from bpframe.model.arrays import Flags, Floats, Integers
 from bpframe.model.errors import InvalidSolutionError
+from bpframe.model.scaling import cost_step
 
 #: Bounds are passed along a chain of at most so many rows.
 MOST_PROPAGATIONS = 200
@@ -56,6 +57,11 @@ class Arrays(NamedTuple):
         """The sum, in each row, of a value given for each entry."""
         return np.bincount(self.rows, values, len(self.row_lower)).astype(float, copy=False)
 
+    def one_sided(self) -> tuple[Floats, Floats]:
+        """Signs and sides with which a row of one side reads `sign * activity <= side`."""
+        is_upper = np.isfinite(self.row_upper)
+        return np.where(is_upper, 1.0, -1.0), np.where(is_upper, self.row_upper, -self.row_lower)
+
     def least(self, values: Floats, empty: float = 1.0) -> Floats:
         """The least, in each row, of a value given for each entry."""
         filled = self.starts[:-1] < self.starts[1:]
@@ -72,6 +78,8 @@ class LinearModel:
     rows: list[LinearRow]
     maximize: bool = False
     constant: float = 0.0
+    #: The positions of the variables in the order in which they were created, which steers SCIP.
+    creation: Sequence[int] | None = field(default=None, repr=False)
 
     @cached_property
     def arrays(self) -> Arrays:
@@ -86,6 +94,24 @@ class LinearModel:
             np.fromiter(chain.from_iterable(row.terms for row in self.rows), np.int64),
             np.fromiter(chain.from_iterable(row.terms.values() for row in self.rows), float),
         )
+
+    @cached_property
+    def objective_step(self) -> float:
+        """A number of which every solution's objective is a multiple, or 0."""
+        costs = self.arrays.costs
+        return 0.0 if costs[~self.arrays.integer].any() else cost_step(costs, [self.constant])
+
+    @cached_property
+    def smallest_cost(self) -> float:
+        """The least size of a cost that is not zero; 1 if there is none."""
+        sizes = np.abs(self.arrays.costs[self.arrays.costs != 0])
+        return float(sizes.min()) if len(sizes) else 1.0
+
+    @property
+    def cost_spread(self) -> float:
+        """The largest cost, in units of the least difference that counts."""
+        largest = float(np.abs(self.arrays.costs).max(initial=0))
+        return largest / (self.objective_step or self.smallest_cost)
 
     @cached_property
     def row_units(self) -> Floats:

@@ -10,14 +10,17 @@ import numpy as np
 
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
+from bpframe.model.context import Run
 from bpframe.model.decisions import Decision, VariablePattern, VariableSum
 from bpframe.model.errors import InputError
 from bpframe.model.numerics import SUM_ERROR
+from bpframe.model.parts import BranchingRule
 from bpframe.model.pricer import Pricer
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.pricers.mip.blocks import MipBlock
 from bpframe.pricers.mip.column_map import ColumnMap
 from bpframe.pricers.mip.task import Pattern, Task
+from bpframe.pricers.mip.traces import TraceBranching, VariableLimit
 
 #: The work of making a column, in rough nanoseconds.
 COLUMN_WORK = 5e4
@@ -26,7 +29,10 @@ COLUMN_WORK = 5e4
 class LinearPricer(Pricer):
     """Turns the duals into a profit for each variable, and lets each block maximise it."""
 
-    enforces: tuple[type[Decision], ...] = (VariableSum, VariablePattern)
+    enforces: tuple[type[Decision], ...] = (VariableSum, VariablePattern, VariableLimit)
+
+    #: The duals to start from, where some are known.
+    guess: Floats | None = None
 
     def __init__(self, blocks: Sequence[MipBlock]) -> None:
         self.blocks = blocks
@@ -51,6 +57,12 @@ class LinearPricer(Pricer):
             found += [columns.column(index, values) for values in answer.points]
             found += [columns.column(index, values, ray=True) for values in answer.rays]
         return Priced(found, bounds, work + COLUMN_WORK * len(found))
+
+    def default_rules(self, run: Run) -> Sequence[BranchingRule]:
+        return [TraceBranching()]
+
+    def initial_duals(self, maximize: bool) -> Floats | None:
+        return self.guess
 
     def blend(self, columns: Sequence[Column], shares: Floats) -> Column | None:
         block = self.blocks[columns[0].block]

@@ -10,6 +10,7 @@ import numpy as np
 from bpframe.model import numerics
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
+from bpframe.model.highs import run_highs
 from bpframe.pricers.mip.column_map import net_sums
 from bpframe.pricers.mip.linear_model import LinearModel
 from bpframe.pricers.mip.task import Answer, Task
@@ -53,7 +54,7 @@ class LinearRelaxation:
         unit = float(numerics.power_of_two(np.sqrt(sizes.min() * sizes.max()))) if len(sizes) else 1
         highs.changeColsCost(len(profits), np.arange(len(profits), dtype=np.int32), -profits / unit)
         highs.setOptionValue("time_limit", highs.getRunTime() + deadline.remaining)
-        highs.run()
+        run_highs(highs)
         if highs.getModelStatus() != self._optimal:
             return None
         solution, data = highs.getSolution(), self._model.arrays
@@ -73,6 +74,18 @@ class LinearRelaxation:
         )
         reach = np.where(reduced > 0, upper, np.where(reduced < 0, lower, 0.0))
         return float(duals @ sides + reduced @ reach)
+
+
+def completed(model: LinearModel, values: Floats, deadline: Deadline) -> Floats | None:
+    """A solver's point as a solution: rounded and, if that breaks a row, with its LP redone."""
+    values = model.tidied(values)
+    if model.broken_rows(values).any() and not model.arrays.integer.all():
+        pairs = zip(model.variables, values.tolist(), strict=True)
+        fixed = [each._replace(lower=x, upper=x) if each.integer else each for each, x in pairs]
+        profits = model.arrays.costs * (1.0 if model.maximize else -1.0)
+        if optimum := LinearRelaxation(LinearModel(fixed, model.rows)).maximize(profits, deadline):
+            values = model.tidied(optimum.values)
+    return None if model.broken_rows(values).any() else values
 
 
 class LpSolver:

@@ -14,7 +14,7 @@ from bpframe.model.errors import InputError
 from bpframe.model.scaling import cost_step
 from bpframe.model.scip import WIDE_RANGE, optimize, resolve_costs
 from bpframe.pricers.mip.task import MOST_POINTS, Answer, Restrictions, Task
-from bpframe.pricers.mip.translation import add_row
+from bpframe.pricers.mip.translation import add_row, set_objective
 
 #: The largest profit as SCIP sees it lies between these, so that its tolerances follow the data.
 LEAST_SIZE, GREATEST_SIZE = 1e4, 1e11
@@ -88,8 +88,7 @@ class ScipSolver:
 
     def _prepare(self, task: Task) -> float:
         """Load the restrictions and the objective, and return the factor on the latter."""
-        from pyscipopt import SCIP_PARAMSETTING, Expr
-        from pyscipopt.scip import Term
+        from pyscipopt import SCIP_PARAMSETTING
 
         if (restrictions := task.restrictions()) != self._restrictions:
             self._rebuild(restrictions, task)
@@ -104,8 +103,7 @@ class ScipSolver:
             model.setParams(SETTINGS)
         resolve_costs(model, spread)
         factor = min(max(spread / 10, LEAST_SIZE), GREATEST_SIZE) / largest
-        terms = zip(self._variables, (factor * gains).tolist(), strict=False)
-        model.setObjective(Expr({Term(each): gain for each, gain in terms if gain}), "maximize")
+        set_objective(model, self._variables, factor * gains, maximize=True)
         return factor
 
     def _rebuild(self, restrictions: Restrictions, task: Task) -> None:

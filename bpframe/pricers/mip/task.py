@@ -11,6 +11,7 @@ from bpframe.model.arrays import Floats
 from bpframe.model.request import PricingRequest
 from bpframe.pricers.mip.column_map import ColumnMap
 from bpframe.pricers.mip.linear_model import LinearRow
+from bpframe.pricers.mip.traces import VariableLimit
 
 #: A bonus, and the variables with their thresholds that earn it.
 Pattern = tuple[float, list[tuple[int, int]]]
@@ -64,6 +65,10 @@ class Task(NamedTuple):
                 for at, entry in terms(second).items():
                     total[at] = total.get(at, 0.0) + sign * entry
                 rows.append(LinearRow("", 0, upper, {at: v for at, v in total.items() if v}))
+        for each in request.decisions(VariableLimit):
+            if each.block == self.block:
+                place = self.columns.positions[each.name]
+                rows.append(LinearRow("", each.lower, each.upper, {place: 1.0}))
         size, implications = len(self.profits), []
         count = size + len(self.patterns)
         for flag, (bonus, entries) in enumerate(self.patterns, size):

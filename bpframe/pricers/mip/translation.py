@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 from bpframe.model import numerics
+from bpframe.model.arrays import Floats
 from bpframe.model.errors import InputError
 from bpframe.model.scip import quiet_model
 from bpframe.pricers.mip.linear_model import LinearModel, LinearRow, LinearVariable
@@ -73,13 +73,14 @@ def from_scip(model: Any) -> LinearModel:
         [_row(model, each, positions) for each in model.getConss(transformed=False)],
         model.getObjectiveSense() == "maximize",
         model.getObjoffset(),
+        np.argsort([variable.getIndex() for variable in model.getVars()]).tolist(),
     )
 
 
-def to_scip(linear: LinearModel, order: Iterable[int] | None = None) -> tuple[Any, list[Any]]:
-    """A quiet model without the objective, and its variables, which it creates in this order."""
+def to_scip(linear: LinearModel) -> tuple[Any, list[Any]]:
+    """A quiet model without the objective, and its variables."""
     model, variables = quiet_model(), [None] * len(linear.variables)
-    for at in range(len(variables)) if order is None else order:
+    for at in linear.creation or range(len(variables)):
         name, _, lower, upper, integer = linear.variables[at]
         kind = "C" if not integer else "B" if (lower, upper) == (0, 1) else "I"
         variables[at] = model.addVar(name, kind, lower, upper)
@@ -88,6 +89,17 @@ def to_scip(linear: LinearModel, order: Iterable[int] | None = None) -> tuple[An
     for row, unit in zip(linear.rows, units.tolist(), strict=True):
         add_row(model, variables, row, unit)
     return model, variables
+
+
+def set_objective(model: Any, variables: list[Any], costs: Floats, maximize: bool) -> None:
+    """Replace the objective of a SCIP model. Variables past the last cost get none."""
+    from pyscipopt import Expr
+    from pyscipopt.scip import Term
+
+    terms = {
+        Term(each): cost for each, cost in zip(variables, costs.tolist(), strict=False) if cost
+    }
+    model.setObjective(Expr(terms), "maximize" if maximize else "minimize")
 
 
 def add_row(model: Any, variables: list[Any], row: LinearRow, unit: float = 1.0) -> None:

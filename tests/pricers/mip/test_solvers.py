@@ -28,6 +28,7 @@ def task_of(model, profits, patterns=(), apart=()):
     request = SimpleNamespace(
         allowed=np.ones((1, count), bool),
         together=[],
+        decisions=lambda kind: [],
         apart=list(apart),
         deadline=Deadline(),
         cost_weight=1.0,

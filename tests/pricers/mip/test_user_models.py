@@ -7,6 +7,7 @@ import signal
 import pyscipopt
 import pytest
 from support.listed import assert_solved
+from support.packing_models import fewest_rolls
 
 import bpframe as bp
 from bpframe.model._deadline import Deadline
@@ -85,3 +86,37 @@ def test_ctrl_c_inside_scip_reaches_python_and_prints_nothing(capfd):
     with pytest.raises(KeyboardInterrupt):
         optimize(model, Deadline(), lambda _: os.kill(os.getpid(), signal.SIGINT) or sum(range(9)))
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(("demands", "kind"), [([1] * 6, "B"), ([2, 3, 1, 2], "I")])
+def test_a_mip_pricer_needs_no_algorithm(demands, kind):
+    weights, model = [49, 41, 34, 33, 29, 26][: len(demands)], quiet_model()
+    amounts = [model.addVar(vtype=kind, ub=demand) for demand in demands]
+    model.addCons(sum(w * x for w, x in zip(weights, amounts, strict=True)) <= 90)
+    model.addObjoffset(1)
+    pricer = pickle.loads(pickle.dumps(bp.MipPricer(model, amounts)))
+    assert (bp.Together in pricer.enforces) == (kind == "B")
+    problem = bp.Problem([bp.Row.equal(d) for d in demands], pricer, cost_step=1, heuristics=[])
+    assert_solved(bp.solve(problem, check=True), fewest_rolls(weights, 90, demands))
+
+
+def test_a_mip_pricer_refuses_what_it_cannot_use():
+    model = quiet_model()
+    x, stranger = model.addVar("x", "I"), (other := quiet_model()).addVar("y")
+    for row in x + 1, x * x, stranger, 3:
+        with pytest.raises(bp.InputError, match="row 0"):
+            bp.MipPricer(model, [row])
+    with pytest.raises(bp.InputError, match="block 0 is unbounded"):
+        bp.solve(bp.Problem([bp.Row.equal(1)], bp.MipPricer(model, [x]), bp.Block(1, 1)))
+    assert other.getNVars() == 1
+
+
+def test_a_mip_pricer_returns_rays():
+    model = quiet_model()
+    made, on = model.addVar("made", obj=2), model.addVar("on", "B", obj=3)
+    model.addCons(made + 4 * on >= 5)
+    result = bp.solve(
+        bp.Problem([bp.Row.at_least(40)], bp.MipPricer(model, [made]), bp.Block(1, 1))
+    )
+    assert_solved(result, 80)
+    assert result.solution.rays

@@ -71,6 +71,10 @@ class KnapsackBlock(LinearBlock):
         super().__init__(columns, model)
         self._knapsack, self._limiting = knapsack, np.flatnonzero(rising_rows[columns.rows])
 
+    @property
+    def solver_name(self) -> str:
+        return "knapsack"
+
     def maximize(self, task: Task) -> Answer:
         profits, patterns, request, block, price, _ = task
         if request.domain.filters or not request.allowed[block].all():

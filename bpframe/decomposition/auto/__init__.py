@@ -1,0 +1,1 @@
+"""The race between a decomposition and SCIP on the whole model."""

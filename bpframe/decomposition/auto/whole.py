@@ -1,0 +1,198 @@
+"""SCIP on the whole model, in turns."""
+
+from __future__ import annotations
+
+import math
+import queue
+import threading
+import time
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bpframe.model import numerics
+from bpframe.model._deadline import Deadline
+from bpframe.model.arrays import Floats
+from bpframe.model.options import Options
+from bpframe.model.result import Status
+from bpframe.model.scip import optimize, resolve_costs
+from bpframe.pricers.mip.linear_model import LinearModel
+from bpframe.pricers.mip.relaxation import completed
+from bpframe.pricers.mip.translation import set_objective, to_scip
+
+#: The tolerances of SCIP's first run, and of the one after a result that did not hold.
+TOLERANCES = numerics.FEASIBILITY_TOLERANCE, numerics.LP_TOLERANCE
+#: How long a stop waits for SCIP, which otherwise winds down alone.
+GRACE_SECONDS = 0.25
+#: The depths at which the cut methods separate, as in `cuts.attach`.
+CUT_FREQUENCIES = {"cut-and-branch": 0, "branch-and-cut": 2}
+ENDINGS = {"optimal": Status.OPTIMAL, "infeasible": Status.INFEASIBLE}
+
+
+class WholeModel:
+    """Runs in a thread that sleeps between its turns, so that pausing does not change its search.
+
+    Attributes
+    ----------
+    level, nodes, effort
+        Its bound as a level, its nodes, and what it has spent in rough nanoseconds.
+    found
+        The values of its solutions, each checked on the model.
+    status
+        How it ended. `UNPROVEN` if its result did not hold.
+    """
+
+    def __init__(self, model: LinearModel, options: Options, deadline: Deadline) -> None:
+        self._model, self._options = model, options
+        self._deadline = Deadline(options.time_limit and deadline.remaining)
+        self._sign = -1.0 if model.maximize else 1.0
+        self.level, self.nodes, self.effort = -math.inf, 0, 0.0
+        self.found: queue.SimpleQueue[Floats] = queue.SimpleQueue()
+        self.status: Status | None = None
+        self._best, self._offered = math.inf, list[Floats]()
+        self._allowed, self._resumed, self._factor = 0.0, 0.0, 1.0
+        self._counted, self._nodes_before, self._has_costs = 0, 0, True
+        self._failure: BaseException | None = None
+        self._go, self._idle = threading.Semaphore(0), threading.Event()
+        self._thread = threading.Thread(target=self._run, name="bpframe-scip", daemon=True)
+        self._idle.set()
+
+    def offer(self, values: Floats, level: float) -> None:
+        """Hand over a solution for the next turn, unless it is no news."""
+        if level < self._best:
+            self._best, self._offered = level, [values]
+
+    def resume(self, effort: float) -> None:
+        """Begin a turn of about this effort."""
+        self._allowed = self.effort + effort
+        if self._idle.is_set() and self.status is None:
+            self._idle.clear()
+            self._go.release()
+            if self._thread.ident is None:
+                self._thread.start()
+
+    def wait(self, seconds: float) -> bool:
+        """Whether the turn ends within this time."""
+        is_idle = self._idle.wait(seconds)
+        if self._failure is not None:
+            raise self._failure
+        return is_idle
+
+    def close(self) -> None:
+        """Stop for good."""
+        self._deadline.interrupted = True
+        self._go.release()
+        if self._thread.ident is not None:
+            self._thread.join(GRACE_SECONDS)
+
+    def _run(self) -> None:
+        try:
+            self._go.acquire()
+            self._resumed = time.perf_counter()
+            statuses = (self._solve(self._model, tolerance) for tolerance in TOLERANCES)
+            self.status = next(filter(None, statuses), Status.UNPROVEN)
+        except BaseException as error:
+            self._failure, self.status = error, Status.UNPROVEN
+        self._idle.set()
+
+    def _solve(self, model: LinearModel, tolerance: float) -> Status | None:
+        """One run of SCIP. None if what it calls optimal is no solution."""
+        scip, variables = to_scip(model)
+        self._has_costs = model is self._model
+        self._factor, self._counted, self._nodes_before = _cost_factor(model), 0, self.nodes
+        set_objective(scip, variables, self._factor * model.arrays.costs, model.maximize)
+        scip.addObjoffset(self._factor * model.constant)
+        self._configure(scip, variables, tolerance)
+        self._charge(2e7 + 2e3 * len(model.arrays.entries))
+        ending = optimize(
+            scip, self._deadline, lambda is_new: self._observe(scip, variables, is_new)
+        )
+        if ending in ("unbounded", "inforunbd"):
+            variables = [each._replace(cost=0.0) for each in model.variables]
+            status = self._solve(replace(model, variables=variables), tolerance)
+            return Status.UNBOUNDED if status == Status.OPTIMAL else status
+        if scip.getNSols():  # Solutions found by presolving raise no event.
+            self._take(scip, variables)
+        self._note_progress(scip)
+        status = ENDINGS.get(ending, Status.NODE_LIMIT if "node" in ending else Status.TIME_LIMIT)
+        if status == Status.OPTIMAL and self._has_costs:
+            claimed = self._sign * scip.getPrimalbound() / self._factor
+            error = numerics.CONVERGENCE_TOLERANCE * max(abs(claimed), model.smallest_cost)
+            if self._best > claimed + min(error, model.objective_step / 2 or error):
+                return None
+        return None if status == Status.INFEASIBLE and self._best < math.inf else status
+
+    def _configure(self, scip: Any, variables: list[Any], tolerance: float) -> None:
+        from pyscipopt import SCIP_HEURTIMING, SCIP_RESULT, Heur
+
+        options, whole = self._options, self
+
+        class Guest(Heur):
+            def heurexec(self, timing: int, is_infeasible: bool) -> dict[str, Any]:
+                if not whole._offered:
+                    return {"result": SCIP_RESULT.DIDNOTRUN}
+                solution = scip.createOrigSol(self)
+                for variable, value in zip(variables, whole._offered.pop().tolist(), strict=True):
+                    scip.setSolVal(solution, variable, value)
+                is_kept = scip.trySol(solution, printreason=False)
+                return {"result": SCIP_RESULT.FOUNDSOL if is_kept else SCIP_RESULT.DIDNOTFIND}
+
+        timing = SCIP_HEURTIMING.BEFORENODE | SCIP_HEURTIMING.DURINGLPLOOP
+        scip.includeHeur(Guest(), "guest", "solutions from outside", "+", 10**7, timingmask=timing)
+        scip.setParam("numerics/feastol", tolerance)
+        scip.setParam("randomization/randomseedshift", options.seed % 2**20)
+        if options.node_limit is not None:
+            scip.setParam("limits/totalnodes", min(max(options.node_limit - self.nodes, 0), 2**62))
+        resolve_costs(scip, self._model.cost_spread / 10)
+        if options.method in CUT_FREQUENCIES:
+            from bpframe.cuts.attachment import attach
+
+            attach(scip, frequency=CUT_FREQUENCIES[options.method])
+
+    def _observe(self, scip: Any, variables: list[Any], has_new_solution: bool) -> None:
+        if has_new_solution:
+            self._take(scip, variables)
+            return
+        size = len(self._model.arrays.entries) + 10 * len(variables)
+        effort = 5e4 + 30.0 * size
+        if scip.getStageName() == "SOLVING":
+            self._note_progress(scip)
+            count = scip.getNLPIterations() + scip.getNStrongbranchLPIterations()
+            effort += (count - self._counted) * (2e4 + 3.0 * size)
+            self._counted = count
+        self._charge(effort)
+
+    def _charge(self, effort: float) -> None:
+        """Count effort, or under a time limit read the clock, and sleep once the turn is over."""
+        now = time.perf_counter()
+        self.effort += effort if self._options.time_limit is None else 1e9 * (now - self._resumed)
+        self._resumed = now
+        if self.effort >= self._allowed and not self._deadline.interrupted:
+            self._idle.set()
+            self._go.acquire()
+            self._resumed = time.perf_counter()
+
+    def _note_progress(self, scip: Any) -> None:
+        self.nodes = self._nodes_before + scip.getNTotalNodes()
+        bound = scip.getDualbound()
+        if not scip.isInfinity(abs(bound)) and self._has_costs:
+            self.level = max(self.level, self._sign * bound / self._factor)
+
+    def _take(self, scip: Any, variables: list[Any]) -> None:
+        best = scip.getBestSol()
+        values = completed(
+            self._model, np.array([best[each] for each in variables]), self._deadline
+        )
+        if values is not None and (level := self._sign * self._model.evaluate(values)) < self._best:
+            self._best = level
+            self.found.put(values)
+
+
+def _cost_factor(model: LinearModel) -> float:
+    """1, unless the costs are so small or so large that SCIP's tolerances do not suit them."""
+    smallest = model.smallest_cost
+    largest = float(np.abs(model.arrays.costs).max(initial=smallest))
+    if smallest >= 2.0**-10 and largest <= 2.0**40:
+        return 1.0
+    return float(numerics.power_of_two(min(max(1 / smallest, 1.0), 2.0**40 / largest)))

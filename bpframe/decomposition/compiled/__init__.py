@@ -1,0 +1,1 @@
+"""Models that put items into knapsacks, which run on the compiled pricers."""

@@ -1,0 +1,87 @@
+"""`decompose`: from a model and what the user says of its blocks to a problem."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from bpframe.decomposition.compiled.problem import KnapsackProblem
+from bpframe.decomposition.compiled.recognition import as_knapsacks
+from bpframe.decomposition.detection.search import PROMISING, detect
+from bpframe.decomposition.files.blocks import read_layout
+from bpframe.decomposition.files.models import read_model
+from bpframe.decomposition.files.names import Names
+from bpframe.decomposition.general.ordering import without_ordering
+from bpframe.decomposition.general.problem import DecomposedProblem
+from bpframe.decomposition.layout import MASTER, Layout
+from bpframe.decomposition.model_problem import MipSolution, ModelProblem, Source
+from bpframe.io.text import naming
+from bpframe.model.errors import InputError
+from bpframe.model.problem import Problem
+from bpframe.pricers.mip.linear_model import LinearModel
+from bpframe.pricers.mip.translation import check_model, from_scip
+
+
+def decompose(
+    model: Any,
+    *,
+    blocks: Iterable[Iterable[Any]] | None = None,
+    master: Iterable[Any] | None = None,
+    dec: str | os.PathLike[str] | None = None,
+) -> Problem[MipSolution]:
+    """The Dantzig-Wolfe decomposition of a linear PySCIPOpt model, ready for `solve`.
+
+    Give one of `blocks`, `master` and `dec`, or none to have the blocks detected. Identical blocks
+    are merged, and knapsacks and paths get compiled pricers. The model is left as it is, and its
+    settings and limits are not used.
+
+    Parameters
+    ----------
+    model
+        The model, or the path of an LP or MPS file.
+    blocks
+        The constraints of each block, or their names. All others form the master.
+    master
+        The master's constraints, or their names. The others fall into connected blocks.
+    dec
+        A block file: GCG's .dec or .blk, or Dip's .block.
+    """
+    if sum(each is not None for each in (blocks, master, dec)) > 1:
+        raise InputError("decompose takes at most one of blocks, master and dec")
+    if isinstance(model, str | os.PathLike):
+        with naming(model):
+            model = read_model(os.fspath(model))
+    check_model(model, "decompose")
+    linear = from_scip(model)
+    if dec is not None:
+        return problem_of(read_layout(dec, linear))
+    if blocks is None and master is None:
+        return _detected(linear)
+    pointers = [constraint.ptr() for constraint in model.getConss(transformed=False)]
+    names = Names("constraint", [row.name for row in linear.rows], pointers)
+    if blocks is not None:
+        return problem_of(Layout.of_groups(linear, [names.take(each) for each in blocks]))
+    is_master = np.isin(np.arange(len(pointers)), names.take(master))
+    return problem_of(Layout.of_master(linear, is_master))
+
+
+def problem_of(layout: Layout, is_given: bool = True, is_promising: bool = True) -> ModelProblem:
+    """The fastest form of a decomposition."""
+    relaxed, orderings = without_ordering(layout)
+    source = Source(layout, orderings, is_given, is_promising, _as_stated)
+    if (knapsacks := as_knapsacks(relaxed)) is not None:
+        return KnapsackProblem(source, knapsacks)
+    return DecomposedProblem(source, relaxed)
+
+
+def _as_stated(layout: Layout) -> ModelProblem:
+    return DecomposedProblem(Source(layout), layout)
+
+
+def _detected(model: LinearModel) -> ModelProblem:
+    for layout, score, _ in detect(model):
+        return problem_of(layout, False, score >= PROMISING)
+    return problem_of(Layout(model, np.full(len(model.rows), MASTER)), False, False)

@@ -1,0 +1,134 @@
+"""The problem of any decomposition."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from bpframe.decomposition.general.knapsack_block import KnapsackBlock, as_knapsack
+from bpframe.decomposition.general.neighbourhood import Neighbourhood
+from bpframe.decomposition.general.structure import Family, Structure
+from bpframe.decomposition.layout import MASTER, Layout
+from bpframe.decomposition.model_problem import MipSolution, ModelProblem, Source
+from bpframe.model.arrays import Floats
+from bpframe.model.column import Column
+from bpframe.model.context import Run
+from bpframe.model.errors import InvalidSolutionError
+from bpframe.model.numerics import NEGLIGIBLE, is_whole
+from bpframe.model.parts import Heuristic
+from bpframe.model.relaxation import Relaxation
+from bpframe.model.selection import Selection
+from bpframe.model.structure import Block, Row, Variable
+from bpframe.pricers.mip.blocks import LinearBlock
+from bpframe.pricers.mip.linear_pricer import LinearPricer
+
+
+class DecomposedProblem(ModelProblem):
+    """A block for each family of identical blocks, and the other variables as ordinary ones."""
+
+    def __init__(self, source: Source, layout: Layout) -> None:
+        self._structure = structure = Structure(layout)
+        self._blocks, model, variables = _pricing_blocks(structure), layout.model, []
+        for index in structure.free:
+            each, entries = structure.variables[index], structure.entries[index]
+            variables.append(Variable(each.cost, entries, each.lower, each.upper, each.integer))
+        if model.constant:
+            variables.append(Variable(model.constant, lower=1, upper=1))
+        super().__init__(
+            source,
+            [Row(row.lower, row.upper) for row in structure.rows],
+            ModelPricer(self._blocks),
+            [_uses(family) for family in structure.families],
+            variables=variables,
+        )
+
+    def pricers(self) -> list[tuple[str, int]]:
+        pairs = zip(self._blocks, self._structure.families, strict=True)
+        return [(block.solver_name, len(family.members)) for block, family in pairs]
+
+    def extract(self, relaxation: Relaxation) -> Selection | None:
+        # Beside a big M a trace of a column counts, so it is blended in and not rounded away.
+        return super().extract(relaxation) if is_whole(relaxation.weights, NEGLIGIBLE) else None
+
+    def decode(self, selection: Selection) -> MipSolution:
+        structure = self._structure
+        values = np.zeros(len(structure.variables))
+        values[structure.free] = selection.variables[: len(structure.free)]
+        unused = [iter(family.members) for family in structure.families]
+        for column in selection:
+            if (members := next(unused[column.block], None)) is None:
+                raise InvalidSolutionError(f"block {column.block} is used too often")
+            values[members] = structure.families[column.block].columns.values(column)
+        self._add(values, selection.rays)
+        return self.named(self.model.tidied(values[: len(self.model.variables)]))
+
+    def encode(self, solution: MipSolution) -> Selection:
+        structure = self._structure
+        values = self.values(solution)[structure.origins]
+        columns = [
+            family.columns.column(block, values[members])
+            for block, family in enumerate(structure.families)
+            for members in family.members
+        ]
+        return Selection(columns, [*values[structure.free], *[1.0] * bool(self.model.constant)])
+
+    def mean_values(self, relaxation: Relaxation) -> Floats:
+        """A relaxation in the model's variables. Those of merged blocks are NaN."""
+        structure = self._structure
+        values = np.zeros(len(structure.variables))
+        values[structure.free] = relaxation.variables[: len(structure.free)]
+        self._add(
+            values, [*zip(relaxation.columns, relaxation.weights, strict=True), *relaxation.rays]
+        )
+        for family in structure.families:
+            if len(family.members) > 1:
+                values[family.members] = np.nan
+        return values[: len(self.model.variables)]
+
+    def _add(self, values: Floats, amounts: Iterable[tuple[Column, float]]) -> None:
+        """Add so much of each column to the first member of its family."""
+        for column, amount in amounts:
+            family = self._structure.families[column.block]
+            values[family.members[0]] += amount * family.columns.values(column)
+
+    def _start_from(self, duals: Floats) -> None:
+        if isinstance(self.pricer, LinearPricer) and not self._source.orderings:
+            own = duals[self._source.layout.rows == MASTER]
+            self.pricer.guess = np.append(own, np.zeros(len(self.rows) - len(own)))
+
+
+class ModelPricer(LinearPricer):
+    """Brings a heuristic that works on the model itself."""
+
+    def default_heuristics(self, run: Run, general: Sequence[Heuristic]) -> Sequence[Heuristic]:
+        if not isinstance(problem := run.problem, DecomposedProblem):
+            return general
+        parts = problem.model, problem.mean_values, problem.values, problem.named
+        return [Neighbourhood(*parts), *general]
+
+
+def _uses(family: Family) -> Block:
+    """Each member takes one column, or none where all its variables may be zero.
+
+    A ray needs a column to start from, so an open block is never idle.
+    """
+    limits: list[Any] = [*family.model.variables, *family.model.rows]
+    may_idle = all(each.lower <= 0 <= each.upper for each in limits)
+    may_idle &= not family.model.endless.any()
+    return Block(0 if may_idle else len(family.members), len(family.members))
+
+
+def _pricing_blocks(structure: Structure) -> list[LinearBlock]:
+    rising = np.ones(len(structure.rows), bool)
+    for variable, entries in zip(structure.variables, structure.entries, strict=True):
+        for row, entry in entries.items():
+            rising[row] &= entry > 0 and variable.lower >= 0
+    blocks: list[LinearBlock] = []
+    for family in structure.families:
+        if (knapsack := as_knapsack(family.model)) is not None:
+            blocks.append(KnapsackBlock(family.columns, family.model, knapsack, rising))
+        else:
+            blocks.append(LinearBlock(family.columns, family.model))
+    return blocks

@@ -1,0 +1,71 @@
+"""Which constraints of a model form which block."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bpframe.decomposition._components import components
+from bpframe.model.arrays import Flags, Integers
+from bpframe.pricers.mip.linear_model import LinearModel
+
+#: In the place of a block: the master, and several blocks.
+MASTER, SEVERAL = -1, -2
+
+
+@dataclass(eq=False)
+class Layout:
+    """`rows` holds the block of each constraint, or `MASTER`. No block is empty."""
+
+    model: LinearModel
+    rows: Integers
+
+    @classmethod
+    def of_groups(cls, model: LinearModel, groups: Iterable[Sequence[int]]) -> Layout:
+        """The layout with these constraints in each block."""
+        rows = np.full(len(model.rows), MASTER)
+        filled = filter(None, ([at for at in group if model.rows[at].terms] for group in groups))
+        for block, group in enumerate(filled):
+            rows[group] = block
+        return cls(model, rows)
+
+    @classmethod
+    def of_master(cls, model: LinearModel, master: Flags) -> Layout:
+        """The layout whose blocks are the connected parts of the other constraints."""
+        data = model.arrays
+        rows, variables = components(data.starts, data.variables, ~master, len(data.costs))
+        layout = cls(model, rows)
+        layout.variables = variables
+        return layout
+
+    @property
+    def count(self) -> int:
+        """The number of blocks."""
+        return int(self.rows.max(initial=MASTER)) + 1
+
+    @property
+    def groups(self) -> list[list[int]]:
+        """The constraints of each block."""
+        groups: list[list[int]] = [[] for _ in range(self.count + 1)]
+        for row, block in enumerate(self.rows.tolist()):
+            groups[block].append(row)
+        return groups[:-1]
+
+    @cached_property
+    def variables(self) -> Integers:
+        """The block of each variable, `MASTER` or `SEVERAL`."""
+        data = self.model.arrays
+        blocks = self.rows[data.rows]
+        return common_blocks(data.variables, blocks, len(data.costs))
+
+
+def common_blocks(places: Integers, blocks: Integers, count: int) -> Integers:
+    """For each place the one block among its entries: `MASTER` if none, `SEVERAL` if more."""
+    places, blocks = places[blocks >= 0], blocks[blocks >= 0]
+    found = np.full(count, MASTER)
+    found[places] = blocks
+    found[places[found[places] != blocks]] = SEVERAL
+    return found
