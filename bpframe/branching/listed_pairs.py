@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from bpframe.masters.listed.master import ListingMaster
 from bpframe.masters.listed.pairs import ListedPair
 from bpframe.masters.listed.program import ListedProgram
 from bpframe.model.context import NodeContext
+from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.parts import BranchingRule
 
 #: How many pairs are tried at a node: new ones, and those that did best before.
 NEW_TRIALS, KNOWN_TRIALS = 5, 3
+#: Gains and duals count as at least this share of the gap.
+LEAST_SHARE = 0.001
 
 
 class ListedPairBranching(BranchingRule):
@@ -23,8 +25,8 @@ class ListedPairBranching(BranchingRule):
     decisions = (ListedPair,)
 
     def branch(self, node: NodeContext) -> list[ListedPair]:
-        master = node.master
-        program = master.program_at(node.domain) if isinstance(master, ListingMaster) else None
+        program_at = getattr(node.master, "program_at", None)
+        program: ListedProgram | None = program_at and program_at(node.domain)
         if program is None:
             return []
         scores = program.pair_scores
@@ -32,11 +34,11 @@ class ListedPairBranching(BranchingRule):
         known = sorted(filter(scores.__contains__, pairs), key=scores.__getitem__)
         new = [pair for pair in pairs if pair not in scores][:NEW_TRIALS]
         value, best, best_score = program.value, [], -1.0
-        gap = max(cutoff - value, 1e-6 * program.unit)
+        gap = max(cutoff - value, INTEGRALITY_TOLERANCE * program.unit)
         for pair in known[::-1][: KNOWN_TRIALS + NEW_TRIALS - len(new)] + new:
             sides = [ListedPair(*pair, together) for together in (True, False)]
             levels = [program.trial(side.bars(program.scanner, program.members)) for side in sides]
-            score = float(np.clip(np.array(levels) - value, 1e-3 * gap, 1.2 * gap).prod())
+            score = float(np.clip(np.array(levels) - value, LEAST_SHARE * gap, 1.2 * gap).prod())
             scores[pair] = (scores.get(pair, score) + score) / 2
             if score > best_score:
                 best, best_score = sides if levels[0] <= levels[1] else sides[::-1], score
@@ -53,9 +55,9 @@ def _fractional_pairs(program: ListedProgram) -> list[tuple[int, int]]:
     incidence[positions, rows] = 1
     shared = np.triu((incidence.T * weights) @ incidence, 1)
     doubt = np.minimum(shared, 1 - shared)
-    firsts, seconds = np.nonzero(doubt > 1e-6)
+    firsts, seconds = np.nonzero(doubt > INTEGRALITY_TOLERANCE)
     duals = program.multipliers + program.unit * program.solution.duals[: program.row_count]
-    sizes = duals - duals.min() + 1e-3 * program.unit
+    sizes = duals - duals.min() + LEAST_SHARE * program.unit
     promise = doubt[firsts, seconds] * np.sqrt(sizes[firsts] * sizes[seconds])
     order = np.argsort(-promise, kind="stable")
     return list(zip(firsts[order].tolist(), seconds[order].tolist(), strict=True))

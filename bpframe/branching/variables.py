@@ -6,10 +6,9 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 
 from bpframe.branching.scored import Candidate, CandidateRule
-from bpframe.model.context import NodeContext
+from bpframe.model.assumptions import WholeVariables
+from bpframe.model.context import NodeContext, Run
 from bpframe.model.decisions import VariableSum
-from bpframe.model.errors import PluginError
-from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 
 Groups = Iterable[Sequence[Hashable]]
 
@@ -31,11 +30,12 @@ class SumBranching(CandidateRule):
     def __init__(self, groups: Groups | Callable[[NodeContext], Groups] | None = None) -> None:
         self.groups = groups if groups is None or callable(groups) else list(groups)
 
+    def assume(self, run: Run) -> None:
+        if self.groups is None:
+            run.assumptions["SumBranching"] = WholeVariables()
+
     def candidates(self, node: NodeContext, most: int) -> list[Candidate]:
         values = node.relaxation.original_values
-        columns = node.relaxation.columns if self.groups is None else ()
-        if any(value % 1 for column in columns for value in column.variables.values()):
-            raise PluginError("SumBranching needs whole variables, or groups whose sums are whole")
         groups = self.groups(node) if callable(self.groups) else self.groups
         # Without a limit on the columns, a search that rounds up first might never turn back.
         side = 1 if (node.domain.block_upper < math.inf).all() else -1
@@ -43,7 +43,7 @@ class SumBranching(CandidateRule):
         for keys in map(tuple, [[key] for key in values] if groups is None else groups):
             total = math.fsum(values.get(key, 0.0) for key in keys)
             down = math.floor(total)
-            if INTEGRALITY_TOLERANCE < total - down < 1 - INTEGRALITY_TOLERANCE:
+            if node.tolerance < total - down < 1 - node.tolerance:
                 children = VariableSum(keys, lower=down + 1), VariableSum(keys, upper=down)
                 distances = down + 1 - total, total - down
                 found.append(Candidate(keys, children[::side], distances[::side]))

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support.listed import assert_solved
 
 import bpframe as bp
-from bpframe.masters.listed import master
+from bpframe.masters.listed import master, subtree
 from bpframe.masters.listed.cuts import separate
 from bpframe.model._deadline import Deadline
 from bpframe.pricers.knapsack.pricer import KnapsackPricer
@@ -65,7 +65,7 @@ def test_listing_agrees_with_ascent_alone(tuning, monkeypatch):
         "LONGEST_WITH_EVERY_BLOCK": 99,
         **tuning,
     }.items():
-        monkeypatch.setattr(master, name, value)
+        monkeypatch.setattr(master if hasattr(master, name) else subtree, name, value)
     listings = 0
     for seed in range(24):
         if seed % 3:

@@ -4,11 +4,14 @@ Every row sums to 1. So with numerators p and denominator d, a cut's violation i
 (sum(p) mod d - sum over columns of weight * (p . column mod d)) / d.
 """
 
-from libc.stdint cimport int32_t
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdint cimport int32_t, uint8_t
 
 import numpy as np
 
 
+@cython.final
 cdef class CutFinder:
     """Grows a set of rows from each pair that shares a fractional column, one best row at a time.
 
@@ -18,11 +21,18 @@ cdef class CutFinder:
     cdef const double[::1] weights
     cdef int32_t[::1] column_starts, column_rows, row_starts, row_columns
     cdef int32_t[::1] residues, numerators, members, seen
+    cdef const uint8_t[:, ::1] near
+    cdef bint all_are_near
     cdef Py_ssize_t row_count, size
     cdef int32_t denominator, total, stamp
     cdef double excess
 
-    def __init__(self, positions, rows, weights, Py_ssize_t row_count):
+    def __init__(self, positions, rows, weights, Py_ssize_t row_count, near=None):
+        self.all_are_near = near is None
+        if near is not None:
+            if near.shape != (row_count, row_count):
+                raise ValueError("near needs an entry for each pair of rows")
+            self.near = near.view(np.uint8)
         order = np.argsort(rows, kind="stable")
         self.weights, self.row_count = weights, row_count
         self.column_starts = np.searchsorted(positions, range(len(weights) + 1)).astype(np.int32)
@@ -40,6 +50,8 @@ cdef class CutFinder:
         for column in range(self.weights.shape[0]):
             for first in range(self.column_starts[column], self.column_starts[column + 1]):
                 for second in range(self.column_starts[column], self.column_starts[column + 1]):
+                    if not self._are_near(self.column_rows[first], self.column_rows[second]):
+                        continue
                     seed = self.column_rows[first] * self.row_count + self.column_rows[second]
                     if first == second or seed in tried:
                         continue
@@ -56,6 +68,9 @@ cdef class CutFinder:
                             best = violation + least_violation
                     self._clear()
         return found
+
+    cdef inline bint _are_near(self, Py_ssize_t row, Py_ssize_t other) noexcept nogil:
+        return self.all_are_near or self.near[row, other]
 
     cdef tuple _cut(self):
         cdef Py_ssize_t index
@@ -90,7 +105,7 @@ cdef class CutFinder:
         """Add the neighbouring row that leaves the least residue. False if there is none."""
         cdef Py_ssize_t member, entry, column, other, row, best_row = -1
         cdef int32_t numerator, best_numerator = 0
-        cdef double change, best = 1e300
+        cdef double change, best = INFINITY
         self.stamp += 1
         for member in range(self.size):
             row = self.members[member]
@@ -101,6 +116,8 @@ cdef class CutFinder:
                 for other in range(self.column_starts[column], self.column_starts[column + 1]):
                     other = self.column_rows[other]
                     if self.numerators[other] or self.seen[other] == self.stamp:
+                        continue
+                    if not self._are_near(row, other):
                         continue
                     self.seen[other] = self.stamp
                     for numerator in range(1, self.denominator):

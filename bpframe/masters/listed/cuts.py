@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,9 +27,12 @@ class Cuts:
     denominators: Indices
 
     @classmethod
-    def none(cls, row_count: int) -> Cuts:
-        """No cuts."""
-        return cls(np.zeros((0, row_count), np.uint8), np.zeros(0, np.int32))
+    def of(cls, cuts: Sequence[Any], row_count: int) -> Cuts:
+        """From objects with `rows`, their `numerators` and a `denominator`."""
+        numerators = np.zeros((len(cuts), row_count), np.uint8)
+        for line, cut in zip(numerators, cuts, strict=True):
+            line[list(cut.rows)] = cut.numerators
+        return cls(numerators, np.array([cut.denominator for cut in cuts], np.int32))
 
     def __len__(self) -> int:
         return len(self.denominators)
@@ -45,15 +50,22 @@ class Cuts:
         return np.asarray(self.numerators.sum(axis=1) // self.denominators, dtype=float)
 
 
-def separate(entries: Indices, weights: Floats, row_count: int) -> Cuts:
+def separate(
+    entries: Indices,
+    weights: Floats,
+    row_count: int,
+    families: Mapping[int, int] = FAMILIES,
+    near: Flags | None = None,
+) -> Cuts:
     """Violated cuts, small ones first and spread over the rows.
 
-    `entries` are the positions and rows of the fractional columns.
+    `entries` are the positions and rows of the fractional columns. Given `near[row, other]`, each
+    row of a cut is near another.
     """
-    finder = CutFinder(entries[0], entries[1], weights, row_count)
+    finder = CutFinder(entries[0], entries[1], weights, row_count, near)
     candidates = [
         (-violation / len(cut) ** SIZE_PENALTY, denominator, cut)
-        for denominator, most_rows in FAMILIES.items()
+        for denominator, most_rows in families.items()
         for cut, violation in finder.find(denominator, most_rows, LEAST_VIOLATION).items()
     ]
     chosen, uses = [], [0] * row_count

@@ -9,11 +9,13 @@ import numpy as np
 
 from bpframe.masters.listed.program import ListedProgram
 from bpframe.model.context import Run
+from bpframe.model.numerics import FEASIBILITY_TOLERANCE
+from bpframe.model.scip import optimize, quiet_model
 from bpframe.model.selection import Selection
 
 NODE_LIMIT = 200
-#: The MIP looks this many units beyond the cutoff, so that its tolerances cannot hide a solution.
-MARGIN = 1e-5
+#: The MIP looks so far beyond the cutoff, in its largest costs, that tolerances hide nothing.
+MARGIN = 10 * FEASIBILITY_TOLERANCE
 
 
 def finish_by_mip(run: Run, program: ListedProgram, most_columns: int) -> float:
@@ -27,13 +29,15 @@ def finish_by_mip(run: Run, program: ListedProgram, most_columns: int) -> float:
     order = np.argsort(program.regrets, kind="stable")
     left_out = program.regrets[order[most_columns:]].min(initial=math.inf)
     numbers = program.alive[np.sort(order[:most_columns])]
-    model = pyscipopt.Model()
-    model.hideOutput()
+    model, table = quiet_model(), program.columns.table
     model.setPresolve(pyscipopt.SCIP_PARAMSETTING.FAST)
     model.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
     model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
     model.setParams({"misc/usesymmetry": 0, "branching/pscost/priority": 10**6})
-    uses = [model.addVar(vtype="B", obj=cost) for cost in program.costs[numbers].tolist()]
+    costs = program.costs[numbers]
+    # Only a column without rows can be used more than once.
+    kinds = np.where(table.starts[numbers] == table.starts[numbers + 1], "I", "B").tolist()
+    uses = [model.addVar(vtype=k, obj=cost) for k, cost in zip(kinds, costs.tolist(), strict=True)]
     rows: list[list[object]] = [[] for _ in program.lower]
     starts, indices, values = (each.tolist() for each in program.lines(numbers))
     for use, (start, end) in zip(uses, pairwise(starts), strict=True):
@@ -41,18 +45,17 @@ def finish_by_mip(run: Run, program: ListedProgram, most_columns: int) -> float:
             rows[row].append(value * use)
     for terms, lower, upper in zip(rows, program.lower, program.upper, strict=True):
         model.addCons(pyscipopt.ExprCons(pyscipopt.quicksum(terms), lower, upper))
-    limit = (run.cutoff - program.offset) / program.unit + MARGIN
+    margin = MARGIN * float(np.abs(costs).max(initial=1))
+    limit = (run.cutoff - program.offset) / program.unit + margin
     model.setObjlimit(limit)
-    model.setParams({"limits/nodes": NODE_LIMIT, "limits/time": min(run.deadline.remaining, 1e20)})
-    model.optimizeNogil()
+    model.setParam("limits/nodes", NODE_LIMIT)
+    status = optimize(model, run.deadline)
     run.work += (model.getNLPIterations() + 500) * (30.0 * len(uses) + 1e4)
-    if model.getStatus() == "userinterrupt":
-        run.deadline.interrupted = True
     if model.getNSols():
         best = model.getBestSol()
-        chosen = [number for number, use in zip(numbers, uses, strict=True) if best[use] > 0.5]
-        run.incumbent.offer(Selection(program.columns[number] for number in chosen))
-    if model.getStatus() not in ("optimal", "infeasible"):
+        chosen = numbers.repeat([round(best[use]) for use in uses])
+        run.incumbent.offer(Selection(program.columns.pick(chosen)))
+    if status not in ("optimal", "infeasible"):
         return program.level
-    inside = program.offset + program.unit * (min(model.getDualbound(), limit) - MARGIN / 2)
+    inside = program.offset + program.unit * (min(model.getDualbound(), limit) - margin / 2)
     return float(min(inside, program.level + program.unit * left_out))

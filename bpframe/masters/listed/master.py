@@ -7,10 +7,10 @@ import math
 import numpy as np
 
 from bpframe.masters.lagrangean import LagrangeanMaster
-from bpframe.masters.listed.cuts import separate
-from bpframe.masters.listed.finish import finish_by_mip
+from bpframe.masters.listed.columns import ListedColumns
 from bpframe.masters.listed.pairs import ListedPair
 from bpframe.masters.listed.program import ListedProgram
+from bpframe.masters.listed.subtree import ListedSubtree
 from bpframe.model.arrays import Indices
 from bpframe.model.context import Run
 from bpframe.model.decisions import Decision
@@ -30,10 +30,6 @@ RETRY_GAPS = 0.3, 0.8
 WIDEST_GAP = 100.0
 #: Listing ends if its LP and cuts close less than this share of a gap: ascent is then faster.
 LEAST_CLOSED_SHARE = 0.3
-#: Cut rounds go on while each gains this share of the gap that is left.
-FIRST_NODE_GAIN, NODE_GAIN = 0.01, 0.1
-#: A MIP gets the best so many columns at a list's first node if those are all, and at a later one.
-FINISH_COLUMNS, CAPPED_COLUMNS, CAPPED_NODE = 200, 1500, 40
 
 
 class ListingMaster(LagrangeanMaster):
@@ -44,48 +40,48 @@ class ListingMaster(LagrangeanMaster):
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
-        self._program: ListedProgram | None = None
-        self._listed_cutoff = self._failed_gap = math.inf
+        self._subtree: ListedSubtree | None = None
+        self._failed_gap = math.inf
         self._path: list[tuple[tuple[Decision, ...], Indices]] = []
         self._uses_every_block = all(block.lower for block in run.problem.blocks)
         self._solved: Domain | None = None
-        self._listed_nodes, self._is_worthwhile = 0, True
+        self._is_worthwhile = True
 
     def solve(
         self, domain: Domain, start: Relaxation | None, iterations: int | None = None
     ) -> Relaxation:
         self._solved = None
-        program = None if start is None else self._inherit(domain)
-        if program and start and (relaxation := self._solve_listed(program, domain, start)):
+        subtree = None if start is None else self._inherit(domain)
+        if subtree and start and (relaxation := self._solve_listed(subtree, domain, start)):
             return relaxation
         relaxation = super().solve(domain, start, iterations)
         if start is None or iterations is not None or not self._should_list(domain, relaxation):
             return relaxation
         if relaxation.selection is not None:
             self.run.incumbent.offer(relaxation.selection)
-        program = self._list(domain, relaxation)
-        return (program and self._solve_listed(program, domain, relaxation)) or relaxation
+        subtree = self._list(domain, relaxation)
+        return (subtree and self._solve_listed(subtree, domain, relaxation)) or relaxation
 
     def program_at(self, domain: Domain) -> ListedProgram | None:
         """The LP over the list, if it stands solved at this domain."""
-        return self._program if domain is self._solved else None
+        return self._subtree.program if self._subtree and domain is self._solved else None
 
     def trim(self) -> None:
         del self._path[1:]
 
-    def _inherit(self, domain: Domain) -> ListedProgram | None:
+    def _inherit(self, domain: Domain) -> ListedSubtree | None:
         """The list of an ancestor, narrowed down to this node."""
-        program, path = self._program, self._path
-        if program is None or self.run.cutoff > self._listed_cutoff:
+        subtree, path = self._subtree, self._path
+        if subtree is None or self.run.cutoff > subtree.cutoff:
             return None
-        if domain.fixed or domain.filters or domain.constraints != program.constraints:
+        if domain.fixed or domain.filters or domain.constraints != subtree.program.sums:
             return None
         if domain.decisions[: len(path[0][0])] != path[0][0]:
             return None
         while domain.decisions[: len(path[-1][0])] != path[-1][0]:
             path.pop()
-        _narrow(program, domain, domain.decisions[len(path[-1][0]) :], path[-1][1])
-        return program
+        subtree.move_to(domain, domain.decisions[len(path[-1][0]) :], path[-1][1])
+        return subtree
 
     def _should_list(self, domain: Domain, relaxation: Relaxation) -> bool:
         run = self.run
@@ -110,7 +106,7 @@ class ListingMaster(LagrangeanMaster):
         least = 0.0 if length <= min(PATIENCE) else RETRY_GAPS[0]
         return least * self._failed_gap < gap < RETRY_GAPS[1] * self._failed_gap
 
-    def _list(self, domain: Domain, relaxation: Relaxation) -> ListedProgram | None:
+    def _list(self, domain: Domain, relaxation: Relaxation) -> ListedSubtree | None:
         """List the columns within the node's gap, unless they are too many."""
         run, function, rows = self.run, self._climber.function, len(domain.owner)
         multipliers = self._start_from(relaxation, domain)
@@ -129,76 +125,29 @@ class ListingMaster(LagrangeanMaster):
         if columns is None or run.deadline.expired:
             self._failed_gap = min(gap, self._failed_gap)
             return None
+        listed = ListedColumns.of(columns)
+        if not listed.is_binary:
+            self._is_worthwhile = False
+            return None
         run.statistics.columns += len(columns)
-        unit = max(gap, run.problem.cost_step, 1e-6 * abs(level))
-        program = self._program = ListedProgram(run, columns, domain, multipliers[:rows], unit)
-        _narrow(program, domain, domain.decisions, program.alive)
-        self._listed_cutoff, self._path = run.cutoff, [(domain.decisions, program.alive)]
-        self._listed_nodes = 0
-        return program
+        unit = max(gap, run.problem.cost_step)
+        program = ListedProgram(run, listed, domain, multipliers[:rows], unit)
+        program.enter_best(values)
+        subtree = self._subtree = ListedSubtree(run, program)
+        subtree.move_to(domain, domain.decisions, program.alive)
+        self._path = [(domain.decisions, program.alive)]
+        return subtree
 
     def _solve_listed(
-        self, program: ListedProgram, domain: Domain, start: Relaxation
+        self, subtree: ListedSubtree, domain: Domain, start: Relaxation
     ) -> Relaxation | None:
-        run, is_first = self.run, self._listed_nodes == 0
-        self._listed_nodes += 1
+        run, program, relaxation = self.run, subtree.program, subtree.solve(start)
         inherited = run.sign * start.bound
-        if not self._cut(program, is_first):
-            return None
-        level = max(inherited, program.level)
-        relaxation = Relaxation(
-            run.sign * level, start.duals, start.block_duals, start.constraint_duals
-        )
-        if level > run.cutoff:
+        if relaxation is None or run.prunes(relaxation.bound):
             return relaxation
         self._path.append((domain.decisions, program.alive))
         self._solved = domain
-        numbers, relaxation.weights = program.support()
-        relaxation.columns = [program.columns[number] for number in numbers.tolist()]
-        if not program.is_artificial:
-            relaxation.value, relaxation.converged = run.sign * program.value, True
-            relaxation.selection = run.problem.extract(relaxation)
-        if relaxation.selection is not None:
-            return relaxation
-        if is_first and level - inherited < LEAST_CLOSED_SHARE * (run.cutoff - inherited):
+        is_weak = program.level - inherited < LEAST_CLOSED_SHARE * (run.cutoff - inherited)
+        if subtree.nodes == 1 and relaxation.selection is None and is_weak:
             self._is_worthwhile = len(program.alive) < 0.5 * len(program.columns)
-        is_small = is_first and len(program.alive) <= FINISH_COLUMNS
-        if is_small or self._listed_nodes == CAPPED_NODE:
-            with run.statistics.timing("mip"):
-                level = max(level, finish_by_mip(run, program, CAPPED_COLUMNS))
-            relaxation.bound = run.sign * level
         return relaxation
-
-    def _cut(self, program: ListedProgram, is_first: bool) -> bool:
-        """Solve and add cuts until they gain little. False if the LP could not be solved."""
-        run, before, slow_rounds = self.run, -math.inf, 0
-        least_gain, most_slow_rounds = (FIRST_NODE_GAIN, 2) if is_first else (NODE_GAIN, 1)
-        while program.solve():
-            is_slow = program.level - before < least_gain * (run.cutoff - program.level)
-            before, slow_rounds = program.level, slow_rounds + 1 if is_slow else 0
-            if program.level > run.cutoff or slow_rounds == most_slow_rounds:
-                return True
-            with run.statistics.timing("separation"):
-                numbers, weights = program.support()
-                fractional = weights < 1 - 1e-6
-                entries = program.scanner.row_entries(numbers[fractional])
-                cuts = separate(entries, weights[fractional], program.row_count)
-            run.work += 2e4 * entries.shape[1]
-            run.statistics.cuts += len(cuts)
-            if not len(cuts):
-                return True
-            program.add_cuts(cuts)
-        return False
-
-
-def _narrow(
-    program: ListedProgram, domain: Domain, fresh: tuple[Decision, ...], alive: Indices
-) -> None:
-    """Move the LP to a node, given the columns that were alive before its fresh decisions."""
-    for decision in fresh:
-        if isinstance(decision, ListedPair):
-            alive = alive[~decision.bars(program.scanner, alive)]
-    if not all(isinstance(decision, ListedPair) for decision in fresh):
-        alive = alive[domain.block_upper[program.table.blocks[alive]] > 0]
-        alive = alive[program.scanner.within(alive, domain.allowed.view(np.uint8))]
-    program.restrict(alive, domain)
