@@ -7,19 +7,31 @@ from bpframe.pricers.leaders.generator import generate_pkp
 from bpframe.pricers.leaders.pricer import OoekpPricer, PkpPricer
 from bpframe.pricers.mckp.functions import mckp_forcing_costs, solve_mckp
 from bpframe.pricers.mckp.pricer import MckpPricer
+from bpframe.pricers.paths.decisions import ArcCut, ArcSum
+from bpframe.pricers.paths.functions import PathResult, shortest_paths
+from bpframe.pricers.paths.graph import PathGraph
+from bpframe.pricers.paths.network import Path
+from bpframe.pricers.paths.pricer import PathPricer
 from bpframe.pricers.shared.results import ForcingCosts, KnapsackResult, LeaderResult
 
 __all__ = [
+    "ArcCut",
+    "ArcSum",
     "ForcingCosts",
     "KnapsackPricer",
     "KnapsackResult",
     "LeaderResult",
     "MckpPricer",
     "OoekpPricer",
+    "Path",
+    "PathGraph",
+    "PathPricer",
+    "PathResult",
     "PkpPricer",
     "generate_pkp",
     "knapsack_forcing_costs",
     "mckp_forcing_costs",
+    "shortest_paths",
     "solve_knapsack",
     "solve_mckp",
     "solve_ooekp",

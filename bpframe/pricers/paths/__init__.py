@@ -1,0 +1,1 @@
+"""Shortest paths with resources, as a pricer and as a function."""

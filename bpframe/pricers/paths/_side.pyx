@@ -1,0 +1,438 @@
+"""Labelling in one direction, on buckets (Sadykov, Uchoa and Pessoa, 2021).
+
+The range of the main resource is cut into steps, and each vertex has a bucket for each step, in
+which extensions wait. Backward levels are negated, so less is better on both sides, and two labels
+fit together where their levels sum to at most 0. A label remembers the vertices of its ng-route
+(Baldacci, Mingozzi and Roberti, 2011), but not the one that it stands on.
+"""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.string cimport memcpy, memset
+
+from bpframe.pricers.paths._counters cimport charge
+from bpframe.pricers.paths._heap cimport Keyed, heapify, pop
+from bpframe.pricers.shared._buffer cimport grow, release
+
+cdef enum:
+    # So many waiting extensions count as one label against the limit.
+    EXTENSIONS_PER_LABEL = 16
+
+
+cdef void* grow_zeroed(Buffer* buffer, size_t size) except NULL nogil:
+    cdef size_t before = buffer.size
+    grow(buffer, size)
+    memset(buffer.memory + before, 0, buffer.size - before)
+    return buffer.memory
+
+
+@cython.final
+cdef class Side:
+    """The labels that grow from the source, or from the sink.
+
+    Of the `resources`, the first `tracked` must fit their windows and the first `compared` count
+    in dominance. A bucket keeps at most `keep` labels. A `greedy` pass compares costs alone and
+    remembers every vertex. `truncated` says that a label was lost to either, and `stopped` that
+    the `limit` on labels or the deadline was reached.
+    """
+
+    def __dealloc__(self):
+        cdef size_t index
+        for index in range(self.bucket_space.size // sizeof(Bucket)):
+            release(&(<Bucket*>self.bucket_space.memory)[index].waiting)
+        for index in range(self.vertex_space.size // sizeof(Vertex)):
+            release(&(<Vertex*>self.vertex_space.memory)[index].labels)
+        release(&self.arc_space)
+        release(&self.bucket_space)
+        release(&self.vertex_space)
+        release(&self.reachable_space)
+        release(&self.labels)
+        release(&self.candidates)
+        release(&self.heap)
+        release(&self.shelves)
+        release(&self.shelf_space)
+
+    cdef int load(self, direction, const double[::1] costs) except -1:
+        """Take a `Direction` with at least one arc, and the cost of each of its arcs."""
+        cdef const int32_t[::1] starts = direction.starts, order = direction.order
+        cdef const int32_t[::1] heads = direction.heads, numbers = direction.numbers
+        cdef const int32_t[::1] items = direction.items
+        cdef const double[:, :, ::1] windows = direction.windows
+        cdef Py_ssize_t tail, arc
+        self.direction, self.root, self.goal = direction, direction.root, direction.goal
+        self.starts, self.order, self.windows = &starts[0], &order[0], <Window*>&windows[0, 0, 0]
+        self.vertex_count, self.resources = order.shape[0], windows.shape[1]
+        self.words = self.item_words + self.counters.words
+        self.stride = sizeof(Label) + 8 * (self.words + self.resources)
+        self.arcs = <Arc*>grow(&self.arc_space, heads.shape[0] * sizeof(Arc))
+        self.vertices = <Vertex*>grow_zeroed(&self.vertex_space, self.vertex_count * sizeof(Vertex))
+        self.buckets = <Bucket*>grow_zeroed(
+            &self.bucket_space, self.vertex_count * self.steps * sizeof(Bucket)
+        )
+        self.reachable = <uint64_t*>grow(&self.reachable_space, 8 * self.steps * self.item_words)
+        for tail in range(self.vertex_count):
+            self.vertices[tail].rest = -INFINITY
+            for arc in range(starts[tail], starts[tail + 1]):
+                self.arcs[arc] = Arc(
+                    costs[arc], self.windows[arc * self.resources], heads[arc],
+                    items[heads[arc]], items[tail], numbers[arc],
+                )
+        self.find_reachable()
+        return 0
+
+    cdef void find_reachable(self) noexcept nogil:
+        """Mark for each step the vertices that can still be entered. The others are forgotten."""
+        cdef Py_ssize_t index, step, words = self.item_words
+        cdef const Arc* arc
+        memset(self.reachable, 0, 8 * self.steps * words)
+        for index in range(self.starts[self.vertex_count]):
+            arc = self.arcs + index
+            if arc.head_item >= 0:
+                # One step more, against rounding.
+                step = min(self.step_of(arc.main.upper - arc.main.use) + 1, self.steps - 1)
+                self.reachable[step * words + (arc.head_item >> 6)] |= 1ULL << (arc.head_item & 63)
+        for index in range((self.steps - 1) * words - 1, -1, -1):
+            self.reachable[index] |= self.reachable[index + words]
+
+    cdef void find_rests(self) noexcept nogil:
+        """In an acyclic graph, bound the cost from each vertex on by ignoring the resources."""
+        cdef Py_ssize_t position, vertex, arc
+        cdef double rest
+        for position in range(self.vertex_count - 1, -1, -1):
+            vertex = self.order[position]
+            rest = 0 if vertex == self.goal else INFINITY
+            for arc in range(self.starts[vertex], self.starts[vertex + 1]):
+                rest = min(rest, self.arcs[arc].cost + self.vertices[self.arcs[arc].head].rest)
+            self.vertices[vertex].rest = rest
+
+    cdef int begin(self) except -1 nogil:
+        """Forget all labels but that of the root."""
+        cdef Py_ssize_t index
+        cdef Label* label = <Label*>grow(&self.labels, self.stride)
+        for index in range(self.vertex_count * self.steps):
+            self.buckets[index].count = self.buckets[index].kept = 0
+            self.buckets[index].least = INFINITY
+        for index in range(self.vertex_count):
+            self.vertices[index].count = 0
+            self.vertices[index].bar = self.vertices[index].next_bar = INFINITY
+        memset(label, 0, self.stride)
+        label.parent = label.arc = -1
+        for index in range(self.resources):
+            levels_of(label, self.words)[index] = -INFINITY
+        self.label_count, self.waiting_count, self.next_step = 1, 0, 0
+        self.truncated, self.stopped = self.greedy, False
+        self.work = 8.0 * self.vertex_count * self.steps + 10.0 * self.starts[self.vertex_count]
+        return self.store(self.root, 0)
+
+    cdef inline Py_ssize_t step_of(self, double level) noexcept nogil:
+        if self.steps == 1:
+            return 0
+        cdef double place = ((-level if self.backward else level) - self.origin) * self.scale
+        cdef Py_ssize_t step = <Py_ssize_t>min(max(place, 0.0), self.steps - 1.0)
+        return self.steps - 1 - step if self.backward else step
+
+    cdef inline bint extend(self, const Label* parent, Py_ssize_t arc, Label* child) noexcept nogil:
+        """Fill in all of a child but its parent's number. False if the arc cannot be taken."""
+        cdef const Arc* taken = self.arcs + arc
+        cdef const Window* windows = self.windows + arc * self.resources
+        cdef const double* before = levels_of(parent, self.words)
+        cdef double* levels = levels_of(child, self.words)
+        cdef uint64_t* bits = bits_of(child)
+        cdef const uint64_t* reachable
+        cdef Py_ssize_t index, words = self.item_words
+        for index in range(self.tracked):
+            levels[index] = max(before[index] + windows[index].use, windows[index].lower)
+            if levels[index] > windows[index].upper:
+                return False
+        child.cost, child.arc = parent.cost + taken.cost, <int32_t>arc
+        if taken.head_item < 0:
+            for index in range(words):
+                bits[index] = 0
+        elif has_bit(bits_of(parent), taken.head_item):
+            return False
+        else:
+            reachable = self.reachable + self.step_of(levels[0]) * words
+            for index in range(words):
+                bits[index] = reachable[index] & (
+                    bits_of(parent)[index]
+                    | <uint64_t>(taken.tail_item >> 6 == index) << (taken.tail_item & 63)
+                )
+                if not self.greedy:
+                    bits[index] &= self.memory[taken.head_item * words + index]
+        if self.words > words:
+            child.cost += self.counters.cross(
+                bits_of(parent) + words, bits + words, taken.number, self.backward
+            )
+        return True
+
+    cdef inline bint is_dominated(
+        self, const Label* label, const char* others, Py_ssize_t count, Py_ssize_t stride
+    ) noexcept nogil:
+        """Whether one of some labels, which come by rising cost, is as good in every way."""
+        cdef Py_ssize_t index = 0, word, words = self.words, compared = self.compared
+        cdef Py_ssize_t item_words = self.item_words, charged = 0
+        cdef const uint64_t* bits = bits_of(label)
+        cdef const double* levels = levels_of(label, words)
+        cdef const double* penalties = self.counters.penalties
+        cdef const uint64_t* firsts = self.counters.firsts
+        cdef const Label* other
+        cdef uint64_t worse
+        cdef double room = -1, paid = 0, cost = label.cost
+        if self.greedy:
+            return count and (<const Label*>others).cost <= cost
+        while index < count and paid > room:
+            other = label_at(others, index, stride)
+            if other.cost > cost:
+                break
+            index += 1
+            worse = 0
+            for word in range(item_words):
+                worse |= bits_of(other)[word] & ~bits[word]
+            if worse:
+                continue
+            for word in range(compared):
+                worse |= levels_of(other, words)[word] > levels[word]
+            if worse:
+                continue
+            room, paid = cost - other.cost, 0
+            charged += 1
+            for word in range(words - item_words):
+                worse = bits_of(other)[item_words + word] & ~bits[item_words + word]
+                paid = charge(penalties + 64 * word, worse, firsts[word], paid, room)
+                if paid > room:
+                    break
+        self.work += 3 * index + 12 * charged
+        return paid <= room
+
+    cdef int advance(self, Side opposite) except -1 nogil:
+        """Settle the next step. Given shelved `opposite` labels, keep only what they complete."""
+        cdef Bucket* buckets = self.buckets + self.next_step * self.vertex_count
+        cdef Py_ssize_t position, vertex
+        cdef bint is_busy = True
+        self.next_step += 1
+        while is_busy:
+            is_busy = False
+            for position in range(self.vertex_count):
+                vertex = self.order[position]
+                if buckets[vertex].count and vertex != self.goal:
+                    is_busy = True
+                    self.settle(vertex, buckets + vertex, opposite)
+                    if self.stopped:
+                        return 0
+        for vertex in range(self.vertex_count):
+            self.vertices[vertex].bar = self.vertices[vertex].next_bar
+        return 0
+
+    cdef int settle(self, Py_ssize_t vertex, Bucket* bucket, Side opposite) except -1 nogil:
+        """Turn the extensions in a bucket into labels, unless they are dominated."""
+        cdef Py_ssize_t index, count = 0, stride = self.stride, first = self.label_count
+        cdef Vertex* here = self.vertices + vertex
+        cdef const char* cheapest = here.labels.memory + (here.count - 1) * stride
+        cdef const Extension* waiting = <Extension*>bucket.waiting.memory
+        cdef char* candidates = <char*>grow(&self.candidates, bucket.count * stride)
+        cdef Keyed* heap = <Keyed*>grow(&self.heap, bucket.count * sizeof(Keyed))
+        cdef bint is_capped = bucket.kept + bucket.count > self.keep
+        cdef double total, due = self.work + 1e6
+        cdef Label* label
+        for index in range(bucket.count):
+            if waiting[index].cost >= here.bar:
+                continue
+            self.work += 25 + 15 * self.counters.words
+            label = label_at(candidates, count, stride)
+            if not self.extend(
+                label_at(self.labels.memory, waiting[index].parent, stride),
+                waiting[index].arc, label,
+            ):
+                continue
+            if opposite is not None and self.threshold <= (
+                label.cost + opposite.cheapest(vertex, levels_of(label, self.words)[0])
+            ):
+                continue
+            if is_capped or not self.is_dominated(label, cheapest, here.count, -stride):
+                label.parent = waiting[index].parent
+                heap[count] = Keyed(label.cost, count)
+                count += 1
+            if self.work > due:
+                due = self.work + 1e6
+                if self.deadline.poll():
+                    break
+        self.work += 3 * bucket.count + 40 * count + 100
+        self.waiting_count -= bucket.count
+        bucket.count = 0
+        heapify(heap, count)
+        grow(&self.labels, (first + count) * stride)
+        for index in range(count, 0, -1):
+            if bucket.kept >= self.keep:
+                self.truncated = True
+                break
+            if index % 256 == 0 and self.deadline.poll():
+                break
+            label = label_at(candidates, pop(heap, index), stride)
+            if is_capped and self.is_dominated(label, cheapest, here.count, -stride):
+                continue
+            if self.is_dominated(
+                label, self.labels.memory + first * stride, self.label_count - first, stride
+            ):
+                continue
+            total = self.threshold
+            if opposite is None or opposite.partner(label, vertex, &total, True) != NULL:
+                memcpy(self.labels.memory + self.label_count * stride, label, stride)
+                self.label_count += 1
+                bucket.kept += 1
+        self.store(vertex, first)
+        if self.label_count + self.waiting_count // EXTENSIONS_PER_LABEL > self.limit:
+            self.stopped = True
+        elif not self.greedy and self.deadline.poll():
+            self.stopped = True
+        return 0
+
+    cdef int store(self, Py_ssize_t vertex, Py_ssize_t first) except -1 nogil:
+        """Merge the labels from number `first` on, which rise in cost, into those of a vertex."""
+        cdef Vertex* here = self.vertices + vertex
+        cdef Py_ssize_t stride = self.stride, old = here.count - 1, number, place
+        cdef const Label* label
+        here.count += self.label_count - first
+        cdef char* labels = <char*>grow(&here.labels, here.count * stride)
+        place = here.count - 1
+        for number in range(first, self.label_count):
+            label = label_at(self.labels.memory, number, stride)
+            while old >= 0 and label_at(labels, old, stride).cost <= label.cost:
+                memcpy(labels + place * stride, labels + old * stride, stride)
+                old, place = old - 1, place - 1
+            memcpy(labels + place * stride, label, stride)
+            place -= 1
+            if label.cost < here.next_bar:
+                here.next_bar = min(here.next_bar, self.worst_cost(label))
+            self.spread(vertex, number)
+        self.work += 5 * (here.count - place)
+        return 0
+
+    cdef double worst_cost(self, const Label* label) noexcept nogil:
+        """The cost from which on it dominates every label of a later step; often infinite."""
+        cdef Py_ssize_t word
+        cdef double paid = 0
+        if self.greedy:
+            return label.cost
+        for word in range(self.item_words):
+            if bits_of(label)[word]:
+                return INFINITY
+        for word in range(self.counters.words):
+            paid = charge(
+                self.counters.penalties + 64 * word, bits_of(label)[self.item_words + word],
+                self.counters.firsts[word], paid, INFINITY,
+            )
+        return label.cost + paid if self.compared == 1 else INFINITY
+
+    cdef int spread(self, Py_ssize_t vertex, Py_ssize_t number) except -1 nogil:
+        """Put a label's extensions into their buckets."""
+        cdef const Label* label = label_at(self.labels.memory, number, self.stride)
+        cdef double level, cost, start = levels_of(label, self.words)[0]
+        cdef Py_ssize_t index
+        cdef const Arc* arc
+        cdef Bucket* bucket
+        cdef const Vertex* head
+        for index in range(self.starts[vertex], self.starts[vertex + 1]):
+            arc = self.arcs + index
+            level, cost = max(start + arc.main.use, arc.main.lower), label.cost + arc.cost
+            head = self.vertices + arc.head
+            if (level > arc.main.upper) | (cost >= head.bar) | (
+                not cost + head.rest < self.threshold
+            ):
+                continue
+            bucket = self.buckets + self.step_of(level) * self.vertex_count + arc.head
+            if self.greedy and cost >= bucket.least and arc.head != self.goal:
+                continue
+            if has_bit(bits_of(label), arc.head_item):
+                continue
+            bucket.least = min(bucket.least, cost)
+            (<Extension*>grow(&bucket.waiting, (bucket.count + 1) * sizeof(Extension)))[
+                bucket.count
+            ] = Extension(cost, <int32_t>number, <int32_t>index)
+            bucket.count += 1
+            self.waiting_count += 1
+        self.work += 6 * (self.starts[vertex + 1] - self.starts[vertex])
+        return 0
+
+    cdef int shelve(self) except -1 nogil:
+        """Copy the labels onto a shelf for each vertex and step, by rising cost, for `partner`."""
+        cdef Py_ssize_t size = self.vertex_count * self.steps, stride = self.stride
+        cdef Py_ssize_t vertex, index, shelf
+        cdef char* shelves = <char*>grow(&self.shelves, self.label_count * stride)
+        cdef const Vertex* here
+        cdef const Label* label
+        cdef double least = INFINITY
+        self.shelf_least = <double*>grow(&self.shelf_space, 16 * size + 16)
+        cdef Py_ssize_t* starts = <Py_ssize_t*>(self.shelf_least + size)
+        memset(starts, 0, (size + 2) * sizeof(Py_ssize_t))
+        self.shelf_starts = starts
+        for vertex in range(self.vertex_count):
+            here = self.vertices + vertex
+            for index in range(here.count):
+                label = label_at(here.labels.memory, index, stride)
+                starts[vertex * self.steps + self.step_of(levels_of(label, self.words)[0]) + 2] += 1
+        for shelf in range(size):
+            starts[shelf + 2] += starts[shelf + 1]
+        for vertex in range(self.vertex_count):
+            here = self.vertices + vertex
+            for index in range(here.count - 1, -1, -1):
+                label = label_at(here.labels.memory, index, stride)
+                shelf = vertex * self.steps + self.step_of(levels_of(label, self.words)[0])
+                memcpy(shelves + starts[shelf + 1] * stride, label, stride)
+                starts[shelf + 1] += 1
+            least = INFINITY
+            for shelf in range(vertex * self.steps, (vertex + 1) * self.steps):
+                if starts[shelf] < starts[shelf + 1]:
+                    least = min(least, label_at(shelves, starts[shelf], stride).cost)
+                self.shelf_least[shelf] = least
+        self.work += 30 * self.label_count + 5 * size
+        return 0
+
+    cdef inline double cheapest(self, Py_ssize_t vertex, double level) noexcept nogil:
+        """A bound on the cost of the shelved labels that fit a main level of the other side."""
+        return self.shelf_least[vertex * self.steps + self.step_of(-level)]
+
+    cdef const Label* partner(
+        self, const Label* label, Py_ssize_t vertex, double* total, bint any_will_do
+    ) noexcept nogil:
+        """The shelved label that best completes one of the other side, or NULL.
+
+        Only a path that costs less than `total` counts, and `total` is lowered to its cost.
+        """
+        cdef Py_ssize_t index, word, words = self.words, item_words = self.item_words, seen = 0
+        cdef Py_ssize_t first = vertex * self.steps, shelf
+        cdef const uint64_t* bits = bits_of(label)
+        cdef const double* levels = levels_of(label, words)
+        cdef const Label* other
+        cdef const Label* best = NULL
+        cdef uint64_t clash
+        cdef double room, paid
+        for shelf in range(first + self.step_of(-levels[0]), first - 1, -1):
+            if not label.cost + self.shelf_least[shelf] < total[0]:
+                break
+            seen += 1
+            for index in range(self.shelf_starts[shelf], self.shelf_starts[shelf + 1]):
+                other = label_at(self.shelves.memory, index, self.stride)
+                if not label.cost + other.cost < total[0]:
+                    break
+                seen += 1
+                clash = 0
+                for word in range(item_words):
+                    clash |= bits_of(other)[word] & bits[word]
+                for word in range(self.tracked):
+                    clash |= levels_of(other, words)[word] > -levels[word]
+                if clash:
+                    continue
+                room, paid = total[0] - (label.cost + other.cost), 0
+                for word in range(words - item_words):
+                    paid = charge(
+                        self.counters.penalties + 64 * word,
+                        bits_of(other)[item_words + word] & bits[item_words + word],
+                        self.counters.firsts[word], paid, room,
+                    )
+                if paid < room:
+                    best, total[0] = other, label.cost + other.cost + paid
+                    if any_will_do:
+                        self.work += 6 * seen
+                        return best
+        self.work += 6 * seen + 5
+        return best

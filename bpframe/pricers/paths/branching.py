@@ -1,0 +1,105 @@
+"""Branching on the arcs of paths, and on their beginnings where that is not enough."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from bpframe.branching.scored import Candidate, CandidateRule
+from bpframe.model.arrays import Floats, Integers
+from bpframe.model.context import NodeContext
+from bpframe.model.decisions import BlockSum, Decision
+from bpframe.model.numerics import INTEGRALITY_TOLERANCE, fractionality, is_whole
+from bpframe.model.parts import BranchingRule
+from bpframe.model.relaxation import Relaxation
+from bpframe.pricers.paths.decisions import ArcSum, PrefixCount, arcs_of
+from bpframe.pricers.paths.network import Network
+
+
+def arc_flows(network: Network, relaxation: Relaxation) -> Floats:
+    """How much a fractional solution uses each arc."""
+    starts, arcs = arcs_of(relaxation.columns)
+    weights = relaxation.weights.repeat(np.diff(starts))
+    return np.bincount(arcs, weights, len(network.costs)).astype(float)
+
+
+class ArcBranching(CandidateRule):
+    """Rounds the number of paths first, and single arcs last.
+
+    In between it offers the paths of a block, its flow into a vertex, and the flow between two
+    vertices either way.
+    """
+
+    decisions = (ArcSum,)
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+
+    def candidates(self, node: NodeContext, most: int) -> list[Candidate]:
+        network, flows = self._network, arc_flows(self._network, node.relaxation)
+        found = list(self._counts(node))
+        if not is_whole(node.relaxation.block_uses.sum()):
+            return found[:1]
+        if len(network.graphs) > 1:
+            entries = network.blocks.astype(np.int64) * len(network.names) + network.heads
+            found += _on_groups(node, "vertex", entries, flows, most // 3)
+        found += _on_groups(node, "edge", network.edges, flows, most)
+        return found[:most] or _on_groups(node, "arc", np.arange(len(flows)), flows, most)
+
+    def _counts(self, node: NodeContext) -> Iterator[Candidate]:
+        uses = node.relaxation.block_uses
+        every = tuple(range(len(uses)))
+        for blocks in dict.fromkeys([every, *((block,) for block in every)]):
+            if not is_whole(total := float(uses[list(blocks)].sum())):
+                down = math.floor(total)
+                children = BlockSum(blocks, upper=down), BlockSum(blocks, lower=down + 1)
+                yield Candidate(blocks, children, (total - down, down + 1 - total))
+
+
+class PrefixBranching(BranchingRule):
+    """Rounds the number of paths that begin in some way, the shortest beginning first.
+
+    Whole flows on the arcs need not add up to paths that meet the windows. This rule always splits.
+    """
+
+    decisions = (PrefixCount,)
+
+    def branch(self, node: NodeContext) -> list[Decision]:
+        relaxation = node.relaxation
+        paths = [column.payload.arcs for column in relaxation.columns]
+        for length in range(1, max(map(len, paths), default=0) + 1):
+            totals = defaultdict[tuple[int, ...], float](float)
+            for arcs, weight in zip(paths, relaxation.weights.tolist(), strict=True):
+                totals[arcs[:length]] += weight
+            prefix = max(totals, key=lambda each: float(fractionality(totals[each])))
+            if not is_whole(totals[prefix]):
+                down = math.floor(totals[prefix])
+                children = [PrefixCount(prefix, lower=down + 1), PrefixCount(prefix, upper=down)]
+                return [*children[:: _side(node)]]
+        return []
+
+
+def _on_groups(
+    node: NodeContext, kind: str, groups: Integers, flows: Floats, most: int
+) -> list[Candidate]:
+    totals = np.bincount(groups, flows)
+    doubts = fractionality(totals)
+    fractional = np.flatnonzero(doubts > INTEGRALITY_TOLERANCE)
+    found, side = [], _side(node)
+    for group in fractional[
+        np.argsort(-doubts[fractional].round(6), kind="stable")[:most]
+    ].tolist():
+        arcs, total = groups == group, float(totals[group])
+        down = math.floor(total)
+        children = ArcSum(arcs, lower=down + 1), ArcSum(arcs, upper=down)
+        distances = down + 1 - total, total - down
+        found.append(Candidate((kind, group), children[::side], distances[::side]))
+    return found
+
+
+def _side(node: NodeContext) -> int:
+    """Without a limit on the paths, a search that rounds up first might never turn back."""
+    return 1 if (node.domain.block_upper < math.inf).all() else -1

@@ -1,0 +1,233 @@
+"""Runs the kernel on one block: quick passes, exact ones, fixing and listing."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from bpframe.model._deadline import Deadline
+from bpframe.model.arrays import Flags, Floats, Indices
+from bpframe.model.numerics import CANCELLATION_TOLERANCE
+from bpframe.pricers.paths._counters import Counters
+from bpframe.pricers.paths._listing import Lister
+from bpframe.pricers.paths._search import Search
+from bpframe.pricers.paths._walks import broken_resources, have_cycles
+from bpframe.pricers.paths.decisions import OpenArcs
+from bpframe.pricers.paths.layout import Layout
+from bpframe.pricers.paths.memory import Memory, cycles, first_memory, forbidding
+from bpframe.pricers.paths.network import Network
+from bpframe.pricers.paths.resources import LOWER, UPPER, USE
+
+#: When the best paths have cycles, those of so many are forbidden at once.
+CYCLIC_PATHS = 5
+#: Nothing is learned from a spoilt path while a usable one gains this share of what it does.
+GOOD_SHARE = 0.2
+
+
+def no_counters() -> Counters:
+    """The counters of no cuts."""
+    return Counters([], np.zeros(0), np.zeros(1, np.int32), np.zeros(0, np.int32), 0)
+
+
+@dataclass
+class Prices:
+    """What a path costs, to be minimised, and which paths there are.
+
+    A closed arc may also have an infinite cost. With a `memory`, ng-routes count as paths.
+    """
+
+    costs: Floats
+    deadline: Deadline
+    counters: Counters = field(default_factory=no_counters)
+    prefixes: dict[tuple[int, ...], float] = field(default_factory=dict)
+    open_arcs: OpenArcs | None = None
+    memory: Memory | None = None
+
+
+class Found(NamedTuple):
+    """Paths by rising cost, of which some are `usable`, and a bound on all paths, if known."""
+
+    costs: Floats
+    starts: Indices
+    arcs: Indices
+    usable: Flags
+    bound: float | None
+
+    @classmethod
+    def nothing(cls, bound: float | None) -> Found:
+        """No paths."""
+        return cls(
+            np.zeros(0), np.zeros(1, np.int32), np.zeros(0, np.int32), np.zeros(0, bool), bound
+        )
+
+
+class Labelling:
+    """Finds paths, and learns which resources and cycles the exact passes must heed.
+
+    Those passes ignore a resource, or allow a cycle, until that spoils their best paths.
+
+    Attributes
+    ----------
+    work
+        The effort so far, in rough nanoseconds.
+    overflowed
+        Whether the last exact pass reached the limit on labels.
+    """
+
+    def __init__(self, network: Network, label_limit: int) -> None:
+        self.network, self._label_limit, self._search = network, label_limit, Search()
+        self.first_memory = self._learned = first_memory(network)
+        self._heeded = [list(range(graph.resources.needed)) for graph in network.graphs]
+        self._layouts: dict[int, tuple[object, Layout | None]] = {}
+        self.work, self.overflowed = 0.0, False
+
+    def quick(self, block: int, prices: Prices, threshold: float, most: int, keep: int) -> Found:
+        """Paths from a pass with `keep` labels to a bucket, which is greedy if that is 1."""
+        if (layout := self._load(block, prices, threshold)) is None:
+            return Found.nothing(math.inf)
+        search, heeded = self._search, len(self._heeded[block])
+        search.label(heeded, keep, greedy=keep == 1)
+        found = self._vetted(block, prices, most)[0]
+        if search.stopped or search.truncated or heeded < layout.windows.shape[1]:
+            return found._replace(bound=None)
+        return found
+
+    def exact(self, block: int, prices: Prices, threshold: float, most: int, best: bool) -> Found:
+        """Paths and a bound. One is usable if any is below the threshold: the `best`, if asked.
+
+        That holds unless the pass is stopped. The bound is then weaker, but still valid.
+        """
+        search, bound = self._search, -math.inf
+        while (layout := self._load(block, prices, threshold)) is not None:
+            search.label(len(self._heeded[block]))
+            self.overflowed = search.stopped and not prices.deadline.expired
+            found, broken = self._vetted(block, prices, most)
+            if search.stopped:
+                return found._replace(bound=max(bound, self._weak_bound(block, layout, prices)))
+            if not len(found.costs) or found.usable[0]:
+                return found
+            if not best and (found.usable & (found.costs < GOOD_SHARE * found.costs[0])).any():
+                return found
+            bound = float(found.costs[0])
+            if broken[0] >= 0:
+                if broken[0] in self._heeded[block]:
+                    return found
+                self._heeded[block].append(int(broken[0]))
+                continue
+            items = self.network.items[found.arcs].tolist()
+            ends = found.starts[: CYCLIC_PATHS + 1].tolist()
+            walks = [items[start:end] for start, end in pairwise(ends)]
+            spoilers = [cycle for walk in walks for cycle in cycles(walk)]
+            self._learned = forbidding(self._learned, spoilers, self.network.item_count)
+        return Found.nothing(math.inf)
+
+    def narrow(self, block: int, prices: Prices, threshold: float) -> tuple[Indices, Floats]:
+        """The arcs and main windows that paths below the threshold need."""
+        numbers, windows = self.open_windows(block, prices.open_arcs)
+        windows, search, levels = windows[:, 0].copy(), self._search, None
+        if (layout := self._load(block, prices, threshold)) is None:
+            return numbers, windows
+        if search.label(len(self._heeded[block])):
+            levels = search.earliest_levels()
+        self.work += search.work
+        if levels is None:
+            return numbers, windows
+        arrival, departure = np.full((2, len(numbers)), np.inf)
+        np.minimum.at(arrival, np.searchsorted(numbers, layout.forward.numbers), levels[0])
+        np.minimum.at(departure, np.searchsorted(numbers, layout.backward.numbers), levels[1])
+        is_open = (arrival < np.inf) & (departure < np.inf)
+        numbers, windows, arrival = numbers[is_open], windows[is_open], arrival[is_open]
+        latest = np.maximum(windows[:, USE] - departure[is_open], arrival)
+        # The two directions round differently, so the new ends keep a distance from both.
+        margin = CANCELLATION_TOLERANCE * np.abs(windows[np.isfinite(windows)]).max(initial=0)
+        windows[:, LOWER] = np.maximum(windows[:, LOWER], arrival - margin)
+        windows[:, UPPER] = np.minimum(windows[:, UPPER], latest + margin)
+        return numbers, windows
+
+    def list_paths(
+        self, block: int, prices: Prices, threshold: float, lister: Lister, limit: int
+    ) -> tuple[Indices, Indices] | None:
+        """The starts and arcs of the paths below the threshold; None beyond `limit` labels."""
+        if self._load(block, prices, threshold) is None:
+            return Found.nothing(None)[1:3]
+        search, paths = self._search, None
+        if search.label(len(self._heeded[block])):
+            paths = lister.run(search, min(limit, self._label_limit))
+        self.work += search.work
+        return paths
+
+    def open_windows(self, block: int, open_arcs: OpenArcs | None) -> tuple[Indices, Floats]:
+        """The numbers of a block's open arcs, and their windows of all resources."""
+        resources = self.network.graphs[block].resources
+        first, last = self.network.offsets[block : block + 2]
+        if open_arcs is None:
+            numbers = np.flatnonzero(resources.usable).astype(np.int32)
+            return numbers + first, resources.windows[numbers]
+        own = slice(*np.searchsorted(open_arcs.arcs, [first, last]))
+        windows = resources.windows[open_arcs.arcs[own] - first]
+        windows[:, 0] = open_arcs.windows[own]
+        return open_arcs.arcs[own], windows
+
+    def _load(self, block: int, prices: Prices, threshold: float) -> Layout | None:
+        """Hand a block to the kernel, unless it has no arcs."""
+        heeded, blocks = self._heeded[block], self.network.blocks
+        prefixes = [prefix for prefix in prices.prefixes if blocks[prefix[0]] == block]
+        key = prices.open_arcs, len(heeded), prefixes
+        known, layout = self._layouts.get(block, (None, None))
+        if known != key:
+            numbers, windows = self.open_windows(block, prices.open_arcs)
+            order = heeded + [each for each in range(windows.shape[1]) if each not in heeded]
+            windows, layout = np.ascontiguousarray(windows[:, order]), None
+            if len(numbers):
+                layout = Layout(self.network, block, numbers, windows, prefixes)
+            self._layouts[block] = key, layout
+        if layout is not None:
+            memory = self._learned if prices.memory is None else prices.memory
+            costs, limit = _costs(layout, prices), self._label_limit
+            self._search.load(
+                layout, costs, prices.counters, memory, threshold, limit, prices.deadline
+            )
+        return layout
+
+    def _vetted(self, block: int, prices: Prices, most: int) -> tuple[Found, Indices]:
+        """The paths of the last pass, and the first resource that each breaks."""
+        network, search = self.network, self._search
+        costs, starts, arcs = search.best_paths(most)
+        self.work += search.work + 300.0 * len(costs)
+        windows = network.graphs[block].resources.windows
+        broken = broken_resources(starts, arcs - network.offsets[block], windows)
+        usable = broken < 0
+        if prices.memory is None and network.item_count:
+            usable &= ~have_cycles(starts, arcs, network.items)
+        bound = float(costs[0]) if len(costs) else search.threshold
+        return Found(costs, starts, arcs, usable, bound), broken
+
+    def _weak_bound(self, block: int, layout: Layout, prices: Prices) -> float:
+        """A bound that needs no labels. It puts a price on the main resource, and ignores cuts."""
+        graph, costs = self.network.graphs[block], _costs(layout, prices)
+        if layout.is_acyclic or not (costs < 0).any():
+            return max(self._search.plain_bound, 0.0 if (costs >= 0).all() else -math.inf)
+        own = layout.numbers - self.network.offsets[block]
+        heads, uses = graph.resources.heads[own], layout.windows[:, 0, USE]
+        first, last = graph.resources.span or (0.0, 0.0)
+        rates = [0.0]
+        if last > first and (gains := (costs < 0) & (uses > 0)).any():
+            rates += np.quantile(-costs[gains] / uses[gains], [0.5, 0.8, 0.9, 0.97, 1]).tolist()
+        bound = -math.inf
+        for rate in [*rates, 2 * rates[-1]]:
+            least = np.zeros(graph.resources.vertex_count)
+            np.minimum.at(least, heads, costs + rate * uses)
+            if graph.elementary or not least[graph.resources.on_cycle].any():
+                bound = max(bound, float(least.sum()) - rate * (last - first))
+        return bound
+
+
+def _costs(layout: Layout, prices: Prices) -> Floats:
+    costs = prices.costs[layout.numbers]
+    for prefix, place in layout.prefix_places.items():
+        costs[place] += prices.prefixes.get(prefix, 0.0)
+    return costs

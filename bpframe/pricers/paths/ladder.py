@@ -1,0 +1,112 @@
+"""One round of pricing: quick passes of rising effort, and the exact one when they fail."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from bpframe.model.column import Column
+from bpframe.model.request import Priced, PricingRequest
+from bpframe.pricers.paths._walks import choose_varied
+from bpframe.pricers.paths.labelling import Found, Labelling, Prices
+from bpframe.pricers.paths.memory import Memory
+from bpframe.pricers.paths.network import Network
+from bpframe.pricers.paths.prices import prices_of
+
+#: The labels that the quick passes keep in a bucket.
+RUNGS = 1, 4, 24
+#: A quick pass is skipped if the exact one takes less than so many times its work, plus a round's.
+SAVING, ROUND_WORK = 3.0, 2e6
+#: Quick passes suffice if they give so many columns, the best of which gains this share of a dual.
+ENOUGH_COLUMNS, CLEAR_GAIN = 5, 1e-3
+#: So many paths are joined for each that is returned, and so many of those may share a vertex.
+CHOICE, CROWD = 10, 12.0
+
+
+class Ladder:
+    """Prices all blocks.
+
+    Attributes
+    ----------
+    memory
+        The ng-routes to begin with, or None if only elementary paths may be returned.
+    exact_work
+        The effort of the last exact pass, in rough nanoseconds.
+    """
+
+    def __init__(self, network: Network, columns: int, label_limit: int) -> None:
+        self.network, self._columns, self._label_limit = network, columns, label_limit
+        self.row_count = network.cover.row_count
+        self.reset(allows_cycles=False)
+
+    def reset(self, allows_cycles: bool) -> None:
+        """Forget what earlier searches have taught, so that each search repeats."""
+        network = self.network
+        self.labelling = Labelling(network, self._label_limit)
+        self.memory: Memory | None = self.labelling.first_memory if allows_cycles else None
+        is_cyclic = any(graph.resources.on_cycle.any() for graph in network.graphs)
+        self.exact_work = math.inf if is_cyclic else 0.0
+        self._rung_work = dict.fromkeys(RUNGS, 0.0)
+        self._charged, self._last_costs = 0.0, np.zeros(0)
+
+    def price(self, request: PricingRequest) -> Priced:
+        """Columns, with bounds if the pass was exact."""
+        labelling, prices = self.labelling, prices_of(self.network, request, self.memory)
+        blocks = np.flatnonzero(request.domain.block_upper > 0).tolist()
+        most, found = CHOICE * self._columns, dict[int, Found]()
+        size = float(np.abs(request.duals).max(initial=0))
+        # The same question twice means that the last answer was of no use.
+        is_repeated = np.array_equal(prices.costs, self._last_costs) and not request.quick
+        self._last_costs = prices.costs
+        for keep in () if is_repeated else RUNGS:
+            if self.exact_work < SAVING * self._rung_work[keep] + ROUND_WORK:
+                break
+            before = labelling.work
+            found = {each: labelling.quick(each, prices, 0.0, most, keep) for each in blocks}
+            self._rung_work[keep] = labelling.work - before
+            gains = sum((f.usable & (f.costs < -CLEAR_GAIN * size)).sum() for f in found.values())
+            if gains >= (ENOUGH_COLUMNS if keep < RUNGS[-1] else 1) and size:
+                return self._answer(request, prices, found)
+            if all(each.bound is not None and each.usable.all() for each in found.values()):
+                self.exact_work = self._rung_work[keep]
+                return self._answer(request, prices, found)
+            if request.quick and keep > 1:
+                return self._answer(request, prices, found)
+        before, overflowed = labelling.work, False
+        for block in blocks:
+            exact = labelling.exact(block, prices, 0.0, most, best=False)
+            overflowed |= labelling.overflowed
+            if labelling.overflowed and not exact.usable.any():
+                quick = found.get(block) or labelling.quick(block, prices, 0.0, most, RUNGS[-1])
+                exact = quick._replace(bound=exact.bound)
+            found[block] = exact
+        self.exact_work = math.inf if overflowed else labelling.work - before
+        return self._answer(request, prices, found)
+
+    def _answer(self, request: PricingRequest, prices: Prices, found: dict[int, Found]) -> Priced:
+        network, columns = self.network, list[Column]()
+        bounds = np.full(len(network.graphs), math.inf)
+        for block, (_, starts, arcs, usable, bound) in found.items():
+            bounds[block] = -math.inf if bound is None else bound
+            if usable.any():
+                keys, flags = network.row_hashes, usable.view(np.uint8)
+                chosen = choose_varied(
+                    starts,
+                    arcs,
+                    flags,
+                    keys,
+                    network.heads,
+                    len(network.names),
+                    self._columns,
+                    CROWD,
+                )
+                columns += network.columns(starts, arcs, chosen)
+        if prices.open_arcs is not None:
+            # Joining labels rounds in another way than walking along a path.
+            columns = list(filter(prices.open_arcs.allows, columns))
+        work, self._charged = self.labelling.work - self._charged, self.labelling.work
+        work += 1e4 * len(columns) + 20.0 * len(network.costs)
+        if any(each.bound is None for each in found.values()):
+            return Priced(columns, None, work)
+        return Priced(columns, -bounds if request.maximize else bounds, work)

@@ -1,0 +1,234 @@
+"""The pricer whose columns are paths with resources."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from bpframe.branching.listed_pairs import ListedPairBranching
+from bpframe.branching.scored import StrongBranching
+from bpframe.masters.listed.cutting import CuttingMaster
+from bpframe.model.arrays import Flags, Floats, Indices
+from bpframe.model.column import Column
+from bpframe.model.context import Run
+from bpframe.model.decisions import Assign, BlockSum, Decision, Forbid, VariableSum
+from bpframe.model.errors import InputError
+from bpframe.model.numerics import CANCELLATION_TOLERANCE
+from bpframe.model.parts import BranchingRule, Master, Separator
+from bpframe.model.pricer import Pricer
+from bpframe.model.problem import Problem
+from bpframe.model.relaxation import Relaxation
+from bpframe.model.request import Priced, PricingRequest
+from bpframe.pricers.paths._listing import Lister
+from bpframe.pricers.paths._walks import broken_resources, have_cycles
+from bpframe.pricers.paths.branching import ArcBranching, PrefixBranching, arc_flows
+from bpframe.pricers.paths.decisions import ArcSum, LimitedCut, NoCycles, OpenArcs, PrefixCount
+from bpframe.pricers.paths.functions import LABEL_LIMIT
+from bpframe.pricers.paths.graph import PathGraph, is_count
+from bpframe.pricers.paths.guess import guess_duals
+from bpframe.pricers.paths.ladder import Ladder
+from bpframe.pricers.paths.network import Network
+from bpframe.pricers.paths.prices import charge_arcs, prices_of
+from bpframe.pricers.paths.separators import CycleSeparator, LimitedCuts
+from bpframe.pricers.paths.table import ListedPaths
+
+
+class PathPricer(Pricer):
+    """Prices paths with resources by labelling, and brings its own branching, cuts and fixing.
+
+    A column's payload is its `Path`, and its variables are its arcs, as pairs (tail, head).
+
+    Parameters
+    ----------
+    graphs
+        A `PathGraph` or a NetworkX graph for each block, or one for a single block.
+    columns
+        The most columns that a call returns for a block.
+    label_limit
+        The most labels in memory, each of about 300 bytes. Beyond it the bound is weaker.
+    rank_one_cuts
+        Whether to separate them, on the rows that are covered at most once.
+    **attributes
+        For NetworkX graphs, the arguments of `PathGraph.from_networkx`.
+    """
+
+    enforces = (Forbid, Assign, VariableSum, ArcSum, LimitedCut, PrefixCount, OpenArcs, NoCycles)
+
+    def __init__(
+        self,
+        graphs: Any,
+        *,
+        columns: int = 100,
+        label_limit: int = LABEL_LIMIT,
+        rank_one_cuts: bool = True,
+        **attributes: Any,
+    ) -> None:
+        if not is_count(columns) or columns > 10**5 or not is_count(label_limit):
+            raise InputError("columns must be from 1 to 100,000, label_limit from 1 to 2**31 - 1")
+        given = graphs if isinstance(graphs, list | tuple) else [graphs]
+        if not given:
+            raise InputError("a PathPricer needs at least one graph")
+        self.graphs = tuple(_as_graph(each, attributes) for each in given)
+        self._settings = columns, label_limit
+        self._rank_one_cuts = rank_one_cuts
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: each for name, each in vars(self).items() if name not in _CACHES}
+
+    @property
+    def tails(self) -> Indices:
+        """Of all arcs, one graph after another. Vertices are numbered by first use of a name."""
+        return self._network.tails
+
+    @property
+    def heads(self) -> Indices:
+        """Likewise."""
+        return self._network.heads
+
+    def flows(self, relaxation: Relaxation) -> Floats:
+        """How much a fractional solution uses each arc."""
+        return arc_flows(self._network, relaxation)
+
+    def column(self, vertices: Iterable[Hashable], block: int = 0) -> Column:
+        """The column of a path, given by its vertices. Of parallel arcs it takes the first."""
+        network, arcs = self._network, list[int]()
+        for key in pairwise(names := list(vertices)):
+            found = [
+                arc for arc in network.arcs_of_key.get(key, ()) if network.blocks[arc] == block
+            ]
+            if not found or not network.usable[found[0]]:
+                raise InputError(f"no path of block {block} can go from {key[0]!r} to {key[1]!r}")
+            arcs += found
+        graph = self.graphs[block]
+        starts, taken = np.array([0, len(arcs)], np.int32), np.array(arcs, np.int32)
+        if (
+            not arcs
+            or [names[0], names[-1]] != [graph.names[graph.source], graph.names[graph.sink]]
+            or {names[0], names[-1]} & set(names[1:-1])
+            or have_cycles(starts, taken, network.items)[0]
+            or broken_resources(starts, taken - network.offsets[block], graph.resources.windows)
+            >= 0
+        ):
+            raise InputError(f"{names} is no path from source to sink within the windows")
+        return network.columns(starts, taken, np.zeros(1, np.int32))[0]
+
+    def begin(self, run: Run) -> None:
+        network, problem = self._network, run.problem
+        if len(problem.blocks) != len(self.graphs):
+            raise InputError(
+                f"a PathPricer needs a graph for each of {len(problem.blocks)} blocks, "
+                f"but has {len(self.graphs)}"
+            )
+        if network.cover.row_count > len(problem.rows):
+            raise InputError(
+                f"a graph covers row {network.cover.row_count - 1} of {len(problem.rows)} rows"
+            )
+        self._ladder.reset(not problem.is_assignment and self._is_cycling_ruled_out(problem))
+        self._ladder.row_count = len(problem.rows)
+
+    def price(self, request: PricingRequest) -> Priced:
+        return self._ladder.price(request)
+
+    def initial_duals(self, maximize: bool) -> Floats | None:
+        return None if maximize else guess_duals(self._network, self._ladder.row_count)
+
+    def default_master(self, run: Run) -> Master | None:
+        return None if run.options.method == "lagrangean" else CuttingMaster(run)
+
+    def default_rules(self, run: Run) -> list[BranchingRule]:
+        arcs = StrongBranching(ArcBranching(self._network), candidates=12)
+        return [ListedPairBranching(), arcs, PrefixBranching()]
+
+    def default_separators(self, run: Run) -> list[Separator]:
+        cuts = [LimitedCuts(self._ladder)] if self._rank_one_cuts else []
+        return [CycleSeparator(self._ladder), *cuts]
+
+    def fix(self, request: PricingRequest, gaps: Sequence[float]) -> list[Decision]:
+        labelling, parts = self._ladder.labelling, []
+        prices = prices_of(self._network, request, self._ladder.memory)
+        for block, gap in enumerate(gaps):
+            if request.domain.block_upper[block] > 0:
+                parts.append(labelling.narrow(block, prices, _threshold(request, gap)))
+        if not parts:
+            return []
+        return [OpenArcs(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))]
+
+    def list_columns(
+        self, request: PricingRequest, gaps: Sequence[float], limit: int
+    ) -> ListedPaths | None:
+        """Of paths with the same rows and the same entries in the branching, only the cheapest."""
+        network, cover, lists = self._network, self._network.cover, []
+        is_own = all(isinstance(each, OpenArcs | NoCycles) for each in request.domain.filters)
+        if not is_own or (cover.values != 1).any():
+            return None
+        random, tags = np.random.default_rng(1), np.zeros(len(network.costs), np.uint64)
+        for constraint in request.domain.constraints:
+            if not constraint.is_cut and not isinstance(constraint, BlockSum):
+                counts = np.zeros(len(tags))
+                if charge_arcs(network, counts, [(constraint, -1.0)]):
+                    return None
+                tags += counts.astype(np.uint64) * random.integers(2**64, dtype=np.uint64)
+        costs = -network.costs if request.maximize else network.costs
+        lister = Lister(costs, network.row_hashes + tags, cover.starts, cover.rows, cover.row_count)
+        prices, labelling = prices_of(network, request, self._ladder.memory), self._ladder.labelling
+        for block, gap in enumerate(gaps):
+            if request.domain.block_upper[block] > 0:
+                paths = labelling.list_paths(block, prices, _threshold(request, gap), lister, limit)
+                if paths is None:
+                    return None
+                lists.append(paths)
+                limit -= len(paths[0]) - 1
+        return ListedPaths(network, lists, len(request.duals))
+
+    @cached_property
+    def _network(self) -> Network:
+        return Network(self.graphs)
+
+    @cached_property
+    def _ladder(self) -> Ladder:
+        return Ladder(self._network, *self._settings)
+
+    def _is_cycling_ruled_out(self, problem: Problem[Any]) -> bool:
+        """Whether the rows keep a path with a cycle out of every solution.
+
+        That is so if each vertex has a row that each arc into it nearly fills.
+        """
+        network, cover = self._network, self._network.cover
+        room = np.array([row.upper for row in problem.rows], float)
+        room[cover.rows[cover.values < 0]] = math.inf
+        for variable in problem.variables:
+            for row, entry in variable.rows.items():
+                if entry < 0 or variable.lower < 0:
+                    room[row] = math.inf
+        entering: Flags = network.usable & (network.items >= 0)
+        fills = entering[cover.lines] & (cover.values >= 0.75 * room[cover.rows])
+        codes = network.items[cover.lines[fills]].astype(np.int64) << 31 | cover.rows[fills]
+        codes, counts = np.unique(codes, return_counts=True)
+        degrees = np.bincount(network.items[entering], minlength=network.item_count)
+        is_guarded = degrees == 0
+        is_guarded[(codes >> 31)[counts == degrees[codes >> 31]]] = True
+        return bool(is_guarded.all())
+
+
+_CACHES = "_network", "_ladder"
+
+
+def _as_graph(graph: Any, attributes: dict[str, Any]) -> PathGraph:
+    if isinstance(graph, PathGraph) and not attributes:
+        return graph
+    if not hasattr(graph, "is_directed") or not {"source", "sink"} <= attributes.keys():
+        raise InputError(
+            "a PathPricer takes PathGraphs, or NetworkX graphs together with source= and sink="
+        )
+    return PathGraph.from_networkx(graph, **attributes)
+
+
+def _threshold(request: PricingRequest, gap: float) -> float:
+    """Just above the gap, by more than the rounding error of a path's reduced cost."""
+    size = abs(gap) + np.abs(request.duals).sum() + np.abs(request.block_duals).max()
+    return math.nextafter(gap + CANCELLATION_TOLERANCE * float(size), math.inf)

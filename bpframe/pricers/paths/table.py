@@ -1,0 +1,54 @@
+"""Listed paths in a few arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bpframe.masters.listed.columns import ListedColumns
+from bpframe.model.arrays import Floats, Indices
+from bpframe.model.column import Column
+from bpframe.model.column_table import ColumnTable
+from bpframe.model.decisions import Constraint
+from bpframe.pricers.paths._entries import count_arcs
+from bpframe.pricers.paths._walks import row_entries, totals
+from bpframe.pricers.paths.decisions import ArcSum
+from bpframe.pricers.paths.network import Network
+from bpframe.pricers.paths.prices import charge_arcs
+
+
+class ListedPaths(ListedColumns):
+    """Joins the starts and arcs of several lists. Sums of arcs are priced on the arcs."""
+
+    def __init__(
+        self, network: Network, lists: Sequence[tuple[Indices, Indices]], row_count: int
+    ) -> None:
+        self.near = network.near_rows(row_count)
+        lengths = np.concatenate([[0], *(np.diff(starts) for starts, _ in lists)])
+        self._network, self._starts = network, np.cumsum(lengths, dtype=np.int32)
+        self._arcs = np.concatenate([np.zeros(0, np.int32), *(arcs for _, arcs in lists)])
+        paths = self._starts, self._arcs, np.arange(len(lengths) - 1, dtype=np.int32)
+        starts, rows, _ = row_entries(*paths, network.cover)
+        blocks = network.blocks[self._arcs[self._starts[:-1]]]
+        self.table = ColumnTable(starts, rows, blocks, totals(*paths, network.costs))
+
+    def pick(self, numbers: Indices) -> list[Column]:
+        return self._network.columns(self._starts, self._arcs, numbers)
+
+    def entries(self, constraints: Sequence[Constraint], numbers: Indices) -> Floats:
+        table = np.empty((len(constraints), len(numbers)))
+        is_sum = np.array([isinstance(each, ArcSum) for each in constraints], bool)
+        lengths = self._starts[numbers + 1] - self._starts[numbers]
+        starts = np.cumsum(np.append(0, lengths), dtype=np.int32)
+        places = np.arange(starts[-1]) + (self._starts[numbers] - starts[:-1]).repeat(lengths)
+        sets = [each.members for each in constraints if isinstance(each, ArcSum)]
+        table[is_sum] = count_arcs(sets, starts, self._arcs[places])
+        others = [each for each in constraints if not isinstance(each, ArcSum)]
+        table[~is_sum] = super().entries(others, numbers)
+        return table
+
+    def earnings(self, duals: Sequence[tuple[Constraint, float]], numbers: Indices) -> Floats:
+        costs = np.zeros(len(self._network.costs))
+        others = charge_arcs(self._network, costs, duals)
+        return super().earnings(others, numbers) - totals(self._starts, self._arcs, numbers, costs)
