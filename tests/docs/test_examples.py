@@ -26,11 +26,15 @@ PAGES = [
 ]
 OBJECTIVES = {
     "bin_packing.py": 3,
+    "coloring_by_conflicts.py": 4,
+    "crew_scheduling.py": 110,
     "cutting_stock.py": 453,
     "decomposed_model.py": 465,
     "gap_bound.py": 1282,
     "gap_branching.py": 1949,
     "graph_coloring.py": 4,
+    "routing_paths.py": 377,
+    "shift_roster.py": 1334,
     "vehicle_routing.py": 139,
 }
 
