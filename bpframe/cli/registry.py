@@ -23,6 +23,7 @@ SUMMARIES = {
     "openend": "ordered open-end bin packing",
     "sscflp": "single-source capacitated facility location",
     "strip": "two-dimensional level strip packing",
+    "vrp": "vehicle routing",
 }
 ENTRY_POINT_GROUP = "bpframe.problems"
 FunctionT = TypeVar("FunctionT")

@@ -1,0 +1,120 @@
+"""Good routes before any bound, and better ones from the fractional solutions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from bpframe import Heuristic, NodeContext, Run
+from bpframe.plugins import Budget, numerics
+from bpframe.problems.vrp._annealing import Annealing
+from bpframe.problems.vrp._routes import Routes
+from bpframe.problems.vrp.data import VrpData
+from bpframe.problems.vrp.solution import VrpSolution
+
+#: The first search has so many rounds for each pair of customers, and at most so many in all.
+FIRST_ROUNDS, MOST_FIRST_ROUNDS = 2.0, 100_000
+#: The temperatures at which a search from nothing and one from routes begin, and at which they end,
+#: in the cost of a short arc.
+HOT, WARM, COLD = 2.0, 0.7, 0.05
+#: Later searches take this share of the other work.
+SHARE = 0.2
+#: The deadline is looked at after so much work.
+SLICE_WORK = 2e7
+
+
+class RuinAndRecreate(Heuristic):
+    """Simulated annealing, first from nothing and then from the routes that the LP uses most."""
+
+    during_cuts = True
+
+    def __init__(self, instance: VrpData) -> None:
+        self._instance, self._budget = instance, Budget(SHARE, allowance=0.0)
+        customers = len(instance.demands)
+        self._rounds = int(min(FIRST_ROUNDS * customers**2 + 100, MOST_FIRST_ROUNDS))
+        self._round_work = 1500.0 + 80.0 * customers
+
+    def first_solutions(self, run: Run) -> Iterator[VrpSolution]:
+        with self._budget.spending(run):
+            found = self._search(run, [], self._rounds, HOT)
+        yield from found
+
+    def is_due(self, node: NodeContext) -> bool:
+        return self._budget.has_room(node.run)
+
+    def run(self, node: NodeContext) -> None:
+        run, relaxation = node.run, node.relaxation
+        weights = relaxation.weights * run.random.uniform(0.7, 1.3, len(relaxation.weights))
+        routes, served = [], set[int]()
+        for index in np.argsort(-weights, kind="stable").tolist():
+            column = relaxation.columns[index]
+            places = column.payload.vertices[1:-1]
+            if 3 * len(served.intersection(places)) <= len(places):
+                routes.append((column.block, places))
+                served.update(places)
+        # Searches grow longer with the whole, so that hard instances get thorough ones.
+        rounds = int(max(self._rounds / 2, SHARE / 8 * run.work / self._round_work))
+        with self._budget.spending(run):
+            for solution in self._search(run, routes, rounds, WARM):
+                node.submit(solution)
+
+    def _search(
+        self, run: Run, start: Iterable[tuple[int, Sequence[int]]], rounds: int, heat: float
+    ) -> list[VrpSolution]:
+        routes, (neighbours, unit, most) = self._empty_routes(), self._geometry
+        for kind, places in start:
+            routes.add(kind, places)
+        annealing = Annealing(routes, neighbours, int(run.random.integers(2**62)), unit, most)
+        slices = 1 + int(rounds * self._round_work / SLICE_WORK)
+        for first, last in pairwise((unit * np.geomspace(heat, COLD, slices + 1)).tolist()):
+            if run.deadline.expired:
+                break
+            annealing.run(rounds // slices + 1, first, last)
+        run.work += rounds * self._round_work
+        if (best := annealing.best_routes()) is None:
+            return []
+        shift = self._instance.depot_count - 1
+        customers = tuple(tuple(place - shift for place in places) for _, places in sorted(best))
+        return [VrpSolution(customers, tuple(kind for kind, _ in sorted(best)))]
+
+    def _empty_routes(self) -> Routes:
+        data, depots = self._instance, np.zeros(self._instance.depot_count)
+        # Less than the pricer allows for rounding, so that each of these routes is a column.
+        margin = 1 + 10 * numerics.SUM_ERROR
+        kinds = zip(
+            data.homes.astype(int).tolist(),
+            np.minimum(data.counts, data.most_routes).astype(int).tolist(),
+            (margin * data.capacities).tolist(),
+            data.fixed_costs.tolist(),
+            data.distance_costs.tolist(),
+            strict=True,
+        )
+        return Routes(
+            np.where(data.durations < np.inf, data.distances, np.inf),
+            data.durations,
+            np.append(depots, data.demands),
+            data.ready_times,
+            margin * data.due_times,
+            np.append(depots, data.penalties),
+            list(kinds),
+            data.depot_count,
+            data.most_routes,
+        )
+
+    @cached_property
+    def _geometry(self) -> tuple[Any, float, float]:
+        """Each place's customers by rising distance, and the costs of a short and a long way."""
+        data, depots = self._instance, self._instance.depot_count
+        distances = np.minimum(data.distances, data.distances.T)
+        np.fill_diagonal(distances, 0)
+        order = np.argsort(distances[:, depots:], axis=1, kind="stable")[:, :200] + depots
+        near = np.take_along_axis(distances, order[:, :6], axis=1)
+        near, rate = near[(near > 0) & (near < np.inf)], data.distance_costs.max()
+        unit = rate * float(np.median(near)) if len(near) and rate else 1.0
+        longest = data.distances[data.distances < np.inf].max(initial=0)
+        most = 10 * (unit + rate * longest + data.fixed_costs.max())
+        return np.ascontiguousarray(order, np.int32), unit, float(most)
