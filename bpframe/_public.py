@@ -18,6 +18,8 @@ from bpframe.heuristics.diving import Diving
 from bpframe.heuristics.restricted_mip import RestrictedMip
 from bpframe.io.plugin import Flag, Plugin
 from bpframe.masters.lagrangean import LagrangeanMaster
+from bpframe.masters.listed.cutting import CuttingMaster
+from bpframe.masters.listed.rank_one import RankOneCut, RankOneCuts
 from bpframe.masters.lp import LpMaster
 from bpframe.model.bound import BlockChoice, LagrangeanBound
 from bpframe.model.column import Column
@@ -51,6 +53,8 @@ from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row, Variable
 from bpframe.pricers.knapsack.pricer import KnapsackPricer
 from bpframe.pricers.mip.pricer import MipPricer
+from bpframe.pricers.paths.graph import PathGraph
+from bpframe.pricers.paths.pricer import PathPricer
 from bpframe.solving import solve
 
 __all__ = [
@@ -69,6 +73,7 @@ __all__ = [
     "ColumnGeneration",
     "ColumnTable",
     "Constraint",
+    "CuttingMaster",
     "Decision",
     "Diving",
     "Domain",
@@ -87,6 +92,8 @@ __all__ = [
     "MipPricer",
     "MipSolution",
     "NodeContext",
+    "PathGraph",
+    "PathPricer",
     "PatternBranching",
     "Plugin",
     "PluginError",
@@ -96,6 +103,8 @@ __all__ = [
     "Problem",
     "Progress",
     "PseudoCosts",
+    "RankOneCut",
+    "RankOneCuts",
     "Relaxation",
     "RestrictedMip",
     "Result",

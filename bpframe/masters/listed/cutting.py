@@ -41,6 +41,8 @@ class CuttingMaster(LpMaster):
     """
 
     stops_at_step = False
+    # Long columns make the LP degenerate, and its duals leap unless a narrow box follows them.
+    box_share, box_drift = 0.2, 0.35
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
