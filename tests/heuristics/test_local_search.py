@@ -13,7 +13,7 @@ from bpframe.heuristics.local_search.places import Places
 from bpframe.model._deadline import Deadline
 from bpframe.model.context import Run
 from bpframe.model.options import Options
-from bpframe.problems import gap, mgap
+from bpframe.problems import gap, location, mgap
 from bpframe.problems.gap.teams import TeamHeuristic
 from bpframe.problems.location.districts import DistrictHeuristic
 from bpframe.problems.location.heuristic import LocationHeuristic
@@ -153,3 +153,14 @@ def test_a_large_tight_instance_has_a_good_solution_before_its_first_bound(sizes
     early = [each.objective for each in history if each.nodes == 0]
     assert early
     assert early[-1] <= 1.05 * history[-1].bound
+
+
+@pytest.mark.parametrize("rules", [{}, {"min_sites": 20, "max_sites": 20}, {"penalties": 150}])
+def test_sites_that_serve_crowds_have_a_good_solution_before_any_bound(rules):
+    instance = location.generate("yang", 2000, 40, seed=1).replace(**rules)
+    run = Run(instance.problem(), Options(), Deadline())
+    solution = next(LocationHeuristic(instance).first_solutions(run))
+    # Each customer pays at least its cheapest trip together with its share of that site.
+    core = instance.core
+    shares = core.fixed_costs[:, None] * core.demands / core.capacities[:, None]
+    assert instance.evaluate(solution) < 1.35 * (core.costs + shares).min(axis=0).sum()

@@ -6,3 +6,6 @@ def prices_from_duals(
 def prices_from_loads(
     costs: Floats, weights: Integers, capacities: Integers, first_step: float, rounds: int
 ) -> Floats: ...
+def fill_in_order(
+    reduced: Floats, weights: Integers, capacities: Integers, order: Integers
+) -> Integers: ...

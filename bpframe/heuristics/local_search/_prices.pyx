@@ -66,16 +66,23 @@ def prices_from_loads(
     cdef double[::1] loads = np.zeros(agent_count + 1)
     cdef double[::1] least = np.empty(item_count), taken = np.zeros(item_count)
     cdef Py_ssize_t[::1] chosen = np.full(item_count, agent_count, np.intp)
-    cdef double reduced
+    cdef double reduced, price
     with nogil:
         for _round in range(rounds):
             least[:] = INFINITY
             loads[:] = 0
             for agent in range(agent_count):
+                price = prices[agent]
+                if costs.shape[2] == 1:  # the same as below, without the cost of the inner loop
+                    for item in range(item_count):
+                        reduced = costs[agent, item, 0] + price * weights[agent, item, 0]
+                        if reduced < least[item]:
+                            least[item], chosen[item] = reduced, agent
+                            taken[item] = weights[agent, item, 0]
+                    continue
                 for item in range(item_count):
                     for level in range(costs.shape[2]):
-                        reduced = costs[agent, item, level]
-                        reduced += prices[agent] * weights[agent, item, level]
+                        reduced = costs[agent, item, level] + price * weights[agent, item, level]
                         if reduced < least[item]:
                             least[item], chosen[item] = reduced, agent
                             taken[item] = weights[agent, item, level]
@@ -87,4 +94,30 @@ def prices_from_loads(
                 elif prices[agent] > 0:
                     steps[agent] *= 1.2
                 prices[agent] = max(0, prices[agent] + steps[agent])
+    return result
+
+
+def fill_in_order(
+    const double[:, ::1] reduced not None, const int64_t[::1] weights not None, capacities,
+    const int64_t[::1] order not None
+):
+    """Give each item in turn to its agent of least `reduced[item, agent]` with room, or to -1."""
+    cdef int64_t[::1] rooms = np.array(capacities, np.int64)
+    cdef Py_ssize_t slot, item, agent, best
+    cdef double least
+    if np.shape(reduced) != (len(weights), len(rooms)) or not np.array_equal(
+        np.sort(order), np.arange(len(weights))
+    ):
+        raise ValueError("expected a cost for each item and agent, and each item once")
+    result = np.full(len(weights), -1, np.int64)
+    cdef int64_t[::1] agents = result
+    with nogil:
+        for slot in range(order.shape[0]):
+            item, best, least = order[slot], -1, INFINITY
+            for agent in range(rooms.shape[0]):
+                if reduced[item, agent] < least and weights[item] <= rooms[agent]:
+                    best, least = agent, reduced[item, agent]
+            if best >= 0:
+                agents[item] = best
+                rooms[best] -= weights[item]
     return result

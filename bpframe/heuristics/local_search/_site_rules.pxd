@@ -5,7 +5,7 @@ cdef class SiteRules:
     cdef Py_ssize_t site_count
     cdef const int64_t[::1] starts, rules_of_sites, least, most, capacities
     cdef int64_t[::1] counts
-    cdef uint8_t[::1] is_open
+    cdef readonly uint8_t[::1] is_open
     cdef int64_t broken, shortfall
     cdef double usual_capacity
     cdef readonly double work

@@ -9,6 +9,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from bpframe.heuristics.local_search import crowds
 from bpframe.heuristics.local_search._site_rules import SiteRules
 from bpframe.heuristics.local_search._sites import SiteSearch
 from bpframe.heuristics.local_search._tabu import TabuSearch
@@ -29,6 +30,10 @@ FIRST_EFFORT_PER_PAIR, GREATEST_FIRST_EFFORT = 500.0, 2e9
 FIRST_SHARE = 0.15
 #: Without a relaxation, the first sites have this many times the demand as capacity.
 FIRST_SPARE_CAPACITY = 1.1
+#: From so many items, in all and for each open site, a search starts from prices.
+LEAST_CROWD, LEAST_CROWD_PER_SITE = 2000, 8
+#: At most this share of a site's capacity is then kept spare for the last items.
+CROWD_WASTE = 0.04
 
 
 class SiteHeuristic(PacedSearch):
@@ -84,6 +89,10 @@ class SiteHeuristic(PacedSearch):
         places = self.places
         if places.costs.size <= FEW_PLACES and run.options.time_limit is None:
             return
+        if self._is_crowded:
+            yield from self._first_for_crowds(run)
+            if run.incumbent.solution is not None:
+                return
         count = places.agent_count
         unit_costs = self.fixed_costs / np.maximum(places.capacities, 1)
         order = np.lexsort((run.random.random(int(count)), unit_costs))
@@ -93,11 +102,41 @@ class SiteHeuristic(PacedSearch):
         if search.rules.choose(order, self._within_limits(wanted)):
             search.begin(np.zeros(count), None, None, None)
             search.run(20 * self.rounding_effort, run.deadline, np.finfo(float).max)
-            effort = min(FIRST_EFFORT_PER_PAIR * places.costs.size, GREATEST_FIRST_EFFORT)
-            effort = min(effort, FIRST_SHARE * 1e9 * (run.options.time_limit or math.inf))
+            effort = min(FIRST_EFFORT_PER_PAIR * places.costs.size, self._first_effort(run))
             search.run(effort if places.costs.size > 5 * FEW_PLACES else 0, run.deadline)
         if search.best_cost < math.inf:
             yield self.solution(search, run)
+
+    def _first_for_crowds(self, run: Run) -> Iterator[Any]:
+        places = self.places
+        size = min(crowds.SAMPLE_PER_SITE * self._likely_sites, places.item_count)
+        sample = np.sort(run.random.choice(places.item_count, size, replace=False))
+        chosen = crowds.greedy_sites(places, self.fixed_costs, self._least, sample, run.deadline)
+        rest = np.argsort(self.fixed_costs / np.maximum(places.capacities, 1), kind="stable")
+        order = np.append(chosen, rest[~np.isin(rest, chosen)]).astype(np.int64)
+        search = self.new_search(run)
+        if run.deadline.expired or not self._begin_priced(search, order, len(chosen), None):
+            return
+        search.run(self._first_effort(run), run.deadline, np.finfo(float).max)
+        if search.best_cost < math.inf:
+            yield self.solution(search, run)
+
+    def _begin_priced(
+        self, search: SiteSearch, order: Integers, wanted: int, duals: Floats | None
+    ) -> bool:
+        """Open the first sites of an order, and more until the last items will find room."""
+        places = self.places
+        capacities, weights = places.capacities[order], places.weights[0]
+        waste = np.minimum(min(weights.max(), 2 * weights.mean()), CROWD_WASTE * capacities)
+        rooms = (capacities - waste).cumsum()
+        wanted = max(wanted, int(rooms.searchsorted(self._demand)) + 1)
+        if not search.rules.choose(order, self._within_limits(wanted)):
+            return False
+        prices, agents = crowds.priced_assignment(places, np.flatnonzero(search.rules.is_open))
+        return search.begin(prices, duals, agents, None)
+
+    def _first_effort(self, run: Run) -> float:
+        return min(GREATEST_FIRST_EFFORT, FIRST_SHARE * 1e9 * (run.options.time_limit or math.inf))
 
     def new_search(self, run: Run) -> SiteSearch:
         places = self.places
@@ -114,10 +153,13 @@ class SiteHeuristic(PacedSearch):
     def restart(self, search: TabuSearch, node: NodeContext) -> bool:
         search, places, relaxation = cast(SiteSearch, search), self.places, node.relaxation
         order = np.lexsort((relaxation.block_duals, -relaxation.block_uses))
-        if not search.rules.choose(order, self._within_limits(round(relaxation.block_uses.sum()))):
+        wanted = round(relaxation.block_uses.sum())
+        duals = np.ascontiguousarray(relaxation.duals, dtype=float)
+        if self._is_crowded:
+            return self._begin_priced(search, order, wanted, duals)
+        if not search.rules.choose(order, self._within_limits(wanted)):
             return False
         shares = np.ascontiguousarray(relaxation.assignment, dtype=float)
-        duals = np.ascontiguousarray(relaxation.duals, dtype=float)
         return search.begin(places.prices(duals), duals, sure_agents(shares), shares)
 
     def solution(self, search: TabuSearch, run: Run) -> Any:
@@ -125,6 +167,11 @@ class SiteHeuristic(PacedSearch):
 
     def _within_limits(self, count: int) -> int:
         return min(max(count, self._least), self._most)
+
+    @cached_property
+    def _is_crowded(self) -> bool:
+        count = self.places.item_count
+        return count >= max(LEAST_CROWD, LEAST_CROWD_PER_SITE * self._likely_sites)
 
     @cached_property
     def _likely_sites(self) -> int:
@@ -137,8 +184,10 @@ class SiteHeuristic(PacedSearch):
         """Each customer's nearest sites: about as many as lie within two clusters."""
         site_count = self.places.agent_count
         count = min(site_count, 6 + 2 * site_count // self._likely_sites, 60)
-        nearest = np.argpartition(self.places.costs[..., 0].T, count - 1, axis=1)[:, :count]
-        return np.ascontiguousarray(nearest, dtype=np.int64)
+        # In slices, which stay in the cache and need no second matrix.
+        slices = np.array_split(self.places.costs[..., 0].T, self.places.item_count // 256 + 1)
+        nearest = [np.argpartition(each, count - 1, axis=1)[:, :count].copy() for each in slices]
+        return np.ascontiguousarray(np.concatenate(nearest), dtype=np.int64)
 
     @cached_property
     def _rules(self) -> tuple[Flags, Integers, Integers]:

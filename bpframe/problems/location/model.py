@@ -43,7 +43,8 @@ class LocationProblem(Problem[LocationSolution]):
         for sites, uses in (core.must_open, 1), (core.must_close, 0):
             for site in sites or ():
                 blocks[site] = Block(uses, uses)
-        dearest = np.where(usable, costs, costs.min()).max(axis=0)
+        dearest = costs.max(axis=0, where=usable, initial=costs.min())
+        known = costs if usable.all() else np.where(usable, costs, 0)
         super().__init__(
             [Row.equal(1)] * len(demands),
             KnapsackPricer(
@@ -54,11 +55,11 @@ class LocationProblem(Problem[LocationSolution]):
                 required_rows=core.own_customer,
             ),
             blocks,
-            cost_step=cost_step(costs[usable], fixed_costs),
+            cost_step=cost_step(known, fixed_costs),
             block_sums=_site_limits(core),
             allowed=usable,
             worst_objective=float(dearest.sum() + np.maximum(fixed_costs, 0).sum()),
-            scale=typical_cost(np.where(usable, costs, 0).T) + typical_cost(fixed_costs[:, None]),
+            scale=typical_cost(known.T) + typical_cost(fixed_costs[:, None]),
             branching=[ListedPairBranching(), SiteBranching(), AssignmentBranching(demands)],
             heuristics=[LocationHeuristic(instance), DistrictHeuristic(instance)],
             bound=_bound(core),
