@@ -36,7 +36,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except (InputError, MemoryError) as error:
         message = str(error) or "out of memory"
-        if flags := getattr(error, "flags", None):
+        # Overriding a doubt is no remedy to run without thought.
+        if (flags := getattr(error, "flags", ())) and "--as-written" not in flags:
             message += f". The command is then: {shlex.join(['bpframe', *arguments, *flags])}"
         say(f"bpframe: error: {printable(message)}\n")
         return _BAD_INPUT

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import math
+import re
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
@@ -24,6 +25,9 @@ from bpframe.model.arrays import Flags, Floats
 _COST = Field("cost costs distance profit | price", signed=True, infinite=True, measure="cost")
 _GAINS = {"profit", "revenue", "margin", "gain", "benefit", "income", "earning", "saving"}
 _GAINS |= {"reward", "utility", "gewinn", "deckungsbeitrag"}
+_PER_UNIT = re.compile(r"(?i)\bunit (cost|price)|(per |/ ?)(unit|piece|pallet|kg|t|ton|tonne|lb)\b")
+#: A transportation tableau has these beside its costs.
+_MARGINS = {"demand", "supply", "capacity", "fixedcost"}
 #: Stands for a lone dash until it is known whether its pair is one place.
 _DASH = -math.inf
 
@@ -71,10 +75,12 @@ def read_costs(
     *,
     is_distance: bool = False,
     maximize: bool | None = None,
+    per_unit: bool | None = None,
 ) -> Floats:
     """`[server, client]`, infinite for a pair that is absent or whose cell is empty.
 
     With `is_distance`, a name on both sides is one place, and costs nothing to itself.
+    `maximize` and `per_unit` are the flags of these names, or None for a problem without them.
     """
     check_size(len(servers.names) * len(clients.names), "pairs")
     sides = servers, clients
@@ -107,6 +113,11 @@ def read_costs(
     costs[costs == _DASH] = 0
     if not tables.choices.as_written:
         refuse_gains(table.place(), heading, maximize)
+        if per_unit is False and _PER_UNIT.search(heading.replace("_", " ")):
+            cause = (
+                f"{table.place()}: {heading!r} is for one unit, but would count for a whole demand"
+            )
+            doubt(cause, "--per-unit", otherwise="; if that is meant, --as-written")
         if is_distance:
             _complete_distances(table, costs, same, servers, clients)
     for server in np.flatnonzero(np.isnan(costs).all(axis=1))[:3].tolist():
@@ -223,8 +234,17 @@ def _drop_other_places(matching: Matching, side: Side, other: Side) -> None:
     is_subset = not any(map(readings, side.names[:50])) and other.holds(side.names)
     find = side.naming(cells)[1]
     unknown = (cell for cell in set(cells) if find(cell) is None)
-    spare = {c for c in unknown if TOTAL.fullmatch(c) or (is_subset and other.find(c) is not None)}
+    spare = {
+        c
+        for c in unknown
+        if TOTAL.fullmatch(c)
+        or spellings(c) & _MARGINS
+        or (is_subset and other.find(c) is not None)
+    }
     if spare:
+        report.info(
+            "%s: rows left out: %s", matching.sheet.name, ", ".join(map(repr, sorted(spare)[:12]))
+        )
         matching.sheet = matching.sheet.without(row for row, c in enumerate(cells) if c in spare)
 
 

@@ -13,12 +13,15 @@ from bpframe.io.units import NO_UNIT, Unit, parse_unit
 
 _WORD = re.compile(r"[^\W_]+|[$\xa3\xa5\u20a0-\u20bf]")
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+_PHYSICAL = ("mass", "length", "volume", "time")
 _PERIODS = ("", "shift", "day", "week", "month", "year")
+_QUALIFIERS = {"per", "rate", "min", "minimum", "used", "spare", "variable", "share", "extra"}
 #: Numbers under these words are labels, or facts of another kind than any field's.
 _OTHER_FACTS = re.compile(
     r".*\b(id|code|zip|zipcode|postcode|plz|fips|sku|ean|phone|tel|telephone|fax|date)"
     r"|.+ (no|nr|number|ref)|(unnamed|index|row|line|year|zone|region|district|class|category"
-    r"|group|type|population|pop|elevation|altitude|z|thickness|rating|version)( \d+)?"
+    r"|group|type|population|pop|elevation|altitude|z"
+    r"|area|weight|mass|thickness|rating|version)( \d+)?"
 )
 
 
@@ -67,11 +70,19 @@ def named_columns(field: Field, header: Sequence[str], free: Iterable[int]) -> l
     return []
 
 
+def is_qualified(heading: str) -> bool:
+    """Whether a heading is about a rate or a part of what it names, as `cost per km` is."""
+    parts = words(heading)
+    return bool(_QUALIFIERS & {*parts}) or parts[:1] == ("unit",) or "%" in heading
+
+
 def mentions(heading: str, field: Field) -> bool:
     """Whether some words of a longer heading surely mean a field, as in `demand_units`."""
     parts = words(heading)
-    if not field.text and ({"per", "rate"} & {*parts} or parts[:1] == ("unit",) or "%" in heading):
+    if not field.text and is_qualified(heading):
         return False
+    if "_" in field.name and {*field.name.split("_")} <= {*map(_singular, parts)}:
+        return True
     runs = [parts[start : start + size] for start in range(len(parts)) for size in (1, 2, 3)]
     # `Transport cost` need not be the fixed cost, where a table may do without that.
     is_wary = field.optional and not field.text
@@ -94,6 +105,15 @@ def resemblance(heading: str, field: Field) -> float:
 def is_other_fact(heading: str) -> bool:
     """Whether a heading says that its numbers are something that no problem asks for."""
     return bool(_OTHER_FACTS.fullmatch(" ".join(words(heading))))
+
+
+def rules_out(heading: str, field: Field) -> bool:
+    """Whether a heading's unit cannot be a field's: no count is in kilograms, no cost in hours."""
+    unit = heading_unit(heading)
+    if field.whole:
+        is_price = not {"price", "cost", "value"}.isdisjoint(words(heading))
+        return is_price or unit.is_money or not unit.kinds.isdisjoint(_PHYSICAL)
+    return field.optional and field.measure == "cost" and not unit.kinds.isdisjoint(_PHYSICAL)
 
 
 def count_known(cells: Sequence[str], fields: Iterable[Field]) -> int:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import shlex
 from collections.abc import Sequence
 
 import numpy as np
@@ -63,7 +65,8 @@ class Matching:
         fitting = [column for column in self.free() if self._fits(field, column)]
 
         def rank(column: int) -> tuple[bool, float, bool]:
-            is_unlike = (self._numbers(column) is not None) if field.text else False
+            is_unlike = headings.is_qualified(self.sheet.header[column])
+            is_unlike = self._numbers(column) is not None if field.text else is_unlike
             resemblance = headings.resemblance(self.sheet.header[column], field)
             return not field.text and self.is_harmless(column), -resemblance, is_unlike
 
@@ -74,6 +77,8 @@ class Matching:
         heading, values = self.sheet.header[column], self._numbers(column)
         if headings.is_other_fact(heading) or headings.count_known([heading], self.fields.values()):
             return True
+        if values is not None and self._is_product(values):
+            return True
         if values is None or not np.array_equal(values - values[0], np.arange(len(values))):
             return False
         is_index = column == 0 or heading_key(heading) in ("", "no", "nr", "pos")
@@ -82,6 +87,15 @@ class Matching:
     def refuse_dropped(self, read: set[str]) -> None:
         """Stop at an unread column of numbers that a missing field could be."""
         self.columns = {name: column for name, column in self.columns.items() if name in read}
+        for name, column in self.columns.items():
+            field, labels = self.fields[name], self.sheet.labels
+            if not field.text and field.keys[0] not in heading_key(labels[column]):
+                for rival in (c for c in self.free() if field.keys[0] in headings.words(labels[c])):
+                    choice = shlex.join(self.flags(field, rival))
+                    self.choices.note(
+                        f"{self.sheet.name}: the {name} is read from {labels[column]!r}; "
+                        f"for {labels[rival]!r}, give {choice}"
+                    )
         suspects = []
         for field in self.fields.values():
             if field.text or field.name in self.columns:
@@ -147,7 +161,22 @@ class Matching:
                 self.columns[field.name] = 0
 
     def _unclaimed(self, field: Field, meant: dict[int, list[Field]]) -> list[int]:
-        return [column for column in self.candidates(field) if column in meant]
+        """The columns that could be a field, and whose headings hint at no other."""
+        others = [each for each in self.fields.values() if each is not field and not each.text]
+        return [
+            column
+            for column in self.candidates(field)
+            if column in meant
+            and not headings.is_qualified(self.sheet.header[column])
+            and all(headings.resemblance(self.sheet.header[column], each) < 1 for each in others)
+        ]
+
+    def _is_product(self, values: Floats) -> bool:
+        """Whether numbers follow from two columns that are read, as an area does."""
+        read = (self._numbers(c) for name, c in self.columns.items() if not self.fields[name].text)
+        factors = [each for each in read if each is not None and each.shape == values.shape]
+        pairs = itertools.combinations([each for each in factors if np.ptp(each)], 2)
+        return any(np.allclose(first * second, values) for first, second in pairs)
 
     def _could_name(self, field: Field, column: int) -> bool:
         """Names that a table may lack are taken unasked only if they are fit to use."""
@@ -160,6 +189,7 @@ class Matching:
         values = self._numbers(column)
         return not (
             values is None
+            or headings.rules_out(self.sheet.header[column], field)
             or (not field.signed and (values < 0).any())
             or (field.whole and (values != np.rint(values)).any())
         )
@@ -170,4 +200,4 @@ class Matching:
         if any(cell[0] == "0" and cell[1:].isdigit() for cell in cells):
             return None
         values = [max(each.values(), key=abs) for each in map(readings, cells) if each]
-        return np.clip(values, -1e300, 1e300) if values and 2 * len(values) >= len(cells) else None
+        return np.clip(values, -1e100, 1e100) if values and 2 * len(values) >= len(cells) else None

@@ -123,7 +123,7 @@ def from_rows(name: str, rows: list[list[str]], dialect: Dialect, score: Score) 
     records = [(number, row) for number, row in enumerate(rows, 1) if any(row)]
     if not records:
         raise InputError("the sheet is empty")
-    if margin := min(next(c for c, cell in enumerate(row) if cell) for _, row in records):
+    if margin := next(c for c in itertools.count() if any(row[c] for _, row in records)):
         records = [(number, row[margin:]) for number, row in records]
     ratings = [(score(row), sum(map(bool, row))) for _, row in records[:HEADER_SEARCH_ROWS]]
     (_, header), *records = records[_header_index(ratings) :]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
@@ -56,6 +57,8 @@ def readings(cell: str) -> dict[str, float]:
     if (match := _FRACTION.fullmatch(text)) and (match[2] or unit):
         value = int(match[2] or 0) + int(match[3]) / int(match[4])
         return dict.fromkeys(".,", -value if match[1] else value)
+    if text.lower() in ("unlimited", "no limit", "infinite", "\u221e"):
+        return dict.fromkeys(".,", math.inf)
     if text.lower().removeprefix("-") in ("inf", "infinity"):
         return dict.fromkeys(".,", float(text))
     values = {}
@@ -70,10 +73,12 @@ def cell_text(value: object) -> str:
     """A value from a workbook or from memory as text that `readings` reads in one way."""
     if isinstance(value, str):
         return value.strip()
-    text = str(value).strip()
+    text = repr(value) if type(value) is float else str(value).strip()
+    if text[-2:] == ".0":
+        return text[:-2]
     if text in ("None", "nan", "<NA>", "NaT"):
         return ""
-    return text + "0" if text[-4:-3] == "." and text[-3:].isdigit() else text.removesuffix(".0")
+    return text + "0" if text[-4:-3] == "." and text[-3:].isdigit() else text
 
 
 def heading_key(cell: str) -> str:

@@ -68,6 +68,8 @@ class Table:
         found = ", ".join(repr(label[:30]) for label in labels[:12])
         cause = f"there is no column {field!r}; the header has {found or 'nothing'}"
         cause += f"; {advice}" if advice else ""
+        if 2 * sum(bool(readings(cell)) for cell in matching.sheet.header) >= max(len(labels), 1):
+            self.fail(f"{cause}; put a row of headings above the numbers")
         for column in matching.candidates(self.fields[field]):
             flags = matching.flags(self.fields[field], column)
             doubt(f"{self.place()}: {cause}. If it is {labels[column]!r}", *flags)

@@ -194,7 +194,8 @@ def _description(table: Table) -> str:
     used = {column for column, _ in columns}
     unread = (c for c in range(len(matching.sheet.header)) if c not in used and matching.sample(c))
     left_out = _listed(repr(matching.sheet.labels[column]) for column in unread)
-    text = f"{matching.sheet.name}: {len(table):,} rows of {matching.role}: {_listed(read)}"
+    rows = f"{len(table):,} row{'s' * (len(table) != 1)}"
+    text = f"{matching.sheet.name}: {rows} of {matching.role}: {_listed(read)}"
     return f"{text}; left out: {left_out}" if left_out else text
 
 

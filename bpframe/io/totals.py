@@ -13,12 +13,14 @@ from bpframe.io.matching import Matching
 from bpframe.io.spelling import name_pattern, readings
 from bpframe.model.arrays import Flags, Floats
 
-TOTAL = re.compile(
-    r"(?<![^\W_])((sub|grand)?total(s|e|t|es|i)?|sum|(zwischen|gesamt)?summe|gesamt|insgesamt|suma"
-    r"|somme|soma|summa|totaal|razem|celkem|toplam|overall|\u0438\u0442\u043e\u0433\u043e"
-    r"|\u0432\u0441\u0435\u0433\u043e|\u5408[\u8ba1\u8a08]|\u603b\u8ba1|\u03c3|\u2211)(?![^\W_])",
-    re.IGNORECASE,
-)
+_WORDS = [
+    *("total", "totals", "totale", "totalt", "totales", "totali", "subtotal", "grandtotal", "sum"),
+    *("summe", "zwischensumme", "gesamt", "gesamtsumme", "insgesamt", "suma", "somme", "soma"),
+    *("summa", "totaal", "razem", "celkem", "toplam", "overall", "\u03c3", "\u2211"),
+    *("average", "avg", "mean", "durchschnitt", "mittelwert", "moyenne"),
+    *("итого", "\u0432\u0441\u0435\u0433\u043e", "合计", "合計", "总计"),
+]
+TOTAL = re.compile(rf"(?<![^\W_])({'|'.join(_WORDS)})(?![^\W_])", re.IGNORECASE)
 #: A total may be off by this share, since its parts are shown rounded.
 SHOWN_ERROR = 0.001
 #: Fewer rows than this add up to another by chance too often to tell by that alone.
@@ -33,9 +35,11 @@ def drop_totals(table: Matching) -> None:
     amounts = [column for column, field in numeric.items() if field.additive]
     if len(rows) < 2 or not amounts:
         return
-    others = [column for column in range(len(rows[0])) if column not in numeric]
-    labels = _worded_rows(rows, others)
     named = [column for name, column in table.columns.items() if table.fields[name].text][:1]
+    labels = _worded_rows(rows, [*named, *table.columns.values(), 0])
+    # In a column of remarks the word counts only for a row without a name.
+    remarks = _worded_rows(rows, table.free()) if named else {}
+    labels = {row: label for row, label in remarks.items() if not rows[row][named[0]]} | labels
     ends = [row for row in (0, len(rows) - 1) if _is_unlike_the_rest(rows, named, row)]
     if not labels and not ends:
         return
@@ -49,7 +53,10 @@ def drop_totals(table: Matching) -> None:
         label = labels.get(row, rows[row][named[0]] if named else "")
         if row in labels:
             sums = [part for part in (rest, block) for c in amounts if _sums(values[c], part, row)]
-            is_bare = _is_bare_total(label, table)
+            is_bare, is_late = _is_bare_total(label, table), not is_item[row:].any()
+            sums += [
+                rest for c in amounts if is_bare and is_late and _is_mean(values[c], rest, row)
+            ]
             is_largest = all(_is_largest(values[column], rest, row) for column in amounts)
             if not sums and not (is_bare and is_largest and row == len(rows) - 1):
                 is_item[row] = True
@@ -76,12 +83,15 @@ def drop_totals(table: Matching) -> None:
 
 def _worded_rows(rows: list[list[str]], columns: list[int]) -> dict[int, str]:
     found: dict[int, str] = {}
-    for column in reversed(columns):
+    for column in reversed(dict.fromkeys(columns)):
         cells = [row[column] for row in rows]
+        text = "\n".join(cells).casefold()
+        if not any(word in text for word in _WORDS):
+            continue
         marked = {cell for cell in set(cells) if len(cell) < 60 and TOTAL.search(cell)}
-        found |= {row: cell for row, cell in enumerate(cells) if cell in marked} if marked else {}
+        found |= {row: cell for row, cell in enumerate(cells) if cell in marked}
     # A word in many rows, as in the stations of an oil company, marks no totals.
-    return found if len(found) <= min(len(rows) // 2, 1000) else {}
+    return found if len(found) <= min(max(len(rows) // 2, 2), 1000) else {}
 
 
 def _is_bare_total(label: str, table: Matching) -> bool:
@@ -118,6 +128,11 @@ def _sums(values: Floats, parts: Flags, row: int) -> bool:
         if total and math.isclose(total, each[row], rel_tol=SHOWN_ERROR, abs_tol=margin):
             return True
     return False
+
+
+def _is_mean(values: Floats, parts: Flags, row: int) -> bool:
+    terms = np.where(np.isfinite(values), values, 0)[:, parts] / max(parts.sum(), 1)
+    return bool((np.abs(terms.sum(axis=1) - values[:, row]) <= 0.5).any())
 
 
 def _is_largest(values: Floats, rest: Flags, row: int) -> bool:

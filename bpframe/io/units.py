@@ -74,7 +74,9 @@ def parse_unit(text: str) -> Unit | None:
     words = " ".join(text.casefold().split()).rstrip(".")
     amount, *period = re.split(r" ?/ ?| ?\bper ", words, maxsplit=1)
     unit = _simple(amount) or _simple(amount.removeprefix("in "))
-    if unit is None and (match := _MULTIPLIER.fullmatch(amount)):
+    # `$000` and `EUR million` are `000 $` and `million EUR`.
+    turned = re.sub(r"^([^\d']+?) ?('?000s?|thousands?|millions?|mn|k)$", r"\2 \1", amount)
+    if unit is None and (match := _MULTIPLIER.fullmatch(amount) or _MULTIPLIER.fullmatch(turned)):
         base = _simple(match["rest"]) if match["rest"] else NO_UNIT
         size = 1000 if match["thousand"] else 1_000_000
         unit = base and base._replace(size=base.size * size)

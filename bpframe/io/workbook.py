@@ -17,6 +17,8 @@ SIGNATURE = b"PK\x03\x04"
 MOST_ROWS = 2**20
 _WITH_SHEET = re.compile(r"(.+\.(?:xlsx|xlsm|ods))[:#!](.+)", re.IGNORECASE)
 _FILLED_CELL = re.compile(rb"""[<:]c\s(?:[^<>]*?\s)?r=["']([A-Za-z]+)(\d+)[^<>]*+(?<!/)>""")
+#: Without a cell beyond column Z or row 699,999, a sheet is within the limit.
+_FAR_CELL = re.compile(rb"""r=["'][A-Za-z](?:[A-Za-z]+\d|[7-9]\d{5}|\d{7})""")
 _UNCALCULATED = re.compile(
     rb'(<c r="\w+")(?![^<>]*t="str")[^<>]*+>'
     rb"<f\b[^<>]*+(?:(?<=/)>|>[^<]*+</f>)(?:<v ?/>|<v></v>)?</c>"
@@ -96,7 +98,7 @@ def _unpacked(data: bytes) -> io.BytesIO:
 
 def _checked_sheet(content: bytes) -> bytes:
     columns, last_row = set(), 0
-    for match in _FILLED_CELL.finditer(content):
+    for match in _FILLED_CELL.finditer(content) if _FAR_CELL.search(content) else ():
         columns.add(match[1])
         last_row = max(last_row, int(match[2][:12]))
     width = max((_column_number(each[:8]) for each in columns), default=0)

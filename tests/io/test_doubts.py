@@ -38,13 +38,20 @@ def test_it_says_what_was_read(caplog):
 
 
 @pytest.mark.parametrize(
-    "heading", ["Opening costs", "FixedCostEUR", "Annual fixed cost", "fixed_cost_usd"]
+    "heading",
+    [
+        "Opening costs",
+        "FixedCostEUR",
+        "Annual fixed cost",
+        "fixed_cost_usd",
+        "Fixed operating costs",
+    ],
 )
 def test_longer_headings(heading):
     assert location.read(CUSTOMERS, sites=renamed(SITES, "fixed_cost", heading)) == CLEAN
 
 
-@pytest.mark.parametrize("heading", ["Rent", "fixed cots", "Transport cost", "cost per km"])
+@pytest.mark.parametrize("heading", ["Rent", "fixed cots", "Transport cost", "Variable fixed cost"])
 def test_a_column_that_could_be_a_missing_field(heading):
     sites = renamed(SITES, "fixed_cost", heading)
     assert remedy(location.read, CUSTOMERS, sites=sites) == shlex.join(
@@ -63,6 +70,8 @@ def test_a_column_that_could_be_a_missing_field(heading):
         {"ref": ["007", "012", "3"]},
         {"kg": [1.5, 2, 3]},
         {"": [0, 1, 2]},
+        {"size": [4, 10, 18]},
+        {"load (kg)": [4, 9, 2]},
     ],
 )
 def test_a_column_that_cannot_be_the_copies_is_harmless(extra):
@@ -148,7 +157,12 @@ def test_rows_of_totals():
     def weights(*rows, **options):
         return openend.read(parcels(*rows), capacity=99, **options).weights.tolist()[3:]
 
-    assert weights(("Total weight", 165)) == weights(("", 165)) == []
+    assert (
+        weights(("Total weight", 165))
+        == weights(("", 165))
+        == weights(("Total", 165), ("Average", 55))
+        == []
+    )
     assert weights(("Subtotal", 165), ("Fir", 5), ("Oak", 6), ("Subtotal", 11), ("SUM", 176)) == [
         5,
         6,
@@ -157,6 +171,8 @@ def test_rows_of_totals():
     for row in ("Yhteensä", 165), ("Total", 170):
         assert shlex.split(remedy(weights, row)) == ["--ignore", row[0]]
         assert (weights(row, ignore=row[0]), weights(row, as_written=True)) == ([], [row[1]])
+    graded = parcels(("Fir", 55)) | {"quality": ["good", "poor", "good", "average"]}
+    assert len(openend.read(graded, capacity=99).weights) == 4
     series = {"name": [f"box {n}" for n in range(4)], "weight": [1, 2, 3, 6]}
     assert len(openend.read(series, capacity=9).weights) == 4
     assert len(location.read(CUSTOMERS | {"demand": [1, 2, 3, 6]}, sites=SITES).demands) == 4
@@ -233,3 +249,15 @@ def test_a_gain_is_not_minimised(heading):
     tasks = {"task": ["a"], "hours": [1]}
     assert remedy(gap.read, tasks, **tables) == "--maximize"
     assert np.array_equal(gap.read(tasks, maximize=True, **tables).costs, [[5]])
+
+
+def test_a_cost_per_unit_is_not_taken_for_the_whole():
+    costs = {"site": [*"AAA"], "customer": [*"ABC"], "cost_per_unit": [0, 2, 3]}
+    assert remedy(location.read, TOWNS, costs=costs, capacity=20) == "--per-unit"
+    assert location.read(TOWNS, costs=costs, capacity=20, per_unit=True).costs[0, 2] == 18
+
+
+def test_costs_in_thousands_beside_plain_ones():
+    sites = {"name": ["S"], "capacity": [20], "Fixed cost ($000)": [2]}
+    costs = {"site": [*"SSS"], "customer": [*"ABC"], "cost (USD)": [500, 250, 0]}
+    assert location.read(TOWNS, sites=sites, costs=costs).costs.tolist() == [[0.5, 0.25, 0]]

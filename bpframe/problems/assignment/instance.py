@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from bpframe.compact.model import CompactModel
 
 TASK = Field("task job taskname jobname taskid jobid name id", text=True)
-AGENT = Field("agent machine worker agentname agentid", text=True)
+AGENT = Field("agent machine worker agentname agentid | employee person resource server", text=True)
 LEVEL = Field("level mode", text=True)
 
 

@@ -70,7 +70,10 @@ def from_tables(tables: Tables, source: Source, given: dict[str, Any]) -> Locati
         raise InputError("--rounding applies to distances from coordinates, not to --costs")
     servers = Side(_FROM, site_names or offers.labels("name"), offers.aliases())
     clients = Side(_TO, customer_names or customers.labels("name"), customers.aliases())
-    matrix = within(read_costs(tables, costs, servers, clients, is_distance=True), max_distance)
+    matrix = within(
+        read_costs(tables, costs, servers, clients, is_distance=True, per_unit=per_unit),
+        max_distance,
+    )
     details |= zip(("customer_points", "site_points"), points, strict=False)
     matrix = times_demand(matrix, demands) if per_unit else matrix
     return LocationInstance(matrix, demands, capacities, **details)
