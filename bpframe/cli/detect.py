@@ -78,7 +78,7 @@ def run(options: argparse.Namespace) -> int:
 
 def _described(rank: int, candidate: Candidate) -> dict[str, Any]:
     layout, pricers = candidate.layout, Counter[str]()
-    kinds = problem_of(layout).pricers()
+    kinds = problem_of(layout, candidate).pricers()
     for name, count in kinds:
         pricers[name] += count
     return {

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 
 from bpframe.decomposition.compiled.problem import KnapsackProblem
-from bpframe.decomposition.compiled.recognition import as_knapsacks
-from bpframe.decomposition.detection.search import PROMISING, detect
+from bpframe.decomposition.detection.search import PROMISING, Candidate, detect
 from bpframe.decomposition.files.blocks import read_layout
 from bpframe.decomposition.files.models import read_model
 from bpframe.decomposition.files.names import Names
-from bpframe.decomposition.general.ordering import without_ordering
+from bpframe.decomposition.form import form_of
 from bpframe.decomposition.general.problem import DecomposedProblem
 from bpframe.decomposition.layout import MASTER, Layout
 from bpframe.decomposition.model_problem import MipSolution, ModelProblem, Source
@@ -68,13 +67,12 @@ def decompose(
     return problem_of(Layout.of_master(linear, is_master))
 
 
-def problem_of(layout: Layout, is_given: bool = True, is_promising: bool = True) -> ModelProblem:
-    """The fastest form of a decomposition."""
-    relaxed, orderings = without_ordering(layout)
-    source = Source(layout, orderings, is_given, is_promising, _as_stated)
-    if (knapsacks := as_knapsacks(relaxed)) is not None:
-        return KnapsackProblem(source, knapsacks)
-    return DecomposedProblem(source, relaxed)
+def problem_of(layout: Layout, found: Candidate | None = None) -> ModelProblem:
+    """The fastest form of a decomposition that the user gave, or that was found."""
+    relaxed, orderings, knapsacks = (found and found.form) or form_of(layout)
+    is_promising = found is None or found.score >= PROMISING
+    source = Source(layout, orderings, found is None, is_promising, _as_stated)
+    return KnapsackProblem(source, knapsacks) if knapsacks else DecomposedProblem(source, relaxed)
 
 
 def _as_stated(layout: Layout) -> ModelProblem:
@@ -82,6 +80,6 @@ def _as_stated(layout: Layout) -> ModelProblem:
 
 
 def _detected(model: LinearModel) -> ModelProblem:
-    for layout, score, _ in detect(model):
-        return problem_of(layout, False, score >= PROMISING)
-    return problem_of(Layout(model, np.full(len(model.rows), MASTER)), False, False)
+    whole = Candidate(Layout(model, np.full(len(model.rows), MASTER)), 0.0, "all rows")
+    best = [*detect(model), whole][0]
+    return problem_of(best.layout, best)

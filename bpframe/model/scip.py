@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+import atexit
 from collections.abc import Callable
 from typing import Any
+from weakref import WeakSet
 
 from bpframe.model._deadline import Deadline
 from bpframe.model.numerics import LAST_BITS
 
 #: With its own settings, SCIP tells costs apart that differ by one part in this many.
 WIDE_RANGE = 1e7
+#: The loop of cuts raises no other event, so the observer is called after so many cuts.
+CUTS_PER_CALL = 20
+
+#: The event handlers of the models that are alive and not being solved.
+_idle_watches: WeakSet[Any] = WeakSet()
 
 
 def quiet_model(name: str = "model", *, copy_of: Any = None) -> Any:
@@ -40,8 +47,9 @@ def optimize(
 ) -> str:
     """Solve a `quiet_model`, or go on solving it, until the deadline. Returns SCIP's status.
 
-    `observer` is called after each presolving round, LP and node with False, and at each better
-    solution with True. It may return True to interrupt, and what it raises is raised here.
+    `observer` is called with False after each presolving round, LP, node and batch of cuts, and
+    with True at each better solution. It may return True to interrupt. What it raises is raised
+    here.
     """
     if model.data is None:
         model.data = _watch(model)
@@ -49,13 +57,39 @@ def optimize(
     watch.deadline, watch.observer, watch.failure = deadline, observer, None
     seconds = model.getSolvingTime() + deadline.remaining
     model.setParam("limits/time", min(seconds, model.infinity()))
+    _idle_watches.discard(watch)
     try:
         model.optimizeNogil()
     finally:
         watch.observer = None
+        _idle_watches.add(watch)
     if watch.failure is not None:
         raise watch.failure
     return str(model.getStatus())
+
+
+@atexit.register
+def _free_idle_models() -> None:
+    """PySCIPOpt crashes if it frees a model with a plugin once Python is shutting down."""
+    for watch in list(_idle_watches):
+        if watch.model is not None:
+            watch.model.free()
+
+
+class Meter:
+    """Counts the work of one solve in rough nanoseconds, from within an observer."""
+
+    def __init__(self, model: Any, nonzeros: int) -> None:
+        self._model, self._nonzeros, self._pivots = model, nonzeros, 0
+
+    def read(self) -> float:
+        """The work since the last call."""
+        model, work = self._model, 2e6 + 300.0 * self._nonzeros
+        if model.getStageName() != "SOLVING":
+            return work
+        pivots = model.getNLPIterations() + model.getNStrongbranchLPIterations()
+        new, self._pivots = pivots - self._pivots, pivots
+        return new * (6e4 + 10.0 * self._nonzeros) + work / (6 if model.getNNodes() > 1 else 1)
 
 
 def _watch(model: Any) -> Any:
@@ -63,10 +97,12 @@ def _watch(model: Any) -> Any:
     from pyscipopt import SCIP_EVENTTYPE as EVENT
     from pyscipopt import Eventhdlr
 
-    events = EVENT.BESTSOLFOUND, EVENT.NODESOLVED, EVENT.LPEVENT, EVENT.PRESOLVEROUND
+    events = [EVENT.BESTSOLFOUND, EVENT.NODESOLVED, EVENT.LPEVENT, EVENT.PRESOLVEROUND]
+    events.append(EVENT.ROWADDEDSEPA)
 
     class Watch(Eventhdlr):
         observer: Callable[[bool], object] | None = None
+        cuts = 0
 
         def eventinit(self) -> None:
             for kind in events:
@@ -78,7 +114,11 @@ def _watch(model: Any) -> Any:
 
         def eventexec(self, event: Any) -> None:
             try:
-                is_solution = event.getType() == EVENT.BESTSOLFOUND
+                if (kind := event.getType()) == EVENT.ROWADDEDSEPA:
+                    self.cuts += 1
+                    if self.cuts % CUTS_PER_CALL:
+                        return
+                is_solution = kind == EVENT.BESTSOLFOUND
                 stops = self.observer is not None and self.observer(is_solution) is True
             except BaseException as error:  # It cannot pass through SCIP.
                 self.failure, self.observer, stops = error, None, True

@@ -131,6 +131,28 @@ def test_rows_that_order_twins_are_dropped_only_where_that_is_safe(pairs, measur
     assert_same_optimum(model, problem, method="lp")
 
 
+@pytest.mark.parametrize("supply", ["one", "at most one", "switch"])
+@pytest.mark.parametrize("seed", range(2))
+def test_paths_with_a_resource_go_to_the_labelling_kernel(supply, seed):
+    random, model, blocks = np.random.default_rng(seed), quiet_model(), []
+    arcs, users = [(a, b) for a in range(5) for b in range(a + 1, 5)], []
+    for _ in range(2):
+        x = {arc: model.addVar(vtype="B", obj=int(random.integers(-9, 5))) for arc in arcs}
+        outs = [quicksum(x[arc] for arc in arcs if arc[0] == at) for at in range(4)]
+        ins = [quicksum(x[arc] for arc in arcs if arc[1] == at) for at in range(4)]
+        sent = model.addVar(vtype="B", obj=4) if supply == "switch" else 1
+        rows = [outs[0] <= 1 if supply == "at most one" else outs[0] == sent]
+        rows += [ins[1] == outs[1], outs[2] == ins[2], ins[3] == outs[3]]
+        rows.append(dot(random.integers(2, 6, len(arcs)), x.values()) <= 9 * sent)
+        blocks.append([model.addCons(row) for row in rows])
+        users.append(x)
+    for arc in arcs:
+        model.addCons(quicksum(2 * x[arc] for x in users) <= 3)
+    problem = bp.decompose(model, blocks=blocks)
+    assert problem.pricers() == [("path" + ", switched" * (supply == "switch"), 1)] * 2
+    assert_same_optimum(model, problem, method="lp")
+
+
 def test_bad_arguments_are_refused():
     model = quiet_model()
     row = model.addCons(model.addVar("x", ub=1) <= 1, name="only")

@@ -19,6 +19,8 @@ from bpframe.pricers.mip.linear_model import LinearModel
 
 #: The least turn, in rough nanoseconds.
 LEAST_TURN = 1e8
+#: The search takes about this many times the work that it counts.
+OVERHEAD = 1.5
 POLL_SECONDS = 0.02
 #: Under a time limit, the search goes on once SCIP has overrun its turn by so many seconds.
 OVERRUN_SECONDS = 1.0
@@ -80,7 +82,7 @@ class Race:
         """Take note of the search's progress, and let SCIP catch up."""
         run, before = self._run, max(self._own.effort, self._probe)
         is_timed = run.options.time_limit is not None
-        effort = 1e9 * (run.deadline.elapsed - self._waited) if is_timed else run.work
+        effort = 1e9 * (run.deadline.elapsed - self._waited) if is_timed else OVERHEAD * run.work
         if effort < self._own.effort + LEAST_TURN / 10 or self._whole.status is not None:
             return
         bound = self._search.progress().bound

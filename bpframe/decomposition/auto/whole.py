@@ -7,6 +7,7 @@ import queue
 import threading
 import time
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
 from bpframe.model.options import Options
 from bpframe.model.result import Status
-from bpframe.model.scip import optimize, resolve_costs
+from bpframe.model.scip import Meter, optimize, resolve_costs
 from bpframe.pricers.mip.linear_model import LinearModel
 from bpframe.pricers.mip.relaxation import completed
 from bpframe.pricers.mip.translation import set_objective, to_scip
@@ -52,7 +53,7 @@ class WholeModel:
         self.status: Status | None = None
         self._best, self._offered = math.inf, list[Floats]()
         self._allowed, self._resumed, self._factor = 0.0, 0.0, 1.0
-        self._counted, self._nodes_before, self._has_costs = 0, 0, True
+        self._nodes_before, self._has_costs = 0, True
         self._failure: BaseException | None = None
         self._go, self._idle = threading.Semaphore(0), threading.Event()
         self._thread = threading.Thread(target=self._run, name="bpframe-scip", daemon=True)
@@ -100,14 +101,13 @@ class WholeModel:
         """One run of SCIP. None if what it calls optimal is no solution."""
         scip, variables = to_scip(model)
         self._has_costs = model is self._model
-        self._factor, self._counted, self._nodes_before = _cost_factor(model), 0, self.nodes
+        self._factor, self._nodes_before = _cost_factor(model), self.nodes
         set_objective(scip, variables, self._factor * model.arrays.costs, model.maximize)
         scip.addObjoffset(self._factor * model.constant)
         self._configure(scip, variables, tolerance)
         self._charge(2e7 + 2e3 * len(model.arrays.entries))
-        ending = optimize(
-            scip, self._deadline, lambda is_new: self._observe(scip, variables, is_new)
-        )
+        meter = Meter(scip, len(model.arrays.entries))
+        ending = optimize(scip, self._deadline, partial(self._observe, scip, variables, meter))
         if ending in ("unbounded", "inforunbd"):
             variables = [each._replace(cost=0.0) for each in model.variables]
             status = self._solve(replace(model, variables=variables), tolerance)
@@ -150,18 +150,13 @@ class WholeModel:
 
             attach(scip, frequency=CUT_FREQUENCIES[options.method])
 
-    def _observe(self, scip: Any, variables: list[Any], has_new_solution: bool) -> None:
-        if has_new_solution:
+    def _observe(self, scip: Any, variables: list[Any], meter: Meter, is_solution: bool) -> None:
+        if is_solution:
             self._take(scip, variables)
             return
-        size = len(self._model.arrays.entries) + 10 * len(variables)
-        effort = 5e4 + 30.0 * size
         if scip.getStageName() == "SOLVING":
             self._note_progress(scip)
-            count = scip.getNLPIterations() + scip.getNStrongbranchLPIterations()
-            effort += (count - self._counted) * (2e4 + 3.0 * size)
-            self._counted = count
-        self._charge(effort)
+        self._charge(meter.read())
 
     def _charge(self, effort: float) -> None:
         """Count effort, or under a time limit read the clock, and sleep once the turn is over."""

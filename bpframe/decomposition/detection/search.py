@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bpframe.decomposition.compiled.recognition import as_knapsacks
 from bpframe.decomposition.detection.classes import classifications, item_masters
-from bpframe.decomposition.general.ordering import without_ordering
+from bpframe.decomposition.form import Form, form_of
 from bpframe.decomposition.layout import MASTER, Layout, common_blocks
 from bpframe.model.arrays import Flags
 from bpframe.pricers.mip.linear_model import LinearModel
@@ -33,11 +32,12 @@ PROMISING = 0.35
 
 
 class Candidate(NamedTuple):
-    """A decomposition, its score, and what its master was chosen by."""
+    """A decomposition, its score, what its master was chosen by, and its form if it is compiled."""
 
     layout: Layout
     score: float
     origin: str
+    form: Form | None = None
 
 
 def detect(model: LinearModel, most: int = 1) -> list[Candidate]:
@@ -47,9 +47,9 @@ def detect(model: LinearModel, most: int = 1) -> list[Candidate]:
     scorer, found = _Scorer(model), dict[bytes, Candidate]()
     for master in item_masters(model):
         layout = Layout.of_master(model, master)
-        if _is_compiled(layout):
+        if form := _compiled(layout):
             score = scorer.score(layout) + COMPILED_BONUS
-            found.setdefault(layout.rows.tobytes(), Candidate(layout, score, "items"))
+            found.setdefault(layout.rows.tobytes(), Candidate(layout, score, "items", form))
             if most == 1:
                 return list(found.values())
     masters = {np.packbits(master).tobytes(): by for by, master in reversed(list(_masters(model)))}
@@ -62,16 +62,18 @@ def detect(model: LinearModel, most: int = 1) -> list[Candidate]:
         layout = Layout.of_master(model, master)
         if layout.count < 2:
             continue
-        bonus = COMPILED_BONUS * (is_of_items and _is_compiled(layout))
-        layout = layout if bonus else _absorbed(layout)
-        candidate = Candidate(layout, scorer.score(layout) + bonus, origin)
+        form = _compiled(layout) if is_of_items else None
+        layout = layout if form else _absorbed(layout)
+        score = scorer.score(layout) + COMPILED_BONUS * bool(form)
+        candidate = Candidate(layout, score, origin, form)
         found.setdefault(layout.rows.tobytes(), candidate)
         found = dict(sorted(found.items(), key=lambda each: -round(each[1].score, 9))[:most])
     return sorted(found.values(), key=lambda each: -each.score)
 
 
-def _is_compiled(layout: Layout) -> bool:
-    return layout.count > 1 and as_knapsacks(without_ordering(layout)[0]) is not None
+def _compiled(layout: Layout) -> Form | None:
+    form = form_of(layout) if layout.count > 1 else None
+    return form if form and form.knapsacks else None
 
 
 def _masters(model: LinearModel) -> Iterator[tuple[str, Flags]]:

@@ -15,8 +15,9 @@ from bpframe.model.arrays import Floats
 from bpframe.model.context import NodeContext
 from bpframe.model.parts import Heuristic
 from bpframe.model.relaxation import Relaxation
-from bpframe.model.scip import optimize
+from bpframe.model.scip import Meter, optimize
 from bpframe.pricers.mip.linear_model import LinearModel
+from bpframe.pricers.mip.linear_pricer import charge
 from bpframe.pricers.mip.relaxation import completed
 from bpframe.pricers.mip.translation import set_objective, to_scip
 
@@ -82,9 +83,9 @@ class Neighbourhood(Heuristic):
         scip.setParams({"limits/nodes": NODES, "branching/pscost/priority": 10**6})
         if run.incumbent.cutoff < math.inf:
             scip.setObjlimit(abs(factor) * run.incumbent.cutoff - factor * part.constant)
-        optimize(scip, run.deadline)
-        size, pivots = len(part.arrays.entries), scip.getNTotalNodes() and scip.getNLPIterations()
-        run.work += 1e7 + 1e4 * size + pivots * (5e4 + 3.0 * size)
+        meter = Meter(scip, len(part.arrays.entries))
+        run.work += 2e7 + 1e4 * len(part.arrays.entries)
+        optimize(scip, run.deadline, lambda _: charge(run, meter.read()))
         best = scip.getBestSol() if scip.getNSols() else None
         values = None if best is None else np.array([best[each] for each in variables])
         scip.free()

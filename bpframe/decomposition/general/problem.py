@@ -9,6 +9,7 @@ import numpy as np
 
 from bpframe.decomposition.general.knapsack_block import KnapsackBlock, as_knapsack
 from bpframe.decomposition.general.neighbourhood import Neighbourhood
+from bpframe.decomposition.general.path_block import PathBlock, as_network
 from bpframe.decomposition.general.structure import Family, Structure
 from bpframe.decomposition.layout import MASTER, Layout
 from bpframe.decomposition.model_problem import MipSolution, ModelProblem, Source
@@ -129,6 +130,8 @@ def _pricing_blocks(structure: Structure) -> list[LinearBlock]:
     for family in structure.families:
         if (knapsack := as_knapsack(family.model)) is not None:
             blocks.append(KnapsackBlock(family.columns, family.model, knapsack, rising))
+        elif (network := as_network(family.model)) is not None:
+            blocks.append(PathBlock(family.columns, family.model, network))
         else:
             blocks.append(LinearBlock(family.columns, family.model))
     return blocks

@@ -111,6 +111,11 @@ class ScipBlock(MipBlock):
             names = [f"x{places[name]}" for name in self._names]
             return {"columns": self.columns, "text": path.read_text(), "names": names}
 
+    @property
+    def fingerprint(self) -> object:
+        """What ties a checkpoint to this block."""
+        return self.columns, self.__getstate__()["text"]
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.columns, self._names, self._source = state["columns"], state["names"], quiet_model()
         with tempfile.TemporaryDirectory() as folder:

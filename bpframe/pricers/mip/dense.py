@@ -44,6 +44,7 @@ class DenseSolver:
         bound, points, is_settled = search.maximize(gains, enough, PATIENCE, MOST_WORK, deadline)
         if not (is_settled or (points and points[-1] @ gains > enough and bound < math.inf)):
             self._saved -= search.work
+            task.charge(search.work)
             return None
         self._saved += MOST_WORK / 8  # About what SCIP would have taken.
         best = points[::-1][:MOST_POINTS]

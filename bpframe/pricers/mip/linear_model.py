@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
@@ -78,8 +78,6 @@ class LinearModel:
     rows: list[LinearRow]
     maximize: bool = False
     constant: float = 0.0
-    #: The positions of the variables in the order in which they were created, which steers SCIP.
-    creation: Sequence[int] | None = field(default=None, repr=False)
 
     @cached_property
     def arrays(self) -> Arrays:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import cast
+from functools import partial
+from typing import Any, cast
 
 import numpy as np
 
@@ -22,8 +23,8 @@ from bpframe.pricers.mip.column_map import ColumnMap
 from bpframe.pricers.mip.task import Pattern, Task
 from bpframe.pricers.mip.traces import TraceBranching, VariableLimit
 
-#: The work of making a column, in rough nanoseconds.
-COLUMN_WORK = 5e4
+#: The work of stating a task, and of making a column, in rough nanoseconds.
+BLOCK_WORK, COLUMN_WORK = 1e5, 8e4
 
 
 class LinearPricer(Pricer):
@@ -33,9 +34,21 @@ class LinearPricer(Pricer):
 
     #: The duals to start from, where some are known.
     guess: Floats | None = None
+    _run: Run | None = None
 
     def __init__(self, blocks: Sequence[MipBlock]) -> None:
         self.blocks = blocks
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_run": None}
+
+    @property
+    def fingerprint(self) -> object:
+        """What ties a checkpoint to this pricer."""
+        return self.blocks
+
+    def begin(self, run: Run) -> None:
+        self._run = run
 
     def price(self, request: PricingRequest) -> Priced:
         last_row = max((each.columns.rows.max(initial=-1) for each in self.blocks), default=-1)
@@ -45,18 +58,19 @@ class LinearPricer(Pricer):
                 f"problem has {len(request.block_duals)} blocks and {len(request.duals)} rows"
             )
         sign = -1.0 if request.maximize else 1.0
-        bounds, work = np.full(len(self.blocks), sign * math.inf), 0.0
+        bounds, spend = np.full(len(self.blocks), sign * math.inf), partial(charge, self._run)
         found: list[Column] = []
         for index in np.flatnonzero(request.domain.block_upper > 0).tolist():
             columns = self.blocks[index].columns
             price = request.cost_weight * columns.constant - request.block_duals[index]
             profits, patterns = _objective(columns, index, request, sign)
-            task = Task(profits, patterns, request, index, sign * price, columns)
+            task = Task(profits, patterns, request, index, sign * price, columns, spend)
             answer = self.blocks[index].maximize(task)
-            bounds[index], work = price - sign * answer.bound, work + answer.work
+            bounds[index] = price - sign * answer.bound
+            spend(BLOCK_WORK + answer.work)
             found += [columns.column(index, values) for values in answer.points]
             found += [columns.column(index, values, ray=True) for values in answer.rays]
-        return Priced(found, bounds, work + COLUMN_WORK * len(found))
+        return Priced(found, bounds, COLUMN_WORK * len(found))
 
     def default_rules(self, run: Run) -> Sequence[BranchingRule]:
         return [TraceBranching()]
@@ -68,6 +82,13 @@ class LinearPricer(Pricer):
         block = self.blocks[columns[0].block]
         values = block.mixed(shares @ np.array([block.columns.values(each) for each in columns]))
         return None if values is None else block.columns.column(columns[0].block, values)
+
+
+def charge(run: Run | None, work: float) -> None:
+    """Count work at once and pause, since one round of pricing can take long."""
+    if run is not None:
+        run.work += work
+        run.pause()
 
 
 def _objective(

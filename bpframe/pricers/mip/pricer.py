@@ -46,7 +46,7 @@ class MipPricer(LinearPricer):
 def _block(model: Any, rows: Any) -> tuple[MipBlock, bool]:
     """The block of a model, and whether each of its master rows is one binary variable."""
     check_model(model, "MipPricer")
-    stated = LinearModel(stated_variables(model), [])
+    stated = LinearModel(stated_variables(model, model.getVars()), [])
     data, names = stated.arrays, [variable.name for variable in stated.variables]
     columns = ColumnMap(
         names, data.costs, data.integer, _entries(model, rows), model.getObjoffset()

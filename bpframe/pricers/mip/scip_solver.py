@@ -12,18 +12,19 @@ from bpframe.model import numerics
 from bpframe.model.arrays import Floats
 from bpframe.model.errors import InputError
 from bpframe.model.scaling import cost_step
-from bpframe.model.scip import WIDE_RANGE, optimize, resolve_costs
+from bpframe.model.scip import WIDE_RANGE, Meter, optimize, resolve_costs
 from bpframe.pricers.mip.task import MOST_POINTS, Answer, Restrictions, Task
 from bpframe.pricers.mip.translation import add_row, set_objective
 
 #: The largest profit as SCIP sees it lies between these, so that its tolerances follow the data.
 LEAST_SIZE, GREATEST_SIZE = 1e4, 1e11
-#: After so many nodes, a search that has a worthwhile solution stops with the bound that it has.
-FIRST_NODES = 20
+#: After so much work, in rough nanoseconds, a search may stop with the bound that it has.
+PATIENCE = 2e7
 SETTINGS = {
     "numerics/feastol": numerics.FEASIBILITY_TOLERANCE
     / 10,  # Any less, and its LP solver complains.
-    "limits/maxorigsol": 0,
+    "limits/maxorigsol": MOST_POINTS,
+    "branching/pscost/priority": 10**6,
     "misc/usesymmetry": 0,
     "presolving/maxrestarts": 0,
 }
@@ -70,8 +71,7 @@ class ScipSolver:
             limit, box = boxes.pop()
             if limit > best and best <= task.worthwhile and not task.request.deadline.expired:
                 limit, solutions = self._solve(task, box, factor)
-                work += 2e6 + 2e5 * self._model.getNTotalNodes()
-                work += 1e4 * self._model.getNLPIterations() if self._model.getNTotalNodes() else 0
+                work += 3e6
                 found = [self._repair(values) for values in solutions]
                 points += [point for point in found if point is not None]
                 if solutions and _is_spoilt(
@@ -128,20 +128,26 @@ class ScipSolver:
         model.setParams(SETTINGS)
         self._model, self._variables, self._restrictions = model, variables, restrictions
         self._box: Box = {}
-        self._is_wide, self._step = False, cost_step(task.columns.costs)
+        costs = task.columns.costs
+        self._is_wide = False
+        self._step = 0.0 if costs[~task.columns.integer].any() else cost_step(costs)
 
     def _solve(self, task: Task, box: Box, factor: float) -> tuple[float, list[Floats]]:
-        """Search until the optimum is known or, past the first nodes, the price is settled."""
-        model, nodes = self._model, FIRST_NODES
+        """Search until the optimum is known or, after a while, the price is settled either way."""
         self._narrow(box)
-        while True:
-            model.setParam("limits/nodes", nodes)
-            status = optimize(model, task.request.deadline)
-            if status != "nodelimit" or model.getDualbound() < factor * task.price:
-                break
-            if model.getPrimalbound() > factor * task.worthwhile:
-                break
-            nodes *= 2
+        model, spent = self._model, 0.0
+        meter = Meter(model, 4 * len(task.profits))
+
+        def is_settled(_: bool) -> bool:
+            nonlocal spent
+            task.charge(work := meter.read() / 3)  # The fast settings take about a third.
+            spent += work
+            if spent < PATIENCE or model.getStageName() != "SOLVING":
+                return False
+            improves = model.getPrimalbound() > factor * task.worthwhile
+            return bool(improves or model.getDualbound() < factor * task.price)
+
+        status = optimize(model, task.request.deadline, is_settled)
         bound = model.getDualbound()
         if status in ("unbounded", "inforunbd"):
             status, bound = self._without_objective(task), math.inf
@@ -156,7 +162,6 @@ class ScipSolver:
         model = self._model
         model.freeTransform()
         model.setObjective(0.0, "maximize")
-        model.setParam("limits/nodes", -1)
         status = optimize(model, task.request.deadline)
         if model.getNSols() and not self._has_no_ray:
             raise InputError(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -43,6 +43,8 @@ class Task(NamedTuple):
     block: int
     price: float
     columns: ColumnMap
+    #: Takes the work of a long search as it goes on, which its answer then leaves out.
+    charge: Callable[[float], None] = lambda work: None
 
     @property
     def gains(self) -> Floats:

@@ -43,9 +43,6 @@ def check_model(model: Any, user: str) -> None:
                 f"{rest.rpartition('/')[0]!r}: state what it enforces as constraints, or write a "
                 "pricer that solves the model itself"
             )
-    for name, count in Counter(variable.name for variable in model.getVars()).most_common(1):
-        if count > 1:
-            raise InputError(f"the variables need distinct names, but {count} are {name!r}")
 
 
 @cache
@@ -53,37 +50,41 @@ def _default_parameters() -> frozenset[str]:
     return frozenset(quiet_model().getParams())
 
 
-def stated_variables(model: Any) -> list[LinearVariable]:
-    """The variables of a model as it was stated, in the order of `getVars`."""
+def stated_variables(model: Any, given: list[Any]) -> list[LinearVariable]:
+    """The variables of a model as it was stated."""
     infinity, found = model.infinity(), []
-    for each in model.getVars():
-        lower, upper = _sides(each.getLbOriginal(), each.getUbOriginal(), infinity)
+    for each in given:
+        lower, upper = each.getLbOriginal(), each.getUbOriginal()
         integer = each.vtype() in ("BINARY", "INTEGER")
-        if integer and (lower, upper) != (0, 1):
-            lower, upper = float(numerics.ceil(lower)) + 0.0, float(numerics.floor(upper))
+        if lower or upper != 1:
+            lower, upper = _sides(lower, upper, infinity)
+            if integer and (lower % 1 > 0 or upper % 1 > 0):
+                lower, upper = float(numerics.ceil(lower)) + 0.0, float(numerics.floor(upper))
         found.append(LinearVariable(each.name, each.getObj(), lower, upper, integer))
+    for name, count in Counter(variable.name for variable in found).most_common(1):
+        if count > 1:
+            raise InputError(f"the variables need distinct names, but {count} are {name!r}")
     return found
 
 
 def from_scip(model: Any) -> LinearModel:
     """A copy of a model as it was stated, or an `InputError` that names what is not linear."""
-    positions = {variable.ptr(): index for index, variable in enumerate(model.getVars())}
+    given = model.getVars()
+    positions = {variable.ptr(): index for index, variable in enumerate(given)}
     return LinearModel(
-        stated_variables(model),
+        stated_variables(model, given),
         [_row(model, each, positions) for each in model.getConss(transformed=False)],
         model.getObjectiveSense() == "maximize",
         model.getObjoffset(),
-        np.argsort([variable.getIndex() for variable in model.getVars()]).tolist(),
     )
 
 
 def to_scip(linear: LinearModel) -> tuple[Any, list[Any]]:
     """A quiet model without the objective, and its variables."""
-    model, variables = quiet_model(), [None] * len(linear.variables)
-    for at in linear.creation or range(len(variables)):
-        name, _, lower, upper, integer = linear.variables[at]
+    model, variables = quiet_model(), []
+    for name, _, lower, upper, integer in linear.variables:
         kind = "C" if not integer else "B" if (lower, upper) == (0, 1) else "I"
-        variables[at] = model.addVar(name, kind, lower, upper)
+        variables.append(model.addVar(name, kind, lower, upper))
     units = linear.row_units
     units = np.where((units > PLAIN_UNITS) | (units < 1 / PLAIN_UNITS), units, 1.0)
     for row, unit in zip(linear.rows, units.tolist(), strict=True):

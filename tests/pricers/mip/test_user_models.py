@@ -3,6 +3,8 @@
 import os
 import pickle
 import signal
+import subprocess
+import sys
 
 import pyscipopt
 import pytest
@@ -120,3 +122,17 @@ def test_a_mip_pricer_returns_rays():
     )
     assert_solved(result, 80)
     assert result.solution.rays
+
+
+def test_a_model_that_outlives_its_program_does_not_crash_it():
+    script = """
+import collections, bpframe as bp, pyscipopt
+model = pyscipopt.Model()
+x = [model.addVar(vtype="B") for _ in range(3)]
+model.addConsSOS1(x)
+model.addObjoffset(1)
+collections.kept = bp.Problem([bp.Row.equal(1)] * 3, bp.MipPricer(model, x))
+print(bp.solve(collections.kept).objective)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "3.0\n", "")
