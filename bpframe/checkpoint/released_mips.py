@@ -32,6 +32,8 @@ def released_attributes(value: Any) -> dict[str, Any] | None:
     kind = type(value).__name__
     if kind not in KEPT:
         return None
+    if kind == "KnapsackBlock" and len(value.model.rows) > 1:
+        kind = "LinearBlock"
     found = {name: getattr(value, name) for name in KEPT[kind].split()}
     if kind.endswith("Block"):
         found |= {"_build": [[None, None], value.model], "_working": None}

@@ -89,7 +89,8 @@ class Meter:
             return work
         pivots = model.getNLPIterations() + model.getNStrongbranchLPIterations()
         new, self._pivots = pivots - self._pivots, pivots
-        return new * (6e4 + 10.0 * self._nonzeros) + work / (6 if model.getNNodes() > 1 else 1)
+        in_tree = model.getNNodes() > 1
+        return int(new) * (6e4 + 10.0 * self._nonzeros) + work / (6 if in_tree else 1)
 
 
 def _watch(model: Any) -> Any:

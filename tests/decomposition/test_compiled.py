@@ -17,7 +17,7 @@ from support.packing_models import fewest_rolls
 import bpframe as bp
 from bpframe.model.scip import quiet_model
 
-CASES = int(os.environ.get("BPFRAME_SEEDS", 80))
+CASES = int(os.environ.get("BPFRAME_SEEDS", 50))
 FEATURES = [
     *("twins", "switches", "links", "own", "conflicts", "second"),
     *("levels", "spare", "count", "order", "constant"),

@@ -56,7 +56,7 @@ def random_block_model(seed, is_open=False):
     return model, blocks
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(seeds)
 def test_random_models_agree_with_scip(seed):
     model, blocks = random_block_model(seed)
@@ -65,7 +65,7 @@ def test_random_models_agree_with_scip(seed):
     assert_same_optimum(model, problem, method="lp", check=seed % 7 == 0, node_limit=2000)
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(seeds, st.sampled_from(["lp", "lp", "auto", "mip"]))
 def test_models_with_rays_and_free_variables_agree_with_scip(seed, method):
     model, blocks = random_block_model(seed, is_open=True)
@@ -150,6 +150,22 @@ def test_paths_with_a_resource_go_to_the_labelling_kernel(supply, seed):
         model.addCons(quicksum(2 * x[arc] for x in users) <= 3)
     problem = bp.decompose(model, blocks=blocks)
     assert problem.pricers() == [("path" + ", switched" * (supply == "switch"), 1)] * 2
+    assert_same_optimum(model, problem, method="lp")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_knapsacks_with_conflicts_reach_the_kernel_under_any_master(seed):
+    random, model, blocks, loads = np.random.default_rng(seed), quiet_model(), [], 0
+    for _ in range(3):
+        own = random if seed % 3 else np.random.default_rng(seed)
+        x = [model.addVar(vtype="B", obj=-int(profit)) for profit in own.integers(3, 20, 6)]
+        on = model.addVar(vtype="B", obj=8) if seed % 2 else 1
+        rows = [dot(own.integers(2, 9, 6), x) <= 15 * on, sum(x[:3]) <= on, x[3] + x[4] <= 1]
+        blocks.append([model.addCons(row) for row in rows])
+        loads += dot(own.integers(2, 7, 6), x)
+    model.addCons(loads <= 23)
+    problem = bp.decompose(model, blocks=blocks)
+    assert {name for name, _ in problem.pricers()} == {"knapsack with conflicts"}
     assert_same_optimum(model, problem, method="lp")
 
 

@@ -62,7 +62,7 @@ class KnapsackProblem(ModelProblem):
         if (resources := kinds.weights.shape[1]) > 1:
             words.append(f"with {resources} capacities")
         if kinds.conflicts is not None:
-            words.append("with conflicts")
+            words.append("and conflicts" if resources > 1 else "with conflicts")
         pairs = zip(kinds.switches.tolist(), self._merged.members, strict=True)
         return [
             (" ".join(words) + ", switched" * (switch >= 0), len(members))

@@ -101,7 +101,7 @@ def _terminals(
         yield supplies.index(1), supplies.index(-1), -1
     elif not any(supplies):
         # It leads back from the sink, and is the only way out of there and into the source.
-        leaving, entering = map(Counter, ends.tolist())
+        leaving, entering = (Counter[int](each) for each in ends.tolist())
         arcs = [
             (-leaving[head] - entering[tail], head, tail, at)
             for at, (tail, head) in enumerate(ends.T.tolist())

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bpframe.decomposition.general.knapsack_block import KnapsackBlock, as_knapsack
+from bpframe.decomposition.general.knapsack_block import KnapsackBlock, as_knapsack, split_conflicts
 from bpframe.decomposition.general.neighbourhood import Neighbourhood
 from bpframe.decomposition.general.path_block import PathBlock, as_network
 from bpframe.decomposition.general.structure import Family, Structure
@@ -128,8 +128,9 @@ def _pricing_blocks(structure: Structure) -> list[LinearBlock]:
             rising[row] &= entry > 0 and variable.lower >= 0
     blocks: list[LinearBlock] = []
     for family in structure.families:
-        if (knapsack := as_knapsack(family.model)) is not None:
-            blocks.append(KnapsackBlock(family.columns, family.model, knapsack, rising))
+        capacity, conflicts = split_conflicts(family.model)
+        if (knapsack := as_knapsack(capacity)) is not None:
+            blocks.append(KnapsackBlock(family.columns, family.model, knapsack, conflicts, rising))
         elif (network := as_network(family.model)) is not None:
             blocks.append(PathBlock(family.columns, family.model, network))
         else:
