@@ -9,6 +9,9 @@ from libc.stdint cimport int64_t
 
 import numpy as np
 
+from bpframe.pricers.shared._bits cimport flip, has, next_member
+from bpframe.pricers.shared._rows cimport highest_bit
+
 
 @cython.final
 cdef class ConflictGraph:

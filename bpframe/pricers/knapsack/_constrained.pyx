@@ -12,7 +12,7 @@ from libc.string cimport memcpy
 
 import numpy as np
 
-from bpframe.pricers.knapsack._cliques cimport flip, has, next_member
+from bpframe.pricers.shared._bits cimport flip, has, next_member
 from bpframe.pricers.shared._relaxation cimport Relaxed, relax
 from bpframe.pricers.shared._rows cimport choose_instruction_set, merge_rows
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,8 +13,12 @@ from bpframe.model import numerics
 from bpframe.model._kernels import PricingKernel
 from bpframe.model.arrays import Floats, Integers
 from bpframe.model.column import Column
+from bpframe.model.context import Run
 from bpframe.model.decisions import Apart, Assign, Decision, Forbid, RowPattern, Together
 from bpframe.model.errors import InputError, PluginError
+from bpframe.model.parts import BranchingRule, Heuristic, Master
+from bpframe.model.pricer import as_pricers
+from bpframe.model.problem import Problem
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.pricers.knapsack._patterned import PatternedKnapsack
 from bpframe.pricers.knapsack._pricing import KnapsackPricing
@@ -27,6 +31,9 @@ from bpframe.pricers.shared.compiled import (
     checked_weights,
     second_best_costs,
 )
+
+if TYPE_CHECKING:
+    from bpframe.masters.rolls.stock import Stock
 
 #: A block that is used many times gets up to this many disjoint columns from one call.
 MOST_COLUMNS = 30
@@ -136,6 +143,60 @@ class KnapsackPricer(CompiledPricer):
         shares = self.setup_costs[:, None] / np.maximum(capacities, 1) * self.weights
         costs = np.where(self.weights <= capacities, self.costs + shares, np.nan)
         return second_best_costs(costs, maximize)
+
+    def default_master(self, run: Run) -> Master | None:
+        from bpframe.masters.lp import LpMaster
+        from bpframe.masters.rolls.master import RollMaster
+
+        if (stock := self._stock(run)) is not None:
+            return RollMaster(run, stock)
+        # Ascent takes too many steps for a pricer without a kernel.
+        return LpMaster(run) if self.side_constraints and run.options.method == "auto" else None
+
+    def default_rules(self, run: Run) -> Sequence[BranchingRule]:
+        from bpframe.branching.ryan_foster import RyanFoster
+        from bpframe.masters.rolls.branching import PieceBranching
+
+        if self._stock(run) is not None:
+            return [PieceBranching()]
+        return [RyanFoster(covering=True)] if self._may_drop_rows(run) else []
+
+    def default_heuristics(self, run: Run, general: Sequence[Heuristic]) -> Sequence[Heuristic]:
+        from bpframe.masters.rolls.diving import RollDiving
+
+        return general if (stock := self._stock(run)) is None else [RollDiving(stock)]
+
+    def _is_unchanged(self, run: Run) -> bool:
+        """Whether the problem's columns are those that these arrays describe, and no others."""
+        is_alone = as_pricers(run.problem.pricer) == [self]
+        return is_alone and getattr(self.price, "__func__", None) is KnapsackPricer.price
+
+    def _may_drop_rows(self, run: Run) -> bool:
+        """Whether some optimum covers each `at_least(1)` row once, and there are such rows."""
+        problem = run.problem
+        if problem.variables or problem.columns or any(each.mixable for each in problem.blocks):
+            return False
+        is_free = (run.sign * self.costs >= 0).all() and (self.required_rows < 0).all()
+        covers = (
+            all(row.lower == 1 < row.upper for row in problem.rows) and (self.copies <= 1).all()
+        )
+        return bool(is_free and covers and self._is_unchanged(run))
+
+    def _stock(self, run: Run) -> Stock | None:
+        """The problem as cutting stock, if it is that and leaves all its parts to the defaults."""
+        from bpframe.masters.rolls.stock import Stock
+
+        problem = run.problem
+        parts = problem.master, problem.branching, problem.heuristics, problem.separators or None
+        if run.options.method != "auto" or any(part is not None for part in parts):
+            return None
+        if len(self.capacities) != 1 or self.costs.any() or self.required_rows[0] >= 0:
+            return None
+        if self.side_constraints or type(problem).extract is not Problem.extract:
+            return None
+        capacity, cost = int(self.capacities[0]), float(self.setup_costs[0])
+        is_own = self._is_unchanged(run)
+        return Stock.of(problem, self.weights[0], capacity, self.copies, cost) if is_own else None
 
     def _price_block(
         self, request: PricingRequest, block: int, solver: PatternedKnapsack

@@ -1,0 +1,24 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from bpframe.masters.rolls.pieces import Pieces
+from bpframe.model._deadline import Deadline
+from bpframe.model.arrays import Floats
+
+class PatternSearch:
+    def __init__(
+        self, pieces: Pieces, least_load: int, cuts: NDArray[np.uint8], deadline: Deadline
+    ) -> None: ...
+    @property
+    def bound(self) -> float: ...
+    @property
+    def work(self) -> float: ...
+    def solve(
+        self,
+        profits: Floats,
+        penalties: Floats,
+        floor: float,
+        margin: float,
+        most: int,
+        most_uses: int,
+    ) -> tuple[list[int], list[int], list[int]]: ...

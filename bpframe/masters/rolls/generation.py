@@ -1,0 +1,155 @@
+"""Column and cut generation for some pieces. All bounds and values count rolls."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from bpframe.masters.rolls._pricing import PatternSearch
+from bpframe.masters.rolls._tables import join_into_rows
+from bpframe.masters.rolls.cuts import violated_cuts
+from bpframe.masters.rolls.pieces import Pieces, patterns_of
+from bpframe.masters.rolls.program import Cover, PatternProgram
+from bpframe.masters.rolls.stock import Stock
+from bpframe.model import numerics
+from bpframe.model.arrays import Floats
+from bpframe.model.context import Run
+
+#: The share of the best duals in those that are priced first.
+SMOOTHING = 0.5
+#: How far the duals may rise above the best ones, as a share of those: at first, and later on.
+FIRST_BOX, LATER_BOX = 0.01, 1.0
+WIDENING, WIDEST_BOX = 4.0, 1e4
+#: A round of pricing gives so many patterns for each kind, and so many that hold any one kind.
+PATTERNS_PER_KIND, MOST_USES = 0.5, 2
+MOST_CUTS = 100
+
+
+@dataclass
+class Outcome:
+    """What is known of the solutions that cut some pieces from at most `most_rolls`.
+
+    `duals` are those that gave the `bound`, and `cover` is the last solution of the LP.
+    """
+
+    pieces: Pieces
+    most_rolls: float
+    bound: float
+    duals: Floats
+    cover: Cover | None = None
+    converged: bool = False
+
+    @property
+    def least_rolls(self) -> float:
+        """The bound as a whole number."""
+        return numerics.round_up(self.bound, 1.0)
+
+    @property
+    def is_hopeless(self) -> bool:
+        """Whether there is no such solution."""
+        return self.least_rolls > self.most_rolls
+
+
+class Generation:
+    """Bounds by the rule of Farley (1990): any duals over the best pattern's value are feasible."""
+
+    def __init__(self, run: Run, stock: Stock) -> None:
+        self._run, self._program = run, PatternProgram(run, len(stock.widths))
+        self._by_width: Floats = stock.widths / stock.capacity
+        self._centre: Floats | None = None
+
+    def solve(self, pieces: Pieces, most_rolls: float, known: float = 0.0) -> Outcome:
+        """Solve the LP, or show that it needs too many rolls. `known` is a bound from elsewhere."""
+        bound = max(known, pieces.total_width / pieces.capacity)
+        outcome = Outcome(pieces, most_rolls, bound, self._by_width)
+        if pieces.needs_more_than(most_rolls):
+            outcome.bound = max(bound, most_rolls + 1)
+        if not outcome.is_hopeless:
+            self._program.move_to(pieces, pieces.least_load(most_rolls))
+            self._generate(outcome)
+        return outcome
+
+    def cut(self, outcome: Outcome) -> bool:
+        """Tighten the outcome of the last solve by a round of cuts; False if there are none."""
+        program, cover = self._program, outcome.cover
+        if cover is None or outcome.is_hopeless:
+            return False
+        with self._run.statistics.timing("separation"):
+            cuts = violated_cuts(cover, outcome.pieces.demands)
+        self._run.work += 20.0 * len(cover.duals) ** 2
+        if cuts:
+            if len(cover.penalties) + len(cuts) > MOST_CUTS:
+                program.keep_cuts(max(MOST_CUTS // 2, int(np.count_nonzero(cover.penalties))))
+            program.add_cuts(cuts)
+            self._run.statistics.cuts += len(cuts)
+            self._generate(outcome)
+        return bool(cuts)
+
+    def _generate(self, outcome: Outcome) -> None:
+        run, program, pieces = self._run, self._program, outcome.pieces
+        is_first, rows = self._centre is None, len(pieces.owners)
+        start = self._by_width if self._centre is None else self._centre
+        pricing = _Pricing(run, program, outcome, np.append(start, np.zeros(rows))[:rows])
+        pricing.level = outcome.bound if is_first else -math.inf
+        box, previous, outcome.converged = FIRST_BOX if is_first else LATER_BOX, None, False
+        program.set_prices(pricing.prices(box))
+        while not outcome.is_hopeless:
+            run.pause()
+            if (cover := program.solve()) is None:
+                break
+            outcome.cover = cover
+            if cover.is_real and cover.value <= outcome.bound + numerics.slack(cover.value, 1.0):
+                outcome.converged = True
+                break
+            found = pricing.patterns(cover)
+            if found[0] and found != previous:
+                program.add(patterns_of(*join_into_rows(pieces, *(previous := found))))
+            elif cover.is_real or box > WIDEST_BOX or run.deadline.expired:
+                outcome.converged = cover.is_real and not run.deadline.expired
+                break
+            else:
+                box *= WIDENING
+                program.set_prices(pricing.prices(box))
+        outcome.cover, self._centre = cover, pricing.duals
+
+
+class _Pricing:
+    """Prices between the LP's duals and the best so far, which give the bound `level`."""
+
+    def __init__(self, run: Run, program: PatternProgram, outcome: Outcome, duals: Floats) -> None:
+        self._run, self._outcome, self._limits = run, outcome, program.cut_limits()
+        self.duals, self._penalties, self.level = duals, 0 * self._limits, -math.inf
+        least_load = outcome.pieces.least_load(outcome.most_rolls)
+        self._search = PatternSearch(outcome.pieces, least_load, program.cuts, run.deadline)
+        self._most = int(PATTERNS_PER_KIND * np.count_nonzero(outcome.pieces.counts)) + 10
+        # The bound loses this share, which must stay well below a roll.
+        margin = max(numerics.STEP_TOLERANCE / outcome.bound, numerics.CANCELLATION_TOLERANCE)
+        self._margin = min(margin, numerics.IMPROVEMENT_TOLERANCE)
+
+    def prices(self, box: float) -> Floats:
+        """The upper ends of a box around the best duals."""
+        return self.duals + box * (self.duals + max(float(self.duals.mean()), 0.01) / 10)
+
+    def patterns(self, cover: Cover) -> tuple[list[int], list[int], list[int]]:
+        """Patterns that improve the LP, in kinds; the outcome gets any better bound."""
+        run, outcome, search = self._run, self._outcome, self._search
+        for share in (SMOOTHING, 0.0) if self.level > -math.inf else (0.0,):
+            duals = share * self.duals + (1 - share) * cover.duals[: len(self.duals)]
+            penalties = share * self._penalties + (1 - share) * cover.penalties
+            profits = outcome.pieces.contents.dots(duals)
+            with run.statistics.timing("pricing"):
+                found = search.solve(profits, penalties, 1.0, self._margin, self._most, MOST_USES)
+            run.work += search.work
+            run.statistics.iterations += 1
+            gain, loss = (duals * outcome.pieces.demands).sum(), (penalties * self._limits).sum()
+            level = float(gain - loss - numerics.SUM_ERROR * (gain + loss)) / search.bound
+            if level > self.level:
+                self.level = level
+                self.duals, self._penalties = duals / search.bound, penalties / search.bound
+            if level > outcome.bound:
+                outcome.bound, outcome.duals = level, self.duals
+            if found[0] or outcome.is_hopeless:
+                break
+        return found

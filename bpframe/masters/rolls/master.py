@@ -1,0 +1,103 @@
+"""The master for rolls of one size."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bpframe.masters.lp import LpMaster
+from bpframe.masters.rolls.generation import Generation, Outcome
+from bpframe.masters.rolls.pieces import GluePieces, Pieces, SeparatePieces
+from bpframe.masters.rolls.plan import Plan
+from bpframe.masters.rolls.stock import Stock
+from bpframe.model.context import Run
+from bpframe.model.domain import Domain
+from bpframe.model.parts import Master
+from bpframe.model.relaxation import Relaxation
+
+#: Rounds of cuts, where one roll more would close the node.
+ROOT_ROUNDS, NODE_ROUNDS = 30, 2
+#: Up to so many widths, the root is the plain LP whatever the incumbent, for users to look at.
+FEW_WIDTHS = 30
+
+
+@dataclass
+class RollRelaxation(Relaxation):
+    """Holds its solution as patterns, in the `outcome`. Only the root's also has columns."""
+
+    outcome: Outcome | None = None
+
+
+class RollMaster(Master):
+    """Looks only for solutions that beat the cutoff, which limits the waste of every roll.
+
+    A node with other decisions than its own, or one that it fails on, goes to an `LpMaster`.
+    """
+
+    def __init__(self, run: Run, stock: Stock) -> None:
+        super().__init__(run)
+        self.stock, self.generation = stock, Generation(run, stock)
+
+    @cached_property
+    def _lp_master(self) -> LpMaster:
+        return LpMaster(self.run)
+
+    @property
+    def most_rolls(self) -> float:
+        """The most that a solution may use and still be of interest."""
+        return min(float(np.floor(self.run.cutoff / self.stock.cost)), self.stock.most_rolls)
+
+    def solve(
+        self, domain: Domain, start: Relaxation | None, iterations: int | None = None
+    ) -> Relaxation:
+        if not all(isinstance(each, GluePieces | SeparatePieces) for each in domain.decisions):
+            return self._lp_master.solve(domain, start, iterations)
+        stock, pieces = self.stock, Pieces.of(self.stock, domain.decisions)
+        is_plain = start is None and len(stock.widths) <= FEW_WIDTHS
+        known = 0.0 if start is None else start.bound / stock.cost
+        outcome = self.generation.solve(pieces, math.inf if is_plain else self.most_rolls, known)
+        if outcome.cover is None and not outcome.is_hopeless and not self.run.deadline.expired:
+            return self._lp_master.solve(domain, start, iterations)
+        relaxation = RollRelaxation(0.0, stock.row_duals(outcome.duals), np.zeros(1))
+        if outcome.cover is not None and not domain.decisions:
+            dealt = stock.deal(outcome.cover.patterns, outcome.cover.uses)
+            relaxation.columns, relaxation.weights = list(dealt), np.array([*dealt.values()])
+            if outcome.cover.is_real:
+                relaxation.value = stock.cost * outcome.cover.value
+                relaxation.converged = outcome.converged
+        self._round(outcome)
+        for _ in range(NODE_ROUNDS if domain.decisions else ROOT_ROUNDS):
+            if outcome.least_rolls != self.most_rolls or not self.generation.cut(outcome):
+                break
+            self._round(outcome)
+        relaxation.bound, relaxation.outcome = self._bound(outcome), outcome
+        return relaxation
+
+    def refine(self, domain: Domain, relaxation: Relaxation) -> Relaxation:
+        return self._lp_master.solve(domain, relaxation)
+
+    def tighten(self, domain: Domain, relaxation: Relaxation, attempt: int) -> Relaxation | None:
+        if isinstance(relaxation, RollRelaxation):
+            return self._lp_master.solve(domain, relaxation)
+        return self._lp_master.tighten(domain, relaxation, attempt)
+
+    def complete(self, plan: Plan) -> None:
+        """Finish a plan greedily, and offer the solution if it is of interest."""
+        if (selection := plan.completed(self.stock, self.most_rolls)) is not None:
+            self.run.incumbent.offer(selection)
+
+    def _round(self, outcome: Outcome) -> None:
+        if outcome.cover is not None and outcome.least_rolls <= self.most_rolls:
+            self.complete(Plan(outcome.pieces).rounding(outcome.cover))
+
+    def _bound(self, outcome: Outcome) -> float:
+        """One that also holds for the solutions that were not looked for."""
+        rolls, cost = min(outcome.least_rolls, outcome.most_rolls + 1), self.stock.cost
+        if rolls > self.stock.most_rolls:
+            return math.inf
+        # Where the search rounds it, the bound itself tells more about which node to take next.
+        is_rounded = self.run.problem.cost_step == cost
+        return cost * (min(outcome.bound, rolls) if is_rounded else rolls)
