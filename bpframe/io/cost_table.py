@@ -93,7 +93,9 @@ def read_costs(
         known, named = count_known(cells, fields), share(cells)
         # No finer score: where names are numbers, a row of costs could outdo the header.
         is_words = not any(map(readings, cells))
-        return 4 + known if known > 1 else 3 if named == 1 else known + (is_words and named >= 0.5)
+        if known > 1 or named == 1:
+            return 2 * known + 1 if known > 1 else 6 if is_words else 3
+        return known + (is_words and named >= 0.5)
 
     sheet = tables.sheet(source, score, "costs")
     known, named = count_known(sheet.header, fields), share(sheet.header)

@@ -7,6 +7,7 @@ import io
 import itertools
 import logging
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,6 +22,7 @@ from bpframe.model.errors import InputError
 HEADER_SEARCH_ROWS = 50
 # On a tie the first wins, so that a single column keeps its decimal commas.
 _DELIMITERS = (";", ",", "\t", "|", " ")
+_OTHER_DELIMITER = re.compile(r"[;|]|,(?!\d)|(?<!\d),")
 
 _logger = logging.getLogger("bpframe")
 
@@ -148,7 +150,8 @@ def _body(
     rows, places, width = [], [], len(header)
     if records and _is_row_of_units(units := records[0][1]):
         for column, unit in enumerate(units[:width]):
-            header[column] += f" ({unit.strip('()[]')})" if unit and unit not in DASHES else ""
+            if unit not in DASHES and not header[column].endswith(f" {unit}" if unit else ""):
+                header[column] += f" ({unit.strip('()[]')})"
         records = records[1:]
     records = _without_footnotes(records) if sum(map(bool, header)) > 1 else records
     for number, cells in records:
@@ -164,7 +167,7 @@ def _body(
 def _is_row_of_units(cells: list[str]) -> bool:
     named = [cell.strip("()[]") for cell in cells if cell and cell not in DASHES]
     if not named or any(map(readings, named)):
-        return False
+        return not named and len(cells) > 1
     known = sum(parse_unit(cell) is not None for cell in named)
     is_bracketed = all(cell[0] in "([" for cell in cells if cell and cell not in DASHES)
     # A name such as `m` or `Box`, beside dashes or nothing, begins a row of data.
@@ -199,7 +202,10 @@ def _find_header(text: str, dialect: Dialect, score: Score) -> tuple[str, int]:
             except csv.Error:
                 cells = []
             cells = [cell.strip() for cell in cells]
-            ratings.append((score(cells), sum(map(bool, cells))))
+            # The words of a title, or of headings between other delimiters, are no columns.
+            near = "".join(line for _, line in early[index : index + 2])
+            is_prose = delimiter == " " and not dialect.delimiter and _OTHER_DELIMITER.search(near)
+            ratings.append((0 if is_prose else score(cells), sum(map(bool, cells))))
         index = _header_index(ratings or [(0, 1)])
         points, filled = (ratings or [(0, 1)])[index]
         # Spaces split any title into words, so they must do better than other delimiters.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import math
+from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, NoReturn
 
@@ -162,15 +163,16 @@ class Table:
 
     def groups(self, field: str) -> tuple[list[str], Integers]:
         """The distinct names of a column as they first appear, and each cell's position in them."""
-        position: dict[str, int] = {}
-        spelling: dict[str, str] = {}
-        labels = self.labels(field)
-        for row, label in enumerate(labels):
-            if label not in position:
-                position[label] = len(position)
-                if (other := spelling.setdefault(name_key(label), label)) != label:
-                    cause = f"{label!r} is nearly {other!r}: spell both alike, or rename one"
-                    self.fail(cause, row, field)
+        labels, spelling = self.labels(field), dict[str, str]()
+        counts = Counter(labels)
+        for label, count in counts.most_common():
+            if (usual := spelling.setdefault(name_key(label), label)) != label:
+                row, cause = labels.index(label), f"{label!r} is nearly {usual!r}"
+                if count > 1 or counts[usual] < 3:
+                    self.fail(f"{cause}: spell both alike, or rename one", row, field)
+                self.choices.note(f"{self.place(row, field)}: {cause}, and is read as that")
+                labels[row] = usual
+        position = {label: index for index, label in enumerate(dict.fromkeys(labels))}
         return list(position), np.array([position[label] for label in labels], dtype=np.int64)
 
     def numbers(

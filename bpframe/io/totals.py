@@ -33,7 +33,7 @@ def drop_totals(table: Matching) -> None:
     numeric = {column: table.fields[name] for name, column in table.columns.items()}
     numeric = {column: field for column, field in numeric.items() if not field.text}
     amounts = [column for column, field in numeric.items() if field.additive]
-    if len(rows) < 2 or not amounts:
+    if len(rows) < 2 or not numeric:
         return
     named = [column for name, column in table.columns.items() if table.fields[name].text][:1]
     labels = _worded_rows(rows, [*named, *table.columns.values(), 0])
@@ -52,7 +52,7 @@ def drop_totals(table: Matching) -> None:
         block = rest & (np.arange(len(rows)) >= start) & (np.arange(len(rows)) < row)
         label = labels.get(row, rows[row][named[0]] if named else "")
         if row in labels:
-            sums = [part for part in (rest, block) for c in amounts if _sums(values[c], part, row)]
+            sums = [part for part in (rest, block) for c in numeric if _sums(values[c], part, row)]
             is_bare, is_late = _is_bare_total(label, table), not is_item[row:].any()
             sums += [
                 rest for c in amounts if is_bare and is_late and _is_mean(values[c], rest, row)

@@ -229,6 +229,17 @@ def test_ids_beside_names_that_repeat_and_names_that_nearly_match():
         location.read(customers, sites=sites, costs={"site": ["Zürick"], "to": [7], "cost": [1]})
 
 
+def test_one_slip_of_case_among_many_is_mended():
+    table = {"task": [*"abcd"], "agent": ["ADA", "Ada", "Ada", "Ada"], "capacity": [9] * 4}
+    assert gap.read(table | {"cost": [1] * 4, "weight": [1] * 4}).agent_names == ("Ada",)
+
+
+def test_spaces_in_headings_are_no_delimiters(tmp_path):
+    sites = {"name": ["Depot A", "Depot B"], "capacity": [20, 20]}
+    costs = saved(tmp_path, "customer , Depot A , Depot B\nA,1,2\nB,3,4\nC,5,6")
+    assert location.read(TOWNS, sites=sites, costs=costs).costs.tolist() == [[1, 3, 5], [2, 4, 6]]
+
+
 def test_a_misspelt_task_is_no_task_of_its_own():
     tasks = ["paint", "paint", "drill", "drill", "sand", "sand", "polish", "polsh"]
     table = {
