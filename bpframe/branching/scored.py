@@ -11,7 +11,13 @@ from weakref import WeakKeyDictionary
 from bpframe.model.context import NodeContext, Run
 from bpframe.model.decisions import Decision
 from bpframe.model.errors import InputError
+from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.parts import BranchingRule
+
+#: A child counts as moving the fractional solution by at least this.
+LEAST_DISTANCE = 0.001
+#: The rounds of pricing for each child of a finalist.
+FINAL_ITERATIONS = 6
 
 
 class Candidate(NamedTuple):
@@ -54,7 +60,7 @@ class _History:
 
     def record(self, candidate: Candidate, side: int, gain: float) -> None:
         if math.isfinite(gain):
-            rate = max(gain, 0.0) / max(candidate.distances[side], 1e-3)
+            rate = max(gain, 0.0) / max(candidate.distances[side], LEAST_DISTANCE)
             for key in (candidate.key, side), side:
                 total, count = self._totals.get(key, (0.0, 0))
                 self._totals[key] = total + rate, count + 1
@@ -86,6 +92,8 @@ class StrongBranching(BranchingRule):
         Rounds of pricing for each child, or None to converge.
     reliability
         A candidate that has been observed so often is judged by its pseudo-costs alone.
+    finalists
+        So many of the best are bounded again, with a few rounds of pricing.
     """
 
     def __init__(
@@ -94,11 +102,13 @@ class StrongBranching(BranchingRule):
         candidates: int = 8,
         iterations: int | None = 0,
         reliability: float = math.inf,
+        finalists: int = 0,
     ) -> None:
         if not isinstance(rule, CandidateRule):
             raise InputError(f"{type(self).__name__} needs a CandidateRule, not {rule!r}")
         self.rule, self.decisions = rule, rule.decisions
         self.candidates, self.iterations, self.reliability = candidates, iterations, reliability
+        self.finalists = finalists
         self._histories: WeakKeyDictionary[Run, _History] = WeakKeyDictionary()
 
     def __getstate__(self) -> dict[str, object]:
@@ -115,32 +125,46 @@ class StrongBranching(BranchingRule):
         found = list(self.rule.candidates(node, max(50, self.candidates)))
         if not found:
             return []
-        least = 1e-6 * run.problem.scale
+        scale = run.problem.scale
+        least, most = INTEGRALITY_TOLERANCE * scale, scale / INTEGRALITY_TOLERANCE
 
         def score(gains: Sequence[float]) -> float:
-            return math.prod(min(max(gain, least), 1e12 * least) for gain in gains)
+            return math.prod(min(max(gain, least), most) for gain in gains)
+
+        def ranked(options: Sequence[Candidate], is_final: bool) -> list[Candidate]:
+            scores = []
+            for candidate in options if len(options) > 1 else ():
+                if history.observations(candidate) >= self.reliability and not is_final:
+                    gains = history.gains(candidate)
+                else:
+                    gains = self._probe(node, candidate, history, is_final)
+                scores.append(score(gains))
+                if min(gains) == math.inf or run.deadline.expired:
+                    break
+            order = sorted(range(len(scores)), key=lambda index: -scores[index])
+            return [options[index] for index in order or [0]]
 
         found.sort(key=lambda each: -score(history.gains(each)))
-        best, best_score = found[0], -math.inf
-        for candidate in found[: self.candidates] if len(found) > 1 else ():
-            is_known = history.observations(candidate) >= self.reliability
-            gains = history.gains(candidate) if is_known else self._probe(node, candidate, history)
-            if score(gains) > best_score:
-                best, best_score = candidate, score(gains)
-            if min(gains) == math.inf or run.deadline.expired:
-                break
+        found = ranked(found[: max(self.candidates, 1)], is_final=False)
+        best = ranked(found[: max(self.finalists, 1)], is_final=True)[0]
         for side, child in enumerate(best.children):
             history.waiting[id(child)] = best, side
         while len(history.waiting) > 100_000:
             del history.waiting[next(iter(history.waiting))]
         return best.children
 
-    def _probe(self, node: NodeContext, candidate: Candidate, history: _History) -> list[float]:
+    def _probe(
+        self, node: NodeContext, candidate: Candidate, history: _History, is_final: bool
+    ) -> list[float]:
         run, gains = node.run, []
         for side, decision in enumerate(candidate.children):
-            child = node.probe([decision], self.iterations).relaxation
+            child = node.probe([decision], FINAL_ITERATIONS if is_final else self.iterations).relaxation
             if run.prunes(child.bound):
                 gains.append(math.inf)
+            elif child.value is None and self.finalists:
+                # Quick pricing found no way to meet the rows, so there is likely none.
+                gains.append(run.problem.scale + abs(node.relaxation.bound))
+                continue
             elif child.value is None or node.relaxation.value is None:
                 gains.append(run.sign * (child.bound - node.relaxation.bound))
             else:

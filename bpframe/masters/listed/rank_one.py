@@ -23,9 +23,9 @@ from bpframe.model.parts import Separator
 #: For each denominator, the most rows in a cut.
 FAMILIES = {2: 5, 3: 5}
 #: A round is slow if it closes less than this share of the gap, at the root and below it.
-ROOT_GAIN, NODE_GAIN = 0.02, 0.05
+ROOT_GAIN, NODE_GAIN = 0.04, 0.08
 #: Rounds end after so many slow ones, at the root and below it.
-ROOT_PATIENCE, NODE_PATIENCE = 3, 1
+ROOT_PATIENCE, NODE_PATIENCE = 2, 1
 #: The gap counts as at most this share of the objective, since the incumbent may be poor.
 WIDEST_GAP = 0.02
 

@@ -16,9 +16,8 @@ from bpframe.pricers.paths._side cimport Arc, Label, Side, bits_of, has_bit, lev
 from bpframe.pricers.shared._buffer cimport Buffer, grow, release
 
 cdef double MOST_BYTES = 1e9
-#: Labels multiply with the threshold. So a listing gives up if a share of the threshold already
-#: needs the limit over a divisor, unless that is fewer labels than the least.
-TRIALS, LEAST_TRIAL = ((0.5, 25), (0.75, 5)), 1000
+#: A listing that may take more labels first forecasts their number from lower thresholds.
+cdef Py_ssize_t FORECAST_FROM = 20_000
 
 
 # In memory it is followed by a label, and then by the bits of its rows.
@@ -64,12 +63,22 @@ cdef class Lister:
             search.complete(self.backward, self.forward)
             self.backward.shelve()
         self.forward.greedy, self.forward.tracked = True, self.forward.resources
-        for share, divisor in TRIALS if search.threshold > 0 else ():
-            self.forward.threshold = share * search.threshold
-            if limit > LEAST_TRIAL * divisor and not self.fill(limit // divisor):
-                return None
+        if limit > FORECAST_FROM and search.threshold > 0 and self.overflows(limit):
+            return None
         self.forward.threshold = search.threshold
         return self.paths() if self.fill(limit) else None
+
+    cdef bint overflows(self, Py_ssize_t limit) except -1:
+        """Whether the labels are likely too many. Each doubling multiplies them by more."""
+        cdef double quarter
+        self.forward.threshold /= 4
+        if not self.fill(limit // 4):
+            return True
+        quarter = self.count
+        self.forward.threshold *= 2
+        return not self.fill(limit // 3) or (
+            self.count > FORECAST_FROM // 20 and 1.5 * self.count**2 / quarter > limit
+        )
 
     cdef bint fill(self, Py_ssize_t limit) except -1:
         cdef Py_ssize_t index = 0

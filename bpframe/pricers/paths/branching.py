@@ -27,10 +27,9 @@ def arc_flows(network: Network, relaxation: Relaxation) -> Floats:
 
 
 class ArcBranching(CandidateRule):
-    """Rounds the number of paths first, and single arcs last.
+    """Rounds the number of paths, a block's flow into a vertex, or that between two vertices.
 
-    In between it offers the paths of a block, its flow into a vertex, and the flow between two
-    vertices either way.
+    Only once all of those are whole does it turn to single arcs.
     """
 
     decisions = (ArcSum,)
@@ -41,13 +40,16 @@ class ArcBranching(CandidateRule):
     def candidates(self, node: NodeContext, most: int) -> list[Candidate]:
         network, flows = self._network, arc_flows(self._network, node.relaxation)
         found = list(self._counts(node))
-        if not is_whole(node.relaxation.block_uses.sum()):
-            return found[:1]
+        if not flows.any():
+            return []
+        # Dear arcs matter more.
+        sizes = np.abs(network.costs) / ((np.abs(network.costs) @ flows) / flows.sum() or 1.0)
+        sizes = np.minimum(sizes + 0.2, 3.0)
         if len(network.graphs) > 1:
             entries = network.blocks.astype(np.int64) * len(network.names) + network.heads
-            found += _on_groups(node, "vertex", entries, flows, most // 3)
-        found += _on_groups(node, "edge", network.edges, flows, most)
-        return found[:most] or _on_groups(node, "arc", np.arange(len(flows)), flows, most)
+            found += _on_groups(node, "vertex", entries, flows, sizes, most // 3)
+        found += _on_groups(node, "edge", network.edges, flows, sizes, most)
+        return found[:most] or _on_groups(node, "arc", np.arange(len(flows)), flows, sizes, most)
 
     def _counts(self, node: NodeContext) -> Iterator[Candidate]:
         uses = node.relaxation.block_uses
@@ -83,14 +85,15 @@ class PrefixBranching(BranchingRule):
 
 
 def _on_groups(
-    node: NodeContext, kind: str, groups: Integers, flows: Floats, most: int
+    node: NodeContext, kind: str, groups: Integers, flows: Floats, sizes: Floats, most: int
 ) -> list[Candidate]:
     totals = np.bincount(groups, flows)
     doubts = fractionality(totals)
     fractional = np.flatnonzero(doubts > INTEGRALITY_TOLERANCE)
+    doubts = doubts[fractional] * np.bincount(groups, flows * sizes)[fractional] / totals[fractional]
     found, side = [], _side(node)
     for group in fractional[
-        np.argsort(-doubts[fractional].round(6), kind="stable")[:most]
+        np.argsort(-doubts.round(6), kind="stable")[:most]
     ].tolist():
         arcs, total = groups == group, float(totals[group])
         down = math.floor(total)

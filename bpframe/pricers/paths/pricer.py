@@ -37,6 +37,9 @@ from bpframe.pricers.paths.prices import charge_arcs, prices_of
 from bpframe.pricers.paths.separators import CycleSeparator, LimitedCuts
 from bpframe.pricers.paths.table import ListedPaths
 
+#: Strong branching bounds so many candidates on the columns at hand, and so many with pricing.
+CANDIDATES, FINALISTS = 12, 3
+
 
 class PathPricer(Pricer):
     """Prices paths with resources by labelling, and brings its own branching, cuts and fixing.
@@ -141,7 +144,7 @@ class PathPricer(Pricer):
         return None if run.options.method == "lagrangean" else CuttingMaster(run)
 
     def default_rules(self, run: Run) -> list[BranchingRule]:
-        arcs = StrongBranching(ArcBranching(self._network), candidates=12)
+        arcs = StrongBranching(ArcBranching(self._network), CANDIDATES, finalists=FINALISTS)
         return [ListedPairBranching(), arcs, PrefixBranching()]
 
     def default_separators(self, run: Run) -> list[Separator]:
