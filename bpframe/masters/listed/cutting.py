@@ -60,6 +60,20 @@ class CuttingMaster(LpMaster):
     def solve(
         self, domain: Domain, start: Relaxation | None, iterations: int | None = None
     ) -> Relaxation:
+        relaxation, run = self._bound(domain, start, iterations), self.run
+        # Once columns are ruled out, a bound beyond the incumbent says only that none is better.
+        relaxation.bound = run.sign * min(run.sign * relaxation.bound, run.incumbent.level)
+        return relaxation
+
+    def program_at(self, domain: Domain) -> ListedProgram | None:
+        """The LP over a list, if it stands solved at this domain."""
+        return self._solved[1] if self._solved and self._solved[0] is domain else None
+
+    def trim(self) -> None:
+        super().trim()
+        self._forget_lists(0)
+
+    def _bound(self, domain: Domain, start: Relaxation | None, iterations: int | None) -> Relaxation:
         self._solved = None
         is_node = iterations is None and not domain.fixed
         if is_node and start is not None:
@@ -73,14 +87,6 @@ class CuttingMaster(LpMaster):
             self._node, self._fixed_gap = domain, math.inf
             self._failed_gap *= 1.05
         return self._tighten(domain, relaxation)
-
-    def program_at(self, domain: Domain) -> ListedProgram | None:
-        """The LP over a list, if it stands solved at this domain."""
-        return self._solved[1] if self._solved and self._solved[0] is domain else None
-
-    def trim(self) -> None:
-        super().trim()
-        self._forget_lists(0)
 
     def _drop_idle_cuts(self, domain: Domain, start: Relaxation) -> Relaxation:
         """Remove them from the domain, and return `start` without their duals."""

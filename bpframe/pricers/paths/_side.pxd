@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from bpframe.model._deadline cimport Deadline
 from bpframe.pricers.paths._counters cimport Counters
@@ -50,7 +50,8 @@ cdef class Side:
     cdef bint backward, greedy, truncated, stopped
     cdef Py_ssize_t vertex_count, root, goal, steps, next_step
     cdef Py_ssize_t item_words, words, resources, tracked, compared, stride
-    cdef Py_ssize_t keep, limit, label_count, waiting_count
+    cdef int64_t keep
+    cdef Py_ssize_t limit, label_count, waiting_count
     cdef double origin, scale, threshold, work
     cdef const int32_t* starts
     cdef const int32_t* order
@@ -76,6 +77,7 @@ cdef class Side:
     ) noexcept nogil
     cdef int advance(self, Side opposite) except -1 nogil
     cdef int settle(self, Py_ssize_t vertex, Bucket* bucket, Side opposite) except -1 nogil
+    cdef int shortlist(self, Bucket* bucket) except -1 nogil
     cdef int store(self, Py_ssize_t vertex, Py_ssize_t first) except -1 nogil
     cdef double worst_cost(self, const Label* label) noexcept nogil
     cdef int spread(self, Py_ssize_t vertex, Py_ssize_t number) except -1 nogil

@@ -17,6 +17,8 @@ from bpframe.pricers.shared._buffer cimport grow, release
 cdef enum:
     # So many waiting extensions count as one label against the limit.
     EXTENSIONS_PER_LABEL = 16
+    # A bucket with a cap looks at so many extensions for each label that it may keep.
+    SHORTLIST = 4
 
 
 cdef void* grow_zeroed(Buffer* buffer, size_t size) except NULL nogil:
@@ -216,11 +218,39 @@ cdef class Side:
                 vertex = self.order[position]
                 if buckets[vertex].count and vertex != self.goal:
                     is_busy = True
+                    self.shortlist(buckets + vertex)
                     self.settle(vertex, buckets + vertex, opposite)
                     if self.stopped:
                         return 0
         for vertex in range(self.vertex_count):
             self.vertices[vertex].bar = self.vertices[vertex].next_bar
+        return 0
+
+    cdef int shortlist(self, Bucket* bucket) except -1 nogil:
+        """Drop all but the cheapest of the extensions, by Hoare's selection."""
+        cdef Extension* waiting = <Extension*>bucket.waiting.memory
+        cdef int64_t room = SHORTLIST * (self.keep - bucket.kept)
+        cdef Py_ssize_t low = 0, high = bucket.count - 1, left, right
+        cdef double pivot
+        if room >= bucket.count:
+            return 0
+        while room and low < high:
+            left, right, pivot = low, high, waiting[room].cost
+            while left <= right:
+                while waiting[left].cost < pivot:
+                    left += 1
+                while waiting[right].cost > pivot:
+                    right -= 1
+                if left <= right:
+                    waiting[left], waiting[right] = waiting[right], waiting[left]
+                    left, right = left + 1, right - 1
+            if right < room:
+                low = left
+            if room < left:
+                high = right
+        self.work += 10 * bucket.count
+        self.waiting_count -= bucket.count - room
+        bucket.count, self.truncated = <int32_t>room, True
         return 0
 
     cdef int settle(self, Py_ssize_t vertex, Bucket* bucket, Side opposite) except -1 nogil:

@@ -15,7 +15,9 @@ from bpframe.pricers.paths.network import Network
 from bpframe.pricers.paths.prices import prices_of
 
 #: The labels that the quick passes keep in a bucket.
-RUNGS = 1, 4, 24
+RUNGS = 1, 4, 20
+#: A pass that failed is left out of so many of the next rounds.
+REST = 3
 #: A quick pass is skipped if the exact one takes less than so many times its work, plus a round's.
 SAVING, ROUND_WORK = 3.0, 2e6
 #: Quick passes suffice if they give so many columns, the best of which gains this share of a dual.
@@ -48,6 +50,7 @@ class Ladder:
         is_cyclic = any(graph.resources.on_cycle.any() for graph in network.graphs)
         self.exact_work = math.inf if is_cyclic else 0.0
         self._rung_work = dict.fromkeys(RUNGS, 0.0)
+        self._rests = dict.fromkeys(RUNGS, 0)
         self._charged, self._last_costs = 0.0, np.zeros(0)
 
     def price(self, request: PricingRequest) -> Priced:
@@ -62,6 +65,9 @@ class Ladder:
         for keep in () if is_repeated else RUNGS:
             if self.exact_work < SAVING * self._rung_work[keep] + ROUND_WORK:
                 break
+            if self._rests[keep] and not request.quick:
+                self._rests[keep] -= 1
+                continue
             before = labelling.work
             found = {each: labelling.quick(each, prices, 0.0, most, keep) for each in blocks}
             self._rung_work[keep] = labelling.work - before
@@ -73,6 +79,7 @@ class Ladder:
                 return self._answer(request, prices, found)
             if request.quick and keep > 1:
                 return self._answer(request, prices, found)
+            self._rests[keep] = REST * (keep != RUNGS[-1])
         before, overflowed = labelling.work, False
         for block in blocks:
             exact = labelling.exact(block, prices, 0.0, most, best=False)

@@ -21,6 +21,8 @@ FIRST_ROUNDS, MOST_FIRST_ROUNDS = 2.0, 100_000
 #: The temperatures at which a search from nothing and one from routes begin, and at which they end,
 #: in the cost of a short arc.
 HOT, WARM, COLD = 2.0, 0.7, 0.05
+#: Time windows make the arcs of good routes so many times longer.
+TIMED_UNIT = 2.5
 #: Later searches take this share of the other work.
 SHARE = 0.2
 #: The deadline is looked at after so much work.
@@ -59,13 +61,14 @@ class RuinAndRecreate(Heuristic):
         # Searches grow longer with the whole, so that hard instances get thorough ones.
         rounds = int(max(self._rounds / 2, SHARE / 8 * run.work / self._round_work))
         with self._budget.spending(run):
-            for solution in self._search(run, routes, rounds, WARM):
+            for solution in self._search(run, routes, rounds, WARM * 4 ** run.random.random()):
                 node.submit(solution)
 
     def _search(
         self, run: Run, start: Iterable[tuple[int, Sequence[int]]], rounds: int, heat: float
     ) -> list[VrpSolution]:
         routes, (neighbours, unit, most) = self._empty_routes(), self._geometry
+        unit *= TIMED_UNIT if np.isfinite(self._instance.due_times).any() else 1
         for kind, places in start:
             routes.add(kind, places)
         annealing = Annealing(routes, neighbours, int(run.random.integers(2**62)), unit, most)
