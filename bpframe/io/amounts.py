@@ -9,6 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from bpframe.io.sheet import Sheet
 from bpframe.io.spelling import readings, split_unit
 from bpframe.model.arrays import Floats
 from bpframe.model.errors import InputError
@@ -37,12 +38,13 @@ def proven_marks(cells: Iterable[str]) -> list[str]:
 
 
 def decimal_mark(
-    cells: Sequence[str], given: str | None, delimiter: str, elsewhere: Callable[[], set[str]]
+    cells: Sequence[str], sheet: Sheet, is_money: bool, elsewhere: Callable[[], set[str]]
 ) -> tuple[str, bool]:
     """The decimal mark of a column, and whether it is more than a guess.
 
-    `elsewhere` returns the marks that the table's other columns prove.
+    `is_money` is what its heading says, and `elsewhere` returns the marks that other columns prove.
     """
+    given, delimiter = sheet.decimal, sheet.delimiter
     doubtful = [cell for cell in dict.fromkeys(cells) if len(set(readings(cell).values())) > 1]
     own = proven_marks(cells)
     if given and (doubtful or not own):
@@ -53,8 +55,9 @@ def decimal_mark(
     has_commas = any("," in cell for cell in doubtful)
     marks = elsewhere()
     # Money has no three decimals, and what writes 1.200 for a fraction would write 800.000.
-    is_money = any((unit := split_unit(cell)[1]) and unit.is_money for cell in doubtful)
     is_padded = all(cell.endswith("0") for cell in doubtful)
+    units = (split_unit(cell)[1] for cell in doubtful)
+    is_money = (is_money and is_padded) or any(unit and unit.is_money for unit in units)
     is_odd = is_money or (is_padded and any(cell.isdigit() and int(cell[:9]) for cell in cells))
     thousands = "," if has_points else "."
     if len(marks) == 1 and (marks == {thousands} or not is_odd):

@@ -88,9 +88,10 @@ class Choices:
 
     def factor(self, measure: str, unit: Unit, place: str) -> Fraction:
         """What brings a column's numbers into the unit of the first column of its measure."""
-        # Distances and times may stand for costs, so only money is compared there.
-        if self.as_written or (measure == "cost" and unit.kinds and not unit.is_money):
+        if self.as_written:
             return Fraction(1)
+        # Distances and times may stand for costs, and are then compared only with their like.
+        measure += " in kind" * (measure == "cost" and bool(unit.kinds) and not unit.is_money)
         target, first = self._units.setdefault(measure, (unit, place))
         factor = conversion(unit, target)
         if factor is None:

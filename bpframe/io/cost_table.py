@@ -6,6 +6,7 @@ import difflib
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -180,7 +181,7 @@ def _from_matrix(
     fitting = [side for side in fitting if side not in heads] or fitting
     across = fitting[0]
     down = clients if across is servers else servers
-    fields = [Field(f"#{index}", signed=True, infinite=True) for index in range(len(across.names))]
+    fields = [replace(_COST, headings=f"#{index}") for index in range(len(across.names))]
     matching = Matching(sheet, [], tables.choices, "costs")
     matching.fields = {field.name: field for field in (down.column, *fields)}
     table, columns = Table(matching), matching.columns

@@ -32,6 +32,8 @@ class Matching:
         self.ignored = choices.ignored(sheet.labels)
         for field in self._missing():
             rivals = headings.named_columns(field, sheet.header, self.free())
+            # A remoter word, such as `Units` for the copies, needs numbers under it as well.
+            rivals = [c for c in rivals if self.is_certain(field, c) or self._fits(field, c)]
             if len(rivals) > 1:
                 first, second = (sheet.labels[column] for column in rivals[:2])
                 cause = f"both {first!r} and {second!r} could be the {field.name} column"
@@ -50,6 +52,10 @@ class Matching:
         """The columns that have no field, and that the user has not left out."""
         taken = {*self.columns.values(), *self.ignored}
         return [column for column in range(len(self.sheet.header)) if column not in taken]
+
+    def is_certain(self, field: Field, column: int) -> bool:
+        """Whether a column's very heading is one of the most telling words of a field."""
+        return heading_key(self.sheet.header[column]) in field.tiers[0]
 
     def flags(self, field: Field, column: int) -> list[str]:
         """The flag that gives a column to a field."""
@@ -84,9 +90,8 @@ class Matching:
         is_index = column == 0 or heading_key(heading) in ("", "no", "nr", "pos")
         return values[0] in (0, 1) and (is_index or len(values) >= LEAST_COUNTED_ROWS)
 
-    def refuse_dropped(self, read: set[str]) -> None:
+    def refuse_dropped(self) -> None:
         """Stop at an unread column of numbers that a missing field could be."""
-        self.columns = {name: column for name, column in self.columns.items() if name in read}
         for name, column in self.columns.items():
             field, labels = self.fields[name], self.sheet.labels
             if not field.text and field.keys[0] not in heading_key(labels[column]):
@@ -103,7 +108,7 @@ class Matching:
             named = headings.named_columns(field, self.sheet.header, self.free())
             if field.on_request:
                 suspects += [((-2.0, 0), field, each) for each in named if self._fits(field, each)]
-            elif field.optional and not named:
+            elif field.optional and not any(self.is_certain(field, each) for each in named):
                 columns = (each for each in self.candidates(field) if not self.is_harmless(each))
                 suspects += [(self._rank(field, each), field, each) for each in columns]
         if not suspects:

@@ -8,6 +8,7 @@ import numpy as np
 
 from bpframe.io.choices import doubt, flag
 from bpframe.io.field import Field
+from bpframe.io.spelling import readings
 from bpframe.io.table import Table
 from bpframe.model.arrays import Floats
 
@@ -32,6 +33,10 @@ def read_points(tables: Sequence[Table], *, required: bool = True) -> tuple[list
         axes: sum(axis in table for axis in axes for table in tables) for axes in (_PLANE, _DEGREES)
     }
     shared = [axes for axes in (_DEGREES, _PLANE) if counts[axes] == 2 * len(tables)]
+    certain = [axes for axes in shared if all(_is_certain(t, a) for t in tables for a in axes)]
+    if not certain and not required:  # a guess that only serves a map must stop nothing
+        shared = [axes for axes in shared if all(_is_numbers(t, a) for t in tables for a in axes)]
+    shared = certain or shared
     if not shared and not required:
         return [], False
     if required and len(shared) > 1:
@@ -53,6 +58,14 @@ def read_points(tables: Sequence[Table], *, required: bool = True) -> tuple[list
             for axis, values, limit in zip(axes, each.T, (360, 90), strict=True):
                 table.refuse(axis, np.abs(values) > limit, f"is beyond {limit} degrees")
     return points, axes == _DEGREES
+
+
+def _is_certain(table: Table, axis: str) -> bool:
+    return table.matching.is_certain(table.fields[axis], table.matching.columns[axis])
+
+
+def _is_numbers(table: Table, axis: str) -> bool:
+    return all(map(readings, table.cells(axis)))
 
 
 def _refuse_exchanged(tables: Sequence[Table], points: list[Floats]) -> None:

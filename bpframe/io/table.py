@@ -6,6 +6,7 @@ import difflib
 import math
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
+from fractions import Fraction
 from typing import Any, NoReturn
 
 import numpy as np
@@ -24,6 +25,7 @@ from bpframe.io.spelling import (
     split_unit,
 )
 from bpframe.io.text import FileError
+from bpframe.io.units import NO_UNIT, Unit
 from bpframe.model.arrays import Flags, Floats, Integers
 
 
@@ -239,8 +241,12 @@ class Table:
             if len({row[column] for row in sheet.rows} - {""}) == len(self)
         ]
 
-    def _factor(self, field: str, unit: Any) -> Any:
-        unit = unit or headings.heading_unit(self.heading(field))
+    def _heading_unit(self, field: str) -> Unit:
+        """The columns of a matrix, whose fields are numbered, are headed by names."""
+        return NO_UNIT if field.startswith("#") else headings.heading_unit(self.heading(field))
+
+    def _factor(self, field: str, unit: Unit | None) -> Fraction:
+        unit = unit or self._heading_unit(field)
         measure = self.fields[field].measure or f"{self.place()} {field}"
         return self.choices.factor(measure, unit, self.place(field=field))
 
@@ -254,7 +260,8 @@ class Table:
             columns = (c for name, c in self.matching.columns.items() if not self.fields[name].text)
             return {*amounts.proven_marks(row[c] for c in columns for row in sheet.rows)}
 
-        mark, is_sure = amounts.decimal_mark(cells, sheet.decimal, sheet.delimiter, elsewhere)
+        is_money = self._heading_unit(field).is_money
+        mark, is_sure = amounts.decimal_mark(cells, sheet, is_money, elsewhere)
         for row, cell in enumerate(() if is_sure else cells):
             if len({*options.get(cell, {}).values()}) > 1:
                 word, other = ("point", "comma") if mark == "." else ("comma", "point")
@@ -266,7 +273,7 @@ class Table:
         values = np.array([options[cell][mark] if cell else math.nan for cell in cells])
         units = {cell: split_unit(cell)[1] for cell in options}
         named = [unit for unit in dict.fromkeys(units.values()) if unit]
-        if len(named) == 1 and not headings.heading_unit(self.heading(field)).kinds:
+        if len(named) == 1 and not self._heading_unit(field).kinds:
             return amounts.converted(values, self._factor(field, named[0]))
         for unit in [None, *named]:
             rows = np.array([units.get(cell) == unit for cell in cells])

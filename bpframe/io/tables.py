@@ -84,7 +84,7 @@ class Tables:
             (label for each in matchings for label in each.sheet.labels),
         )
         for table in [] if self.choices.as_written else self.loaded:
-            table.matching.refuse_dropped(table.read)
+            table.matching.refuse_dropped()
         for table in self.loaded:
             report.info("%s", _description(table))
         for path, book in self._files.items():

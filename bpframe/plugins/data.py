@@ -109,3 +109,10 @@ class Data(Generic[T]):
     def unchecked(default: Any = None, flag: Flag | None = None) -> Data[Any]:
         """An optional value that the instance's `complete` checks."""
         return Data(lambda name, value, _: value, default=default, flag=flag)
+
+
+def declare_penalties(axis: str, words: str) -> Data[Floats | None]:
+    """What it costs to leave out each of `axis`; infinity for one that must be in."""
+    flag = Flag("--penalty", type=float, metavar="P", help=f"the cost of {words}")
+    rules: dict[str, Any] = {"on_request": True, "infinite": True, "measure": "cost"}
+    return Data.numbers(axis, column="penalty", flag=flag, **rules).or_none()

@@ -71,6 +71,7 @@ def test_a_column_that_could_be_a_missing_field(heading):
         {"kg": [1.5, 2, 3]},
         {"": [0, 1, 2]},
         {"size": [4, 10, 18]},
+        {"Units": ["mm"] * 3},
         {"load (kg)": [4, 9, 2]},
     ],
 )
@@ -238,6 +239,20 @@ def test_spaces_in_headings_are_no_delimiters(tmp_path):
     sites = {"name": ["Depot A", "Depot B"], "capacity": [20, 20]}
     costs = saved(tmp_path, "customer , Depot A , Depot B\nA,1,2\nB,3,4\nC,5,6")
     assert location.read(TOWNS, sites=sites, costs=costs).costs.tolist() == [[1, 3, 5], [2, 4, 6]]
+
+
+def test_units_in_the_cells_of_a_matrix():
+    sites = {"name": ["Depot G", "Depot M"], "capacity": [20, 20]}
+    costs = {"customer": [*"ABC"], "Depot G": ["1 km", "500 m", "2 km"], "Depot M": ["250 m"] * 3}
+    assert location.read(TOWNS, sites=sites, costs=costs).costs.tolist() == [
+        [1, 0.5, 2],
+        [0.25] * 3,
+    ]
+
+
+def test_a_plain_pair_of_axes_beats_one_with_longer_headings():
+    places = {"lat": [48, 49], "lon": [9, 9], "x_utm": [1, 2], "y_utm": [3, 4], "demand": [1, 1]}
+    assert location.read(places, capacity=9).geographic
 
 
 def test_a_misspelt_task_is_no_task_of_its_own():

@@ -171,7 +171,7 @@ class SiteHeuristic(PacedSearch):
     @cached_property
     def _is_crowded(self) -> bool:
         count = self.places.item_count
-        return count >= max(LEAST_CROWD, LEAST_CROWD_PER_SITE * self._likely_sites)
+        return bool(count >= max(LEAST_CROWD, LEAST_CROWD_PER_SITE * self._likely_sites))
 
     @cached_property
     def _likely_sites(self) -> int:

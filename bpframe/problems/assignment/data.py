@@ -17,7 +17,7 @@ from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.result import Result
 from bpframe.model.scaling import scale_weights
 from bpframe.plugins.causes import Kind, bottleneck, shortfall
-from bpframe.plugins.data import Data
+from bpframe.plugins.data import Data, declare_penalties
 from bpframe.plugins.instance import DataInstance
 from bpframe.plugins.solution import ArraySolution, check_indices, label, loads
 
@@ -48,14 +48,7 @@ class AssignmentData(DataInstance[SolutionT]):
     )
     agent_names = Data.names("agents", "agent machine worker agentname agentid name id")
     task_names = Data.names("tasks")
-    penalties = Data.numbers(
-        "tasks",
-        column="penalty",
-        flag=Flag("--penalty", type=float, metavar="P", help="the cost of a task left undone"),
-        on_request=True,
-        infinite=True,
-        measure="cost",
-    ).or_none()
+    penalties = declare_penalties("tasks", "a task left undone")
 
     def complete(self) -> None:
         costs, weights, capacities = self.costs, self.weights, self.capacities

@@ -14,7 +14,6 @@ import numpy as np
 from bpframe.io.choices import doubt
 from bpframe.io.cost_table import Side, read_costs, refuse_gains
 from bpframe.io.field import Field
-from bpframe.io.headings import count_known
 from bpframe.io.layouts import Builders, InstanceT
 from bpframe.io.limits import check_size
 from bpframe.io.numbers import Cursor
@@ -55,7 +54,10 @@ def from_tables(kind: Any, tables: Tables, source: Source, given: dict[str, Any]
         table.numbers("weight")  # It sets the unit, which the capacities follow.
     agents, capacities = _agents(tables, table, given.get("agents"))
     if "costs" in given:
-        if count_known(table.matching.sheet.header, [AGENT, _COST]):
+        matching = table.matching
+        if any(
+            matching.is_certain(f, column) for f in (AGENT, _COST) for column in matching.free()
+        ):
             table.fail("--costs goes with a table that has one row for each task, and no costs")
         task_names = table.names("task") or table.labels("task")
         sides = agents, Side(TASK, task_names, table.aliases("task"))

@@ -18,7 +18,7 @@ from bpframe.model.numerics import NEGLIGIBLE
 from bpframe.model.result import Result, Status
 from bpframe.model.scaling import scale_weights
 from bpframe.plugins.causes import Kind, bottleneck, shortfall
-from bpframe.plugins.data import Data
+from bpframe.plugins.data import Data, declare_penalties
 from bpframe.plugins.instance import DataInstance
 from bpframe.plugins.solution import check_indices, label, loads
 from bpframe.problems.location.region import Region, site_limits
@@ -69,14 +69,7 @@ class LocationData(DataInstance[LocationSolution]):
     site_points = Data.numbers("sites", 2, signed=True).or_none()
     customer_points = Data.numbers("customers", 2, signed=True).or_none()
     geographic = Data.switch()
-    penalties = Data.numbers(
-        "customers",
-        column="penalty",
-        flag=Flag("--penalty", type=float, metavar="P", help="the cost of an unserved customer"),
-        on_request=True,
-        infinite=True,
-        measure="cost",
-    ).or_none()
+    penalties = declare_penalties("customers", "an unserved customer")
     must_open: Data[tuple[int, ...] | None] = Data.unchecked(
         flag=Flag("--must-open", action="append", metavar="SITE", help="may be repeated")
     )
