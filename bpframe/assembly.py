@@ -19,12 +19,15 @@ from bpframe.branching.single_rows import SingleRowRule
 from bpframe.branching.variables import SumBranching
 from bpframe.checking.audit import audit_parts, audit_problem
 from bpframe.engine.parts import Parts
-from bpframe.heuristics.diving import Diving, LateDiving
+from bpframe.heuristics.diving import MOST_DIVING_ROWS, Diving, LateDiving
+from bpframe.heuristics.neighbourhoods import Neighbourhoods
+from bpframe.heuristics.residual import takes_whole_columns
 from bpframe.heuristics.restricted_mip import RestrictedMip
+from bpframe.heuristics.rounding import Rounding
 from bpframe.masters.lagrangean import LagrangeanMaster
 from bpframe.masters.listed.master import ListingMaster
 from bpframe.masters.lp import LpMaster
-from bpframe.masters.pricing import Pricing
+from bpframe.masters.pricing import Pricing, is_users
 from bpframe.model.assumptions import Assumption
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
@@ -144,9 +147,11 @@ def _master(run: Run, pricers: Sequence[Pricer]) -> Master:
         return master
     if method == "auto" and problem.is_assignment and not problem.separators:
         pricing = Pricing(run)
-        if pricing.can_list_columns:
+        is_compiled = pricing.compiled_kernel() is not None
+        # A built-in pricer without its kernel is too slow for the many steps of ascent.
+        if pricing.can_list_columns and (is_compiled or is_users(pricers[-1]) or run.options.check):
             return ListingMaster(run)
-        if pricing.compiled_kernel() is not None:
+        if is_compiled:
             return LagrangeanMaster(run)
     return LagrangeanMaster(run) if method == "lagrangean" else LpMaster(run)
 
@@ -173,7 +178,11 @@ def _default_rules(run: Run, pricers: Sequence[Pricer]) -> list[BranchingRule]:
 
 
 def _default_heuristics(master: Master) -> list[Heuristic]:
-    return [LateDiving()] if isinstance(master, LagrangeanMaster) else [Diving(), RestrictedMip()]
+    if isinstance(master, LagrangeanMaster):
+        return [Rounding(), LateDiving(), Neighbourhoods()]
+    problem = master.run.problem
+    is_large = len(problem.rows) > MOST_DIVING_ROWS and takes_whole_columns(problem)
+    return [Rounding(), LateDiving() if is_large else Diving(), RestrictedMip(), Neighbourhoods()]
 
 
 def _listed(kind: type[PartT], given: PartT | Sequence[PartT]) -> list[PartT]:

@@ -62,6 +62,7 @@ class ColumnGeneration:
 
     def step(self) -> bool:
         """Solve the LP and price once. False once it is optimal or infeasible, or time is up."""
+        self._is_fresh = False
         if self._is_late and not self._deadline.expired:
             self._begin(self.relaxation)
         if self._is_open:
@@ -74,6 +75,8 @@ class ColumnGeneration:
     def solve(self, *, time_limit: float | None = None) -> Relaxation:
         """Step until there is no more to do, or for so many seconds. A later call goes on."""
         with self._limited(time_limit):
+            if self._is_fresh:
+                self._master.ascend()
             while self.step():
                 pass
         return self.relaxation
@@ -190,6 +193,7 @@ class ColumnGeneration:
     def _begin(self, start: Relaxation | None) -> None:
         self._domain = Domain(self._problem).child(self._decisions)
         self._master.begin(self._domain, start)
+        self._is_fresh = start is None
         self._is_open, self._is_late, self._relaxation = True, False, None
 
     def _settle(self) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from bpframe.checking.bounding import best_selection
@@ -66,6 +66,9 @@ class AuditedHeuristic(Heuristic):
             self._heuristic.run(node)
         except InvalidSolutionError as error:
             raise self._fault(error) from error
+
+    def while_generating(self, run: Run, node: Callable[[], NodeContext]) -> None:
+        self._heuristic.while_generating(run, node)
 
     def first_solutions(self, run: Run) -> Iterator[Any]:
         for solution in self._heuristic.first_solutions(run):

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import count
 
 from bpframe.engine.node import Node
 from bpframe.engine.parts import Parts
 from bpframe.model.context import NodeContext, Run
 from bpframe.model.decisions import Decision
+from bpframe.model.domain import Domain
 from bpframe.model.errors import MisfitError, PluginError
 from bpframe.model.numerics import (
     FINE_INTEGRALITY_TOLERANCE,
@@ -32,6 +34,8 @@ class NodeProcessor:
         The least bound of a node that could be neither closed nor split, and why.
     root
         The relaxation of the first node.
+    on_progress
+        Called between the rounds of the root.
     """
 
     def __init__(self, run: Run, parts: Parts) -> None:
@@ -40,6 +44,7 @@ class NodeProcessor:
         self.unsettled_level = math.inf
         self.unsettled_reason: str | None = None
         self.root: Relaxation | None = None
+        self.on_progress: Callable[[], None] = lambda: None
 
     def process(self, node: Node, *, split: bool = True) -> list[Node]:
         """The node's children; itself, tightened, if time ran out or `split` is False."""
@@ -47,8 +52,12 @@ class NodeProcessor:
         run.statistics.nodes += 1
         best_before = run.incumbent.level
         domain = node.base.child(node.branch)
-        with run.statistics.timing("master"):
-            relaxation = self._parts.master.solve(domain, node.start)
+        run.on_round = partial(self._between_rounds, node, domain) if node.start is None else None
+        try:
+            with run.statistics.timing("master"):
+                relaxation = self._parts.master.solve(domain, node.start)
+        finally:
+            run.on_round = None
         parent_bound = None if node.start is None else node.start.bound
         context = NodeContext(
             run,
@@ -72,6 +81,20 @@ class NodeProcessor:
         if run.options.record_tree:
             self._record(node, context, bool(children), run.incumbent.level < best_before)
         return children
+
+    def _between_rounds(
+        self, node: Node, domain: Domain, level: float, relaxation: Callable[[], Relaxation]
+    ) -> None:
+        """Show the root's bound so far, and let heuristics look for a first solution."""
+        run, parts = self._run, self._parts
+        # What lies beyond the cutoff may have been removed from the domain.
+        node.level = max(node.level, min(level, run.cutoff))
+        with run.statistics.timing("heuristics"):
+            for heuristic in parts.heuristics:
+                heuristic.while_generating(
+                    run, lambda: NodeContext(run, parts.master, domain, relaxation(), 0, 0)
+                )
+        self.on_progress()
 
     def _is_open(self, context: NodeContext) -> bool:
         return not self._run.prunes(context.relaxation.bound) and not self._run.deadline.expired

@@ -46,6 +46,7 @@ class Search:
         self.frontier = Frontier("depth-first" if self.passes else order, problem.cost_step)
         self.frontier.push([Node(Domain(problem), (), -math.inf, None)])
         self.processor = NodeProcessor(run, parts)
+        self.processor.on_progress = self._report_if_due
         self.pass_root: Node | None = None
         self.floor = -math.inf
         self.level_beyond: float | None = None
@@ -67,8 +68,7 @@ class Search:
                 self._step()
                 self.run.pause()
                 self.memory.watch(self.frontier)
-                if self._reporter.is_due:
-                    self._report()
+                self._report_if_due()
         self._wind_up()
         return self._result(status)
 
@@ -122,6 +122,10 @@ class Search:
             self.frontier.drain()
             return False
         return bool(self.frontier or self._nodes_in_hand()) or self._begin_pass()
+
+    def _report_if_due(self) -> None:
+        if self._reporter.is_due:
+            self._report()
 
     def _report(self) -> None:
         self._reporter.report(self.progress())

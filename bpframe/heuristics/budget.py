@@ -4,17 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 from bpframe.model.context import Run
 
+#: Each failure in a row multiplies the share by this, down to the least.
+DECAY, LEAST = 0.7, 0.1
+
+
+@dataclass
+class _Account:
+    spent: float = 0.0
+    failures: int = 0
+
 
 class Budget:
-    """Allows `allowance` units of `Run.work`, plus `share` of what everything else has spent."""
+    """Allows `allowance` units of `Run.work`, plus `share` of what everything else has spent.
+
+    Both shrink while the heuristic finds nothing better.
+    """
 
     def __init__(self, share: float, allowance: float) -> None:
         self._share, self._allowance = share, allowance
-        self._spent: WeakKeyDictionary[Run, float] = WeakKeyDictionary()
+        self._accounts: WeakKeyDictionary[Run, _Account] = WeakKeyDictionary()
         self._since: float | None = None
 
     def __reduce__(self) -> tuple[type[Budget], tuple[float, float]]:
@@ -22,14 +35,18 @@ class Budget:
 
     def has_room(self, run: Run) -> bool:
         """Whether more may be spent."""
-        spent = self._spent.get(run, 0.0) + (0 if self._since is None else run.work - self._since)
-        return spent <= self._allowance + self._share * (run.work - spent)
+        account = self._accounts.get(run, _Account())
+        spent = account.spent + (0 if self._since is None else run.work - self._since)
+        trust = max(DECAY**account.failures, LEAST)
+        return spent <= trust * (self._allowance + self._share * (run.work - spent))
 
     @contextmanager
     def spending(self, run: Run) -> Iterator[None]:
         """Charge the work that is done inside."""
-        self._since = start = run.work
+        self._since, start, level = run.work, run.work, run.incumbent.level
         try:
             yield
         finally:
-            self._spent[run], self._since = self._spent.get(run, 0.0) + run.work - start, None
+            account, self._since = self._accounts.setdefault(run, _Account()), None
+            account.spent += run.work - start
+            account.failures = 0 if run.incumbent.level < level else account.failures + 1

@@ -18,6 +18,8 @@ from bpframe.model.parts import Heuristic
 _Step = tuple[NodeContext, frozenset[Column], int]
 #: The work, in rough nanoseconds, after which `LateDiving` begins.
 LATE = 1e9
+#: With more rows a dive takes too long, and `Rounding` stands in among the default parts.
+MOST_DIVING_ROWS = 300
 
 
 class Diving(Heuristic):
@@ -39,7 +41,7 @@ class Diving(Heuristic):
         self, discrepancies: int = 3, depth: int = 2, retries: int = 3, share: float = 0.5
     ) -> None:
         self.discrepancies, self.depth, self.retries = discrepancies, depth, retries
-        self._budget = Budget(share, allowance=2e8)
+        self._budget = Budget(share, allowance=2e7)
 
     def is_due(self, node: NodeContext) -> bool:
         return super().is_due(node) and self._budget.has_room(node.run)
@@ -62,7 +64,9 @@ class Diving(Heuristic):
         while path and not run.deadline.expired:
             if (step := next(path[-1], None)) is not None:
                 path.append(self._children(step, len(path)))
-            elif self._budget.has_room(run):
+            elif self._budget.has_room(run) or (
+                run.incumbent.objective is None and len(path) > 1 and run.work < LATE
+            ):
                 path.pop()
             else:
                 return
@@ -91,7 +95,7 @@ class Diving(Heuristic):
 class LateDiving(Diving):
     """Dives only once a search has gone on for long without a solution.
 
-    It suits the Lagrangean master, where a dive must first build an LP.
+    It suits large masters, and the Lagrangean one, where a dive must first build an LP.
     """
 
     def is_due(self, node: NodeContext) -> bool:

@@ -67,7 +67,7 @@ class LagrangeanMaster(Master):
         climber = self._python_climber if domain.filters else self._climber
         multipliers = self._start_from(start, domain)
         if not climber.load(domain):
-            return self._relaxation(math.inf, multipliers, climber)
+            return climber.relaxation(math.inf, multipliers)
         climber.ascent.begin()
         level = climber.climb_cold(multipliers) if start is None else run.sign * start.bound
         if level <= climber.cutoff:
@@ -76,7 +76,7 @@ class LagrangeanMaster(Master):
         run.pause()
         if climber.ran_away(level):
             return self._lp_master.solve(domain, None, iterations)
-        relaxation = self._relaxation(level, multipliers, climber)
+        relaxation = climber.relaxation(level, multipliers)
         if climber.ascent.solution is not None:
             relaxation.selection = Selection(climber.ascent.solution)
         if level <= run.cutoff:
@@ -138,9 +138,3 @@ class LagrangeanMaster(Master):
             if gain < WORTHWHILE_GAIN * (cutoff - level) and gain >= 0:
                 break
         return level
-
-    def _relaxation(self, level: float, multipliers: Floats, climber: Climber) -> Relaxation:
-        sign, rows = self.run.sign, len(self.run.problem.rows)
-        duals = sign * multipliers
-        values = sign * climber.function.block_values()
-        return Relaxation(sign * level, duals[:rows], values, duals[rows:-1])

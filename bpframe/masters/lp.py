@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from bpframe.masters.ascent.climber import Climber
 from bpframe.masters.extraction import extracted
 from bpframe.masters.generation.limits import NodeLimits
 from bpframe.masters.generation.loop import Generation
+from bpframe.masters.generation.warm_up import WarmUp
 from bpframe.masters.pricing import Pricing
 from bpframe.model.arrays import Floats
 from bpframe.model.bound import LagrangeanBound
@@ -30,6 +32,12 @@ SEEDING_STEPS, PRICING_STEPS = 20, 4
 NARROW_BOX, WIDE_BOX = 0.002, 0.5
 #: In a probe it is wider, since the duals have no rounds to follow the new row in.
 PROBING_BOX = 32.0
+#: Ascent over the pool is for masters of at least so many rows, and takes at most so many rounds.
+LEAST_ASCENT_ROWS, MOST_ASCENT_ROUNDS = 20, 400
+#: It begins at once at the root, and elsewhere after so many rounds of the LP.
+PATIENCE = 30
+#: Starting columns all enter the LP, up to two for each row and so many more.
+FEW_COLUMNS = 200
 #: What each attempt to tighten a node multiplies the LP's tolerance on reduced costs by.
 PRECISIONS = 2.0**-7, 2.0**-14, 1.0
 
@@ -44,11 +52,13 @@ class LpMaster(Master):
     ----------
     stops_at_step
         Whether generation ends once it can no longer lift the bound by a whole cost step.
+    ascends_when_slow
+        Whether ascent over the pool takes over for a while at any node that converges slowly.
     box_share, box_drift
         The box's first half-width as a share of the mean dual, and how fast it follows the LP.
     """
 
-    stops_at_step = True
+    stops_at_step = ascends_when_slow = True
     box_share, box_drift = WIDE_BOX, 0.0
 
     def __init__(self, run: Run) -> None:
@@ -66,6 +76,8 @@ class LpMaster(Master):
         self, domain: Domain, start: Relaxation | None, iterations: int | None = None
     ) -> Relaxation:
         self.begin(domain, start, is_probe=iterations is not None)
+        if iterations is None and start is None:
+            self.ascend()
         while True:
             converged = self._generate(iterations)
             relaxation = self.relaxation(converged)
@@ -79,12 +91,13 @@ class LpMaster(Master):
             return None
         self._limits = limits = NodeLimits(domain, self._row_limits)
         self._node_climber = generation.more_columns = None
+        self._has_ascended = True
         # From small duals, since large ones that cancel are the usual cause.
         centre, level = np.zeros(len(limits.lower)), self.run.sign * relaxation.bound
         generation.start(limits, centre, self.run.least_cost, level, careful=True)
         if generation.finished:
             return self.relaxation(False)
-        restricted.rebuild(other_solver=attempt == len(PRECISIONS))
+        restricted.rebuild(other_solver=attempt > 1)
         restricted.precision = PRECISIONS[attempt - 1]
         try:
             self._generate(None)
@@ -105,7 +118,7 @@ class LpMaster(Master):
         if climber and not all(isinstance(each, BlockSum) for each in domain.constraints):
             climber = None
         feasible = climber is None or climber.load(domain)
-        self._node_climber = climber
+        self._node_climber, self._has_ascended = climber, False
         self._limits = limits = NodeLimits(domain, self._row_limits)
         centre = self._inherited_duals(start)
         level = -math.inf if start is None else run.sign * start.bound
@@ -119,11 +132,36 @@ class LpMaster(Master):
         if generation.finished or not feasible:
             return
         if self._waiting:
-            run.admit(ColumnTable.of(self._waiting))
-            generation.restricted.add(ColumnTable.of(filter(domain.allows, self._waiting)))
+            run.admit(waiting := ColumnTable.of(self._waiting))
+            is_allowed = domain.within_allowed(waiting)
+            for decision in domain.filters:
+                is_allowed &= decision.verdicts(waiting)
+            waiting = waiting.take(is_allowed.nonzero()[0])
+            # The LP takes what it needs of many from the pool.
+            is_few = len(waiting) <= 2 * len(limits.lower) + FEW_COLUMNS
+            (generation.restricted.add if is_few else generation.restricted.store)(waiting)
             self._waiting = []
         if climber is not None:
             self._warm_start(climber, limits.clip(centre), cold=start is None)
+
+    def ascend(self, rounds: int = MOST_ASCENT_ROUNDS) -> None:
+        """Find good duals and columns for the node without an LP, where that is worth it."""
+        generation, self._has_ascended = self._generation, True
+        is_small = len(self.run.problem.rows) < LEAST_ASCENT_ROWS
+        if (
+            self._node_climber
+            or is_small
+            or not self._is_open
+            or not generation.restricted.cost_weight
+        ):
+            return
+        warm_up = WarmUp(self.run, generation)
+        for _ in range(rounds):
+            if not (warm_up.step() and self._is_open):
+                break
+            self._end_round()
+        if self._is_open and not self.run.deadline.expired:
+            warm_up.finish()
 
     def step(self) -> bool:
         """Solve the LP and price once. False when there is no more to do."""
@@ -216,8 +254,16 @@ class LpMaster(Master):
             if self._is_open:
                 generation.price()
             rounds += 1
-            run.pause()
+            self._end_round()
+            if rounds == PATIENCE and not self._has_ascended and self.ascends_when_slow:
+                self.ascend()
         return generation.finished and not run.deadline.expired
+
+    def _end_round(self) -> None:
+        run = self.run
+        if run.on_round is not None:
+            run.on_round(self._generation.level, partial(self.relaxation, False))
+        run.pause()
 
     def _fixing_cuts_off(self, relaxation: Relaxation) -> bool:
         """Fix at the best duals, and say whether the fractional solution is then out of date."""

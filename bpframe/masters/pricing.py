@@ -93,6 +93,13 @@ class Pricing:
         """Ask one pricer, with no use for its bounds."""
         return self._call(pricer, request)[1]
 
+    def first_improving(self, request: PricingRequest) -> ColumnTable:
+        """The columns of the first pricer that has an improving one, or else those of the last."""
+        for answer in self.answers(request):
+            if answer.found.min(initial=0) < 0:
+                break
+        return answer.columns
+
     def initial_duals(self) -> Floats:
         """The last pricer's guess, in minimising form."""
         guess = self.chain[-1].initial_duals(self._run.problem.maximize)

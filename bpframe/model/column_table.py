@@ -78,15 +78,16 @@ class ColumnTable(Sequence[Column]):
         coefficients: ArrayLike,
         blocks: ArrayLike,
         costs: ArrayLike,
-        rays: ArrayLike,
-        objects: list[Column] | None,
+        rays: ArrayLike | None = None,
+        objects: list[Column] | None = None,
     ) -> ColumnTable:
         table = cls.__new__(cls)
         table.rows, table.blocks = np.asarray(rows, np.int32), np.asarray(blocks, np.int32)
         table.coefficients, table.costs = np.asarray(coefficients, float), np.asarray(costs, float)
         table.starts = np.zeros(len(table.costs) + 1, np.int32)
         table.starts[1:] = np.asarray(sizes).cumsum()
-        table.rays, table._objects = np.asarray(rays, bool), objects
+        table.rays = np.zeros(len(table.costs), bool) if rays is None else np.asarray(rays, bool)
+        table._objects = objects
         return table
 
     @cached_property
@@ -143,7 +144,8 @@ class ColumnTable(Sequence[Column]):
     def __add__(self, other: ColumnTable) -> ColumnTable:
         names = "sizes", "rows", "coefficients", "blocks", "costs", "rays"
         joined: Any = [np.concatenate([getattr(self, n), getattr(other, n)]) for n in names]
-        return self._trusted(*joined, objects=[*self, *other])  # type: ignore[misc]
+        is_bare = self._objects is None and other._objects is None
+        return self._trusted(*joined, objects=None if is_bare else [*self, *other])  # type: ignore[misc]
 
     def __len__(self) -> int:
         return len(self.costs)

@@ -14,7 +14,7 @@ from bpframe.model.result import Progress
 ENGINE_METHODS = ("auto", "lp", "lagrangean")
 COMPACT_METHODS = ("mip", "cut-and-branch", "branch-and-cut", "cut-and-solve")
 METHODS = ENGINE_METHODS + COMPACT_METHODS
-LP_SOLVERS = ("highs", "scip")
+LP_SOLVERS = ("highs", "scip", "dense")
 SEARCHES = ("auto", "best-bound", "depth-first", "mixed", "passes")
 
 

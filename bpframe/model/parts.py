@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from bpframe.model.column import Column
@@ -96,8 +96,8 @@ class Heuristic(ABC):
         """Whether to run at this node: by default at the 1st, 2nd, 4th, 8th and so on."""
         return node.number & (node.number - 1) == 0
 
-    def while_generating(self, node: NodeContext) -> None:  # noqa: B027
-        """Called now and then before the root has converged, with the duals and columns so far."""
+    def while_generating(self, run: Run, node: Callable[[], NodeContext]) -> None:  # noqa: B027
+        """Called between the root's rounds. `node()` is its state so far; do not probe it."""
 
     def first_solutions(self, run: Run) -> Iterable[Any]:
         """Solutions from the data alone, before any bound is computed."""

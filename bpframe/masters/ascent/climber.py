@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from bpframe.model.context import Run
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import round_up
 from bpframe.model.pricer import as_pricers
+from bpframe.model.relaxation import Relaxation
 
 ROUND_STEPS = 40
 MOST_ROUNDS = 150
@@ -77,6 +79,10 @@ class Climber:
                 break
             if ascent.stationary or run.deadline.expired:
                 break
+            self.charge()
+            if run.on_round is not None:
+                run.on_round(level, partial(self.relaxation, level, multipliers))
+            run.pause()
             if gain > reach:
                 reach *= 2
             elif gain < 0.25 * reach:
@@ -86,6 +92,12 @@ class Climber:
             if step and reach < 0.1 * (round_up(level, step) - level):
                 break
         return level
+
+    def relaxation(self, level: float, multipliers: Floats) -> Relaxation:
+        """A bound with its multipliers, in the problem's own sense."""
+        sign, rows = self._run.sign, len(self._run.problem.rows)
+        duals, values = sign * multipliers, sign * self.function.block_values()
+        return Relaxation(sign * level, duals[:rows], values, duals[rows:-1])
 
     def sample(self, multipliers: Floats, reach: float, steps: int) -> tuple[float, list[Column]]:
         """Take a few steps; return the best level and every column met."""

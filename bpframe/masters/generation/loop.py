@@ -21,6 +21,9 @@ from bpframe.model.context import Run
 from bpframe.model.errors import UnboundedError
 from bpframe.model.numerics import ARTIFICIAL_TOLERANCE, OPTIMALITY_TOLERANCE, round_up
 
+#: What a round costs apart from the LP and the pricers, in rough nanoseconds.
+ROUND_WORK = 3e5
+
 
 class Generation:
     """Generates columns one LP solve at a time, in minimising form.
@@ -86,6 +89,16 @@ class Generation:
         if self._raise_to(level, duals):
             self._smoothing.observe(duals, level)
 
+    def adopt(self, solution: RestrictedSolution) -> None:
+        """Take the duals and weights of a round."""
+        self.solution, self._rounds = solution, self._rounds + 1
+        self.bound.observe(solution)
+
+    def recentre(self, centre: Floats, width: float, score: float) -> None:
+        """Stabilise around other duals."""
+        self._box.begin(centre, width)
+        self._smoothing.restart(centre, score)
+
     def solve_lp(self) -> None:
         """Optimise the LP over the columns at hand."""
         box = self._box
@@ -104,25 +117,24 @@ class Generation:
         if solution is None:
             self.solution.value = self.solution.value if status is LpStatus.STOPPED else None
         else:
-            self.solution = solution
-            self.bound.observe(solution)
+            self.adopt(solution)
 
     def price(self) -> None:
         """Add improving columns or, if there are none, move on to the next phase."""
         run, box, duals = self._run, self._box, self.solution.duals
         run.statistics.iterations += 1
+        run.work += ROUND_WORK
         if self._scan_pool:
             self._scan_pool = self.restricted.add_from_pool(duals, 10 + len(duals) // 2) > 0
             if self._scan_pool:
                 return
-        self._rounds += 1
         box.drift(duals, self.box_drift)
-        if self._confirm_promise():
+        if self.confirm_promise():
             return
         for point in [duals] if box.in_phase_one else self._smoothing.points(duals):
             if self._price_at(point) or run.prunes(run.sign * self.level):
                 return
-        if self._confirm_promise():
+        if self.confirm_promise():
             return
         if run.deadline.expired or self.value is not None or box.in_phase_one or box.is_open:
             self.finished = True
@@ -130,7 +142,7 @@ class Generation:
             box.widen(duals)
             self._scan_pool = True
 
-    def _confirm_promise(self) -> bool:
+    def confirm_promise(self) -> bool:
         """Price at Farley's duals if that would end the node, and now and then for the record."""
         run, step, (level, duals) = self._run, self._run.problem.cost_step, self._promise
         if self._box.in_phase_one or level <= self.level:
@@ -174,24 +186,30 @@ class Generation:
                 break
         return False
 
-    def _note(self, point: Floats, priceout: Priceout) -> None:
-        """Take the bound of an answer, and let it guide the smoothing."""
+    def note_bound(self, point: Floats, priceout: Priceout) -> float:
+        """Take the bound of an answer, and return Farley's guess at one."""
         bound, duals, values = self.bound, priceout.duals, priceout.values
-        level = bound.level(duals, values, priceout.terms) if priceout.is_bounded else -math.inf
+        if not priceout.is_bounded:
+            return -math.inf
+        level = bound.level(duals, values, priceout.terms)
         if self._box.in_phase_one:
             self.level = math.inf if level > ARTIFICIAL_TOLERANCE / 2 else self.level
-            return
+            return -math.inf
         if self._raise_to(level, point):
             self.best = priceout, level
-        if not priceout.is_bounded and not len(priceout.answer.columns):
+        factor, guess = bound.shrunk(duals, values) or (1.0, -math.inf)
+        if guess > self._promise[0]:
+            self._promise = guess, factor * point
+        return guess
+
+    def _note(self, point: Floats, priceout: Priceout) -> None:
+        """Take the bound of an answer, and let it guide the smoothing."""
+        bound, guess = self.bound, self.note_bound(point, priceout)
+        if self._box.in_phase_one or not (priceout.is_bounded or len(priceout.answer.columns)):
             return
-        shrunk = bound.shrunk(duals, values) if priceout.is_bounded else None
-        if shrunk is not None and shrunk[1] > self._promise[0]:
-            self._promise = shrunk[1], shrunk[0] * point
         gradient = self.oracle.gradient(point, priceout, bound.likely_upper())
         self._smoothing.adjust(gradient, self.solution.duals)
-        score = bound.score(duals, values)
-        self._smoothing.observe(point, score if shrunk is None else max(score, shrunk[1]))
+        self._smoothing.observe(point, max(bound.score(priceout.duals, priceout.values), guess))
 
     def _raise_to(self, level: float, duals: Floats) -> bool:
         is_better = level > self._level_at_best

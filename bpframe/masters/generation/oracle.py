@@ -120,16 +120,22 @@ class Oracle:
         gradient[limits.blocks] = 0
         return gradient
 
-    def improving(self, columns: ColumnTable, entries: Floats, duals: Floats) -> ColumnTable:
-        """Those of negative reduced cost at the LP's duals, the best first, and not too many."""
+    def improving(
+        self, columns: ColumnTable, entries: Floats, duals: Floats, limit: float | None = None
+    ) -> ColumnTable:
+        """Those of negative reduced cost at the LP's duals, the best first, and not too many.
+
+        With a `limit`, those whose reduced cost is below that.
+        """
         restricted = self._restricted
         reduced_costs = restricted.cost_weight * self._run.sign * columns.costs
         reduced_costs -= restricted.limits.earnings(columns, duals, entries)
         for ban in restricted.limits.domain.filters:
             if isinstance(ban, Without):
-                reduced_costs[~ban.verdicts(columns)] = 0
+                reduced_costs[~ban.verdicts(columns)] = math.inf
         order = np.argsort(reduced_costs, kind="stable")[: COLUMN_ALLOWANCE + len(duals)]
-        return columns.take(order[reduced_costs[order] < -restricted.tolerance])
+        limit = -restricted.tolerance if limit is None else limit
+        return columns.take(order[reduced_costs[order] < limit])
 
     def companions(self, priceout: Priceout) -> ColumnTable:
         """Further columns that fit with the only one of an answer."""

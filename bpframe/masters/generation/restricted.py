@@ -12,6 +12,7 @@ from bpframe.masters.generation.pool import ColumnPool
 from bpframe.masters.generation.program import ScaledProgram
 from bpframe.masters.generation.scales import Scales
 from bpframe.masters.generation.variables import VariableTable
+from bpframe.masters.solvers.choice import suitable_solver
 from bpframe.masters.solvers.interface import LpStatus
 from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.column_table import ColumnTable
@@ -31,8 +32,9 @@ POOL_ENTRIES = 400_000
 SPREAD_ERROR = 2.0**-10
 #: A limit beyond so many units counts as none, since rounding errors would add up on the way.
 FAR = 1000.0
-#: An LP with so many rows is solved by a barrier when it has no basis.
-BARRIER_ROWS = 300
+#: Without a basis, an LP with so many rows is presolved and, unless they are blocks, solved by
+#: a barrier.
+LARGE_ROWS = 300
 
 
 @dataclass
@@ -65,7 +67,8 @@ class RestrictedMaster:
     limits: NodeLimits
 
     def __init__(self, run: Run, row_limits: Floats) -> None:
-        self._run, self._solver = run, run.options.lp_solver
+        self._run = run
+        self._solver = suitable_solver(run.options, len(run.problem.rows) + len(run.problem.blocks))
         self.pool, self.variables = ColumnPool(), VariableTable(run)
         self.scales = Scales(row_limits, self.variables, run.problem.scale)
         self.program = self._new_program()
@@ -73,6 +76,7 @@ class RestrictedMaster:
         self.usable: Flags = np.zeros(0, bool)
         self._box: tuple[Floats, Floats] | None = None
         self._margin: tuple[float, Floats] | None = None
+        self._stands_in = False
         self._tick, self._primal_feasible, self._is_cold = 0, False, True
 
     @property
@@ -91,6 +95,11 @@ class RestrictedMaster:
         pool = self.pool
         if len(pool.table.rows) + 10 * len(pool) > POOL_ENTRIES + 100 * len(self.program.members):
             self._keep_in_pool(pool.last_used > np.median(pool.last_used))
+        # Cuts may outgrow the dense simplex, and a solver that stood in has done its part.
+        solver = suitable_solver(self._run.options, len(limits.lower) * 2 // 3)
+        if solver != self._solver and (solver != "dense" or self._stands_in):
+            self._solver, self._stands_in = solver, False
+            self.rebuild()
         self.program.set_rows(limits, pool.table)
         self.usable = pool.allowed(limits.domain)
         if room is not None:
@@ -161,10 +170,9 @@ class RestrictedMaster:
         # A box makes the LP feasible, and may well make it unbounded.
         is_expected = status is LpStatus.UNBOUNDED and self._box is not None and self.cost_weight
         if status not in (LpStatus.OPTIMAL, LpStatus.STOPPED) and not is_expected:
-            first, solver = status, self._solver
+            first = status
             self.rebuild(other_solver=True)
             status = self._optimise()
-            self._solver = solver
             if status is LpStatus.UNBOUNDED and first is not status and self._box is None:
                 status = LpStatus.FAILED
         if status is not LpStatus.OPTIMAL:
@@ -180,6 +188,7 @@ class RestrictedMaster:
         members = self.program.members
         if other_solver:
             self._solver = "scip" if self._solver == "highs" else "highs"
+            self._stands_in = True
         self.program, self._primal_feasible, self._is_cold = self._new_program(), False, True
         self.program.set_rows(self.limits, self.pool.table)
         self.enter(members[members >= 0])
@@ -207,9 +216,8 @@ class RestrictedMaster:
         if not len(self.program.members):
             return LpStatus.OPTIMAL if self._has_finite_variables() else LpStatus.UNBOUNDED
         with run.statistics.timing("lp"):
-            is_large = min(self.limits.rows.stop, len(self.pool)) >= BARRIER_ROWS
-            if self._is_cold and is_large:
-                status = solver.solve_cold(run.deadline)
+            if self._is_cold and min(len(self.limits.lower), len(self.pool)) >= LARGE_ROWS:
+                status = solver.solve_cold(run.deadline, self.limits.rows.stop >= LARGE_ROWS)
             else:
                 status = solver.solve(run.deadline, self._primal_feasible)
         self._primal_feasible, self._is_cold = status is LpStatus.OPTIMAL, False

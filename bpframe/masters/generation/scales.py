@@ -35,12 +35,15 @@ class Scales:
         count = row_limits.shape[1]
         self._table, self.cost = variables, float(power_of_two(cost))
         self._least, self._most = np.full(count, math.inf), np.zeros(count)
+        sizes = np.abs(row_limits)
+        self._least_side = np.where(sizes > 0, sizes, math.inf).min(axis=0)
         # Until a column covers a row, its side or the continuous variables give a guess.
         sides = np.where(np.isfinite(row_limits), np.abs(row_limits), 0.0).max(axis=0)
         entries = variables.columns
         guesses = _middles(*_extremes(entries.rows, entries.coefficients, count))
         self.rows = np.ones(count)
-        self._adopt(np.where(sides > 0, sides, guesses))
+        guesses = np.where(sides > 0, sides, guesses)
+        self._adopt(np.where((guesses < DRIFT**2) & (guesses > 1), 1.0, guesses))
         self.observe(entries.take(variables.integer.nonzero()[0]))
 
     def observe(self, columns: ColumnTable) -> bool:
@@ -67,8 +70,9 @@ class Scales:
         return True
 
     def _wanted(self) -> Floats:
-        """The rows' units. Beside a big M, a continuous variable counts as its finest row has it."""
-        columns, rows = self._table.columns, _middles(self._least, self._most)
+        """The rows' units. Beside a big M, a continuous variable counts as in its finest row."""
+        columns, smallest = self._table.columns, np.minimum(self._least, self._least_side)
+        rows = _middles(smallest, self._most)
         if not len(columns):
             return rows
         sizes = np.abs(columns.coefficients)
@@ -76,7 +80,7 @@ class Scales:
         finest = _extremes(columns.owners, entries, len(columns))[1]
         least, _ = _extremes(columns.rows, sizes / finest[columns.owners], len(rows))
         return np.where(
-            least * DRIFT < rows, _middles(np.minimum(least, self._least), self._most), rows
+            least * DRIFT < rows, _middles(np.minimum(least, smallest), self._most), rows
         )
 
     def _adopt(self, wanted: Floats) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import highspy
 import numpy as np
 
@@ -19,6 +21,9 @@ from bpframe.model.highs import run_highs
 from bpframe.model.numerics import CANCELLATION_TOLERANCE, LP_TOLERANCE
 
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+WARM_OPTIONS = {"solver": "simplex", "presolve": "off", "simplex_iteration_limit": SLICE_ITERATIONS}
+#: A run from cold may be so many slices long, since presolve starts over if it is cut short.
+COLD_SLICES = 10
 STATUSES = {
     highspy.HighsModelStatus.kOptimal: LpStatus.OPTIMAL,
     highspy.HighsModelStatus.kInfeasible: LpStatus.INFEASIBLE,
@@ -33,18 +38,17 @@ class HighsLp(LpSolver):
 
     def __init__(self) -> None:
         self._lp = highspy.Highs()
-        for option, value in {
-            "output_flag": False,
-            "presolve": "off",
-            "solver": "simplex",
-            "parallel": "off",
-            "simplex_scale_strategy": 0,
-            "simplex_iteration_limit": SLICE_ITERATIONS,
-            "small_matrix_value": CANCELLATION_TOLERANCE,
-            "primal_feasibility_tolerance": LP_TOLERANCE,
-            "dual_feasibility_tolerance": LP_TOLERANCE,
-        }.items():
-            self._lp.setOptionValue(option, value)
+        self._set(WARM_OPTIONS)
+        self._set(
+            {
+                "output_flag": False,
+                "parallel": "off",
+                "simplex_scale_strategy": 0,
+                "small_matrix_value": CANCELLATION_TOLERANCE,
+                "primal_feasibility_tolerance": LP_TOLERANCE,
+                "dual_feasibility_tolerance": LP_TOLERANCE,
+            }
+        )
 
     @property
     def row_count(self) -> int:
@@ -81,13 +85,16 @@ class HighsLp(LpSolver):
             self.iterations,
         )
 
-    def solve_cold(self, deadline: Deadline) -> LpStatus:
-        self._lp.setOptionValue("solver", "ipx")
-        self._lp.setOptionValue("simplex_iteration_limit", 100 * SLICE_ITERATIONS)
-        self._run(deadline, primal=True)
-        self._lp.setOptionValue("solver", "simplex")
-        self._lp.setOptionValue("simplex_iteration_limit", SLICE_ITERATIONS)
-        return self.solve(deadline, primal=True)
+    def solve_cold(self, deadline: Deadline, barrier: bool) -> LpStatus:
+        cold = {"solver": "ipx" if barrier else "simplex", "presolve": "on"}
+        self._set({**cold, "simplex_iteration_limit": COLD_SLICES * SLICE_ITERATIONS})
+        self._run(deadline, primal=False)
+        self._set(WARM_OPTIONS)
+        return self.solve(deadline, primal=False)
+
+    def _set(self, options: Mapping[str, object]) -> None:
+        for option, value in options.items():
+            self._lp.setOptionValue(option, value)
 
     def _run(self, deadline: Deadline, primal: bool) -> LpStatus:
         # The limit applies to the time of all runs together.

@@ -118,8 +118,8 @@ class LpSolver(ABC):
     def forget_basis(self) -> None:
         """Make the next run a cold one."""
 
-    def solve_cold(self, deadline: Deadline) -> LpStatus:
-        """Optimise a large LP that has no good basis yet."""
+    def solve_cold(self, deadline: Deadline, barrier: bool) -> LpStatus:
+        """Optimise a large LP that has no basis yet, by a barrier if asked and if there is one."""
         return self.solve(deadline, primal=False)
 
     def solve(self, deadline: Deadline, primal: bool) -> LpStatus:
@@ -135,10 +135,3 @@ class LpSolver(ABC):
             elif self.iterations > ITERATIONS_PER_ROW * self.row_count + ITERATION_ALLOWANCE:
                 return LpStatus.FAILED
         return LpStatus.STOPPED
-
-
-def new_lp_solver(name: str) -> LpSolver:
-    """Moved to `choice`."""
-    from bpframe.masters.solvers import choice
-
-    return choice.new_lp_solver(name)
