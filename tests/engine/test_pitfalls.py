@@ -274,7 +274,7 @@ def test_a_failed_lp_solve_is_retried_cold(solver, kind, monkeypatch):
     monkeypatch.setattr(kind, "_run", fail_when_warm)
     monkeypatch.setattr(kind, "forget_basis", lambda self: (events.append("cold"), forget(self)))
     problem, columns = odd_cycle()
-    assert_solved(bp.solve(problem, lp_solver=solver), mip_optimum(problem, columns))
+    assert_solved(bp.solve(problem, method="lp", lp_solver=solver), mip_optimum(problem, columns))
     assert events.count("cold") > 3
 
 
