@@ -9,7 +9,12 @@ import pytest
 from support.location import mip_optimum, random_instance
 
 import bpframe
+from bpframe.model._deadline import Deadline
+from bpframe.model.context import Run
+from bpframe.model.options import Options
 from bpframe.problems import gap, location, mgap
+from bpframe.problems.gap.teams import TeamHeuristic
+from bpframe.problems.location.districts import DistrictHeuristic
 
 SEEDS = range(int(os.environ.get("BPFRAME_RULE_SEEDS", "25")))
 METHODS = "auto", "lp", "lagrangean", "mip", "cut-and-branch", "branch-and-cut"
@@ -129,3 +134,33 @@ def test_instances_without_the_rules_keep_their_arguments():
 def test_an_infeasible_plan_names_its_cause(instance, cause):
     assert bpframe.solve(instance).status == "infeasible"
     assert re.search(cause, instance.infeasibility_cause(bpframe.solve))
+
+
+def test_parts_of_a_solution_are_improved_within_the_rules():
+    places = location.generate("beta", 40).replace(
+        min_sites=0, penalties=25, must_open=[3], must_close=range(20, 30)
+    )
+    tasks = gap.generate("C", 8, 30).replace(penalties=12)
+    for heuristic, instance, solution in (
+        (DistrictHeuristic(places), places, location.LocationSolution([-1] * 40, [3, 5])),
+        (TeamHeuristic(tasks), tasks, gap.GapSolution([-1] * 30)),
+    ):
+        run, values = Run(instance.problem(), Options(), Deadline()), [instance.evaluate(solution)]
+        for _ in range(6):
+            solution = heuristic.improved(solution, 15, run)
+            values.append(instance.evaluate(solution))
+        assert values == sorted(values, reverse=True)
+        assert values[-1] < 0.9 * values[0]
+
+
+@pytest.mark.parametrize("penalty", [0, 9])
+def test_pictures_of_plans_that_leave_some_or_all_out(penalty):
+    mapped = location.generate("yang", 10).replace(penalties=10 * penalty, fixed_costs=[1, 1])
+    for instance in (
+        mapped,
+        mapped.replace(site_points=None),
+        mgap.generate(tasks=10).replace(penalties=penalty / 4),
+    ):
+        solution = bpframe.solve(instance).solution
+        assert (solution.assignment < 0).any()
+        assert instance.plot(solution).axes[0].get_title()
