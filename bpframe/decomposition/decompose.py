@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -24,6 +26,19 @@ from bpframe.pricers.mip.linear_model import LinearModel
 from bpframe.pricers.mip.translation import check_model, from_scip
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A large model makes millions of objects and no garbage, which is slow to search for."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collection()
 def decompose(
     model: Any,
     *,

@@ -23,6 +23,8 @@ __all__ = ["Entrant", "solve_model"]
 COMPILED_TURNS, GIVEN_TURNS, DETECTED_TURNS = (0, 1.2e9, 6e8), (0, 5e8, 1e9), (6e8, 6e8, 6e8)
 #: No first turn, and not the model's LP, takes more than this share of a time limit.
 TIME_SHARE = 0.25
+#: In a race, the LP of a larger model is left to SCIP, so that it is not solved twice.
+MOST_NONZEROS = 30_000
 #: The options that only the decomposition's tree has.
 TREE_OPTIONS = "workers", "client", "checkpoint", "resume", "record_tree"
 
@@ -93,7 +95,8 @@ def _race(
             races.pop().close()
         races.append(Race(entrant, search, *turns))
         races[0].begin()
-        if not deadline.expired and not entrant.is_compiled:
+        is_small = len(entrant.model.arrays.entries) <= MOST_NONZEROS
+        if is_small and not deadline.expired and not entrant.is_compiled:
             _start_from_lp(entrant, search)
 
     try:

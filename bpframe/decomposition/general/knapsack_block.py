@@ -64,10 +64,12 @@ def split_conflicts(model: LinearModel) -> tuple[LinearModel, Integers]:
     A row that allows one of some binaries gives conflicts. So does one that allows as many as a
     switch, if the capacity already holds them at zero without that switch.
     """
-    data = model.arrays
-    others = [row for row in model.rows if _clique(row) is None]
-    if len(others) != 1 or len(model.rows) == 1 or (data.lower != 0).any():
-        return model, np.zeros((0, 2), np.int64)
+    unsplit = model, np.zeros((0, 2), np.int64)
+    if len(model.rows) == 1 or not all(each.integer and not each.lower for each in model.variables):
+        return unsplit
+    data, others = model.arrays, [row for row in model.rows if _clique(row) is None]
+    if len(others) != 1:
+        return unsplit
     (capacity,), pairs = others, list[tuple[int, int]]()
     sign, side = _one_sided(capacity)
     weights = [sign * capacity.terms.get(at, 0.0) for at in range(len(data.costs))]
@@ -76,7 +78,7 @@ def split_conflicts(model: LinearModel) -> tuple[LinearModel, Integers]:
         is_closed = side == 0 and negative == switch and data.upper[switch].max(initial=0) == 1
         is_plain = all(weights[at] > 0 and data.upper[at] <= 1 for at in members)
         if not all(weights) or not is_plain or (switch and not is_closed):
-            return model, np.zeros((0, 2), np.int64)
+            return unsplit
         pairs += combinations(members, 2)
     return LinearModel(model.variables, others), np.array(pairs, np.int64).reshape(-1, 2)
 

@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
+from itertools import filterfalse, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -35,10 +36,11 @@ def as_network(model: LinearModel) -> Network | None:
     Rows of ones conserve flow, and the others limit resources. One more vertex takes the loose
     ends, and the slack of a row that offers at most one unit.
     """
-    data = model.arrays
-    flows = [row for row in model.rows if _conserves(row)]
-    limits = [row for row in model.rows if not _conserves(row)]
-    if len(flows) < 2 or len(limits) > MOST_RESOURCES or (data.lower != 0).any():
+    limits = list(islice(filterfalse(_conserves, model.rows), MOST_RESOURCES + 1))
+    if len(limits) > MOST_RESOURCES:
+        return None
+    data, flows = model.arrays, list(filter(_conserves, model.rows))
+    if len(flows) < 2 or (data.lower != 0).any():
         return None
     if (limits and not data.integer.all()) or ((data.upper > 0) & (data.upper < 1)).any():
         return None

@@ -117,7 +117,7 @@ def _uses(family: Family) -> Block:
     """
     limits: list[Any] = [*family.model.variables, *family.model.rows]
     may_idle = all(each.lower <= 0 <= each.upper for each in limits)
-    may_idle &= not family.model.endless.any()
+    may_idle = may_idle and not family.model.endless.any()
     return Block(0 if may_idle else len(family.members), len(family.members))
 
 
