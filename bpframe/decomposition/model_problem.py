@@ -16,7 +16,8 @@ from bpframe.model.arrays import Floats
 from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.options import Options
 from bpframe.model.problem import Problem
-from bpframe.model.result import Result
+from bpframe.model.result import Result, Status
+from bpframe.pricers.mip.linear_model import LinearRow, LinearVariable
 
 #: A problem in which the user has replaced one of these is no longer the model alone.
 PARTS = (
@@ -107,6 +108,11 @@ class ModelProblem(Problem[MipSolution]):
 
     def _solve(self, options: Options, deadline: Deadline) -> Result[MipSolution]:
         """Run any method. `solve` hands over to this."""
+        limits: list[LinearVariable | LinearRow] = [*self.model.variables, *self.model.rows]
+        for each in limits:
+            if each.lower > each.upper:
+                reason = f"no value lies within the limits of {each.name}"
+                return Result(Status.INFEASIBLE, seconds=deadline.elapsed, reason=reason)
         source, pairs = self._source, zip(PARTS, self._own_parts, strict=True)
         entrant = Entrant(
             *(self, self.model, self.named, self.values, self._start_from),

@@ -169,6 +169,13 @@ def test_knapsacks_with_conflicts_reach_the_kernel_under_any_master(seed):
     assert_same_optimum(model, problem, method="lp")
 
 
+def test_an_integer_variable_without_a_whole_value_is_infeasible():
+    model = quiet_model()
+    model.addCons(model.addVar("x", "I", 2.2, 2.8) + model.addVar("y") <= 5)
+    result = bp.solve(bp.decompose(model))
+    assert (result.status, result.reason) == ("infeasible", "no value lies within the limits of x")
+
+
 def test_bad_arguments_are_refused():
     model = quiet_model()
     row = model.addCons(model.addVar("x", ub=1) <= 1, name="only")

@@ -34,12 +34,13 @@ class DecomposedProblem(ModelProblem):
         self._blocks, model, variables = _pricing_blocks(structure), layout.model, []
         for index in structure.free:
             each, entries = structure.variables[index], structure.entries[index]
-            variables.append(Variable(each.cost, entries, each.lower, each.upper, each.integer))
+            limits = sorted([each.lower, each.upper])  # Crossed ones end a solve before it begins.
+            variables.append(Variable(each.cost, entries, limits[0], limits[1], each.integer))
         if model.constant:
             variables.append(Variable(model.constant, lower=1, upper=1))
         super().__init__(
             source,
-            [Row(row.lower, row.upper) for row in structure.rows],
+            [Row(*sorted([row.lower, row.upper])) for row in structure.rows],
             ModelPricer(self._blocks),
             [_uses(family) for family in structure.families],
             variables=variables,
