@@ -16,8 +16,12 @@ from bpframe.decomposition.compiled.knapsacks import Knapsacks
 from bpframe.heuristics.local_search.assignment import AssignmentHeuristic
 from bpframe.heuristics.local_search.places import Places
 from bpframe.heuristics.local_search.sites import SiteHeuristic
+from bpframe.masters.lagrangean import LagrangeanMaster
+from bpframe.masters.lp import LpMaster
 from bpframe.model.arrays import Floats, Integers
+from bpframe.model.context import Run
 from bpframe.model.decisions import BlockSum
+from bpframe.model.parts import Master
 
 
 def assignment_parts(
@@ -41,6 +45,8 @@ def assignment_parts(
         places = Places(costs, weights, capacities, given.copies > 0)
         return parts | {"heuristics": AssignmentHeuristic(places, build)}
     parts["bound"] = RegionBound()
+    if not costs.any() and not np.ptp(setups):
+        parts["master"] = _counting_master
     if demands is None or (given.switches < 0).any():
         return parts
     counts = [each for each in given.sums if not _is_implied(each, given, demands)]
@@ -53,6 +59,11 @@ def assignment_parts(
             lambda blocks, opened: build(blocks, 0, opened),
         )
     return parts
+
+
+def _counting_master(run: Run) -> Master:
+    """Where only the blocks are counted, ascent is too rough a guide to good solutions."""
+    return LagrangeanMaster(run) if run.options.method == "lagrangean" else LpMaster(run)
 
 
 def _demands(given: Knapsacks) -> Integers | None:
