@@ -31,6 +31,7 @@ def test_compiled_blocks_go_first_and_other_detected_ones_second():
     model, _ = lot_sizing(3, 3)
     result = assert_same_optimum(model, bp.decompose(model))
     assert (result.method, result.choice) == ("mip", "SCIP ended within its probe")
+    assert bp.solve(bp.decompose(model), workers=2).choice.endswith("one process was used")
 
 
 @pytest.mark.usefixtures("short_turns")

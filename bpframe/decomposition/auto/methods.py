@@ -51,9 +51,13 @@ def _by_method(entrant: Entrant, options: Options, deadline: Deadline) -> Result
         return _on_scip(entrant, options, deadline, None)
     if method != "auto":
         return _alone(entrant, options, deadline)
-    if not entrant.is_promising and not entrant.is_changed and set(given) <= {"workers"}:
+    if given == ["workers"] and not (entrant.is_given or entrant.is_compiled or entrant.is_changed):
+        # More workers would rarely make up for the loss of SCIP on blocks that nobody vouches for.
+        result = _by_method(entrant, replace(options, workers=1), deadline)
+        return replace(result, choice=f"{result.choice}; one process was used")
+    if not (entrant.is_promising or entrant.is_changed or given):
         reason = "the blocks found promise little" if entrant.problem.blocks else "no blocks found"
-        return _on_scip(entrant, replace(options, workers=1), deadline, reason)
+        return _on_scip(entrant, options, deadline, reason)
     if given := given or _set_options(options, ("node_limit", "check")):
         reason = f"the option {given[0]} is for the decomposition's tree"
     elif entrant.is_changed:

@@ -159,11 +159,12 @@ class Race:
             return "decomposition", "SCIP's result did not hold on the model's own numbers"
         if not whole.effort:
             return "decomposition", "it ended within its probe, before SCIP was tried"
-        if self._has_stopped_search and not own.effort:
+        has_won = self._has_stopped_search and result.status != Status.TIME_LIMIT
+        if has_won and not own.effort:
             return "mip", "SCIP ended within its probe"
         gaps = [relative_gap(self._run.incumbent.level, each.level) for each in (own, scip)]
         texts = [f"{gap:.2%}" if gap is not None and math.isfinite(gap) else "open" for gap in gaps]
-        if self._has_stopped_search:
+        if has_won:
             return "mip", "SCIP closed the gap first"
         if result.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED):
             return "decomposition", f"it closed the gap while SCIP's was {texts[1]}"
