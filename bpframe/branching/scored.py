@@ -158,7 +158,9 @@ class StrongBranching(BranchingRule):
     ) -> list[float]:
         run, gains = node.run, []
         for side, decision in enumerate(candidate.children):
-            child = node.probe([decision], FINAL_ITERATIONS if is_final else self.iterations).relaxation
+            child = node.probe(
+                [decision], FINAL_ITERATIONS if is_final else self.iterations
+            ).relaxation
             if run.prunes(child.bound):
                 gains.append(math.inf)
             elif child.value is None and self.finalists:

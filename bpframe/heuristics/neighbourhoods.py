@@ -61,7 +61,7 @@ def _split(
 
     def losses(table: ColumnTable) -> Floats:
         earned = table.dots(relaxation.duals) + relaxation.block_duals[table.blocks]
-        return np.maximum(run.sign * (table.costs - earned), 0)
+        return np.asarray(run.sign * (table.costs - earned)).clip(0)
 
     links = known.take(np.argsort(losses(known), kind="stable")[: 2 * len(relaxation.duals)])
     waste, is_free = losses(used), np.zeros(len(used), bool)

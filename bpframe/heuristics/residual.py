@@ -67,7 +67,7 @@ class Residual(Pricer):
         self._places = np.full(len(lower), -1, np.int32)
         self._places[self.rows] = np.arange(len(self.rows))
         self._domain.block_upper = np.maximum(limits.upper[limits.blocks], 0)
-        self._duals = duals[self.rows]
+        self._duals: Floats = duals[self.rows]
         places = self._places.tolist()
         small = Problem[Selection](
             map(Row, lower[self.rows].tolist(), upper[self.rows].tolist()),

@@ -21,7 +21,7 @@ from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import Run
 from bpframe.model.decisions import BlockSum
 from bpframe.model.domain import Domain
-from bpframe.model.numerics import DUAL_MARGINS, INTEGRALITY_TOLERANCE, slack
+from bpframe.model.numerics import DUAL_MARGINS, INTEGRALITY_TOLERANCE, is_closed, slack
 from bpframe.model.parts import Master
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.request import PricingRequest
@@ -34,8 +34,8 @@ NARROW_BOX, WIDE_BOX = 0.002, 0.5
 PROBING_BOX = 32.0
 #: Ascent over the pool is for masters of at least so many rows, and takes at most so many rounds.
 LEAST_ASCENT_ROWS, MOST_ASCENT_ROUNDS = 20, 400
-#: It begins at once at the root, and elsewhere after so many rounds of the LP.
-PATIENCE = 30
+#: It begins at once at the root and with so many rows, and otherwise after so many LP rounds.
+ALWAYS_ASCENT_ROWS, PATIENCE = 500, 30
 #: Starting columns all enter the LP, up to two for each row and so many more.
 FEW_COLUMNS = 200
 #: What each attempt to tighten a node multiplies the LP's tolerance on reduced costs by.
@@ -76,7 +76,9 @@ class LpMaster(Master):
         self, domain: Domain, start: Relaxation | None, iterations: int | None = None
     ) -> Relaxation:
         self.begin(domain, start, is_probe=iterations is not None)
-        if iterations is None and start is None:
+        if iterations is None and (
+            start is None or len(self.run.problem.rows) >= ALWAYS_ASCENT_ROWS
+        ):
             self.ascend()
         while True:
             converged = self._generate(iterations)
@@ -238,16 +240,16 @@ class LpMaster(Master):
         if run.prunes(run.sign * generation.level) or run.deadline.expired:
             return False
         value, step = generation.value, run.problem.cost_step
-        return value is None or not generation.is_closed(generation.level, value, step)
+        return value is None or not is_closed(generation.level, value, step)
 
     def _generate(self, iterations: int | None) -> bool:
         """Step until pricing can no longer lift the rounded bound; False if stopped before."""
         run, generation, rounds = self.run, self._generation, 0
-        step = run.problem.cost_step * self.stops_at_step
+        steps = {run.problem.cost_step, run.problem.cost_step * self.stops_at_step}
         while self._is_open:
             generation.solve_lp()
             if generation.value is not None:
-                if generation.is_closed(generation.level, generation.value, step):
+                if all(is_closed(generation.level, generation.value, step) for step in steps):
                     return True
                 if iterations is not None and rounds >= iterations:
                     return False
@@ -309,7 +311,7 @@ class LpMaster(Master):
         """The LP's duals that match multipliers of the ascent."""
         rows = self._limits.rows
         climber.function.value_at(multipliers)
-        values = climber.function.block_values()
+        values = np.nan_to_num(climber.function.block_values(), posinf=0, neginf=0)
         duals = np.concatenate([multipliers[rows], values, multipliers[rows.stop : -1]])
         return self._limits.clip(duals)
 

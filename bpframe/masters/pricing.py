@@ -11,7 +11,7 @@ import numpy as np
 
 from bpframe.masters._adapters import PythonBound, PythonPricing
 from bpframe.model._kernels import BoundKernel, PricingKernel
-from bpframe.model.arrays import Floats
+from bpframe.model.arrays import Flags, Floats
 from bpframe.model.bound import LagrangeanBound
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
@@ -26,6 +26,8 @@ from bpframe.model.request import Priced, PricingRequest
 
 #: The work charged for a call into Python, and for each entry of its columns, in rough nanoseconds.
 CALL_WORK, COLUMN_WORK = 1e5, 1e4
+#: So few columns are quicker to check one by one than as arrays.
+FEW_COLUMNS = 8
 #: A block dual of this many times the size of the costs and duals makes any column improve.
 GENEROUS = 2.0**20
 
@@ -233,13 +235,23 @@ def vetted_columns(
         raise PluginError(f"pricer {pricer.name}: {error}") from None
     if not (is_open := domain.block_upper[columns.blocks] > 0).all():
         columns = columns.take(is_open.nonzero()[0])
-    verdicts: list[tuple[object, Any]] = [(each, each.verdicts(columns)) for each in domain.filters]
-    for rule, holds in *verdicts, ("request.allowed", domain.within_allowed(columns)):
-        if not holds.all() and not isinstance(rule, Without):
-            raise PluginError(
-                f"pricer {pricer.name} returned {columns[int(holds.argmin())]}, which breaks {rule}"
-            )
+    for rule in domain.filters:
+        if not isinstance(rule, Without) and not _all_allowed(rule, columns):
+            raise _breach(pricer, columns, rule.verdicts(columns), rule)
+    if not domain.allowed[columns.blocks[columns.owners], columns.rows].all():
+        raise _breach(pricer, columns, domain.within_allowed(columns), "request.allowed")
     return columns
+
+
+def _all_allowed(decision: Decision, columns: ColumnTable) -> bool:
+    if len(columns) <= FEW_COLUMNS:
+        return all(map(decision.allows, columns))
+    return bool(decision.verdicts(columns).all())
+
+
+def _breach(pricer: Pricer, columns: ColumnTable, holds: Flags, rule: object) -> PluginError:
+    column = columns[int(holds.argmin())]
+    return PluginError(f"pricer {pricer.name} returned {column}, which breaks {rule}")
 
 
 def bound_kernel(part: LagrangeanBound) -> BoundKernel:

@@ -101,6 +101,13 @@ def on_step(value: float, step: float) -> float:
     return count / parts if step < 1 and abs(parts * step - 1) <= LAST_BITS else count * step
 
 
+def is_closed(level: float, value: float, step: float) -> bool:
+    """Whether pricing can no longer lift a bound, given the value of the LP."""
+    if resolves(value, step):
+        return round_up(level, step) >= round_up(value, step)
+    return value - level <= (slack(value, step) if step else OPTIMALITY_TOLERANCE / 2 * abs(value))
+
+
 def has_converged(level: float, best: float, least_cost: float) -> bool:
     """Whether a converged LP's bound is as near to an objective as `optimal` promises."""
     return best - level <= max(CONVERGENCE_TOLERANCE * abs(best), OPTIMALITY_TOLERANCE * least_cost)

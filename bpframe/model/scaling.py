@@ -63,7 +63,17 @@ def cost_step(*arrays: ArrayLike) -> float:
     flat = [np.asarray(array, dtype=np.float64).ravel() for array in arrays]
     samples = [each[:: each.size // _SAMPLE_SIZE + 1] for each in flat]
     # Millions of unrounded distances are told by a sample, without sorting them all.
-    return _step(samples) and _step(flat)
+    guess = _step(samples)
+    is_telling = any(map(np.any, samples))
+    return guess if not guess or (is_telling and _divides_whole(guess, flat)) else _step(flat)
+
+
+def _divides_whole(step: float, arrays: list[Floats]) -> bool:
+    """Whether a whole step divides all values, which is quicker to see than to find."""
+    if step % 1 or not all(np.abs(each).max(initial=0) <= LARGEST_WEIGHT for each in arrays):
+        return False
+    units = (each if step == 1 else each / step for each in arrays)
+    return all((each == np.rint(each)).all() for each in units)
 
 
 def _step(arrays: list[Floats]) -> float:

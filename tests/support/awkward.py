@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import operator
 import random
 from dataclasses import dataclass
 from fractions import Fraction
@@ -104,15 +105,20 @@ def _add_variables(draw, master, is_covering):
 
 def exact_optimum(master):
     """The least cost, or None."""
-    by_block = []
+    by_block, is_covering = [], all(row[1] == math.inf for row in master.rows)
+    # Past its side, more of a covering row changes nothing.
+    caps = [
+        row[0] if is_covering and master.blocks[0][1] == math.inf else math.inf
+        for row in master.rows
+    ]
     for block, (lower, upper) in enumerate(master.blocks):
         own = [column for column in master.columns if column[2] == block]
         sizes = range(lower, min(upper, master.most_uses) + 1)
         picks = [p for size in sizes for p in itertools.combinations_with_replacement(own, size)]
-        if upper == math.inf and all(row[1] == math.inf for row in master.rows):
-            counts = itertools.product(range(master.most_uses + 1), repeat=len(own))
-            picks = [[c for c, n in zip(own, ns, strict=True) for _ in range(n)] for ns in counts]
-        by_block.append(picks)
+        if upper == math.inf and is_covering:
+            by_block += [[[column] * times for times in sizes] for column in own]
+        else:
+            by_block.append(picks)
     by_block += [[[], [variable], [variable] * 2] for variable in master.integers]
     cheapest = {(0,) * len(master.rows): 0}
     for picks in by_block:
@@ -122,7 +128,7 @@ def exact_optimum(master):
         ]
         reached = {}
         for (activity, cost), (price, entries) in itertools.product(cheapest.items(), options):
-            key = tuple(a + b for a, b in zip(activity, entries, strict=True))
+            key = tuple(map(min, map(operator.add, activity, entries), caps))
             reached[key] = min(reached.get(key, math.inf), cost + price)
         cheapest = reached
     totals = (

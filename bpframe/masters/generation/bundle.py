@@ -69,7 +69,8 @@ class Bundle:
         if not len(numbers):
             return 0
         columns = restricted.pool.table.take(numbers)
-        sizes, rows, entries = columns.sizes, columns.rows, columns.coefficients
+        sizes: Any = columns.sizes
+        rows, entries = columns.rows, columns.coefficients
         if limits.domain.constraints:
             owners, rows, entries = limits.matrix(columns)
             order = np.argsort(owners, kind="stable")
@@ -115,7 +116,7 @@ class Bundle:
 
     def reduced_costs(self, duals: Floats) -> Floats:
         """Without the blocks' duals, which must be 0 in `duals`."""
-        return self.table.costs - self.table.dots(duals)
+        return np.asarray(self.table.costs - self.table.dots(duals))
 
     def values(self, duals: Floats) -> Floats:
         """The least reduced cost in each group, and 0 in an empty one."""

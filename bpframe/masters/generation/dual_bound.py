@@ -22,11 +22,17 @@ class DualBound:
 
     A block or variable without a limit gives no bound while its reduced cost is negative, unless
     that is within the rounding error of its own terms.
+
+    Attributes
+    ----------
+    likely_upper
+        The blocks' upper limits, cut down to about their present uses.
     """
 
     def __init__(self, run: Run, restricted: RestrictedMaster) -> None:
         self._run, self._restricted = run, restricted
         self._problem_kernel, self._plain_kernel = bound_kernel(run.problem.bound), BoundKernel()
+        self._table: object = None
 
     def observe(self, solution: RestrictedSolution | None) -> None:
         """Take note of how much the LP uses each block and variable; None at a new node."""
@@ -37,6 +43,10 @@ class DualBound:
             weights = solution.weights * ~table.rays[numbers]
             self.uses = np.bincount(table.blocks[numbers], weights, len(self.uses)).astype(float)
             self._values = solution.variables
+        least = np.maximum(limits.lower[limits.blocks], 1)
+        self.likely_upper = np.minimum(
+            limits.upper[limits.blocks], np.maximum(numerics.ceil(self.uses), least)
+        )
 
     def level(self, duals: Floats, values: Floats, terms: Floats) -> float:
         """The bound, given a bound on each block's value and the size of the terms in that."""
@@ -53,13 +63,7 @@ class DualBound:
 
     def score(self, duals: Floats, values: Floats) -> float:
         """No bound, but a better guide where a block's upper limit is far above its uses."""
-        return self._total(duals, values, self.likely_upper())
-
-    def likely_upper(self) -> Floats:
-        """The blocks' upper limits, cut down to about their present uses."""
-        limits = self._restricted.limits
-        likely = np.maximum(np.maximum(numerics.ceil(self.uses), 1), limits.lower[limits.blocks])
-        return np.asarray(np.minimum(limits.upper[limits.blocks], likely), float)
+        return self._total(duals, values, self.likely_upper)
 
     def shrunk(self, duals: Floats, values: Floats) -> tuple[float, float] | None:
         """A factor on the duals at which no column improves, and the bound there (Farley, 1990).
@@ -68,18 +72,20 @@ class DualBound:
         """
         limits, table = self._restricted.limits, self._restricted.pool.table
         upper = limits.upper[limits.blocks]
-        loose = (upper > self.likely_upper()) & (values < 0)
+        loose = (upper > self.likely_upper) & (values < 0)
         if not loose.any() or not len(table) or (values == -math.inf).any():
             return None
-        cheapest = np.full(len(values), math.inf)
-        np.minimum.at(cheapest, table.blocks, self._run.sign * table.costs)
-        cheapest[cheapest == math.inf] = cheapest.min()
+        if self._table is not table:
+            self._table, self._cheapest = table, np.full(len(values), math.inf)
+            np.minimum.at(self._cheapest, table.blocks, self._run.sign * table.costs)
+            self._cheapest[self._cheapest == math.inf] = self._cheapest.min()
+        cheapest = self._cheapest
         if cheapest[loose].min() <= 0:
             return None
         factor = float((cheapest[loose] / (cheapest[loose] - values[loose])).min())
         factor *= 1 - numerics.CANCELLATION_TOLERANCE
         values = np.where(loose, 0.0, factor * values + (1 - factor) * cheapest)
-        return factor, self.level(factor * duals, values, np.zeros(len(values)))
+        return factor, self._total(factor * duals, values, np.minimum(upper, MOST_USES))
 
     def _total(self, duals: Floats, values: Floats, upper: Floats) -> float:
         restricted, run = self._restricted, self._run

@@ -91,7 +91,7 @@ class NodeLimits:
 
     def block_prices(self, duals: Floats) -> Floats:
         """What any column of each block earns: the block's dual, and those of the block sums."""
-        return duals[self.blocks] + duals[self.sum_places] @ self.sums
+        return np.asarray(duals[self.blocks] + duals[self.sum_places] @ self.sums)
 
     def earnings(self, columns: ColumnTable, duals: Floats, entries: Floats | None) -> Floats:
         """The duals times each column; without `entries`, those of priced constraints left out."""

@@ -19,7 +19,7 @@ from bpframe.model.arrays import Floats
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import Run
 from bpframe.model.errors import UnboundedError
-from bpframe.model.numerics import ARTIFICIAL_TOLERANCE, OPTIMALITY_TOLERANCE, round_up
+from bpframe.model.numerics import ARTIFICIAL_TOLERANCE, is_closed
 
 #: What a round costs apart from the LP and the pricers, in rough nanoseconds.
 ROUND_WORK = 3e5
@@ -147,20 +147,13 @@ class Generation:
         run, step, (level, duals) = self._run, self._run.problem.cost_step, self._promise
         if self._box.in_phase_one or level <= self.level:
             return False
-        closes = self.value is not None and self.is_closed(level, self.value, step)
+        closes = self.value is not None and is_closed(level, self.value, step)
         is_due = self._rounds >= 16 and self._rounds.bit_count() == 1
         if not (closes or is_due or run.prunes(run.sign * level)):
             return False
         self._price_at(duals)
         self._promise = -math.inf, duals
         return True
-
-    @staticmethod
-    def is_closed(level: float, value: float, step: float) -> bool:
-        """Whether pricing can no longer lift a bound, given the LP's value."""
-        if step:
-            return round_up(level, step) >= round_up(value, step)
-        return value - level <= OPTIMALITY_TOLERANCE * abs(value) / 2
 
     def _price_at(self, point: Floats) -> bool:
         """Ask the pricers in turn until one improves the LP, and say whether one did."""
@@ -207,7 +200,7 @@ class Generation:
         bound, guess = self.bound, self.note_bound(point, priceout)
         if self._box.in_phase_one or not (priceout.is_bounded or len(priceout.answer.columns)):
             return
-        gradient = self.oracle.gradient(point, priceout, bound.likely_upper())
+        gradient = self.oracle.gradient(point, priceout, bound.likely_upper)
         self._smoothing.adjust(gradient, self.solution.duals)
         self._smoothing.observe(point, max(bound.score(priceout.duals, priceout.values), guess))
 

@@ -111,13 +111,22 @@ class Proximal:
     def _adapt(self, kept: float, least: float) -> None:
         if self._is_searching:
             self._is_searching = kept > SEARCHING_SUCCESS
-            usual = USUAL_REACH * self.mean_size() or self._reach
+            usual = USUAL_REACH * (self.mean_size() or self._cost_per_entry()) or self._reach
             self._reach = SEARCHING_GROWTH * self._reach if kept > SUCCESS else usual
         elif kept > SUCCESS:
             self._reach *= GROWTH if self._has_overshot else EARLY_GROWTH
         elif kept < 0:
             self._has_overshot = True
             self._reach = max(SHRINKAGE * self._reach, least * self.mean_size())
+
+    def _cost_per_entry(self) -> float:
+        table = self.bundle.table
+        entries = np.abs(table.coefficients) / self._restricted.program.units[table.rows]
+        return (
+            float(np.median(np.abs(table.costs)) * len(table) / entries.sum())
+            if entries.any()
+            else 0.0
+        )
 
     def _with_block_duals(self, duals: Floats) -> Floats:
         """A block that is at a limit asks for columns that beat its best one."""

@@ -216,12 +216,18 @@ class RestrictedMaster:
         if not len(self.program.members):
             return LpStatus.OPTIMAL if self._has_finite_variables() else LpStatus.UNBOUNDED
         with run.statistics.timing("lp"):
-            if self._is_cold and min(len(self.limits.lower), len(self.pool)) >= LARGE_ROWS:
+            is_large = min(len(self.limits.lower), len(self.pool)) >= LARGE_ROWS
+            status, wasted = LpStatus.STOPPED, 0
+            if not (is_large and self._is_cold):
+                # On a degenerate LP the simplex can take far longer from a basis than a barrier.
+                patience = 2 * len(self.limits.lower) + 1000 if is_large else math.inf
+                status = solver.solve(run.deadline, self._primal_feasible, patience)
+            if status is LpStatus.STOPPED and not run.deadline.expired:
+                wasted = solver.iterations + len(self.limits.lower)
+                solver.forget_basis()
                 status = solver.solve_cold(run.deadline, self.limits.rows.stop >= LARGE_ROWS)
-            else:
-                status = solver.solve(run.deadline, self._primal_feasible)
         self._primal_feasible, self._is_cold = status is LpStatus.OPTIMAL, False
-        run.work += (solver.iterations + 10) * (20.0 * len(self.program.members) + 1e4)
+        run.work += (solver.iterations + wasted + 10) * (20.0 * len(self.program.members) + 1e4)
         return status
 
     def _best_variables(self) -> Floats:

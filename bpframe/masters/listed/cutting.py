@@ -73,7 +73,9 @@ class CuttingMaster(LpMaster):
         super().trim()
         self._forget_lists(0)
 
-    def _bound(self, domain: Domain, start: Relaxation | None, iterations: int | None) -> Relaxation:
+    def _bound(
+        self, domain: Domain, start: Relaxation | None, iterations: int | None
+    ) -> Relaxation:
         self._solved = None
         is_node = iterations is None and not domain.fixed
         if is_node and start is not None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -122,10 +123,10 @@ class LpSolver(ABC):
         """Optimise a large LP that has no basis yet, by a barrier if asked and if there is one."""
         return self.solve(deadline, primal=False)
 
-    def solve(self, deadline: Deadline, primal: bool) -> LpStatus:
-        """Optimise, slice by slice. A failed warm start is retried cold."""
+    def solve(self, deadline: Deadline, primal: bool, patience: float = math.inf) -> LpStatus:
+        """Optimise, slice by slice, for about `patience` iterations. A failure is retried cold."""
         retries, self.iterations = 2, 0
-        while not deadline.expired:
+        while not deadline.expired and self.iterations < patience:
             status = self._run(deadline, primal)
             if status is LpStatus.FAILED and retries:
                 self.forget_basis()

@@ -90,11 +90,11 @@ def _on_groups(
     totals = np.bincount(groups, flows)
     doubts = fractionality(totals)
     fractional = np.flatnonzero(doubts > INTEGRALITY_TOLERANCE)
-    doubts = doubts[fractional] * np.bincount(groups, flows * sizes)[fractional] / totals[fractional]
+    doubts = (
+        doubts[fractional] * np.bincount(groups, flows * sizes)[fractional] / totals[fractional]
+    )
     found, side = [], _side(node)
-    for group in fractional[
-        np.argsort(-doubts.round(6), kind="stable")[:most]
-    ].tolist():
+    for group in fractional[np.argsort(-doubts.round(6), kind="stable")[:most]].tolist():
         arcs, total = groups == group, float(totals[group])
         down = math.floor(total)
         children = ArcSum(arcs, lower=down + 1), ArcSum(arcs, upper=down)
