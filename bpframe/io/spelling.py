@@ -6,6 +6,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from difflib import SequenceMatcher
 from functools import cache
 
 from bpframe.io.units import Unit, parse_unit
@@ -101,6 +102,19 @@ def name_key(name: str) -> str:
 def name_pattern(name: str) -> str:
     """What the names of a series share, such as `job 7` and `job 12`, or `Site A` and `Site B`."""
     return re.sub(r"\d+|\b\w\b", "#", name)
+
+
+def slip_for(name: str, others: Iterable[str]) -> str | None:
+    """A name that differs by one letter, unless that only makes it the next of a series."""
+    for other in others:
+        length = max(len(name), len(other))
+        if 3 <= length <= min(len(name), len(other)) + 1 and length < 100:
+            common = sum(
+                each.size for each in SequenceMatcher(None, name, other).get_matching_blocks()
+            )
+            if common >= length - 1 and name_pattern(name) != name_pattern(other):
+                return other
+    return None
 
 
 def _rough_key(name: str) -> str:

@@ -22,6 +22,7 @@ from bpframe.io.spelling import (
     name_finder,
     name_key,
     readings,
+    slip_for,
     split_unit,
 )
 from bpframe.io.text import FileError
@@ -174,6 +175,12 @@ class Table:
                     self.fail(f"{cause}: spell both alike, or rename one", row, field)
                 self.choices.note(f"{self.place(row, field)}: {cause}, and is read as that")
                 labels[row] = usual
+        lone = [label for label, count in Counter(labels).items() if count == 1]
+        for label in lone if len(lone) <= 3 and not self.choices.as_written else ():
+            if near := slip_for(label, (each for each, count in counts.items() if count >= 3)):
+                cause = f"{label!r} stands only here, and is nearly {near!r}"
+                place = self.place(labels.index(label), field)
+                doubt(f"{place}: {cause}. Spell both alike, or if they differ", "--as-written")
         position = {label: index for index, label in enumerate(dict.fromkeys(labels))}
         return list(position), np.array([position[label] for label in labels], dtype=np.int64)
 

@@ -19,6 +19,8 @@ _WITH_SHEET = re.compile(r"(.+\.(?:xlsx|xlsm|ods))[:#!](.+)", re.IGNORECASE)
 _FILLED_CELL = re.compile(rb"""[<:]c\s(?:[^<>]*?\s)?r=["']([A-Za-z]+)(\d+)[^<>]*+(?<!/)>""")
 #: Without a cell beyond column Z or row 699,999, a sheet is within the limit.
 _FAR_CELL = re.compile(rb"""r=["'][A-Za-z](?:[A-Za-z]+\d|[7-9]\d{5}|\d{7})""")
+_BARE_CELL = re.compile(rb"<(?:\w+:)?c(?:>|\s(?!r=)(?![^<>]*\sr=))")
+_ROW_NUMBER = re.compile(rb"""\sr=["'](\d+)""")
 _UNCALCULATED = re.compile(
     rb'(<c r="\w+")(?![^<>]*t="str")[^<>]*+>'
     rb"<f\b[^<>]*+(?:(?<=/)>|>[^<]*+</f>)(?:<v ?/>|<v></v>)?</c>"
@@ -102,6 +104,10 @@ def _checked_sheet(content: bytes) -> bytes:
         columns.add(match[1])
         last_row = max(last_row, int(match[2][:12]))
     width = max((_column_number(each[:8]) for each in columns), default=0)
+    if _BARE_CELL.search(content):  # a cell without an address follows the one before it
+        rows = content.split(b"row>")
+        width += max(len(_BARE_CELL.findall(row)) for row in rows)
+        last_row += len(rows) + max((int(n[:12]) for n in _ROW_NUMBER.findall(content)), default=0)
     check_size(width * last_row, "cells", MOST_CELLS)
     if b"<f" in content:
         content = _UNCALCULATED.sub(rb'\1 t="str"><v>=(never calculated)</v></c>', content)

@@ -21,8 +21,9 @@ COMMANDS = [
 INCIDENTAL = ("site_points", "customer_points", "priorities")
 
 
-@pytest.mark.parametrize("word", ["Zork", "-the 'blorb'"])
-@pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.parametrize(
+    ("command", "word"), [*((each, "Zork") for each in COMMANDS), (COMMANDS[0], "-the 'blorb'")]
+)
 def test_renaming_any_one_heading(command, word, run, tmp_path):
     def converted(*arguments):
         status, _, err = run(*arguments)

@@ -255,6 +255,14 @@ def test_a_plain_pair_of_axes_beats_one_with_longer_headings():
     assert location.read(places, capacity=9).geographic
 
 
+def test_a_misspelt_agent_or_concentrator_is_no_new_one():
+    table = {"task": [*"abcd"], "agent": ["Cleo", "Cleo", "Cloe", "Cleo"], "capacity": [9] * 4}
+    with pytest.raises(InputError, match="'Cloe' stands only here, and is nearly 'Cleo'"):
+        gap.read(table | {"cost": [1] * 4, "weight": [1] * 4})
+    with pytest.raises(InputError, match="'Brich' is nearly the customer 'Birch'"):
+        location.read(CUSTOMERS, sites=SITES | {"name": ["ash", "Brich"]}, concentrators=True)
+
+
 def test_a_misspelt_task_is_no_task_of_its_own():
     tasks = ["paint", "paint", "drill", "drill", "sand", "sand", "polish", "polsh"]
     table = {

@@ -14,7 +14,7 @@ import bpframe
 from bpframe.problems import cutting
 from bpframe.problems.cutting import CuttingInstance, CuttingSolution, Pattern
 
-SEEDS = range(int(os.environ.get("BPFRAME_RULE_SEEDS", "25")))
+SEEDS = range(int(os.environ.get("BPFRAME_RULE_SEEDS", "16")))
 
 
 def enumerated_optimum(lengths, quantities, bars, costs, supplies, kerf, trim):

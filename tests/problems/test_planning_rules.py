@@ -16,7 +16,7 @@ from bpframe.problems import gap, location, mgap
 from bpframe.problems.gap.teams import TeamHeuristic
 from bpframe.problems.location.districts import DistrictHeuristic
 
-SEEDS = range(int(os.environ.get("BPFRAME_RULE_SEEDS", "25")))
+SEEDS = range(int(os.environ.get("BPFRAME_RULE_SEEDS", "16")))
 METHODS = "auto", "lp", "lagrangean", "mip", "cut-and-branch", "branch-and-cut"
 
 

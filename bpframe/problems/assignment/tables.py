@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from difflib import get_close_matches
 from functools import partial
 from typing import Any
 
@@ -19,7 +18,7 @@ from bpframe.io.limits import check_size
 from bpframe.io.numbers import Cursor
 from bpframe.io.plugin import Flag
 from bpframe.io.sheet import Source
-from bpframe.io.spelling import name_pattern
+from bpframe.io.spelling import slip_for
 from bpframe.io.table import Table
 from bpframe.io.tables import Tables
 from bpframe.model.arrays import Floats, Integers
@@ -119,11 +118,7 @@ def _refuse_misspelt(table: Table, names: list[str], chosen: list[Integers]) -> 
         lacking = np.setdiff1d(
             np.flatnonzero(counts == counts.max() - 1), chosen[1][is_same_choice]
         )
-        # Names that differ only in their numbers are a series, not slips.
-        others = [
-            names[each] for each in lacking if name_pattern(names[each]) != name_pattern(name)
-        ]
-        for near in [] if table.choices.as_written else get_close_matches(name, others, 1, 0.75):
+        if not table.choices.as_written and (near := slip_for(name, (names[n] for n in lacking))):
             cause = f"the task {name!r} has just this row, which {near!r} lacks"
             doubt(
                 f"{table.place(row)}: {cause}. Spell both alike, or if they differ", "--as-written"

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from bpframe.io.choices import doubt
 from bpframe.io.plugin import Flag
+from bpframe.io.spelling import name_finder, slip_for
 from bpframe.io.tables import Tables
 from bpframe.model.errors import InputError
 from bpframe.plugins.distances import ROUNDINGS
@@ -61,6 +64,8 @@ def _changes(instance: LocationInstance, tables: Tables, given: dict[str, Any]) 
         changes = {"min_sites": given.get("min_sites", 0), "max_sites": given.get("max_sites")}
     elif "p" in given:
         changes = {"min_sites": given["p"], "max_sites": given["p"]}
+    if "concentrators" in given and not tables.choices.as_written:
+        _refuse_misspelt_sites(instance.site_names or (), instance.customer_names or ())
     if "regions" in given:
         changes["regions"] = read_regions(tables, given["regions"], instance)
     # Costs per unit are no distances any more, and their table has applied the limit.
@@ -72,6 +77,17 @@ def _changes(instance: LocationInstance, tables: Tables, given: dict[str, Any]) 
 
 
 read = Reader(LocationInstance, LAYOUTS, from_tables, _TABLE_FLAGS, _FLAGS, _changes)
+
+
+def _refuse_misspelt_sites(sites: Sequence[str], customers: Sequence[str]) -> None:
+    """A concentrator whose name has a slip would be free of its own customer."""
+    found = list(map(name_finder(customers), sites))
+    strangers = [site for site, index in zip(sites, found, strict=True) if index is None]
+    others = [customers[each] for each in sorted({*range(len(customers))}.difference(found))]
+    for site in strangers[:10]:
+        if near := slip_for(site, others):
+            cause = f"the site {site!r} is nearly the customer {near!r}"
+            doubt(f"{cause}. Spell both alike, or if they differ", "--as-written")
 
 
 def _medians(instance: LocationInstance, tables: Tables, given: dict[str, Any]) -> dict[str, Any]:
