@@ -19,11 +19,11 @@ from bpframe.model.context import Run
 
 #: The share of the best duals in those that are priced first.
 SMOOTHING = 0.5
-#: How far the duals may rise above the best ones, as a share of those: at first, and later on.
+#: How far the duals may rise above the centre of their box, as a share of it: at first, and later on.
 FIRST_BOX, LATER_BOX = 0.01, 1.0
 WIDENING, WIDEST_BOX = 4.0, 1e4
 #: A round of pricing gives so many patterns for each kind, and so many that hold any one kind.
-PATTERNS_PER_KIND, MOST_USES = 0.5, 2
+PATTERNS_PER_KIND, MOST_USES = 0.5, 4
 MOST_CUTS = 100
 
 
@@ -43,8 +43,8 @@ class Outcome:
 
     @property
     def least_rolls(self) -> float:
-        """The bound as a whole number."""
-        return numerics.round_up(self.bound, 1.0)
+        """The bound as a whole number. It errs by no more than the rounding of a few sums."""
+        return float(np.ceil(self.bound * (1 - numerics.CANCELLATION_TOLERANCE)))
 
     @property
     def is_hopeless(self) -> bool:
@@ -58,7 +58,7 @@ class Generation:
     def __init__(self, run: Run, stock: Stock) -> None:
         self._run, self._program = run, PatternProgram(run, len(stock.widths))
         self._by_width: Floats = stock.widths / stock.capacity
-        self._centre: Floats | None = None
+        self._is_cold = True
 
     def solve(self, pieces: Pieces, most_rolls: float, known: float = 0.0) -> Outcome:
         """Solve the LP, or show that it needs too many rolls. `known` is a bound from elsewhere."""
@@ -89,18 +89,16 @@ class Generation:
 
     def _generate(self, outcome: Outcome) -> None:
         run, program, pieces = self._run, self._program, outcome.pieces
-        is_first, rows = self._centre is None, len(pieces.owners)
-        start = self._by_width if self._centre is None else self._centre
-        pricing = _Pricing(run, program, outcome, np.append(start, np.zeros(rows))[:rows])
-        pricing.level = outcome.bound if is_first else -math.inf
-        box, previous, outcome.converged = FIRST_BOX if is_first else LATER_BOX, None, False
+        pricing = _Pricing(run, program, outcome, self._by_width if self._is_cold else None)
+        box, previous, outcome.converged = FIRST_BOX if self._is_cold else LATER_BOX, None, False
+        self._is_cold, cover = False, None
         program.set_prices(pricing.prices(box))
         while not outcome.is_hopeless:
             run.pause()
             if (cover := program.solve()) is None:
                 break
             outcome.cover = cover
-            if cover.is_real and cover.value <= outcome.bound + numerics.slack(cover.value, 1.0):
+            if cover.is_real and cover.value <= outcome.bound * (1 + numerics.ROUNDING_TOLERANCE):
                 outcome.converged = True
                 break
             found = pricing.patterns(cover)
@@ -112,25 +110,35 @@ class Generation:
             else:
                 box *= WIDENING
                 program.set_prices(pricing.prices(box))
-        outcome.cover, self._centre = cover, pricing.duals
+        outcome.cover = cover
 
 
 class _Pricing:
-    """Prices between the LP's duals and the best so far, which give the bound `level`."""
+    """Prices between the LP's duals and the best so far, which give the bound `level`.
 
-    def __init__(self, run: Run, program: PatternProgram, outcome: Outcome, duals: Floats) -> None:
+    A cold LP is steered by a `guess` at the duals of the widths. A warm one does better without.
+    """
+
+    def __init__(
+        self, run: Run, program: PatternProgram, outcome: Outcome, guess: Floats | None
+    ) -> None:
         self._run, self._outcome, self._limits = run, outcome, program.cut_limits()
-        self.duals, self._penalties, self.level = duals, 0 * self._limits, -math.inf
+        self.duals, self._penalties = np.zeros(len(outcome.pieces.owners)), 0 * self._limits
+        self.level, self._is_steered = -math.inf, guess is not None
+        if guess is not None:
+            self.duals[: len(guess)] = guess
+            self.level = outcome.pieces.total_width / outcome.pieces.capacity
         least_load = outcome.pieces.least_load(outcome.most_rolls)
         self._search = PatternSearch(outcome.pieces, least_load, program.cuts, run.deadline)
         self._most = int(PATTERNS_PER_KIND * np.count_nonzero(outcome.pieces.counts)) + 10
         # The bound loses this share, which must stay well below a roll.
         margin = max(numerics.STEP_TOLERANCE / outcome.bound, numerics.CANCELLATION_TOLERANCE)
-        self._margin = min(margin, numerics.IMPROVEMENT_TOLERANCE)
+        self._margin = min(margin, numerics.LP_TOLERANCE)
 
     def prices(self, box: float) -> Floats:
-        """The upper ends of a box around the best duals."""
-        return self.duals + box * (self.duals + max(float(self.duals.mean()), 0.01) / 10)
+        """The upper ends of a box around the best duals, or around a whole roll."""
+        centre = self.duals if self._is_steered else np.ones(len(self.duals))
+        return centre + box * (centre + float(centre.mean()) / 10)
 
     def patterns(self, cover: Cover) -> tuple[list[int], list[int], list[int]]:
         """Patterns that improve the LP, in kinds; the outcome gets any better bound."""

@@ -15,6 +15,7 @@ from bpframe.masters.rolls.plan import Plan
 from bpframe.masters.rolls.stock import Stock
 from bpframe.model.context import Run
 from bpframe.model.domain import Domain
+from bpframe.model.numerics import round_up
 from bpframe.model.parts import Master
 from bpframe.model.relaxation import Relaxation
 
@@ -99,5 +100,5 @@ class RollMaster(Master):
         if rolls > self.stock.most_rolls:
             return math.inf
         # Where the search rounds it, the bound itself tells more about which node to take next.
-        is_rounded = self.run.problem.cost_step == cost
-        return cost * (min(outcome.bound, rolls) if is_rounded else rolls)
+        is_rounded = self.run.problem.cost_step == cost and round_up(outcome.bound, 1.0) == rolls
+        return cost * (outcome.bound if is_rounded else rolls)

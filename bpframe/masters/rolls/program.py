@@ -175,7 +175,7 @@ class PatternProgram:
     def _retire(self, cover: Cover) -> None:
         """Drop the usable patterns that are worth least, and the barred ones longest unused."""
         rows, usable = np.count_nonzero(self._demands), self._usable
-        most_usable = USABLE_PER_ROW * rows + len(self._cuts) + ALLOWANCE
+        most_usable = int(USABLE_PER_ROW * rows) + len(self._cuts) + ALLOWANCE
         most_barred = BARRED_PER_ROW * len(self._rows) + ALLOWANCE
         count = np.count_nonzero(usable)
         if count <= most_usable and len(usable) - count <= most_barred:

@@ -13,9 +13,16 @@ cdef struct Variable:
     double cost
     double reduced_cost
     double in_pivot_row
-    double norm  # its devex reference weight
+    double norm  # the squared length of its edge, or -1 until that is needed
     int32_t position  # in the basis, or -1
     int32_t barred  # whether it must be 0
+
+
+# What a pivot also computes from the old inverse, while it has each column of that at hand.
+cdef enum:
+    NOTHING = 0
+    INVERSE_TIMES_ROW = 1
+    COLUMN_TIMES_INVERSE = 2
 
 
 @cython.final
@@ -40,6 +47,7 @@ cdef class DenseBasis:
     cdef double* row
     cdef double* row_norms
     cdef double* by_block
+    cdef double* by_product  # of `pivot`
 
     cdef void reset(self) noexcept nogil
     cdef void enter_basis(self, Py_ssize_t variable) noexcept nogil
@@ -51,7 +59,8 @@ cdef class DenseBasis:
     cdef void express_column(self, Py_ssize_t variable) noexcept nogil
     cdef void express_row(self, Py_ssize_t position) noexcept nogil
     cdef void multiply(self, const double* vector) noexcept nogil
-    cdef void pivot(self, Py_ssize_t position, Py_ssize_t variable) noexcept nogil
+    cdef void pivot(self, Py_ssize_t position, Py_ssize_t variable, int also) noexcept nogil
+    cdef void compute_row_norms(self) noexcept nogil
     cdef void compute_values(self) noexcept nogil
     cdef void compute_duals(self) noexcept nogil
     cdef void sum_sides(self, const double* vector) noexcept nogil
@@ -60,3 +69,20 @@ cdef class DenseBasis:
 cdef inline Py_ssize_t next_variable(DenseBasis basis, Py_ssize_t variable) noexcept nogil:
     """Steps over the logical variables of the rows that are not in use."""
     return basis.first_column if variable + 1 == 2 * basis.row_count else variable + 1
+
+
+cdef inline double product(DenseBasis basis, Py_ssize_t variable, const double* vector) noexcept nogil:
+    """A vector over the rows times a variable's column, once `sum_sides` has seen the vector."""
+    cdef const Entries* entries = basis.entries + variable
+    cdef Py_ssize_t entry
+    cdef double total = 0.0
+    if variable < basis.first_column:
+        total = vector[variable >> 1] * (1 - 2 * (variable & 1))
+    elif basis.is_general:
+        for entry in range(entries.size):
+            total += vector[entries.rows[entry]] * entries.values[entry]
+    else:
+        total = basis.by_block[entries.block]
+        for entry in range(entries.size):
+            total += vector[entries.rows[entry]]
+    return total * basis.directions[variable]

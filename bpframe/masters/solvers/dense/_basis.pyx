@@ -42,11 +42,11 @@ cdef class DenseBasis:
         self.basic = <int32_t*>allocate(memory, 2 * rows * sizeof(int32_t))
         self.sides = <double*>allocate(memory, (rows - items + 1) * blocks * sizeof(double))
         self.by_block = self.sides + (rows - items) * blocks
-        self.inverse = <double*>allocate(memory, (rows + 6) * rows * sizeof(double))
+        self.inverse = <double*>allocate(memory, (rows + 7) * rows * sizeof(double))
         self.limits = self.inverse + rows * rows
         self.values, self.duals = self.limits + rows, self.limits + 2 * rows
         self.column, self.row = self.limits + 3 * rows, self.limits + 4 * rows
-        self.row_norms = self.limits + 5 * rows
+        self.row_norms, self.by_product = self.limits + 5 * rows, self.limits + 6 * rows
         fill_row(self.limits, items, 1.0)
         self.spans = <double*>allocate(memory, 2 * self.most_variables * sizeof(double))
         self.directions = self.spans + self.most_variables
@@ -82,7 +82,7 @@ cdef class DenseBasis:
         self.variables[variable].position = -1
         if best >= 0:
             self.row_norms[best] = 1.0
-            self.pivot(best, variable)
+            self.pivot(best, variable, NOTHING)
 
     cdef void refactor(self) noexcept nogil:
         """Build the inverse anew from the variables whose position is not -1."""
@@ -190,37 +190,30 @@ cdef class DenseBasis:
 
     cdef void multiply(self, const double* vector) noexcept nogil:
         """Set every variable's `in_pivot_row` to a vector over the rows times its column."""
-        cdef Py_ssize_t row, variable
-        cdef const Entries* entries
-        cdef double total
+        cdef Py_ssize_t variable = 0
+        cdef Variable* each
         self.sum_sides(vector)
-        for row in range(self.row_count):
-            self.variables[2 * row].in_pivot_row = vector[row]
-            self.variables[2 * row + 1].in_pivot_row = -vector[row] * self.directions[2 * row + 1]
-        for variable in range(self.first_column, self.variable_count):
-            entries = self.entries + variable
-            if self.variables[variable].barred and self.variables[variable].position < 0:
-                total = 0.0
-            elif self.is_general:
-                total = 0.0
-                for row in range(entries.size):
-                    total += vector[entries.rows[row]] * entries.values[row]
-                total *= self.directions[variable]
-            else:
-                total = self.by_block[entries.block]
-                for row in range(entries.size):
-                    total += vector[entries.rows[row]]
-            self.variables[variable].in_pivot_row = total
+        while variable < self.variable_count:
+            each = self.variables + variable
+            each.in_pivot_row = (
+                0.0 if each.barred and each.position < 0 else product(self, variable, vector)
+            )
+            variable = next_variable(self, variable)
         self.work += 10 * (self.variable_count - self.first_column + self.row_count)
 
-    cdef void pivot(self, Py_ssize_t position, Py_ssize_t variable) noexcept nogil:
+    cdef void pivot(self, Py_ssize_t position, Py_ssize_t variable, int also) noexcept nogil:
         """Put the variable whose column was last expressed at a position of the basis."""
-        cdef Py_ssize_t rows = self.row_count, changed = 0
+        cdef Py_ssize_t row, rows = self.row_count, changed = 0
         cdef double* inverse = self.inverse
         cdef double factor, reciprocal = 1.0 / self.column[position]
-        for _ in range(rows):
+        memset(self.by_product, 0, self.most_rows * sizeof(double))
+        for row in range(rows):
             factor = inverse[position] * reciprocal
+            if also == COLUMN_TIMES_INVERSE:
+                self.by_product[row] = dot(self.column, inverse, rows)
             if fabs(factor) > NEGLIGIBLE:
+                if also == INVERSE_TIMES_ROW:
+                    add_multiple(self.by_product, inverse, inverse[position], rows)
                 add_multiple(inverse, self.column, -factor, rows)
                 changed += 1
             else:
@@ -232,6 +225,18 @@ cdef class DenseBasis:
         self.basic[position] = <int32_t>variable
         self.updates += 1
         self.work += rows * (2 + changed // 4)
+
+    cdef void compute_row_norms(self) noexcept nogil:
+        """The squared length of each row of the inverse."""
+        cdef Py_ssize_t row, position
+        cdef const double* inverse
+        cdef double* norms = self.row_norms
+        memset(norms, 0, self.most_rows * sizeof(double))
+        for row in range(self.row_count):
+            inverse = self.inverse + row * self.most_rows
+            for position in range(self.row_count):
+                norms[position] += inverse[position] * inverse[position]
+        self.work += self.row_count * self.row_count // 4
 
     cdef void compute_values(self) noexcept nogil:
         """Solve for the basic variables."""

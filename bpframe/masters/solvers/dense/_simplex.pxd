@@ -32,5 +32,7 @@ cdef class DenseSimplex:
     cdef double room(self, Py_ssize_t position) noexcept nogil
     cdef Py_ssize_t primal_ratio_test(self) noexcept nogil
     cdef void exchange(
-        self, Py_ssize_t position, Py_ssize_t entering, double step, bint to_span
+        self, Py_ssize_t position, Py_ssize_t entering, double step, bint to_span, int also
     ) noexcept nogil
+    cdef void measure_edges(self) noexcept nogil
+    cdef void update_edges(self, Py_ssize_t leaving, double entry, double norm) noexcept nogil

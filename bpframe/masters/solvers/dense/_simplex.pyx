@@ -1,4 +1,4 @@
-"""The dual and primal simplex methods on a `DenseBasis`, with devex pricing and Harris's test.
+"""The dual and primal simplex methods on a `DenseBasis`, by steepest edges and Harris's test.
 
 Against degeneracy, the dual method shifts the costs and the primal method the basic values; each
 then mends what the other's shifts left. Nothing here has to be exact: bounds come from pricing.
@@ -7,9 +7,14 @@ then mends what the other's shifts left. Nothing here has to be exact: bounds co
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-from bpframe.masters.solvers.dense._basis cimport Variable, next_variable
+from bpframe.masters.solvers.dense._basis cimport (
+    COLUMN_TIMES_INVERSE, INVERSE_TIMES_ROW, Variable, next_variable, product,
+)
+from bpframe.pricers.shared._rows cimport choose_instruction_set, dot
 
 from bpframe.model import numerics
+
+choose_instruction_set()
 
 cdef double PRIMAL_TOLERANCE = numerics.LP_TOLERANCE, DUAL_TOLERANCE = numerics.LP_TOLERANCE
 cdef double LEAST_PIVOT = numerics.PIVOT_TOLERANCE, SHIFT = 1000 * numerics.LP_TOLERANCE
@@ -64,15 +69,14 @@ cdef class DenseSimplex:
         cdef double* norms = self.basis.row_norms
         cdef const double* column = self.basis.column
         cdef Py_ssize_t row, position, entering, leaving, variable = 0
-        cdef double norm, excess
+        cdef double norm, excess, ratio
         cdef bint to_span
         while variable < self.basis.variable_count:
             variables[variable].reduced_cost = (
                 max(variables[variable].reduced_cost, 0.0) + self.unit * self.noise()
             )
             variable = next_variable(self.basis, variable)
-        for row in range(self.basis.row_count):
-            norms[row] = 1.0
+        self.basis.compute_row_norms()
         while self.may_go_on():
             position = self.choose_leaving()
             if position < 0:
@@ -84,15 +88,16 @@ cdef class DenseSimplex:
             self.basis.express_column(entering)
             if fabs(column[position]) < LEAST_PIVOT / 2:
                 break
-            norm = norms[position] / (column[position] * column[position])
-            for row in range(self.basis.row_count):
-                norms[row] = max(norms[row], column[row] * column[row] * norm)
-            norms[position] = max(norm, 1.0)
             variables[entering].reduced_cost = max(variables[entering].reduced_cost, 0.0)
             excess, leaving = self.basis.values[position], self.basis.basic[position]
             to_span = excess > 0 and not variables[leaving].barred
             excess -= self.basis.spans[leaving] if to_span else 0.0
-            self.exchange(position, entering, excess / column[position], to_span)
+            self.exchange(position, entering, excess / column[position], to_span, INVERSE_TIMES_ROW)
+            norm = self.basis.by_product[position]
+            for row in range(self.basis.row_count):
+                ratio = column[row] / column[position]
+                norms[row] += ratio * (ratio * norm - 2 * self.basis.by_product[row])
+            norms[position] = norm / (column[position] * column[position])
         return GAVE_UP
 
     cdef Py_ssize_t choose_leaving(self) noexcept nogil:
@@ -103,7 +108,7 @@ cdef class DenseSimplex:
             if value > 0 and not self.basis.variables[self.basis.basic[row]].barred:
                 value = max(value - self.basis.spans[self.basis.basic[row]], 0.0)
             if fabs(value) > PRIMAL_TOLERANCE:
-                score = value * value / max(self.basis.row_norms[row], 1.0)
+                score = value * value / max(self.basis.row_norms[row], SHIFT)
                 if score > highest:
                     best, highest = row, score
         return best
@@ -134,9 +139,10 @@ cdef class DenseSimplex:
 
     cdef int run_primal(self) except -1 nogil:
         cdef Variable* variables = self.basis.variables
-        cdef Py_ssize_t row, position, entering, variable
+        cdef Py_ssize_t row, position, entering, leaving, variable
+        cdef bint to_span
         cdef double* values = self.basis.values
-        cdef double step, span, shift
+        cdef double step, span, shift, entry, norm
         for row in range(self.basis.row_count):
             if variables[self.basis.basic[row]].barred:
                 values[row] = 0.0
@@ -144,8 +150,9 @@ cdef class DenseSimplex:
                 span, shift = self.basis.spans[self.basis.basic[row]], self.noise()
                 values[row] = min(max(values[row], 0.0) + shift, max(span - shift, span / 2))
         for variable in range(self.basis.variable_count):
-            variables[variable].norm = 1.0
+            variables[variable].norm = -1.0
         while self.may_go_on():
+            self.measure_edges()
             entering = self.choose_entering()
             if entering < 0:
                 return SOLVED
@@ -165,12 +172,41 @@ cdef class DenseSimplex:
                 return UNBOUNDED
             else:
                 self.basis.express_row(position)
-                self.exchange(
-                    position, entering, step,
-                    self.basis.column[position] < 0
-                    and not variables[self.basis.basic[position]].barred,
-                )
+                leaving, entry = self.basis.basic[position], self.basis.column[position]
+                norm = 1 + dot(self.basis.column, self.basis.column, self.basis.row_count)
+                to_span = entry < 0 and not variables[leaving].barred
+                self.exchange(position, entering, step, to_span, COLUMN_TIMES_INVERSE)
+                self.update_edges(leaving, entry, norm)
         return GAVE_UP
+
+    cdef void measure_edges(self) noexcept nogil:
+        """Find the missing norms of the variables that may enter."""
+        cdef Variable* each
+        cdef Py_ssize_t variable = 0
+        cdef double tolerance = -DUAL_TOLERANCE * self.unit
+        while variable < self.basis.variable_count:
+            each = self.basis.variables + variable
+            if (each.reduced_cost < tolerance) & (
+                (each.norm < 0) & (each.position < 0) & (not each.barred)
+            ):
+                self.basis.express_column(variable)
+                each.norm = 1 + dot(self.basis.column, self.basis.column, self.basis.row_count)
+            variable = next_variable(self.basis, variable)
+
+    cdef void update_edges(self, Py_ssize_t leaving, double entry, double norm) noexcept nogil:
+        """After a pivot on `entry` in a column of this norm (Goldfarb and Reid, 1977)."""
+        cdef Variable* each
+        cdef Py_ssize_t variable = 0
+        cdef double ratio, overlap
+        self.basis.sum_sides(self.basis.by_product)
+        while variable < self.basis.variable_count:
+            each = self.basis.variables + variable
+            if (each.norm > 0) & (each.in_pivot_row != 0):
+                ratio = each.in_pivot_row / entry
+                overlap = product(self.basis, variable, self.basis.by_product)
+                each.norm = max(each.norm + ratio * (ratio * norm - 2 * overlap), 1 + ratio * ratio)
+            variable = next_variable(self.basis, variable)
+        self.basis.variables[leaving].norm = max(norm / (entry * entry), 1.0)
 
     cdef Py_ssize_t choose_entering(self) noexcept nogil:
         cdef const Variable* each
@@ -212,7 +248,7 @@ cdef class DenseSimplex:
         return best
 
     cdef void exchange(
-        self, Py_ssize_t position, Py_ssize_t entering, double step, bint to_span
+        self, Py_ssize_t position, Py_ssize_t entering, double step, bint to_span, int also
     ) noexcept nogil:
         """Pivot, given the expressed row and column, and update values and reduced costs."""
         cdef Variable* variables = self.basis.variables
@@ -221,16 +257,14 @@ cdef class DenseSimplex:
         cdef Py_ssize_t row, variable = 0, leaving = self.basis.basic[position]
         cdef double entry = self.basis.column[position]
         cdef double ratio = variables[entering].reduced_cost / entry
-        cdef double norm = min(variables[entering].norm / (entry * entry), 1e30)
         variables[leaving].reduced_cost = 0.0
         while variable < self.basis.variable_count:
             each = variables + variable
             each.reduced_cost -= ratio * each.in_pivot_row
-            each.norm = max(each.norm, each.in_pivot_row * each.in_pivot_row * norm)
             variable = next_variable(self.basis, variable)
         for row in range(self.basis.row_count):
             values[row] -= step * self.basis.column[row]
         values[position] = step
-        self.basis.pivot(position, entering)
+        self.basis.pivot(position, entering, also)
         if to_span:
             self.basis.flip(leaving)
