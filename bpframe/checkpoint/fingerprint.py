@@ -125,7 +125,7 @@ def _contents(value: Any, version: int) -> list[Any]:
         return [value.tolist()]
     if isinstance(value, Column):
         entries = [value.cost, value.block, value.rows, value.coefficients, value.variables]
-        return entries + ["ray"] * getattr(value, "ray", False)
+        return entries + ["ray"] * value.ray
     if isinstance(value, staticmethod | classmethod | MethodType):
         return [value.__func__, getattr(value, "__self__", None)]
     if isinstance(value, property):

@@ -68,8 +68,10 @@ class Encoder:
             return ["fraction", value.numerator, value.denominator]
         if kind is Column:
             parts = value.rows, value.coefficients, value.variables, value.payload
-            tag = "ray" if getattr(value, "ray", False) else "column"
+            tag = "ray" if value.ray else "column"
             return [tag, value.cost, value.block, *map(encode, parts)]
+        if kind is Selection:
+            return ["selection", *map(encode, (value._runs, value.variables, value.rays))]
         if not is_record(kind):
             raise InputError(
                 f"a checkpoint cannot hold a {kind.__qualname__}: build decisions, payloads and "
@@ -118,10 +120,19 @@ class Decoder:
             case "column" | "ray":
                 cost, block, rows, coefficients, variables, payload = map(decode, content)
                 entries = dict(zip(rows.tolist(), coefficients.tolist(), strict=True))
-                more: dict[str, Any] = {"ray": True} if tag == "ray" else {}
                 return Column(
-                    cost, entries, block=block, variables=variables, payload=payload, **more
+                    cost,
+                    entries,
+                    block=block,
+                    variables=variables,
+                    payload=payload,
+                    ray=tag == "ray",
                 )
+            case "selection":
+                runs, variables, rays = map(decode, content)
+                selection = Selection((), variables, rays=rays)
+                vars(selection)["_runs"] = tuple((column, int(count)) for column, count in runs)
+                return selection
             case "record":
                 return self._record(*content)
         raise ValueError(f"unknown kind of value {tag!r}")
@@ -145,7 +156,7 @@ class Decoder:
             return kind.__members__[state]
         if issubclass(kind, tuple):
             return tuple.__new__(kind, map(self.decode, state))
-        if kind is Selection and state.keys() == {"columns", "variables"}:  # format 1
+        if kind is Selection:  # format 1
             return Selection(self.decode(state["columns"]), self.decode(state["variables"]))
         value: Any = object.__new__(kind)
         for field, each in state.items():

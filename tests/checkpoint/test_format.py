@@ -69,6 +69,14 @@ def test_records_columns_and_arrays_come_back():
         np.testing.assert_array_equal(round_trip(array), array, strict=True)
 
 
+def test_a_selection_keeps_its_counts_and_rays():
+    column, ray = bp.Column(1, [0], payload="a"), bp.Column(2, [1], ray=True)
+    selection = round_trip(bp.Selection({column: 10**12}, [0.5], rays=[(ray, 1.5)]))
+    assert (selection.counts, selection.rays) == ({column: 10**12}, ((ray, 1.5),))
+    assert selection.rays[0][0].ray
+    assert round_trip(bp.Selection([column] * 2)).columns == (column, column)
+
+
 @dataclass(frozen=True, slots=True)
 class Grown:
     first: int
