@@ -5,10 +5,9 @@ import sys
 
 import pytest
 from support.listed import assert_solved
-from support.trees import bare_problem, gap_optimum, hard_gap
+from support.trees import bare_problem, gap_optimum, hard_gap, problem_that
 
 import bpframe as bp
-from bpframe.branching.assignment import AssignmentBranching
 
 distributed = pytest.importorskip("distributed")
 INSTANCE = hard_gap(1)
@@ -23,20 +22,6 @@ def client():
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         yield client
-
-
-def problem_that(action):
-    home = os.getpid()
-
-    class Rule(AssignmentBranching):
-        def branch(self, node):
-            if os.getpid() != home:
-                action()
-            return super().branch(node)
-
-    problem = bare_problem(INSTANCE)
-    problem.branching = Rule()
-    return problem
 
 
 @pytest.mark.usefixtures("eager")

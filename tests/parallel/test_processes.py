@@ -9,7 +9,7 @@ import time
 import psutil
 import pytest
 from support.listed import assert_solved
-from support.trees import bare_problem, gap_optimum, hard_gap
+from support.trees import bare_problem, gap_optimum, hard_gap, problem_that
 
 import bpframe as bp
 from bpframe.branching.assignment import AssignmentBranching
@@ -18,21 +18,6 @@ from bpframe.parallel.portions import Portions
 
 pytestmark = pytest.mark.usefixtures("eager")
 INSTANCE = hard_gap(1)
-
-
-def problem_that(action):
-    """A problem that calls `action` wherever a worker branches."""
-    home = os.getpid()
-
-    class Rule(AssignmentBranching):
-        def branch(self, node):
-            if os.getpid() != home:
-                action()
-            return super().branch(node)
-
-    problem = bare_problem(INSTANCE)
-    problem.branching = Rule()
-    return problem
 
 
 @pytest.mark.parametrize("search", ["passes", "mixed", "best-bound", "depth-first"])

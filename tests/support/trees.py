@@ -1,5 +1,6 @@
 """Small problems whose trees are large enough to be shared out and cut short."""
 
+import os
 from functools import cache
 
 import numpy as np
@@ -31,3 +32,18 @@ def gap_optimum(instance):
     result = bp.solve(instance)
     assert result.status == "optimal"
     return result.objective
+
+
+def problem_that(action):
+    """`hard_gap(1)`, which calls `action` wherever a worker branches."""
+    home = os.getpid()
+
+    class Rule(bp.AssignmentBranching):
+        def branch(self, node):
+            if os.getpid() != home:
+                action()
+            return super().branch(node)
+
+    problem = bare_problem(hard_gap(1))
+    problem.branching = Rule()
+    return problem
