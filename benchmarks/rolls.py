@@ -67,7 +67,7 @@ def measure(
         raise SystemExit(f"{path.name}: {result} contradicts the published bounds")
     if options.each:
         print(
-            f"{path.name}: {result.status} {result.objective}, {result.nodes} nodes, {seconds:.2f} s"
+            f"{path.name}: {result.status} {result.objective}, {result.nodes} nodes, {seconds:.2f}"
         )
     return result.status == "optimal", seconds
 

@@ -19,7 +19,7 @@ from bpframe.model.context import Run
 
 #: The share of the best duals in those that are priced first.
 SMOOTHING = 0.5
-#: How far the duals may rise above the centre of their box, as a share of it: at first, and later on.
+#: The share by which the duals may exceed the centre of their box: at first, and later on.
 FIRST_BOX, LATER_BOX = 0.01, 1.0
 WIDENING, WIDEST_BOX = 4.0, 1e4
 #: A round of pricing gives so many patterns for each kind, and so many that hold any one kind.

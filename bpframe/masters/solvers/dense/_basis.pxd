@@ -71,7 +71,9 @@ cdef inline Py_ssize_t next_variable(DenseBasis basis, Py_ssize_t variable) noex
     return basis.first_column if variable + 1 == 2 * basis.row_count else variable + 1
 
 
-cdef inline double product(DenseBasis basis, Py_ssize_t variable, const double* vector) noexcept nogil:
+cdef inline double product(
+    DenseBasis basis, Py_ssize_t variable, const double* vector
+) noexcept nogil:
     """A vector over the rows times a variable's column, once `sum_sides` has seen the vector."""
     cdef const Entries* entries = basis.entries + variable
     cdef Py_ssize_t entry
