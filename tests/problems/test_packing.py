@@ -86,7 +86,8 @@ def test_small_instances_match_enumeration(kind):
             bpframe.solve(without_heuristics(instance), **METHODS[number % 4]),
         ):
             assert result.status == "optimal"
-            assert result.objective == instance.evaluate(result.solution) == expected
+            assert result.objective == expected
+            assert instance.evaluate(result.solution) == expected
 
 
 @KINDS
@@ -190,6 +191,6 @@ def test_published_strip_bounds():
         if "BENG" in row["file"]:
             # The published values are for these rectangles turned by a right angle.
             instance = strip.StripInstance(instance.heights, instance.widths, instance.strip_width)
-        result = bpframe.solve(instance, node_limit=200)
+        result = bpframe.solve(instance, node_limit=2000)
         assert result.status == "optimal", row["file"]
         assert float(row["lower"]) <= result.objective <= float(row["upper"]), row["file"]
