@@ -20,13 +20,19 @@ PINNED = ROOT / "tests" / "files" / "public_api.txt"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 PACKAGES = [
     "bpframe",
-    *(f"bpframe.{name}" for name in ("bounds", "cli", "compact", "cuts", "plots", "pricers")),
-    *(f"bpframe.problems.{name}" for name in ("gap", "location", "mgap", "openend", "strip")),
+    *(
+        f"bpframe.{name}"
+        for name in ("bounds", "cli", "compact", "cuts", "plots", "plugins", "pricers")
+    ),
+    *(
+        f"bpframe.problems.{name}"
+        for name in ("cutting", "gap", "location", "mgap", "openend", "strip", "vrp")
+    ),
 ]
 #: Only the engine makes these, so their constructors are private.
 ENGINE_MADE = {"Domain", "Hint", "NodeContext", "PricingRequest", "Progress", "Run", "Statistics"}
 #: The manual has these words in other meanings.
-HOMONYMS = {"arguments", "kind", "order"}
+HOMONYMS = {"arguments", "dense", "items", "kind", "order", "trim"}
 
 
 def parameters(function):
@@ -111,7 +117,8 @@ def test_the_public_api_holds_every_pinned_line_and_no_other():
 
 @pytest.mark.parametrize("package", PACKAGES)
 def test_the_reference_names_everything_public(package):
-    text = (ROOT / "docs" / "reference" / "api.md").read_text(encoding="utf-8")
+    page = "plugins.md" if package == "bpframe.plugins" else "api.md"
+    text = (ROOT / "docs" / "reference" / page).read_text(encoding="utf-8")
     names = importlib.import_module(package).__all__
     assert [name for name in names if not re.search(rf"`{name}\b", text)] == []
 
