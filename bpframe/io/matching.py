@@ -101,7 +101,7 @@ class Matching:
                         f"{self.sheet.name}: the {name} is read from {labels[column]!r}; "
                         f"for {labels[rival]!r}, give {choice}"
                     )
-        suspects = []
+        suspects: list[tuple[tuple[float, ...], Field, int]] = []
         for field in self.fields.values():
             if field.text or field.name in self.columns:
                 continue
@@ -123,13 +123,18 @@ class Matching:
             otherwise=f"; if it is not needed, --ignore {label!r} or --as-written",
         )
 
-    def _rank(self, field: Field, column: int) -> tuple[float, int]:
-        """Lower is likelier: by the heading, and then ranks for a field that holds ranks."""
+    def _rank(self, field: Field, column: int) -> tuple[float, ...]:
+        """Lower is likelier: by the heading, the columns beside it, and then its numbers."""
+        has_kin = field.measure and any(
+            self.fields[n].measure == field.measure for n in self.columns
+        )
+        before = dict(itertools.pairwise(reversed(self.fields))).get(field.name, "")
+        is_in_place = self.columns.get(before) == column - 1
         values = np.unique(self._numbers(column))  # type: ignore[arg-type]
         is_distinct = len(values) == len(self.sample(column))
         are_ranks = is_distinct and (np.ptp(values) == len(values) - 1 or len(values) > 10)
         resemblance = headings.resemblance(self.sheet.header[column], field)
-        return -resemblance, int(are_ranks == field.additive)
+        return -resemblance, not has_kin, not is_in_place, are_ranks == field.additive
 
     def _missing(self) -> list[Field]:
         missing = (field for name, field in self.fields.items() if name not in self.columns)

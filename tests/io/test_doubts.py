@@ -9,7 +9,7 @@ from support.files import saved
 
 from bpframe import InputError
 from bpframe.io.spelling import readings
-from bpframe.problems import gap, location, openend, strip
+from bpframe.problems import gap, location, openend, strip, vrp
 
 CUSTOMERS = {"name": ["Ash", "Birch", "Cedar", "Elm"], "demand": [40, 25, 30, 35]}
 CUSTOMERS |= {"x": [0, 10, 4, 12], "y": [0, 2, 9, 11]}
@@ -261,6 +261,14 @@ def test_a_misspelt_agent_or_concentrator_is_no_new_one():
         gap.read(table | {"cost": [1] * 4, "weight": [1] * 4})
     with pytest.raises(InputError, match="'Brich' is nearly the customer 'Birch'"):
         location.read(CUSTOMERS, sites=SITES | {"name": ["ash", "Brich"]}, concentrators=True)
+
+
+def test_the_likeliest_field_is_offered():
+    parcels = {"weight": [4, 5, 6, 7]}
+    assert remedy(openend.read, parcels | {"Z": [3, 1, 4, 2]}, capacity=9) == "--column priority=Z"
+    assert remedy(openend.read, parcels | {"Z": [3, 1, 1, 2]}, capacity=9) == "--column copies=Z"
+    stops = {"x": [0, 1], "y": [0, 1], "demand": [0, 3], "Z": [0, 7], "due": [90, 50]}
+    assert remedy(vrp.read, stops, capacity=9) == "--column ready=Z"
 
 
 def test_a_misspelt_task_is_no_task_of_its_own():
