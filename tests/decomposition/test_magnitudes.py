@@ -80,6 +80,30 @@ def test_any_units_and_penalties_give_the_exact_optimum(seed, method):
     assert_exact(bp.solve(bp.decompose(model, blocks=blocks), method=method), optimum)
 
 
+def plan_with_overtime(seed, big):
+    random, model, loads = np.random.default_rng(seed), quiet_model(), [0] * 3
+    for _ in range(random.integers(2, 4)):
+        stock = 0
+        for period in range(3):
+            made = model.addVar(obj=float(random.integers(0, 3)))
+            on = model.addVar(vtype="B", obj=int(random.integers(20, 90)))
+            left = model.addVar(obj=float(random.integers(1, 9)) / 2)
+            model.addCons(stock + made - left == int(random.integers(0, 20)))
+            model.addCons(made <= big * on)
+            stock = left
+            loads[period] += made
+    for load in loads:
+        model.addCons(load - model.addVar(obj=1e9) <= int(random.integers(25, 45)))
+    return model
+
+
+@pytest.mark.parametrize("seed", [13, 25, 43])
+def test_scip_is_checked_beside_a_big_m_and_a_penalty(seed):
+    """No product needs more than 60, so a limit of 100 gives the same optimum."""
+    optimum = bp.solve(bp.decompose(plan_with_overtime(seed, 100)), method="lp").objective
+    assert_exact(bp.solve(bp.decompose(plan_with_overtime(seed, 1e9)), method="mip"), optimum)
+
+
 @pytest.mark.parametrize(("big", "method"), [(1e7, "lp"), (1e9, "auto"), (1e9, "mip")])
 def test_a_big_m_lets_nothing_through(big, method):
     """Each of two plants can make the 3 units. The second sets up for 40 and makes one for 2."""

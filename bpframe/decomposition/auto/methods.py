@@ -13,7 +13,6 @@ from bpframe.model._deadline import Deadline
 from bpframe.model.errors import InputError, UnboundedError
 from bpframe.model.options import COMPACT_METHODS, Options
 from bpframe.model.result import Result
-from bpframe.model.scip import WIDE_RANGE
 from bpframe.pricers.mip.relaxation import LinearRelaxation
 from bpframe.solving import branch_and_price
 
@@ -76,7 +75,7 @@ def _first_turns(entrant: Entrant, options: Options) -> tuple[float, ...]:
     turns: tuple[float, ...] = DETECTED_TURNS
     if entrant.is_compiled:
         turns = COMPILED_TURNS
-    elif entrant.is_given or entrant.model.cost_spread > WIDE_RANGE:
+    elif entrant.is_given or entrant.model.is_delicate:
         turns = GIVEN_TURNS
     most = math.inf if options.time_limit is None else 1e9 * TIME_SHARE * options.time_limit
     return tuple(min(turn, most) for turn in turns)

@@ -24,6 +24,10 @@ from bpframe.pricers.mip.translation import set_objective, to_scip
 
 #: The tolerances of SCIP's first run, and of the one after a result that did not hold.
 TOLERANCES = numerics.FEASIBILITY_TOLERANCE, numerics.LP_TOLERANCE
+#: A delicate model's result is checked by a plain tree, for this effort and share of the first.
+CHECK_EFFORT, CHECK_SHARE = 5e8, 0.15
+#: Before this effort, such a check is likely to end, so no bound is given out that it might undo.
+UNTRUSTED_EFFORT = 2e9
 #: How long a stop waits for SCIP, which otherwise winds down alone.
 GRACE_SECONDS = 0.25
 #: The depths at which the cut methods separate, as in `cuts.attach`.
@@ -51,7 +55,9 @@ class WholeModel:
         self.level, self.nodes, self.effort = -math.inf, 0, 0.0
         self.found: queue.SimpleQueue[Floats] = queue.SimpleQueue()
         self.status: Status | None = None
-        self._best, self._offered = math.inf, list[Floats]()
+        self._best, self._kept, self._offered = math.inf, list[Floats](), list[Floats]()
+        self._check_until: float | None = None
+        self._claimed = math.inf
         self._allowed, self._resumed, self._factor = 0.0, 0.0, 1.0
         self._nodes_before, self._has_costs = 0, True
         self._failure: BaseException | None = None
@@ -62,7 +68,7 @@ class WholeModel:
     def offer(self, values: Floats, level: float) -> None:
         """Hand over a solution for the next turn, unless it is no news."""
         if level < self._best:
-            self._best, self._offered = level, [values]
+            self._best, self._kept, self._offered = level, [values], [values]
 
     def resume(self, effort: float) -> None:
         """Begin a turn of about this effort."""
@@ -92,10 +98,26 @@ class WholeModel:
             self._go.acquire()
             self._resumed = time.perf_counter()
             statuses = (self._solve(self._model, tolerance) for tolerance in TOLERANCES)
-            self.status = next(filter(None, statuses), Status.UNPROVEN)
+            status = next(filter(None, statuses), Status.UNPROVEN)
+            is_proof = status in (Status.OPTIMAL, Status.INFEASIBLE)
+            self.status = self._checked(status) if is_proof and self._model.is_delicate else status
         except BaseException as error:
             self._failure, self.status = error, Status.UNPROVEN
         self._idle.set()
+
+    def _checked(self, status: Status) -> Status:
+        """Search again without the presolving and the cuts, which is where SCIP's errors arise."""
+        self._check_until = (1 + CHECK_SHARE) * self.effort + CHECK_EFFORT
+        self._offered, self._claimed = self._kept.copy(), self._best
+        ending = self._solve(self._model, TOLERANCES[0])
+        if self._is_refuted:
+            return ending or Status.UNPROVEN
+        return Status.TIME_LIMIT if self._deadline.expired else status
+
+    @property
+    def _is_refuted(self) -> bool:
+        """Whether a solution has turned up that beats the result under check."""
+        return self._best + numerics.OPTIMALITY_TOLERANCE * abs(self._best) < self._claimed
 
     def _solve(self, model: LinearModel, tolerance: float) -> Status | None:
         """One run of SCIP. None if what it calls optimal is no solution."""
@@ -124,7 +146,7 @@ class WholeModel:
         return None if status == Status.INFEASIBLE and self._best < math.inf else status
 
     def _configure(self, scip: Any, variables: list[Any], tolerance: float) -> None:
-        from pyscipopt import SCIP_HEURTIMING, SCIP_RESULT, Heur
+        from pyscipopt import SCIP_HEURTIMING, SCIP_PARAMSETTING, SCIP_RESULT, Heur
 
         options, whole = self._options, self
 
@@ -144,19 +166,23 @@ class WholeModel:
         scip.setParam("randomization/randomseedshift", options.seed % 2**20)
         if options.node_limit is not None:
             scip.setParam("limits/totalnodes", min(max(options.node_limit - self.nodes, 0), 2**62))
-        resolve_costs(scip, self._model.cost_spread / 10)
-        if options.method in CUT_FREQUENCIES:
+        if self._check_until is not None:
+            resolve_costs(scip, self._model.cost_spread)
+            scip.setPresolve(SCIP_PARAMSETTING.OFF)
+            scip.setSeparating(SCIP_PARAMSETTING.OFF)
+        elif options.method in CUT_FREQUENCIES:
             from bpframe.cuts.attachment import attach
 
             attach(scip, frequency=CUT_FREQUENCIES[options.method])
 
-    def _observe(self, scip: Any, variables: list[Any], meter: Meter, is_solution: bool) -> None:
+    def _observe(self, scip: Any, variables: list[Any], meter: Meter, is_solution: bool) -> bool:
         if is_solution:
             self._take(scip, variables)
-            return
+            return False
         if scip.getStageName() == "SOLVING":
             self._note_progress(scip)
         self._charge(meter.read())
+        return self.effort > (self._check_until or math.inf) and not self._is_refuted
 
     def _charge(self, effort: float) -> None:
         """Count effort, or under a time limit read the clock, and sleep once the turn is over."""
@@ -171,7 +197,8 @@ class WholeModel:
     def _note_progress(self, scip: Any) -> None:
         self.nodes = self._nodes_before + scip.getNTotalNodes()
         bound = scip.getDualbound()
-        if not scip.isInfinity(abs(bound)) and self._has_costs:
+        is_trusted = not self._model.is_delicate or self.effort > UNTRUSTED_EFFORT
+        if not scip.isInfinity(abs(bound)) and self._has_costs and is_trusted:
             self.level = max(self.level, self._sign * bound / self._factor)
 
     def _take(self, scip: Any, variables: list[Any]) -> None:
@@ -180,7 +207,7 @@ class WholeModel:
             self._model, np.array([best[each] for each in variables]), self._deadline
         )
         if values is not None and (level := self._sign * self._model.evaluate(values)) < self._best:
-            self._best = level
+            self._best, self._kept = level, [values]
             self.found.put(values)
 
 

@@ -15,6 +15,7 @@ from bpframe.model import numerics
 from bpframe.model.arrays import Flags, Floats, Integers
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.scaling import cost_step
+from bpframe.model.scip import WIDE_RANGE
 
 #: Bounds are passed along a chain of at most so many rows.
 MOST_PROPAGATIONS = 200
@@ -110,6 +111,13 @@ class LinearModel:
         """The largest cost, in units of the least difference that counts."""
         largest = float(np.abs(self.arrays.costs).max(initial=0))
         return largest / (self.objective_step or self.smallest_cost)
+
+    @cached_property
+    def is_delicate(self) -> bool:
+        """Whether its costs, or the entries of a row, lie so far apart that SCIP may err."""
+        data, sizes = self.arrays, np.abs(self.arrays.entries)
+        spread = (sizes / data.least(sizes)[data.rows]).max(initial=0)
+        return bool(self.cost_spread > WIDE_RANGE or spread > WIDE_RANGE / 10)
 
     @cached_property
     def row_units(self) -> Floats:

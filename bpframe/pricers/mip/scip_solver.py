@@ -99,7 +99,8 @@ class ScipSolver:
         spread = largest / sizes[sizes > numerics.SUM_ERROR * largest].min(initial=largest)
         if (spread > WIDE_RANGE) != self._is_wide:
             self._is_wide = spread > WIDE_RANGE
-            model.setPresolve(SCIP_PARAMSETTING.OFF if self._is_wide else SCIP_PARAMSETTING.FAST)
+            for choose in model.setPresolve, model.setSeparating:  # These are where SCIP errs.
+                choose(SCIP_PARAMSETTING.OFF if self._is_wide else SCIP_PARAMSETTING.FAST)
             model.setParams(SETTINGS)
         resolve_costs(model, spread)
         factor = min(max(spread / 10, LEAST_SIZE), GREATEST_SIZE) / largest
