@@ -19,7 +19,7 @@ from bpframe.cuts.cascade import Cascade
 from bpframe.cuts.detection import ModelRow
 from bpframe.model.arrays import Floats
 from bpframe.model.result import Status
-from bpframe.model.scip import optimize, quiet_model, resolve_costs
+from bpframe.model.scip import WIDE_RANGE, optimize, quiet_model, resolve_costs
 
 #: With SCIP's tolerance of 1e-6, a row of numbers up to this is never off by a whole unit.
 LARGEST_WEIGHT = 1e5
@@ -78,14 +78,15 @@ class Mip:
     def _build(self, scip: Any) -> None:
         search, lower, upper = self._search, self._subproblem.lower, self._subproblem.upper
         sites = set() if search.model.sites is None else set(search.model.sites.tolist())
+        costs, offset = _centred(search) if _spread(search) > WIDE_RANGE else (search.costs, 0.0)
         for start in range(0, len(self._free), 1000):
             check_time(search.deadline)
             for number in self._free[start : start + 1000].tolist():
                 kind = "C" if self._is_relaxation and number not in sites else "B"
-                self._variables[number] = scip.addVar("", kind, 0.0, 1.0, search.costs[number])
+                self._variables[number] = scip.addVar("", kind, 0.0, 1.0, costs[number])
                 if number in sites and self._style is not Style.PLAIN:
                     scip.chgVarBranchPriority(self._variables[number], 1)
-        scip.addObjoffset(float(search.costs @ lower))
+        scip.addObjoffset(float(costs @ lower) + offset)
         for family in self._families():
             rows = family.without_fixed(lower, upper)
             add_scip_rows(scip, self._variables, rows.select(rows.can_bind()), search.deadline)
@@ -125,7 +126,7 @@ class Mip:
             scip.setParam("limits/totalnodes", min(nodes, 2**62))
         scip.setParam("randomization/randomseedshift", search.options.seed % 2**20)
         apply_style(scip, self._style)
-        resolve_costs(scip, search.step and float(np.abs(search.costs).max(initial=0)))
+        resolve_costs(scip, _spread(search))
         if search.limit < math.inf:
             scip.setObjlimit(search.limit)
         if self._style is Style.BRANCH_AND_CUT:
@@ -177,3 +178,19 @@ class Mip:
         signs = 2 * values.astype(np.int64) - 1
         self._exclusions += covers or [(np.arange(size), signs, int(values.sum()) - 1)]
         return False
+
+
+def _spread(search: Search) -> float:
+    """The largest cost in steps, or 0 without a step."""
+    return search.step and float(np.abs(search.costs).max(initial=0))
+
+
+def _centred(search: Search) -> tuple[Floats, float]:
+    """The costs less the least of each choice that must be made, and the sum of those."""
+    costs, offset = search.costs.copy(), 0.0
+    for rows in search.model.rows[:1]:
+        for variables, coefficients, lower, upper in rows:
+            if lower == upper == 1 and len(variables) and (coefficients == 1).all():
+                offset += (least := float(costs[variables].min()))
+                costs[variables] -= least
+    return costs, offset
