@@ -265,10 +265,15 @@ def test_a_misspelt_agent_or_concentrator_is_no_new_one():
 
 def test_the_likeliest_field_is_offered():
     parcels = {"weight": [4, 5, 6, 7]}
-    assert remedy(openend.read, parcels | {"Z": [3, 1, 4, 2]}, capacity=9) == "--column priority=Z"
-    assert remedy(openend.read, parcels | {"Z": [3, 1, 1, 2]}, capacity=9) == "--column copies=Z"
-    stops = {"x": [0, 1], "y": [0, 1], "demand": [0, 3], "Z": [0, 7], "due": [90, 50]}
-    assert remedy(vrp.read, stops, capacity=9) == "--column ready=Z"
+    assert (
+        remedy(openend.read, parcels | {"Zork": [3, 1, 4, 2]}, capacity=9)
+        == "--column priority=Zork"
+    )
+    assert (
+        remedy(openend.read, parcels | {"Zork": [3, 1, 1, 2]}, capacity=9) == "--column copies=Zork"
+    )
+    stops = {"x": [0, 1], "y": [0, 1], "demand": [0, 3], "Zork": [0, 7], "due": [90, 50]}
+    assert remedy(vrp.read, stops, capacity=9) == "--column ready=Zork"
 
 
 def test_a_misspelt_task_is_no_task_of_its_own():
