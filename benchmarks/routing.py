@@ -12,9 +12,11 @@ import re
 import runpy
 import time
 from collections import Counter
+from contextlib import chdir
 from itertools import combinations
 from pathlib import Path
 from statistics import geometric_mean
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import bpframe
@@ -71,9 +73,10 @@ def solve_by_peer(case: dict[str, str], limit: float) -> tuple[float | None, flo
         distance = float(data.distances[first, second])
         model.add_link(first, second, distance=distance, time=distance * bool(window(0)))
     model.set_parameters(time_limit=int(limit), print_level=-2)
-    start = time.perf_counter()
-    model.solve()
-    seconds = time.perf_counter() - start
+    with TemporaryDirectory() as folder, chdir(folder):  # It leaves a picture of its tree behind.
+        start = time.perf_counter()
+        model.solve()
+        seconds = time.perf_counter() - start
     return model.solution.value if model.status == 0 and seconds <= limit else None, seconds
 
 

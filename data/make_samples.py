@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from bpframe.plugins import write_table
-from bpframe.problems import cutting, gap, location, mgap, openend, strip
+from bpframe.problems import cutting, gap, location, mgap, openend, strip, vrp
 
 FOLDER = Path(__file__).parent
 STARTS = ["Ash", "Birch", "Clay", "Elm", "Fern", "Hazel", "Mill", "Oak", "Stone", "Thorn"]
@@ -71,8 +71,29 @@ def write_cutting():
     write("stock.csv", name=["long", "short", "offcut"], **bars)
 
 
+def write_routing():
+    instance = vrp.generate(24, depots=2, windows=True, optional=True, seed=5)
+    x, y = instance.points.T
+    write(
+        "vrp_places.csv",
+        name=["North depot", "South depot", *PLACES[:24]],
+        type=["depot"] * 2 + ["customer"] * 24,
+        x=x,
+        y=y,
+        demand=np.append([0, 0], instance.demands),
+        ready=instance.ready_times,
+        due=instance.due_times,
+        service=instance.service_times,
+        penalty=["", "", *(f"{each:g}" if each < np.inf else "" for each in instance.penalties)],
+    )
+    vehicles = {"capacity": [40, 80, 40], "count": [3, 1, 3], "fixed_cost": [30, 70, 30]}
+    depots = ["North depot", "North depot", "South depot"]
+    write("vrp_fleet.csv", name=["van", "lorry", "hired van"], **vehicles, depot=depots)
+
+
 if __name__ == "__main__":
     write_assignment()
     write_location()
     write_packing()
     write_cutting()
+    write_routing()

@@ -70,6 +70,22 @@ def test_examples_solve_public_files(name, file, optimum, monkeypatch, capsys):
     assert last_lines(name, [INSTANCES / file], monkeypatch, capsys) == ["optimal", f"{optimum}.0"]
 
 
+@needs_public_files
+def test_crew_scheduling_solves_a_public_file(monkeypatch, capsys):
+    arguments = [INSTANCES / "crew/csp50.txt", 27]
+    assert last_lines("crew_scheduling.py", arguments, monkeypatch, capsys) == ["optimal", "3139.0"]
+
+
+def test_the_roster_keeps_its_rules():
+    needs = [(2, 1, 1)] * 7
+    result = bp.solve(example("shift_roster")["roster"](needs, people=9))
+    weeks = ["".join(shift for _, shift in each.payload.vertices[1:-1]) for each in result.solution]
+    assert result.status == "optimal"
+    assert not any(re.search("LE|NE|NL|[ELN]{5}", week) or week.count("N") > 4 for week in weeks)
+    for day, need in zip(zip(*weeks, strict=True), needs, strict=True):
+        assert all(day.count(shift) >= least for shift, least in zip("ELN", need, strict=True))
+
+
 def test_bin_packing_takes_at_most_30_lines_without_the_reading():
     text = re.sub(r"def read\(.*?\n\n\n", "", (EXAMPLES / "bin_packing.py").read_text(), flags=re.S)
     assert sum(bool(line.strip()) for line in text.splitlines()) <= 30

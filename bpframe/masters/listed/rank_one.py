@@ -47,7 +47,9 @@ class RankOneCut(Constraint):
         object.__setattr__(self, "upper", float(sum(self.numerators) // self.denominator))
 
     def coefficient(self, column: Column) -> float:
-        return float(self.table([self], [column])[0, 0])
+        entries = dict(zip(column.rows.tolist(), column.coefficients.tolist(), strict=True))
+        pairs = zip(self.rows, self.numerators, strict=True)
+        return float(sum(entries.get(row, 0) * each for row, each in pairs) // self.denominator)
 
     @classmethod
     def table(cls, constraints: Sequence[Any], columns: Sequence[Column]) -> Floats:

@@ -79,6 +79,9 @@ class LimitedCut(RankOneCut):
     memory: bytes = field(repr=False)
     cover: Cover = field(repr=False)
 
+    def coefficient(self, column: Column) -> float:
+        return float(self.table([self], [column])[0, 0])
+
     @classmethod
     def table(cls, constraints: Sequence[Any], columns: Sequence[Column]) -> Floats:
         if not constraints:

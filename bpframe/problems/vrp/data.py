@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -65,6 +65,17 @@ class VrpData(DataInstance[VrpSolution]):
             sizes = [np.size(named[name]) for name in others if named.get(name) is not None]
             capacities = [capacities] * max(sizes, default=1)
         super().__init__(distances, demands, capacities, **named)
+
+    @classmethod
+    def from_json(cls, content: dict[str, Any]) -> Self:
+        """JSON writes infinity as null."""
+
+        def restored(values: Any) -> Any:
+            if not isinstance(values, list):
+                return values
+            return [math.inf if each is None else restored(each) for each in values]
+
+        return super().from_json({name: restored(each) for name, each in content.items()})
 
     def complete(self) -> None:
         places, customers = len(self.distances), len(self.demands)
