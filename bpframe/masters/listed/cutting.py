@@ -147,7 +147,7 @@ class CuttingMaster(LpMaster):
         program = ListedProgram(run, listed, domain, run.sign * request.duals, unit)
         # On a list the cuts need no weakening, and the program finds and retires its own.
         duals = [(each, run.sign * dual) for each, dual in request.constraint_duals]
-        active = [pair for pair in duals if isinstance(pair[0], RankOneCut) and pair[1]]
+        active = [pair for pair in duals if _is_small_cut(pair[0]) and pair[1]]
         program.add_cuts(Cuts.of([cut for cut, _ in active], program.row_count))
         others = [pair for pair in duals if not isinstance(pair[0], RankOneCut)]
         program.enter_best(run.sign * request.block_duals, others, [dual for _, dual in active])
@@ -208,6 +208,11 @@ def _remove(domain: Domain, decisions: Sequence[Decision]) -> None:
     if gone := set(map(id, decisions)):
         domain.decisions = tuple(each for each in domain.decisions if id(each) not in gone)
         domain.constraints = tuple(each for each in domain.constraints if id(each) not in gone)
+
+
+def _is_small_cut(cut: Decision) -> bool:
+    """Whether a list's own rank-1 cuts, which count in bytes, can hold it."""
+    return isinstance(cut, RankOneCut) and cut.denominator + sum(cut.numerators) < 128
 
 
 def _without_rank_one(domain: Domain) -> Domain:

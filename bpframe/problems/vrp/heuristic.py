@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from bpframe import Heuristic, NodeContext, Run
-from bpframe.plugins import Budget, numerics
+from bpframe.plugins import numerics
 from bpframe.problems.vrp._annealing import Annealing
 from bpframe.problems.vrp._routes import Routes
 from bpframe.problems.vrp.data import VrpData
@@ -23,8 +23,10 @@ FIRST_ROUNDS, MOST_FIRST_ROUNDS = 2.0, 100_000
 HOT, WARM, COLD = 2.0, 0.7, 0.05
 #: Time windows make the arcs of good routes so many times longer.
 TIMED_UNIT = 2.5
-#: Later searches take this share of the other work.
-SHARE = 0.2
+#: Later searches take a share of the other work that is so many times the gap, within a range.
+SHARE_PER_GAP, SHARES = 30.0, (0.04, 0.35)
+#: After so much work they begin even if the root has no fractional solution yet.
+PATIENCE = 3e9
 #: The deadline is looked at after so much work.
 SLICE_WORK = 2e7
 
@@ -35,18 +37,25 @@ class RuinAndRecreate(Heuristic):
     during_cuts = True
 
     def __init__(self, instance: VrpData) -> None:
-        self._instance, self._budget = instance, Budget(SHARE, allowance=0.0)
+        self._instance, self._spent = instance, 0.0
         customers = len(instance.demands)
         self._rounds = int(min(FIRST_ROUNDS * customers**2 + 100, MOST_FIRST_ROUNDS))
         self._round_work = 1500.0 + 80.0 * customers
 
-    def first_solutions(self, run: Run) -> Iterator[VrpSolution]:
-        with self._budget.spending(run):
-            found = self._search(run, [], self._rounds, HOT)
-        yield from found
+    def first_solutions(self, run: Run) -> list[VrpSolution]:
+        self._spent = 0.0
+        return self._search(run, [], self._rounds, HOT)
+
+    def while_generating(self, run: Run, node: Callable[[], NodeContext]) -> None:
+        if run.work > PATIENCE and self._spent < SHARES[1] * (run.work - self._spent):
+            best = run.incumbent.solution or VrpSolution(())
+            trips = map(self._instance.places, best.routes, best.kinds)
+            self._improve(run, zip(best.kinds, trips, strict=True))
 
     def is_due(self, node: NodeContext) -> bool:
-        return self._budget.has_room(node.run)
+        run = node.run
+        gap = 1 - node.relaxation.bound / (run.incumbent.level or 1.0)
+        return bool(self._spent < np.clip(SHARE_PER_GAP * gap, *SHARES) * (run.work - self._spent))
 
     def run(self, node: NodeContext) -> None:
         run, relaxation = node.run, node.relaxation
@@ -58,11 +67,13 @@ class RuinAndRecreate(Heuristic):
             if 3 * len(served.intersection(places)) <= len(places):
                 routes.append((column.block, places))
                 served.update(places)
+        self._improve(run, routes)
+
+    def _improve(self, run: Run, start: Iterable[tuple[int, Sequence[int]]]) -> None:
         # Searches grow longer with the whole, so that hard instances get thorough ones.
-        rounds = int(max(self._rounds / 2, SHARE / 8 * run.work / self._round_work))
-        with self._budget.spending(run):
-            for solution in self._search(run, routes, rounds, WARM * 4 ** run.random.random()):
-                node.submit(solution)
+        rounds = int(max(self._rounds / 2, self._spent / 5 / self._round_work))
+        for solution in self._search(run, start, rounds, WARM * 4 ** run.random.random()):
+            run.incumbent.offer(solution)
 
     def _search(
         self, run: Run, start: Iterable[tuple[int, Sequence[int]]], rounds: int, heat: float
@@ -78,6 +89,7 @@ class RuinAndRecreate(Heuristic):
                 break
             annealing.run(rounds // slices + 1, first, last)
         run.work += rounds * self._round_work
+        self._spent += rounds * self._round_work
         if (best := annealing.best_routes()) is None:
             return []
         shift = self._instance.depot_count - 1
