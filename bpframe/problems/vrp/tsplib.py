@@ -184,7 +184,7 @@ class _File:
     def distances(self, order: Any, points: Any, rounding: str | None) -> NDArray[np.float64]:
         kind = self.words.get("EDGE_WEIGHT_TYPE", "EUC_2D")
         if kind == "EXPLICIT":
-            return self._matrix()[np.ix_(order, order)]
+            return np.asarray(self._matrix()[np.ix_(order, order)])
         if kind not in _ROUNDINGS:
             known = ", ".join([*_ROUNDINGS, "EXPLICIT"])
             raise InputError(f"EDGE_WEIGHT_TYPE must be one of {known}, not {kind[:40]!r}")
