@@ -118,6 +118,7 @@ def track(*levels):
     ("own", "scip", "is_compiled", "share"),
     [
         ((0, 50, 80, 95), (60, 61, 62, 62), False, TRAILING),
+        ((0, 20, 40, 63), (60, 61, 62, 62), False, LEADING),
         ((0, 10, 20, 30), (60, 61, 62, 62), False, LEADING),
         ((90, 90, 90, 90), (20, 40, 60, 80), True, LEADING),
         ((90, 90, 90, 90), (60, 60, 60, 60), True, TRAILING),

@@ -11,6 +11,8 @@ TRAILING, LEVEL, LEADING = 0.15, 1.0, 5.0
 LONG_RUN = 3e10
 #: The rate of a side is taken over this last share of its effort.
 WINDOW = 0.5
+#: The decomposition's gap counts as the smaller only below this share of SCIP's.
+CLEARLY_LESS = 0.9
 #: Without a solution, gaps are measured to a level this share above the better bound.
 GUESSED_GAP = 0.05
 
@@ -50,7 +52,7 @@ def scip_share(own: Track, scip: Track, best: float, is_compiled: bool) -> float
     own_rest, scip_rest = own.effort_to(target), scip.effort_to(target)
     is_far = scip_rest > 3 * scip.effort
     stretch = 2.0 if max(own.effort, scip.effort) > LONG_RUN else 1.0
-    if own_gap < scip_gap and own_rest < scip_rest / (1 if is_compiled else 4):
+    if own_gap < CLEARLY_LESS * scip_gap and own_rest < scip_rest / (1 if is_compiled else 4):
         return TRAILING / stretch
     if is_compiled and is_far:
         return TRAILING / stretch if own_gap < scip_gap / 2 else LEVEL

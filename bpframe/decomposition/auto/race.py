@@ -168,6 +168,6 @@ class Race:
             return "mip", "SCIP closed the gap first"
         if result.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED):
             return "decomposition", f"it closed the gap while SCIP's was {texts[1]}"
-        if own.level > scip.level:
+        if self._safe_level(own.level) > scip.level:
             return "decomposition", f"its gap is {texts[0]}, and SCIP's {texts[1]}"
         return "mip", "the decomposition found no better bound than SCIP"
