@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from bpframe.decomposition.compiled.knapsacks import Knapsacks
 from bpframe.decomposition.compiled.recognition import as_knapsacks
-from bpframe.decomposition.general.ordering import Ordering, without_ordering
-from bpframe.decomposition.layout import Layout
+from bpframe.decomposition.general.ordering import without_ordering
+from bpframe.decomposition.layout import Layout, Ordering
 
 
 class Form(NamedTuple):

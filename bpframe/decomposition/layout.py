@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from bpframe.decomposition._components import components
-from bpframe.model.arrays import Flags, Integers
+from bpframe.model.arrays import Flags, Floats, Integers
 from bpframe.pricers.mip.linear_model import LinearModel
 
 #: In the place of a block: the master, and several blocks.
@@ -60,6 +61,23 @@ class Layout:
         data = self.model.arrays
         blocks = self.rows[data.rows]
         return common_blocks(data.variables, blocks, len(data.costs))
+
+
+#: The coefficients of a linear function, by the places of the variables within a block.
+Measure = tuple[tuple[int, float], ...]
+
+
+class Ordering(NamedTuple):
+    """The variables of each member of a family, from first to last, and what they are sorted by."""
+
+    members: Integers
+    measure: Measure
+
+    def restore(self, values: Floats) -> None:
+        """Exchange the members' values until they are in order."""
+        table = values[self.members]
+        sizes = sum(entry * table[:, place] for place, entry in self.measure)
+        values[self.members] = table[np.argsort(-np.asarray(sizes), kind="stable")]
 
 
 def common_blocks(places: Integers, blocks: Integers, count: int) -> Integers:

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from bpframe.decomposition.auto.methods import Entrant, solve_model
-from bpframe.decomposition.general.ordering import Ordering
-from bpframe.decomposition.layout import Layout
+from bpframe.decomposition.layout import Layout, Ordering
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
 from bpframe.model.errors import InputError, InvalidSolutionError

@@ -9,30 +9,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
-from typing import NamedTuple
 
 import numpy as np
 
 from bpframe.decomposition.general.structure import Structure
-from bpframe.decomposition.layout import MASTER, Layout
-from bpframe.model.arrays import Floats, Integers
+from bpframe.decomposition.layout import MASTER, Layout, Measure, Ordering
 from bpframe.pricers.mip.linear_model import LinearRow
-
-#: The coefficients of f, by the places of the variables within a block.
-Measure = tuple[tuple[int, float], ...]
-
-
-class Ordering(NamedTuple):
-    """The variables of each member of a family, from first to last, and what they are sorted by."""
-
-    members: Integers
-    measure: Measure
-
-    def restore(self, values: Floats) -> None:
-        """Exchange the members' values until they are in order."""
-        table = values[self.members]
-        sizes = sum(entry * table[:, place] for place, entry in self.measure)
-        values[self.members] = table[np.argsort(-np.asarray(sizes), kind="stable")]
 
 
 def without_ordering(layout: Layout) -> tuple[Layout, list[Ordering]]:
