@@ -312,7 +312,7 @@ cdef class Side:
         self.store(vertex, first)
         if self.label_count + self.waiting_count // EXTENSIONS_PER_LABEL > self.limit:
             self.stopped = True
-        elif not self.greedy and self.deadline.poll():
+        elif self.deadline.poll():
             self.stopped = True
         return 0
 

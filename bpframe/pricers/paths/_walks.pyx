@@ -38,6 +38,35 @@ def peel(Py_ssize_t count, tails, heads):
     return np.array(peeled, np.int32)
 
 
+def nearest_pairs(
+    const int32_t[::1] firsts, const int32_t[::1] seconds, const double[::1] costs, Py_ssize_t most
+):
+    """Each thing with its `most` nearest others, by the cheapest arc between them either way.
+
+    `firsts` and `seconds` number the things at the ends of each arc, or are -1.
+    """
+    cdef Py_ssize_t count = max(np.max(firsts, initial=-1), np.max(seconds, initial=-1)) + 1
+    cdef int32_t[:, ::1] others = np.full((count, most), -1, np.int32)
+    cdef double[:, ::1] gaps = np.full((count, most), INFINITY)
+    cdef Py_ssize_t arc, side, own, other, at
+    for arc in range(costs.shape[0]):
+        for side in range(2 if min(firsts[arc], seconds[arc]) >= 0 else 0):
+            own = seconds[arc] if side else firsts[arc]
+            other = firsts[arc] if side else seconds[arc]
+            if own == other or costs[arc] >= gaps[own, most - 1]:
+                continue
+            at = 0
+            while at < most - 1 and others[own, at] != other:
+                at += 1
+            if costs[arc] < gaps[own, at]:
+                while at and costs[arc] < gaps[own, at - 1]:
+                    others[own, at], gaps[own, at] = others[own, at - 1], gaps[own, at - 1]
+                    at -= 1
+                others[own, at], gaps[own, at] = <int32_t>other, costs[arc]
+    owners, places = np.nonzero(others.base >= 0)
+    return owners, others.base[owners, places]
+
+
 def broken_resources(
     const int32_t[::1] starts, const int32_t[::1] arcs, const double[:, :, ::1] windows
 ):

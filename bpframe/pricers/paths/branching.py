@@ -19,13 +19,6 @@ from bpframe.pricers.paths.decisions import ArcSum, PrefixCount, arcs_of
 from bpframe.pricers.paths.network import Network
 
 
-def arc_flows(network: Network, relaxation: Relaxation) -> Floats:
-    """How much a fractional solution uses each arc."""
-    starts, arcs = arcs_of(relaxation.columns)
-    weights = relaxation.weights.repeat(np.diff(starts))
-    return np.bincount(arcs, weights, len(network.costs)).astype(float)
-
-
 class ArcBranching(CandidateRule):
     """Rounds the number of paths, a block's flow into a vertex, or that between two vertices.
 
@@ -38,7 +31,7 @@ class ArcBranching(CandidateRule):
         self._network = network
 
     def candidates(self, node: NodeContext, most: int) -> list[Candidate]:
-        network, flows = self._network, arc_flows(self._network, node.relaxation)
+        network, flows = self._network, self._network.flows(node.relaxation)
         found = list(self._counts(node))
         if not flows.any():
             return []

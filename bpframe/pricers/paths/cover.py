@@ -69,6 +69,8 @@ class Cover:
         return len(self.starts) - 1
 
     def __add__(self, other: Cover) -> Cover:
+        if not len(self.rows) or not len(other.rows):
+            return self if len(self.rows) else other
         lines, rows = np.append(self.lines, other.lines), np.append(self.rows, other.rows)
         return Cover.gather(len(self), lines, rows, np.append(self.values, other.values))
 

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from bpframe.model.errors import InputError
 from bpframe.pricers.paths.graph import PathGraph, finite, is_count
-from bpframe.pricers.paths.labelling import Labelling, Prices
 from bpframe.pricers.paths.network import Network, Path
 from bpframe.pricers.shared.checks import deadline_after
 
@@ -56,6 +55,10 @@ def shortest_paths(
     time_limit, label_limit
         At either, the result holds the best paths so far and a valid bound.
     """
+    # Only programs that label paths should wait for the kernels to load.
+    from bpframe.pricers.paths.labelling import Labelling, Prices
+    from bpframe.pricers.paths.memory import first_memory
+
     if not isinstance(graph, PathGraph):
         raise InputError("expected a PathGraph; make one with PathGraph.from_networkx")
     if not is_count(count) or count > 10**6 or not is_count(label_limit):
@@ -64,7 +67,7 @@ def shortest_paths(
     if arc_costs.shape != graph.costs.shape:
         raise InputError(f"costs needs an entry for each of {len(graph.costs)} arcs")
     prices, network = Prices(arc_costs, deadline_after(time_limit)), Network([graph])
-    labelling = Labelling(network, label_limit)
+    labelling = Labelling(network, first_memory(network), label_limit)
     quick = labelling.quick(0, prices, math.inf, count, keep=1)
     # With as many paths as were asked for at hand, only better ones are of interest.
     threshold = float(quick.costs[-1]) if quick.usable.sum() == count else math.inf
@@ -73,7 +76,7 @@ def shortest_paths(
     for found in quick, exact:
         for index in np.flatnonzero(found.usable).tolist():
             arcs = found.arcs[found.starts[index] : found.starts[index + 1]]
-            known.setdefault(network.path(arcs.tolist()), float(found.costs[index]))
+            known.setdefault(network.path(arcs), float(found.costs[index]))
     paths = sorted(known, key=known.__getitem__)[:count]
     assert exact.bound is not None
     return PathResult(

@@ -18,7 +18,7 @@ from bpframe.pricers.paths._search import Search
 from bpframe.pricers.paths._walks import broken_resources, have_cycles
 from bpframe.pricers.paths.decisions import OpenArcs
 from bpframe.pricers.paths.layout import Layout
-from bpframe.pricers.paths.memory import Memory, cycles, first_memory, forbidding
+from bpframe.pricers.paths.memory import Memory, cycles, forbidding
 from bpframe.pricers.paths.network import Network
 from bpframe.pricers.paths.resources import LOWER, UPPER, USE
 
@@ -78,9 +78,9 @@ class Labelling:
         Whether the last exact pass reached the limit on labels.
     """
 
-    def __init__(self, network: Network, label_limit: int) -> None:
+    def __init__(self, network: Network, memory: Memory, label_limit: int) -> None:
         self.network, self._label_limit, self._search = network, label_limit, Search()
-        self.first_memory = self._learned = first_memory(network)
+        self._learned = memory
         self._heeded = [list(range(graph.resources.needed)) for graph in network.graphs]
         self._layouts: dict[int, tuple[object, Layout | None]] = {}
         self.work, self.overflowed = 0.0, False

@@ -10,7 +10,7 @@ from bpframe.model.column import Column
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.pricers.paths._walks import choose_varied
 from bpframe.pricers.paths.labelling import Found, Labelling, Prices
-from bpframe.pricers.paths.memory import Memory
+from bpframe.pricers.paths.memory import Memory, first_memory
 from bpframe.pricers.paths.network import Network
 from bpframe.pricers.paths.prices import prices_of
 
@@ -39,14 +39,14 @@ class Ladder:
 
     def __init__(self, network: Network, columns: int, label_limit: int) -> None:
         self.network, self._columns, self._label_limit = network, columns, label_limit
-        self.row_count = network.cover.row_count
+        self._first_memory = first_memory(network)
         self.reset(allows_cycles=False)
 
     def reset(self, allows_cycles: bool) -> None:
         """Forget what earlier searches have taught, so that each search repeats."""
         network = self.network
-        self.labelling = Labelling(network, self._label_limit)
-        self.memory: Memory | None = self.labelling.first_memory if allows_cycles else None
+        self.labelling = Labelling(network, self._first_memory, self._label_limit)
+        self.memory: Memory | None = self._first_memory if allows_cycles else None
         is_cyclic = any(graph.resources.on_cycle.any() for graph in network.graphs)
         self.exact_work = math.inf if is_cyclic else 0.0
         self._rung_work = dict.fromkeys(RUNGS, 0.0)
@@ -63,7 +63,8 @@ class Ladder:
         is_repeated = np.array_equal(prices.costs, self._last_costs) and not request.quick
         self._last_costs = prices.costs
         for keep in () if is_repeated else RUNGS:
-            if self.exact_work < SAVING * self._rung_work[keep] + ROUND_WORK:
+            is_cheap = self.exact_work < SAVING * self._rung_work[keep] + ROUND_WORK
+            if is_cheap or request.deadline.expired:
                 break
             if self._rests[keep] and not request.quick:
                 self._rests[keep] -= 1

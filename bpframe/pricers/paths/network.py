@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +14,10 @@ from numpy.typing import NDArray
 from bpframe.model.arrays import Flags, Floats, Indices, Integers
 from bpframe.model.column import Column
 from bpframe.model.errors import InputError
-from bpframe.pricers.paths._walks import row_entries, totals
+from bpframe.model.relaxation import Relaxation
+from bpframe.pricers.paths._walks import nearest_pairs, row_entries, totals
 from bpframe.pricers.paths.cover import Cover
+from bpframe.pricers.paths.decisions import arcs_of
 from bpframe.pricers.paths.graph import PathGraph
 
 #: A label has a bit for each vertex that an elementary path could return to.
@@ -47,6 +49,7 @@ class Network:
         self.graphs = graphs
         numbers: dict[Hashable, int] = {}
         own = [np.array([numbers.setdefault(n, len(numbers)) for n in g.names]) for g in graphs]
+        self._numbers = numbers
         self.names, pairs = list(numbers), list(zip(graphs, own, strict=True))
         sizes = [len(graph.costs) for graph in graphs]
         self.offsets: list[int] = np.cumsum([0, *sizes]).tolist()
@@ -80,30 +83,40 @@ class Network:
         low, high = np.minimum(self.tails, self.heads), np.maximum(self.tails, self.heads)
         return np.unique(low.astype(np.int64) * len(self.names) + high, return_inverse=True)[1]
 
-    @cached_property
-    def keys(self) -> list[tuple[Hashable, ...]]:
-        """Each arc in `Column.variables`: (tail, head), and (tail, head, k) for a parallel one."""
-        keys: list[tuple[Hashable, ...]] = []
-        for graph in self.graphs:
-            name = graph.names.__getitem__
-            tails, heads = map(name, graph.tails.tolist()), map(name, graph.heads.tolist())
-            pairs = list(zip(tails, heads, strict=True))
-            if len(set(pairs)) == len(pairs):
-                keys += pairs
-                continue
-            seen = Counter[Hashable]()
-            for pair in pairs:
-                keys.append((*pair, seen[pair]) if seen[pair] else pair)
-                seen[pair] += 1
-        return keys
+    def keys(self, path: Path) -> Iterable[tuple[Hashable, ...]]:
+        """Its arcs in `Column.variables`: (tail, head), and (tail, head, k) for a parallel one."""
+        ranks = self._ranks
+        if ranks is None:
+            return pairwise(path.vertices)
+        pairs = zip(pairwise(path.vertices), ranks[list(path.arcs)].tolist(), strict=True)
+        return [(*pair, rank) if rank else pair for pair, rank in pairs]
+
+    def arcs_of_key(self, key: Any) -> Integers:
+        """The arcs that have a key, at most one in a block."""
+        numbers, (codes, order) = self._numbers, self._sorted_ends
+        if not (isinstance(key, tuple) and len(key) in (2, 3) and {*key[:2]} <= numbers.keys()):
+            return order[:0]
+        code = numbers[key[0]] * len(numbers) + numbers[key[1]]
+        arcs = order[codes.searchsorted(code) : codes.searchsorted(code, "right")]
+        ranks = np.zeros(len(arcs)) if self._ranks is None else self._ranks[arcs]
+        return np.asarray(arcs[ranks == (*key, 0)[2]])
 
     @cached_property
-    def arcs_of_key(self) -> dict[Hashable, list[int]]:
-        """The arcs that have each key, at most one in a block."""
-        arcs: dict[Hashable, list[int]] = {}
-        for arc, key in enumerate(self.keys):
-            arcs.setdefault(key, []).append(arc)
-        return arcs
+    def _sorted_ends(self) -> tuple[Integers, Integers]:
+        codes = self.tails.astype(np.int64) * len(self.names) + self.heads
+        order = np.argsort(codes, kind="stable")
+        return codes[order], order
+
+    @cached_property
+    def _ranks(self) -> Integers | None:
+        """How many earlier arcs of its block each is parallel to; None if that is always 0."""
+        codes, order = self._sorted_ends
+        is_parallel = np.append(False, (np.diff(codes) == 0) & (np.diff(self.blocks[order]) == 0))
+        if not is_parallel.any():
+            return None
+        places, ranks = np.arange(len(order)), np.empty(len(order), np.int64)
+        ranks[order] = places - np.maximum.accumulate(np.where(is_parallel, 0, places))
+        return ranks
 
     @cached_property
     def row_hashes(self) -> NDArray[np.uint64]:
@@ -114,23 +127,9 @@ class Network:
         np.add.at(hashes, cover.lines, random[cover.rows] * (bits ^ bits >> np.uint64(47)))
         return hashes
 
-    @cached_property
-    def _head_names(self) -> list[Hashable]:
-        return [key[1] for key in self.keys]
-
     def nearest(self, firsts: Indices, seconds: Indices, count: int) -> tuple[Indices, Indices]:
-        """Pairs that give each thing its `count` nearest others, by the cheapest arc between them.
-
-        `firsts` and `seconds` number the things at the ends of each arc, or are -1.
-        """
-        arcs = np.flatnonzero(self.usable & (firsts >= 0) & (seconds >= 0) & (firsts != seconds))
-        own, other = np.append(firsts[arcs], seconds[arcs]), np.append(seconds[arcs], firsts[arcs])
-        order = np.lexsort((np.tile(self.costs[arcs], 2), own))
-        codes = own[order].astype(np.int64) << 31 | other[order]
-        order = order[np.sort(np.unique(codes, return_index=True)[1])]
-        own, other = own[order], other[order]
-        is_near = np.arange(len(own)) - np.searchsorted(own, own) < count
-        return own[is_near], other[is_near]
+        """As `nearest_pairs`, over the usable arcs."""
+        return nearest_pairs(firsts, seconds, np.where(self.usable, self.costs, np.inf), count)
 
     def near_rows(self, count: int) -> Flags | None:
         """`near[row, other]` for `count` rows; None where a vertex has several rows."""
@@ -148,15 +147,22 @@ class Network:
             return None
         return self.nearest(rows[self.tails], rows[self.heads], NEAR_ROWS)
 
-    def path(self, arcs: Sequence[int]) -> Path:
+    def flows(self, relaxation: Relaxation) -> Floats:
+        """How much a fractional solution uses each arc."""
+        starts, arcs = arcs_of(relaxation.columns)
+        weights = relaxation.weights.repeat(np.diff(starts))
+        return np.bincount(arcs, weights, len(self.costs)).astype(float)
+
+    def path(self, arcs: Indices) -> Path:
         """The path that takes these arcs."""
-        return Path((self.keys[arcs[0]][0], *map(self._head_names.__getitem__, arcs)), tuple(arcs))
+        vertices = self.tails[arcs[0]], *self.heads[arcs].tolist()
+        return Path(tuple(map(self.names.__getitem__, vertices)), tuple(arcs.tolist()))
 
     def columns(self, starts: Indices, arcs: Indices, paths: Indices) -> list[Column]:
         """The columns of some of the paths, of which k takes `arcs[starts[k] : starts[k + 1]]`."""
         ends, rows, values = row_entries(starts, arcs, paths, self.cover)
         rows.flags.writeable = values.flags.writeable = False
-        key_of, columns = self.keys.__getitem__, []
+        columns = []
         for cost, block, first, last, (start, end) in zip(
             totals(starts, arcs, paths, self.costs).tolist(),
             self.blocks[arcs[starts[paths]]].tolist(),
@@ -165,11 +171,11 @@ class Network:
             pairwise(ends.tolist()),
             strict=True,
         ):
-            path = self.path(arcs[first:last].tolist())
+            path = self.path(arcs[first:last])
             column = Column._trusted(cost, rows[start:end], values[start:end], block, path)
-            column.variables = dict.fromkeys(map(key_of, path.arcs), 1)
+            column.variables = dict.fromkeys(self.keys(path), 1)
             if len(column.variables) < len(path.arcs):
-                column.variables = dict(Counter(map(key_of, path.arcs)))
+                column.variables = dict(Counter(self.keys(path)))
             # Paths that take the same arcs in another order are different columns.
             column._key = block, path.arcs
             columns.append(column)

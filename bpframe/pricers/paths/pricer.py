@@ -6,7 +6,7 @@ import math
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -37,8 +37,8 @@ from bpframe.pricers.paths.prices import charge_arcs, prices_of
 from bpframe.pricers.paths.separators import CycleSeparator, LimitedCuts
 from bpframe.pricers.paths.table import ListedPaths
 
-#: Strong branching bounds so many candidates on the columns at hand, and so many with pricing.
-CANDIDATES, FINALISTS = 12, 3
+if TYPE_CHECKING:
+    from bpframe.pricers.paths.recipe import Recipe
 
 
 class PathPricer(Pricer):
@@ -95,14 +95,14 @@ class PathPricer(Pricer):
 
     def flows(self, relaxation: Relaxation) -> Floats:
         """How much a fractional solution uses each arc."""
-        return arc_flows(self._network, relaxation)
+        return self._network.flows(relaxation)
 
     def column(self, vertices: Iterable[Hashable], block: int = 0) -> Column:
         """The column of a path, given by its vertices. Of parallel arcs it takes the first."""
         network, arcs = self._network, list[int]()
         for key in pairwise(names := list(vertices)):
             found = [
-                arc for arc in network.arcs_of_key.get(key, ()) if network.blocks[arc] == block
+                arc for arc in network.arcs_of_key(key) if network.blocks[arc] == block
             ]
             if not found or not network.usable[found[0]]:
                 raise InputError(f"no path of block {block} can go from {key[0]!r} to {key[1]!r}")
@@ -131,94 +131,46 @@ class PathPricer(Pricer):
             raise InputError(
                 f"a graph covers row {network.cover.row_count - 1} of {len(problem.rows)} rows"
             )
-        self._ladder.reset(not problem.is_assignment and self._is_cycling_ruled_out(problem))
-        self._ladder.row_count = len(problem.rows)
+        self._recipe.begin(problem)
 
     def price(self, request: PricingRequest) -> Priced:
-        return self._ladder.price(request)
+        return self._recipe.ladder.price(request)
 
     def initial_duals(self, maximize: bool) -> Floats | None:
-        return None if maximize else guess_duals(self._network, self._ladder.row_count)
+        return None if maximize else self._recipe.guess_duals()
 
     def default_master(self, run: Run) -> Master | None:
         return None if run.options.method == "lagrangean" else CuttingMaster(run)
 
     def default_rules(self, run: Run) -> list[BranchingRule]:
-        arcs = StrongBranching(ArcBranching(self._network), CANDIDATES, finalists=FINALISTS)
-        return [ListedPairBranching(), arcs, PrefixBranching()]
+        return self._recipe.rules()
 
     def default_separators(self, run: Run) -> list[Separator]:
-        cuts = [LimitedCuts(self._ladder)] if self._rank_one_cuts else []
-        return [CycleSeparator(self._ladder), *cuts]
+        return self._recipe.separators(self._rank_one_cuts)
 
     def fix(self, request: PricingRequest, gaps: Sequence[float]) -> list[Decision]:
-        labelling, parts = self._ladder.labelling, []
-        prices = prices_of(self._network, request, self._ladder.memory)
-        for block, gap in enumerate(gaps):
-            if request.domain.block_upper[block] > 0:
-                parts.append(labelling.narrow(block, prices, _threshold(request, gap)))
-        if not parts:
-            return []
-        return [OpenArcs(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))]
+        return self._recipe.fix(request, gaps)
 
     def list_columns(
         self, request: PricingRequest, gaps: Sequence[float], limit: int
-    ) -> ListedPaths | None:
+    ) -> Sequence[Column] | None:
         """Of paths with the same rows and the same entries in the branching, only the cheapest."""
-        network, cover, lists = self._network, self._network.cover, []
-        is_own = all(isinstance(each, OpenArcs | NoCycles) for each in request.domain.filters)
-        if not is_own or (cover.values != 1).any():
-            return None
-        random, tags = np.random.default_rng(1), np.zeros(len(network.costs), np.uint64)
-        for constraint in request.domain.constraints:
-            if not constraint.is_cut and not isinstance(constraint, BlockSum):
-                counts = np.zeros(len(tags))
-                if charge_arcs(network, counts, [(constraint, -1.0)]):
-                    return None
-                tags += counts.astype(np.uint64) * random.integers(2**64, dtype=np.uint64)
-        costs = -network.costs if request.maximize else network.costs
-        lister = Lister(costs, network.row_hashes + tags, cover.starts, cover.rows, cover.row_count)
-        prices, labelling = prices_of(network, request, self._ladder.memory), self._ladder.labelling
-        for block, gap in enumerate(gaps):
-            if request.domain.block_upper[block] > 0:
-                paths = labelling.list_paths(block, prices, _threshold(request, gap), lister, limit)
-                if paths is None:
-                    return None
-                lists.append(paths)
-                limit -= len(paths[0]) - 1
-        return ListedPaths(network, lists, len(request.duals))
+        return self._recipe.list_paths(request, gaps, limit)
+
+    @cached_property
+    def _recipe(self) -> Recipe:
+        # Only programs that price paths should wait for the kernels to load.
+        from bpframe.pricers.paths.recipe import Recipe
+
+        return Recipe(self._network, *self._settings)
 
     @cached_property
     def _network(self) -> Network:
         return Network(self.graphs)
 
-    @cached_property
-    def _ladder(self) -> Ladder:
-        return Ladder(self._network, *self._settings)
-
-    def _is_cycling_ruled_out(self, problem: Problem[Any]) -> bool:
-        """Whether the rows keep a path with a cycle out of every solution.
-
-        That is so if each vertex has a row that each arc into it nearly fills.
-        """
-        network, cover = self._network, self._network.cover
-        room = np.array([row.upper for row in problem.rows], float)
-        room[cover.rows[cover.values < 0]] = math.inf
-        for variable in problem.variables:
-            for row, entry in variable.rows.items():
-                if entry < 0 or variable.lower < 0:
-                    room[row] = math.inf
-        entering: Flags = network.usable & (network.items >= 0)
-        fills = entering[cover.lines] & (cover.values >= 0.75 * room[cover.rows])
-        codes = network.items[cover.lines[fills]].astype(np.int64) << 31 | cover.rows[fills]
-        codes, counts = np.unique(codes, return_counts=True)
-        degrees = np.bincount(network.items[entering], minlength=network.item_count)
-        is_guarded = degrees == 0
-        is_guarded[(codes >> 31)[counts == degrees[codes >> 31]]] = True
-        return bool(is_guarded.all())
 
 
-_CACHES = "_network", "_ladder"
+_CACHES = "_network", "_recipe"
 
 
 def _as_graph(graph: Any, attributes: dict[str, Any]) -> PathGraph:
@@ -229,9 +181,3 @@ def _as_graph(graph: Any, attributes: dict[str, Any]) -> PathGraph:
             "a PathPricer takes PathGraphs, or NetworkX graphs together with source= and sink="
         )
     return PathGraph.from_networkx(graph, **attributes)
-
-
-def _threshold(request: PricingRequest, gap: float) -> float:
-    """Just above the gap, by more than the rounding error of a path's reduced cost."""
-    size = abs(gap) + np.abs(request.duals).sum() + np.abs(request.block_duals).max()
-    return math.nextafter(gap + CANCELLATION_TOLERANCE * float(size), math.inf)

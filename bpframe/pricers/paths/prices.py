@@ -64,7 +64,7 @@ def charge_arcs(
             add_to_arcs(costs, constraint.members, -dual)
         elif isinstance(constraint, VariableSum):
             for key in constraint.keys:
-                costs[network.arcs_of_key.get(key, [])] -= dual
+                costs[network.arcs_of_key(key)] -= dual
         else:
             others.append((constraint, dual))
     return others

@@ -16,8 +16,8 @@ from bpframe.problems.vrp._routes import Routes
 from bpframe.problems.vrp.data import VrpData
 from bpframe.problems.vrp.solution import VrpSolution
 
-#: The first search has so many rounds for each pair of customers, and at most so many in all.
-FIRST_ROUNDS, MOST_FIRST_ROUNDS = 2.0, 100_000
+#: The first search has so many rounds for each pair of customers, and at most so much work.
+FIRST_ROUNDS, MOST_FIRST_WORK = 2.0, 1e9
 #: The temperatures at which a search from nothing and one from routes begin, and at which they end,
 #: in the cost of a short arc.
 HOT, WARM, COLD = 2.0, 0.7, 0.05
@@ -39,8 +39,8 @@ class RuinAndRecreate(Heuristic):
     def __init__(self, instance: VrpData) -> None:
         self._instance, self._spent = instance, 0.0
         customers = len(instance.demands)
-        self._rounds = int(min(FIRST_ROUNDS * customers**2 + 100, MOST_FIRST_ROUNDS))
         self._round_work = 1500.0 + 80.0 * customers
+        self._rounds = int(min(FIRST_ROUNDS * customers**2, MOST_FIRST_WORK / self._round_work)) + 100
 
     def first_solutions(self, run: Run) -> list[VrpSolution]:
         self._spent = 0.0
@@ -83,6 +83,7 @@ class RuinAndRecreate(Heuristic):
         for kind, places in start:
             routes.add(kind, places)
         annealing = Annealing(routes, neighbours, int(run.random.integers(2**62)), unit, most)
+        annealing.run(1, unit, unit)  # Even without time there should be a solution.
         slices = 1 + int(rounds * self._round_work / SLICE_WORK)
         for first, last in pairwise((unit * np.geomspace(heat, COLD, slices + 1)).tolist()):
             if run.deadline.expired:

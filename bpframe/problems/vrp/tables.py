@@ -60,6 +60,9 @@ def from_tables(tables: Tables, source: Source, given: dict[str, Any]) -> VrpIns
     names, demands = table.names(), table.numbers("demand", empty=np.nan)
     check_size(len(table))
     is_depot = np.arange(len(table)) == 0
+    words = (word for column in table.matching.free() for word in table.matching.sample(column))
+    if "type" not in table and not table.choices.as_written and "depot" in map(str.lower, words):
+        table.require("type")
     if "type" in table:
         is_depot = np.char.lower(table.cells("type")) == "depot"
         if not is_depot.any():

@@ -127,7 +127,11 @@ class Case:
         return cut, -self.sign * random.integers(0, 9) / 4, entry
 
     def _sum(self, kind):
-        keys, random = self.network.keys, self.random
+        keys, random = [], self.random
+        for drawn in self.blocks:
+            pairs = list(zip(drawn.tails.tolist(), drawn.heads.tolist(), strict=True))
+            ranks = [pairs[:arc].count(pair) for arc, pair in enumerate(pairs)]
+            keys += [(*pair, k) if k else pair for pair, k in zip(pairs, ranks, strict=True)]
         chosen = {key for key in keys if random.random() < 0.15}
         flags = np.array([key in chosen for key in keys], bool)
         constraint = kind(tuple(chosen) if kind is bp.VariableSum else flags, lower=1)

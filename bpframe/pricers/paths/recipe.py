@@ -1,0 +1,122 @@
+"""The parts of a search on paths, and what they share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from bpframe.branching.listed_pairs import ListedPairBranching
+from bpframe.branching.scored import StrongBranching
+from bpframe.model.arrays import Flags, Floats
+from bpframe.model.decisions import BlockSum, Decision
+from bpframe.model.numerics import CANCELLATION_TOLERANCE
+from bpframe.model.parts import BranchingRule, Separator
+from bpframe.model.problem import Problem
+from bpframe.model.request import PricingRequest
+from bpframe.pricers.paths._listing import Lister
+from bpframe.pricers.paths.branching import ArcBranching, PrefixBranching
+from bpframe.pricers.paths.decisions import NoCycles, OpenArcs
+from bpframe.pricers.paths.guess import guess_duals
+from bpframe.pricers.paths.ladder import Ladder
+from bpframe.pricers.paths.network import Network
+from bpframe.pricers.paths.prices import charge_arcs, prices_of
+from bpframe.pricers.paths.separators import CycleSeparator, LimitedCuts
+from bpframe.pricers.paths.table import ListedPaths
+
+#: Strong branching bounds so many candidates on the columns at hand, and so many with pricing.
+CANDIDATES, FINALISTS = 12, 3
+
+
+class Recipe:
+    """Does the work behind the hooks of a `PathPricer`."""
+
+    def __init__(self, network: Network, columns: int, label_limit: int) -> None:
+        self._network, self._row_count = network, network.cover.row_count
+        self.ladder = Ladder(network, columns, label_limit)
+
+    def begin(self, problem: Problem[Any]) -> None:
+        """Start a search. The parts for assignment problems take only elementary paths."""
+        self._row_count = len(problem.rows)
+        self.ladder.reset(not problem.is_assignment and self._is_cycling_ruled_out(problem))
+
+    def guess_duals(self) -> Floats | None:
+        """For a minimum."""
+        return guess_duals(self._network, self._row_count)
+
+    def rules(self) -> list[BranchingRule]:
+        """Together they split any fractional solution."""
+        arcs = StrongBranching(ArcBranching(self._network), CANDIDATES, finalists=FINALISTS)
+        return [ListedPairBranching(), arcs, PrefixBranching()]
+
+    def separators(self, rank_one_cuts: bool) -> list[Separator]:
+        """Against cycles, and if asked for rank-1 cuts."""
+        return [CycleSeparator(self.ladder), *([LimitedCuts(self.ladder)] if rank_one_cuts else [])]
+
+    def fix(self, request: PricingRequest, gaps: Sequence[float]) -> list[Decision]:
+        """The arcs and windows that the paths within the gaps need."""
+        prices = prices_of(self._network, request, self.ladder.memory)
+        parts = [
+            self.ladder.labelling.narrow(block, prices, threshold)
+            for block, threshold in _thresholds(request, gaps)
+        ]
+        return [OpenArcs(*map(np.concatenate, zip(*parts, strict=True)))] if parts else []
+
+    def list_paths(
+        self, request: PricingRequest, gaps: Sequence[float], limit: int
+    ) -> ListedPaths | None:
+        """None where a decision could tell apart paths that the listing takes for equal."""
+        network, cover, lists = self._network, self._network.cover, []
+        is_own = all(isinstance(each, OpenArcs | NoCycles) for each in request.domain.filters)
+        if not is_own or (cover.values != 1).any():
+            return None
+        random, tags = np.random.default_rng(1), np.zeros(len(network.costs), np.uint64)
+        for constraint in request.domain.constraints:
+            if not constraint.is_cut and not isinstance(constraint, BlockSum):
+                counts = np.zeros(len(tags))
+                if charge_arcs(network, counts, [(constraint, -1.0)]):
+                    return None
+                tags += counts.astype(np.uint64) * random.integers(2**64, dtype=np.uint64)
+        costs = -network.costs if request.maximize else network.costs
+        lister = Lister(costs, network.row_hashes + tags, cover.starts, cover.rows, cover.row_count)
+        prices = prices_of(network, request, self.ladder.memory)
+        for block, threshold in _thresholds(request, gaps):
+            paths = self.ladder.labelling.list_paths(block, prices, threshold, lister, limit)
+            if paths is None:
+                return None
+            lists.append(paths)
+            limit -= len(paths[0]) - 1
+        return ListedPaths(network, lists, len(request.duals))
+
+    def _is_cycling_ruled_out(self, problem: Problem[Any]) -> bool:
+        """Whether the rows keep a path with a cycle out of every solution.
+
+        That is so if each vertex has a row that each arc into it nearly fills.
+        """
+        network, cover = self._network, self._network.cover
+        room = np.array([row.upper for row in problem.rows], float)
+        room[cover.rows[cover.values < 0]] = math.inf
+        for variable in problem.variables:
+            for row, entry in variable.rows.items():
+                if entry < 0 or variable.lower < 0:
+                    room[row] = math.inf
+        entering: Flags = network.usable & (network.items >= 0)
+        fills = entering[cover.lines] & (cover.values >= 0.75 * room[cover.rows])
+        codes = network.items[cover.lines[fills]].astype(np.int64) << 31 | cover.rows[fills]
+        codes, counts = np.unique(codes, return_counts=True)
+        degrees = np.bincount(network.items[entering], minlength=network.item_count)
+        is_guarded = degrees == 0
+        is_guarded[(codes >> 31)[counts == degrees[codes >> 31]]] = True
+        return bool(is_guarded.all())
+
+
+def _thresholds(request: PricingRequest, gaps: Sequence[float]) -> list[tuple[int, float]]:
+    """For each block in use, its gap and the rounding error of a path's reduced cost."""
+    size = float(np.abs(request.duals).sum() + np.abs(request.block_duals).max())
+    return [
+        (block, math.nextafter(gap + CANCELLATION_TOLERANCE * (size + abs(gap)), math.inf))
+        for block, gap in enumerate(gaps)
+        if request.domain.block_upper[block] > 0 and gap > -math.inf
+    ]
