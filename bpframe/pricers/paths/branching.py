@@ -14,8 +14,7 @@ from bpframe.model.context import NodeContext
 from bpframe.model.decisions import BlockSum, Decision
 from bpframe.model.numerics import INTEGRALITY_TOLERANCE, fractionality, is_whole
 from bpframe.model.parts import BranchingRule
-from bpframe.model.relaxation import Relaxation
-from bpframe.pricers.paths.decisions import ArcSum, PrefixCount, arcs_of
+from bpframe.pricers.paths.decisions import ArcSum, PrefixCount
 from bpframe.pricers.paths.network import Network
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
@@ -10,32 +9,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bpframe.branching.listed_pairs import ListedPairBranching
-from bpframe.branching.scored import StrongBranching
 from bpframe.masters.listed.cutting import CuttingMaster
-from bpframe.model.arrays import Flags, Floats, Indices
+from bpframe.model.arrays import Floats, Indices
 from bpframe.model.column import Column
 from bpframe.model.context import Run
-from bpframe.model.decisions import Assign, BlockSum, Decision, Forbid, VariableSum
+from bpframe.model.decisions import Assign, Decision, Forbid, VariableSum
 from bpframe.model.errors import InputError
-from bpframe.model.numerics import CANCELLATION_TOLERANCE
 from bpframe.model.parts import BranchingRule, Master, Separator
 from bpframe.model.pricer import Pricer
-from bpframe.model.problem import Problem
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.request import Priced, PricingRequest
-from bpframe.pricers.paths._listing import Lister
 from bpframe.pricers.paths._walks import broken_resources, have_cycles
-from bpframe.pricers.paths.branching import ArcBranching, PrefixBranching, arc_flows
 from bpframe.pricers.paths.decisions import ArcSum, LimitedCut, NoCycles, OpenArcs, PrefixCount
 from bpframe.pricers.paths.functions import LABEL_LIMIT
 from bpframe.pricers.paths.graph import PathGraph, is_count
-from bpframe.pricers.paths.guess import guess_duals
-from bpframe.pricers.paths.ladder import Ladder
 from bpframe.pricers.paths.network import Network
-from bpframe.pricers.paths.prices import charge_arcs, prices_of
-from bpframe.pricers.paths.separators import CycleSeparator, LimitedCuts
-from bpframe.pricers.paths.table import ListedPaths
 
 if TYPE_CHECKING:
     from bpframe.pricers.paths.recipe import Recipe
@@ -101,9 +89,7 @@ class PathPricer(Pricer):
         """The column of a path, given by its vertices. Of parallel arcs it takes the first."""
         network, arcs = self._network, list[int]()
         for key in pairwise(names := list(vertices)):
-            found = [
-                arc for arc in network.arcs_of_key(key) if network.blocks[arc] == block
-            ]
+            found = [arc for arc in network.arcs_of_key(key) if network.blocks[arc] == block]
             if not found or not network.usable[found[0]]:
                 raise InputError(f"no path of block {block} can go from {key[0]!r} to {key[1]!r}")
             arcs += found
@@ -167,7 +153,6 @@ class PathPricer(Pricer):
     @cached_property
     def _network(self) -> Network:
         return Network(self.graphs)
-
 
 
 _CACHES = "_network", "_recipe"

@@ -33,7 +33,7 @@ cdef class Annealing:
     cdef int32_t[::1] waiting
     cdef double[::1] keys
     cdef Py_ssize_t waiting_count, blink, absent
-    cdef double cost, overload, absence_price, least_price
+    cdef double cost, overload, absence_price, least_price, most_price
     cdef uint64_t state
     cdef readonly double best_cost
 
@@ -46,19 +46,23 @@ cdef class Annealing:
         self.keys = np.zeros(routes.place_count)
         self.absence_price, self.best_cost, self.cost = most, INFINITY, INFINITY
         self.least_price = 0.01 * unit / (np.mean(routes.demands) or 1.0)
-        routes.overload_price = 1000 * self.least_price
+        routes.overload_price, self.most_price = 1000 * self.least_price, 1e9 * self.least_price
 
     def run(self, Py_ssize_t rounds, double first_temperature, double last_temperature):
         """Go on for some rounds while the temperature falls."""
         cdef Routes routes = self.routes
-        cdef double cost, overload, allowed, temperature = first_temperature
+        cdef double cost, overload, price, allowed, temperature = first_temperature
         cdef double cooling = pow(last_temperature / first_temperature, 1.0 / max(rounds, 1))
         cdef Py_ssize_t index, absent, overloaded = 0
         with nogil:
             for index in range(1, rounds + 1):
                 memcpy(&self.current[0], routes.counts, routes.size)
                 self.ruin()
+                price = routes.overload_price
+                if self.cost == INFINITY:  # The first routes should be feasible if they can.
+                    routes.overload_price = self.most_price
                 cost = routes.total(&overload, &absent) if self.recreate() else INFINITY
+                routes.overload_price = price
                 if cost < self.best_cost and not overload and not absent:
                     self.best_cost = cost
                     memcpy(&self.best[0], routes.counts, routes.size)
@@ -73,7 +77,7 @@ cdef class Annealing:
                 if index % PERIOD == 0:
                     routes.overload_price *= 1.15 if 2 * overloaded > PERIOD else 0.9
                     routes.overload_price = min(
-                        max(routes.overload_price, self.least_price), 1e9 * self.least_price
+                        max(routes.overload_price, self.least_price), self.most_price
                     )
                     overloaded = 0
 

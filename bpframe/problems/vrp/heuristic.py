@@ -40,7 +40,9 @@ class RuinAndRecreate(Heuristic):
         self._instance, self._spent = instance, 0.0
         customers = len(instance.demands)
         self._round_work = 1500.0 + 80.0 * customers
-        self._rounds = int(min(FIRST_ROUNDS * customers**2, MOST_FIRST_WORK / self._round_work)) + 100
+        self._rounds = (
+            int(min(FIRST_ROUNDS * customers**2, MOST_FIRST_WORK / self._round_work)) + 100
+        )
 
     def first_solutions(self, run: Run) -> list[VrpSolution]:
         self._spent = 0.0
