@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from support.listed import assert_solved, mip_optimum
 
 import bpframe as bp
-from bpframe.masters.rolls import diving, master
+from bpframe.masters.rolls import diving, heuristic, master
 from bpframe.masters.rolls._pricing import PatternSearch
 from bpframe.masters.rolls._tables import join_into_rows
 from bpframe.masters.rolls.pieces import GluePieces, Pieces, SeparatePieces, patterns_of
@@ -108,18 +108,18 @@ def test_the_tree_alone_finds_the_optimum(seed, with_cuts):
     roll = int(random.choice([30, 60, 100]))
     widths, demands = tight_order(random, 4, roll)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(diving.RollDiving, "run", lambda *_: None)
+        patch.setattr(diving.Diver, "dive", lambda *_: None)
         patch.setattr(master, "FEW_WIDTHS", 0)
-        patch.setattr(master.RollMaster, "_round", whole_solutions_only)
+        patch.setattr(diving.Diver, "round", whole_solutions_only)
         for name in () if with_cuts else ("ROOT_ROUNDS", "NODE_ROUNDS"):
             patch.setattr(master, name, 0)
         if seed % 2:
-            patch.setattr(diving, "FIRST_FILLING_STEPS", ())
+            patch.setattr(heuristic, "FIRST_FILLING_STEPS", ())
         result = bp.solve(cutting(widths, demands, roll), search=["mixed", "passes"][seed % 3 // 2])
     assert_solved(result, fewest_rolls(widths, roll, demands))
 
 
-def whole_solutions_only(self, outcome, original=master.RollMaster._round):
+def whole_solutions_only(self, outcome, original=diving.Diver.round):
     if outcome.cover is not None and np.allclose(outcome.cover.uses, outcome.cover.uses.round()):
         original(self, outcome)
 
@@ -179,10 +179,10 @@ def test_another_kind_of_problem_gets_the_general_parts(pricer, parts, optimum):
 def test_a_checkpoint_with_glued_pieces_resumes_under_any_method(tmp_path, monkeypatch, method):
     widths, demands = tight_order(np.random.default_rng(1), 8, 300)
     with monkeypatch.context() as patch:
-        patch.setattr(diving.RollDiving, "run", lambda *_: None)
-        patch.setattr(master.RollMaster, "_round", lambda *_: None)
+        patch.setattr(diving.Diver, "dive", lambda *_: None)
+        patch.setattr(diving.Diver, "round", lambda *_: None)
         patch.setattr(master, "ROOT_ROUNDS", 0)
-        patch.setattr(diving, "FIRST_FILLING_STEPS", ())
+        patch.setattr(heuristic, "FIRST_FILLING_STEPS", ())
         stopped = bp.solve(cutting(widths, demands, 300), node_limit=3, checkpoint=tmp_path / "a")
     assert stopped.status == "node_limit"
     result = bp.solve(cutting(widths, demands, 300), method=method, resume=tmp_path / "a")

@@ -1,4 +1,4 @@
-"""Solutions for rolls: greedy ones, and dives."""
+"""Solutions from the LP over patterns: by rounding, and by dives."""
 
 from __future__ import annotations
 
@@ -6,78 +6,77 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bpframe.heuristics.budget import Budget
-from bpframe.masters.rolls.master import RollMaster, RollRelaxation
-from bpframe.masters.rolls.pieces import Pieces
+from bpframe.masters.rolls.generation import Generation, Outcome
 from bpframe.masters.rolls.plan import Plan
 from bpframe.masters.rolls.program import Cover
 from bpframe.masters.rolls.stock import Stock
 from bpframe.model import numerics
-from bpframe.model.context import NodeContext, Run
-from bpframe.model.parts import Heuristic
-from bpframe.model.selection import Selection
+from bpframe.model.context import Run
 
-FIRST_FILLING_STEPS = 0, 10_000
 #: A dive tries so many patterns at each step, and solves so many LPs for each kind of piece.
-TRIES, SOLVES_PER_KIND = 3, 0.7
+TRIES, SOLVES_PER_KIND = 3, 0.4
 #: How much chance has a say in the choice of a pattern, after the first dive.
 NOISE = 0.3
-SHARE = 0.5
+#: A dive moves to a smaller LP once this share of the rows is left.
+NARROWING = 0.6
 
 
-class RollDiving(Heuristic):
-    """Cuts the LP's whole rolls and one more, solves the LP of the rest, and so on.
+class Diver:
+    """Offers what it finds to the incumbent of a run."""
 
-    It aims at the node's bound, whose limit on waste holds throughout, and goes back where that is
-    out of reach. Every step is also completed greedily.
-    """
+    def __init__(self, run: Run, stock: Stock) -> None:
+        self._run, self._stock, self._noise = run, stock, 0.0
 
-    def __init__(self, stock: Stock) -> None:
-        self._stock, self._budget, self._noise = stock, Budget(SHARE, allowance=0), 0.0
+    @property
+    def most_rolls(self) -> float:
+        """The most that a solution may use and still be of interest."""
+        return min(float(np.floor(self._run.cutoff / self._stock.cost)), self._stock.most_rolls)
 
-    def first_solutions(self, run: Run) -> Iterator[Selection]:
-        stock, plan = self._stock, Plan(Pieces.of(self._stock))
-        for steps in FIRST_FILLING_STEPS:
-            if (selection := plan.completed(stock, stock.most_rolls, steps)) is not None:
-                yield selection
+    def round(self, outcome: Outcome) -> None:
+        """Round the LP's solution, and fill further rolls with what is left."""
+        if outcome.cover is not None and outcome.least_rolls <= self.most_rolls:
+            self._complete(Plan(outcome.pieces).rounding(outcome.cover))
 
-    def is_due(self, node: NodeContext) -> bool:
-        return self._budget.has_room(node.run)
+    def dive(self, generation: Generation, outcome: Outcome) -> None:
+        """Cut the LP's whole rolls and one more, solve the LP of the rest, and so on.
 
-    def run(self, node: NodeContext) -> None:
-        master, relaxation = node.master, node.relaxation
-        if not isinstance(master, RollMaster) or not isinstance(relaxation, RollRelaxation):
+        It aims at the outcome's bound, whose limit on waste holds throughout, and goes back where
+        that is out of reach. It works on copies of the LP, and rounds at every step.
+        """
+        if outcome.cover is None:
             return
-        if (outcome := relaxation.outcome) is None or outcome.cover is None:
-            return
-        target = outcome.least_rolls
+        target, original = outcome.least_rolls, generation
         solves = 10 + SOLVES_PER_KIND * np.count_nonzero(outcome.pieces.counts)
-        path = [self._steps(node.run, Plan(outcome.pieces), outcome.cover)]
-        with self._budget.spending(node.run):
-            while path and solves > 0 and target <= master.most_rolls:
-                if node.run.deadline.expired:
-                    return
-                if (plan := next(path[-1], None)) is None:
-                    path.pop()
-                    continue
-                cover, solves = self._solve(master, plan, target), solves - 1
-                master.complete(plan if cover is None else plan.rounding(cover))
-                if cover is not None:
-                    path.append(self._steps(node.run, plan, cover))
+        path = [(generation, self._steps(Plan(outcome.pieces), outcome.cover))]
+        while path and solves > 0 and target <= self.most_rolls and not self._run.deadline.expired:
+            generation, steps = path[-1]
+            if (plan := next(steps, None)) is None:
+                path.pop()
+                continue
+            rest, left, solves = plan.rest, target - plan.rolls, solves - 1
+            if not rest.total_width or rest.needs_more_than(left):
+                self._complete(plan)
+                continue
+            is_small = np.count_nonzero(rest.demands) < NARROWING * generation.row_count - 10
+            if is_small or generation is original:
+                generation = generation.narrowed(rest, left)
+            found = generation.solve(rest, left)
+            if found.is_hopeless or found.cover is None:
+                self._complete(plan)
+            else:
+                self._complete(plan.rounding(found.cover))
+                path.append((generation, self._steps(plan, found.cover)))
         self._noise = NOISE
 
-    def _solve(self, master: RollMaster, plan: Plan, target: float) -> Cover | None:
-        if not plan.rest.total_width:
-            return None
-        outcome = master.generation.solve(plan.rest, target - plan.rolls)
-        return None if outcome.is_hopeless else outcome.cover
+    def _complete(self, plan: Plan) -> None:
+        if (selection := plan.completed(self._stock, self.most_rolls)) is not None:
+            self._run.incumbent.offer(selection)
 
-    def _steps(self, run: Run, plan: Plan, cover: Cover) -> Iterator[Plan]:
+    def _steps(self, plan: Plan, cover: Cover) -> Iterator[Plan]:
         whole = numerics.floor(cover.uses)
         parts = cover.uses - whole
-        order = np.argsort(
-            -parts.round(6) - self._noise * run.random.random(len(parts)), kind="stable"
-        )
+        scores = parts.round(6) + self._noise * self._run.random.random(len(parts))
+        order = np.argsort(-scores, kind="stable")
         for index in order[parts[order] > numerics.INTEGRALITY_TOLERANCE][:TRIES].tolist():
             yield plan.cutting(cover, whole + (np.arange(len(whole)) == index))
         if whole.max(initial=0) > 1:

@@ -24,7 +24,8 @@ FIRST_BOX, LATER_BOX = 0.01, 1.0
 WIDENING, WIDEST_BOX = 4.0, 1e4
 #: A round of pricing gives so many patterns for each kind, and so many that hold any one kind.
 PATTERNS_PER_KIND, MOST_USES = 0.5, 4
-MOST_CUTS = 100
+#: A cut leaves once it has been slack for so many solves.
+CUT_AGE = 6
 
 
 @dataclass
@@ -55,10 +56,23 @@ class Outcome:
 class Generation:
     """Bounds by the rule of Farley (1990): any duals over the best pattern's value are feasible."""
 
-    def __init__(self, run: Run, stock: Stock) -> None:
-        self._run, self._program = run, PatternProgram(run, len(stock.widths))
+    def __init__(self, run: Run, stock: Stock, pieces: Pieces) -> None:
+        self._run, self._stock, self._program = run, stock, PatternProgram(run, pieces)
         self._by_width: Floats = stock.widths / stock.capacity
         self._is_cold = True
+
+    @property
+    def row_count(self) -> int:
+        """Of the LP, without its cuts."""
+        return len(self._program.present)
+
+    def narrowed(self, pieces: Pieces, most_rolls: float) -> Generation:
+        """A new one for some of the pieces, with the patterns that suit them, and no cuts."""
+        other, patterns = Generation(self._run, self._stock, pieces), self._program.patterns
+        usable = pieces.in_kinds(patterns, pieces.least_load(most_rolls)).sizes.nonzero()[0]
+        other._program.add(patterns.take(usable))
+        other._is_cold = False
+        return other
 
     def solve(self, pieces: Pieces, most_rolls: float, known: float = 0.0) -> Outcome:
         """Solve the LP, or show that it needs too many rolls. `known` is a bound from elsewhere."""
@@ -80,8 +94,7 @@ class Generation:
             cuts = violated_cuts(cover, outcome.pieces.demands)
         self._run.work += 20.0 * len(cover.duals) ** 2
         if cuts:
-            if len(cover.penalties) + len(cuts) > MOST_CUTS:
-                program.keep_cuts(max(MOST_CUTS // 2, int(np.count_nonzero(cover.penalties))))
+            program.drop_cuts(CUT_AGE)
             program.add_cuts(cuts)
             self._run.statistics.cuts += len(cuts)
             self._generate(outcome)
@@ -103,6 +116,7 @@ class Generation:
                 break
             found = pricing.patterns(cover)
             if found[0] and found != previous:
+                run.statistics.columns += len(found[0])
                 program.add(patterns_of(*join_into_rows(pieces, *(previous := found))))
             elif cover.is_real or box > WIDEST_BOX or run.deadline.expired:
                 outcome.converged = cover.is_real and not run.deadline.expired

@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from bpframe.masters.lp import LpMaster
+from bpframe.masters.rolls.diving import Diver
 from bpframe.masters.rolls.generation import Generation, Outcome
 from bpframe.masters.rolls.pieces import GluePieces, Pieces, SeparatePieces
-from bpframe.masters.rolls.plan import Plan
 from bpframe.masters.rolls.stock import Stock
 from bpframe.model.context import Run
 from bpframe.model.domain import Domain
@@ -40,16 +40,12 @@ class RollMaster(Master):
 
     def __init__(self, run: Run, stock: Stock) -> None:
         super().__init__(run)
-        self.stock, self.generation = stock, Generation(run, stock)
+        self.stock, self.generation = stock, Generation(run, stock, Pieces.of(stock))
+        self.diver = Diver(run, stock)
 
     @cached_property
     def _lp_master(self) -> LpMaster:
         return LpMaster(self.run)
-
-    @property
-    def most_rolls(self) -> float:
-        """The most that a solution may use and still be of interest."""
-        return min(float(np.floor(self.run.cutoff / self.stock.cost)), self.stock.most_rolls)
 
     def solve(
         self, domain: Domain, start: Relaxation | None, iterations: int | None = None
@@ -59,7 +55,9 @@ class RollMaster(Master):
         stock, pieces = self.stock, Pieces.of(self.stock, domain.decisions)
         is_plain = start is None and len(stock.widths) <= FEW_WIDTHS
         known = 0.0 if start is None else start.bound / stock.cost
-        outcome = self.generation.solve(pieces, math.inf if is_plain else self.most_rolls, known)
+        outcome = self.generation.solve(
+            pieces, math.inf if is_plain else self.diver.most_rolls, known
+        )
         if outcome.cover is None and not outcome.is_hopeless and not self.run.deadline.expired:
             return self._lp_master.solve(domain, start, iterations)
         relaxation = RollRelaxation(0.0, stock.row_duals(outcome.duals), np.zeros(1))
@@ -69,11 +67,19 @@ class RollMaster(Master):
             if outcome.cover.is_real:
                 relaxation.value = stock.cost * outcome.cover.value
                 relaxation.converged = outcome.converged
-        self._round(outcome)
+        self.diver.round(outcome)
+        if start is None and not self.run.prunes(self._bound(outcome)):
+            # Most roots are closed by a dive, and would gain nothing from cuts.
+            self.diver.dive(self.generation, outcome)
+        if (
+            self.diver.most_rolls < outcome.most_rolls
+            and outcome.least_rolls <= self.diver.most_rolls
+        ):
+            outcome = self.generation.solve(pieces, self.diver.most_rolls, outcome.bound)
         for _ in range(NODE_ROUNDS if domain.decisions else ROOT_ROUNDS):
-            if outcome.least_rolls != self.most_rolls or not self.generation.cut(outcome):
+            if outcome.least_rolls != self.diver.most_rolls or not self.generation.cut(outcome):
                 break
-            self._round(outcome)
+            self.diver.round(outcome)
         relaxation.bound, relaxation.outcome = self._bound(outcome), outcome
         return relaxation
 
@@ -84,15 +90,6 @@ class RollMaster(Master):
         if isinstance(relaxation, RollRelaxation):
             return self._lp_master.solve(domain, relaxation)
         return self._lp_master.tighten(domain, relaxation, attempt)
-
-    def complete(self, plan: Plan) -> None:
-        """Finish a plan greedily, and offer the solution if it is of interest."""
-        if (selection := plan.completed(self.stock, self.most_rolls)) is not None:
-            self.run.incumbent.offer(selection)
-
-    def _round(self, outcome: Outcome) -> None:
-        if outcome.cover is not None and outcome.least_rolls <= self.most_rolls:
-            self.complete(Plan(outcome.pieces).rounding(outcome.cover))
 
     def _bound(self, outcome: Outcome) -> float:
         """One that also holds for the solutions that were not looked for."""

@@ -144,7 +144,7 @@ class Pieces:
         """What every roll holds if there are at most so many: the others cannot hold more."""
         if rolls == np.inf:
             return 0
-        return max(self.total_width - (int(rolls) - 1) * self.capacity, 0)
+        return min(max(self.total_width - (int(rolls) - 1) * self.capacity, 0), self.capacity)
 
     def in_kinds(self, patterns: ColumnTable, least_load: int = 0) -> ColumnTable:
         """Each pattern in kinds, or an empty one if it cannot be cut."""

@@ -15,9 +15,9 @@ from bpframe.masters.solvers.interface import LpStatus, SparseLines
 from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import Run
-from bpframe.model.numerics import ARTIFICIAL_TOLERANCE, NEGLIGIBLE, power_of_two
+from bpframe.model.numerics import ARTIFICIAL_TOLERANCE, NEGLIGIBLE, VIOLATION_TOLERANCE, power_of_two
 
-MOST_DENSE_ROWS = 500
+MOST_DENSE_ROWS = 900
 #: So many patterns for each row may be usable, and so many barred, before old ones leave.
 USABLE_PER_ROW, BARRED_PER_ROW, ALLOWANCE = 4, 8, 100
 #: Larger demands are scaled down to this, since the solvers' tolerances are absolute.
@@ -49,8 +49,8 @@ class PatternProgram:
         demands hold, so it is valid at every node.
     """
 
-    def __init__(self, run: Run, row_count: int) -> None:
-        self._run = run
+    def __init__(self, run: Run, pieces: Pieces) -> None:
+        self._run, row_count = run, np.count_nonzero(pieces.demands)
         self._lp = new_lp_solver("dense" if row_count <= MOST_DENSE_ROWS else run.options.lp_solver)
         self.patterns = patterns_of([], [], [])
         self.cuts = np.zeros((0, 0), np.uint8)
@@ -60,21 +60,19 @@ class PatternProgram:
         self._last_used, self._cut_last_used = np.zeros(0), np.zeros(0)
         self._demands: Floats = np.zeros(0)
         self._tick, self._unit, self._is_feasible = 0, 1.0, False
+        #: The rows that the LP has. The others never have a demand.
+        self.present: Indices = np.zeros(0, np.int32)
+        self._add_rows(pieces.demands > 0)
 
     def move_to(self, pieces: Pieces, least_load: int) -> None:
         """Take a node's demands, and bar the patterns that it cannot cut."""
         lp, missing = self._lp, len(pieces.owners) - len(self._rows)
         if missing > 0:
-            rows, zeros = _numbers(lp.row_count, missing), np.zeros(missing)
-            lp.add_rows(zeros, zeros + math.inf, SparseLines.empty(missing))
-            self._artificials = np.append(self._artificials, _numbers(self._column_count, missing))
-            entries = SparseLines(_numbers(0, missing + 1), rows, zeros + 1)
-            lp.add_columns(zeros + 1, zeros, zeros + math.inf, entries)
-            self._rows = np.append(self._rows, rows)
-            self.cuts = np.pad(self.cuts, ((0, missing), (0, 0)))
+            self._add_rows(np.ones(missing, bool))
         self._demands = np.append(pieces.demands, np.zeros(max(-missing, 0)))
         self._unit = float(power_of_two(max(1.0, self._demands.max() / LARGEST_DEMAND)))
-        lp.set_row_limits(self._rows, self._demands / self._unit, self._demands + math.inf)
+        lower = self._demands[self.present] / self._unit
+        lp.set_row_limits(self._rows[self.present], lower, lower + math.inf)
         lp.set_row_limits(self._cuts, *self._cut_sides(self.cuts))
         usable = pieces.in_kinds(self.patterns, least_load).sizes > 0
         changed = usable != self._usable
@@ -84,7 +82,8 @@ class PatternProgram:
 
     def set_prices(self, prices: Floats) -> None:
         """Say what a piece of each row costs without a roll."""
-        self._lp.set_costs(self._artificials[: len(prices)], prices)
+        costs = prices[self.present[self.present < len(prices)]]
+        self._lp.set_costs(self._artificials[: len(costs)], costs)
 
     def cut_limits(self) -> Floats:
         """The upper side of each cut."""
@@ -110,7 +109,6 @@ class PatternProgram:
         self.patterns = joined(self.patterns, patterns)
         self._usable = np.concatenate([self._usable, np.ones(count, bool)])
         self._last_used = np.concatenate([self._last_used, np.full(count, self._tick)])
-        self._run.statistics.columns += count
 
     def add_cuts(self, sets: list[tuple[int, ...]]) -> None:
         """Take further cuts."""
@@ -128,10 +126,11 @@ class PatternProgram:
         self._cut_last_used = np.append(self._cut_last_used, np.full(len(sets), self._tick))
         self._is_feasible = False
 
-    def keep_cuts(self, most: int) -> None:
-        """Drop all but so many cuts, those longest without a penalty first."""
-        stays = np.zeros(len(self._cuts), bool)
-        stays[np.argsort(-self._cut_last_used, kind="stable")[:most]] = True
+    def drop_cuts(self, age: int) -> None:
+        """Drop the cuts that have been slack for so many solves."""
+        stays = self._cut_last_used > self._tick - age
+        if stays.all():
+            return
         gone = self._cuts[~stays]
         self._lp.delete_rows(gone)
         self._rows, self._cuts = _closed_up(self._rows, gone), _closed_up(self._cuts[stays], gone)
@@ -160,13 +159,28 @@ class PatternProgram:
             np.maximum(found.duals[self._rows], 0) * (self._demands > 0),
             np.maximum(-found.duals[self._cuts], 0),
         )
-        self._last_used[used] = self._cut_last_used[cover.penalties > NEGLIGIBLE] = self._tick
+        self._last_used[used] = self._tick
+        if len(self._cuts):
+            pairs = cover.uses @ (set_sums(cover.patterns, self.cuts) >> 1)
+            self._cut_last_used[pairs > self.cut_limits() - VIOLATION_TOLERANCE] = self._tick
         self._retire(cover)
         return cover
 
     @property
     def _column_count(self) -> int:
         return len(self._artificials) + len(self._columns)
+
+    def _add_rows(self, are_present: Flags) -> None:
+        lp, count = self._lp, np.count_nonzero(are_present)
+        rows, zeros = _numbers(lp.row_count, count), np.zeros(count)
+        lp.add_rows(zeros, zeros + math.inf, SparseLines.empty(count))
+        self._artificials = np.append(self._artificials, _numbers(self._column_count, count))
+        entries = SparseLines(_numbers(0, count + 1), rows, zeros + 1)
+        lp.add_columns(zeros + 1, zeros, zeros + math.inf, entries)
+        new = (len(self._rows) + are_present.nonzero()[0]).astype(np.int32)
+        self._rows = np.pad(self._rows, (0, len(are_present)))
+        self._rows[new], self.present = rows, np.append(self.present, new)
+        self.cuts = np.pad(self.cuts, ((0, len(are_present)), (0, 0)))
 
     def _cut_sides(self, members: NDArray[np.uint8]) -> tuple[Floats, Floats]:
         upper = self._demands @ members // 2 / self._unit
@@ -176,7 +190,7 @@ class PatternProgram:
         """Drop the usable patterns that are worth least, and the barred ones longest unused."""
         rows, usable = np.count_nonzero(self._demands), self._usable
         most_usable = int(USABLE_PER_ROW * rows) + len(self._cuts) + ALLOWANCE
-        most_barred = BARRED_PER_ROW * len(self._rows) + ALLOWANCE
+        most_barred = BARRED_PER_ROW * len(self.present) + ALLOWANCE
         count = np.count_nonzero(usable)
         if count <= most_usable and len(usable) - count <= most_barred:
             return

@@ -3,20 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
+from bpframe.model.arrays import Floats, Indices, Integers
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.request import PricingRequest
 from bpframe.pricers.knapsack._listing import KnapsackLister
 
-if TYPE_CHECKING:
-    from bpframe.pricers.knapsack.pricer import KnapsackPricer
+
+class Knapsacks(Protocol):
+    """The arrays of a `KnapsackPricer`."""
+
+    weights: Integers
+    capacities: Integers
+    costs: Floats
+    setup_costs: Floats
+    required_rows: Indices
+    copies: Integers
 
 
 def list_knapsack_columns(
-    pricer: KnapsackPricer, request: PricingRequest, gaps: Sequence[float], limit: int
+    pricer: Knapsacks, request: PricingRequest, gaps: Sequence[float], limit: int
 ) -> ColumnTable | None:
     """`Pricer.list_columns` for 0-1 knapsacks."""
     domain, sign = request.domain, -1.0 if request.maximize else 1.0

@@ -162,9 +162,9 @@ class KnapsackPricer(CompiledPricer):
         return [RyanFoster(covering=True)] if self._may_drop_rows(run) else []
 
     def default_heuristics(self, run: Run, general: Sequence[Heuristic]) -> Sequence[Heuristic]:
-        from bpframe.masters.rolls.diving import RollDiving
+        from bpframe.masters.rolls.heuristic import RollHeuristic
 
-        return general if (stock := self._stock(run)) is None else [RollDiving(stock)]
+        return general if (stock := self._stock(run)) is None else [RollHeuristic(stock)]
 
     def _is_unchanged(self, run: Run) -> bool:
         """Whether the problem's columns are those that these arrays describe, and no others."""

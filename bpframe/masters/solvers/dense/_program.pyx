@@ -58,12 +58,14 @@ cdef class DenseProgram:
         cdef DenseBasis basis = self.basis
         cdef Py_ssize_t index, kept = 0
         if rows is not None:
-            for index in range(min(basis.row_count, rows.shape[0])):
+            if rows.shape[0] < basis.row_count:
+                raise ValueError("every row needs a mark")
+            self._shrink_inverse(rows)
+            for index in range(basis.row_count):
                 if rows[index]:
                     self._copy(basis, 2 * index, 2 * kept)
                     self._copy(basis, 2 * index + 1, 2 * kept + 1)
                     kept += 1
-            self.is_stale |= kept < basis.row_count
             basis.row_count = kept
         if columns is not None:
             kept = basis.first_column
@@ -113,6 +115,30 @@ cdef class DenseProgram:
         if status == SOLVED:
             self._read(columns)
         return LpStatus.STOPPED if status != SOLVED and deadline.expired else STATUSES[status]
+
+    cdef _shrink_inverse(self, const uint8_t[::1] rows):
+        """A row whose activity is basic takes just one row and one column of the inverse along."""
+        cdef DenseBasis basis = self.basis
+        cdef Py_ssize_t row, position, kept = 0, count = basis.row_count, stride = basis.most_rows
+        cdef int32_t[::1] sources = np.arange(count + 1, dtype=np.int32)
+        for row in range(count):
+            if not rows[row]:
+                position = basis.variables[2 * row + 1].position
+                self.is_stale |= position < 0
+                sources[position if position >= 0 else count] = -1
+        if self.is_stale:
+            return
+        for position in range(count):
+            if sources[position] >= 0:
+                sources[kept], basis.basic[kept] = position, basis.basic[position]
+                basis.variables[basis.basic[kept]].position = <int32_t>kept
+                kept += 1
+        cdef double* target = basis.inverse
+        for row in range(count):
+            if rows[row]:
+                for position in range(kept):
+                    target[position] = basis.inverse[row * stride + sources[position]]
+                target += stride
 
     cdef Py_ssize_t _most_columns(self):
         return self.basis.most_variables - self.basis.first_column
