@@ -74,17 +74,13 @@ cdef inline Py_ssize_t next_variable(DenseBasis basis, Py_ssize_t variable) noex
 cdef inline double product(
     DenseBasis basis, Py_ssize_t variable, const double* vector
 ) noexcept nogil:
-    """A vector over the rows times a variable's column, once `sum_sides` has seen the vector."""
+    """A vector over the rows times a variable's column, in a general LP."""
     cdef const Entries* entries = basis.entries + variable
     cdef Py_ssize_t entry
     cdef double total = 0.0
     if variable < basis.first_column:
         total = vector[variable >> 1] * (1 - 2 * (variable & 1))
-    elif basis.is_general:
+    else:
         for entry in range(entries.size):
             total += vector[entries.rows[entry]] * entries.values[entry]
-    else:
-        total = basis.by_block[entries.block]
-        for entry in range(entries.size):
-            total += vector[entries.rows[entry]]
     return total * basis.directions[variable]

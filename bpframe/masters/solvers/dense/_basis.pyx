@@ -190,15 +190,27 @@ cdef class DenseBasis:
 
     cdef void multiply(self, const double* vector) noexcept nogil:
         """Set every variable's `in_pivot_row` to a vector over the rows times its column."""
-        cdef Py_ssize_t variable = 0
+        cdef Py_ssize_t row, variable
         cdef Variable* each
-        self.sum_sides(vector)
-        while variable < self.variable_count:
-            each = self.variables + variable
-            each.in_pivot_row = (
-                0.0 if each.barred and each.position < 0 else product(self, variable, vector)
-            )
-            variable = next_variable(self, variable)
+        cdef const Entries* entries
+        cdef double total
+        for row in range(self.row_count):
+            self.variables[2 * row].in_pivot_row = vector[row]
+            self.variables[2 * row + 1].in_pivot_row = -vector[row] * self.directions[2 * row + 1]
+        if self.is_general:
+            for variable in range(self.first_column, self.variable_count):
+                each = self.variables + variable
+                each.in_pivot_row = (
+                    0.0 if each.barred and each.position < 0 else product(self, variable, vector)
+                )
+        else:
+            self.sum_sides(vector)
+            for variable in range(self.first_column, self.variable_count):
+                entries = self.entries + variable
+                total = self.by_block[entries.block]
+                for row in range(entries.size):
+                    total += vector[entries.rows[row]]
+                self.variables[variable].in_pivot_row = total
         self.work += 10 * (self.variable_count - self.first_column + self.row_count)
 
     cdef void pivot(self, Py_ssize_t position, Py_ssize_t variable, int also) noexcept nogil:
@@ -206,7 +218,8 @@ cdef class DenseBasis:
         cdef Py_ssize_t row, rows = self.row_count, changed = 0
         cdef double* inverse = self.inverse
         cdef double factor, reciprocal = 1.0 / self.column[position]
-        memset(self.by_product, 0, self.most_rows * sizeof(double))
+        if also == INVERSE_TIMES_ROW:
+            memset(self.by_product, 0, self.most_rows * sizeof(double))
         for row in range(rows):
             factor = inverse[position] * reciprocal
             if also == COLUMN_TIMES_INVERSE:
@@ -224,7 +237,7 @@ cdef class DenseBasis:
         self.variables[variable].position = <int32_t>position
         self.basic[position] = <int32_t>variable
         self.updates += 1
-        self.work += rows * (2 + changed // 4)
+        self.work += rows * (2 + changed // (4 if also == NOTHING else 2))
 
     cdef void compute_row_norms(self) noexcept nogil:
         """The squared length of each row of the inverse."""

@@ -1,4 +1,7 @@
-"""The dual and primal simplex methods on a `DenseBasis`, by steepest edges and Harris's test.
+"""The dual and primal simplex methods on a `DenseBasis`, with Harris's ratio test.
+
+The dual method takes the steepest edge, and so does the primal one in a general LP. Between the
+short rounds of compiled column generation, devex weights cost less than exact edges save.
 
 Against degeneracy, the dual method shifts the costs and the primal method the basic values; each
 then mends what the other's shifts left. Nothing here has to be exact: bounds come from pricing.
@@ -8,7 +11,7 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 
 from bpframe.masters.solvers.dense._basis cimport (
-    COLUMN_TIMES_INVERSE, INVERSE_TIMES_ROW, Variable, next_variable, product,
+    COLUMN_TIMES_INVERSE, INVERSE_TIMES_ROW, NOTHING, Variable, next_variable, product,
 )
 from bpframe.pricers.shared._rows cimport choose_instruction_set, dot
 
@@ -140,7 +143,7 @@ cdef class DenseSimplex:
     cdef int run_primal(self) except -1 nogil:
         cdef Variable* variables = self.basis.variables
         cdef Py_ssize_t row, position, entering, leaving, variable
-        cdef bint to_span
+        cdef bint to_span, is_steepest = self.basis.is_general
         cdef double* values = self.basis.values
         cdef double step, span, shift, entry, norm
         for row in range(self.basis.row_count):
@@ -150,9 +153,10 @@ cdef class DenseSimplex:
                 span, shift = self.basis.spans[self.basis.basic[row]], self.noise()
                 values[row] = min(max(values[row], 0.0) + shift, max(span - shift, span / 2))
         for variable in range(self.basis.variable_count):
-            variables[variable].norm = -1.0
+            variables[variable].norm = -1.0 if is_steepest else 1.0
         while self.may_go_on():
-            self.measure_edges()
+            if is_steepest:
+                self.measure_edges()
             entering = self.choose_entering()
             if entering < 0:
                 return SOLVED
@@ -175,8 +179,12 @@ cdef class DenseSimplex:
                 leaving, entry = self.basis.basic[position], self.basis.column[position]
                 norm = 1 + dot(self.basis.column, self.basis.column, self.basis.row_count)
                 to_span = entry < 0 and not variables[leaving].barred
-                self.exchange(position, entering, step, to_span, COLUMN_TIMES_INVERSE)
-                self.update_edges(leaving, entry, norm)
+                self.exchange(
+                    position, entering, step, to_span,
+                    COLUMN_TIMES_INVERSE if is_steepest else NOTHING,
+                )
+                if is_steepest:
+                    self.update_edges(leaving, entry, norm)
         return GAVE_UP
 
     cdef void measure_edges(self) noexcept nogil:
@@ -198,7 +206,6 @@ cdef class DenseSimplex:
         cdef Variable* each
         cdef Py_ssize_t variable = 0
         cdef double ratio, overlap
-        self.basis.sum_sides(self.basis.by_product)
         while variable < self.basis.variable_count:
             each = self.basis.variables + variable
             if (each.norm > 0) & (each.in_pivot_row != 0):
@@ -231,7 +238,8 @@ cdef class DenseSimplex:
     cdef Py_ssize_t primal_ratio_test(self) noexcept nogil:
         cdef const double* column = self.basis.column
         cdef Py_ssize_t row, best = -1
-        cdef double entry, ratio = INFINITY, largest = LEAST_PIVOT
+        cdef const double* values = self.basis.values
+        cdef double entry, room, ratio = INFINITY, largest = LEAST_PIVOT
         cdef bint both_ways = self.basis.has_spans
         for row in range(self.basis.row_count):
             if self.basis.variables[self.basis.basic[row]].barred and (
@@ -239,11 +247,13 @@ cdef class DenseSimplex:
             ):
                 return row
             entry = fabs(column[row]) if both_ways else column[row]
-            if (entry > LEAST_PIVOT) & (self.room(row) + PRIMAL_TOLERANCE < ratio * entry):
-                ratio = (self.room(row) + PRIMAL_TOLERANCE) / entry
+            room = (self.room(row) if both_ways else max(values[row], 0.0)) + PRIMAL_TOLERANCE
+            if (entry > LEAST_PIVOT) & (room < ratio * entry):
+                ratio = room / entry
         for row in range(self.basis.row_count if ratio < INFINITY else 0):
             entry = fabs(column[row]) if both_ways else column[row]
-            if (entry > largest) & (self.room(row) <= ratio * entry):
+            room = self.room(row) if both_ways else values[row]
+            if (entry > largest) & (room <= ratio * entry):
                 best, largest = row, entry
         return best
 
@@ -257,10 +267,13 @@ cdef class DenseSimplex:
         cdef Py_ssize_t row, variable = 0, leaving = self.basis.basic[position]
         cdef double entry = self.basis.column[position]
         cdef double ratio = variables[entering].reduced_cost / entry
+        cdef double devex = min(variables[entering].norm / (entry * entry), 1e30)
         variables[leaving].reduced_cost = 0.0
         while variable < self.basis.variable_count:
             each = variables + variable
             each.reduced_cost -= ratio * each.in_pivot_row
+            if also == NOTHING:
+                each.norm = max(each.norm, each.in_pivot_row * each.in_pivot_row * devex)
             variable = next_variable(self.basis, variable)
         for row in range(self.basis.row_count):
             values[row] -= step * self.basis.column[row]
