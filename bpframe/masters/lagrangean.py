@@ -66,6 +66,9 @@ class LagrangeanMaster(Master):
         run = self.run
         climber = self._python_climber if domain.filters else self._climber
         multipliers = self._start_from(start, domain)
+        if run.deadline.expired:  # On millions of pairs, each of these steps takes a while.
+            inherited = -math.inf if start is None else run.sign * start.bound
+            return climber.relaxation(inherited, multipliers)
         if not climber.load(domain):
             return climber.relaxation(math.inf, multipliers)
         climber.ascent.begin()

@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from support.awkward import verdict
 from support.listed import ListPricer, assert_solved
@@ -37,6 +37,7 @@ def scanning(columns, *enforces):
 
 @settings(max_examples=300, derandomize=True, deadline=None)
 @given(st.integers(0, 10**6))
+@example(5292)  # Farley's bound falls short of its promise by a rounding error, again and again.
 def test_no_proof_is_wrong_and_parts_that_fit_give_one(seed):
     outcome, fits = verdict(seed)
     assert outcome == "proven" or not fits

@@ -143,7 +143,10 @@ class Generation:
             self._scan_pool = True
 
     def confirm_promise(self) -> bool:
-        """Price at Farley's duals if that would end the node, and now and then for the record."""
+        """Price at Farley's duals if that would end the node, and now and then for the record.
+
+        Says whether that gave a column or a better bound.
+        """
         run, step, (level, duals) = self._run, self._run.problem.cost_step, self._promise
         if self._box.in_phase_one or level <= self.level:
             return False
@@ -151,9 +154,10 @@ class Generation:
         is_due = self._rounds >= 16 and self._rounds.bit_count() == 1
         if not (closes or is_due or run.prunes(run.sign * level)):
             return False
-        self._price_at(duals)
+        before = self.level
+        has_columns = self._price_at(duals)
         self._promise = -math.inf, duals
-        return True
+        return has_columns or self.level > before
 
     def _price_at(self, point: Floats) -> bool:
         """Ask the pricers in turn until one improves the LP, and say whether one did."""
