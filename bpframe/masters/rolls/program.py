@@ -176,7 +176,7 @@ class PatternProgram:
         return len(self._artificials) + len(self._columns)
 
     def _add_rows(self, are_present: Flags) -> None:
-        lp, count = self._lp, np.count_nonzero(are_present)
+        lp, count = self._lp, int(are_present.sum())
         rows, zeros = _numbers(lp.row_count, count), np.zeros(count)
         lp.add_rows(zeros, zeros + math.inf, SparseLines.empty(count))
         self._artificials = np.append(self._artificials, _numbers(self._column_count, count))

@@ -10,7 +10,7 @@ cdef class ConstrainedKnapsack:
     cdef Deadline deadline
     cdef double bound  # valid upper bound; the best value when solved exactly
     cdef double work
-    # A long search stops once its best value is clearly above this.
+    # A long search only looks above this, and stops once it is clearly there.
     cdef double enough
 
     cdef ConflictGraph graph
@@ -30,4 +30,5 @@ cdef class ConstrainedKnapsack:
     cdef int _fill_table(self) except -1
     cdef double _relaxed(self, const uint64_t* free, const int64_t* rooms) noexcept nogil
     cdef int _search(self, Py_ssize_t depth, double value) except -1 nogil
+    cdef double _solve_parts(self, Py_ssize_t depth) except -1 nogil
     cdef void _descend(self, Py_ssize_t depth, Py_ssize_t item) noexcept nogil

@@ -3,12 +3,12 @@
 A depth-first search takes the items by falling profit per size, where size is a weighted sum of
 all weights. It prunes by the linear relaxation of that sum, by a dynamic program on the tightest
 capacity (Coniglio, Furini and San Segundo, 2021), and by cliques of conflicts. Without a capacity
-it finds a heaviest independent set.
+it finds a heaviest independent set, and solves the parts of a sparse graph one by one.
 """
 
 cimport cython
 from libc.math cimport INFINITY, fabs
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 import numpy as np
 
@@ -32,10 +32,12 @@ cdef enum:
     TABLE_CELLS = 4_000_000
     NODES_BEFORE_TABLE = 256
     NODES_BEFORE_ENOUGH = 4096
-    # The sets of each depth: the items still to decide, those taken, and those to branch on.
+    # The sets of each depth: the items still to decide, those taken, those to branch on, and a
+    # copy of the best.
     FREE = 0
     TAKEN = 1
     BRANCHES = 2
+    SAVED = 3
 
 
 @cython.final
@@ -66,7 +68,7 @@ cdef class ConstrainedKnapsack:
         self.weights = np.ascontiguousarray(weights.T[order])
         self.rooms = np.empty((min(self.count, DEEPEST) + 2, self.resources + 1), np.int64)
         np.asarray(self.rooms)[0, :self.resources] = rooms
-        self.sets = np.zeros((self.rooms.shape[0], 3, self.words), np.uint64)
+        self.sets = np.zeros((self.rooms.shape[0], 4, self.words), np.uint64)
         self.best_set = np.zeros(self.words, np.uint64)
         self.graph = ConflictGraph(owners[order], conflicts) if len(conflicts) else None
         if self.graph is not None:
@@ -145,10 +147,14 @@ cdef class ConstrainedKnapsack:
         cdef uint64_t* free = &self.sets[depth, FREE, 0]
         cdef uint64_t* taken = &self.sets[depth, TAKEN, 0]
         cdef uint64_t* branches = &self.sets[depth, BRANCHES, 0]
-        cdef double bound
+        cdef double bound, margin
         self.nodes += 1
+        cdef bint is_sparse = False
         if self.graph is not None and not self.resources:
             value += self.graph.take_dominant(free, taken)
+            is_sparse = self.graph.is_sparse and depth < DEEPEST
+        if is_sparse:
+            value += self._solve_parts(depth)
         if value > self.best:
             self.best = value
             memcpy(&self.best_set[0], taken, self.words * sizeof(uint64_t))
@@ -157,10 +163,11 @@ cdef class ConstrainedKnapsack:
                 with gil:
                     self._fill_table()
         if self.nodes % 256 == 0 and not self.is_stopped:
-            self.is_stopped = self.deadline.poll() or (
-                self.nodes >= NODES_BEFORE_ENOUGH
-                and self.best - self.enough > CLEARLY * (fabs(self.best) + fabs(self.enough))
-            )
+            self.is_stopped = self.deadline.poll()
+            if self.nodes >= NODES_BEFORE_ENOUGH and self.enough < INFINITY:
+                self.best = max(self.best, self.enough)
+                margin = CLEARLY * (fabs(self.best) + fabs(self.enough))
+                self.is_stopped |= self.best - self.enough > margin
         bound = value + self._relaxed(free, &self.rooms[depth, 0])
         if bound <= self.best:
             return 0
@@ -169,6 +176,13 @@ cdef class ConstrainedKnapsack:
         else:
             self.graph.cover(free, self.best - value, branches)
         cdef Py_ssize_t item = next_member(branches, self.words, 0)
+        if is_sparse and item >= 0 and not self.is_stopped:
+            item = self.graph.busiest(free)
+            flip(free, item)
+            self._descend(depth, item)
+            self._search(depth + 1, value + self.profits[item])
+            memcpy(&self.sets[depth + 1, FREE, 0], free, 2 * self.words * sizeof(uint64_t))
+            return self._search(depth + 1, value)
         while item >= 0 and bound > self.best:
             if self.is_stopped or depth == DEEPEST:
                 self.open_bound = max(self.open_bound, bound)
@@ -179,6 +193,29 @@ cdef class ConstrainedKnapsack:
             bound = value + self._relaxed(free, &self.rooms[depth, 0])
             item = next_member(branches, self.words, item + 1)
         return 0
+
+    cdef double _solve_parts(self, Py_ssize_t depth) except -1 nogil:
+        """Take the best of each small part that has come loose; return their profit."""
+        cdef uint64_t* free = &self.sets[depth, FREE, 0]
+        cdef uint64_t* part = &self.sets[depth, BRANCHES, 0]
+        cdef size_t size = self.words * sizeof(uint64_t)
+        cdef double gain = 0, best = self.best, open_bound = self.open_bound, enough = self.enough
+        cdef Py_ssize_t word
+        memcpy(&self.sets[depth, SAVED, 0], &self.best_set[0], size)
+        while self.graph.split_off(free, part):
+            memcpy(&self.sets[depth + 1, FREE, 0], part, size)
+            memset(&self.sets[depth + 1, TAKEN, 0], 0, size)
+            self.best, self.open_bound, self.enough = -INFINITY, -INFINITY, INFINITY
+            self._search(depth + 1, 0.0)
+            if self.open_bound > self.best:
+                break
+            gain += self.best
+            for word in range(self.words):
+                self.sets[depth, TAKEN, word] |= self.best_set[word]
+                free[word] &= ~part[word]
+        memcpy(&self.best_set[0], &self.sets[depth, SAVED, 0], size)
+        self.best, self.open_bound, self.enough = best, open_bound, enough
+        return gain
 
     cdef void _descend(self, Py_ssize_t depth, Py_ssize_t item) noexcept nogil:
         """Set up the next depth, with one more item taken."""

@@ -53,8 +53,8 @@ cdef class PatternedKnapsack:
 
         `conflicts` holds pairs of items that are not both packed, and `resources` a matrix of
         further weights with their capacities. Items in either have no negative weight or amount.
-        If several packings are wanted, a long search under these may end at a first one that is
-        clearly above `floor`.
+        If several packings are wanted, a long search under these only looks above `floor`, and may
+        end at a first one that is clearly there.
         """
         self._load(profits, weights, lower, upper, patterns)
         self._load_constraints(conflicts, resources)

@@ -156,10 +156,14 @@ class KnapsackPricer(CompiledPricer):
     def default_rules(self, run: Run) -> Sequence[BranchingRule]:
         from bpframe.branching.ryan_foster import RyanFoster
         from bpframe.masters.rolls.branching import PieceBranching
+        from bpframe.pricers.knapsack.branching import ConflictBranching
 
         if self._stock(run) is not None:
             return [PieceBranching()]
-        return [RyanFoster(covering=True)] if self._may_drop_rows(run) else []
+        covering, side = self._may_drop_rows(run), self.side_constraints
+        if side and not self.weights.any() and not side.weights.any() and len(self.capacities) == 1:
+            return [ConflictBranching(side.conflicts, covering=covering)]
+        return [RyanFoster(covering=True)] if covering else []
 
     def default_heuristics(self, run: Run, general: Sequence[Heuristic]) -> Sequence[Heuristic]:
         from bpframe.masters.rolls.heuristic import RollHeuristic

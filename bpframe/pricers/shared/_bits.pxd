@@ -25,3 +25,10 @@ cdef inline Py_ssize_t next_member(
             return -1
         bits = members[word]
     return 64 * word + highest_bit(bits & (~bits + 1))
+
+
+cdef inline Py_ssize_t count_bits(uint64_t bits) noexcept nogil:
+    cdef Py_ssize_t count = 0
+    while bits:
+        bits, count = bits & (bits - 1), count + 1
+    return count

@@ -84,6 +84,20 @@ def test_long_searches_agree_with_a_mip(resources, density):
     assert PatternedKnapsack().solve(*problem, Deadline(0), **more)[0] >= bound
 
 
+@settings(max_examples=15)
+@given(seeds)
+def test_sparse_graphs_agree_with_networkx(seed):
+    random, graph = np.random.default_rng(seed), nx.random_regular_graph(3 + seed % 2, 30, seed)
+    graph = nx.disjoint_union(graph, nx.cycle_graph(7))
+    profits, ones = random.integers(8, 11, 37), np.ones(37, int)
+    problem = profits, 0 * ones, 0 * ones, ones, 0, [], Deadline()
+    bound, [packing] = PatternedKnapsack().solve(*problem, conflicts=list(graph.edges))
+    assert not graph.subgraph(np.flatnonzero(packing).tolist()).edges
+    others = nx.complement(graph)
+    nx.set_node_attributes(others, dict(enumerate(profits.tolist())), "weight")
+    assert bound == profits @ packing == nx.max_weight_clique(others)[1]
+
+
 @settings(max_examples=16)
 @given(seeds, st.booleans())
 def test_problems_agree_with_a_mip_over_all_columns(seed, is_assignment):
