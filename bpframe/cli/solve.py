@@ -10,7 +10,6 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-import bpframe
 from bpframe.cli.files import check_target, read_solution
 from bpframe.cli.progress import ProgressLog, stdout_to_stderr
 from bpframe.cli.registry import offered, read_instance
@@ -64,6 +63,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(plugin: Plugin, flags: dict[str, Any], options: argparse.Namespace) -> int:
     """Read, solve, report and write."""
+    from bpframe.solving import solve  # `--help` does without the engine.
+
     settings = {name: value for name in _PASSED_ON if (value := getattr(options, name)) is not None}
     Options(**settings)  # a bad option should not wait for a large file to be read
     _check_targets(plugin, flags, options)
@@ -75,7 +76,7 @@ def run(plugin: Plugin, flags: dict[str, Any], options: argparse.Namespace) -> i
                 instance.evaluate(settings["start"])
         with _cluster(options.scheduler) as client:
             settings |= {"client": client, "record_tree": options.plot_tree is not None}
-            result = bpframe.solve(instance, callback=progress, **settings)
+            result = solve(instance, callback=progress, **settings)
     solution = result.solution
     report = outcome(result, None if solution is None else plugin.to_json(instance, solution))
     try:
