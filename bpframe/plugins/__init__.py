@@ -6,16 +6,13 @@ from bpframe.heuristics.local_search.places import Places
 from bpframe.io.cost_table import Side, read_costs
 from bpframe.io.field import Field
 from bpframe.io.layouts import Layout
-from bpframe.io.overview import aligned
 from bpframe.io.points import POINT_FIELDS, read_points
 from bpframe.io.sheet import Source
-from bpframe.io.solutions import write_table
 from bpframe.io.table import Table
 from bpframe.io.tables import Tables
-from bpframe.io.text import read_text, write_text
 from bpframe.model import numerics
 from bpframe.model.scaling import cost_step, scale_weights
-from bpframe.plots.canvas import add_boxes, add_legend, canvas, caption, colour
+from bpframe.plots.canvas import add_boxes, add_legend, caption, colour
 from bpframe.plugins.data import Data
 from bpframe.plugins.distances import distances
 from bpframe.plugins.instance import Columns, DataInstance
@@ -40,8 +37,6 @@ __all__ = [
     "TextFormat",
     "add_boxes",
     "add_legend",
-    "aligned",
-    "canvas",
     "caption",
     "colour",
     "cost_step",
@@ -49,9 +44,6 @@ __all__ = [
     "numerics",
     "read_costs",
     "read_points",
-    "read_text",
     "scale_weights",
     "seeded",
-    "write_table",
-    "write_text",
 ]
