@@ -12,7 +12,7 @@ import numpy as np
 
 from bpframe.io.choices import doubt, flag
 from bpframe.io.field import Field
-from bpframe.io.headings import count_known, spellings, words
+from bpframe.io.headings import count_known, heading_unit, spellings, words
 from bpframe.io.limits import check_size
 from bpframe.io.matching import Matching
 from bpframe.io.sheet import Sheet, Source
@@ -21,11 +21,12 @@ from bpframe.io.table import Table
 from bpframe.io.tables import Tables, report
 from bpframe.io.text import FileError
 from bpframe.io.totals import TOTAL
+from bpframe.io.units import parse_unit
 from bpframe.model.arrays import Flags, Floats
 
 _COST = Field("cost costs distance profit | price", signed=True, infinite=True, measure="cost")
 _GAINS = {"profit", "revenue", "margin", "gain", "benefit", "income", "earning", "saving"}
-_GAINS |= {"reward", "utility", "gewinn", "deckungsbeitrag"}
+_GAINS |= {"reward", "utility", "gewinn", "deckungsbeitrag", "score"}
 _PER_UNIT = re.compile(r"(?i)\bunit (cost|price)|(per |/ ?)(unit|piece|pallet|kg|t|ton|tonne|lb)\b")
 #: A transportation tableau has these beside its costs.
 _MARGINS = {"demand", "supply", "capacity", "fixedcost"}
@@ -60,12 +61,26 @@ class Side:
 def refuse_gains(place: str, heading: str, maximize: bool | None) -> None:
     """Stop where a heading names a gain that would be minimised. None: nothing can maximise."""
     parts = {key for word in words(heading) for key in spellings(word)}
-    if maximize or not parts & _GAINS or parts & {"lost", "loss", "cost"}:
+    # A `benefit cost` is a cost, but `cost savings` are none.
+    is_cost = parts & {"lost", "loss"} or ("cost" in parts and "saving" not in parts)
+    if maximize or not parts & _GAINS or is_cost:
         return
     cause = f"{place}: {heading!r} is a gain, but would be minimised"
     if maximize is None:
         doubt(f"{cause}. Write it as negative costs, or if it is a cost", "--as-written")
     doubt(cause, "--maximize", otherwise="; if it is a cost, --as-written")
+
+
+def refuse_unread_costs(tables: Tables, servers: Sequence[str], clients: Sequence[str]) -> None:
+    """Stop at a sheet that nothing has read, with all names and a number for most pairs."""
+    for title, rows in () if tables.choices.as_written else tables.unread_sheets():
+        cells = [cell for row in rows for cell in row if cell]
+        names = {*servers, *clients}
+        named = [cell for cell in cells if cell in names]
+        is_named = {*named} == names and len(named) >= len(servers) + len(clients)
+        if is_named and 2 * (len(cells) - len(named)) >= len(servers) * len(clients):
+            cause = f"the sheet {title!r} would be left out, but could hold the costs. If so"
+            doubt(cause, *flag("--costs", title), otherwise=f"; if not, --ignore {title!r}")
 
 
 def read_costs(
@@ -121,6 +136,9 @@ def read_costs(
                 f"{table.place()}: {heading!r} is for one unit, but would count for a whole demand"
             )
             doubt(cause, "--per-unit", otherwise="; if that is meant, --as-written")
+        each = parse_unit(heading_unit(heading).period)
+        if per_unit and each and each.kinds & {"mass", "volume"}:
+            costs /= float(tables.choices.factor("load", each, f"{table.place()}: {heading!r}"))
         if is_distance:
             _complete_distances(table, costs, same, servers, clients)
     for server in np.flatnonzero(np.isnan(costs).all(axis=1))[:3].tolist():

@@ -9,18 +9,20 @@ from functools import lru_cache
 
 from bpframe.io.field import Field
 from bpframe.io.spelling import BRACKETS, heading_key
-from bpframe.io.units import NO_UNIT, Unit, parse_unit
+from bpframe.io.units import NO_UNIT, PERIODS, Unit, parse_unit
 
 _WORD = re.compile(r"[^\W_]+|[$\xa3\xa5\u20a0-\u20bf]")
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _PHYSICAL = ("mass", "length", "volume", "time")
-_PERIODS = ("", "shift", "day", "week", "month", "year")
+_EVERY = {"daily": "day", "weekly": "week", "monthly": "month", "annual": "year", "yearly": "year"}
 _QUALIFIERS = {"per", "rate", "min", "minimum", "used", "spare", "variable", "share", "extra"}
 #: Numbers under these words are labels, or facts of another kind than any field's.
 _OTHER_FACTS = re.compile(
     r".*\b(id|code|zip|zipcode|postcode|plz|fips|sku|ean|phone|tel|telephone|fax|date)"
-    r"|.+ (no|nr|number|ref)|(unnamed|index|row|line|year|zone|region|district|class|category"
-    r"|group|type|population|pop|elevation|altitude|z"
+    r"|.+ (no|nr|number|ref|area|cent(re|er))"
+    r"|(unnamed|index|row|line|year|zone|region|district|class|category"
+    r"|group|type|population|pop|elevation|altitude|z|inhabitants|households|employees"
+    r"|depth|batch|route|priority|rotat(e|able|ion)"
     r"|area|weight|mass|thickness|rating|version)( \d+)?"
 )
 
@@ -37,7 +39,11 @@ def heading_unit(heading: str) -> Unit:
     parts = words(heading.replace("/", " per "))
     # A lone letter, such as the h of a height, is the heading itself.
     named += [" ".join(parts[start:]) for start in range(len(heading) < 2, len(parts))]
-    return next(filter(None, map(parse_unit, named)), NO_UNIT)
+    unit = next(filter(None, map(parse_unit, named)), NO_UNIT)
+    for word in () if unit.period else (each for each in parts if each in _EVERY):
+        amount = unit.text if unit.kinds else "amounts"
+        return unit._replace(text=f"{amount} per {_EVERY[word]}", period=_EVERY[word])
+    return unit
 
 
 @lru_cache(maxsize=4096)
@@ -46,7 +52,7 @@ def spellings(heading: str, is_text: bool = True) -> frozenset[str]:
     parts, keys = words(heading), {heading_key(heading)}
     for end in range(1, 0 if is_text else min(len(parts), 8)):
         # A cost per year is a cost, but one per kilometre is a rate.
-        if (unit := parse_unit(" ".join(parts[end:]))) and unit.period in _PERIODS:
+        if (unit := parse_unit(" ".join(parts[end:]))) and unit.period in ("", *PERIODS):
             keys.add(heading_key("".join(parts[:end])))
     return frozenset(keys | {_singular(key) for key in keys})
 
@@ -110,10 +116,14 @@ def is_other_fact(heading: str) -> bool:
 def rules_out(heading: str, field: Field) -> bool:
     """Whether a heading's unit cannot be a field's: no count is in kilograms, no cost in hours."""
     unit = heading_unit(heading)
+    is_price = unit.is_money or not {"price", "cost", "value"}.isdisjoint(words(heading))
     if field.whole:
-        is_price = not {"price", "cost", "value"}.isdisjoint(words(heading))
-        return is_price or unit.is_money or not unit.kinds.isdisjoint(_PHYSICAL)
-    return field.optional and field.measure == "cost" and not unit.kinds.isdisjoint(_PHYSICAL)
+        return is_price or not unit.kinds.isdisjoint(_PHYSICAL)
+    if field.optional and field.signed and not field.additive:  # a rank
+        return is_price
+    is_gain = heading_key(heading) in ("revenue", "sales", "profit")
+    is_no_cost = is_gain or not unit.kinds.isdisjoint(_PHYSICAL)
+    return field.optional and field.measure == "cost" and is_no_cost
 
 
 def count_known(cells: Sequence[str], fields: Iterable[Field]) -> int:

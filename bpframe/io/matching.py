@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 import shlex
 from collections.abc import Sequence
 
@@ -19,6 +20,7 @@ from bpframe.model.arrays import Floats
 SAMPLE_ROWS = 200
 #: From this many rows, a column that counts them does not do so by chance.
 LEAST_COUNTED_ROWS = 5
+_WORD_AFTER = re.compile(r"(?<=\d) ?[^\W\d]{1,12}\.?$")
 
 
 class Matching:
@@ -83,6 +85,9 @@ class Matching:
         heading, values = self.sheet.header[column], self._numbers(column)
         if headings.is_other_fact(heading) or headings.count_known([heading], self.fields.values()):
             return True
+        read = (self.fields[name] for name in self.columns)
+        if headings.count_known([heading.strip("0123456789 _")], read):  # as `Demand 2023`
+            return True
         if values is not None and self._is_product(values):
             return True
         if values is None or not np.array_equal(values - values[0], np.arange(len(values))):
@@ -107,7 +112,7 @@ class Matching:
                 continue
             named = headings.named_columns(field, self.sheet.header, self.free())
             if field.on_request:
-                suspects += [((-2.0, 0), field, each) for each in named if self._fits(field, each)]
+                suspects += [((-1.0,), field, each) for each in named if self._fits(field, each)]
             elif field.optional and not any(self.is_certain(field, each) for each in named):
                 columns = (each for each in self.candidates(field) if not self.is_harmless(each))
                 suspects += [(self._rank(field, each), field, each) for each in columns]
@@ -133,8 +138,12 @@ class Matching:
         values = np.unique(self._numbers(column))  # type: ignore[arg-type]
         is_distinct = len(values) == len(self.sample(column))
         are_ranks = is_distinct and (np.ptp(values) == len(values) - 1 or len(values) > 10)
-        resemblance = headings.resemblance(self.sheet.header[column], field)
-        return -resemblance, not has_kin, not is_in_place, are_ranks == field.additive
+        heading = self.sheet.header[column]
+        is_unlike, resemblance = (
+            headings.is_qualified(heading),
+            headings.resemblance(heading, field),
+        )
+        return is_unlike, -resemblance, not has_kin, not is_in_place, are_ranks == field.additive
 
     def _missing(self) -> list[Field]:
         missing = (field for name, field in self.fields.items() if name not in self.columns)
@@ -209,5 +218,11 @@ class Matching:
         cells = self.sample(column)
         if any(cell[0] == "0" and cell[1:].isdigit() for cell in cells):
             return None
+        # One word after every number is a unit, even if it is not known.
+        if (
+            len({*(each[0].strip() if each else "" for each in map(_WORD_AFTER.search, cells))})
+            == 1
+        ):
+            cells = [_WORD_AFTER.sub("", cell) for cell in cells]
         values = [max(each.values(), key=abs) for each in map(readings, cells) if each]
         return np.clip(values, -1e100, 1e100) if values and 2 * len(values) >= len(cells) else None

@@ -8,6 +8,7 @@ import numpy as np
 
 from bpframe.io.choices import doubt, flag
 from bpframe.io.field import Field
+from bpframe.io.headings import mentions
 from bpframe.io.spelling import readings
 from bpframe.io.table import Table
 from bpframe.model.arrays import Floats
@@ -15,8 +16,8 @@ from bpframe.model.arrays import Floats
 POINT_FIELDS = (
     Field("x xcoordinate xcoord easting", signed=True, additive=False, measure="position"),
     Field("y ycoordinate ycoord northing", signed=True, additive=False, measure="position"),
-    Field("longitude lon lng long", signed=True, additive=False),
-    Field("latitude lat", signed=True, additive=False),
+    Field("longitude lon lng long longitud l\xe4ngengrad", signed=True, additive=False),
+    Field("latitude lat latitud breitengrad", signed=True, additive=False),
 )
 _DEGREES, _PLANE = ("longitude", "latitude"), ("x", "y")
 #: Exchanged axes are blamed where undoing that brings places this many times nearer, from at
@@ -50,6 +51,8 @@ def read_points(tables: Sequence[Table], *, required: bool = True) -> tuple[list
     for table in tables:
         for axis in axes:
             table.require(axis, advice)
+        if required and axes == _PLANE and not table.choices.as_written:
+            _refuse_degrees_as_plane(table)
     points = [np.column_stack([table.numbers(axis) for axis in axes]) for table in tables]
     if axes == _DEGREES:
         if required and not tables[0].choices.as_written:
@@ -66,6 +69,20 @@ def _is_certain(table: Table, axis: str) -> bool:
 
 def _is_numbers(table: Table, axis: str) -> bool:
     return all(map(readings, table.cells(axis)))
+
+
+def _refuse_degrees_as_plane(table: Table) -> None:
+    """Maps export degrees under headings such as `X (longitude)`."""
+    flags = [
+        each
+        for axis in _DEGREES
+        for heading in map(table.heading, _PLANE)
+        if mentions(heading.replace("(", " ").replace("[", " "), table.fields[axis])
+        for each in flag("--column", f"{axis}={heading}")
+    ]
+    if len(flags) == 4:
+        cause = f"{table.place()}: x and y seem to be degrees. For distances on the globe"
+        doubt(cause, *flags, otherwise="; for a plane, --as-written")
 
 
 def _refuse_exchanged(tables: Sequence[Table], points: list[Floats]) -> None:

@@ -128,7 +128,10 @@ def from_rows(name: str, rows: list[list[str]], dialect: Dialect, score: Score) 
     if margin := next(c for c in itertools.count() if any(row[c] for _, row in records)):
         records = [(number, row[margin:]) for number, row in records]
     ratings = [(score(row), sum(map(bool, row))) for _, row in records[:HEADER_SEARCH_ROWS]]
-    (_, header), *records = records[_header_index(ratings) :]
+    start = _header_index(ratings)
+    if sum(any(map(readings, row)) for _, row in records[:start]) > 1:
+        _logger.warning("%s: the numbers above row %d are left out", name, records[start][0])
+    (_, header), *records = records[start:]
     return Sheet(name, header, *_body(header, records, "row"), "", dialect.decimal)
 
 
@@ -157,7 +160,7 @@ def _body(
     for number, cells in records:
         if len(cells) != width:
             cells = cells[:width] + [""] * (width - len(cells))
-        is_remark = cells[0].startswith(("#", "```")) and not any(cells[1:])
+        is_remark = cells[0].startswith(("#", "```", "* ")) and not any(cells[1:])
         if not is_remark and cells != header:
             rows.append(cells)
             places.append(f"{noun} {number}")

@@ -17,11 +17,13 @@ _DECORATION |= {code: chr(code - 0xFEE0) for code in range(0xFF0B, 0xFF1A)}  # f
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _AFFIXES = re.compile(
-    r"(?P<sign>[-+(]?) ?(?P<before>[^-+(\d.,]*)(?P<inner>[-+(]?) ?"
+    r"(?P<sign>[-+(]?) ?(?P<before>[^-+(\d.,]*(?:(?<=[^\W\d]{2})\. )?)(?P<inner>[-+(]?) ?"
     r"(?P<number>[.,]?\d(?:[\d.,' /]*\d)?(?:\.(?!-))?(?:[eE][-+]?\d+)?|-)(?:[.,]--?)?(?P<close>\)?)"
     r"(?P<after>[^()]*)(?P<end>\)?)"
 )
 _FRACTION = re.compile(r"(-?)(?:(\d{1,9}) )?(\d\d?)/(2|4|8|16|32|64)")
+_DEGREES = re.compile(r"(-?\d[\d.,]*) ?\xb0 ?([NESW]?)")
+_TIMES = re.compile(r"(\d+) ?[x\xd7]")
 _OTHER_MARK = {".": ",", ",": "."}
 _NUMBER = {
     mark: re.compile(
@@ -36,6 +38,10 @@ _NUMBER = {
 def split_unit(cell: str) -> tuple[str, Unit | None]:
     """A cell without its currency or unit, and that. `(5)` is -5, and a dash is 0."""
     text = " ".join(cell[:100].translate(_DECORATION).split()).removeprefix("'")
+    if match := _DEGREES.fullmatch(text):
+        return "-" * (match[2] in ("S", "W")) + match[1], None
+    if match := _TIMES.fullmatch(text):
+        return match[1], None
     if text == "--" or not (match := _AFFIXES.fullmatch(text)):
         return "0" if text == "--" else text, None
     names = [name for name in (match["before"].strip(), match["after"].strip()) if name]
@@ -68,6 +74,10 @@ def readings(cell: str) -> dict[str, float]:
             digits = text.replace(match["gap"], "") if match["gap"] else text
             values[mark] = float(digits.replace(",", "."))
     return values
+
+
+class Merged(str):
+    """The number of a merged cell, in its further places. It may be meant once, or for each."""
 
 
 def cell_text(value: object) -> str:

@@ -17,6 +17,7 @@ from bpframe.io.limits import LARGEST_COST
 from bpframe.io.matching import Matching
 from bpframe.io.spelling import (
     DASHES,
+    Merged,
     clean_name,
     from_text,
     name_finder,
@@ -28,6 +29,8 @@ from bpframe.io.spelling import (
 from bpframe.io.text import FileError
 from bpframe.io.units import NO_UNIT, Unit
 from bpframe.model.arrays import Flags, Floats, Integers
+
+_ID_ENDINGS = [(word,) for word in ("id", "code", "no", "nr", "number", "ref", "name")]
 
 
 class Table:
@@ -193,6 +196,9 @@ class Table:
         the accountant's zero, unless it could as well stand for "no limit" or "unknown".
         """
         cells, rules = self.cells(field), self.fields[field]
+        if rules.additive and Merged in set(map(type, cells)):
+            cause = "is merged over several cells: write the amount of each"
+            self.refuse(field, [isinstance(cell, Merged) for cell in cells], cause)
         values = amounts.plain_numbers(cells)
         is_dash = np.zeros(len(cells), bool)
         if values is None:
@@ -243,7 +249,7 @@ class Table:
         return [
             column
             for column in self.matching.free()
-            if headings.words(sheet.header[column])[-1:] in [("id",), ("code",), ("no",), ("name",)]
+            if headings.words(sheet.header[column])[-1:] in _ID_ENDINGS
             or headings.count_known([sheet.header[column]], [rules])
             if len({row[column] for row in sheet.rows} - {""}) == len(self)
         ]

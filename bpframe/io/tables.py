@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Self
 
 from bpframe.io.choices import Choices, ColumnChoices, doubt, flag
@@ -22,6 +22,8 @@ from bpframe.model.errors import InputError
 
 #: It says at the level INFO which column became what.
 report = logging.getLogger("bpframe.tables")
+#: Further titles of a sheet that stands for a flag.
+_TITLES = {"sites": {"depot", "warehouse", "facility"}}
 
 
 class Tables:
@@ -127,11 +129,27 @@ class Tables:
             self.choices.ignored(book.names),
             book.find(self._first_sheet or chosen or ""),
         )
-        for index, title in enumerate(book.names):
-            if index not in ignored and title != main and spellings(title) & spellings(role):
+        titles = [t for index, t in enumerate(book.names) if index not in ignored and t != main]
+        for keys in spellings(role), _TITLES.get(role, set()):
+            for title in (each for each in titles if spellings(each) & keys):
                 self._taken.add((name, title))
                 return title
         return None
+
+    def reserve(self, source: Source) -> None:
+        """Keep the sheet that a flag names from being taken for another table."""
+        name, title = self._locate(source) if is_path(source) else ("", None)
+        if title and isinstance(book := self._files.get(name), Workbook):
+            self._taken.add((name, book.find(title) or title))
+
+    def unread_sheets(self) -> Iterator[tuple[str, list[list[str]]]]:
+        """The titles and cells of the first file's sheets that are neither read nor ignored."""
+        for name, book in list(self._files.items())[:1]:
+            if isinstance(book, Workbook):
+                ignored = self.choices.ignored(book.names)
+                for index, title in enumerate(book.names):
+                    if index not in ignored and (name, title) not in self._taken:
+                        yield title, book.rows(title)
 
     def sheet(self, source: Source, known: Callable[[list[str]], int], role: str) -> Sheet:
         """The cells of a source. Its header is the early row that `known` rates highest."""
@@ -174,9 +192,7 @@ class Tables:
         scores = {title: max(map(score, book.rows(title)[:100])) for title in titles}
         best = max(scores.values(), default=0)
         # A sheet with one heading less may be the same table in another year.
-        rivals = [title for title in titles if scores[title] >= min(max(best - 1, 2), best)]
-        rivals.sort(key=lambda title: -scores[title])
-        return rivals
+        return [title for title in titles if scores[title] >= min(max(best - 1, 2), best)]
 
     def _locate(self, path: FilePath) -> tuple[str, str | None]:
         """The file and any sheet that a name means. A bare title is a sheet of the first file."""

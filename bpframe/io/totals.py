@@ -44,6 +44,16 @@ def drop_totals(table: Matching) -> None:
     if not labels and not ends:
         return
     values = {column: _values([row[column] for row in rows]) for column in numeric}
+    counts = [column for column in amounts if numeric[column].whole]
+
+    def is_sum(column: int, parts: Flags, row: int) -> bool:
+        """Plainly, or with each part as often as it is wanted."""
+        is_own = np.arange(len(rows)) == row
+        copies = (np.where(is_own, 1, values[each][0]) for each in counts if each != column)
+        factors = [np.ones(len(rows)), *copies]
+        with np.errstate(over="ignore", invalid="ignore"):
+            return any(_sums(values[column] * factor, parts, row) for factor in factors)
+
     is_item, start = np.ones(len(rows), dtype=bool), 0
     is_item[list(labels)] = False
     dropped = []
@@ -52,7 +62,9 @@ def drop_totals(table: Matching) -> None:
         block = rest & (np.arange(len(rows)) >= start) & (np.arange(len(rows)) < row)
         label = labels.get(row, rows[row][named[0]] if named else "")
         if row in labels:
-            sums = [part for part in (rest, block) for c in numeric if _sums(values[c], part, row)]
+            # Positions add up by chance, and count only in a row without amounts.
+            telling = [column for column in amounts if rows[row][column]] or numeric
+            sums = [part for part in (rest, block) for c in telling if is_sum(c, part, row)]
             is_bare, is_late = _is_bare_total(label, table), not is_item[row:].any()
             sums += [
                 rest for c in amounts if is_bare and is_late and _is_mean(values[c], rest, row)
@@ -66,7 +78,7 @@ def drop_totals(table: Matching) -> None:
             filled = [column for column in numeric if rows[row][column].strip("0.,-")]
             if rest.sum() < LEAST_PARTS or not {*filled} & {*amounts}:
                 continue
-            if not all(_sums(values[column], rest, row) for column in filled):
+            if not all(is_sum(column, rest, row) for column in filled):
                 continue
             is_certain = bool(named) and not label
         start, place = row + 1, f"{table.sheet.name}: {table.sheet.places[row]}"
@@ -121,8 +133,7 @@ def _values(cells: list[str]) -> Floats:
 def _sums(values: Floats, parts: Flags, row: int) -> bool:
     for each in values:
         terms = each[parts & np.isfinite(each)]
-        with np.errstate(over="ignore", invalid="ignore"):
-            total = float(terms.sum())
+        total = float(terms.sum())
         is_exact = (terms == np.rint(terms)).all() and float(each[row]).is_integer()
         margin = 1.0 if is_exact and len(terms) > 10 else 0.0
         if total and math.isclose(total, each[row], rel_tol=SHOWN_ERROR, abs_tol=margin):

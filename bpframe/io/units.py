@@ -8,26 +8,29 @@ from typing import NamedTuple
 
 _MEASURES = {
     "mass": "mg=1/1000000 g,gram=1/1000 kg,kgs,kilo,kilogram=1 t,tonne=1000 kt=1000000 "
+    "\u043a\u0433,\u516c\u65a4,\u5343\u514b=1 tonnen,tonelada,\u0442,\u5428=1000 "
     "lb,lbs,pound=0.45359237 oz=0.028349523125",
     "length": "mm,millimetre,millimeter=1 cm,centimetre,centimeter=10 dm=100 m,metre,meter=1000 "
     "km,kilometre,kilometer=1000000 in,inch,inches,\",\u2033=25.4 ft,foot,feet,',\u2032=304.8 "
-    "yd,yard=914.4 mi,mile=1609344",
-    "time": "s,sec,second=1 min,minute=60 h,hr,hrs,hour=3600",
+    "yd,yard=914.4 mi,mile=1609344 \u043c\u043c=1 \u0441\u043c=10 \u043c=1000",
+    "time": "s,sec,second=1 min,minute,minuten,minuto=60 h,hr,hrs,hour,stunden,heure,hora=3600",
     "volume": "ml=1/1000 l,litre,liter=1 hl=100 m3,m\xb3,cbm=1000",
     "energy": "kwh=1 mwh=1000 gwh=1000000",
     "power": "kw=1 mw=1000",
     "storage": "mb=1 gb=1000 tb=1000000",
-    "piece": "pc,pcs,piece,unit,item,ea,each=1",
+    "piece": "pc,pcs,piece,unit,item,ea,each,stk,st\xfcck,\u0448\u0442,\u4e2a,\u4ef6=1",
 }
 #: Units that nothing converts for certain: a ton may be short, and a day have eight hours.
 _LONE = "ton pallet box boxes case carton crate container truck gallon day week month year shift"
+PERIODS = ("shift", "day", "week", "month", "year")
 _CURRENCIES = (
     "aed ars aud bgn brl cad chf clp cny cop czk dkk egp eur gbp hkd huf idr ils inr jpy krw mxn "
     "myr ngn nok nzd php pkr pln ron rsd rub sar sek sgd thb try twd uah usd vnd zar"
 )
 _SIGNS = (
     "\u20ac,euro=eur \xa3=gbp us$=usd r$=brl \u20b9,rs=inr \u20bd=rub \u20a9=krw \u20ba=try "
-    "z\u0142=pln k\u010d=czk fr=chf rmb=cny \xa5,\uffe5=jpy,cny kr=dkk,nok,sek "
+    "z\u0142=pln k\u010d=czk fr=chf rmb,\u5143=cny \xa5,\uffe5=jpy,cny kr=dkk,nok,sek "
+    "\u5186=jpy \uc6d0=krw \u0440\u0443\u0431=rub "
     "$,dollar=usd,cad,aud,nzd,mxn,sgd,hkd,twd,ars,clp,cop"
 )
 _MULTIPLIER = re.compile(
@@ -92,9 +95,15 @@ def _simple(name: str) -> Unit | None:
     )
 
 
+def _is_time(period: str) -> bool:
+    return period in PERIODS or "time" in _UNITS.get(period, NO_UNIT).kinds
+
+
 def conversion(source: Unit, target: Unit) -> Fraction | None:
     """What turns a number in one unit into the other, or None where that is not certain."""
-    if source.period and target.period and source.period != target.period:
+    # A rent per year and a freight per tonne go together, but not a week and a year.
+    is_alike = _is_time(source.period) == _is_time(target.period)
+    if source.period and target.period and source.period != target.period and is_alike:
         return None
     if source.kinds and target.kinds:
         return source.size / target.size if source.kinds & target.kinds else None

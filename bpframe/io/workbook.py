@@ -9,7 +9,7 @@ import zipfile
 from collections.abc import Mapping, Sequence
 
 from bpframe.io.limits import MOST_CELLS, MOST_UNPACKED_BYTES, check_size
-from bpframe.io.spelling import cell_text
+from bpframe.io.spelling import Merged, cell_text, readings
 from bpframe.io.text import FilePath, replacing
 from bpframe.model.errors import InputError
 
@@ -59,7 +59,7 @@ class Workbook:
         return next((each for each in names if each.casefold() == name.casefold()), None)
 
     def rows(self, name: str) -> list[list[str]]:
-        """The cells of a sheet as text, from its first row. Merged rows all get their value."""
+        """The cells of a sheet as text, from its first row. Merged cells share their value."""
         if name not in self._rows:
             try:
                 sheet = self._book.get_sheet_by_name(name)
@@ -67,13 +67,21 @@ class Workbook:
                 raise InputError(f"the sheet {name!r} cannot be read: {error}") from None
             check_size((sheet.total_height + 1) * (sheet.total_width + 1), "cells", MOST_CELLS)
             rows = [list(map(cell_text, row)) for row in sheet.to_python(skip_empty_area=False)]
-            for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-                for row in rows[top + 1 : bottom + 1]:
-                    # A merged number is one amount, which must not be counted twice.
-                    if left < len(row) and not rows[top][left][:1].isdigit():
-                        row[left] = rows[top][left]
+            for first, last in sheet.merged_cell_ranges or ():
+                _spread(rows, *first, *last)
             self._rows[name] = rows
         return self._rows[name]
+
+
+def _spread(rows: list[list[str]], top: int, left: int, bottom: int, right: int) -> None:
+    """Fill a merged range. Text only goes down, since across it is a title."""
+    if top >= len(rows) or left >= len(rows[top]):
+        return
+    cell = rows[top][left]
+    copy, right = (Merged(cell), min(right, len(rows[top]) - 1)) if readings(cell) else (cell, left)
+    for row in rows[top : bottom + 1]:
+        row[left : right + 1] = [copy] * (right + 1 - left)
+    rows[top][left] = cell
 
 
 def _unpacked(data: bytes) -> io.BytesIO:

@@ -133,7 +133,9 @@ class Reader(Generic[InstanceT]):
             if format not in (None, "csv"):
                 raise InputError(f"the file is a workbook, which --format {format} does not read")
             for key in (f.keyword for f in self._flags if f.settings.get("metavar") == "TABLE"):
-                if key not in given and (sheet := tables.companion(path, key)):
+                if key in given:
+                    tables.reserve(given[key])
+                elif sheet := tables.companion(path, key):
                     given[key] = sheet
             text, format = "", "csv"
         elif format is None and suffix not in (*_TABLE_SUFFIXES, ".json"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
@@ -17,24 +18,37 @@ from bpframe.problems.cutting.instance import CuttingInstance
 Builders = list[Callable[[], CuttingInstance]]
 
 _BAR = Field("stock_length barlength", measure="length", additive=False)
-_MATERIAL = Field("material profile section grade", text=True)
+_MATERIAL = Field("material profile section grade | species profil werkstoff", text=True)
+_LOSSES = [
+    Field(each, measure="length", additive=False) for each in ("kerf sawkerf", "trim endtrim")
+]
+_PER_LENGTH = re.compile(r"(?i)(per[ _]|/ ?)(mm|cm|m|met(re|er)|ft|foot|in|inch)\b")
 
 
 def _from_tables(tables: Tables, source: Source, given: dict[str, Any]) -> CuttingInstance:
     length, quantity, name = CuttingInstance.fields("pieces")
-    fields = [length, replace(quantity, optional=True), name, _BAR, _MATERIAL]
+    fields = [length, replace(quantity, optional=True), name, _BAR, _MATERIAL, *_LOSSES]
     table = tables.load(source, fields, "pieces")
     lengths = table.numbers("length")
-    if "material" in table and len({*table.cells("material")}) > 1:
-        heading = table.heading("material")
-        table.fail(
-            f"pieces of one bar share a material: split the list, or give --ignore {heading!r}"
-        )
+    losses = _shared(table, given)
     quantities = table.numbers("quantity") if "quantity" in table else np.ones(len(table))
     stock = _stock(None, tables, given)
     if not stock:
         stock = {"stock_lengths": [table.constant("stock_length", None, "--length, --stock")]}
-    return CuttingInstance(lengths, quantities, piece_names=_names(table, lengths), **stock)
+    return CuttingInstance(
+        lengths, quantities, piece_names=_names(table, lengths), **losses | stock
+    )
+
+
+def _shared(table: Table, given: dict[str, Any]) -> dict[str, Any]:
+    """The kerf and trim that a table states and no flag does. It must be of one material."""
+    if "material" in table and len({*table.cells("material")}) > 1:
+        heading = table.heading("material")
+        table.fail(
+            f"pieces and bars must be of one material: split the list, or give --ignore {heading!r}"
+        )
+    stated = (each.name for each in _LOSSES if each.name in table and each.name not in given)
+    return {name: table.constant(name, None, f"--{name}") for name in stated}
 
 
 def _stock(instance: object, tables: Tables, given: dict[str, Any]) -> dict[str, Any]:
@@ -46,9 +60,11 @@ def _stock(instance: object, tables: Tables, given: dict[str, Any]) -> dict[str,
     if length is not None:
         raise InputError("give --stock or --length, not both")
     fields = [replace(f, optional=f.name != "length") for f in CuttingInstance.fields("stocks")]
-    table = tables.load(source, fields, "stock")
+    table = tables.load(source, [*fields, _MATERIAL, *_LOSSES], "stock")
     lengths = table.numbers("length")
-    return {
+    if "cost" in table and _PER_LENGTH.search(table.heading("cost")):
+        table.fail("this is a price by length: write the cost of a whole bar", field="cost")
+    return _shared(table, given) | {
         "stock_lengths": lengths,
         "stock_costs": table.numbers("cost") if "cost" in table else None,
         "supplies": table.numbers("supply", empty=np.inf) if "supply" in table else None,

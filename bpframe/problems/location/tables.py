@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bpframe.io.cost_table import Side, read_costs
+from bpframe.io.cost_table import Side, read_costs, refuse_unread_costs
 from bpframe.io.field import Field
 from bpframe.io.points import POINT_FIELDS, read_points
 from bpframe.io.sheet import Source
@@ -62,6 +62,8 @@ def from_tables(tables: Tables, source: Source, given: dict[str, Any]) -> Locati
     points, details["geographic"] = read_points(places, required=costs is None)
     points = points * 2 if sites is None else points
     if costs is None:
+        if site_names and customer_names:
+            refuse_unread_costs(tables, site_names, customer_names)
         return from_coordinates(
             points[0], demands, capacities, sites=points[1],
             rounding=rounding or "none", per_unit=per_unit, max_distance=max_distance, **details,
