@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
 from bpframe.branching.assignment import AssignmentBranching
@@ -18,6 +18,7 @@ from bpframe.branching.scored import PseudoCosts
 from bpframe.branching.single_rows import SingleRowRule
 from bpframe.branching.variables import SumBranching
 from bpframe.checking.audit import audit_parts, audit_problem
+from bpframe.checking.misfits import look_for_misfits
 from bpframe.engine.parts import Parts
 from bpframe.heuristics.diving import MOST_DIVING_ROWS, Diving, LateDiving
 from bpframe.heuristics.neighbourhoods import Neighbourhoods
@@ -28,11 +29,9 @@ from bpframe.masters.lagrangean import LagrangeanMaster
 from bpframe.masters.listed.master import ListingMaster
 from bpframe.masters.lp import LpMaster
 from bpframe.masters.pricing import Pricing, is_users
-from bpframe.model.assumptions import Assumption
-from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import Run
-from bpframe.model.decisions import Decision, RowPattern, VariablePattern
+from bpframe.model.decisions import RowPattern, VariablePattern
 from bpframe.model.errors import InputError, MisfitError
 from bpframe.model.parts import BranchingRule, Heuristic, Master, Separator
 from bpframe.model.pricer import Pricer, as_pricers, require_enforced, unenforced
@@ -79,19 +78,8 @@ def assemble(run: Run) -> Parts:
     return parts
 
 
-@dataclass(frozen=True)
-class _Misfit(Decision):
-    """Allows only the columns that break an assumption."""
-
-    assumptions: tuple[Assumption, ...]
-
-    def allows(self, column: Column) -> bool:
-        table = ColumnTable.of([column])
-        return any(each.misfit(table) is not None for each in self.assumptions)
-
-
 def _check_assumptions(run: Run, parts: Parts) -> None:
-    """Hold the rules against the rows, the starting columns and what the pricers own up to."""
+    """Hold the rules against the rows and the starting columns, and later the pricers."""
     problem = run.problem
     for rule in map(_innermost, parts.rules):
         rule.assume(run)
@@ -100,8 +88,7 @@ def _check_assumptions(run: Run, parts: Parts) -> None:
             if len(parts.rules) == 1 and problem.rows and not rule.usable_rows(problem).any():
                 raise MisfitError(parts.complaint, None)
     run.admit(ColumnTable.of(problem.columns))
-    if run.assumptions:
-        Pricing(run).counterexample(_Misfit(tuple(run.assumptions.values())))
+    parts.before_branching = partial(look_for_misfits, run, parts.master)
 
 
 def _advice(run: Run, pricer: Pricer) -> str:
@@ -149,7 +136,7 @@ def _master(run: Run, pricers: Sequence[Pricer]) -> Master:
         pricing = Pricing(run)
         is_compiled = pricing.compiled_kernel() is not None
         # A built-in pricer without its kernel is too slow for the many steps of ascent.
-        if pricing.can_list_columns and (is_compiled or is_users(pricers[-1]) or run.options.check):
+        if pricing.can_list_columns and (is_compiled or is_users(pricers[-1])):
             return ListingMaster(run)
         if is_compiled:
             return LagrangeanMaster(run)

@@ -6,6 +6,7 @@ import copy
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
@@ -143,7 +144,8 @@ class ColumnGeneration:
                 raise InputError(f"expected a Column, not {column!r}")
             self._problem.check_column(column)
         self._master.add_columns(columns)
-        self._begin(self.relaxation)
+        # The bound so far need not hold for columns that the pricers do not know.
+        self._begin(replace(self.relaxation, bound=-self._master.run.sign * math.inf))
 
     def add_decisions(self, decisions: Iterable[Decision]) -> None:
         """Restrict the columns, or add `Constraint` rows. The pricers must enforce these."""

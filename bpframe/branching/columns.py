@@ -7,7 +7,7 @@ import warnings
 
 import numpy as np
 
-from bpframe.masters.pricing import GENEROUS, Pricing, is_users
+from bpframe.masters.pricing import GENEROUS, Pricing, is_users, unaudited
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import NodeContext
@@ -74,7 +74,7 @@ class ColumnBranching(BranchingRule):
 
 def _searches(pricing: Pricing, node: NodeContext, sample: Column) -> bool:
     """Whether the last pricer finds the worst known column of a block once the rest are banned."""
-    run, relaxation, last = node.run, node.relaxation, pricing.chain[-1]
+    run, relaxation, last = node.run, node.relaxation, unaudited(pricing.chain[-1])
     size = float(np.abs(relaxation.duals).sum()) + abs(sample.cost) + run.problem.scale
     generous = np.full(len(run.problem.blocks), GENEROUS * size)
     known = [each for each in node.columns() if node.domain.allows(each)]
@@ -82,7 +82,9 @@ def _searches(pricing: Pricing, node: NodeContext, sample: Column) -> bool:
     # Other duals bring more columns to light, and the more there are, the harder the test is.
     for _ in range(SAMPLES):
         duals = run.random.uniform(0, 2, len(relaxation.duals)) * relaxation.duals
-        known += pricing.columns(last, pricing.request(node.domain, run.sign * duals, generous))
+        found = pricing.columns(last, pricing.request(node.domain, run.sign * duals, generous))
+        node.master.add_columns(found)
+        known += found
     known = [each for each in dict.fromkeys([*known, sample]) if node.domain.allows(each)]
     block = int(np.bincount([each.block for each in known]).argmax())
     table = ColumnTable.of(each for each in known if each.block == block)
@@ -91,6 +93,8 @@ def _searches(pricing: Pricing, node: NodeContext, sample: Column) -> bool:
     target, banned = table[int(values.argmax())], list(table)
     banned.remove(target)
     for _ in range(MOST_TRIALS):
+        if run.deadline.expired:
+            break
         domain = node.domain.child()
         domain.filters += tuple(map(Without, banned))
         try:

@@ -1,1 +1,1 @@
-"""`check=True`: audits a user's parts while they run. Each fault raises a `PluginError`."""
+"""Audits of a user's parts, most of them under `check=True`. Each fault raises a `PluginError`."""

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -25,6 +27,11 @@ from bpframe.model.request import Priced, PricingRequest
 NEAR_SHAKES, FAR_SHAKES = 8, 16
 
 
+def is_in_time(request: PricingRequest) -> bool:
+    """Whether the deadline is still ahead."""
+    return not request.deadline.expired
+
+
 class AuditedPricer(Pricer):
     """Stands in for a pricer, and checks each answer.
 
@@ -33,7 +40,7 @@ class AuditedPricer(Pricer):
     """
 
     def __init__(self, pricer: Pricer, claims: Claims) -> None:
-        self._pricer, self._claims, self._run = pricer, claims, claims.run
+        self.audited, self._claims, self._run = pricer, claims, claims.run
         self.enforces, self.exact = pricer.enforces, pricer.exact
         self._random, self._finals = np.random.default_rng(0), 0
         self._blocks_seen: set[int] = set()
@@ -41,47 +48,47 @@ class AuditedPricer(Pricer):
 
     @property
     def name(self) -> str:
-        return self._pricer.name
+        return self.audited.name
 
     def price(self, request: PricingRequest) -> PricerAnswer:
         given, is_final = self._ask(request, keep=False)
         if is_final:
             self._finals += 1
-            for other in self._near(request):
+            for other in takewhile(is_in_time, self._near(request)):
                 self._ask(other, keep=False)
-            if self._finals.bit_count() == 1 and is_users(self._pricer):
-                for other in self._far(request):
+            if self._finals.bit_count() == 1 and is_users(self.audited):
+                for other in takewhile(is_in_time, self._far(request)):
                     self._ask(other, keep=True)
                 self._check_blocks(request)
         return given
 
     def default_master(self, run: Run) -> Master | None:
-        return self._pricer.default_master(run)
+        return self.audited.default_master(run)
 
     def default_rules(self, run: Run) -> Sequence[BranchingRule]:
-        return self._pricer.default_rules(run)
+        return self.audited.default_rules(run)
 
     def default_separators(self, run: Run) -> Sequence[Separator]:
-        return self._pricer.default_separators(run)
+        return self.audited.default_separators(run)
 
     def default_heuristics(self, run: Run, general: Sequence[Heuristic]) -> Sequence[Heuristic]:
-        return self._pricer.default_heuristics(run, general)
+        return self.audited.default_heuristics(run, general)
 
     def fix(self, request: PricingRequest, gaps: Sequence[float]) -> Iterable[Decision]:
-        return self._pricer.fix(request, gaps)
+        return self.audited.fix(request, gaps)
 
     def row_sizes(self) -> Floats | None:
-        return self._pricer.row_sizes()
+        return self.audited.row_sizes()
 
     def initial_duals(self, maximize: bool) -> Floats | None:
-        return self._pricer.initial_duals(maximize)
+        return self.audited.initial_duals(maximize)
 
     def blend(self, columns: Sequence[Column], shares: Floats) -> Column | None:
-        return self._pricer.blend(columns, shares)
+        return self.audited.blend(columns, shares)
 
     def _ask(self, request: PricingRequest, keep: bool) -> tuple[PricerAnswer, bool]:
         """The checked answer, and whether it says that no column improves."""
-        run, given = self._run, self._pricer.price(own_copy(request))
+        run, given = self._run, self.audited.price(own_copy(request))
         given = list(given) if isinstance(given, Iterator) else given
         columns = vetted_columns(self, given, run.problem, request.domain)
         for column in columns:
@@ -126,7 +133,11 @@ class AuditedPricer(Pricer):
         sizes += sizes.mean() if sizes.any() else run.problem.scale
         is_rewarded = (domain.block_lower > 0) | bool(domain.block_sums)
         for turn, factor in enumerate(np.geomspace(0.25, 100, FAR_SHAKES).tolist()):
-            duals = factor * sizes * random.uniform(-1.0 * may_fall * (turn % 2), 1.0 * may_rise)
+            duals = (
+                factor
+                * sizes
+                * random.uniform(-1.0 * may_fall * np.maximum(turn % 2, ~may_rise), 1.0 * may_rise)
+            )
             duals *= random.random(len(duals)) < (0.3, 0.6, 1.0)[turn % 3]
             block_duals = run.sign * request.block_duals
             if turn % 4 < 2:
@@ -135,18 +146,22 @@ class AuditedPricer(Pricer):
             yield replace(request, duals=run.sign * duals, block_duals=run.sign * block_duals)
 
     def _check_blocks(self, request: PricingRequest) -> None:
-        """One column at a time, and always of the same block, is no answer for several."""
-        others = set(np.flatnonzero(request.domain.block_upper).tolist()) - self._blocks_seen
-        if (
-            self._finals == 1
-            and len(self._blocks_seen) == 1
-            and others
-            and not self._has_given_list
-        ):
-            raise PluginError(
-                f"pricer {self.name} only ever answers for block {min(self._blocks_seen)}. It must "
-                f"return a list with the best column of every block, block {min(others)} included"
-            )
+        """One column at a time, and always of the same block, is no answer for several.
+
+        Any other silence may be that of a block without columns, and only gets a warning.
+        """
+        domain, seen = request.domain, self._blocks_seen
+        is_open = (domain.block_upper > 0) & domain.allowed.any(axis=1)
+        silent = set(is_open.nonzero()[0].tolist()) - seen
+        if self._finals > 1 or not silent or len(seen) > 1 or request.deadline.expired:
+            return
+        text = (
+            f"pricer {self.name} gave no column of block {min(silent)} at any duals. It must "
+            f"return a list with the best column of every block"
+        )
+        if seen and not self._has_given_list:
+            raise PluginError(text)
+        warnings.warn(f"{text}; the result holds only if that block has none", stacklevel=1)
 
     def _check_cost(self, column: Column) -> None:
         problem = self._run.problem
@@ -171,7 +186,7 @@ class AuditedListingPricer(AuditedPricer):
     def list_columns(
         self, request: PricingRequest, gaps: Sequence[float], limit: int
     ) -> Sequence[Column] | None:
-        columns = self._pricer.list_columns(request, gaps, limit)
+        columns = self.audited.list_columns(request, gaps, limit)
         for column in vetted_columns(self, columns, self._run.problem, request.domain):
             self._check_cost(column)
         return columns

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from bpframe.model.parts import BranchingRule, Heuristic, Master, Separator
+from bpframe.model.relaxation import Relaxation
 
 
 @dataclass
@@ -18,6 +19,8 @@ class Parts:
         Rules for a converged relaxation on which the others have passed.
     complaint
         Why a rule that the user named leaves some rows alone, if it does.
+    before_branching
+        Called once, before the rules are first asked.
     advice
         What to do about a fractional solution that no rule can split.
     """
@@ -28,4 +31,5 @@ class Parts:
     separators: Sequence[Separator]
     last_rules: Sequence[BranchingRule] = ()
     complaint: str | None = None
+    before_branching: Callable[[Relaxation], None] | None = None
     advice: str = "add one that can"

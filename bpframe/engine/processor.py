@@ -176,6 +176,9 @@ class NodeProcessor:
         if self._is_closed(context.relaxation):
             return []
         with self._run.statistics.timing("branching"):
+            first, self._parts.before_branching = self._parts.before_branching, None
+            if first is not None:
+                first(context.relaxation)
             for rule in rules:
                 branches = [_as_branch(rule, child) for child in rule.branch(context) or ()]
                 if branches:

@@ -64,6 +64,7 @@ class Residual(Pricer):
         self._is_full = (self._room <= 0) & (lower <= 0)
         is_met = ~is_flexible & (lower <= 0) & (upper == np.inf)
         self.rows = (~self._is_full & ~is_met).nonzero()[0]
+        self._is_met = is_met
         self._places = np.full(len(lower), -1, np.int32)
         self._places[self.rows] = np.arange(len(self.rows))
         self._domain.block_upper = np.maximum(limits.upper[limits.blocks], 0)
@@ -129,6 +130,7 @@ class Residual(Pricer):
         most = self._room + self._margins
         fits = ~columns.having(columns.coefficients > most[columns.rows]) & ~columns.rays
         fits &= ~columns.having((columns.coefficients != 0) & self._is_full[columns.rows])
+        fits &= ~columns.having((columns.coefficients < 0) & self._is_met[columns.rows])
         narrowed = []
         for column in columns.take(
             (fits & (self._domain.block_upper[columns.blocks] > 0)).nonzero()[0]

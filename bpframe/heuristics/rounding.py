@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import NodeContext, Run
 from bpframe.model.domain import Domain
+from bpframe.model.errors import UnboundedError
 from bpframe.model.parts import Heuristic
 from bpframe.model.relaxation import Relaxation
 
@@ -79,11 +81,13 @@ def dive_into(rest: Residual) -> None:
     """Solve the LP of what is left, and dive from there."""
     run, domain = rest.run, Domain(rest.run.problem)
     master = LpMaster(run)
-    node = NodeContext(run, master, domain, master.solve(domain, None), 0, 1)
-    if node.relaxation.selection is not None:
-        node.submit(node.relaxation.selection)
-    elif node.relaxation.value is not None and not run.prunes(node.relaxation.value):
-        Diving(discrepancies=1).run(node)
+    # Whether the whole problem is unbounded is for its own master to say.
+    with suppress(UnboundedError):
+        node = NodeContext(run, master, domain, master.solve(domain, None), 0, 1)
+        if node.relaxation.selection is not None:
+            node.submit(node.relaxation.selection)
+        elif node.relaxation.value is not None and not run.prunes(node.relaxation.value):
+            Diving(discrepancies=1).run(node)
     rest.settle()
 
 

@@ -119,26 +119,6 @@ class Pricing:
         """Whether the last pricer lists columns, and no subclass has changed its `price` since."""
         return _is_current(self.chain[-1], "list_columns", "price")
 
-    def counterexample(self, is_misfit: Decision) -> None:
-        """Ask for a column that only a filter allows, so that `Run.admit` gets to see it.
-
-        That finds one where the pricer searches among what `domain.allows`.
-        """
-        run = self._run
-        domain = Domain(run.problem)
-        domain.filters += (is_misfit,)
-        generous = np.full(len(run.problem.blocks), GENEROUS * run.problem.scale)
-        request = self.request(domain, np.zeros(len(run.problem.rows)), generous)
-        for pricer in filter(is_users, self.chain):
-            try:
-                given = pricer.price(own_copy(request))
-                columns = vetted_columns(pricer, given, run.problem, Domain(run.problem))
-            except (
-                Exception
-            ):  # It never promised to cope with this filter, which may leave nothing.
-                continue
-            run.admit(columns)
-
     def python_kernel(self) -> PricingKernel:
         """A kernel that goes through `price`."""
         problem = self._run.problem
@@ -197,9 +177,15 @@ class Pricing:
         return Answer(pricer, columns, entries, reduced_costs, found, bounds, is_single)
 
 
-def is_users(part: object) -> bool:
-    """Whether a part runs a user's code."""
-    return isinstance(part, FunctionPricer) or not type(part).__module__.startswith("bpframe.")
+def unaudited(pricer: Pricer) -> Pricer:
+    """The pricer itself, where an audit stands in for it."""
+    return getattr(pricer, "audited", pricer)
+
+
+def is_users(pricer: Pricer) -> bool:
+    """Whether a pricer runs a user's code."""
+    own = unaudited(pricer)
+    return isinstance(own, FunctionPricer) or not type(own).__module__.startswith("bpframe.")
 
 
 def own_copy(request: PricingRequest) -> PricingRequest:

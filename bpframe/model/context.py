@@ -41,8 +41,6 @@ class Run:
         The masters' effort so far, in rough nanoseconds that do not depend on the clock.
     assumptions
         What each part, by name, needs of the columns.
-    least_cost
-        The smallest cost so far that is not 0, which sets the precision near an objective of 0.
     pause
         Called between rounds of pricing and between nodes, so that something else may take a turn.
     on_round
@@ -61,7 +59,7 @@ class Run:
         self.assumptions: dict[str, Assumption] = {}
         # The compact methods bring an objective alone.
         costs = [abs(each.cost) for each in getattr(problem, "variables", ()) if each.cost]
-        self.least_cost = min([getattr(problem, "scale", 1.0), *costs])
+        self._least_cost = min(costs, default=math.inf)
         self.pause: Callable[[], None] = lambda: None
         self.on_round: Callable[[float, Callable[[], Relaxation]], None] | None = None
 
@@ -69,6 +67,11 @@ class Run:
     def cutoff(self) -> float:
         """The level above which a bound prunes its node."""
         return min(self.incumbent.cutoff, self.ceiling)
+
+    @property
+    def least_cost(self) -> float:
+        """The smallest cost so far that is not 0. It sets the precision near an objective of 0."""
+        return self._least_cost if self._least_cost < math.inf else self.problem.scale
 
     def prunes(self, bound: float) -> bool:
         """Whether a node with this bound, in the problem's own sense, can be dropped."""
@@ -78,7 +81,7 @@ class Run:
     def admit(self, columns: ColumnTable) -> None:
         """Take note of columns, or raise a `MisfitError` if a part cannot cope with one."""
         sizes = np.abs(columns.costs)
-        self.least_cost = float(sizes.min(initial=self.least_cost, where=sizes > 0))
+        self._least_cost = float(sizes.min(initial=self._least_cost, where=sizes > 0))
         for part, assumption in self.assumptions.items():
             if (column := assumption.misfit(columns)) is not None:
                 raise MisfitError(f"{part} needs {assumption.need}, but there is {column}", part)

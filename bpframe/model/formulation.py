@@ -121,7 +121,10 @@ def _check_limits(
     nearest = np.clip(totals, lower, upper)
     least = np.where(nearest == 0, math.inf, np.abs(nearest))
     np.minimum.at(least, places, np.where(entries == 0, math.inf, np.abs(entries)))
-    holds = np.abs(nearest - totals) <= row_margin(least, sizes)
+    margins = row_margin(least, sizes)
+    # Whole numbers add up exactly, however large they are.
+    is_exact = (np.bincount(places, terms % 1, count) == 0) & (nearest % 1 == 0) & (sizes < 2**52)
+    holds = np.abs(nearest - totals) <= np.where(is_exact, 0, margins)
     if not holds.all():
         at = int(holds.argmin())
         raise InvalidSolutionError(

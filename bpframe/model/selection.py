@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, groupby, repeat, starmap
+from numbers import Real
 
 from bpframe.model.column import Column
 from bpframe.model.errors import InputError
@@ -40,8 +41,8 @@ class Selection:
     ) -> None:
         # Runs of one object, since equal columns may differ in their payloads.
         self._runs: tuple[tuple[Column, int], ...]
-        if isinstance(columns, Mapping):
-            if any(count < 0 or count % 1 for count in columns.values()):
+        if isinstance(columns, Mapping) and any(each is not None for each in columns.values()):
+            if not all(isinstance(n, Real) and not n < 0 and not n % 1 for n in columns.values()):
                 raise InputError("a column is used a whole number of times from 0 up")
             runs = [(column, int(count)) for column, count in columns.items() if count]
         else:

@@ -30,6 +30,7 @@ def assert_caught(problem, message, **options):
         bp.solve(problem, **{"check": True} | options)
 
 
+@pytest.mark.filterwarnings("ignore:.*only if that block has none")
 def test_sound_parts_pass():
     for seed in range(40):
         problem, columns = random_general_problem(seed)
@@ -99,6 +100,12 @@ def test_a_pricer_that_answers_for_one_block(is_first_only):
     assert_caught(problem, "every block")
     if not is_first_only:
         assert_solved(bp.solve(problem), 7)
+
+
+def test_a_list_that_never_holds_a_block_gets_a_warning():
+    problem = bp.Problem([bp.Row.equal(1)], lambda _: [bp.Column(9, [0])], [bp.Block(0, 1)] * 2)
+    with pytest.warns(UserWarning, match="no column of block 1"):
+        bp.solve(problem, check=True)
 
 
 def test_a_row_that_is_added_behind_the_back_of_the_pricer():

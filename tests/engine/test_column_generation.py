@@ -27,6 +27,15 @@ def test_the_status_tells_how_generation_ended():
     assert guessing.status == "unproven"
 
 
+def test_added_columns_may_beat_the_bound_so_far():
+    generation = bp.ColumnGeneration(bp.Problem(ROWS, ListPricer([])))
+    generation.solve()
+    assert generation.status == "infeasible"
+    generation.add_columns(SINGLES)
+    assert generation.solve().value == pytest.approx(15)
+    assert generation.status == "optimal"
+
+
 def test_an_integer_solution_comes_from_the_columns_so_far():
     generation = bp.ColumnGeneration(bp.Problem(ROWS, ListPricer(PAIRS), columns=SINGLES))
     generation.solve()

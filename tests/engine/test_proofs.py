@@ -182,3 +182,28 @@ def test_the_columns_of_a_mixable_block_come_back_as_their_mix():
     assert mix.coefficients == pytest.approx([7, 3])
     assert dict(mix.payload) == pytest.approx({plans[0]: 0.7, plans[1]: 0.3})
     assert_solved(bp.solve(bp.Problem(rows, scanning(plans), bp.Block(1, 1))), None)
+
+
+@pytest.mark.parametrize("cost", [2e9, 1e12])
+def test_a_pricer_that_ignores_the_cost_weight_hides_no_dear_column(cost):
+    columns = [bp.Column(1, [0]), bp.Column(cost, [1])]
+
+    def price(request):
+        return min(columns, key=lambda each: each.cost - request.duals[each.rows].sum())
+
+    assert_solved(bp.solve(bp.Problem([bp.Row.equal(1)] * 2, price)), cost + 1)
+
+
+@pytest.mark.parametrize("price", [1e7, 1e8, 1e10])
+def test_a_budget_that_is_missed_by_one_is_not_met(price):
+    rows, columns = [bp.Row.at_most(2 * price - 1)], [bp.Column(-1, {0: price})]
+    result = bp.solve(bp.Problem(rows, scanning(columns), bp.Block(0, 2), cost_step=1))
+    assert result.objective in (None, 0, -1)
+    assert result.bound <= -1
+    assert result.status == "optimal" or price > 1e8
+
+
+def test_a_selection_takes_the_keys_of_a_plain_dict():
+    assert bp.Selection(dict.fromkeys(TRIANGLES)).columns == tuple(TRIANGLES)
+    with pytest.raises(bp.InputError, match="whole number"):
+        bp.Selection({TRIANGLES[0]: "two"})

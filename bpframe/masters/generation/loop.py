@@ -69,6 +69,7 @@ class Generation:
         self.level = math.inf if self.finished else level
         if self.finished:
             return
+        oracle.is_proving = False
         oracle.room = limits.upper[limits.rows].copy()
         oracle.room[restricted.variables.columns.rows] = math.inf
         is_packing = not restricted.pool.has_negative_entries
@@ -162,6 +163,7 @@ class Generation:
     def _price_at(self, point: Floats) -> bool:
         """Ask the pricers in turn until one improves the LP, and say whether one did."""
         restricted, oracle, duals = self.restricted, self.oracle, self.solution.duals
+        was_proving = oracle.is_proving
         for priceout in oracle.ask(point):
             answer, self.has_bounds = priceout.answer, priceout.is_bounded
             self._note(point, priceout)
@@ -181,7 +183,7 @@ class Generation:
             excess = priceout.values - priceout.duals[restricted.limits.blocks]
             if priceout.is_bounded and excess.min(initial=0) >= -restricted.tolerance:
                 break
-        return False
+        return oracle.is_proving and not was_proving
 
     def note_bound(self, point: Floats, priceout: Priceout) -> float:
         """Take the bound of an answer, and return Farley's guess at one."""
@@ -190,7 +192,9 @@ class Generation:
             return -math.inf
         level = bound.level(duals, values, priceout.terms)
         if self._box.in_phase_one:
-            self.level = math.inf if level > ARTIFICIAL_TOLERANCE / 2 else self.level
+            if level > ARTIFICIAL_TOLERANCE * self.restricted.precision / 2:
+                self.level = math.inf if self.oracle.may_prove_infeasible else self.level
+                self.oracle.is_proving = True
             return -math.inf
         if self._raise_to(level, point):
             self.best = priceout, level

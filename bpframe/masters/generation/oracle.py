@@ -11,7 +11,7 @@ import numpy as np
 
 from bpframe.masters.generation.restricted import RestrictedMaster
 from bpframe.masters.generation.sweep import sweep
-from bpframe.masters.pricing import Answer, Pricing
+from bpframe.masters.pricing import Answer, Pricing, is_users
 from bpframe.model.arrays import Floats, Integers
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import Run
@@ -21,6 +21,9 @@ from bpframe.model.request import PricingRequest
 
 #: Phase one's duals are scaled by this times the costs, which a ray may be.
 RAY_SCALE = 2.0**30
+#: Before a user's pricer proves infeasibility, it sees duals this large, in case it ignores the
+#: weight of the costs and has a column far dearer than those so far.
+PROVING_DUAL = 2.0**56
 #: A round adds this many columns to the LP, plus one for each row.
 COLUMN_ALLOWANCE = 50
 
@@ -59,11 +62,19 @@ class Oracle:
         Whether to keep columns that exceed the room out of the way.
     quick
         Whether the pricers may do without bounds.
+    is_proving
+        Whether phase one has reached a bound that is still to be confirmed.
     """
 
     def __init__(self, run: Run, pricing: Pricing, restricted: RestrictedMaster) -> None:
         self._run, self._pricing, self._restricted = run, pricing, restricted
         self.room, self.is_diving, self.quick = np.zeros(0), False, False
+        self.is_proving = False
+
+    @property
+    def may_prove_infeasible(self) -> bool:
+        """Whether a bound of phase one can be trusted as the pricers are asked now."""
+        return self.is_proving or not any(map(is_users, self._pricing.chain))
 
     def request(self, duals: Floats, scale: float = 1.0) -> PricingRequest:
         """The request at duals of the LP's rows, in minimising form."""
@@ -89,6 +100,8 @@ class Oracle:
             costs = np.abs(restricted.pool.table.costs)
             largest = float(costs.max(initial=0)) or self._run.problem.scale
             scale = 1.0 if weight else RAY_SCALE * float(power_of_two(largest))
+        if self.is_proving and not weight and point.any():
+            scale = max(scale, float(power_of_two(PROVING_DUAL / np.abs(point).max())))
         if is_repelling:
             # Any dual is valid on a row whose upper side is 0; this one keeps pricers off it.
             units, closed = restricted.program.units, (self.room == 0).nonzero()[0]
@@ -102,6 +115,8 @@ class Oracle:
             # The rounding error of a column that is far from improving does not matter.
             near = best[answer.reduced_costs[best] / scale < CANCELLATION_TOLERANCE * sizes[best]]
             terms[columns.blocks[near]] = sizes[near]
+            if answer.is_single:
+                terms[:] = terms.max()  # Its bound may stand for every block.
             values = (answer.found if answer.bounds is None else answer.bounds) / scale
             values += duals[limits.blocks]
             is_improving = answer.reduced_costs / scale < -CANCELLATION_TOLERANCE * sizes

@@ -61,7 +61,7 @@ class RestrictedMaster:
     usable
         Which columns of the pool the node allows.
     precision
-        Multiplies the unit of cost, and so the solver's tolerance on reduced costs.
+        Multiplies the tolerances on reduced costs and on artificial columns.
     """
 
     limits: NodeLimits
@@ -279,7 +279,7 @@ class RestrictedMaster:
         solution = RestrictedSolution(duals, members[used], weights[used], variables, None)
         self._tick += 1
         self.pool.last_used[solution.numbers] = self._tick
-        if weights[members < 0].sum() <= ARTIFICIAL_TOLERANCE:
+        if weights[members < 0].sum() <= ARTIFICIAL_TOLERANCE * self.precision:
             costs = self.pool.table.costs[solution.numbers] @ solution.weights
             level = self._run.sign * (costs + self.limits.fixed_cost)
             solution.value = float(level + self.variables.costs @ variables)
