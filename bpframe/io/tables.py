@@ -177,7 +177,8 @@ class Tables:
                 )
                 doubt(f"{cause}. For the first", *flag(*chosen))
             self._taken.add((name, titles[0]))
-            return from_rows(f"{name}:{titles[0]}", content.rows(titles[0]), self.dialect, score)
+            rows = content.cells(title or titles[0])
+            return from_rows(f"{name}:{titles[0]}", rows, self.dialect, score)
 
     def _likely(
         self, name: str, book: Workbook, score: Callable[[list[str]], int], role: str

@@ -16,6 +16,7 @@ from bpframe.model.errors import InputError
 SIGNATURE = b"PK\x03\x04"
 MOST_ROWS = 2**20
 _WITH_SHEET = re.compile(r"(.+\.(?:xlsx|xlsm|ods))[:#!](.+)", re.IGNORECASE)
+_WITH_RANGE = re.compile(r"(.+)!([A-Z]{1,3})([1-9]\d{0,6}):([A-Z]{1,3})([1-9]\d{0,6})", re.I | re.A)
 _FILLED_CELL = re.compile(rb"""[<:]c\s(?:[^<>]*?\s)?r=["']([A-Za-z]+)(\d+)[^<>]*+(?<!/)>""")
 #: Without a cell beyond column Z or row 699,999, a sheet is within the limit.
 _FAR_CELL = re.compile(rb"""r=["'][A-Za-z](?:[A-Za-z]+\d|[7-9]\d{5}|\d{7})""")
@@ -54,9 +55,22 @@ class Workbook:
         self._rows: dict[str, list[list[str]]] = {}
 
     def find(self, name: str) -> str | None:
-        """The sheet of a name, in either case."""
-        names = self.names + self.hidden
-        return next((each for each in names if each.casefold() == name.casefold()), None)
+        """The sheet of a name in either case, or of a range such as `Data!A1:D9`."""
+        titles = {each.casefold(): each for each in self.names + self.hidden}
+        match = _WITH_RANGE.fullmatch(name)
+        return titles.get((match[1] if match else name).casefold())
+
+    def cells(self, name: str) -> list[list[str]]:
+        """The rows of a sheet that `find` finds. Those above a range are empty."""
+        rows = self.rows(self.find(name) or name)
+        if not (match := _WITH_RANGE.fullmatch(name)):
+            return rows
+        left, right = sorted(_column_number(each.encode()) for each in match.group(2, 4))
+        top, bottom = sorted(map(int, match.group(3, 5)))
+        return [
+            row[left - 1 : right] if number >= top else []
+            for number, row in enumerate(rows[:bottom], 1)
+        ]
 
     def rows(self, name: str) -> list[list[str]]:
         """The cells of a sheet as text, from its first row. Merged cells share their value."""

@@ -16,6 +16,7 @@ COMMANDS = [
     "strip rectangles.csv --strip-width 100",
     "openend items.csv --capacity 100",
     "cutting pieces.csv --stock stock.csv",
+    "vrp vrp_places.csv --fleet vrp_fleet.csv",
 ]
 #: They only serve pictures, or only their order counts.
 INCIDENTAL = ("site_points", "customer_points", "priorities")

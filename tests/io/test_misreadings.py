@@ -129,6 +129,20 @@ def test_the_sheet_of_a_flag_is_no_rival(tmp_path):
     assert location.read(path, sites="Lager") == location.read(CUSTOMERS, sites=SITES)
 
 
+def test_two_tables_on_one_sheet(tmp_path):
+    path = tmp_path / "plan.xlsx"
+    with xlsxwriter.Workbook(path) as book:
+        sheet = book.add_worksheet("Data")
+        for top, left, table in (0, 0, CUSTOMERS), (3, 5, SITES):
+            for column, (heading, values) in enumerate(table.items(), left):
+                sheet.write_column(top, column, [heading, *values])
+    expected = location.read(CUSTOMERS, sites=SITES)
+    assert location.read(path, sheet="Data!A1:D5", sites="data!F4:I99") == expected
+    assert location.read(f"{path}:Data!A1:D5", sites=f"{path}:Data!F4:I7") == expected
+    with pytest.raises(InputError, match="empty"):
+        location.read(path, sheet="Data!X1:Z5")
+
+
 def test_merged_numbers(tmp_path):
     tasks = {"task": [101, None], "agent": [*"uv"], "cost": [3, 2], "weight": [1, 1]}
     path = saved_book(tmp_path, {"Tasks": "A2:A3"}, Tasks=tasks | {"capacity": [1, 1]})
