@@ -8,9 +8,10 @@ import pytest
 from support.mips import assert_same_optimum, cutting_stock, dot, lot_sizing
 
 import bpframe as bp
-from bpframe.decomposition.auto import methods, race
+from bpframe.decomposition.auto import methods, race, whole
 from bpframe.decomposition.auto.pace import LEADING, LEVEL, TRAILING, Track, scip_share
 from bpframe.model.scip import quiet_model
+from bpframe.pricers.mip.translation import to_scip
 
 
 @pytest.fixture
@@ -45,6 +46,37 @@ def test_a_race_of_many_turns_is_right_and_repeats_itself():
         second.solution,
     )
     assert "bpframe-scip" not in [thread.name for thread in threading.enumerate()]
+
+
+def test_the_clock_does_not_decide_where_a_gap_stops_scip(monkeypatch):
+    random, model = np.random.default_rng(0), quiet_model()
+    weights = random.integers(1, 1000, (5, 30))
+    profits = weights.mean(axis=0) + random.integers(0, 300, 30)
+    x = [model.addVar(vtype="B", obj=-int(profit)) for profit in profits]
+    for line in weights:
+        model.addCons(dot(line, x) <= int(line.sum()) // 2)
+    outcomes = set()
+    for seconds in 0.001, 60:
+        monkeypatch.setattr(race, "POLL_SECONDS", seconds)
+        result = bp.solve(bp.decompose(model), gap=0.02)
+        outcomes.add((result.status, result.objective, result.bound, result.nodes))
+    assert [status for status, *_ in outcomes] == ["gap_limit"]
+
+
+def test_a_proof_by_scip_that_a_known_solution_beats_is_not_taken(monkeypatch):
+    """A row that the model does not have leaves SCIP only the dearest variable."""
+    model = quiet_model()
+    x = [model.addVar(f"x{cost}", "B", obj=cost) for cost in (3, 5, 9)]
+    model.addCons(sum(x) >= 1)
+
+    def erring(linear):
+        scip, variables = to_scip(linear)
+        scip.addCons(variables[0] + variables[1] <= 0)
+        return scip, variables
+
+    monkeypatch.setattr(whole, "to_scip", erring)
+    result = bp.solve(bp.decompose(model), start={"x5": 1})
+    assert (result.status, result.objective, result.method) == ("optimal", 3, "decomposition")
 
 
 @pytest.mark.usefixtures("short_turns")

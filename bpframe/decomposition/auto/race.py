@@ -21,7 +21,8 @@ from bpframe.pricers.mip.linear_model import LinearModel
 LEAST_TURN = 1e8
 #: The search takes about this many times the work that it counts.
 OVERHEAD = 1.5
-POLL_SECONDS = 0.02
+#: SCIP's news is taken after so many seconds under a time limit, and otherwise so much effort.
+POLL_SECONDS, POLL_EFFORT = 0.02, 5e7
 #: Under a time limit, the search goes on once SCIP has overrun its turn by so many seconds.
 OVERRUN_SECONDS = 1.0
 
@@ -115,19 +116,38 @@ class Race:
     def _turn(self, effort: float) -> float:
         """Let SCIP run, and return what it spent."""
         run, whole, start = self._run, self._whole, self._run.deadline.elapsed
-        before, is_timed = whole.effort, run.options.time_limit is not None
+        before = whole.effort
         if run.incumbent.solution is not None:
             whole.offer(self._entrant.values(run.incumbent.solution), run.incumbent.level)
         with run.statistics.timing("mip"):
-            whole.resume(effort)
-            while not whole.wait(POLL_SECONDS) and not run.deadline.expired:
-                self._collect()
-                if is_timed and run.deadline.elapsed > start + effort / 1e9 + OVERRUN_SECONDS:
-                    break
-            self._collect()
+            if run.options.time_limit is None:
+                self._counted_turn(before + effort)
+            else:
+                self._timed_turn(effort)
         self._waited += run.deadline.elapsed - start
         self._scip.note(whole.effort, self._safe_level(whole.level))
         return max(whole.effort - before, effort)
+
+    def _counted_turn(self, end: float) -> None:
+        """Look at SCIP only while it sleeps, so that no result depends on the clock."""
+        whole, deadline = self._whole, self._run.deadline
+        while whole.effort < end and whole.status is None and not deadline.expired:
+            whole.resume(min(POLL_EFFORT, end - whole.effort))
+            while not whole.wait(POLL_SECONDS) and not deadline.expired:
+                self._report()
+            self._collect()
+
+    def _timed_turn(self, effort: float) -> None:
+        whole, deadline = self._whole, self._run.deadline
+        end = deadline.elapsed + effort / 1e9 + OVERRUN_SECONDS
+        whole.resume(effort)
+        while not whole.wait(POLL_SECONDS) and not deadline.expired and deadline.elapsed <= end:
+            self._collect()
+        self._collect()
+
+    def _report(self) -> None:
+        if self._reporter.is_due:
+            self._reporter.report(self._search.progress())
 
     def _collect(self) -> None:
         """Take SCIP's solutions, bound and nodes, and end the search if that settles it."""
@@ -140,9 +160,8 @@ class Race:
             search.floor = math.inf
         elif (level := self._safe_level(level)) <= run.incumbent.cutoff or run.problem.cost_step:
             search.floor = max(search.floor, min(level, run.incumbent.level))
+        self._report()
         progress = search.progress()
-        if self._reporter.is_due:
-            self._reporter.report(progress)
         is_near = run.options.gap and progress.gap is not None and progress.gap <= run.options.gap
         is_over = status not in (None, Status.UNPROVEN) or search.floor > run.incumbent.cutoff
         if (is_over or is_near) and not run.deadline.expired:

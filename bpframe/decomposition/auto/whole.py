@@ -119,8 +119,14 @@ class WholeModel:
         """Whether a solution has turned up that beats the result under check."""
         return self._best + numerics.OPTIMALITY_TOLERANCE * abs(self._best) < self._claimed
 
+    def _undercuts(self, level: float) -> bool:
+        """Whether a known solution lies below a bound of SCIP's by more than tolerances explain."""
+        size = max(abs(level), self._model.smallest_cost)
+        margin = self._model.objective_step / 2 or 100 * numerics.FEASIBILITY_TOLERANCE * size
+        return self._best < level - max(margin, numerics.CONVERGENCE_TOLERANCE * size)
+
     def _solve(self, model: LinearModel, tolerance: float) -> Status | None:
-        """One run of SCIP. None if what it calls optimal is no solution."""
+        """One run of SCIP. None if what it calls optimal is no solution, or is beaten by one."""
         scip, variables = to_scip(model)
         self._has_costs = model is self._model
         self._factor, self._nodes_before = _cost_factor(model), self.nodes
@@ -142,6 +148,8 @@ class WholeModel:
             claimed = self._sign * scip.getPrimalbound() / self._factor
             error = numerics.CONVERGENCE_TOLERANCE * max(abs(claimed), model.smallest_cost)
             if self._best > claimed + min(error, model.objective_step / 2 or error):
+                return None
+            if self._undercuts(claimed):
                 return None
         return None if status == Status.INFEASIBLE and self._best < math.inf else status
 
@@ -199,7 +207,8 @@ class WholeModel:
         bound = scip.getDualbound()
         is_trusted = not self._model.is_delicate or self.effort > UNTRUSTED_EFFORT
         if not scip.isInfinity(abs(bound)) and self._has_costs and is_trusted:
-            self.level = max(self.level, self._sign * bound / self._factor)
+            level = max(self.level, self._sign * bound / self._factor)
+            self.level = -math.inf if self._undercuts(level) else level
 
     def _take(self, scip: Any, variables: list[Any]) -> None:
         best = scip.getBestSol()
