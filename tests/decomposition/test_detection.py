@@ -10,7 +10,7 @@ from bpframe.decomposition.files.blocks import block_file_beside, read_layout
 from bpframe.decomposition.files.models import read_model
 from bpframe.model.scip import quiet_model
 from bpframe.pricers.mip.translation import from_scip
-from bpframe.problems import gap, location, mgap, openend, strip
+from bpframe.problems import cutting, gap, location, mgap, openend, strip
 
 #: An instance, and the family of rows of which each block has one.
 OWN = {
@@ -18,6 +18,7 @@ OWN = {
     "mgap": (lambda: mgap.generate("C", 4, 12, 3), "capacity"),
     "cpmp": (lambda: location.generate("beta", 12), "capacity"),
     "sscflp": (lambda: location.generate("yang", 14, 5), "capacity"),
+    "cutting": (lambda: cutting.generate(6, most=3), "bar"),
     "strip": (lambda: strip.generate(14), "room"),
     "openend": (lambda: openend.generate(14), "room"),
 }
@@ -47,6 +48,16 @@ def test_lot_sizing_falls_into_its_products():
     model, _ = lot_sizing(5, 6)
     products = {frozenset(range(12 * product, 12 * product + 12)) for product in range(5)}
     assert blocks_of(model) == blocks_of(*shuffled(model, 0)) == products
+
+
+def test_small_twins_are_not_cut_off_many_blocks():
+    """Without its balance, the first period would be the same small block in every product."""
+    model, _ = lot_sizing(10, 12)
+    for link in model.getConss()[1:240:24]:
+        (switch,) = (each for each in model.getConsVars(link) if each.vtype() == "BINARY")
+        model.chgCoefLinear(link, switch, -2000)
+        model.setObjective(100 * switch, clear=False)
+    assert len(blocks_of(model)) == 10
 
 
 def test_a_model_without_blocks_goes_to_scip():

@@ -136,6 +136,7 @@ class _Scorer:
         is_strong &= (heights > 1) | (np.bincount(rows, ~self._is_plain, size) > 0)
         is_strong &= widths > 2
         strength = widths[1:] @ is_strong[1:] / len(variables)
-        kinds = len(np.unique(np.bincount(rows, self._marks, size)[1:].round(6)))
-        bonus = TWIN_BONUS * (1 - kinds / layout.count)
+        # Twins count by their size, or it would pay to cut a small one off each block.
+        _, firsts = np.unique(np.bincount(rows, self._marks, size)[1:].round(6), return_index=True)
+        bonus = TWIN_BONUS * (1 - widths[1:][firsts].sum() / widths[1:].sum())
         return float(white * (1 + bonus) * (WEAK_SHARE + (1 - WEAK_SHARE) * strength))
