@@ -104,7 +104,7 @@ def test_scip_is_checked_beside_a_big_m_and_a_penalty(seed):
     assert_exact(bp.solve(bp.decompose(plan_with_overtime(seed, 1e9)), method="mip"), optimum)
 
 
-@pytest.mark.parametrize(("big", "method"), [(1e7, "lp"), (1e9, "auto"), (1e9, "mip")])
+@pytest.mark.parametrize(("big", "method"), [(1e9, "lp"), (1e9, "auto"), (1e9, "mip")])
 def test_a_big_m_lets_nothing_through(big, method):
     """Each of two plants can make the 3 units. The second sets up for 40 and makes one for 2."""
     model, made = quiet_model(), []

@@ -113,7 +113,8 @@ def _limits(
         data.sums(entries * np.where(held, upper[data.variables], 0)) > rooms
     )
     lightest = data.least(np.where(held, entries, np.inf))
-    is_clique = can_bind & ~is_alone & (2 * lightest > rooms) & (counts <= LONGEST_CLIQUE)
+    holds_one = 2 * lightest > rooms * (1 + numerics.LAST_BITS)
+    is_clique = can_bind & ~is_alone & holds_one & (counts <= LONGEST_CLIQUE)
     pairs = [np.zeros((0, 2), np.int64)]
     for count in np.unique(counts[is_clique]).astype(int).tolist():
         members = data.variables[held & (is_clique & (counts == count))[data.rows]]
@@ -126,7 +127,7 @@ def _limits(
 def _capacity(data: Arrays, row: int, block: int, entries: Floats, room: float) -> Capacity:
     span = slice(data.starts[row], data.starts[row + 1])
     variables, weights = data.variables[span][entries[span] > 0], entries[span][entries[span] > 0]
-    if room < 2**52 and weights.sum() < 2**52 and not (weights % 1).any():
+    if room < 2**52 and weights.sum() < 2**52 and not (room % 1 or (weights % 1).any()):
         return Capacity(block, variables, weights.astype(np.int64), int(room))
     try:
         sizes, limit = scale_weights(weights, np.array([room]))

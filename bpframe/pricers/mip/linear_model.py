@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
@@ -73,12 +73,30 @@ class Arrays(NamedTuple):
 
 @dataclass
 class LinearModel:
-    """Variables, linear constraints and an objective. It is not changed once it is built."""
+    """Variables, linear constraints and an objective. It is not changed once it is built.
+
+    `stated_rows` are the rows as the user wrote them, if `with_whole_sides` has changed any.
+    """
 
     variables: list[LinearVariable]
     rows: list[LinearRow]
     maximize: bool = False
     constant: float = 0.0
+    stated_rows: list[LinearRow] | None = None
+
+    def with_whole_sides(self) -> LinearModel:
+        """Take a side such as `0.29 * 100` for 29, if its row's activity is always whole.
+
+        The check of a solution allows 29 there, so a pricer that rounded down would lose it.
+        """
+        sides = np.array(self.arrays[4:6])
+        misses = numerics.fractionality(np.where(np.isinf(sides), 0.0, sides))
+        is_near = (misses > 0) & (misses <= numerics.FEASIBILITY_TOLERANCE) & self.whole_rows
+        if not is_near.any():
+            return self
+        pairs = zip(self.rows, np.where(is_near, np.rint(sides), sides).T.tolist(), strict=True)
+        rows = [row._replace(lower=lower, upper=upper) for row, (lower, upper) in pairs]
+        return replace(self, rows=rows, stated_rows=self.rows)
 
     @cached_property
     def arrays(self) -> Arrays:
@@ -142,13 +160,17 @@ class LinearModel:
         """The variables for which `ranges` has no limit on some side."""
         return np.asarray(np.isinf(self.ranges).any(axis=0))
 
+    @property
+    def whole_rows(self) -> Flags:
+        """The rows of whole entries and integer variables."""
+        data = self.arrays
+        return np.asarray(data.sums((data.entries % 1 != 0) | ~data.integer[data.variables]) == 0)
+
     @cached_property
     def row_margins(self) -> Floats:
         """By how much each row may be missed, apart from the error of its terms."""
-        data = self.arrays
-        smallest = data.least(np.abs(data.entries))
-        is_whole = data.sums((data.entries % 1 != 0) | ~data.integer[data.variables]) == 0
-        return numerics.FEASIBILITY_TOLERANCE * np.where(is_whole, 1.0, smallest)
+        smallest = self.arrays.least(np.abs(self.arrays.entries))
+        return numerics.FEASIBILITY_TOLERANCE * np.where(self.whole_rows, 1.0, smallest)
 
     def tidied(self, values: Floats) -> Floats:
         """A solver's values within their bounds, and whole where they must be or nearly are."""

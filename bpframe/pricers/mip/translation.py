@@ -76,7 +76,7 @@ def from_scip(model: Any) -> LinearModel:
         [_row(model, each, positions) for each in model.getConss(transformed=False)],
         model.getObjectiveSense() == "maximize",
         model.getObjoffset(),
-    )
+    ).with_whole_sides()
 
 
 def to_scip(linear: LinearModel) -> tuple[Any, list[Any]]:
