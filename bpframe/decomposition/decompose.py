@@ -6,11 +6,13 @@ import gc
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bpframe.decomposition.compiled.problem import KnapsackProblem
+from bpframe.decomposition.compiled.recognition import as_knapsacks
 from bpframe.decomposition.detection.search import PROMISING, Candidate, detect
 from bpframe.decomposition.files.blocks import read_layout
 from bpframe.decomposition.files.models import read_model
@@ -86,12 +88,17 @@ def problem_of(layout: Layout, found: Candidate | None = None) -> ModelProblem:
     """The fastest form of a decomposition that the user gave, or that was found."""
     relaxed, orderings, knapsacks = (found and found.form) or form_of(layout)
     is_promising = found is None or found.score >= PROMISING
-    source = Source(layout, orderings, found is None, is_promising, _as_stated)
+    source = Source(layout, orderings, found is None, is_promising, _plain_forms)
     return KnapsackProblem(source, knapsacks) if knapsacks else DecomposedProblem(source, relaxed)
 
 
-def _as_stated(layout: Layout) -> ModelProblem:
-    return DecomposedProblem(Source(layout), layout)
+def _plain_forms(layout: Layout) -> Iterator[ModelProblem]:
+    if rows := layout.model.stated_rows:
+        layout = replace(layout, model=replace(layout.model, rows=rows))
+    source = Source(layout, is_plain=True)
+    if knapsacks := as_knapsacks(layout):
+        yield KnapsackProblem(source, knapsacks)
+    yield DecomposedProblem(source, layout)
 
 
 def _detected(model: LinearModel) -> ModelProblem:

@@ -19,19 +19,24 @@ MASTER, SEVERAL = -1, -2
 
 @dataclass(eq=False)
 class Layout:
-    """`rows` holds the block of each constraint, or `MASTER`. No block is empty."""
+    """`rows` holds the block of each constraint, or `MASTER`. No block is empty.
+
+    `listed` has the blocks' constraints in the order in which the user named them, if so.
+    """
 
     model: LinearModel
     rows: Integers
+    listed: Sequence[int] = ()
 
     @classmethod
     def of_groups(cls, model: LinearModel, groups: Iterable[Sequence[int]]) -> Layout:
         """The layout with these constraints in each block."""
-        rows = np.full(len(model.rows), MASTER)
+        rows, listed = np.full(len(model.rows), MASTER), []
         filled = filter(None, ([at for at in group if model.rows[at].terms] for group in groups))
         for block, group in enumerate(filled):
             rows[group] = block
-        return cls(model, rows)
+            listed += group
+        return cls(model, rows, listed)
 
     @classmethod
     def of_master(cls, model: LinearModel, master: Flags) -> Layout:
@@ -49,10 +54,11 @@ class Layout:
 
     @property
     def groups(self) -> list[list[int]]:
-        """The constraints of each block."""
+        """The constraints of each block, those that were listed first."""
         groups: list[list[int]] = [[] for _ in range(self.count + 1)]
-        for row, block in enumerate(self.rows.tolist()):
-            groups[block].append(row)
+        blocks = self.rows.tolist()
+        for row in dict.fromkeys([*self.listed, *range(len(blocks))]):
+            groups[blocks[row]].append(row)
         return groups[:-1]
 
     @cached_property

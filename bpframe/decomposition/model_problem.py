@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,15 +42,17 @@ class Source:
         The whole model with its blocks, and the orders whose rows the problem leaves out.
     is_given, is_promising
         Whether the user named the blocks, and whether they are worth a probe.
-    as_stated
-        Builds the problem with every row and no compiled form, which a checkpoint may be of.
+    plain_forms, is_plain
+        Builds the problems that a checkpoint of format 1 may be of, and whether this is one. They
+        keep every row, and merge only the twins that are plain to see.
     """
 
     layout: Layout
     orderings: Sequence[Ordering] = ()
     is_given: bool = True
     is_promising: bool = True
-    as_stated: Callable[[Layout], ModelProblem] | None = None
+    plain_forms: Callable[[Layout], Iterable[ModelProblem]] | None = None
+    is_plain: bool = False
 
 
 class ModelProblem(Problem[MipSolution]):
@@ -112,17 +114,37 @@ class ModelProblem(Problem[MipSolution]):
             if each.lower > each.upper:
                 reason = f"no value lies within the limits of {each.name}"
                 return Result(Status.INFEASIBLE, seconds=deadline.elapsed, reason=reason)
-        source, pairs = self._source, zip(PARTS, self._own_parts, strict=True)
-        entrant = Entrant(
+        refusals = []
+        for problem in self._forms():
+            try:
+                return solve_model(problem._entrant(), options, deadline)
+            except InputError as error:
+                if "belongs to another instance" not in str(error):
+                    raise
+                refusals.append(error)
+        raise refusals[0]
+
+    def _forms(self) -> Iterator[ModelProblem]:
+        """This problem, and then the plain ones with what the user has changed in it."""
+        yield self
+        source, changes = self._source, self._changed_parts()
+        if "fingerprint" in vars(self):
+            changes["fingerprint"] = self.fingerprint
+        for problem in source.plain_forms(source.layout) if source.plain_forms else ():
+            for name, part in changes.items():
+                setattr(problem, name, part)
+            yield problem
+
+    def _changed_parts(self) -> dict[str, Any]:
+        pairs = zip(PARTS, self._own_parts, strict=True)
+        return {name: getattr(self, name) for name, own in pairs if getattr(self, name) is not own}
+
+    def _entrant(self) -> Entrant:
+        source = self._source
+        return Entrant(
             *(self, self.model, self.named, self.values, self._start_from),
             is_compiled=self.is_compiled,
             is_given=source.is_given,
             is_promising=source.is_promising and bool(self.blocks),
-            is_changed=any(getattr(self, name) is not part for name, part in pairs),
+            is_changed=bool(self._changed_parts()),
         )
-        try:
-            return solve_model(entrant, options, deadline)
-        except InputError as error:
-            if source.as_stated is None or "belongs to another instance" not in str(error):
-                raise
-        return source.as_stated(source.layout)._solve(options, deadline)

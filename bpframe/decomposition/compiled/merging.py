@@ -45,9 +45,14 @@ class Merged(NamedTuple):
         return [(next(unused[column.block], -1), column) for column in columns]
 
 
+def unmerged(given: Knapsacks) -> Merged:
+    """Each block as a kind of its own."""
+    return Merged(given, [[block] for block in range(len(given.switches))])
+
+
 def merged(given: Knapsacks, costs: Floats) -> Merged:
     """`costs` are those of the variables, to be minimised, with a last 0 for none."""
-    apart = Merged(given, [[block] for block in range(len(given.switches))])
+    apart = unmerged(given)
     if given.variables.shape[2] > 1:
         return apart
     plain = _identical(given, costs)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from bpframe.decomposition.compiled.assignment import assignment_parts
 from bpframe.decomposition.compiled.knapsacks import Knapsacks
-from bpframe.decomposition.compiled.merging import Merged, merged
+from bpframe.decomposition.compiled.merging import Merged, merged, unmerged
 from bpframe.decomposition.model_problem import MipSolution, ModelProblem, Source
 from bpframe.model.arrays import Floats, Integers
 from bpframe.model.column import Column
@@ -33,7 +33,8 @@ class KnapsackProblem(ModelProblem):
         # Position -1 stands for no variable: it costs nothing, and its value is never read.
         self._costs = np.append(model.arrays.costs, 0.0)
         constant = model.constant + float(model.arrays.costs @ found.fixed)
-        self._given, self._merged = _with_spare(found, merged(found, sign * self._costs), constant)
+        merging = unmerged(found) if source.is_plain else merged(found, sign * self._costs)
+        self._given, self._merged = _with_spare(found, merging, constant)
         kinds = self._merged.kinds
         self._item_costs, self._setups = self._costs[kinds.variables], self._costs[kinds.switches]
         self._setups[-1] += constant

@@ -51,9 +51,11 @@ def read_layout(path: FilePath, model: LinearModel) -> Layout:
 def _layout(listing: Listing, model: LinearModel) -> Layout:
     data, constraints = model.arrays, Names("constraint", [row.name for row in model.rows])
     numbers = sorted(listing.constraints | listing.variables)
-    rows = np.full(len(model.rows), MASTER)
+    rows, listed = np.full(len(model.rows), MASTER), []
     for block, number in enumerate(numbers):
-        rows[constraints.take(listing.constraints.get(number, ()))] = block
+        group = constraints.take(listing.constraints.get(number, ()))
+        rows[group] = block
+        listed += group
     is_open = rows == MASTER
     is_open[constraints.take(listing.master)] = False
     by_variables = [not listing.constraints.get(number) for number in numbers]
@@ -67,7 +69,7 @@ def _layout(listing: Listing, model: LinearModel) -> Layout:
             is_open &= (data.sums(homes[data.variables] == MASTER) == 0) & (found >= 0)
             is_open[is_open] = np.array(by_variables)[found[is_open]]
             rows[is_open] = found[is_open]
-    return Layout.of_groups(model, Layout(model, rows).groups)
+    return Layout.of_groups(model, Layout(model, rows, listed).groups)
 
 
 def _homes(

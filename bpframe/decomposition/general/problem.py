@@ -30,7 +30,7 @@ class DecomposedProblem(ModelProblem):
     """A block for each family of identical blocks, and the other variables as ordinary ones."""
 
     def __init__(self, source: Source, layout: Layout) -> None:
-        self._structure = structure = Structure(layout)
+        self._structure = structure = Structure(layout, source.is_plain)
         self._blocks, model, variables = _pricing_blocks(structure), layout.model, []
         for index in structure.free:
             each, entries = structure.variables[index], structure.entries[index]
@@ -42,7 +42,7 @@ class DecomposedProblem(ModelProblem):
             source,
             [Row(*sorted([row.lower, row.upper])) for row in structure.rows],
             ModelPricer(self._blocks),
-            [_uses(family) for family in structure.families],
+            [_uses(family, source.is_plain) for family in structure.families],
             variables=variables,
         )
 
@@ -111,14 +111,14 @@ class ModelPricer(LinearPricer):
         return [Neighbourhood(*parts), *general]
 
 
-def _uses(family: Family) -> Block:
+def _uses(family: Family, is_plain: bool) -> Block:
     """Each member takes one column, or none where all its variables may be zero.
 
-    A ray needs a column to start from, so an open block is never idle.
+    A ray needs a column to start from, so an open block is idle only in the plain form.
     """
     limits: list[Any] = [*family.model.variables, *family.model.rows]
     may_idle = all(each.lower <= 0 <= each.upper for each in limits)
-    may_idle = may_idle and not family.model.endless.any()
+    may_idle = may_idle and (is_plain or not family.model.endless.any())
     return Block(0 if may_idle else len(family.members), len(family.members))
 
 

@@ -41,6 +41,9 @@ class Structure:
     which a further master row ties to it. So does an integer variable that its block does not
     bound: a ray may move it by any amount, and only the master can keep it whole.
 
+    With `is_plain`, no integer variable is moved, and twins must match in the order of their
+    variables' own numbers.
+
     Attributes
     ----------
     variables, origins
@@ -51,7 +54,8 @@ class Structure:
         The positions of the variables that belong to no block.
     """
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, is_plain: bool = False) -> None:
+        self._is_plain = is_plain
         self.model = model = layout.model
         self.variables, self.origins = list(model.variables), list(range(len(model.variables)))
         self.rows = [model.rows[at] for at in np.flatnonzero(layout.rows < 0).tolist()]
@@ -67,15 +71,16 @@ class Structure:
         alike: dict[Hashable, list[Family]] = {}
         for block in blocks:
             traits, family = self._describe(block)
-            if not any(_joins(known, family, traits) for known in alike.setdefault(traits, [])):
+            key = (traits, _shape(family.model.rows)) if is_plain else traits
+            if not any(_joins(known, family, traits) for known in alike.setdefault(key, [])):
                 self.families.append(family)
-                alike[traits] = [*alike[traits][-MOST_LOOKALIKES:], family]
+                alike[key] = [*alike[key][-MOST_LOOKALIKES:], family]
 
     def _unshare(self, blocks: list[list[LinearRow]]) -> list[list[LinearRow]]:
         held = [_variables_of(block) for block in blocks]
         holders = np.bincount([index for each in held for index in each] or [0])
         for number, block in enumerate(blocks):
-            endless = self._endless_integers(block, held[number])
+            endless = set() if self._is_plain else self._endless_integers(block, held[number])
             moved = [at for at in held[number] if holders[at] > 1 or at in endless]
             copies = {at: self._copy(at, number) for at in moved}
             self._loose.update(copies[at] for at in endless)
@@ -135,8 +140,8 @@ def _joins(family: Family, block: Family, traits: tuple[Hashable, ...]) -> bool:
     return True
 
 
-def _shape(rows: list[LinearRow]) -> list[tuple[object, ...]]:
-    return sorted((row.lower, row.upper, sorted(row.terms.items())) for row in rows)
+def _shape(rows: list[LinearRow]) -> Hashable:
+    return tuple(sorted((row.lower, row.upper, *sorted(row.terms.items())) for row in rows))
 
 
 def _renumbered(rows: list[LinearRow], places: dict[int, int]) -> list[LinearRow]:
