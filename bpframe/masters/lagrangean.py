@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from bpframe.masters.ascent.climber import RELATIVE_PRECISION, Climber
-from bpframe.masters.lp import LpMaster
+from bpframe.masters.backed import BackedMaster
 from bpframe.masters.pricing import Pricing
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
@@ -17,7 +17,6 @@ from bpframe.model.context import Run
 from bpframe.model.decisions import BlockSum
 from bpframe.model.domain import Domain
 from bpframe.model.errors import InputError
-from bpframe.model.parts import Master
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.selection import Selection
 
@@ -31,7 +30,7 @@ FACTOR, DEFLECTION, PATIENCE = 1.0, 0.8, 4
 OVERSHOOT = 0.3
 
 
-class LagrangeanMaster(Master):
+class LagrangeanMaster(BackedMaster):
     """Alternates subgradient steps with fixing. For assignment problems.
 
     A node that ascent cannot express, or on which no rule can branch, goes to an LP master.
@@ -53,10 +52,6 @@ class LagrangeanMaster(Master):
     @cached_property
     def _python_climber(self) -> Climber:
         return Climber(self.run, self._pricing.python_kernel())
-
-    @cached_property
-    def _lp_master(self) -> LpMaster:
-        return LpMaster(self.run)
 
     def solve(
         self, domain: Domain, start: Relaxation | None, iterations: int | None = None
@@ -87,12 +82,6 @@ class LagrangeanMaster(Master):
             if run.options.fixing and climber.function.pricing.has_forcing_costs:
                 relaxation.penalties = climber.fixer.penalties.copy()
         return relaxation
-
-    def refine(self, domain: Domain, relaxation: Relaxation) -> Relaxation:
-        return self._lp_master.solve(domain, relaxation)
-
-    def tighten(self, domain: Domain, relaxation: Relaxation, attempt: int) -> Relaxation | None:
-        return self._lp_master.tighten(domain, relaxation, attempt)
 
     def columns(self) -> Sequence[Column]:
         return self._lp_master.columns() if "_lp_master" in vars(self) else ()

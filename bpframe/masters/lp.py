@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from bpframe.masters.ascent.climber import Climber
+from bpframe.masters.escort import NARROW_BOX, Escort
 from bpframe.masters.extraction import extracted
 from bpframe.masters.generation.limits import NodeLimits
 from bpframe.masters.generation.loop import Generation
@@ -21,15 +22,13 @@ from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import Run
 from bpframe.model.decisions import BlockSum
 from bpframe.model.domain import Domain
-from bpframe.model.numerics import DUAL_MARGINS, INTEGRALITY_TOLERANCE, is_closed, slack
+from bpframe.model.numerics import DUAL_MARGINS, is_closed, slack
 from bpframe.model.parts import Master
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.request import PricingRequest
 
-#: Subgradient steps whose columns seed the LP at a node, and that follow each LP solve.
-SEEDING_STEPS, PRICING_STEPS = 20, 4
-#: The box's first half-width as a share of the mean dual: after ascent, and otherwise.
-NARROW_BOX, WIDE_BOX = 0.002, 0.5
+#: The box's first half-width, as a share of the mean dual.
+WIDE_BOX = 0.5
 #: In a probe it is wider, since the duals have no rounds to follow the new row in.
 PROBING_BOX = 32.0
 #: Ascent over the pool is for masters of at least so many rows, and takes at most so many rounds.
@@ -45,8 +44,8 @@ PRECISIONS = 2.0**-7, 2.0**-14, 1.0
 class LpMaster(Master):
     """Stabilised column generation, on the LP solver that the options name.
 
-    In an assignment problem with a compiled pricer, ascent finds the starting duals and columns,
-    subgradient steps add columns after each LP solve, and the final duals fix what they can.
+    Ascent finds the starting duals and columns: over the pool or, in an assignment problem with a
+    compiled pricer, by subgradient steps whose final duals also fix what they can.
 
     Attributes
     ----------
@@ -69,21 +68,20 @@ class LpMaster(Master):
         self._generation = Generation(run, self._pricing, self._row_limits)
         kernel = self._pricing.compiled_kernel() if problem.is_assignment else None
         self._climber = None if kernel is None else Climber(run, kernel)
-        self._node_climber: Climber | None = None
+        self._escort: Escort | None = None
         self._waiting = list(problem.columns)
 
     def solve(
         self, domain: Domain, start: Relaxation | None, iterations: int | None = None
     ) -> Relaxation:
         self.begin(domain, start, is_probe=iterations is not None)
-        if iterations is None and (
-            start is None or len(self.run.problem.rows) >= ALWAYS_ASCENT_ROWS
-        ):
+        is_large = len(self.run.problem.rows) >= ALWAYS_ASCENT_ROWS
+        if iterations is None and (start is None or is_large):
             self.ascend()
         while True:
             converged = self._generate(iterations)
             relaxation = self.relaxation(converged)
-            if not converged or not self._fixing_cuts_off(relaxation):
+            if not (converged and self._escort and self._escort.cuts_off(relaxation)):
                 return relaxation
             self.begin(domain, relaxation)
 
@@ -92,8 +90,7 @@ class LpMaster(Master):
         if attempt > len(PRECISIONS) or not generation.has_bounds:
             return None
         self._limits = limits = NodeLimits(domain, self._row_limits)
-        self._node_climber = generation.more_columns = None
-        self._has_ascended = True
+        self._escort, self._has_ascended = None, True
         # From small duals, since large ones that cancel are the usual cause.
         centre, level = np.zeros(len(limits.lower)), self.run.sign * relaxation.bound
         generation.start(limits, centre, self.run.least_cost, level, careful=True)
@@ -120,59 +117,49 @@ class LpMaster(Master):
         if climber and not all(isinstance(each, BlockSum) for each in domain.constraints):
             climber = None
         feasible = climber is None or climber.load(domain)
-        self._node_climber, self._has_ascended = climber, False
         self._limits = limits = NodeLimits(domain, self._row_limits)
+        self._escort = None if climber is None else Escort(run, climber, generation, limits)
+        self._has_ascended = False
         centre = self._inherited_duals(start)
         level = -math.inf if start is None else run.sign * start.bound
         share = NARROW_BOX if climber else PROBING_BOX if is_probe else self.box_share
         generation.start(
-            limits, centre, share * self._mean_size(centre), level if feasible else math.inf
+            limits, centre, share * generation.mean_size(centre), level if feasible else math.inf
         )
-        generation.more_columns = None if climber is None else self._step_from
         generation.box_drift = 0.0 if climber else self.box_drift
         generation.oracle.quick = is_probe
         if generation.finished or not feasible:
             return
-        if self._waiting:
-            run.admit(waiting := ColumnTable.of(self._waiting))
-            is_allowed = domain.within_allowed(waiting)
-            for decision in domain.filters:
-                is_allowed &= decision.verdicts(waiting)
-            waiting = waiting.take(is_allowed.nonzero()[0])
-            # The LP takes what it needs of many from the pool.
-            is_few = len(waiting) <= 2 * len(limits.lower) + FEW_COLUMNS
-            (generation.restricted.add if is_few else generation.restricted.store)(waiting)
-            self._waiting = []
-        if climber is not None:
-            self._warm_start(climber, limits.clip(centre), cold=start is None)
+        self._take_waiting()
+        if self._escort is not None:
+            self._escort.warm_start(limits.clip(centre), cold=start is None)
 
     def ascend(self, rounds: int = MOST_ASCENT_ROUNDS) -> None:
         """Find good duals and columns for the node without an LP, where that is worth it."""
         generation, self._has_ascended = self._generation, True
         is_small = len(self.run.problem.rows) < LEAST_ASCENT_ROWS
         if (
-            self._node_climber
+            self._escort
             or is_small
-            or not self._is_open
-            or not generation.restricted.cost_weight
+            or not (generation.is_open and generation.restricted.cost_weight)
         ):
             return
         warm_up = WarmUp(self.run, generation)
         for _ in range(rounds):
-            if not (warm_up.step() and self._is_open):
+            if not (warm_up.step() and generation.is_open):
                 break
             self._end_round()
-        if self._is_open and not self.run.deadline.expired:
+        if generation.is_open and not self.run.deadline.expired:
             warm_up.finish()
 
     def step(self) -> bool:
         """Solve the LP and price once. False when there is no more to do."""
         generation = self._generation
-        if self._is_open:
+        if generation.is_open:
             generation.solve_lp()
-        if self._is_open:
+        if generation.is_open:
             generation.price()
-        return self._is_open
+        return generation.is_open
 
     def relaxation(self, converged: bool) -> Relaxation:
         """The present state of the node."""
@@ -229,11 +216,6 @@ class LpMaster(Master):
         self._generation.restricted.trim()
 
     @property
-    def _is_open(self) -> bool:
-        generation = self._generation
-        return not generation.finished and not self.run.prunes(self.run.sign * generation.level)
-
-    @property
     def _is_unsettled(self) -> bool:
         """Whether the bound falls short of the LP's value."""
         generation, run = self._generation, self.run
@@ -246,14 +228,14 @@ class LpMaster(Master):
         """Step until pricing can no longer lift the rounded bound; False if stopped before."""
         run, generation, rounds = self.run, self._generation, 0
         steps = {run.problem.cost_step, run.problem.cost_step * self.stops_at_step}
-        while self._is_open:
+        while generation.is_open:
             generation.solve_lp()
             if generation.value is not None:
                 if all(is_closed(generation.level, generation.value, step) for step in steps):
                     return True
                 if iterations is not None and rounds >= iterations:
                     return False
-            if self._is_open:
+            if generation.is_open:
                 generation.price()
             rounds += 1
             self._end_round()
@@ -261,33 +243,26 @@ class LpMaster(Master):
                 self.ascend()
         return generation.finished and not run.deadline.expired
 
+    def _take_waiting(self) -> None:
+        """Add the columns that came from outside, as far as the node allows them."""
+        if not self._waiting:
+            return
+        restricted, domain = self._generation.restricted, self._limits.domain
+        waiting, self._waiting = ColumnTable.of(self._waiting), []
+        self.run.admit(waiting)
+        is_allowed = domain.within_allowed(waiting)
+        for decision in domain.filters:
+            is_allowed &= decision.verdicts(waiting)
+        waiting = waiting.take(is_allowed.nonzero()[0])
+        # The LP takes what it needs of many from the pool.
+        is_few = len(waiting) <= 2 * len(self._limits.lower) + FEW_COLUMNS
+        (restricted.add if is_few else restricted.store)(waiting)
+
     def _end_round(self) -> None:
         run = self.run
         if run.on_round is not None:
             run.on_round(self._generation.level, partial(self.relaxation, False))
         run.pause()
-
-    def _fixing_cuts_off(self, relaxation: Relaxation) -> bool:
-        """Fix at the best duals, and say whether the fractional solution is then out of date."""
-        climber, domain, run = self._node_climber, self._limits.domain, self.run
-        if climber is None or not run.options.fixing or run.prunes(relaxation.bound):
-            return False
-        if relaxation.selection is not None:
-            return False
-        changes = climber.fixer.fix(
-            domain, self._multipliers(self._generation.best_duals), run.cutoff
-        )
-        climber.charge()
-        if changes < 0:
-            relaxation.bound = run.sign * math.inf
-            return False
-        if climber.function.pricing.has_forcing_costs:
-            relaxation.penalties = climber.fixer.penalties.copy()
-        return changes > 0 and bool(
-            (relaxation.block_uses < domain.block_lower - INTEGRALITY_TOLERANCE).any()
-            or (relaxation.block_uses > domain.block_upper + INTEGRALITY_TOLERANCE).any()
-            or not all(map(domain.allows, relaxation.columns))
-        )
 
     def _inherited_duals(self, start: Relaxation | None) -> Floats:
         limits = self._limits
@@ -298,48 +273,3 @@ class LpMaster(Master):
         known = np.concatenate([start.duals, start.block_duals, start.constraint_duals])
         duals[: len(known)] = self.run.sign * known[: len(duals)]
         return duals
-
-    def _mean_size(self, duals: Floats) -> float:
-        scales = self._generation.restricted.scales
-        sizes = np.abs(duals[self._limits.rows]) * scales.rows
-        return float(sizes.mean()) if sizes.any() else 2 * self.run.problem.scale
-
-    def _multipliers(self, duals: Floats) -> Floats:
-        return np.concatenate([duals[self._limits.rows], duals[self._limits.constraints], [0.0]])
-
-    def _duals(self, climber: Climber, multipliers: Floats) -> Floats:
-        """The LP's duals that match multipliers of the ascent."""
-        rows = self._limits.rows
-        climber.function.value_at(multipliers)
-        values = np.nan_to_num(climber.function.block_values(), posinf=0, neginf=0)
-        duals = np.concatenate([multipliers[rows], values, multipliers[rows.stop : -1]])
-        return self._limits.clip(duals)
-
-    def _warm_start(self, climber: Climber, centre: Floats, cold: bool) -> None:
-        generation, multipliers = self._generation, self._multipliers(centre)
-        climber.ascent.begin()
-        if cold:
-            climber.climb_cold(multipliers)
-        width = NARROW_BOX * self._mean_size(multipliers)
-        level, columns = climber.sample(multipliers, 10 * width, SEEDING_STEPS)
-        climber.charge()
-        if climber.ran_away(level):
-            generation.more_columns = None
-            return
-        duals = self._duals(climber, multipliers)
-        generation.start(self._limits, duals, width, generation.level)
-        generation.suggest(duals, level)
-        if self._is_open:
-            generation.restricted.add(ColumnTable.of(columns))
-
-    def _step_from(self, duals: Floats) -> ColumnTable:
-        """Multiple pricing: the columns met on a few subgradient steps."""
-        climber, generation = self._node_climber, self._generation
-        assert climber is not None
-        multipliers = self._multipliers(duals)
-        reach = NARROW_BOX * self._mean_size(duals)
-        level, columns = climber.sample(multipliers, reach, PRICING_STEPS)
-        climber.charge()
-        if level > generation.level:
-            generation.suggest(self._duals(climber, multipliers), level)
-        return ColumnTable.of(columns)

@@ -16,7 +16,7 @@ from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.context import Run
 from bpframe.model.domain import Domain
-from bpframe.model.numerics import round_up
+from bpframe.model.numerics import INTEGRALITY_TOLERANCE, round_up
 from bpframe.model.pricer import as_pricers
 from bpframe.model.relaxation import Relaxation
 
@@ -114,3 +114,15 @@ class Climber:
         self._run.work += work - self._charged_work
         self._run.statistics.iterations += steps - self._charged_steps
         self._charged_work, self._charged_steps = work, steps
+
+
+def survives(relaxation: Relaxation, domain: Domain) -> bool:
+    """Whether a fractional solution keeps to a domain that fixing has tightened."""
+    uses, columns = relaxation.block_uses, relaxation.columns
+    if (uses < domain.block_lower - INTEGRALITY_TOLERANCE).any():
+        return False
+    if (uses > domain.block_upper + INTEGRALITY_TOLERANCE).any():
+        return False
+    rows = [column.rows for column in columns]
+    blocks = np.repeat([column.block for column in columns], list(map(len, rows)))
+    return not rows or bool(domain.allowed[blocks, np.concatenate(rows)].all())

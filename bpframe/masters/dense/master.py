@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
-from bpframe.masters.ascent.climber import Climber
+from bpframe.masters.ascent.climber import Climber, survives
+from bpframe.masters.backed import BackedMaster
 from bpframe.masters.dense._generation import DenseGeneration, Snapshot
-from bpframe.masters.lp import LpMaster
 from bpframe.masters.pricing import Pricing
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
@@ -18,8 +17,6 @@ from bpframe.model.context import Run
 from bpframe.model.decisions import BlockSum
 from bpframe.model.domain import Domain
 from bpframe.model.errors import InputError
-from bpframe.model.numerics import INTEGRALITY_TOLERANCE
-from bpframe.model.parts import Master
 from bpframe.model.relaxation import Relaxation
 
 #: The half-width of the box on the duals, as a share of the mean dual.
@@ -30,7 +27,7 @@ SNAPSHOT_ROWS = 300_000
 CALL_WORK = 3e5
 
 
-class DenseMaster(Master):
+class DenseMaster(BackedMaster):
     """Stabilised column generation on a dense simplex, each node starting from its parent's basis.
 
     With a few hundred rows and short columns, a node costs far less than on a general LP solver.
@@ -49,10 +46,6 @@ class DenseMaster(Master):
         # Nodes carry only duals, which therefore name the basis; the least recently used first.
         self._snapshots: dict[int, Snapshot] = {}
 
-    @cached_property
-    def _lp_master(self) -> LpMaster:
-        return LpMaster(self.run)
-
     def solve(
         self, domain: Domain, start: Relaxation | None, iterations: int | None = None
     ) -> Relaxation:
@@ -67,12 +60,6 @@ class DenseMaster(Master):
         run.statistics.columns += generation.created - created
         run.statistics.iterations += generation.rounds - rounds
         return relaxation or self._lp_master.solve(domain, start, iterations)
-
-    def refine(self, domain: Domain, relaxation: Relaxation) -> Relaxation:
-        return self._lp_master.solve(domain, relaxation)
-
-    def tighten(self, domain: Domain, relaxation: Relaxation, attempt: int) -> Relaxation | None:
-        return self._lp_master.tighten(domain, relaxation, attempt)
 
     def columns(self) -> Sequence[Column]:
         return self._generation.columns()
@@ -107,7 +94,7 @@ class DenseMaster(Master):
             if not converged or relaxation.selection is not None or not run.options.fixing:
                 return relaxation
             changes = climber.fixer.fix(domain, multipliers, run.cutoff)
-            if not changes or (changes > 0 and _survives(relaxation, domain)):
+            if not changes or (changes > 0 and survives(relaxation, domain)):
                 return relaxation
             feasible = changes > 0 and climber.reload(domain)
         return self._relaxation(math.inf, multipliers)
@@ -147,13 +134,3 @@ class DenseMaster(Master):
         if len(self._snapshots) * len(relaxation.duals) > SNAPSHOT_ROWS:
             del self._snapshots[next(iter(self._snapshots))]
         return snapshot
-
-
-def _survives(relaxation: Relaxation, domain: Domain) -> bool:
-    """Whether the fractional solution keeps to a domain that fixing has tightened."""
-    if (relaxation.block_uses < domain.block_lower - INTEGRALITY_TOLERANCE).any():
-        return False
-    columns = relaxation.columns
-    blocks = np.repeat([each.block for each in columns], [len(each.rows) for each in columns])
-    usable = domain.allowed[blocks, np.concatenate([each.rows for each in columns])]
-    return bool(usable.all() and domain.block_upper[relaxation.block_uses > 0].all())

@@ -61,6 +61,7 @@ class Generation:
         self.solution = RestrictedSolution(
             self.best_duals, nothing.astype(int), nothing, nothing, None
         )
+        self.more_columns = None
         self.best: tuple[Priceout, float] | None = None
         # Farley's bound and its duals. It only counts once the pricers have confirmed it.
         self._promise = -math.inf, self.best_duals
@@ -84,6 +85,17 @@ class Generation:
     def value(self) -> float | None:
         """The LP's objective, or None while it uses artificial columns."""
         return None if self.level == math.inf else self.solution.value
+
+    @property
+    def is_open(self) -> bool:
+        """Whether there is more to do, and the bound does not prune the node."""
+        return not self.finished and not self._run.prunes(self._run.sign * self.level)
+
+    def mean_size(self, duals: Floats) -> float:
+        """That of the rows' duals for a unit of their row, or a guess while all are 0."""
+        units = self.restricted.scales.rows
+        sizes = np.abs(duals[: len(units)]) * units
+        return float(sizes.mean()) if sizes.any() else 2 * self._run.problem.scale
 
     def suggest(self, duals: Floats, level: float) -> None:
         """Take note of a bound that was reached by other means."""
