@@ -13,9 +13,8 @@ import bpframe as bp
 def coloring(graph):
     edges = nx.convert_node_labels_to_integers(graph).edges
     pricer = bp.KnapsackPricer([0] * len(graph), 0, setup_costs=1, conflicts=edges)
-    # A vertex may be covered twice, since dropping it from a set costs nothing.
     rows = [bp.Row.at_least(1)] * len(graph)
-    return bp.Problem(rows, pricer, cost_step=1, branching=bp.RyanFoster(covering=True))
+    return bp.Problem(rows, pricer, cost_step=1)
 
 
 if __name__ == "__main__":

@@ -257,7 +257,7 @@ cdef class Side:
         """Turn the extensions in a bucket into labels, unless they are dominated."""
         cdef Py_ssize_t index, count = 0, stride = self.stride, first = self.label_count
         cdef Vertex* here = self.vertices + vertex
-        cdef const char* cheapest = here.labels.memory + (here.count - 1) * stride
+        cdef const char* cheapest = here.labels.memory + max(here.count - 1, 0) * stride
         cdef const Extension* waiting = <Extension*>bucket.waiting.memory
         cdef char* candidates = <char*>grow(&self.candidates, bucket.count * stride)
         cdef Keyed* heap = <Keyed*>grow(&self.heap, bucket.count * sizeof(Keyed))

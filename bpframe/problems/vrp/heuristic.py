@@ -18,9 +18,9 @@ from bpframe.problems.vrp.solution import VrpSolution
 
 #: The first search has so many rounds for each pair of customers, and at most so much work.
 FIRST_ROUNDS, MOST_FIRST_WORK = 2.0, 1e9
-#: The temperatures at which a search from nothing and one from routes begin, and at which they end,
-#: in the cost of a short arc.
-HOT, WARM, COLD = 2.0, 0.7, 0.05
+#: Temperatures are in the cost of a short arc. A search from nothing begins hot, one from routes
+#: anywhere in the warm range, and all end cold.
+HOT, WARM, COLD = 2.0, (0.12, 1.0), 0.04
 #: Time windows make the arcs of good routes so many times longer.
 TIMED_UNIT = 2.5
 #: Later searches take a share of the other work that is so many times the gap, within a range.
@@ -56,10 +56,17 @@ class RuinAndRecreate(Heuristic):
 
     def is_due(self, node: NodeContext) -> bool:
         run = node.run
-        gap = 1 - node.relaxation.bound / (run.incumbent.level or 1.0)
+        gap = 1 - max(node.relaxation.bound, 0.0) / (run.incumbent.level or 1.0)
         return bool(self._spent < np.clip(SHARE_PER_GAP * gap, *SHARES) * (run.work - self._spent))
 
     def run(self, node: NodeContext) -> None:
+        while self.is_due(node) and not node.run.deadline.expired:
+            self._improve(node.run, self._rounded(node))
+            if node.run.prunes(node.relaxation.bound):
+                return
+
+    def _rounded(self, node: NodeContext) -> list[tuple[int, Sequence[int]]]:
+        """Routes of much weight that overlap little."""
         run, relaxation = node.run, node.relaxation
         weights = relaxation.weights * run.random.uniform(0.7, 1.3, len(relaxation.weights))
         routes, served = [], set[int]()
@@ -69,12 +76,13 @@ class RuinAndRecreate(Heuristic):
             if 3 * len(served.intersection(places)) <= len(places):
                 routes.append((column.block, places))
                 served.update(places)
-        self._improve(run, routes)
+        return routes
 
     def _improve(self, run: Run, start: Iterable[tuple[int, Sequence[int]]]) -> None:
         # Searches grow longer with the whole, so that hard instances get thorough ones.
-        rounds = int(max(self._rounds / 2, self._spent / 5 / self._round_work))
-        for solution in self._search(run, start, rounds, WARM * 4 ** run.random.random()):
+        rounds = int(max(self._rounds / 2, self._spent / 10 / self._round_work))
+        heat = float(np.exp(run.random.uniform(*np.log(WARM))))
+        for solution in self._search(run, start, rounds, heat):
             run.incumbent.offer(solution)
 
     def _search(
