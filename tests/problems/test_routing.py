@@ -111,6 +111,15 @@ def test_fixing_listing_and_cuts_change_no_optimum(seed, monkeypatch):
     assert_solved(bp.solve(problem), optimum)
 
 
+def test_a_large_fixed_cost_is_settled_at_once():
+    instance = vrp.generate(10, seed=1).replace(demands=[10] * 10, capacities=[30])
+    optimum = bp.solve(instance.replace(vehicles=4)).objective
+    problem = instance.replace(fixed_costs=[1e7]).problem()
+    problem.separators, problem.blocks = [], (bp.Block(),)
+    problem.pricer = bp.PathPricer(problem.paths.graphs, rank_one_cuts=False)
+    assert_solved(bp.solve(problem, node_limit=50), optimum + 4e7)
+
+
 @needs_public_files
 @pytest.mark.parametrize("file", ["cvrp/E-n13-k4.vrp", "cvrp/B-n31-k5.vrp", "vrptw/C101.txt"])
 def test_published_optima(file):

@@ -11,8 +11,10 @@ from libc.string cimport memcpy, memset
 
 import numpy as np
 
+from bpframe.pricers.paths._label cimport Label, bits_of, has_bit, levels_of
 from bpframe.pricers.paths._search cimport Search
-from bpframe.pricers.paths._side cimport Arc, Label, Side, bits_of, has_bit, levels_of
+from bpframe.pricers.paths._shelves cimport cheapest_partner
+from bpframe.pricers.paths._side cimport Arc, Side
 from bpframe.pricers.shared._buffer cimport Buffer, grow, release
 
 cdef double MOST_BYTES = 1e9
@@ -130,7 +132,7 @@ cdef class Lister:
         cdef Entry* child
         cdef Label* label
         cdef const Arc* arc
-        cdef double total, level, start = levels_of(before, self.forward.words)[0]
+        cdef double total, rest, level, start = levels_of(before, self.forward.words)[0]
         if parent.next == DEAD:
             return 0
         self.forward.work += 6 * (last - first)
@@ -138,14 +140,15 @@ cdef class Lister:
             arc, child = self.forward.arcs + number, self.entry(self.count)
             label, total = <Label*>(child + 1), self.forward.threshold
             level = max(start + arc.main.use, arc.main.lower)
-            if not before.cost + arc.cost + self.backward.cheapest(arc.head, level) < total:
+            rest = cheapest_partner(self.backward.shelves, arc.head, level)
+            if not before.cost + arc.cost + rest < total:
                 continue
             self.forward.work += 40 + 15 * self.forward.counters.words
             if not self.forward.extend(before, number, label):
                 continue
             if not self.cover(parent, child, arc.number):
                 continue
-            if self.backward.partner(label, arc.head, &total, True) == NULL:
+            if self.backward.shelves.partner(label, arc.head, &total, True) == NULL:
                 continue
             label.parent, child.vertex = <int32_t>index, arc.head
             child.true_cost = parent.true_cost + self.true_costs[arc.number]

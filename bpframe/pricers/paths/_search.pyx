@@ -9,7 +9,9 @@ import numpy as np
 from bpframe.model._deadline cimport Deadline
 from bpframe.pricers.paths._counters cimport Counters
 from bpframe.pricers.paths._heap cimport Keyed, heapify, sift_down
-from bpframe.pricers.paths._side cimport Arc, Bucket, Extension, Label, label_at, levels_of
+from bpframe.pricers.paths._label cimport Label, label_at, levels_of
+from bpframe.pricers.paths._shelves cimport cheapest_partner
+from bpframe.pricers.paths._side cimport Arc, Bucket, Extension
 from bpframe.pricers.shared._buffer cimport grow
 
 #: Whatever the limit on labels, those of one side and their copies take no more bytes.
@@ -87,7 +89,8 @@ cdef class Search:
     @property
     def work(self):
         """The effort since labelling began, in rough nanoseconds."""
-        return self.forward.work + self.backward.work
+        joining = self.forward.shelves.work + self.backward.shelves.work
+        return self.forward.work + self.backward.work + joining
 
     @property
     def labels(self):
@@ -130,7 +133,7 @@ cdef class Search:
                 bucket, vertex = forward.buckets + place, place % forward.vertex_count
                 if not bucket.count:
                     continue
-                least = backward.shelf_least[
+                least = backward.shelves.least[
                     (vertex + 1) * forward.steps - 1 - place // forward.vertex_count
                 ]
                 if not bucket.least + least < threshold:
@@ -148,7 +151,7 @@ cdef class Search:
                     if not forward.extend(parent, end.arc, label):
                         continue
                     total = threshold
-                    other = backward.partner(label, vertex, &total, False)
+                    other = backward.shelves.partner(label, vertex, &total, False)
                     if other == NULL:
                         continue
                     slot = count if count < most else heap[0].item
@@ -203,23 +206,22 @@ cdef class Search:
         # A threshold so high that it prunes little is not worth the labels.
         side.limit = min(side.limit, 10 * (side.label_count + opposite.label_count) + 50_000)
         while side.next_step < side.steps and not side.stopped and not opposite.stopped:
-            side.advance(opposite)
+            side.advance(opposite.shelves)
         return 0
 
     cdef int find_earliest(self, Side side, Side opposite, double* earliest) except -1 nogil:
         cdef Label* label = <Label*>grow(&side.candidates, side.stride)
         cdef const Label* parent
         cdef const Arc* arc
+        cdef const Py_ssize_t* starts = side.shelves.starts
         cdef Py_ssize_t vertex, index, number
-        cdef double level, total
+        cdef double level, total, rest
         for vertex in range(side.vertex_count):
-            for index in range(
-                side.shelf_starts[vertex * side.steps], side.shelf_starts[(vertex + 1) * side.steps]
-            ):
+            for index in range(starts[vertex * side.steps], starts[(vertex + 1) * side.steps]):
                 if side.stopped or opposite.stopped or index % 64 == 0 and side.deadline.poll():
                     side.stopped = True
                     return 0
-                parent = label_at(side.shelves.memory, index, side.stride)
+                parent = label_at(side.shelves.labels.memory, index, side.stride)
                 side.work += 5 * (side.starts[vertex + 1] - side.starts[vertex])
                 for number in range(side.starts[vertex], side.starts[vertex + 1]):
                     arc = side.arcs + number
@@ -227,10 +229,11 @@ cdef class Search:
                     if level >= earliest[number] or level > arc.main.upper:
                         continue
                     total = self.threshold
-                    if not parent.cost + arc.cost + opposite.cheapest(arc.head, level) < total:
+                    rest = cheapest_partner(opposite.shelves, arc.head, level)
+                    if not parent.cost + arc.cost + rest < total:
                         continue
                     side.work += 20 + 15 * side.counters.words
                     if side.extend(parent, number, label):
-                        if opposite.partner(label, arc.head, &total, True) != NULL:
+                        if opposite.shelves.partner(label, arc.head, &total, True) != NULL:
                             earliest[number] = level
         return 0

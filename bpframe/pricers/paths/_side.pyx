@@ -12,6 +12,8 @@ from libc.string cimport memcpy, memset
 
 from bpframe.pricers.paths._counters cimport charge
 from bpframe.pricers.paths._heap cimport Keyed, heapify, pop
+from bpframe.pricers.paths._label cimport bits_of, has_bit, label_at, levels_of, step_at
+from bpframe.pricers.paths._shelves cimport cheapest_partner
 from bpframe.pricers.shared._buffer cimport grow, release
 
 cdef enum:
@@ -38,6 +40,9 @@ cdef class Side:
     the `limit` on labels or the deadline was reached.
     """
 
+    def __cinit__(self):
+        self.shelves = Shelves()
+
     def __dealloc__(self):
         cdef size_t index
         for index in range(self.bucket_space.size // sizeof(Bucket)):
@@ -51,8 +56,6 @@ cdef class Side:
         release(&self.labels)
         release(&self.candidates)
         release(&self.heap)
-        release(&self.shelves)
-        release(&self.shelf_space)
 
     cdef int load(self, direction, const double[::1] costs) except -1:
         """Take a `Direction` with at least one arc, and the cost of each of its arcs."""
@@ -80,6 +83,10 @@ cdef class Side:
                     items[heads[arc]], items[tail], numbers[arc],
                 )
         self.find_reachable()
+        cdef Shelves shelves = self.shelves
+        shelves.counters, shelves.backward, shelves.steps = self.counters, self.backward, self.steps
+        shelves.origin, shelves.scale, shelves.stride = self.origin, self.scale, self.stride
+        shelves.item_words, shelves.words = self.item_words, self.words
         return 0
 
     cdef void find_reachable(self) noexcept nogil:
@@ -123,15 +130,12 @@ cdef class Side:
             levels_of(label, self.words)[index] = -INFINITY
         self.label_count, self.waiting_count, self.next_step = 1, 0, 0
         self.truncated, self.stopped = self.greedy, False
+        self.shelves.tracked, self.shelves.work = self.tracked, 0
         self.work = 8.0 * self.vertex_count * self.steps + 10.0 * self.starts[self.vertex_count]
         return self.store(self.root, 0)
 
     cdef inline Py_ssize_t step_of(self, double level) noexcept nogil:
-        if self.steps == 1:
-            return 0
-        cdef double place = ((-level if self.backward else level) - self.origin) * self.scale
-        cdef Py_ssize_t step = <Py_ssize_t>min(max(place, 0.0), self.steps - 1.0)
-        return self.steps - 1 - step if self.backward else step
+        return step_at(level, self.origin, self.scale, self.steps, self.backward)
 
     cdef inline bint extend(self, const Label* parent, Py_ssize_t arc, Label* child) noexcept nogil:
         """Fill in all of a child but its parent's number. False if the arc cannot be taken."""
@@ -206,7 +210,7 @@ cdef class Side:
         self.work += 3 * index + 12 * charged
         return paid <= room
 
-    cdef int advance(self, Side opposite) except -1 nogil:
+    cdef int advance(self, Shelves opposite) except -1 nogil:
         """Settle the next step. Given shelved `opposite` labels, keep only what they complete."""
         cdef Bucket* buckets = self.buckets + self.next_step * self.vertex_count
         cdef Py_ssize_t position, vertex
@@ -253,7 +257,7 @@ cdef class Side:
         bucket.count, self.truncated = <int32_t>room, True
         return 0
 
-    cdef int settle(self, Py_ssize_t vertex, Bucket* bucket, Side opposite) except -1 nogil:
+    cdef int settle(self, Py_ssize_t vertex, Bucket* bucket, Shelves opposite) except -1 nogil:
         """Turn the extensions in a bucket into labels, unless they are dominated."""
         cdef Py_ssize_t index, count = 0, stride = self.stride, first = self.label_count
         cdef Vertex* here = self.vertices + vertex
@@ -275,7 +279,7 @@ cdef class Side:
             ):
                 continue
             if opposite is not None and self.threshold <= (
-                label.cost + opposite.cheapest(vertex, levels_of(label, self.words)[0])
+                label.cost + cheapest_partner(opposite, vertex, levels_of(label, self.words)[0])
             ):
                 continue
             if is_capped or not self.is_dominated(label, cheapest, here.count, -stride):
@@ -384,85 +388,5 @@ cdef class Side:
         return 0
 
     cdef int shelve(self) except -1 nogil:
-        """Copy the labels onto a shelf for each vertex and step, by rising cost, for `partner`."""
-        cdef Py_ssize_t size = self.vertex_count * self.steps, stride = self.stride
-        cdef Py_ssize_t vertex, index, shelf
-        cdef char* shelves = <char*>grow(&self.shelves, self.label_count * stride)
-        cdef const Vertex* here
-        cdef const Label* label
-        cdef double least = INFINITY
-        self.shelf_least = <double*>grow(&self.shelf_space, 16 * size + 16)
-        cdef Py_ssize_t* starts = <Py_ssize_t*>(self.shelf_least + size)
-        memset(starts, 0, (size + 2) * sizeof(Py_ssize_t))
-        self.shelf_starts = starts
-        for vertex in range(self.vertex_count):
-            here = self.vertices + vertex
-            for index in range(here.count):
-                label = label_at(here.labels.memory, index, stride)
-                starts[vertex * self.steps + self.step_of(levels_of(label, self.words)[0]) + 2] += 1
-        for shelf in range(size):
-            starts[shelf + 2] += starts[shelf + 1]
-        for vertex in range(self.vertex_count):
-            here = self.vertices + vertex
-            for index in range(here.count - 1, -1, -1):
-                label = label_at(here.labels.memory, index, stride)
-                shelf = vertex * self.steps + self.step_of(levels_of(label, self.words)[0])
-                memcpy(shelves + starts[shelf + 1] * stride, label, stride)
-                starts[shelf + 1] += 1
-            least = INFINITY
-            for shelf in range(vertex * self.steps, (vertex + 1) * self.steps):
-                if starts[shelf] < starts[shelf + 1]:
-                    least = min(least, label_at(shelves, starts[shelf], stride).cost)
-                self.shelf_least[shelf] = least
-        self.work += 30 * self.label_count + 5 * size
-        return 0
-
-    cdef inline double cheapest(self, Py_ssize_t vertex, double level) noexcept nogil:
-        """A bound on the cost of the shelved labels that fit a main level of the other side."""
-        return self.shelf_least[vertex * self.steps + self.step_of(-level)]
-
-    cdef const Label* partner(
-        self, const Label* label, Py_ssize_t vertex, double* total, bint any_will_do
-    ) noexcept nogil:
-        """The shelved label that best completes one of the other side, or NULL.
-
-        Only a path that costs less than `total` counts, and `total` is lowered to its cost.
-        """
-        cdef Py_ssize_t index, word, words = self.words, item_words = self.item_words, seen = 0
-        cdef Py_ssize_t first = vertex * self.steps, shelf
-        cdef const uint64_t* bits = bits_of(label)
-        cdef const double* levels = levels_of(label, words)
-        cdef const Label* other
-        cdef const Label* best = NULL
-        cdef uint64_t clash
-        cdef double room, paid
-        for shelf in range(first + self.step_of(-levels[0]), first - 1, -1):
-            if not label.cost + self.shelf_least[shelf] < total[0]:
-                break
-            seen += 1
-            for index in range(self.shelf_starts[shelf], self.shelf_starts[shelf + 1]):
-                other = label_at(self.shelves.memory, index, self.stride)
-                if not label.cost + other.cost < total[0]:
-                    break
-                seen += 1
-                clash = 0
-                for word in range(item_words):
-                    clash |= bits_of(other)[word] & bits[word]
-                for word in range(self.tracked):
-                    clash |= levels_of(other, words)[word] > -levels[word]
-                if clash:
-                    continue
-                room, paid = total[0] - (label.cost + other.cost), 0
-                for word in range(words - item_words):
-                    paid = charge(
-                        self.counters.penalties + 64 * word,
-                        bits_of(other)[item_words + word] & bits[item_words + word],
-                        self.counters.firsts[word], paid, room,
-                    )
-                if paid < room:
-                    best, total[0] = other, label.cost + other.cost + paid
-                    if any_will_do:
-                        self.work += 6 * seen
-                        return best
-        self.work += 6 * seen + 5
-        return best
+        """Put the present labels on the `shelves`."""
+        return self.shelves.fill(self.vertices, self.vertex_count, self.label_count)

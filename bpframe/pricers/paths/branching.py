@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from bpframe.branching.scored import Candidate, CandidateRule
+from bpframe.masters.listed.marks import is_listed
 from bpframe.model.arrays import Floats, Integers
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import BlockSum, Decision
@@ -31,7 +32,7 @@ class ArcBranching(CandidateRule):
 
     def candidates(self, node: NodeContext, most: int) -> list[Candidate]:
         network, flows = self._network, self._network.flows(node.relaxation)
-        found = list(self._counts(node))
+        found = list(_counts(node))
         if not flows.any():
             return []
         # Dear arcs matter more.
@@ -43,14 +44,13 @@ class ArcBranching(CandidateRule):
         found += _on_groups(node, "edge", network.edges, flows, sizes, most)
         return found[:most] or _on_groups(node, "arc", np.arange(len(flows)), flows, sizes, most)
 
-    def _counts(self, node: NodeContext) -> Iterator[Candidate]:
-        uses = node.relaxation.block_uses
-        every = tuple(range(len(uses)))
-        for blocks in dict.fromkeys([every, *((block,) for block in every)]):
-            if not is_whole(total := float(uses[list(blocks)].sum())):
-                down = math.floor(total)
-                children = BlockSum(blocks, upper=down), BlockSum(blocks, lower=down + 1)
-                yield Candidate(blocks, children, (total - down, down + 1 - total))
+
+class ListedCountBranching(BranchingRule):
+    """Rounds the number of paths in a list. Pairs of rows are slow to settle a fixed cost."""
+
+    def branch(self, node: NodeContext) -> Sequence[Decision]:
+        found = next(_counts(node), None) if is_listed(node.domain) else None
+        return [] if found is None else found.children
 
 
 class PrefixBranching(BranchingRule):
@@ -74,6 +74,16 @@ class PrefixBranching(BranchingRule):
                 children = [PrefixCount(prefix, lower=down + 1), PrefixCount(prefix, upper=down)]
                 return [*children[:: _side(node)]]
         return []
+
+
+def _counts(node: NodeContext) -> Iterator[Candidate]:
+    uses = node.relaxation.block_uses
+    every = tuple(range(len(uses)))
+    for blocks in dict.fromkeys([every, *((block,) for block in every)]):
+        if not is_whole(total := float(uses[list(blocks)].sum())):
+            down = math.floor(total)
+            children = BlockSum(blocks, upper=down), BlockSum(blocks, lower=down + 1)
+            yield Candidate(blocks, children, (total - down, down + 1 - total))
 
 
 def _on_groups(

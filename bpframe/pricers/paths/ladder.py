@@ -21,7 +21,8 @@ REST = 3
 #: A quick pass is skipped if the exact one takes less than so many times its work, plus a round's.
 SAVING, ROUND_WORK = 3.0, 2e6
 #: Quick passes suffice if they give so many columns, the best of which gains this share of a dual.
-ENOUGH_COLUMNS, CLEAR_GAIN = 5, 1e-3
+#: That only steers the effort: no bound rests on it.
+ENOUGH_COLUMNS, CLEAR_GAIN = 5, 0.001
 #: So many paths are joined for each that is returned, and so many of those may share a vertex.
 CHOICE, CROWD = 10, 12.0
 

@@ -17,7 +17,7 @@ from bpframe.model.parts import BranchingRule, Separator
 from bpframe.model.problem import Problem
 from bpframe.model.request import PricingRequest
 from bpframe.pricers.paths._listing import Lister
-from bpframe.pricers.paths.branching import ArcBranching, PrefixBranching
+from bpframe.pricers.paths.branching import ArcBranching, ListedCountBranching, PrefixBranching
 from bpframe.pricers.paths.decisions import NoCycles, OpenArcs
 from bpframe.pricers.paths.guess import guess_duals
 from bpframe.pricers.paths.ladder import Ladder
@@ -49,7 +49,7 @@ class Recipe:
     def rules(self) -> list[BranchingRule]:
         """Together they split any fractional solution."""
         arcs = StrongBranching(ArcBranching(self._network), CANDIDATES, finalists=FINALISTS)
-        return [ListedPairBranching(), arcs, PrefixBranching()]
+        return [ListedCountBranching(), ListedPairBranching(), arcs, PrefixBranching()]
 
     def separators(self, rank_one_cuts: bool) -> list[Separator]:
         """Against cycles, and if asked for rank-1 cuts."""
