@@ -149,6 +149,11 @@ def test_the_root_shows_the_plain_lp():
     assert root.assignment[0] == pytest.approx(demands)
 
 
+def test_rounding_error_in_a_demand_asks_for_no_further_piece():
+    pricer = bp.KnapsackPricer([3], 9, setup_costs=1, copies=3)
+    assert_solved(bp.solve(bp.Problem([bp.Row.at_least(0.1 * 3 * 10)], pricer, cost_step=1)), 1)
+
+
 def test_billions_of_pieces_cost_no_more_than_a_few():
     widths, demands, roll = README
     result = bp.solve(cutting(widths, [4_000_001 * each for each in demands], roll))

@@ -14,6 +14,7 @@ import numpy as np
 from bpframe.model.arrays import Floats, Integers
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
+from bpframe.model.numerics import CANCELLATION_TOLERANCE
 from bpframe.model.problem import Problem
 from bpframe.model.selection import Selection
 
@@ -57,7 +58,7 @@ class Stock:
         if len(weights) != len(problem.rows) or not len(weights) or capacity > LARGEST_ROLL:
             return None
         lower, upper = np.array([(row.lower, row.upper) for row in problem.rows], float).T
-        wanted = np.ceil(np.maximum(lower, 0))
+        wanted = np.ceil(np.maximum(lower, 0) * (1 - CANCELLATION_TOLERANCE))
         if (wanted > upper).any() or not 0 < wanted.sum() <= MOST_PIECES:
             return None
         needs, asked = wanted.astype(np.int64), np.flatnonzero(wanted)
