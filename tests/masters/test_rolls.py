@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from functools import cache
 
 import numpy as np
 import pytest
@@ -13,9 +14,12 @@ import bpframe as bp
 from bpframe.masters.rolls import diving, heuristic, master
 from bpframe.masters.rolls._pricing import PatternSearch
 from bpframe.masters.rolls._tables import join_into_rows
+from bpframe.masters.rolls.generation import Generation
 from bpframe.masters.rolls.pieces import GluePieces, Pieces, SeparatePieces, patterns_of
 from bpframe.masters.rolls.stock import Stock
 from bpframe.model._deadline import Deadline
+from bpframe.model.context import Run
+from bpframe.model.options import Options
 
 seeds = st.integers(0, 2**32)
 README = [45, 36, 31, 14], [97, 610, 395, 211], 100
@@ -58,16 +62,36 @@ def random_pieces(random, unit):
     demands, roll = random.choice([1, 1, 2, 3], 5), 24 * unit + 1
     stock, decisions = Stock.of(cutting(widths, demands, roll), widths, roll, demands, 1.0), []
     while True:
-        pieces = Pieces.of(stock, decisions)
-        amounts = np.array(list(itertools.product(*map(range, pieces.counts + 1))))[1:]
-        fits = amounts @ pieces.widths <= pieces.capacity
-        for kind, rival in zip(pieces.rivals.owners, pieces.rivals.rows, strict=True):
-            fits &= amounts[:, kind] * (amounts[:, rival] - (kind == rival)) <= 0
-        pairs = amounts[fits & (amounts.sum(axis=1) == 2)]
-        if not len(pairs) or random.random() < 0.25:
-            return pieces, amounts[fits]
-        pair = np.arange(len(pieces.widths)).repeat(random.choice(pairs)).tolist()
+        amounts = fillings(pieces := Pieces.of(stock, decisions))
+        if (pair := random_pair(random, amounts)) is None or random.random() < 0.25:
+            return pieces, amounts
         decisions.append([GluePieces, SeparatePieces][random.integers(2)](*pair))
+
+
+def fillings(pieces):
+    amounts = np.array(list(itertools.product(*map(range, pieces.counts + 1))))[1:]
+    fits = amounts @ pieces.widths <= pieces.capacity
+    for kind, rival in zip(pieces.rivals.owners, pieces.rivals.rows, strict=True):
+        fits &= amounts[:, kind] * (amounts[:, rival] - (kind == rival)) <= 0
+    return amounts[fits]
+
+
+def random_pair(random, amounts):
+    pairs = amounts[amounts.sum(axis=1) == 2]
+    return np.arange(amounts.shape[1]).repeat(random.choice(pairs)).tolist() if len(pairs) else None
+
+
+def enumerated_rolls(pieces):
+    amounts = fillings(pieces)
+
+    @cache
+    def best(left):
+        if not any(left):
+            return 0
+        rests = left - amounts[amounts[:, np.flatnonzero(left)[0]] > 0]
+        return 1 + min(best(tuple(rest)) for rest in rests[(rests >= 0).all(axis=1)].tolist())
+
+    return best(tuple(pieces.counts.tolist()))
 
 
 def dense(table, width):
@@ -117,6 +141,29 @@ def test_the_tree_alone_finds_the_optimum(seed, with_cuts):
             patch.setattr(heuristic, "FIRST_FILLING_STEPS", ())
         result = bp.solve(cutting(widths, demands, roll), search=["mixed", "passes"][seed % 3 // 2])
     assert_solved(result, fewest_rolls(widths, roll, demands))
+
+
+@settings(max_examples=40)
+@given(seeds)
+def test_branches_keep_the_optimum_and_no_bound_passes_it(seed):
+    random = np.random.default_rng(seed)
+    widths, demands = random.choice(np.arange(7, 26), 6, False), random.choice([1, 1, 2, 3], 6)
+    problem = cutting(widths, demands, roll := int(random.integers(36, 50)))
+    stock, decisions = Stock.of(problem, widths, roll, demands, 1.0), []
+    generation = Generation(Run(problem, Options(), Deadline()), stock, pieces := Pieces.of(stock))
+    best = enumerated_rolls(pieces)
+    while (pair := random_pair(random, fillings(pieces))) and len(decisions) < 8:
+        children = [[*decisions, kind(*pair)] for kind in (GluePieces, SeparatePieces)]
+        optima = [enumerated_rolls(Pieces.of(stock, child)) for child in children]
+        assert min(optima) == best
+        for child, optimum in zip(children, optima, strict=True):
+            outcome = generation.solve(Pieces.of(stock, child), optimum)
+            for _ in range(3):
+                generation.cut(outcome)
+            assert outcome.converged
+            assert optimum - 1 <= outcome.least_rolls <= optimum
+        decisions, best = children[side := random.integers(2)], optima[side]
+        pieces = Pieces.of(stock, decisions)
 
 
 def whole_solutions_only(self, outcome, original=diving.Diver.round):

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bpframe.branching.ryan_foster import RyanFoster
+from bpframe.masters.lp import LpMaster
 from bpframe.model import numerics
 from bpframe.model._kernels import PricingKernel
 from bpframe.model.arrays import Floats, Integers
@@ -22,6 +24,7 @@ from bpframe.model.problem import Problem
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.pricers.knapsack._patterned import PatternedKnapsack
 from bpframe.pricers.knapsack._pricing import KnapsackPricing
+from bpframe.pricers.knapsack.branching import ConflictBranching
 from bpframe.pricers.knapsack.constraints import SideConstraints
 from bpframe.pricers.knapsack.listing import list_knapsack_columns
 from bpframe.pricers.shared.compiled import (
@@ -145,20 +148,17 @@ class KnapsackPricer(CompiledPricer):
         return second_best_costs(costs, maximize)
 
     def default_master(self, run: Run) -> Master | None:
-        from bpframe.masters.lp import LpMaster
-        from bpframe.masters.rolls.master import RollMaster
-
         if (stock := self._stock(run)) is not None:
+            from bpframe.masters.rolls.master import RollMaster
+
             return RollMaster(run, stock)
         # Ascent takes too many steps for a pricer without a kernel.
         return LpMaster(run) if self.side_constraints and run.options.method == "auto" else None
 
     def default_rules(self, run: Run) -> Sequence[BranchingRule]:
-        from bpframe.branching.ryan_foster import RyanFoster
-        from bpframe.masters.rolls.branching import PieceBranching
-        from bpframe.pricers.knapsack.branching import ConflictBranching
-
         if self._stock(run) is not None:
+            from bpframe.masters.rolls.branching import PieceBranching
+
             return [PieceBranching()]
         covering, side = self._may_drop_rows(run), self.side_constraints
         if side and not self.weights.any() and not side.weights.any() and len(self.capacities) == 1:
@@ -166,9 +166,11 @@ class KnapsackPricer(CompiledPricer):
         return [RyanFoster(covering=True)] if covering else []
 
     def default_heuristics(self, run: Run, general: Sequence[Heuristic]) -> Sequence[Heuristic]:
+        if (stock := self._stock(run)) is None:
+            return general
         from bpframe.masters.rolls.heuristic import RollHeuristic
 
-        return general if (stock := self._stock(run)) is None else [RollHeuristic(stock)]
+        return [RollHeuristic(stock)]
 
     def _is_unchanged(self, run: Run) -> bool:
         """Whether the problem's columns are those that these arrays describe, and no others."""
@@ -188,8 +190,6 @@ class KnapsackPricer(CompiledPricer):
 
     def _stock(self, run: Run) -> Stock | None:
         """The problem as cutting stock, if it is that and leaves all its parts to the defaults."""
-        from bpframe.masters.rolls.stock import Stock
-
         problem = run.problem
         parts = problem.master, problem.branching, problem.heuristics, problem.separators or None
         if run.options.method != "auto" or any(part is not None for part in parts):
@@ -198,6 +198,8 @@ class KnapsackPricer(CompiledPricer):
             return None
         if self.side_constraints or type(problem).extract is not Problem.extract:
             return None
+        from bpframe.masters.rolls.stock import Stock
+
         capacity, cost = int(self.capacities[0]), float(self.setup_costs[0])
         is_own = self._is_unchanged(run)
         return Stock.of(problem, self.weights[0], capacity, self.copies, cost) if is_own else None

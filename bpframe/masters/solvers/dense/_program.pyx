@@ -122,7 +122,7 @@ cdef class DenseProgram:
         cdef Py_ssize_t row, position, kept = 0, count = basis.row_count, stride = basis.most_rows
         cdef int32_t[::1] sources = np.arange(count + 1, dtype=np.int32)
         for row in range(count):
-            if not rows[row]:
+            if not rows[row] and not self.is_stale:
                 position = basis.variables[2 * row + 1].position
                 self.is_stale |= position < 0
                 sources[position if position >= 0 else count] = -1
@@ -163,7 +163,7 @@ cdef class DenseProgram:
     cdef void _copy(self, DenseBasis source, Py_ssize_t old, Py_ssize_t new) noexcept:
         self.basis.variables[new] = source.variables[old]
         self.basis.directions[new] = source.directions[old]
-        if source.variables[old].position >= 0:
+        if source.variables[old].position >= 0 and not self.is_stale:
             self.basis.basic[source.variables[old].position] = <int32_t>new
 
     cdef bint _load(self, const double[:, ::1] sides, const double[:, ::1] columns) noexcept:
@@ -202,7 +202,7 @@ cdef class DenseProgram:
         if fabs(end) == INFINITY:
             basis.directions[variable] *= -1
             end = lower if basis.directions[variable] > 0 else upper
-            for row in range(basis.row_count if each.position >= 0 else 0):
+            for row in range(basis.row_count if each.position >= 0 and not self.is_stale else 0):
                 basis.inverse[row * basis.most_rows + each.position] *= -1
         each.cost, each.barred = cost * basis.directions[variable], upper <= lower
         basis.spans[variable] = INFINITY if each.barred else upper - lower
