@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from bpframe.masters.lp import LpMaster
+from bpframe.masters.backed import BackedMaster
 from bpframe.masters.rolls.diving import Diver
 from bpframe.masters.rolls.generation import Generation, Outcome
 from bpframe.masters.rolls.pieces import GluePieces, Pieces, SeparatePieces
@@ -16,7 +15,6 @@ from bpframe.masters.rolls.stock import Stock
 from bpframe.model.context import Run
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import round_up
-from bpframe.model.parts import Master
 from bpframe.model.relaxation import Relaxation
 
 #: Rounds of cuts, where one roll more would close the node.
@@ -32,7 +30,7 @@ class RollRelaxation(Relaxation):
     outcome: Outcome | None = None
 
 
-class RollMaster(Master):
+class RollMaster(BackedMaster):
     """Looks only for solutions that beat the cutoff, which limits the waste of every roll.
 
     A node with other decisions than its own, or one that it fails on, goes to an `LpMaster`.
@@ -42,10 +40,6 @@ class RollMaster(Master):
         super().__init__(run)
         self.stock, self.generation = stock, Generation(run, stock, Pieces.of(stock))
         self.diver = Diver(run, stock)
-
-    @cached_property
-    def _lp_master(self) -> LpMaster:
-        return LpMaster(self.run)
 
     def solve(
         self, domain: Domain, start: Relaxation | None, iterations: int | None = None
@@ -60,36 +54,41 @@ class RollMaster(Master):
         )
         if outcome.cover is None and not outcome.is_hopeless and not self.run.deadline.expired:
             return self._lp_master.solve(domain, start, iterations)
-        relaxation = RollRelaxation(0.0, stock.row_duals(outcome.duals), np.zeros(1))
-        if outcome.cover is not None and not domain.decisions:
-            dealt = stock.deal(outcome.cover.patterns, outcome.cover.uses)
-            relaxation.columns, relaxation.weights = list(dealt), np.array([*dealt.values()])
-            if outcome.cover.is_real:
-                relaxation.value = stock.cost * outcome.cover.value
-                relaxation.converged = outcome.converged
+        relaxation = self._relaxation(outcome, with_columns=not domain.decisions)
         self.diver.round(outcome)
         if start is None and not self.run.prunes(self._bound(outcome)):
             # Most roots are closed by a dive, and would gain nothing from cuts.
             self.diver.dive(self.generation, outcome)
-        if (
-            self.diver.most_rolls < outcome.most_rolls
-            and outcome.least_rolls <= self.diver.most_rolls
-        ):
-            outcome = self.generation.solve(pieces, self.diver.most_rolls, outcome.bound)
-        for _ in range(NODE_ROUNDS if domain.decisions else ROOT_ROUNDS):
-            if outcome.least_rolls != self.diver.most_rolls or not self.generation.cut(outcome):
-                break
-            self.diver.round(outcome)
-        relaxation.bound, relaxation.outcome = self._bound(outcome), outcome
+        relaxation.outcome = self._cut(outcome, NODE_ROUNDS if domain.decisions else ROOT_ROUNDS)
+        relaxation.bound = self._bound(relaxation.outcome)
         return relaxation
-
-    def refine(self, domain: Domain, relaxation: Relaxation) -> Relaxation:
-        return self._lp_master.solve(domain, relaxation)
 
     def tighten(self, domain: Domain, relaxation: Relaxation, attempt: int) -> Relaxation | None:
         if isinstance(relaxation, RollRelaxation):
-            return self._lp_master.solve(domain, relaxation)
-        return self._lp_master.tighten(domain, relaxation, attempt)
+            return self.refine(domain, relaxation)
+        return super().tighten(domain, relaxation, attempt)
+
+    def _relaxation(self, outcome: Outcome, with_columns: bool) -> RollRelaxation:
+        stock, cover = self.stock, outcome.cover
+        relaxation = RollRelaxation(
+            self._bound(outcome), stock.row_duals(outcome.duals), np.zeros(1)
+        )
+        if cover is not None and with_columns:
+            dealt = stock.deal(cover.patterns, cover.uses)
+            relaxation.columns, relaxation.weights = list(dealt), np.array([*dealt.values()])
+            if cover.is_real:
+                relaxation.value, relaxation.converged = stock.cost * cover.value, outcome.converged
+        return relaxation
+
+    def _cut(self, outcome: Outcome, rounds: int) -> Outcome:
+        """Tighten by the waste that a new incumbent leaves, and by cuts if they may prune."""
+        if outcome.least_rolls <= self.diver.most_rolls < outcome.most_rolls:
+            outcome = self.generation.solve(outcome.pieces, self.diver.most_rolls, outcome.bound)
+        for _ in range(rounds):
+            if outcome.least_rolls != self.diver.most_rolls or not self.generation.cut(outcome):
+                break
+            self.diver.round(outcome)
+        return outcome
 
     def _bound(self, outcome: Outcome) -> float:
         """One that also holds for the solutions that were not looked for."""
