@@ -16,6 +16,7 @@ from bpframe.masters.listed.rank_one import RankOneCut
 from bpframe.masters.listed.subtree import ListedSubtree
 from bpframe.masters.lp import LpMaster
 from bpframe.masters.pricing import Pricing
+from bpframe.masters.solvers.choice import suitable_solver
 from bpframe.model.context import Run
 from bpframe.model.decisions import Decision
 from bpframe.model.domain import Domain
@@ -29,6 +30,8 @@ IDLE_SOLVES = 2
 FIXING_GAP, LISTING_GAP = 0.85, 0.8
 #: A list may have one column for so much work of the search, and a number in this range.
 WORK_PER_COLUMN, LIST_SIZES = 2000.0, (30_000, 1_500_000)
+#: Cuts are expected to multiply the rows of a list's LP by this.
+ROWS_WITH_CUTS = 2
 #: The oldest lists are forgotten when all together have more columns.
 KEPT_COLUMNS = 4_000_000
 
@@ -144,7 +147,8 @@ class CuttingMaster(LpMaster):
         run.statistics.columns += len(columns)
         level, step = run.sign * relaxation.bound, run.problem.cost_step
         unit = max(run.cutoff - level, step, slack(level, step)) or run.problem.scale
-        program = ListedProgram(run, listed, domain, run.sign * request.duals, unit)
+        solver = suitable_solver(run.options, ROWS_WITH_CUTS * len(request.duals))
+        program = ListedProgram(run, listed, domain, run.sign * request.duals, unit, solver)
         # On a list the cuts need no weakening, and the program finds and retires its own.
         duals = [(each, run.sign * dual) for each, dual in request.constraint_duals]
         active = [pair for pair in duals if _is_small_cut(pair[0]) and pair[1]]

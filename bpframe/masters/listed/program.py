@@ -11,7 +11,7 @@ from bpframe.masters.listed._scan import Scanner
 from bpframe.masters.listed.columns import ListedColumns
 from bpframe.masters.listed.cuts import Cuts
 from bpframe.masters.listed.rows import AddedRows
-from bpframe.masters.solvers.choice import new_lp_solver, suitable_solver
+from bpframe.masters.solvers.choice import new_lp_solver
 from bpframe.masters.solvers.interface import LpSolution, LpStatus, SparseLines
 from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.context import Run
@@ -28,8 +28,6 @@ from bpframe.model.numerics import (
 #: The first cost of an artificial column, in gaps, and the most. Any gives valid bounds.
 PENALTY, MOST_PENALTY = 10.0, 1e4
 MEMBERS_PER_ROW = 5
-#: Cuts are expected to multiply the rows by this.
-ROWS_WITH_CUTS = 2
 
 
 class ListedProgram:
@@ -56,7 +54,13 @@ class ListedProgram:
     regrets: Floats
 
     def __init__(
-        self, run: Run, columns: ListedColumns, domain: Domain, multipliers: Floats, gap: float
+        self,
+        run: Run,
+        columns: ListedColumns,
+        domain: Domain,
+        multipliers: Floats,
+        gap: float,
+        solver: str | None = None,
     ) -> None:
         self._run, self.columns = run, columns
         table, self.near = self.columns.table, self.columns.near
@@ -88,7 +92,7 @@ class ListedProgram:
         self.pair_scores: dict[tuple[int, int], float] = {}
         self.members: Indices = np.zeros(0, np.int32)
         self._is_open: Flags = np.zeros(0, bool)
-        self._lp = new_lp_solver(suitable_solver(run.options, ROWS_WITH_CUTS * len(self.lower)))
+        self._lp = new_lp_solver(solver or run.options.lp_solver)
         self._lp.add_rows(self.lower, self.upper, SparseLines.empty(len(self.lower)))
         self._add_artificials(np.abs(least - self._shifts)[np.isfinite(least)].max(initial=0) / gap)
 
