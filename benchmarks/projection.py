@@ -11,8 +11,8 @@ from typing import Any
 from bpframe.assembly import assemble
 from bpframe.engine.search import Search
 from bpframe.model._deadline import Deadline
-from bpframe.model.context import Run
 from bpframe.model.options import Options
+from bpframe.model.run import Run
 from bpframe.parallel.cluster import ClusterCrew
 from bpframe.parallel.coordinator import SOLO_SECONDS
 from bpframe.parallel.portions import Portions

@@ -24,7 +24,7 @@ from bpframe.masters.lp import LpMaster
 from bpframe.model.bound import BlockChoice, LagrangeanBound
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import NodeContext, Run
+from bpframe.model.context import NodeContext
 from bpframe.model.decisions import (
     Apart,
     Assign,
@@ -43,12 +43,14 @@ from bpframe.model.decisions import (
 from bpframe.model.domain import Domain
 from bpframe.model.errors import InputError, InvalidSolutionError, PluginError
 from bpframe.model.instance import Instance
-from bpframe.model.parts import BranchingRule, Heuristic, Master, Separator
+from bpframe.model.master import Master
+from bpframe.model.parts import BranchingRule, Heuristic, Separator
 from bpframe.model.pricer import Pricer, pricer
 from bpframe.model.problem import Problem
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.result import Progress, Result, Statistics, Status
+from bpframe.model.run import Run
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row, Variable
 from bpframe.pricers.knapsack.pricer import KnapsackPricer

@@ -6,7 +6,7 @@ import copy
 import logging
 from collections.abc import Sequence
 from functools import partial
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from bpframe.branching.assignment import AssignmentBranching
 from bpframe.branching.columns import ColumnBranching
@@ -30,11 +30,12 @@ from bpframe.masters.listed.master import ListingMaster
 from bpframe.masters.lp import LpMaster
 from bpframe.masters.pricing import Pricing, is_users
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import Run
 from bpframe.model.decisions import RowPattern, VariablePattern
 from bpframe.model.errors import InputError, MisfitError
-from bpframe.model.parts import BranchingRule, Heuristic, Master, Separator
+from bpframe.model.master import Master
+from bpframe.model.parts import BranchingRule, Heuristic, Separator
 from bpframe.model.pricer import Pricer, as_pricers, require_enforced, unenforced
+from bpframe.model.run import Run
 
 PartT = TypeVar("PartT")
 LOGGER = logging.getLogger("bpframe")
@@ -55,9 +56,9 @@ def assemble(run: Run) -> Parts:
         heuristics = pricers[-1].default_heuristics(run, _default_heuristics(master))
     parts = Parts(
         master,
-        _listed(BranchingRule, rules),  # type: ignore[type-abstract]
-        _listed(Heuristic, heuristics),  # type: ignore[type-abstract]
-        _listed(Separator, problem.separators),  # type: ignore[type-abstract]
+        _listed(BranchingRule, rules),
+        _listed(Heuristic, heuristics),
+        _listed(Separator, problem.separators),
     )
     splitters: list[BranchingRule | Separator] = [*parts.rules, *parts.separators]
     for part in splitters:
@@ -129,7 +130,7 @@ def _has_given_way(run: Run, rule: BranchingRule) -> bool:
 def _master(run: Run, pricers: Sequence[Pricer]) -> Master:
     problem, method = run.problem, run.options.method
     if problem.master is not None:
-        return problem.master(run)
+        return cast(Master, problem.master(run))
     if len(pricers) == 1 and (master := pricers[0].default_master(run)) is not None:
         return master
     if method == "auto" and problem.is_assignment and not problem.separators:

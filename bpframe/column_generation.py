@@ -20,7 +20,6 @@ from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import Run
 from bpframe.model.decisions import Decision
 from bpframe.model.domain import Domain
 from bpframe.model.errors import InputError
@@ -31,6 +30,7 @@ from bpframe.model.pricer import as_pricers, require_enforced
 from bpframe.model.problem import Problem
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.result import Result, Status
+from bpframe.model.run import Run
 from bpframe.model.structure import Row
 
 

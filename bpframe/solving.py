@@ -13,12 +13,12 @@ from bpframe.assembly import assemble
 from bpframe.engine.interrupts import stopping_on_signals
 from bpframe.engine.search import Search
 from bpframe.model._deadline import Deadline
-from bpframe.model.context import Run
 from bpframe.model.errors import InputError, MisfitError
 from bpframe.model.instance import Instance
 from bpframe.model.options import COMPACT_METHODS, Options
 from bpframe.model.problem import Problem
 from bpframe.model.result import Progress, Result, Status
+from bpframe.model.run import Run
 
 SolutionT = TypeVar("SolutionT")
 #: The limits on looking for the cause of infeasibility: in all, and for each search.

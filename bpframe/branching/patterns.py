@@ -12,9 +12,10 @@ from bpframe.branching.scored import Candidate, CandidateRule
 from bpframe.model.arrays import Floats
 from bpframe.model.assumptions import WholeEntries, WholeVariables
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import NodeContext, Run
+from bpframe.model.context import NodeContext
 from bpframe.model.decisions import PatternCount, RowPattern
 from bpframe.model.numerics import fractionality
+from bpframe.model.run import Run
 
 Thresholds = tuple[tuple[Hashable, int], ...]
 

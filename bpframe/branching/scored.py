@@ -8,11 +8,12 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-from bpframe.model.context import NodeContext, Run
+from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Decision
 from bpframe.model.errors import InputError
 from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.parts import BranchingRule
+from bpframe.model.run import Run
 
 #: A child counts as moving the fractional solution by at least this.
 LEAST_DISTANCE = 0.001

@@ -7,9 +7,10 @@ from typing import cast
 from bpframe.model.arrays import Flags
 from bpframe.model.assumptions import WholeEntries
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import NodeContext, Run
+from bpframe.model.context import NodeContext
 from bpframe.model.formulation import Formulation
 from bpframe.model.parts import BranchingRule
+from bpframe.model.run import Run
 
 
 class SingleRowRule(BranchingRule):

@@ -7,8 +7,9 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 
 from bpframe.branching.scored import Candidate, CandidateRule
 from bpframe.model.assumptions import WholeVariables
-from bpframe.model.context import NodeContext, Run
+from bpframe.model.context import NodeContext
 from bpframe.model.decisions import VariableSum
+from bpframe.model.run import Run
 
 Groups = Iterable[Sequence[Hashable]]
 

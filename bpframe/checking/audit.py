@@ -10,8 +10,8 @@ from bpframe.checking.pricing import AuditedListingPricer, AuditedPricer
 from bpframe.checking.splitting import AuditedHeuristic, AuditedRule, AuditedSeparator
 from bpframe.engine.parts import Parts
 from bpframe.masters.pricing import Pricing
-from bpframe.model.context import Run
 from bpframe.model.pricer import as_pricers
+from bpframe.model.run import Run
 from bpframe.model.selection import Selection
 
 

@@ -9,12 +9,12 @@ import numpy as np
 from bpframe.checking.membership import holds_selection
 from bpframe.model.arrays import Floats
 from bpframe.model.bound import BlockChoice, LagrangeanBound
-from bpframe.model.context import Run
 from bpframe.model.domain import Domain
 from bpframe.model.errors import PluginError
+from bpframe.model.master import Master
 from bpframe.model.numerics import AUDIT_TOLERANCE, TINY, ceil, floor
-from bpframe.model.parts import Master
 from bpframe.model.relaxation import Relaxation
+from bpframe.model.run import Run
 from bpframe.model.selection import Selection
 
 KEPT_BOUNDS = 1000

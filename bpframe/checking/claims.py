@@ -12,10 +12,10 @@ from bpframe.masters.pricing import priced_out
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import Run
 from bpframe.model.errors import PluginError
 from bpframe.model.numerics import AUDIT_TOLERANCE
 from bpframe.model.request import PricingRequest
+from bpframe.model.run import Run
 
 #: How many claims and columns are kept to be held against each other.
 KEPT_CLAIMS, KEPT_COLUMNS = 60, 2000

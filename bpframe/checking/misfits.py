@@ -12,11 +12,11 @@ from bpframe.model.arrays import Floats
 from bpframe.model.assumptions import Assumption
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import Run
 from bpframe.model.decisions import Decision
 from bpframe.model.domain import Domain
-from bpframe.model.parts import Master
+from bpframe.model.master import Master
 from bpframe.model.relaxation import Relaxation
+from bpframe.model.run import Run
 
 #: The pricer is asked at so many random duals.
 PROBES = 16

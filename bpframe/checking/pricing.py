@@ -15,13 +15,14 @@ from bpframe.masters.pricing import is_users, own_copy, priced_out, vetted_bound
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import Run
 from bpframe.model.decisions import Decision
 from bpframe.model.errors import PluginError
+from bpframe.model.master import Master
 from bpframe.model.numerics import AUDIT_TOLERANCE, OPTIMALITY_TOLERANCE, is_multiple
-from bpframe.model.parts import BranchingRule, Heuristic, Master, Separator
+from bpframe.model.parts import BranchingRule, Heuristic, Separator
 from bpframe.model.pricer import Pricer, PricerAnswer
 from bpframe.model.request import Priced, PricingRequest
+from bpframe.model.run import Run
 
 #: How often a pricer that finds nothing is asked again at duals nearby, and at quite other ones.
 NEAR_SHAKES, FAR_SHAKES = 8, 16

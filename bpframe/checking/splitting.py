@@ -7,10 +7,11 @@ from typing import Any
 
 from bpframe.checking.bounding import best_selection
 from bpframe.checking.membership import holds_relaxation, holds_selection
-from bpframe.model.context import NodeContext, Run
+from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Constraint, Decision
 from bpframe.model.errors import InvalidSolutionError, PluginError
 from bpframe.model.parts import BranchingRule, Heuristic, Separator
+from bpframe.model.run import Run
 
 
 class AuditedRule(BranchingRule):

@@ -20,6 +20,7 @@ from bpframe.checkpoint.classes import attributes, is_ours
 from bpframe.checkpoint.file import VERSION
 from bpframe.model.column import Column
 from bpframe.model.errors import InputError
+from bpframe.model.formulation import Formulation
 from bpframe.model.instance import Instance
 from bpframe.model.problem import Problem
 
@@ -36,7 +37,7 @@ STEERING = {
 
 
 def fingerprints(
-    given: Problem[Any] | Instance[Any], problem: Problem[Any], version: int = VERSION
+    given: Problem[Any] | Instance[Any], problem: Formulation, version: int = VERSION
 ) -> dict[str, str]:
     """Digests of the `instance`, if one is given, and of the `problem`, in a format's version.
 

@@ -14,11 +14,11 @@ from bpframe.checkpoint.state import capture, restore
 from bpframe.checkpoint.values import Decoder, Encoder
 from bpframe.engine.reporter import LOGGER
 from bpframe.engine.search import Search
-from bpframe.model.context import Run
 from bpframe.model.errors import InputError
 from bpframe.model.instance import Instance
 from bpframe.model.problem import Problem
 from bpframe.model.result import Result
+from bpframe.model.run import Run
 
 #: However short the interval, the search gets this many times as long as a save took.
 SEARCH_PER_SAVE = 4

@@ -15,7 +15,7 @@ import numpy as np
 from bpframe.engine.node import Node
 from bpframe.model.decisions import Decision
 from bpframe.model.domain import Domain
-from bpframe.model.problem import Problem
+from bpframe.model.formulation import Formulation
 from bpframe.model.relaxation import Relaxation
 
 DUALS = "duals", "block_duals", "constraint_duals"
@@ -34,7 +34,7 @@ def flatten(nodes: Iterable[Node]) -> dict[str, Any]:
     return {"domain_fields": Domain.__slots__, "domains": domains, "nodes": rows}
 
 
-def rebuild(data: dict[str, Any], problem: Problem[Any]) -> list[Node]:
+def rebuild(data: dict[str, Any], problem: Formulation) -> list[Node]:
     """The nodes again, checked so that no kernel reads outside its arrays."""
     root = Domain(problem)
     domains = [_domain(root, data["domain_fields"], values) for values in data["domains"]]

@@ -16,10 +16,10 @@ from bpframe.checkpoint.values import Encoder
 from bpframe.engine.node import Node
 from bpframe.engine.passes import Passes
 from bpframe.engine.search import Search
-from bpframe.model.context import Run
 from bpframe.model.errors import InputError
 from bpframe.model.numerics import slack
 from bpframe.model.pricer import as_pricers
+from bpframe.model.run import Run
 
 
 def capture(search: Search) -> dict[str, Any]:

@@ -14,12 +14,12 @@ from bpframe.compact.subproblem import LpSolution
 from bpframe.engine.reporter import Reporter
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
-from bpframe.model.context import Run
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.instance import Instance
 from bpframe.model.numerics import CONVERGENCE_TOLERANCE, SUM_ERROR, round_up
 from bpframe.model.options import Options
 from bpframe.model.result import Progress, Result, Status
+from bpframe.model.run import Run
 from bpframe.model.scaling import cost_step
 
 if TYPE_CHECKING:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from bpframe.engine.frontier import Frontier
-from bpframe.model.context import Run
-from bpframe.model.parts import Master
+from bpframe.model.master import Master
+from bpframe.model.run import Run
 
 #: The Python objects around a node's arrays.
 NODE_OVERHEAD = 2000

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from bpframe.model.parts import BranchingRule, Heuristic, Master, Separator
+from bpframe.model.master import Master
+from bpframe.model.parts import BranchingRule, Heuristic, Separator
 from bpframe.model.relaxation import Relaxation
 
 

@@ -10,7 +10,7 @@ from itertools import count
 
 from bpframe.engine.node import Node
 from bpframe.engine.parts import Parts
-from bpframe.model.context import NodeContext, Run
+from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Decision
 from bpframe.model.domain import Domain
 from bpframe.model.errors import MisfitError, PluginError
@@ -23,6 +23,7 @@ from bpframe.model.numerics import (
 from bpframe.model.parts import BranchingRule, Heuristic
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.result import TreeNode
+from bpframe.model.run import Run
 
 
 class NodeProcessor:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import logging
 
-from bpframe.model.context import Run
 from bpframe.model.result import Progress
+from bpframe.model.run import Run
 
 LOGGER = logging.getLogger("bpframe")
 LOGGER.addHandler(logging.NullHandler())

@@ -13,11 +13,11 @@ from bpframe.engine.parts import Parts
 from bpframe.engine.passes import Passes
 from bpframe.engine.processor import NodeProcessor
 from bpframe.engine.reporter import Reporter
-from bpframe.model.context import Run
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import round_up
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.result import Progress, Result, Status, relative_gap
+from bpframe.model.run import Run
 
 
 class Search:

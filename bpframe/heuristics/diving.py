@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from bpframe.branching.counts import VariableBranching
-from bpframe.heuristics.budget import Budget
+from bpframe.model.budget import Budget
 from bpframe.model.column import Column
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Decision, UseColumn

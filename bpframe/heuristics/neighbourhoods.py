@@ -6,14 +6,15 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from bpframe.heuristics.budget import Budget
 from bpframe.heuristics.residual import Residual, takes_whole_columns
 from bpframe.heuristics.rounding import dive_into
 from bpframe.model.arrays import Floats
+from bpframe.model.budget import Budget
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import NodeContext, Run
+from bpframe.model.context import NodeContext
 from bpframe.model.parts import Heuristic
+from bpframe.model.run import Run
 
 #: A part has about so many rows at first, and grows by the factor after each failure.
 FIRST_ROWS, GROWTH, MOST_ROWS = 40, 1.15, 250

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -14,20 +13,21 @@ from bpframe.masters.pricing import Pricing, priced_out
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import Run
 from bpframe.model.decisions import BlockSum, UseColumn
 from bpframe.model.domain import Domain
 from bpframe.model.errors import InvalidSolutionError
+from bpframe.model.formulation import Formulation
 from bpframe.model.numerics import row_margin
 from bpframe.model.options import Options
 from bpframe.model.pricer import Pricer, as_pricers
 from bpframe.model.problem import Problem
 from bpframe.model.request import Priced, PricingRequest
+from bpframe.model.run import Run
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row
 
 
-def takes_whole_columns(problem: Problem[Any]) -> bool:
+def takes_whole_columns(problem: Formulation) -> bool:
     """Whether a solution is made of the pricers' columns as they are."""
     blends = type(as_pricers(problem.pricer)[-1]).blend is not Pricer.blend
     extracts = type(problem).extract is not Problem.extract

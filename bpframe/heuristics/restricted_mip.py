@@ -8,20 +8,21 @@ from contextlib import suppress
 
 import numpy as np
 
-from bpframe.heuristics.budget import Budget
 from bpframe.masters.extraction import extracted
 from bpframe.masters.generation.limits import NodeLimits
 from bpframe.masters.generation.scales import Scales
 from bpframe.masters.generation.variables import VariableTable
 from bpframe.model.arrays import Flags
+from bpframe.model.budget import Budget
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import NodeContext, Run
+from bpframe.model.context import NodeContext
 from bpframe.model.domain import Domain
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.numerics import NEGLIGIBLE
 from bpframe.model.parts import Heuristic
 from bpframe.model.relaxation import Relaxation
+from bpframe.model.run import Run
 from bpframe.model.scip import optimize, quiet_model
 
 #: SCIP takes no cost beyond this many typical ones.

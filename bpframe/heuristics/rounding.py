@@ -8,19 +8,20 @@ from contextlib import suppress
 
 import numpy as np
 
-from bpframe.heuristics.budget import Budget
 from bpframe.heuristics.diving import MOST_DIVING_ROWS, Diving
 from bpframe.heuristics.residual import Residual, takes_whole_columns
 from bpframe.masters.generation.limits import NodeLimits
 from bpframe.masters.lp import LpMaster
 from bpframe.model import numerics
+from bpframe.model.budget import Budget
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import NodeContext, Run
+from bpframe.model.context import NodeContext
 from bpframe.model.domain import Domain
 from bpframe.model.errors import UnboundedError
 from bpframe.model.parts import Heuristic
 from bpframe.model.relaxation import Relaxation
+from bpframe.model.run import Run
 
 #: The share of the weight that a step rounds up, and its rounds of ascent: in a hurry, and not.
 HURRIED, CAREFUL = (0.5, 4), (0.15, 12)

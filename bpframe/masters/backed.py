@@ -6,7 +6,7 @@ from functools import cached_property
 
 from bpframe.masters.lp import LpMaster
 from bpframe.model.domain import Domain
-from bpframe.model.parts import Master
+from bpframe.model.master import Master
 from bpframe.model.relaxation import Relaxation
 
 

@@ -11,8 +11,8 @@ from bpframe.masters.generation.limits import NodeLimits
 from bpframe.masters.generation.loop import Generation
 from bpframe.model.arrays import Floats
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import Run
 from bpframe.model.relaxation import Relaxation
+from bpframe.model.run import Run
 
 #: Subgradient steps whose columns seed the LP at a node, and that follow each LP solve.
 SEEDING_STEPS, PRICING_STEPS = 20, 4

@@ -10,11 +10,11 @@ import numpy as np
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import Run
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.numerics import fractionality, is_whole
 from bpframe.model.pricer import Pricer, as_pricers
 from bpframe.model.relaxation import Relaxation
+from bpframe.model.run import Run
 from bpframe.model.selection import Selection
 
 

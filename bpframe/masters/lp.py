@@ -19,13 +19,13 @@ from bpframe.model.arrays import Floats
 from bpframe.model.bound import LagrangeanBound
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import Run
 from bpframe.model.decisions import BlockSum
 from bpframe.model.domain import Domain
+from bpframe.model.master import Master
 from bpframe.model.numerics import DUAL_MARGINS, is_closed, slack
-from bpframe.model.parts import Master
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.request import PricingRequest
+from bpframe.model.run import Run
 
 #: The box's first half-width, as a share of the mean dual.
 WIDE_BOX = 0.5

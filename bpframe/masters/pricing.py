@@ -15,7 +15,6 @@ from bpframe.model.arrays import Flags, Floats
 from bpframe.model.bound import LagrangeanBound
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import Run
 from bpframe.model.decisions import Constraint, Decision, Without, entry_table
 from bpframe.model.domain import Domain
 from bpframe.model.errors import InputError, MisfitError, PluginError
@@ -23,6 +22,7 @@ from bpframe.model.formulation import Formulation
 from bpframe.model.numerics import LAST_BITS
 from bpframe.model.pricer import FunctionPricer, Pricer, PricerAnswer, as_pricers
 from bpframe.model.request import Priced, PricingRequest
+from bpframe.model.run import Run
 
 #: The work charged for a call into Python, and for each entry of its columns, in rough nanoseconds.
 CALL_WORK, COLUMN_WORK = 1e5, 1e4

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,18 +14,47 @@ from bpframe.model.column_table import ColumnTable
 from bpframe.model.decisions import BlockSum
 from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.numerics import row_margin
+from bpframe.model.relaxation import Relaxation
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row, Variable
 
 
 class Formulation:
-    """The rows, blocks and ordinary variables of a `Problem`."""
+    """What the parts of a search know of a `Problem`, which in turn knows them."""
 
     rows: tuple[Row, ...]
     blocks: tuple[Block, ...]
     variables: tuple[Variable, ...]
     block_sums: tuple[BlockSum, ...]
     allowed: Flags | None
+    columns: tuple[Column, ...]
+    maximize: bool
+    cost_step: float
+    scale: float
+    worst_objective: float | None
+    column_cost: Callable[[Column], float] | None
+    pricer: Any
+    branching: Any
+    heuristics: Any
+    separators: Any
+    bound: Any
+    master: Any
+
+    def decode(self, selection: Selection) -> Any:
+        """The solution that users see."""
+        raise NotImplementedError
+
+    def encode(self, solution: Any) -> Selection | None:
+        """The columns of a solution, or None."""
+        raise NotImplementedError
+
+    def evaluate(self, solution: Any) -> float:
+        """The objective of a solution."""
+        raise NotImplementedError
+
+    def extract(self, relaxation: Relaxation) -> Selection | None:
+        """The integer solution that a relaxation stands for, or None."""
+        raise NotImplementedError
 
     @property
     def is_assignment(self) -> bool:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any
 
 from bpframe.model.errors import PluginError
+from bpframe.model.formulation import Formulation
 from bpframe.model.numerics import (
     CANCELLATION_TOLERANCE,
     FEASIBILITY_TOLERANCE,
@@ -17,19 +18,6 @@ from bpframe.model.numerics import (
     slack,
 )
 from bpframe.model.selection import Selection
-
-
-class Objective(Protocol):
-    """What an incumbent needs of a `Problem`."""
-
-    maximize: bool
-    cost_step: float
-    scale: float
-    worst_objective: float | None
-
-    def decode(self, selection: Selection) -> Any: ...
-
-    def evaluate(self, solution: Any) -> float: ...
 
 
 class Incumbent:
@@ -47,7 +35,7 @@ class Incumbent:
         Called after each improvement.
     """
 
-    def __init__(self, problem: Objective) -> None:
+    def __init__(self, problem: Formulation) -> None:
         self._problem = problem
         self._sign = -1.0 if problem.maximize else 1.0
         self.solution: Any = None

@@ -8,11 +8,12 @@ from typing import TypeAlias
 from bpframe.model._kernels import PricingKernel
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
-from bpframe.model.context import Run
 from bpframe.model.decisions import Decision
 from bpframe.model.errors import InputError, PluginError
-from bpframe.model.parts import BranchingRule, Heuristic, Master, Separator
+from bpframe.model.master import Master
+from bpframe.model.parts import BranchingRule, Heuristic, Separator
 from bpframe.model.request import Priced, PricingRequest
+from bpframe.model.run import Run
 
 PricerAnswer: TypeAlias = Priced | Column | Iterable[Column] | None
 PricingFunction: TypeAlias = Callable[[PricingRequest], PricerAnswer]

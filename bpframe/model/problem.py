@@ -11,14 +11,15 @@ from numpy.typing import ArrayLike
 
 from bpframe.model.bound import LagrangeanBound
 from bpframe.model.column import Column
-from bpframe.model.context import Run
 from bpframe.model.decisions import BlockSum
 from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.formulation import Formulation
+from bpframe.model.master import Master
 from bpframe.model.numerics import is_whole
-from bpframe.model.parts import BranchingRule, Heuristic, Master, Separator
+from bpframe.model.parts import BranchingRule, Heuristic, Separator
 from bpframe.model.pricer import Pricer, PricingFunction
 from bpframe.model.relaxation import Relaxation
+from bpframe.model.run import Run
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row, Variable
 

@@ -16,10 +16,10 @@ from bpframe.assembly import assemble
 from bpframe.engine.node import Node
 from bpframe.engine.reporter import LOGGER
 from bpframe.engine.search import Search
-from bpframe.model.context import Run
 from bpframe.model.errors import InputError, PluginError
 from bpframe.model.instance import Instance
 from bpframe.model.problem import Problem
+from bpframe.model.run import Run
 from bpframe.parallel.cluster import ClusterCrew
 from bpframe.parallel.crew import Crew
 from bpframe.parallel.messages import Failure, Outcome, Task, best_of

@@ -12,10 +12,10 @@ from bpframe.assembly import assemble
 from bpframe.engine.search import Search
 from bpframe.heuristics.local_search.paced import PacedSearch
 from bpframe.model._deadline import Deadline
-from bpframe.model.context import Run
 from bpframe.model.instance import Instance
 from bpframe.model.options import Options
 from bpframe.model.problem import Problem
+from bpframe.model.run import Run
 from bpframe.parallel.messages import Failure, Outcome, Task, best_of
 from bpframe.parallel.shipping import Shipper, unpack_setup
 

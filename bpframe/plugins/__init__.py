@@ -1,6 +1,5 @@
 """What a problem is built from, be it built in or a user's."""
 
-from bpframe.heuristics.budget import Budget
 from bpframe.heuristics.local_search.assignment import AssignmentHeuristic
 from bpframe.heuristics.local_search.places import Places
 from bpframe.io.cost_table import Side, read_costs
@@ -11,6 +10,7 @@ from bpframe.io.sheet import Source
 from bpframe.io.table import Table
 from bpframe.io.tables import Tables
 from bpframe.model import numerics
+from bpframe.model.budget import Budget
 from bpframe.model.scaling import cost_step, scale_weights
 from bpframe.plots.canvas import add_boxes, add_legend, caption, colour
 from bpframe.plugins.data import Data

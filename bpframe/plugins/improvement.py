@@ -8,11 +8,12 @@ from typing import Any, Generic, TypeVar
 
 from bpframe.assembly import assemble
 from bpframe.engine.search import Search
-from bpframe.heuristics.budget import Budget
-from bpframe.model.context import NodeContext, Run
+from bpframe.model.budget import Budget
+from bpframe.model.context import NodeContext
 from bpframe.model.instance import Instance
 from bpframe.model.options import Options
 from bpframe.model.parts import Heuristic
+from bpframe.model.run import Run
 
 SolutionT = TypeVar("SolutionT")
 

@@ -11,8 +11,8 @@ from bpframe.heuristics.local_search._levels import improve_levels
 from bpframe.heuristics.local_search._tabu import TabuSearch
 from bpframe.heuristics.local_search.places import Places
 from bpframe.model._deadline import Deadline
-from bpframe.model.context import Run
 from bpframe.model.options import Options
+from bpframe.model.run import Run
 from bpframe.problems import gap, location, mgap
 from bpframe.problems.gap.teams import TeamHeuristic
 from bpframe.problems.location.districts import DistrictHeuristic

@@ -18,8 +18,8 @@ from bpframe.masters.rolls.generation import Generation
 from bpframe.masters.rolls.pieces import GluePieces, Pieces, SeparatePieces, patterns_of
 from bpframe.masters.rolls.stock import Stock
 from bpframe.model._deadline import Deadline
-from bpframe.model.context import Run
 from bpframe.model.options import Options
+from bpframe.model.run import Run
 
 seeds = st.integers(0, 2**32)
 README = [45, 36, 31, 14], [97, 610, 395, 211], 100

@@ -10,8 +10,8 @@ from support.location import mip_optimum, random_instance
 
 import bpframe
 from bpframe.model._deadline import Deadline
-from bpframe.model.context import Run
 from bpframe.model.options import Options
+from bpframe.model.run import Run
 from bpframe.problems import gap, location, mgap
 from bpframe.problems.gap.teams import TeamHeuristic
 from bpframe.problems.location.districts import DistrictHeuristic

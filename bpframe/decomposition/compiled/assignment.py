@@ -19,9 +19,9 @@ from bpframe.heuristics.local_search.sites import SiteHeuristic
 from bpframe.masters.lagrangean import LagrangeanMaster
 from bpframe.masters.lp import LpMaster
 from bpframe.model.arrays import Floats, Integers
-from bpframe.model.context import Run
 from bpframe.model.decisions import BlockSum
-from bpframe.model.parts import Master
+from bpframe.model.master import Master
+from bpframe.model.run import Run
 
 
 def assignment_parts(

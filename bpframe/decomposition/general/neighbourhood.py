@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from bpframe.heuristics.budget import Budget
 from bpframe.model import numerics
 from bpframe.model.arrays import Floats
+from bpframe.model.budget import Budget
 from bpframe.model.context import NodeContext
 from bpframe.model.parts import Heuristic
 from bpframe.model.relaxation import Relaxation

@@ -15,11 +15,11 @@ from bpframe.decomposition.layout import MASTER, Layout
 from bpframe.decomposition.model_problem import MipSolution, ModelProblem, Source
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
-from bpframe.model.context import Run
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.numerics import NEGLIGIBLE, is_whole
 from bpframe.model.parts import Heuristic
 from bpframe.model.relaxation import Relaxation
+from bpframe.model.run import Run
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row, Variable
 from bpframe.pricers.mip.blocks import LinearBlock

@@ -13,7 +13,8 @@ from bpframe.heuristics.local_search._tabu import TabuSearch
 from bpframe.heuristics.local_search.paced import PacedSearch
 from bpframe.heuristics.local_search.places import Places
 from bpframe.model.arrays import Floats, Integers
-from bpframe.model.context import NodeContext, Run
+from bpframe.model.context import NodeContext
+from bpframe.model.run import Run
 
 #: An item with this share at one agent starts there.
 SURE_SHARE = 0.9

@@ -7,9 +7,10 @@ from abc import abstractmethod
 from typing import Any
 
 from bpframe.heuristics.local_search._tabu import TabuSearch
-from bpframe.model.context import NodeContext, Run
+from bpframe.model.context import NodeContext
 from bpframe.model.numerics import round_up
 from bpframe.model.parts import Heuristic
+from bpframe.model.run import Run
 
 LEAST_SHARE, FIRST_SHARE, GREATEST_SHARE = 0.03, 0.08, 0.5
 #: The share grows by 1 over this much of the masters' work, so that quick proofs stay quick.

@@ -17,8 +17,9 @@ from bpframe.heuristics.local_search.assignment import FEW_PLACES, sure_agents
 from bpframe.heuristics.local_search.paced import PacedSearch
 from bpframe.heuristics.local_search.places import Places
 from bpframe.model.arrays import Flags, Floats, Integers
-from bpframe.model.context import NodeContext, Run
+from bpframe.model.context import NodeContext
 from bpframe.model.decisions import BlockSum
+from bpframe.model.run import Run
 
 ROUNDING_EFFORT_PER_CUSTOMER = 2e4
 PATIENCE_PER_PAIR = 5e4

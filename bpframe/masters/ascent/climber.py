@@ -14,11 +14,11 @@ from bpframe.masters.pricing import bound_kernel
 from bpframe.model._kernels import PricingKernel
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
-from bpframe.model.context import Run
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import INTEGRALITY_TOLERANCE, round_up
 from bpframe.model.pricer import as_pricers
 from bpframe.model.relaxation import Relaxation
+from bpframe.model.run import Run
 
 ROUND_STEPS = 40
 MOST_ROUNDS = 150

@@ -13,11 +13,11 @@ from bpframe.masters.dense._generation import DenseGeneration, Snapshot
 from bpframe.masters.pricing import Pricing
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
-from bpframe.model.context import Run
 from bpframe.model.decisions import BlockSum
 from bpframe.model.domain import Domain
 from bpframe.model.errors import InputError
 from bpframe.model.relaxation import Relaxation
+from bpframe.model.run import Run
 
 #: The half-width of the box on the duals, as a share of the mean dual.
 BOX = 0.1

@@ -6,7 +6,7 @@ import numpy as np
 
 from bpframe.masters.generation.restricted import RestrictedMaster
 from bpframe.model.arrays import Floats
-from bpframe.model.context import Run
+from bpframe.model.run import Run
 
 WIDENING = 8.0
 #: Phase one begins once the box is this many times as wide as a typical cost.

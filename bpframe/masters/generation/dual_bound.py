@@ -11,7 +11,7 @@ from bpframe.masters.pricing import bound_kernel
 from bpframe.model import numerics
 from bpframe.model._kernels import BoundKernel
 from bpframe.model.arrays import Floats
-from bpframe.model.context import Run
+from bpframe.model.run import Run
 
 #: Stands for no limit where a bound's kernel chooses the uses.
 MOST_USES = 2.0**53

@@ -17,9 +17,9 @@ from bpframe.masters.pricing import Pricing
 from bpframe.masters.solvers.interface import LpStatus
 from bpframe.model.arrays import Floats
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import Run
 from bpframe.model.errors import UnboundedError
 from bpframe.model.numerics import ARTIFICIAL_TOLERANCE, is_closed
+from bpframe.model.run import Run
 
 #: What a round costs apart from the LP and the pricers, in rough nanoseconds.
 ROUND_WORK = 3e5

@@ -14,10 +14,10 @@ from bpframe.masters.generation.sweep import sweep
 from bpframe.masters.pricing import Answer, Pricing, is_users
 from bpframe.model.arrays import Floats, Integers
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import Run
 from bpframe.model.decisions import Without
 from bpframe.model.numerics import CANCELLATION_TOLERANCE, power_of_two
 from bpframe.model.request import PricingRequest
+from bpframe.model.run import Run
 
 #: Phase one's duals are scaled by this times the costs, which a ray may be.
 RAY_SCALE = 2.0**30

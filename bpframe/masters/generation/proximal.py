@@ -12,8 +12,8 @@ import numpy as np
 from bpframe.masters.generation.bundle import Bundle
 from bpframe.masters.generation.restricted import RestrictedMaster
 from bpframe.model.arrays import Floats, Indices
-from bpframe.model.context import Run
 from bpframe.model.numerics import NEGLIGIBLE
+from bpframe.model.run import Run
 
 #: The shares of its promise that a step must keep for the reach to grow: at first, and later.
 SEARCHING_SUCCESS, SUCCESS = 0.9, 0.5

@@ -16,7 +16,6 @@ from bpframe.masters.solvers.choice import suitable_solver
 from bpframe.masters.solvers.interface import LpStatus
 from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import Run
 from bpframe.model.numerics import (
     ARTIFICIAL_TOLERANCE,
     IMPROVEMENT_TOLERANCE,
@@ -24,6 +23,7 @@ from bpframe.model.numerics import (
     PRIMAL_NOISE,
     row_margin,
 )
+from bpframe.model.run import Run
 
 #: The LP holds at most this many columns for each row, plus the allowance, before old ones leave.
 COLUMNS_PER_ROW, COLUMN_ALLOWANCE = 4, 200

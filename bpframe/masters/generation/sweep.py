@@ -10,9 +10,9 @@ import numpy as np
 from bpframe.model import numerics
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
-from bpframe.model.context import Run
 from bpframe.model.numerics import NEGLIGIBLE
 from bpframe.model.request import PricingRequest
+from bpframe.model.run import Run
 
 #: A call sees the duals of so many rows for each row of the first column, or of the least number.
 WINDOW_PER_ROW, LEAST_WINDOW = 6, 30

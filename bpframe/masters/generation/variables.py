@@ -6,7 +6,7 @@ import numpy as np
 
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import Run
+from bpframe.model.run import Run
 
 
 class VariableTable:

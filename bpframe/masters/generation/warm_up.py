@@ -7,7 +7,7 @@ import numpy as np
 from bpframe.masters.generation.loop import ROUND_WORK, Generation
 from bpframe.masters.generation.proximal import Proximal
 from bpframe.masters.generation.restricted import RestrictedSolution
-from bpframe.model.context import Run
+from bpframe.model.run import Run
 
 #: The LP's box has this half-width, as a share of the mean dual.
 BOX = 0.05

@@ -17,12 +17,12 @@ from bpframe.masters.listed.subtree import ListedSubtree
 from bpframe.masters.lp import LpMaster
 from bpframe.masters.pricing import Pricing
 from bpframe.masters.solvers.choice import suitable_solver
-from bpframe.model.context import Run
 from bpframe.model.decisions import Decision
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import slack
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.request import PricingRequest
+from bpframe.model.run import Run
 
 #: A cut leaves after its dual was zero in so many solves of a node, or in the last of its parent.
 IDLE_SOLVES = 2

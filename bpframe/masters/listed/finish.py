@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from bpframe.masters.listed.program import ListedProgram
-from bpframe.model.context import Run
 from bpframe.model.numerics import FEASIBILITY_TOLERANCE
+from bpframe.model.run import Run
 from bpframe.model.scip import optimize, quiet_model
 from bpframe.model.selection import Selection
 

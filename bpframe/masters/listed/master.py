@@ -12,11 +12,11 @@ from bpframe.masters.listed.pairs import ListedPair
 from bpframe.masters.listed.program import ListedProgram
 from bpframe.masters.listed.subtree import ListedSubtree
 from bpframe.model.arrays import Indices
-from bpframe.model.context import Run
 from bpframe.model.decisions import Decision
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import slack
 from bpframe.model.relaxation import Relaxation
+from bpframe.model.run import Run
 
 #: A full list takes about 500 MB.
 MOST_COLUMNS = 4_000_000

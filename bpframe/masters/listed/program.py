@@ -14,7 +14,6 @@ from bpframe.masters.listed.rows import AddedRows
 from bpframe.masters.solvers.choice import new_lp_solver
 from bpframe.masters.solvers.interface import LpSolution, LpStatus, SparseLines
 from bpframe.model.arrays import Flags, Floats, Indices
-from bpframe.model.context import Run
 from bpframe.model.decisions import Constraint
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import (
@@ -24,6 +23,7 @@ from bpframe.model.numerics import (
     NEGLIGIBLE,
     SUM_ERROR,
 )
+from bpframe.model.run import Run
 
 #: The first cost of an artificial column, in gaps, and the most. Any gives valid bounds.
 PENALTY, MOST_PENALTY = 10.0, 1e4

@@ -13,11 +13,11 @@ from bpframe.masters.listed.finish import finish_by_mip
 from bpframe.masters.listed.pairs import ListedPair
 from bpframe.masters.listed.program import ListedProgram
 from bpframe.model.arrays import Indices
-from bpframe.model.context import Run
 from bpframe.model.decisions import Decision
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.relaxation import Relaxation
+from bpframe.model.run import Run
 
 #: Cut rounds go on while each gains this share of the gap that is left.
 FIRST_NODE_GAIN, NODE_GAIN = 0.01, 0.1

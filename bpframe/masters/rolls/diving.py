@@ -11,7 +11,7 @@ from bpframe.masters.rolls.plan import Plan
 from bpframe.masters.rolls.program import Cover
 from bpframe.masters.rolls.stock import Stock
 from bpframe.model import numerics
-from bpframe.model.context import Run
+from bpframe.model.run import Run
 
 #: A dive tries so many patterns at each step, and solves so many LPs for each kind of piece.
 TRIES, SOLVES_PER_KIND = 3, 0.4

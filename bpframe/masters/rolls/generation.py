@@ -15,7 +15,7 @@ from bpframe.masters.rolls.program import Cover, PatternProgram
 from bpframe.masters.rolls.stock import Stock
 from bpframe.model import numerics
 from bpframe.model.arrays import Floats
-from bpframe.model.context import Run
+from bpframe.model.run import Run
 
 #: The share of the best duals in those that are priced first.
 SMOOTHING = 0.5

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from bpframe.heuristics.budget import Budget
 from bpframe.masters.rolls.master import RollMaster, RollRelaxation
 from bpframe.masters.rolls.pieces import Pieces
 from bpframe.masters.rolls.plan import Plan
 from bpframe.masters.rolls.stock import Stock
-from bpframe.model.context import NodeContext, Run
+from bpframe.model.budget import Budget
+from bpframe.model.context import NodeContext
 from bpframe.model.parts import Heuristic
+from bpframe.model.run import Run
 from bpframe.model.selection import Selection
 
 FIRST_FILLING_STEPS = 0, 10_000

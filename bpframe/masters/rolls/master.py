@@ -12,10 +12,10 @@ from bpframe.masters.rolls.diving import Diver
 from bpframe.masters.rolls.generation import Generation, Outcome
 from bpframe.masters.rolls.pieces import GluePieces, Pieces, SeparatePieces
 from bpframe.masters.rolls.stock import Stock
-from bpframe.model.context import Run
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import round_up
 from bpframe.model.relaxation import Relaxation
+from bpframe.model.run import Run
 
 #: Rounds of cuts, where one roll more would close the node.
 ROOT_ROUNDS, NODE_ROUNDS = 30, 2

@@ -14,13 +14,13 @@ from bpframe.masters.solvers.choice import new_lp_solver
 from bpframe.masters.solvers.interface import LpStatus, SparseLines
 from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import Run
 from bpframe.model.numerics import (
     ARTIFICIAL_TOLERANCE,
     NEGLIGIBLE,
     VIOLATION_TOLERANCE,
     power_of_two,
 )
+from bpframe.model.run import Run
 
 MOST_DENSE_ROWS = 900
 #: So many patterns for each row may be usable, and so many barred, before old ones leave.

@@ -14,8 +14,8 @@ import numpy as np
 from bpframe.model.arrays import Floats, Integers
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
+from bpframe.model.formulation import Formulation
 from bpframe.model.numerics import CANCELLATION_TOLERANCE
-from bpframe.model.problem import Problem
 from bpframe.model.selection import Selection
 
 MOST_WIDTHS, MOST_PIECES, MOST_IN_A_ROLL, LARGEST_ROLL = 3000, 2**36, 10_000, 2**53
@@ -43,7 +43,7 @@ class Stock:
 
     @classmethod
     def of(
-        cls, problem: Problem[Any], weights: Integers, capacity: int, copies: Integers, cost: float
+        cls, problem: Formulation, weights: Integers, capacity: int, copies: Integers, cost: float
     ) -> Stock | None:
         """The stock of a problem whose columns are all fillings of one knapsack, at one cost.
 

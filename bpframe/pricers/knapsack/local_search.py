@@ -13,9 +13,9 @@ from bpframe.heuristics.local_search.places import Places
 from bpframe.heuristics.local_search.sites import SiteHeuristic
 from bpframe.model.arrays import Flags, Floats, Indices, Integers
 from bpframe.model.column import Column
-from bpframe.model.context import Run
 from bpframe.model.domain import Domain
 from bpframe.model.parts import Heuristic
+from bpframe.model.run import Run
 from bpframe.model.selection import Selection
 
 

@@ -15,13 +15,14 @@ from bpframe.model import numerics
 from bpframe.model._kernels import PricingKernel
 from bpframe.model.arrays import Floats, Integers
 from bpframe.model.column import Column
-from bpframe.model.context import Run
 from bpframe.model.decisions import Apart, Assign, Decision, Forbid, RowPattern, Together
 from bpframe.model.errors import InputError, PluginError
-from bpframe.model.parts import BranchingRule, Heuristic, Master
+from bpframe.model.master import Master
+from bpframe.model.parts import BranchingRule, Heuristic
 from bpframe.model.pricer import as_pricers
 from bpframe.model.problem import Problem
 from bpframe.model.request import Priced, PricingRequest
+from bpframe.model.run import Run
 from bpframe.pricers.knapsack._patterned import PatternedKnapsack
 from bpframe.pricers.knapsack._pricing import KnapsackPricing
 from bpframe.pricers.knapsack.branching import ConflictBranching

@@ -11,13 +11,13 @@ import numpy as np
 
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
-from bpframe.model.context import Run
 from bpframe.model.decisions import Decision, VariablePattern, VariableSum
 from bpframe.model.errors import InputError
 from bpframe.model.numerics import SUM_ERROR
 from bpframe.model.parts import BranchingRule
 from bpframe.model.pricer import Pricer
 from bpframe.model.request import Priced, PricingRequest
+from bpframe.model.run import Run
 from bpframe.pricers.mip.blocks import MipBlock
 from bpframe.pricers.mip.column_map import ColumnMap
 from bpframe.pricers.mip.task import Pattern, Task

@@ -12,13 +12,14 @@ import numpy as np
 from bpframe.masters.listed.cutting import CuttingMaster
 from bpframe.model.arrays import Floats, Indices
 from bpframe.model.column import Column
-from bpframe.model.context import Run
 from bpframe.model.decisions import Assign, Decision, Forbid, VariableSum
 from bpframe.model.errors import InputError
-from bpframe.model.parts import BranchingRule, Master, Separator
+from bpframe.model.master import Master
+from bpframe.model.parts import BranchingRule, Separator
 from bpframe.model.pricer import Pricer
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.request import Priced, PricingRequest
+from bpframe.model.run import Run
 from bpframe.pricers.paths._walks import broken_resources, have_cycles
 from bpframe.pricers.paths.decisions import ArcSum, LimitedCut, NoCycles, OpenArcs, PrefixCount
 from bpframe.pricers.paths.functions import LABEL_LIMIT

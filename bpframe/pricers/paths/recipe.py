@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -12,9 +11,9 @@ from bpframe.branching.listed_pairs import ListedPairBranching
 from bpframe.branching.scored import StrongBranching
 from bpframe.model.arrays import Flags, Floats
 from bpframe.model.decisions import BlockSum, Decision
+from bpframe.model.formulation import Formulation
 from bpframe.model.numerics import CANCELLATION_TOLERANCE
 from bpframe.model.parts import BranchingRule, Separator
-from bpframe.model.problem import Problem
 from bpframe.model.request import PricingRequest
 from bpframe.pricers.paths._listing import Lister
 from bpframe.pricers.paths.branching import ArcBranching, ListedCountBranching, PrefixBranching
@@ -37,7 +36,7 @@ class Recipe:
         self._network, self._row_count = network, network.cover.row_count
         self.ladder = Ladder(network, columns, label_limit)
 
-    def begin(self, problem: Problem[Any]) -> None:
+    def begin(self, problem: Formulation) -> None:
         """Start a search. The parts for assignment problems take only elementary paths."""
         self._row_count = len(problem.rows)
         self.ladder.reset(not problem.is_assignment and self._is_cycling_ruled_out(problem))
@@ -90,7 +89,7 @@ class Recipe:
             limit -= len(paths[0]) - 1
         return ListedPaths(network, lists, len(request.duals))
 
-    def _is_cycling_ruled_out(self, problem: Problem[Any]) -> bool:
+    def _is_cycling_ruled_out(self, problem: Formulation) -> bool:
         """Whether the rows keep a path with a cycle out of every solution.
 
         That is so if each vertex has a row that each arc into it nearly fills.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from bpframe.model.context import Run
+from bpframe.model.run import Run
 from bpframe.plugins.improvement import PartImprovement, solve_part
 from bpframe.problems.assignment.data import AssignmentData
 from bpframe.problems.gap.solution import GapSolution

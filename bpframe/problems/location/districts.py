@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bpframe.model.arrays import Integers
-from bpframe.model.context import Run
+from bpframe.model.run import Run
 from bpframe.plugins.improvement import SETUP_WORK, PartImprovement, solve_part
 from bpframe.problems.location.data import LocationData
 from bpframe.problems.location.region import Region

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from bpframe.model.arrays import Integers
-from bpframe.model.context import NodeContext, Run
+from bpframe.model.context import NodeContext
 from bpframe.model.parts import Heuristic
+from bpframe.model.run import Run
 from bpframe.problems.packing._best_fit import best_fit
 from bpframe.problems.packing.items import Items
 

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from bpframe.heuristics.budget import Budget
 from bpframe.model.arrays import Floats
-from bpframe.model.context import NodeContext, Run
+from bpframe.model.budget import Budget
+from bpframe.model.context import NodeContext
 from bpframe.model.parts import Heuristic
+from bpframe.model.run import Run
 from bpframe.problems.packing._filling import fill_bins
 from bpframe.problems.packing.items import Items
 

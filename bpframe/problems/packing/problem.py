@@ -12,11 +12,12 @@ from bpframe.masters.dense.master import DenseMaster
 from bpframe.masters.lagrangean import LagrangeanMaster
 from bpframe.masters.lp import LpMaster
 from bpframe.model.column import Column
-from bpframe.model.context import Run
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.instance import Instance
-from bpframe.model.parts import BranchingRule, Heuristic, Master
+from bpframe.model.master import Master
+from bpframe.model.parts import BranchingRule, Heuristic
 from bpframe.model.problem import Problem
+from bpframe.model.run import Run
 from bpframe.model.scaling import cost_step
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row

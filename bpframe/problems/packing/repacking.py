@@ -13,12 +13,13 @@ from typing import Any
 import numpy as np
 
 from bpframe.bounds.prefix import prefix_limits
-from bpframe.heuristics.budget import Budget
 from bpframe.model import numerics
 from bpframe.model.arrays import Floats, Integers
-from bpframe.model.context import NodeContext, Run
+from bpframe.model.budget import Budget
+from bpframe.model.context import NodeContext
 from bpframe.model.parts import Heuristic
 from bpframe.model.relaxation import Relaxation
+from bpframe.model.run import Run
 from bpframe.problems.packing._repack import Repacker
 from bpframe.problems.packing.branching import ESTIMATE_ERROR
 from bpframe.problems.packing.items import Items, steps_of

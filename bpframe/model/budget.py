@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
-from bpframe.model.context import Run
+from bpframe.model.run import Run
 
 #: Each failure in a row multiplies the share by this, down to the least.
 DECAY, LEAST = 0.7, 0.1

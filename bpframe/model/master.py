@@ -1,0 +1,55 @@
+"""The interface of masters."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+
+from bpframe.model.column import Column
+from bpframe.model.domain import Domain
+from bpframe.model.relaxation import Relaxation
+from bpframe.model.run import Run
+
+
+class Master(ABC):
+    """Bounds the nodes of one search.
+
+    `Problem.master` is a subclass or any callable that takes the `Run` and returns a master.
+    """
+
+    #: Whether a tight cutoff speeds it up so much that rising-cutoff passes pay.
+    prefers_passes: bool = False
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+
+    @abstractmethod
+    def solve(
+        self, domain: Domain, start: Relaxation | None, iterations: int | None = None
+    ) -> Relaxation:
+        """Bound a node, starting from the duals of `start`, its parent's relaxation.
+
+        It may stop once `run.prunes(bound)`, after `iterations` rounds of pricing or at the
+        deadline, and may remove from `domain` whatever would be pruned.
+        """
+
+    def refine(self, domain: Domain, relaxation: Relaxation) -> Relaxation | None:
+        """A converged relaxation for a node on which the rules could not branch, or None."""
+        return None
+
+    def tighten(self, domain: Domain, relaxation: Relaxation, attempt: int) -> Relaxation | None:
+        """A more precise relaxation of a node that will neither close nor split, or None.
+
+        It is asked with `attempt` from 1 up, until that helps or it has no more to try.
+        """
+        return None
+
+    def add_columns(self, columns: Iterable[Column]) -> None:  # noqa: B027
+        """Take note of columns, such as those of a new incumbent."""
+
+    def columns(self) -> Sequence[Column]:
+        """The columns at hand."""
+        return ()
+
+    def trim(self) -> None:  # noqa: B027
+        """Give back memory."""
