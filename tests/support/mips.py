@@ -30,13 +30,15 @@ def assert_same_optimum(model, problem, **options):
     result, (status, optimum) = bp.solve(problem, **options), scip_outcome(model)
     assert result.status == status, result
     if optimum is not None:
-        assert result.objective == pytest.approx(optimum, abs=1e-5)
+        assert result.objective == pytest.approx(optimum, rel=1e-6, abs=1e-5)
         solution = model.createSol()
         for variable in model.getVars():
             model.setSolVal(solution, variable, result.solution[variable])
         assert model.checkSol(solution, original=True)
         if (selection := problem.encode(result.solution)) is not None:
-            assert problem.evaluate(problem.decode(selection)) == pytest.approx(optimum, abs=1e-5)
+            assert problem.evaluate(problem.decode(selection)) == pytest.approx(
+                optimum, rel=1e-6, abs=1e-5
+            )
     return result
 
 

@@ -167,11 +167,15 @@ class KnapsackPricer(CompiledPricer):
         return [RyanFoster(covering=True)] if covering else []
 
     def default_heuristics(self, run: Run, general: Sequence[Heuristic]) -> Sequence[Heuristic]:
-        if (stock := self._stock(run)) is None:
-            return general
-        from bpframe.masters.rolls.heuristic import RollHeuristic
+        if (stock := self._stock(run)) is not None:
+            from bpframe.masters.rolls.heuristic import RollHeuristic
 
-        return [RollHeuristic(stock)]
+            return [RollHeuristic(stock)]
+        from bpframe.pricers.knapsack.local_search import local_search
+
+        is_plain = self.side_constraints is None and self._is_unchanged(run)
+        search = local_search(self, run, self._column) if is_plain else None
+        return general if search is None else [search, *general]
 
     def _is_unchanged(self, run: Run) -> bool:
         """Whether the problem's columns are those that these arrays describe, and no others."""
