@@ -28,6 +28,12 @@ from bpframe.problems import vrp
 SETS = "crew", "cvrp", "vrptw"
 #: Published optima have at most one decimal.
 PRECISION = 0.01
+#: Misprinted optima. These are those of a partitioning MIP over every path, solved by HiGHS.
+ERRATA = {
+    ("csp150", "crews=69"): 6275,
+    ("csp400", "crews=163"): 11696,
+    ("csp500", "crews=205"): 13169,
+}
 
 
 def read(case: dict[str, str]) -> Any:
@@ -104,6 +110,7 @@ def main() -> int:
     for case in sorted(cases, key=lambda each: each["file"])[:: options.every]:
         status, objective, bound, nodes, seconds = _in_own_process(solve, case, options.time_limit)
         optimum, group, peer, note = float(case["upper"]), group_of(case), "", ""
+        optimum = ERRATA.get((Path(case["file"]).stem, case["options"]), optimum)
         counts[group] += 1
         proofs[group] += status == "optimal"
         excess = (objective or float("inf")) / optimum - 1
