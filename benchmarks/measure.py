@@ -69,7 +69,9 @@ def _solve(entry: Entry, options: dict[str, Any], checkpoint: float | None, limi
         _peak_megabytes(),
         min(halfway, default=_peak_megabytes()),
     )
-    if result.solution is not None and instance.evaluate(result.solution) != result.objective:
+    if result.solution is not None and not math.isclose(
+        instance.evaluate(result.solution), result.objective, rel_tol=1e-12
+    ):
         record.faults.append("the objective is not the solution's")
     if entry.published is not None:
         lower, upper = entry.published

@@ -16,7 +16,7 @@ from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.instance import Instance
-from bpframe.model.numerics import CONVERGENCE_TOLERANCE, SUM_ERROR, round_up
+from bpframe.model.numerics import CONVERGENCE_TOLERANCE, SUM_ERROR, on_step, round_up
 from bpframe.model.options import Options
 from bpframe.model.result import Progress, Result, Status
 from bpframe.model.run import Run
@@ -162,7 +162,8 @@ class Search(Run):
         """The outcome as it stands. Overdue work may still be running, so the order matters."""
         is_closed = self.excludes(self.bound)
         solution = self.incumbent.solution
-        objective = None if solution is None else self.problem.evaluate(solution)
+        step = self.problem.cost_step
+        objective = None if solution is None else on_step(self.problem.evaluate(solution), step)
         if is_closed:
             status = Status.INFEASIBLE if solution is None else Status.OPTIMAL
         else:
@@ -172,4 +173,5 @@ class Search(Run):
         statistics = replace(
             live, history=live.history.copy(), seconds_by_part=live.seconds_by_part.copy()
         )
-        return Result(status, objective, now.bound, solution, now.seconds, statistics)
+        bound = objective if is_closed else now.bound
+        return Result(status, objective, bound, solution, now.seconds, statistics)

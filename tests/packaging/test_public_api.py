@@ -32,7 +32,7 @@ PACKAGES = [
 #: Only the engine makes these, so their constructors are private.
 ENGINE_MADE = {"Domain", "Hint", "NodeContext", "PricingRequest", "Progress", "Run", "Statistics"}
 #: The manual has these words in other meanings.
-HOMONYMS = {"arguments", "dense", "items", "kind", "order", "trim"}
+HOMONYMS = {"arguments", "dense", "kind", "order", "trim"}
 
 
 def parameters(function):

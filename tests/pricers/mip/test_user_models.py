@@ -85,8 +85,15 @@ def test_a_solved_model_is_read_as_it_was_stated():
 def test_ctrl_c_inside_scip_reaches_python_and_prints_nothing(capfd):
     model, x = bins()
     model.addCons(sum(x) >= 1)
-    with pytest.raises(KeyboardInterrupt):
-        optimize(model, Deadline(), lambda _: os.kill(os.getpid(), signal.SIGINT) or sum(range(9)))
+    # A process that was started in the background ignores the signal.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            optimize(
+                model, Deadline(), lambda _: os.kill(os.getpid(), signal.SIGINT) or sum(range(9))
+            )
+    finally:
+        signal.signal(signal.SIGINT, before)
     assert capfd.readouterr() == ("", "")
 
 
