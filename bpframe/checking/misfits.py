@@ -62,6 +62,6 @@ def _random_duals(run: Run, size: float) -> Iterator[Floats]:
     """Of the signs that the rows allow, in minimising form."""
     lower, upper = run.problem.row_limits()
     random = np.random.default_rng(0)
-    for factor in np.geomspace(1, 8, PROBES + 1).tolist():
+    for factor in np.geomspace(0.5, 2, PROBES + 1).tolist():
         duals = random.uniform(-1.0 * np.isfinite(upper), 1.0 * np.isfinite(lower))
         yield factor * size * duals

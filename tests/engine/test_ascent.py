@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support.awkward import verdict
 from support.listed import ListPricer, assert_solved, mip_optimum, random_general_problem
+from support.packing_models import example
 
 import bpframe as bp
 from bpframe.heuristics import neighbourhoods, rounding
@@ -80,6 +81,26 @@ def test_ascent_finds_the_size_of_the_duals_and_saves_calls(money, monkeypatch):
     assert ascended.value == pytest.approx(plain.value, rel=1e-9)
     assert ascended.bound == pytest.approx(plain.value, rel=1e-7)
     assert few < many
+
+
+def test_a_block_at_its_limit_does_not_let_the_duals_run_away(monkeypatch):
+    monkeypatch.setattr(lp, "LEAST_ASCENT_ROWS", 0)
+    random, names, sizes = np.random.default_rng(2), example("vehicle_routing"), []
+    distances = names["rounded_distances"](random.integers(0, 50, (16, 2)).tolist())
+    demands = [0, *random.integers(1, 20, 15).tolist()]
+    problem = names["vehicle_routing"](distances, demands, sum(demands) // 4 + 3, 4)
+    inner = problem.pricer
+
+    @bp.pricer(enforces=inner.enforces)
+    def price(request):
+        sizes.append(request.cost_weight * np.abs(request.duals).mean())
+        return inner.price(request)
+
+    problem.pricer = price
+    value = bp.ColumnGeneration(problem).solve().value
+    assert np.median(sizes) < 5 * value / 15
+    monkeypatch.setattr(lp, "LEAST_ASCENT_ROWS", 99)
+    assert value == pytest.approx(bp.ColumnGeneration(problem).solve().value)
 
 
 def test_a_large_master_has_a_solution_before_its_root_and_a_better_one_after(monkeypatch):

@@ -99,7 +99,9 @@ class Proximal:
         self._promised = promised = self._promise - level
         kept = (bundle.score(self._point) - level) / promised if promised > 0 else 0.0
         # The score of a block that is used many times is too gloomy to hold the centre back.
-        is_repeated = bool((bundle.uses()[: bundle.block_count] > 2).any())
+        # At its limit, though, the score is the true bound, and without it the duals run away.
+        limits, uses = self._restricted.limits, bundle.uses()[: bundle.block_count]
+        is_repeated = bool(((uses > 2) & (uses < limits.upper[limits.blocks] - 1)).any())
         if kept > 0 or (is_repeated and not self._is_searching):
             self.centre = self._point
         self._adapt(kept, USUAL_REACH if is_repeated else LEAST_REACH)
