@@ -85,7 +85,7 @@ def test_ascent_finds_the_size_of_the_duals_and_saves_calls(money, monkeypatch):
 
 def test_a_block_at_its_limit_does_not_let_the_duals_run_away(monkeypatch):
     monkeypatch.setattr(lp, "LEAST_ASCENT_ROWS", 0)
-    random, names, sizes = np.random.default_rng(2), example("vehicle_routing"), []
+    random, names, sizes = np.random.default_rng(1), example("vehicle_routing"), []
     distances = names["rounded_distances"](random.integers(0, 50, (16, 2)).tolist())
     demands = [0, *random.integers(1, 20, 15).tolist()]
     problem = names["vehicle_routing"](distances, demands, sum(demands) // 4 + 3, 4)
@@ -98,7 +98,7 @@ def test_a_block_at_its_limit_does_not_let_the_duals_run_away(monkeypatch):
 
     problem.pricer = price
     value = bp.ColumnGeneration(problem).solve().value
-    assert np.median(sizes) < 5 * value / 15
+    assert np.median(sizes) < 3 * value / 15
     monkeypatch.setattr(lp, "LEAST_ASCENT_ROWS", 99)
     assert value == pytest.approx(bp.ColumnGeneration(problem).solve().value)
 
