@@ -10,7 +10,7 @@ import numpy as np
 from bpframe.masters.pricing import GENEROUS, Pricing, is_users, unaudited
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.context import NodeContext
+from bpframe.model.context import NodeContext, free_weights
 from bpframe.model.decisions import Decision, UseColumn, Without
 from bpframe.model.numerics import fractionality
 from bpframe.model.parts import BranchingRule
@@ -35,10 +35,7 @@ class ColumnBranching(BranchingRule):
         self._applies: bool | None = None
 
     def branch(self, node: NodeContext) -> list[list[Decision]]:
-        relaxation, blocks = node.relaxation, node.problem.blocks
-        free = dict(zip(relaxation.columns, relaxation.weights.tolist(), strict=True))
-        for use in node.domain.fixed:
-            free[use.column] -= use.times
+        free, blocks = free_weights(node), node.problem.blocks
         split = [
             column
             for column, weight in free.items()

@@ -9,7 +9,7 @@ from dataclasses import replace
 from bpframe.branching.counts import VariableBranching
 from bpframe.model.budget import Budget
 from bpframe.model.column import Column
-from bpframe.model.context import NodeContext
+from bpframe.model.context import NodeContext, free_weights
 from bpframe.model.decisions import Decision, UseColumn
 from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.parts import Heuristic
@@ -107,10 +107,7 @@ def _roundings(
     node: NodeContext, tabu: frozenset[Column]
 ) -> Iterator[tuple[Column | None, list[Decision]]]:
     """Ways to go on, best first: each rounds one column up, and keeps all whole uses."""
-    relaxation = node.relaxation
-    free = dict(zip(relaxation.columns, relaxation.weights.tolist(), strict=True))
-    for use in node.domain.fixed:
-        free[use.column] -= use.times
+    free = free_weights(node)
     kept: list[Decision] = []
     for column, weight in free.items():
         if whole := math.floor(weight + INTEGRALITY_TOLERANCE):

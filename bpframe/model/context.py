@@ -69,3 +69,12 @@ class NodeContext:
         return NodeContext(
             self.run, self.master, domain, relaxation, depth, self.number, bound, branch
         )
+
+
+def free_weights(node: NodeContext) -> dict[Column, float]:
+    """The weight of each column in use, less the uses that are fixed already."""
+    relaxation = node.relaxation
+    free = dict(zip(relaxation.columns, relaxation.weights.tolist(), strict=True))
+    for use in node.domain.fixed:
+        free[use.column] -= use.times
+    return free
