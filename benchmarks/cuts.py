@@ -5,18 +5,15 @@ Run `python -m benchmarks.cuts`. BPFRAME_INSTANCES names the folder of public in
 
 import argparse
 import csv
-import os
 import statistics
 import time
-from pathlib import Path
 
 import bpframe
+from benchmarks.families import INSTANCES
 from bpframe import cuts
 from bpframe.compact import root_bound
 from bpframe.problems import gap, mgap
 
-ROOT = Path(__file__).resolve().parents[1]
-INSTANCES = Path(os.environ.get("BPFRAME_INSTANCES", ROOT.parent / "shared" / "instances"))
 GAP_FOLDER = "gap/yagiura"
 MGAP_SIZES = [(10, 100, 3), (10, 100, 5), (20, 100, 4), (15, 200, 4)]
 #: The percentage of the gap closed in Lee's table 1: exact facets (KF), and his heuristic (HCG).

@@ -1,22 +1,26 @@
-"""The instances of each benchmark family, and their limits."""
+"""The instances of the built-in problems, in the order from which samples are taken.
+
+`benchmarks.against` runs this module under older releases, so it imports only what they have.
+"""
 
 from __future__ import annotations
 
 import csv
 import os
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from bpframe import Instance
+from benchmarks.generated import heavy_fixed_costs, random_open_end
 from bpframe.problems import gap, location, mgap, openend, strip
 
 ROOT = Path(__file__).resolve().parents[1]
 INSTANCES = Path(os.environ.get("BPFRAME_INSTANCES", ROOT.parent / "shared" / "instances"))
 READERS = {"gap": gap, "cpmp": location, "sscflp": location, "strip": strip, "openend": openend}
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -24,25 +28,23 @@ class Entry:
     """An instance, and the published bounds on its optimum."""
 
     name: str
-    load: Callable[[], Instance[Any]]
+    load: Callable[[], Any]
     published: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
 class Family:
-    """Instances that are reported together.
-
-    `peers` are compared against, and `checkpoint` is the time at which the distance to the
-    best known value is reported.
-    """
+    """Instances that are reported together."""
 
     title: str
     entries: Callable[[], list[Entry]]
-    time_limit: float
-    peers: tuple[str, ...] = ()
-    peer_limit: float = 60.0
-    options: dict[str, Any] = field(default_factory=dict)
-    checkpoint: float | None = None
+
+
+def evenly_spaced(population: Sequence[T], count: int | None) -> list[T]:
+    """The middle one of each of so many equal stretches; all for None. Every sample's rule."""
+    size = len(population)
+    count = size if count is None else min(count, size)
+    return [population[(2 * index + 1) * size // (2 * count)] for index in range(count)]
 
 
 @cache
@@ -53,111 +55,89 @@ def published() -> dict[str, tuple[float, float]]:
     return {row["file"]: (float(row["lower"] or "-inf"), float(row["upper"])) for row in rows}
 
 
-def files(folder: str, pattern: str = ".*", format: str | None = None) -> list[Entry]:
-    """The files below a folder whose paths from there match a pattern."""
-    reader, base = READERS[folder.split("/")[0]], INSTANCES / folder
-    return [
-        Entry(
-            path.name,
-            partial(reader.read, path, format),
-            published().get(path.relative_to(INSTANCES).as_posix()),
-        )
-        for path in sorted(base.rglob("*"))
-        if path.is_file() and re.fullmatch(pattern, path.relative_to(base).as_posix())
-    ]
-
-
-def multilevel(kind: str) -> list[Entry]:
-    """One instance of each size in table 5.2 of Ceselli (2005)."""
-    sizes = [(m, 100, k, 0.0) for m in (10, 20, 30) for k in (3, 4, 5)]
-    shares = (0.2, 0.0) if kind == "E" else (0.0,)
-    sizes += [(m, 200, k, share) for share in shares for m in (15, 30) for k in (4, 5)]
-    return [
-        Entry(
-            f"{kind} {m}x{n}x{k}" + (" p=0.8" if share else ""),
-            partial(mgap.generate, kind, m, n, k, forbidden=share, seed=seed),
-        )
-        for seed, (m, n, k, share) in enumerate(sizes)
-    ]
-
-
-def large_location() -> list[Entry]:
-    """Instances that are far beyond a proof."""
-    pmed = Entry("pmed38", partial(_capacitated, INSTANCES / "cpmp/pmed/pmed38.txt"))
-    return [*files("sscflp/tb1"), pmed, *files("cpmp/p3038")]
-
-
-def named_strips() -> list[Entry]:
-    """The published bounds of BENG hold for its rectangles with width and height exchanged."""
-    entries = files("strip/whd/GCUT", "GCUT(?!13).*")
-    for entry in files("strip/whd/BENG"):
-        turned = Entry(f"{entry.name} turned", partial(_turned, entry.load), entry.published)
-        entries += [Entry(entry.name, entry.load), turned]
+def files(
+    folder: str,
+    pattern: str = ".*",
+    format: str | None = None,
+    *,
+    read: Callable[[Path], Any] | None = None,
+    prefix: str = "",
+) -> list[Entry]:
+    """The files below a folder whose paths from there match a pattern, in the order of these."""
+    base, entries = INSTANCES / folder, []
+    for path in sorted(base.rglob("*"), key=_with_numbers_by_value):
+        if path.is_file() and re.fullmatch(pattern, path.relative_to(base).as_posix()):
+            name = re.sub(r"(\.(txt|TXT|ins|dat|vrp|lp|mps|gz))+$", "", path.name)
+            bounds = published().get(path.relative_to(INSTANCES).as_posix())
+            reader = read or partial(_read, folder.split("/")[0], format)
+            entries.append(Entry(prefix + name, partial(reader, path), bounds))
     return entries
 
 
-def _turned(load: Callable[[], Any]) -> Instance[Any]:
-    instance = load()
-    return strip.StripInstance(instance.heights, instance.widths, instance.strip_width)
+def _read(problem: str, format: str | None, path: Path) -> Any:
+    """A worker process can be sent this, but not every reader itself."""
+    return READERS[problem].read(path, format)
 
 
-def _capacitated(path: Path) -> Instance[Any]:
-    return location.with_random_demands(location.read(path))
+def _with_numbers_by_value(path: Path) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), path.as_posix())
 
 
-def thousand_items() -> list[Entry]:
-    """Generated packing instances."""
-    return [
-        Entry("strip 1000", partial(strip.generate, 1000, 100)),
-        Entry("openend 1000", partial(openend.generate, 1000, 100)),
-    ]
+def multilevel(kinds: str) -> list[Entry]:
+    """Of each of these classes, one instance of each size in table 5.2 of Ceselli (2005)."""
+    entries = []
+    for kind in kinds:
+        sizes = [(m, 100, k, 0.0) for m in (10, 20, 30) for k in (3, 4, 5)]
+        shares = (0.2, 0.0) if kind == "E" else (0.0,)
+        sizes += [(m, 200, k, share) for share in shares for m in (15, 30) for k in (4, 5)]
+        entries += [
+            Entry(
+                f"{kind} {m}x{n}x{k}" + (" p=0.8" if share else ""),
+                partial(mgap.generate, kind, m, n, k, forbidden=share, seed=seed),
+            )
+            for seed, (m, n, k, share) in enumerate(sizes)
+        ]
+    return entries
 
 
-def of(folder: str, pattern: str = ".*", format: str | None = None) -> Callable[[], list[Entry]]:
+def _wide_multilevel() -> list[Entry]:
+    return [Entry("D 40x1000x5", partial(mgap.generate, "D", 40, 1000, 5, seed=0))]
+
+
+def _twenty(generate: Callable[[int], Any]) -> list[Entry]:
+    return [Entry(f"seed {number}", partial(generate, number)) for number in range(20)]
+
+
+def of(*arguments: Any, **options: Any) -> Callable[[], list[Entry]]:
     """`files`, later."""
-    return partial(files, folder, pattern, format)
+    return partial(files, *arguments, **options)
 
 
-MIP = "highs", "scip", "cp-sat"
-GAP_PROVEN = "[ce]..[124]00|d05100|d10100"
-HARD_DIAZ = of("sscflp/diaz", r"p(3[4-9]|[45]\d)", "diaz")
-HARD_HOLMBERG = of("sscflp/holmberg", r"p(2[5-9]|3[0-2]|5[6-9])", "holmberg")
-DIAZ, HOLMBERG = of("sscflp/diaz", format="diaz"), of("sscflp/holmberg", format="holmberg")
-FIRST_OF_CLASS = r"CLASS/cl_\d\d_100_0[12]\.TXT"
-CUT_AND_BRANCH, CUT_AND_SOLVE = {"method": "cut-and-branch"}, {"method": "cut-and-solve"}
+HOLMBERG = of("sscflp/holmberg", format="holmberg", prefix="Holmberg ")
+DIAZ = of("sscflp/diaz", format="diaz", prefix="Díaz ")
+YANG = of("sscflp/yang", format="holmberg", prefix="Yang ")
+HUNDRED_ITEMS = r"CLASS/cl_\d\d_100_.*"
 
 FAMILIES = {
-    "gap-peers": Family("GAP c, d, e", of("gap/yagiura", GAP_PROVEN), 30, MIP),
-    "mgap-peers": Family("MGAP class E", partial(multilevel, "E"), 10, MIP),
-    "diaz-peers": Family("Díaz p34 to p57", HARD_DIAZ, 10, MIP),
-    "holmberg-peers": Family("Holmberg p25 to p32, p56 to p59", HARD_HOLMBERG, 10, MIP),
-    "cpmp-peers": Family("CPMP, 100 nodes", of("cpmp/ceselli", r"p\d\d100-.*"), 60, MIP),
-    "strip-peers": Family("Strip, 100 items", of("strip/whd", FIRST_OF_CLASS), 60, MIP),
-    "openend-peers": Family("Open-end, 100 items", of("openend", FIRST_OF_CLASS), 20, MIP),
-    "gap-cut-and-branch": Family(
-        "Cut-and-branch, GAP e", of("gap/yagiura", "e..[12]00"), 120, ("scip",), 120, CUT_AND_BRANCH
-    ),
-    "diaz-cut-and-branch": Family(
-        "Cut-and-branch, Díaz p34 to p57", HARD_DIAZ, 120, ("scip",), 120, CUT_AND_BRANCH
-    ),
-    "gap": Family("GAP, all of Yagiura's files", of("gap/yagiura"), 10, checkpoint=10),
-    "mgap": Family("MGAP class C", partial(multilevel, "C"), 10),
-    "holmberg": Family("Holmberg", HOLMBERG, 10),
-    "diaz": Family("Díaz", DIAZ, 10),
-    "orlib-ss": Family("OR-Library single source", of("sscflp/orlib_ss", format="holmberg"), 60),
-    "yang": Family("Yang", of("sscflp/yang", format="holmberg"), 120, checkpoint=10),
-    "cpmp-50": Family("CPMP, 50 nodes", of("cpmp/ceselli", r"p\d\d?50-.*"), 10, checkpoint=10),
-    "cpmp": Family("CPMP, all sizes", of("cpmp/ceselli"), 120, checkpoint=10),
-    "sjc": Family("SJC1 to SJC3b", of("cpmp/sjc", "SJC[123].*"), 300),
-    "large-location": Family("tb1, pmed38, p3038", large_location, 60),
-    "openend": Family("Open-end, without R100", of("openend", r"(?!R100).*\.TXT"), 20),
-    "openend-r100": Family("Open-end, R100", of("openend/R100"), 60),
-    "strip": Family("Strip, CLASS", of("strip/whd/CLASS"), 60),
-    "strip-named": Family("Strip, BENG both ways and GCUT 1 to 12", named_strips, 60),
-    "large-packing": Family("1,000 items", thousand_items, 30),
-    "cut-and-solve": Family(
-        "Cut-and-solve, Holmberg and Díaz", lambda: HOLMBERG() + DIAZ(), 120, options=CUT_AND_SOLVE
-    ),
-    "gap-long": Family("GAP d20200", of("gap/yagiura", "d20200"), 1200),
-    "cpmp-long": Family("CPMP p50200-32, p50200-34", of("cpmp/ceselli", "p50200-3[24].txt"), 1200),
+    "gap": Family("GAP, Yagiura c, d, e up to 400 tasks", of("gap/yagiura", "[cde]..[124]00")),
+    "gap-long": Family("GAP", of("gap/yagiura", "d20200")),
+    "mgap": Family("MGAP, classes C, D, E", partial(multilevel, "CDE")),
+    "mgap-c": Family("MGAP, class C", partial(multilevel, "C")),
+    "mgap-d": Family("MGAP, class D", partial(multilevel, "D")),
+    "mgap-e": Family("MGAP, class E", partial(multilevel, "E")),
+    "mgap-wide": Family("MGAP, D 40x1000x5", _wide_multilevel),
+    "sscflp": Family("Location, Holmberg, Díaz, Yang", lambda: HOLMBERG() + DIAZ() + YANG()),
+    "holmberg": Family("Location, Holmberg", HOLMBERG),
+    "diaz": Family("Location, Díaz", DIAZ),
+    "yang": Family("Location, Yang", YANG),
+    "fixed-costs": Family("Location, heavy fixed costs", partial(_twenty, heavy_fixed_costs)),
+    "cpmp": Family("p-median, 50 to 200 nodes", of("cpmp/ceselli")),
+    "cpmp-50": Family("p-median, 50 nodes", of("cpmp/ceselli", r"p\d\d?50-.*")),
+    "cpmp-100": Family("p-median, 100 nodes", of("cpmp/ceselli", r"p\d\d100-.*")),
+    "cpmp-long": Family("p-median", of("cpmp/ceselli", r"p50200-32\.txt")),
+    "strip": Family("Strip packing, CLASS", of("strip/whd/CLASS")),
+    "strip-100": Family("Strip packing, 100 items", of("strip/whd", HUNDRED_ITEMS)),
+    "openend-100": Family("Open-end packing, 100 items", of("openend", f"{HUNDRED_ITEMS}|R100/.*")),
+    "openend-r100": Family("Open-end packing, R100", of("openend/R100")),
+    "openend-200": Family("Open-end packing, 200 random items", partial(_twenty, random_open_end)),
 }

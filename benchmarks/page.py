@@ -1,33 +1,36 @@
-"""Edits the benchmark page in place, so that a run may renew only some of its parts."""
+"""Writes the figures into the README and the benchmark page."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from pathlib import Path
 
-from benchmarks.families import ROOT
+from benchmarks import report
+from benchmarks.pictures import draw_profile
+from benchmarks.records import Records
 
-PAGE = ROOT / "docs" / "benchmarks.md"
+#: Each function fills the section that is marked with its name.
+SECTIONS = {
+    "README.md": [report.headline],
+    "docs/benchmarks.md": [
+        report.results,
+        report.setting,
+        report.samples,
+        report.methods,
+        report.literature,
+        report.unsolved,
+    ],
+}
 
 
-def set_section(name: str, text: str) -> None:
+def render(records: Records, root: Path) -> None:
     """Replace what stands between the markers `<!-- name -->` and `<!-- end -->`."""
-    before, _, after = _split(name)
-    PAGE.write_text(f"{before}{text.strip()}\n{after}", encoding="utf-8")
-
-
-def set_row(name: str, cells: Sequence[str]) -> None:
-    """In a section's table, replace the row with the same first cell, or add it."""
-    lines, row = _split(name)[1].splitlines(), f"| {' | '.join(cells)} |"
-    same = [index for index, line in enumerate(lines) if line.startswith(f"| {cells[0]} |")]
-    position = same[0] if same else len(lines)
-    lines[position : position + 1] = [row]
-    set_section(name, "\n".join(lines))
-
-
-def _split(name: str) -> tuple[str, str, str]:
-    pattern = rf"(.*<!-- {re.escape(name)} -->\n)(.*?)(<!-- end -->.*)"
-    match = re.fullmatch(pattern, PAGE.read_text(encoding="utf-8"), re.DOTALL)
-    if match is None:
-        raise SystemExit(f"{PAGE} has no section marked {name}")
-    return match[1], match[2], match[3]
+    for file, sections in SECTIONS.items():
+        text = (root / file).read_text(encoding="utf-8")
+        for section in sections:
+            pattern = rf"(.*<!-- {section.__name__} -->\n).*?(<!-- end -->.*)"
+            if (match := re.fullmatch(pattern, text, re.DOTALL)) is None:
+                raise SystemExit(f"{file} has no section marked {section.__name__}")
+            text = f"{match[1]}\n{section(records)}\n\n{match[2]}"
+        (root / file).write_text(text, encoding="utf-8")
+    draw_profile(records, root / "docs" / "images" / "profile.png")

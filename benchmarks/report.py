@@ -1,105 +1,159 @@
-"""Turns measurements into the rows and pictures of the benchmark page."""
+"""The Markdown that stands between the markers of the README and the benchmark page."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from pathlib import Path
+import textwrap
+from collections.abc import Iterable, Sequence
 from statistics import geometric_mean, mean
 
-import numpy as np
+from benchmarks import findings
+from benchmarks.findings import Duel, duels, interval, ratio, runs, span
+from benchmarks.parts import FAMILIES, PARTS, TABLE_ROWS, Row
+from benchmarks.records import AUTO, Record, Records
 
-from benchmarks.families import Family
-from benchmarks.measure import Record
-from benchmarks.peers import PEER_NAMES
-
-MOST_NAMED = 6
-LARGEST_FACTOR = 300
+NOTHING = "Not measured."
 
 
-def comparison_row(family: Family, records: Sequence[Record], peer_limit: float) -> list[str]:
-    """Proofs and times of bpframe, each peer's proofs and ratio, and the losses."""
-    losses = [
-        f"{record.name} ({PEER_NAMES[peer]}, {seconds / record.seconds:.2f})"
-        for record in records
-        for peer, (seconds, proved) in record.peers.items()
-        if proved and seconds < record.seconds
+def headline(records: Records) -> str:
+    """The README's figures."""
+    lines = []
+    for row in TABLE_ROWS:
+        if pairs := duels(records, row, row.peers):
+            ours, theirs = zip(*pairs, strict=True)
+            peers = f"{_proofs(theirs)}, {' or '.join(row.peers)}"
+            lines.append([row.title, _proofs(ours), peers, _ratios(pairs)])
+    limit = records.setting["limit"]
+    return _table(["Sample", f"Proven in {limit:g} s", "By the peers", "Times as fast"], lines)
+
+
+def results(records: Records) -> str:
+    """The one table."""
+    lines = []
+    for row in TABLE_ROWS:
+        if ours := runs(records, row):
+            pairs, population = duels(records, row, row.peers), records.setting["population"]
+            each_peer = [
+                f"{peer} {_proofs([each.theirs for each in own])}, {ratio(own)}"
+                for peer in (*row.peers, "CP-SAT")
+                if (own := duels(records, row, [peer]))
+            ]
+            losses = [each for each in pairs if each.theirs.counted < each.ours.counted]
+            times = [each.counted for each in ours]
+            lines.append(
+                [
+                    row.title,
+                    "all" if len(ours) == population[row.key] else f"of {population[row.key]}",
+                    _proofs(ours),
+                    _seconds(geometric_mean(times)),
+                    _seconds(max(times)),
+                    "; ".join(each_peer),
+                    _ratios(pairs),
+                    ", ".join(f"{each.ours.instance} ({ratio([each])})" for each in losses),
+                ]
+            )
+    heads = ["Family", "Sample", "Proven", "Geometric mean, s", "Longest, s"]
+    table = _table([*heads, "Each peer: proven, ratio", "Times as fast", "Losses"], lines)
+    return "\n\n".join([table, *(f"**{fault}**" for fault in findings.faults(records))])
+
+
+def setting(records: Records) -> str:
+    """The limit, the machine and the code."""
+    commits = {each.commit for row in TABLE_ROWS for each in runs(records, row)}
+    if not commits:
+        return NOTHING
+    code = " and ".join(sorted(commits - {""}))
+    text = f"The limit is {records.setting['limit']:g} s. {records.setting['machine']}"
+    return _wrapped(text + f" bpframe was at commit {code}." * bool(code))
+
+
+def samples(records: Records) -> str:
+    """The names of the instances that the rule picks."""
+    rows = [row for row in TABLE_ROWS if row.count and not row.twin and records.names(row.key)]
+    lines = (_wrapped(f"- {row.title}: {', '.join(records.names(row.key))}", "  ") for row in rows)
+    return "\n".join(lines) or NOTHING
+
+
+def methods(records: Records) -> str:
+    """Whether another method beat `auto`."""
+    if not runs(records, PARTS["methods"][0]):
+        return NOTHING
+    slow = list(findings.slow_choices(records))
+    beaten = [
+        f"{_name(auto)}: `auto` {_time(auto)}, `{other.solver}` {_time(other)}."
+        for auto, others in slow
+        for other in others
+        if other.is_proof and other.seconds < findings.time_to_beat(auto)
     ]
-    return [
-        family.title,
-        f"{_proofs(records)} of {len(records)}",
-        f"{geometric_mean(each.seconds for each in records):.3f}",
-        f"{max(each.seconds for each in records):.1f}",
-        f"{peer_limit:g}",
-        *(_against(records, [peer]) for peer in PEER_NAMES),
-        _against(records, ["highs", "scip"]),
-        _named(_all_faults(records) + losses),
+    text = f"`auto` took over 1 s on {len(slow)} of these instances."
+    if untried := sum(not others for _, others in slow):
+        text += f" On {untried} of them no other method was tried."
+    verdict = "The rule fails on " + " And on ".join(beaten) if beaten else "No run broke the rule."
+    return _wrapped(f"{text} {verdict}")
+
+
+def literature(records: Records) -> str:
+    """Published results beside ours."""
+    lines = []
+    for row in TABLE_ROWS:
+        if row.literature and (ours := runs(records, row)):
+            times = [each.counted for each in ours]
+            summary = f"mean {_seconds(mean(times))} s, longest {_seconds(max(times))} s"
+            lines.append([row.title, f"{_proofs(ours)}; {summary}", row.literature])
+    return _table(["Family", "bpframe", "Published"], lines)
+
+
+def unsolved(records: Records) -> str:
+    """Every instance without a proof, and the long attempts."""
+    lines = [
+        _open_line(records, row, record, f"{record.limit:g} s")
+        for row in TABLE_ROWS
+        for record in runs(records, row)
+        if not record.is_proof
     ]
+    for row in PARTS["long"]:
+        for name in records.names(row.key):
+            if record := records.latest(row.key, name, AUTO):
+                effort = f"{record.counted:.0f} s, two workers" + ", proven" * record.is_proof
+                lines.append(_open_line(records, row, record, effort))
+    return _table(["Instance", "After", "bpframe's bounds", "The peers' best", "Published"], lines)
 
 
-def _against(records: Sequence[Record], peers: Sequence[str]) -> str:
-    """The ratio of the fastest of some peers on each instance, and how many they proved."""
-    if not records[0].peers.keys() >= set(peers):
-        return ""
-    runs = [[each.peers[peer] for peer in peers] for each in records]
-    proofs = sum(any(proved for _, proved in run) for run in runs)
-    ratios = [min(run)[0] / each.seconds for run, each in zip(runs, records, strict=True)]
-    return "≥ " * (proofs < len(records)) + f"{geometric_mean(ratios):.1f} ({proofs})"
+def _open_line(records: Records, row: Row, record: Record, effort: str) -> list[str]:
+    found = (records.comparable(row.twin or row.key, record.instance, peer) for peer in row.peers)
+    ends = [interval(each) for each in found if each]
+    theirs = span(max(end[0] for end in ends), min(end[1] for end in ends)) if ends else ""
+    known = span(*record.published) if record.published else ""
+    return [_name(record), effort, span(*interval(record)), theirs, known]
 
 
-def proof_row(family: Family, records: Sequence[Record], time_limit: float) -> list[str]:
-    """Proofs, times, memory, quality at the checkpoint, and what is left open."""
-    proven = [each.seconds for each in records if each.status == "optimal"]
-    excesses = [each.excess for each in records if each.excess is not None]
-    unproven = sorted((r for r in records if r.status != "optimal"), key=lambda r: -(r.gap or 1))
-    return [
-        family.title,
-        f"{time_limit:g}",
-        f"{len(proven)} of {len(records)}",
-        f"{mean(proven):.2f}" if proven else "",
-        f"{max(proven):.1f}" if proven else "",
-        f"{max(each.halfway_megabytes for each in records):.0f}, "
-        f"{max(each.megabytes for each in records):.0f}",
-        f"{max(excesses):.2%}" if excesses else "",
-        _named(_all_faults(records) + [_open_gap(each) for each in unproven]),
-    ]
+def _ratios(pairs: Sequence[Duel]) -> str:
+    decided = [each for each in pairs if each.is_decided]
+    if 0 < len(decided) < len(pairs):
+        return f"{ratio(pairs)}; {ratio(decided)} on the {len(decided)} with a proof"
+    return ratio(pairs)
 
 
-def draw_profile(records: Sequence[Record], title: str, path: Path) -> None:
-    """The share of instances that each solver proves within a multiple of the fastest's time."""
-    from matplotlib.figure import Figure
-
-    times = {"bpframe": [each.seconds if each.status == "optimal" else np.inf for each in records]}
-    for peer, name in PEER_NAMES.items():
-        runs = (each.peers[peer] for each in records)
-        times[name] = [seconds if proved else np.inf for seconds, proved in runs]
-    best = np.min(list(times.values()), axis=0)
-    factors = np.geomspace(1, LARGEST_FACTOR, 300)
-    figure = Figure(figsize=(6, 3.2), layout="constrained")
-    axes = figure.subplots()
-    for name, seconds in times.items():
-        shares = [np.mean(np.isfinite(seconds) & (seconds <= each * best)) for each in factors]
-        axes.step(factors, shares, where="post", label=name)
-    axes.set(xscale="log", xlim=(1, LARGEST_FACTOR), ylim=(0, 1.02))
-    axes.set(xlabel="time as a multiple of the fastest", ylabel=f"share of {len(best)} proven")
-    axes.set_title(title, fontsize="small", wrap=True)
-    axes.legend(loc="center left")
-    figure.savefig(path, dpi=100)
+def _proofs(some: Sequence[Record]) -> str:
+    return f"{sum(each.is_proof for each in some)} of {len(some)}"
 
 
-def _proofs(records: Sequence[Record]) -> int:
-    return sum(record.status == "optimal" for record in records)
+def _name(record: Record) -> str:
+    return f"{FAMILIES[record.family].title.partition(',')[0]}, {record.instance}"
 
 
-def _all_faults(records: Sequence[Record]) -> list[str]:
-    return [f"**{record.name}: {fault}**" for record in records for fault in record.faults]
+def _time(record: Record) -> str:
+    return "over " * (not record.is_proof) + f"{_seconds(record.counted)} s"
 
 
-def _open_gap(record: Record) -> str:
-    if record.gap is None:
-        return f"{record.name} (no gap)"
-    return f"{record.name} ({record.bound:.7g} to {record.objective:.7g}, {record.gap:.2%})"
+def _seconds(value: float) -> str:
+    return f"{value:.0f}" if value >= 10 else f"{value:.2g}"
 
 
-def _named(items: Sequence[str]) -> str:
-    more = f" and {len(items) - MOST_NAMED} more" if len(items) > MOST_NAMED else ""
-    return ", ".join(items[:MOST_NAMED]) + more
+def _wrapped(text: str, indent: str = "") -> str:
+    return textwrap.fill(text, 100, subsequent_indent=indent, break_on_hyphens=False)
+
+
+def _table(heads: list[str], lines: Iterable[list[str]]) -> str:
+    body = [f"| {' | '.join(cells)} |" for cells in lines]
+    top = [f"| {' | '.join(heads)} |", "|---" * len(heads) + "|"]
+    return "\n".join(top + body) if body else NOTHING

@@ -5,44 +5,35 @@ from __future__ import annotations
 import argparse
 import csv
 import time
-from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import bpframe as bp
-from benchmarks.families import INSTANCES
+from benchmarks.families import INSTANCES, evenly_spaced
+from benchmarks.own import Bins
 
 
 class Family(NamedTuple):
-    """Files, the seconds allowed for each, and those in the logs of da Silva and Schouery."""
+    """Files, and the seconds allowed for each."""
 
     patterns: str
     limit: float
-    record: str = ""
 
 
 FAMILIES = {
     "falkenauer": Family("bpp/bpplib/falkenauer_?/*", 3),
-    "scholl3": Family("bpp/bpplib/scholl_3/*", 3, "about 0.05"),
-    "waescher": Family("bpp/bpplib/waescher/*", 3, "mean 0.3, at most 1.0"),
-    "hard28": Family("bpp/bpplib/hard28/*", 120, "mean 7, and 25 within 10"),
-    "ai-ani-201": Family("bpp/ai_ani/201_*", 20, "about 0.4"),
-    "ai-ani-402": Family("bpp/ai_ani/402_*", 20, "about 2"),
+    "scholl3": Family("bpp/bpplib/scholl_3/*", 3),
+    "waescher": Family("bpp/bpplib/waescher/*", 3),
+    "hard28": Family("bpp/bpplib/hard28/*", 120),
+    "ai-ani-201": Family("bpp/ai_ani/201_*", 20),
+    "ai-ani-402": Family("bpp/ai_ani/402_*", 20),
     "ai-ani-600": Family("bpp/ai_ani/600_*", 60),
-    "irnich-125": Family("bpp/irnich/*125_*", 30, "1 to 30"),
+    "irnich-125": Family("bpp/irnich/*125_*", 30),
     "irnich-250": Family("bpp/irnich/*250_*", 30),
     "colouring": Family(
         "coloring/DSJC125.9.* coloring/queen8_8.* coloring/myciel4.* coloring/anna.*", 10
     ),
 }
-
-
-def cutting_stock(path: Path) -> bp.Problem[Any]:
-    """From a file with a count, the roll and one width for each piece."""
-    _, roll, *pieces = map(int, path.read_text().split())
-    widths, demands = zip(*Counter(pieces).items(), strict=True)
-    pricer = bp.KnapsackPricer(widths, roll, setup_costs=1, copies=demands)
-    return bp.Problem([bp.Row.at_least(demand) for demand in demands], pricer, cost_step=1)
 
 
 def colouring(path: Path) -> bp.Problem[Any]:
@@ -59,7 +50,7 @@ def measure(
 ) -> tuple[bool, float]:
     """Whether the optimum was proven, and the seconds."""
     start = time.perf_counter()
-    problem = colouring(path) if path.suffix == ".col" else cutting_stock(path)
+    problem = colouring(path) if path.suffix == ".col" else Bins(path).on_knapsack_pricer()
     result = bp.solve(problem, time_limit=limit, seed=options.seed)
     seconds = time.perf_counter() - start
     is_too_high = (result.bound or 0) > float(published.get("upper") or "inf")
@@ -85,16 +76,13 @@ def main() -> None:
         parser.error(f"no family is called {min(unknown)}")
     with (INSTANCES / "optima.csv").open(newline="") as table:
         published = {INSTANCES / row["file"]: row for row in csv.DictReader(table)}
-    print("| Set | Limit (s) | Proven | Within 10 s | Mean (s) | Longest (s) | Record (s) |")
-    print("|---|---|---|---|---|---|---|")
+    print("| Set | Limit (s) | Proven | Within 10 s | Mean (s) | Longest (s) |")
+    print("|---|---|---|---|---|---|")
     for name in options.families or FAMILIES:
         family = FAMILIES[name]
         paths = sorted(path for each in family.patterns.split() for path in INSTANCES.glob(each))
-        count, limit = (
-            min(options.sample or len(paths), len(paths)),
-            options.time_limit or family.limit,
-        )
-        paths = [paths[index * len(paths) // count] for index in range(count)]
+        paths, limit = evenly_spaced(paths, options.sample), options.time_limit or family.limit
+        count = len(paths)
         runs = [measure(path, published.get(path, {}), options, limit) for path in paths]
         proven, times = (
             [seconds for is_proven, seconds in runs if is_proven],
@@ -106,7 +94,7 @@ def main() -> None:
             f"{len(proven)} of {count}",
             sum(each <= 10 for each in proven),
         ]
-        cells += [f"{sum(times) / count:.2f}", f"{max(times):.2f}", family.record]
+        cells += [f"{sum(times) / count:.2f}", f"{max(times):.2f}"]
         print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 

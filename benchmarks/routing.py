@@ -12,17 +12,16 @@ import re
 import runpy
 import time
 from collections import Counter
-from contextlib import chdir
-from itertools import combinations
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import geometric_mean
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import bpframe
 from benchmarks.cases import print_heading, print_row
 from benchmarks.families import INSTANCES, ROOT
-from benchmarks.measure import _in_own_process
+from benchmarks.own import routes
+from benchmarks.peers import vrp_solver_easy
 from bpframe.problems import vrp
 
 SETS = "crew", "cvrp", "vrptw"
@@ -42,7 +41,7 @@ def read(case: dict[str, str]) -> Any:
     if case["problem"] == "vrptw":
         return vrp.read(path, rounding="tenths")
     if case["problem"] == "cvrp":
-        return vrp.read(path, vehicles=int(path.stem.partition("-k")[2]))
+        return routes(path)
     example = runpy.run_path(str(ROOT / "examples" / "crew_scheduling.py"))
     return example["crew_scheduling"](
         *example["read"](path), int(case["options"].partition("=")[2])
@@ -59,31 +58,13 @@ def solve(case: dict[str, str], limit: float) -> tuple[str, Any, Any, int, float
 
 def solve_by_peer(case: dict[str, str], limit: float) -> tuple[float | None, float]:
     """The optimum that VRPSolverEasy proves, if any, and its seconds."""
-    from VRPSolverEasy.src import solver
+    outcome = vrp_solver_easy(read(case), limit, is_timed=case["problem"] == "vrptw")
+    return outcome.objective if outcome.seconds <= limit else None, outcome.seconds
 
-    data, model = read(case), solver.Model()
 
-    def window(place: int) -> dict[str, float]:
-        # Its windows end when service does.
-        end = float(data.due_times[place] + data.service_times[place])
-        is_timed = case["problem"] == "vrptw"
-        return {"tw_begin": float(data.ready_times[place]), "tw_end": end} if is_timed else {}
-
-    fleet = {"capacity": int(data.capacities[0]), "max_number": data.vehicles, "var_cost_dist": 1}
-    model.add_vehicle_type(1, start_point_id=0, end_point_id=0, **fleet, **window(0))
-    model.add_depot(0, **window(0))
-    for place, demand in enumerate(data.demands.tolist(), 1):
-        service = float(data.service_times[place])
-        model.add_customer(place, demand=int(demand), service_time=service, **window(place))
-    for first, second in combinations(range(len(data.distances)), 2):
-        distance = float(data.distances[first, second])
-        model.add_link(first, second, distance=distance, time=distance * bool(window(0)))
-    model.set_parameters(time_limit=int(limit), print_level=-2)
-    with TemporaryDirectory() as folder, chdir(folder):  # It leaves a picture of its tree behind.
-        start = time.perf_counter()
-        model.solve()
-        seconds = time.perf_counter() - start
-    return model.solution.value if model.status == 0 and seconds <= limit else None, seconds
+def _in_own_process(function: Any, case: dict[str, str], limit: float) -> Any:
+    with ProcessPoolExecutor(1) as executor:
+        return executor.submit(function, case, limit).result()
 
 
 def group_of(case: dict[str, str]) -> str:

@@ -88,7 +88,7 @@ class Enforcer(pyscipopt.Eventhdlr):
 
 
 def solve_with_scip(count, best_bin, time_limit):
-    """SCIP's status and the number of bins. `best_bin(groups, duals, apart)` does the pricing."""
+    """The solved model. `best_bin(groups, duals, apart)` does the pricing."""
     model = pyscipopt.Model()
     model.hideOutput()
     model.setPresolve(SCIP_PARAMSETTING.OFF)
@@ -102,4 +102,4 @@ def solve_with_scip(count, best_bin, time_limit):
     model.includeBranchrule(RyanFoster(tree), "pairs", "Ryan-Foster", 10**6, -1, 1.0)
     model.includeEventhdlr(Enforcer(tree), "enforcer", "bars bins")
     model.optimize()
-    return model.getStatus(), model.getPrimalbound()
+    return model
