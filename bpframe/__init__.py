@@ -5,9 +5,17 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from bpframe._public import *  # noqa: F403
 else:
-    # The names of `__all__` load on first use, so that `bpframe --help` need not wait for them.
-    del TYPE_CHECKING
+    from importlib.machinery import PathFinder
 
+    if PathFinder.find_spec("_cython_runtime", __path__) is None:  # noqa: F405
+        raise ImportError(
+            f"{__file__} is bpframe's source without compiled kernels for this Python: "
+            "run from another folder to use an installed bpframe, or build this one with "
+            "`pip install -e .`"
+        )
+    del TYPE_CHECKING, PathFinder
+
+    # The names of `__all__` load on first use, so that `bpframe --help` need not wait for them.
     def _load() -> dict[str, object]:
         import bpframe._public as public
 

@@ -8,6 +8,7 @@ import enum
 import importlib
 import inspect
 import re
+import shutil
 import subprocess
 import sys
 from dataclasses import is_dataclass
@@ -127,6 +128,15 @@ def test_the_reference_names_everything_public(package):
 def test_any_package_may_be_imported_first(package):
     program = f"from {package} import *; import bpframe; print('solve' in dir(bpframe))"
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "True\n"
+
+
+def test_a_checkout_without_kernels_says_how_to_get_them(tmp_path):
+    (tmp_path / "bpframe").mkdir()
+    shutil.copy(ROOT / "bpframe" / "__init__.py", tmp_path / "bpframe")
+    command = [sys.executable, "-c", "import bpframe"]
+    error = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stderr
+    assert "without compiled kernels" in error
+    assert "pip install -e ." in error
 
 
 def test_looking_for_a_missing_name_keeps_a_replaced_one(monkeypatch):
