@@ -154,6 +154,7 @@ class Search:
             self.pass_root = None
             return False
         work = run.work + self.work_elsewhere
+        run.floor = self.floor
         run.ceiling = self.passes.advance(self.floor, run.incumbent.level, work)
         self.level_beyond = self.passes.level_beyond
         self.frontier.push([self.pass_root])

@@ -26,8 +26,9 @@ class Run:
     sign
         1 when minimising and -1 when maximising. A *level* is an objective times this sign, so
         that less is always better.
-    ceiling
-        The level above which the present pass looks for no solution.
+    floor, ceiling
+        The level that was proven when the present pass began, and that above which the pass looks
+        for no solution.
     work
         The masters' effort so far, in rough nanoseconds that do not depend on the clock.
     assumptions
@@ -45,7 +46,7 @@ class Run:
         self.random = np.random.default_rng(options.seed)
         self.statistics = Statistics()
         self.incumbent = Incumbent(problem)
-        self.ceiling = math.inf
+        self.floor, self.ceiling = -math.inf, math.inf
         self.work = 0.0
         self.assumptions: dict[str, Assumption] = {}
         # The compact methods bring an objective alone.

@@ -153,8 +153,10 @@ class KnapsackPricer(CompiledPricer):
             from bpframe.masters.rolls.master import RollMaster
 
             return RollMaster(run, stock)
+        if run.options.method != "auto":
+            return None
         # Ascent takes too many steps for a pricer without a kernel.
-        return LpMaster(run) if self.side_constraints and run.options.method == "auto" else None
+        return LpMaster(run) if self.side_constraints else self._loads_master(run)
 
     def default_rules(self, run: Run) -> Sequence[BranchingRule]:
         if self._stock(run) is not None:
@@ -176,6 +178,22 @@ class KnapsackPricer(CompiledPricer):
         is_plain = self.side_constraints is None and self._is_unchanged(run)
         search = local_search(self, run, self._column) if is_plain else None
         return general if search is None else [search, *general]
+
+    def _loads_master(self, run: Run) -> Master | None:
+        """The master for assignment problems in which a row weighs the same in every block."""
+        problem = run.problem
+        if not problem.is_assignment or problem.separators or not self._is_unchanged(run):
+            return None
+        if self.row_sizes() is None or not self.copies.all():
+            return None
+        from bpframe.masters.loads.master import LoadsMaster
+        from bpframe.masters.loads.placement import Knapsacks
+
+        knapsacks = Knapsacks(
+            *(self.weights[0], self.capacities, self.costs, self.setup_costs),
+            *(self.required_rows, self._column),
+        )
+        return LoadsMaster(run, knapsacks) if LoadsMaster.suits(knapsacks) else None
 
     def _is_unchanged(self, run: Run) -> bool:
         """Whether the problem's columns are those that these arrays describe, and no others."""

@@ -1,0 +1,1 @@
+"""Dynamic programming over the loads of blocks that are all in use."""

@@ -1,0 +1,187 @@
+"""Beams over the loads, against enumeration and the compact model."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import bpframe
+from bpframe.masters.ascent.climber import Climber
+from bpframe.masters.loads import master, widening
+from bpframe.masters.loads._beam import Beam
+from bpframe.masters.loads.placement import Placement
+from bpframe.model._deadline import Deadline
+from bpframe.model.domain import Domain
+from bpframe.model.options import Options
+from bpframe.model.run import Run
+from bpframe.problems.location import LocationInstance
+from tests.support.location import VARIANTS, mip_optimum, random_instance
+
+
+def placements(costs, weights, capacities):
+    """The cost of every placement that fits."""
+    items, knapsacks = costs.shape
+    places = np.array(list(itertools.product(range(knapsacks), repeat=items)))
+    loads = np.stack([(places == each) @ weights for each in range(knapsacks)], axis=1)
+    return costs[np.arange(items), places[(loads <= capacities).all(axis=1)]].sum(axis=1)
+
+
+@settings(max_examples=400, deadline=None, derandomize=True)
+@given(st.integers(0, 2**32), st.sampled_from([1, 2, 5, 10_000]))
+def test_a_beam_finds_the_optimum_or_admits_to_dropping_it(seed, width):
+    random = np.random.default_rng(seed)
+    shape = random.integers(1, 8), random.integers(1, 5)
+    costs = np.where(random.random(shape) < 0.85, random.integers(-40, 40, shape) / 4, np.inf)
+    weights = random.integers(0, 9, shape[0])
+    capacities = np.bincount(random.integers(shape[1], size=shape[0]), weights, shape[1])
+    capacities = np.maximum(capacities + random.integers(-1, 3, shape[1]), 0).astype(np.int64)
+    optimum = placements(costs, weights, capacities).min(initial=math.inf)
+    cutoff = min(optimum, 100) + random.choice([-0.25, 0, 3, 100])
+    beam = Beam(costs, weights, capacities)
+    places = beam.search(cutoff, width, Deadline())
+    found = math.inf if places is None else costs[np.arange(shape[0]), places].sum()
+    if places is not None:
+        assert found <= cutoff
+        assert (np.bincount(places, weights, shape[1]) <= capacities).all()
+    if optimum <= cutoff:
+        assert min(found, beam.dropped) <= optimum
+    if width == 10_000:
+        assert beam.dropped == math.inf
+        assert found == (optimum if optimum <= cutoff else math.inf)
+
+
+def test_a_beam_out_of_time_proves_nothing_new():
+    beam = Beam(np.array([[-1.0, -2.0]]), np.array([1]), np.array([1, 1]))
+    assert beam.search(0, 10, Deadline(0)) is None
+    assert beam.dropped == -3
+
+
+@pytest.mark.parametrize(
+    ("weights", "capacities"),
+    [([1], [1, 1]), ([1, -1], [1, 1]), ([1, 1], [1, -1]), ([30_000] * 2, [60_000] * 2)],
+)
+def test_a_beam_refuses_what_it_cannot_hold(weights, capacities):
+    with pytest.raises(ValueError, match="weight"):
+        Beam(np.zeros((2, 2)), np.array(weights), np.array(capacities))
+
+
+@pytest.fixture
+def outcomes(monkeypatch):
+    """Sends every settled node to beams that start narrow, and lists whether they closed it."""
+    for name, value in ("PATIENCE", 0), ("LOOSE_NODES", 0), ("LEAST_LENGTH", 1):
+        monkeypatch.setattr(master, name, value)
+    monkeypatch.setattr(widening, "FIRST_WIDTH", 2)
+    monkeypatch.setattr(master, "WASTED_SHARE", 1)
+    seen, climb_cold = [], Climber.climb_cold
+
+    def climb_at_the_root_only(self, point):
+        return climb_cold(self, point) if self._run.on_round else self.function.value_at(point)
+
+    monkeypatch.setattr(Climber, "climb_cold", climb_at_the_root_only)
+
+    def settle(*arguments):
+        seen.append(widening.settle(*arguments))
+        return seen[-1]
+
+    monkeypatch.setattr(master, "settle", settle)
+    return seen
+
+
+def tight_instance(seed):
+    """Any variants, with demands that are hard to pack, and some sites decided beforehand."""
+    random = np.random.default_rng(seed)
+    variants = {name for name in VARIANTS if random.random() < 0.4} - {"most"}
+    instance = random_instance(seed, variants, sites=(4, 7), customers=(11, 16))
+    sites, customers = instance.costs.shape
+    demands, unit = random.integers(8, 30, customers), 10 if "fractional" in variants else 1
+    loads = np.bincount(np.arange(customers) % (sites - 1), demands, sites)
+    loads[-1] = loads[0]
+    return instance.replace(
+        demands=demands / unit,
+        capacities=(loads + random.integers(0, 3, sites)) / unit,
+        max_sites=sites - int(random.random() < 0.5 and instance.min_sites < sites),
+        must_open=[0] if random.random() < 0.2 else None,
+        penalties=random.integers(60, 200, customers) if random.random() < 0.15 else None,
+    )
+
+
+def test_given_sites_have_the_optimum_of_the_compact_model_at_any_multipliers():
+    solved = 0
+    for seed in range(60):
+        random, instance = np.random.default_rng(seed), tight_instance(seed)
+        last = len(instance.costs) - 1
+        instance = instance.replace(
+            must_open=range(last), must_close=[last], regions=(), min_sites=0
+        )
+        problem, optimum = instance.problem(), mip_optimum(instance)
+        run, domain = Run(problem, Options(), Deadline()), Domain(problem)
+        domain.block_upper[last + 1 :] = 1  # The site of the unserved.
+        knapsacks = problem.pricer.default_master(run)._knapsacks
+        duals, penalties = random.normal(20, 10, len(domain.owner)), 1.0 * domain.allowed
+        placement = Placement(run, knapsacks, domain, duals, penalties)
+        level = math.inf
+        if placement.is_possible:
+            level = placement.search(random.permutation(placement.item_count), 200_000)
+        assert run.incumbent.objective == pytest.approx(optimum), seed
+        assert level == pytest.approx(run.incumbent.level), seed
+        assert level <= run.incumbent.level
+        solved += optimum is not None
+    assert 25 <= solved < 60
+
+
+def test_every_variant_has_the_optimum_of_the_compact_model(outcomes):
+    for seed in range(1, 80, 2):
+        instance = tight_instance(seed)
+        problem, optimum = instance.problem(), mip_optimum(instance)
+        problem.heuristics = []
+        result = bpframe.solve(problem)
+        assert result.status == ("infeasible" if optimum is None else "optimal"), seed
+        assert result.objective == pytest.approx(optimum), seed
+    assert sum(outcomes) >= 15
+
+
+def test_a_users_problem_may_maximise(outcomes):
+    for seed in range(8):
+        random = np.random.default_rng(seed)
+        profits, weights = random.integers(1, 30, (3, 10)), random.integers(8, 30, 10)
+        capacities = np.bincount(np.arange(10) % 3, weights).astype(int) + 1
+        problem = bpframe.Problem(
+            [bpframe.Row.equal(1)] * 10,
+            bpframe.pricers.KnapsackPricer(weights, capacities, costs=profits, setup_costs=2),
+            [bpframe.Block(1, 1)] * 3,
+            maximize=True,
+            heuristics=[],
+        )
+        best = 6 - placements(-profits.T, weights, capacities).min()
+        assert bpframe.solve(problem).objective == pytest.approx(best), seed
+    assert any(outcomes)
+
+
+def heavy_instance():
+    """Fixed costs outweigh all else, so the open sites have next to no room to spare."""
+    random = np.random.default_rng(0)
+    sites, customers = random.random((30, 2)), random.random((120, 2))
+    demands, sizes = random.integers(5, 36, 120), random.integers(10, 161, 30)
+    return LocationInstance(
+        np.rint(10 * np.linalg.norm(sites[:, None] - customers, axis=2)),
+        demands,
+        np.rint(sizes * 2 * demands.sum() / sizes.sum()),
+        fixed_costs=np.rint(105 * np.sqrt(sizes)),
+    )
+
+
+def test_tight_sites_take_few_nodes():
+    result = bpframe.solve(heavy_instance(), node_limit=300)
+    tree = bpframe.solve(heavy_instance(), method="lagrangean", node_limit=300)
+    assert (result.status, tree.status) == ("optimal", "node_limit")
+    assert tree.bound <= result.objective <= tree.objective
+
+
+def test_a_stopped_search_goes_on_with_two_workers(tmp_path):
+    instance, path = heavy_instance(), tmp_path / "search"
+    assert bpframe.solve(instance, node_limit=2, checkpoint=path).status == "node_limit"
+    result = bpframe.solve(instance, resume=path, workers=2)
+    assert (result.status, result.objective) == ("optimal", bpframe.solve(instance).objective)
