@@ -32,11 +32,12 @@ class DenseMaster(BackedMaster):
 
     With a few hundred rows and short columns, a node costs far less than on a general LP solver.
     It needs an assignment problem with a compiled pricer. A node that it cannot express or
-    solve goes to an `LpMaster`.
+    solve goes to an `LpMaster`. With `to_optimum`, it goes on when the rounded bound is settled.
     """
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, *, to_optimum: bool = False) -> None:
         super().__init__(run)
+        self._step = 0.0 if to_optimum else run.problem.cost_step
         self._pricing = Pricing(run)
         kernel = self._pricing.compiled_kernel()
         if kernel is None or not run.problem.is_assignment or not run.problem.rows:
@@ -83,7 +84,7 @@ class DenseMaster(BackedMaster):
                 float(np.abs(multipliers[: len(domain.owner)]).mean()) or run.problem.scale
             )
             generation.begin(domain, snapshot, multipliers, width)
-            converged = generation.generate(run.cutoff, run.problem.cost_step, rounds)
+            converged = generation.generate(run.cutoff, self._step, rounds)
             if converged is None:
                 return None
             level, multipliers = max(level, generation.level), generation.best_point

@@ -31,6 +31,7 @@ from bpframe.problems.packing.branching import (
     TierBranching,
 )
 from bpframe.problems.packing.counting import least_bins
+from bpframe.problems.packing.diving import BinDiving
 from bpframe.problems.packing.filling import SequentialFilling
 from bpframe.problems.packing.items import Items, steps_of
 from bpframe.problems.packing.repacking import Repacking
@@ -51,6 +52,7 @@ class PackingProblem(Problem[SolutionT]):
         ends = items.tier_ends[np.searchsorted(items.tier_ends, needed, "right")]
         is_large = len(items) >= LEAST_FILLED_ITEMS and not items.open_end
         filling: list[Heuristic] = [SequentialFilling(items)] if is_large else []
+        diving: list[Heuristic] = [BinDiving()] if items.open_end else []
         super().__init__(
             [Row.equal(1)] * len(items),
             pricer,
@@ -61,7 +63,7 @@ class PackingProblem(Problem[SolutionT]):
             worst_objective=float(items.costs.sum()),
             scale=float(items.costs.mean()),
             branching=_rules(items),
-            heuristics=[BestFit(items, needed), *filling, Repacking(items, needed)],
+            heuristics=[BestFit(items, needed), *filling, Repacking(items, needed), *diving],
             bound=PrefixBound(),
             master=_master,
         )

@@ -1,0 +1,96 @@
+"""Diving for a packing that needs nearly all the room of its bins."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from bpframe.bounds.prefix import PrefixCount
+from bpframe.masters.dense.master import DenseMaster
+from bpframe.model.budget import Budget
+from bpframe.model.column import Column
+from bpframe.model.context import NodeContext
+from bpframe.model.decisions import Assign
+from bpframe.model.numerics import INTEGRALITY_TOLERANCE
+from bpframe.model.parts import Heuristic
+
+SHARE = 6.0
+#: The share of the last dive's steps that each further one keeps.
+KEPT_SHARES = (0.75, 0.5, 0.75, 0.25, 0.75, 0.5, 0.75, 0.0)
+RETRIES, NOISE = 4, 0.5
+#: Counts that ask for all bins, or for all but fewer than this, are left out of the LP.
+SPARE_BINS = 3
+
+
+class BinDiving(Heuristic):
+    """Fills one bin at a time as the LP suggests, where all bins cost the same.
+
+    The search's own LP is no guide: its counting rows round the bins up, so that it takes
+    wasteful columns for as good as any. A dive leaves those rows out and solves each LP to its
+    optimum, which saves the spare room for the last bins.
+    """
+
+    def __init__(self) -> None:
+        self._budget = Budget(SHARE, 0.0)
+
+    def is_due(self, node: NodeContext) -> bool:
+        return isinstance(node.master, DenseMaster) and super().is_due(node)
+
+    def run(self, node: NodeContext) -> None:
+        run = node.run
+        with self._budget.spending(run):
+            path = [_top(node)]
+            self._dive(path, 0.0)
+            for share in KEPT_SHARES * node.number:
+                if not _is_open(path[0]) or not self._budget.has_room(run):
+                    return
+                del path[1 + int(share * (len(path) - 1)) :]
+                self._dive(path, NOISE)
+
+    def _dive(self, path: list[NodeContext], noise: float) -> None:
+        """Extend the path until no bin can be filled within the cutoff."""
+        while _is_open(node := path[-1]):
+            whole, fractional = _unfilled_bins(node, noise)
+            for column in fractional[:RETRIES]:
+                bins = [*whole, column]
+                child = node.probe(
+                    Assign(row, each.block) for each in bins for row in each.rows.tolist()
+                )
+                if _is_open(child) or not _is_open(node):
+                    path.append(child)
+                    break
+            else:
+                return
+
+
+def _top(node: NodeContext) -> NodeContext:
+    """The node without the counts that hide waste, on a master of its own."""
+    run, domain = node.run, node.domain.child()
+    most = run.cutoff - SPARE_BINS
+    domain.constraints = tuple(
+        each for each in domain.constraints if not isinstance(each, PrefixCount) or each.lower <= most
+    )
+    master = DenseMaster(run, to_optimum=True)
+    relaxation = master.solve(domain, None)
+    if relaxation.selection is not None:
+        node.submit(relaxation.selection)
+    return replace(node, master=master, domain=domain, relaxation=relaxation)
+
+
+def _is_open(node: NodeContext) -> bool:
+    run, relaxation = node.run, node.relaxation
+    return relaxation.converged and not run.prunes(relaxation.bound) and not run.deadline.expired
+
+
+def _unfilled_bins(node: NodeContext, noise: float) -> tuple[list[Column], list[Column]]:
+    """The columns with an item still free: those in whole use, and the others by falling use."""
+    relaxation, owner = node.relaxation, node.domain.owner
+    weights = relaxation.weights
+    whole: list[Column] = []
+    fractional: list[Column] = []
+    for index in np.argsort(-weights - noise * node.run.random.random(len(weights))).tolist():
+        column = relaxation.columns[index]
+        if (owner[column.rows] < 0).any():
+            (whole if weights[index] > 1 - INTEGRALITY_TOLERANCE else fractional).append(column)
+    return whole, fractional
