@@ -1,13 +1,12 @@
 """Both packing plugins against a recursion over subsets, compact MIPs and published optima."""
 
-import functools
-import itertools
 import pickle
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support.packing import optimum, random_instance, tree_alone, without_heuristics
 from support.public import INSTANCES, needs_public_files, published
 
 import bpframe
@@ -15,61 +14,6 @@ from bpframe.masters.dense.master import DenseMaster
 from bpframe.pricers import OoekpPricer, PkpPricer
 from bpframe.problems import gap, openend, strip
 from bpframe.problems.packing.counting import least_bins
-
-
-def cheapest_partition(count, cost):
-    """`cost` prices a sorted tuple of items as one bin."""
-
-    @functools.cache
-    def best(items):
-        return (
-            min(
-                cost((items[0], *mates)) + best(tuple(i for i in items[1:] if i not in mates))
-                for size in range(len(items))
-                for mates in itertools.combinations(items[1:], size)
-            )
-            if items
-            else 0
-        )
-
-    return best(tuple(range(count)))
-
-
-def optimum(instance):
-    if isinstance(instance, strip.StripInstance):
-        widths, heights = instance.widths.tolist(), instance.heights.tolist()
-
-        def cost(items):
-            fits = sum(widths[i] for i in items) <= instance.strip_width
-            return max(heights[i] for i in items) if fits else np.inf
-
-        return cheapest_partition(len(widths), functools.cache(cost))
-    weights = instance.weights[instance.order].tolist()
-    return cheapest_partition(
-        len(weights),
-        lambda items: 1 if sum(weights[i] for i in items[:-1]) < instance.capacity else np.inf,
-    )
-
-
-def random_instance(random, kind, count, widest=None):
-    """Often with equal items, and sometimes with a capacity too large for a sweep."""
-    capacity = int(random.choice([6, 20, 100]))
-    types = random.integers(0, count // random.choice([1, 1, 2]) + 1, count)
-    sizes = random.integers(0, (widest or capacity) + 1, count + 1)[types]
-    sizes = np.minimum(sizes, capacity) // random.choice([1, 2]) + 0.0
-    other = random.integers(0, random.choice([3, 50]), count + 1)[types]
-    if random.random() < 0.2:
-        sizes, capacity = sizes * 1e6 + types, capacity * 1e6 + 50
-    if kind == "strip":
-        return strip.StripInstance(sizes, other * random.choice([1, 1e-6, np.pi, 1e6]), capacity)
-    return openend.OpenEndInstance(sizes * random.choice([1, 2]), capacity, priorities=other)
-
-
-def without_heuristics(instance):
-    problem = instance.problem()
-    problem.heuristics = []
-    return problem
-
 
 KINDS = pytest.mark.parametrize("kind", ["strip", "openend"])
 METHODS = [{}, {"method": "lp"}, {"method": "lp", "lp_solver": "scip"}, {"method": "lagrangean"}]
@@ -81,9 +25,10 @@ def test_small_instances_match_enumeration(kind):
     for number in range(160):
         instance = random_instance(random, kind, int(random.integers(1, 10)))
         expected = pytest.approx(optimum(instance), rel=1e-9)
+        bare = without_heuristics if number % 8 else tree_alone
         for result in (
             bpframe.solve(instance),
-            bpframe.solve(without_heuristics(instance), **METHODS[number % 4]),
+            bpframe.solve(bare(instance), **METHODS[number % 4]),
         ):
             assert result.status == "optimal"
             assert result.objective == expected
@@ -96,7 +41,7 @@ def test_the_tree_alone_matches_the_compact_model(kind):
     branched = 0
     for number in range(20):
         instance = random_instance(random, kind, 16, widest=60)
-        problem = without_heuristics(instance)
+        problem = tree_alone(instance)
         # Each rule must be complete without those before it.
         problem.branching = problem.branching[number % len(problem.branching) :]
         result = bpframe.solve(problem, search=("mixed", "passes")[number % 2])
@@ -146,9 +91,7 @@ def test_the_public_pricers_take_items_in_any_order(kind):
 def test_the_dense_master_serves_other_assignment_problems():
     for seed in range(10):
         instance = gap.generate("D", 3, 14, seed=seed).replace(maximize=seed % 2 == 1)
-        problem = without_heuristics(instance)
-        problem.master = DenseMaster
-        dense, usual = bpframe.solve(problem), bpframe.solve(instance)
+        dense, usual = bpframe.solve(tree_alone(instance)), bpframe.solve(instance)
         assert (dense.status, dense.objective) == (usual.status, usual.objective)
 
 
@@ -156,13 +99,14 @@ def test_equal_items_keep_the_tree_small():
     instance = strip.StripInstance(
         np.repeat([43, 31, 29, 17], 15), np.repeat([5, 5, 4, 3], 15), 100
     )
-    result = bpframe.solve(without_heuristics(instance), node_limit=400)
+    result = bpframe.solve(tree_alone(instance), node_limit=400)
     assert result.status == "optimal"
 
 
 def test_a_problem_can_be_copied_and_solved_again_alike():
     random = np.random.default_rng(3)
     problem = strip.StripInstance(*random.integers(1, 60, (2, 40)), 100).problem()
+    problem.master = DenseMaster
     results = [
         bpframe.solve(each) for each in (problem, problem, pickle.loads(pickle.dumps(problem)))
     ]

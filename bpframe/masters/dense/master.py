@@ -74,10 +74,10 @@ class DenseMaster(BackedMaster):
         run, climber, generation = self.run, self._climber, self._generation
         multipliers, snapshot = self._start_from(start, domain)
         feasible = climber.load(domain)
-        if feasible and start is None:
-            climber.ascent.begin()
-            climber.climb_cold(multipliers)
         level = -math.inf if start is None else run.sign * start.bound
+        if feasible and start is None and (climbed := self._climb(multipliers)) > run.cutoff:
+            climber.function.value_at(multipliers)
+            return self._relaxation(climbed, multipliers)
         rounds = ROUNDS_PER_ROW * len(multipliers) if iterations is None else iterations
         while feasible:
             width = BOX * (
@@ -99,6 +99,11 @@ class DenseMaster(BackedMaster):
                 return relaxation
             feasible = changes > 0 and climber.reload(domain)
         return self._relaxation(math.inf, multipliers)
+
+    def _climb(self, multipliers: Floats) -> float:
+        """Improve a first guess in place; return a bound on the loaded node."""
+        self._climber.ascent.begin()
+        return self._climber.climb_cold(multipliers)
 
     def _start_from(
         self, start: Relaxation | None, domain: Domain

@@ -69,7 +69,9 @@ def _top(node: NodeContext) -> NodeContext:
     run, domain = node.run, node.domain.child()
     most = run.cutoff - SPARE_BINS
     domain.constraints = tuple(
-        each for each in domain.constraints if not isinstance(each, PrefixCount) or each.lower <= most
+        each
+        for each in domain.constraints
+        if not isinstance(each, PrefixCount) or each.lower <= most
     )
     master = DenseMaster(run, to_optimum=True)
     relaxation = master.solve(domain, None)

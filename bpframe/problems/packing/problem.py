@@ -34,10 +34,11 @@ from bpframe.problems.packing.counting import least_bins
 from bpframe.problems.packing.diving import BinDiving
 from bpframe.problems.packing.filling import SequentialFilling
 from bpframe.problems.packing.items import Items, steps_of
+from bpframe.problems.packing.levels import MOST_DENSE_ITEMS, LevelMaster, has_beam
 from bpframe.problems.packing.repacking import Repacking
 
 SolutionT = TypeVar("SolutionT")
-MOST_DENSE_ITEMS, LEAST_FILLED_ITEMS = 300, 150
+LEAST_FILLED_ITEMS = 150
 
 
 class PackingProblem(Problem[SolutionT]):
@@ -78,9 +79,14 @@ class PackingProblem(Problem[SolutionT]):
 
     def encode(self, solution: SolutionT) -> Selection:
         bins = self.items.bins(solution)
+        members: dict[int, list[int]] = {}
+        for item, number in enumerate(bins.tolist()):
+            members.setdefault(number, []).append(item)
+        costs, ones = self.items.costs.tolist(), np.ones(len(bins))
+        ones.flags.writeable = False
         return Selection(
-            Column(self.items.costs[leader], np.flatnonzero(bins == bins[leader]), block=leader)
-            for leader in self.items.leaders(bins).tolist()
+            Column._trusted(costs[rows[0]], np.array(rows, np.int32), ones[: len(rows)], rows[0])
+            for rows in members.values()
         )
 
     def evaluate(self, solution: SolutionT) -> float:
@@ -88,9 +94,9 @@ class PackingProblem(Problem[SolutionT]):
 
 
 def _master(run: Run) -> Master:
-    method = run.options.method
-    if method == "auto" and len(run.problem.rows) <= MOST_DENSE_ITEMS:
-        return DenseMaster(run)
+    method, items = run.options.method, cast("PackingProblem[object]", run.problem).items
+    if method == "auto" and len(items) <= MOST_DENSE_ITEMS:
+        return LevelMaster(run, items) if has_beam(run, items) else DenseMaster(run)
     return LpMaster(run) if method == "lp" else LagrangeanMaster(run)
 
 

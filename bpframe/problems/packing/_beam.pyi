@@ -1,0 +1,18 @@
+from bpframe.model._deadline import Deadline
+from bpframe.model.arrays import Floats, Integers
+
+class Beam:
+    def __init__(
+        self,
+        weights: Integers,
+        capacity: int,
+        costs: Floats,
+        prices: Floats,
+        floors: Floats,
+        deadline: Deadline,
+    ) -> None: ...
+    @property
+    def is_exact(self) -> bool: ...
+    @property
+    def work(self) -> float: ...
+    def search(self, cutoff: float, width: int, effort: float) -> Integers | None: ...

@@ -1,0 +1,240 @@
+"""A dynamic program over the items, from the last to the first, for bins that their leader pays.
+
+Each item either waits for an earlier leader, or leads a bin of waiting items. Every leader to
+come may take any of those, so a state is just their weights, with the cost so far. States that a
+bound rules out are dropped, and so are bins that another dominates (Martello and Toth, 1990). A
+pass that has to drop no other state is exact.
+
+Waiting items are bits, by falling weight and then from the last position. Bins take equal weights
+in that order, so that equal states have equal bits.
+"""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t, uint64_t
+
+import numpy as np
+
+from bpframe.model._deadline cimport Deadline
+from bpframe.pricers.shared._rows cimport highest_bit
+from bpframe.problems.packing._states cimport States
+
+# Bounds flatter the states that put much off. So states rank by their bound, plus this share of
+# what the waiting weight would cost in bins like the present one.
+cdef double CAUTION = 0.1
+
+
+@cython.final
+cdef class Beam:
+    """Passes over one set of items, bounded by several vectors of prices.
+
+    In vector v, the bins led from before position p cost at least `floors[v, p, k]` if they are k
+    or more, plus `prices[v, p, i]` for each later item i that they hold. No price is negative.
+
+    Attributes
+    ----------
+    is_exact
+        Whether the last pass missed nothing within its cutoff.
+    work
+        The effort so far, in rough nanoseconds.
+    """
+
+    cdef readonly bint is_exact
+    cdef readonly double work
+    cdef const int64_t[::1] weights, before
+    cdef const double[::1] costs
+    cdef const double[:, :, ::1] prices  # by position, rank and vector
+    cdef const double[:, :, ::1] floors  # by position, bins and vector
+    cdef int64_t[::1] ranks, by_rank, ranked_weights
+    cdef int64_t capacity
+    cdef Py_ssize_t vectors, words
+    cdef Deadline deadline
+    cdef States states
+    cdef double cutoff, work_limit
+    # The state in hand: its bits, and its items with their weights and the total from each on.
+    cdef Py_ssize_t position, parent, size
+    cdef double cost
+    cdef uint64_t[::1] bits
+    cdef int64_t[::1] waiting, sizes, rests, left, taken
+    cdef double[:, ::1] left_prices  # the totals of the first items in `left`
+    cdef double[::1] allowances  # the most that those totals may reach
+
+    def __init__(
+        self, weights, int64_t capacity, costs, prices, floors, Deadline deadline not None
+    ):
+        cdef Py_ssize_t count = len(weights), vectors = len(prices)
+        shapes = len(costs), np.shape(prices), np.shape(floors)
+        if shapes != (count, (vectors, count, count), (vectors, count + 1, count + 2)):
+            raise ValueError("every item needs a cost, and in each vector a price and floors")
+        if not count or not vectors or not 0 <= weights.min() <= weights.max() <= capacity:
+            raise ValueError("there must be prices and items, and each must fit a bin")
+        order = np.lexsort((-np.arange(count), -weights))
+        self.weights, self.costs, self.capacity = weights, costs, capacity
+        self.by_rank, self.ranks, self.ranked_weights = order, np.argsort(order), weights[order]
+        self.before = np.append(0, np.cumsum(weights))
+        self.prices = np.ascontiguousarray(np.transpose(prices, (1, 2, 0))[:, order])
+        self.floors = np.ascontiguousarray(np.transpose(floors, (1, 2, 0)))
+        self.vectors, self.words, self.deadline = vectors, (count + 63) // 64, deadline
+        self.bits = np.zeros(self.words, np.uint64)
+        self.waiting, self.sizes, self.rests, self.left, self.taken = np.zeros(
+            (5, count + 2), np.int64
+        )
+        self.left_prices, self.allowances = np.zeros((count + 2, vectors)), np.zeros(vectors)
+
+    def search(self, double cutoff, Py_ssize_t width, double effort):
+        """The leader of each item in the best packing found within the cutoff, or None.
+
+        It keeps the `width` most promising states at each position.
+        """
+        cdef const uint64_t[:, ::1] pools
+        cdef const double[::1] costs
+        self.cutoff, self.work_limit, self.is_exact = cutoff, self.work + effort, False
+        self.states = States(self.words, width)
+        layers = []
+        pools, costs = np.zeros((1, self.words), np.uint64), np.zeros(1)
+        for self.position in range(self.weights.shape[0] - 1, -1, -1):
+            for self.parent in range(costs.shape[0]):
+                self.expand(&pools[self.parent, 0], costs[self.parent])
+                if self.work > self.work_limit or self.parent % 256 == 0 and self.deadline.poll():
+                    return None
+            found, costs, parents = self.states.take()
+            pools = found
+            layers.append((found, parents))
+            self.work += 5000
+            if not costs.shape[0]:
+                break
+        self.is_exact = not self.states.has_dropped
+        return self.trace(layers) if costs.shape[0] else None
+
+    cdef trace(self, list layers):
+        """Follow the one state that is left at the first position back to the last."""
+        cdef const uint64_t[:, ::1] pools
+        cdef Py_ssize_t position, rank, state = 0, count = self.weights.shape[0]
+        cdef int64_t[::1] leaders = np.arange(count)
+        for position in range(count - 1):
+            state = layers[count - 1 - position][1][state]
+            pools = layers[count - 2 - position][0]
+            for rank in range(count):
+                if pools[state, rank >> 6] >> (rank & 63) & 1:
+                    leaders[self.by_rank[rank]] = min(leaders[self.by_rank[rank]], position)
+        return np.asarray(leaders)
+
+    cdef int expand(self, const uint64_t* pool, double cost) except -1:
+        """Let the item at `position` wait, and lead each bin that it can."""
+        cdef Py_ssize_t word, slot, vector, rank = self.ranks[self.position]
+        cdef int64_t weight = self.weights[self.position]
+        cdef uint64_t rest
+        self.size, self.cost = 0, cost
+        for word in range(self.words):
+            rest = self.bits[word] = pool[word]
+            while rest:
+                self.waiting[self.size] = 64 * word + highest_bit(rest & (~rest + 1))
+                self.size += 1
+                rest &= rest - 1
+        self.rests[self.size] = 0
+        for slot in range(self.size - 1, -1, -1):
+            self.sizes[slot] = self.ranked_weights[self.waiting[slot]]
+            self.rests[slot] = self.rests[slot + 1] + self.sizes[slot]
+            self.leave(self.size - 1 - slot, self.waiting[slot])
+        self.work += 60 + self.size * (6 + 2 * self.vectors)
+        if self.position:
+            self.leave(self.size, rank)
+            self.flip(rank)
+            self.offer(self.size + 1, self.rests[0] + weight)
+            self.flip(rank)
+        self.cost += self.costs[self.position]
+        for vector in range(self.vectors):
+            self.allowances[vector] = self.cutoff - self.cost
+            self.allowances[vector] -= self.floors[self.position, 0, vector]
+        self.taken[0] = weight
+        return self.fill(0, 0, weight, self.rests[0] + weight - self.most_left())
+
+    cdef int64_t most_left(self) noexcept:
+        """The most weight that may wait on, by the bins that the cutoff still pays for."""
+        cdef Py_ssize_t vector, bins = self.bins_for(0)
+        cdef int64_t room = bins * self.capacity - self.before[self.position]
+        while room - self.capacity < self.rests[0]:
+            for vector in range(self.vectors):
+                if self.cost + self.floors[self.position, bins, vector] > self.cutoff:
+                    return room - self.capacity
+            if room >= self.rests[0]:
+                break
+            bins, room = bins + 1, room + self.capacity
+        return self.rests[0]
+
+    cdef inline Py_ssize_t bins_for(self, int64_t weight) noexcept:
+        """The least number of bins for the items before `position`, and this much more."""
+        weight += self.before[self.position]
+        return (weight + self.capacity - 1) // self.capacity if weight else 0
+
+    cdef inline void flip(self, Py_ssize_t rank) noexcept:
+        self.bits[rank >> 6] ^= <uint64_t>1 << (rank & 63)
+
+    cdef inline bint leave(self, Py_ssize_t count, Py_ssize_t rank) noexcept:
+        """Add an item to `count` that wait on. False if that passes an allowance."""
+        cdef Py_ssize_t vector
+        cdef double* totals = &self.left_prices[count, 0]
+        cdef bint fits = True
+        self.left[count] = self.ranked_weights[rank]
+        for vector in range(self.vectors):
+            totals[self.vectors + vector] = totals[vector] + self.prices[self.position, rank, vector]
+            fits &= totals[self.vectors + vector] <= self.allowances[vector]
+        return fits
+
+    cdef int fill(
+        self, Py_ssize_t slot, Py_ssize_t left_count, int64_t load, int64_t least
+    ) except -1:
+        """Add waiting items from `slot` on to the leader's bin, up to a load of `least` or more.
+
+        No room may stay for an item that is left out, nor for a swap with a lighter one.
+        """
+        cdef int64_t size, raised, passed, leader = self.taken[0]
+        while least <= min(self.capacity, load + self.rests[slot]) and self.work <= self.work_limit:
+            self.work += 10 + 2 * self.vectors
+            if slot == self.size:
+                if not self.one_replaces_two(left_count, slot - left_count + 1, load):
+                    self.offer(left_count, self.rests[0] + leader - load)
+                break
+            size, passed = self.sizes[slot], self.left[left_count - 1] if left_count else -1
+            if size != passed and load + size <= self.capacity:
+                raised = least if passed < 0 else max(least, self.capacity - (passed - size) + 1)
+                self.taken[slot - left_count + 1] = size
+                self.flip(self.waiting[slot])
+                self.fill(slot + 1, left_count, load + size, raised)
+                self.flip(self.waiting[slot])
+            if not self.leave(left_count, self.waiting[slot]):
+                break
+            least = max(least, self.capacity - (size - leader if size >= leader else size) + 1)
+            slot, left_count = slot + 1, left_count + 1
+        return 0
+
+    cdef bint one_replaces_two(
+        self, Py_ssize_t left_count, Py_ssize_t taken_count, int64_t load
+    ) noexcept:
+        """Whether a left item weighs as much as two in the bin, and fits instead."""
+        cdef Py_ssize_t first, second, other
+        cdef int64_t pair
+        self.work += taken_count * (taken_count + left_count)
+        for first in range(taken_count):
+            other = 0
+            for second in range(first + 1, taken_count if self.taken[first] else 0):
+                pair = self.taken[first] + self.taken[second]
+                while other < left_count and self.left[other] > pair + self.capacity - load:
+                    other += 1
+                if other < left_count and self.left[other] >= pair and self.taken[second]:
+                    return True
+        return False
+
+    cdef int offer(self, Py_ssize_t count, int64_t weight) except -1:
+        """Keep the state in hand, where `count` items of this weight wait, if bounds allow."""
+        cdef Py_ssize_t vector
+        cdef const double* floors = &self.floors[self.position, self.bins_for(weight), 0]
+        cdef double bound = -INFINITY
+        self.work += 40
+        for vector in range(self.vectors):
+            bound = max(bound, self.cost + floors[vector] + self.left_prices[count, vector])
+        if bound <= self.cutoff:
+            self.work += 100
+            bound += CAUTION * self.costs[self.position] * weight / max(self.capacity, 1)
+            self.states.add(&self.bits[0], self.cost, bound, self.parent)
+        return 0

@@ -1,0 +1,111 @@
+"""The dynamic program over levels and the dive over bins, against enumeration and the tree."""
+
+import numpy as np
+import pytest
+from support.packing import optimum, random_instance, tree_alone, without_heuristics
+from support.public import INSTANCES, needs_public_files
+
+import bpframe
+from bpframe.masters.dense.master import DenseMaster
+from bpframe.model._deadline import Deadline
+from bpframe.problems import openend, strip
+from bpframe.problems.packing import levels
+from bpframe.problems.packing.beam import priced_beam
+from bpframe.problems.packing.counting import least_bins
+from bpframe.problems.packing.diving import BinDiving
+
+
+def beam_of(instance, duals):
+    items = instance.items()
+    return items, priced_beam(items, least_bins(items), duals, Deadline(None))
+
+
+def root_duals(instance):
+    return bpframe.solve(tree_alone(instance), node_limit=1).root.duals
+
+
+def test_an_exact_pass_finds_the_optimum_at_any_prices():
+    random = np.random.default_rng(0)
+    for number in range(400):
+        instance = random_instance(random, "strip", int(random.integers(1, 10)))
+        count, best = len(instance.widths), optimum(instance)
+        duals = random.uniform(-0.2, 1.2, count) * instance.items().costs
+        items, beam = beam_of(instance, duals if number % 2 else root_duals(instance))
+        leaders = beam.search(best * (1 + 1e-10), 1000, np.inf)
+        assert beam.is_exact
+        assert instance.evaluate(items.solution(leaders)) == pytest.approx(best, rel=1e-9)
+        assert beam.search(best * (1 - 1e-10) - 1e-15, 1000, np.inf) is None
+
+
+def test_a_pass_of_any_width_is_exact_only_if_it_finds_the_optimum():
+    random = np.random.default_rng(1)
+    exact = missed = 0
+    for _ in range(40):
+        capacity = int(random.choice([10, 30, 100, 10_000]))
+        count = 66 if capacity == 10 else 24
+        widths = random.integers(1, capacity // random.choice([1, 2]) + 1, count)
+        instance = strip.StripInstance(widths, random.integers(1, 20, count), capacity)
+        problem = instance.problem()
+        problem.master = DenseMaster
+        best = bpframe.solve(problem).objective
+        items, beam = beam_of(instance, root_duals(instance))
+        for width in 1, 8, 2000:
+            leaders = beam.search(best + 0.5, width, np.inf)
+            if leaders is not None:
+                assert instance.evaluate(items.solution(leaders)) == best
+            assert leaders is not None or not beam.is_exact
+            exact, missed = exact + beam.is_exact, missed + (leaders is None)
+    assert exact > 30
+    assert missed > 10
+
+
+def test_a_pass_that_runs_out_of_effort_proves_nothing():
+    instance = strip.generate(40)
+    _, beam = beam_of(instance, np.zeros(40))
+    assert beam.search(float(instance.heights.sum()), 1000, 10_000) is None
+    assert not beam.is_exact
+
+
+@pytest.mark.parametrize("search", ["mixed", "passes"])
+def test_passes_between_the_nodes_close_the_tree(monkeypatch, search):
+    monkeypatch.setattr(levels, "FIRST_WIDTH", 1)
+    monkeypatch.setattr(levels, "ITEM_ALLOWANCE", -1e5)
+    cut_short = 0
+    for seed in range(8):
+        instance = strip.generate(40, seed=seed, largest=60)
+        raced = bpframe.solve(without_heuristics(instance), search=search)
+        alone = bpframe.solve(tree_alone(instance), search=search)
+        assert (raced.status, raced.objective) == ("optimal", alone.objective)
+        cut_short += 1 < raced.statistics.nodes < alone.statistics.nodes
+    assert cut_short
+
+
+def test_a_search_of_the_tree_alone_is_resumed_with_the_beam(tmp_path):
+    instance, path = strip.generate(60, seed=1, largest=60), tmp_path / "search"
+    assert bpframe.solve(tree_alone(instance), node_limit=3, checkpoint=path).status == "node_limit"
+    result = bpframe.solve(instance.problem(), resume=path)
+    expected = bpframe.solve(tree_alone(instance)).objective
+    assert (result.status, result.objective) == ("optimal", expected)
+
+
+def test_dives_alone_pack_into_the_fewest_bins_at_the_root():
+    found = 0
+    for seed in range(8):
+        weights = np.random.default_rng(seed).integers(10, 71, 60)
+        instance = openend.OpenEndInstance(weights, 100)
+        problem = tree_alone(instance)
+        unaided = bpframe.solve(problem, node_limit=1)
+        problem.heuristics = [BinDiving()]
+        result = bpframe.solve(problem, node_limit=1)
+        assert result.status == "optimal"
+        assert instance.evaluate(result.solution) == result.objective == unaided.bound
+        found += unaided.objective is None
+    assert found > 4
+
+
+@needs_public_files
+@pytest.mark.parametrize(("name", "height"), [("cl_02_100_03", 93), ("cl_04_100_08", 355)])
+def test_levels_that_only_the_lp_can_fill_are_settled_at_the_root(name, height):
+    (path,) = (INSTANCES / "strip/whd/CLASS").glob(f"{name}*")
+    result = bpframe.solve(strip.read(path), node_limit=1)
+    assert (result.status, result.objective) == ("optimal", height)
