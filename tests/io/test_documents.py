@@ -41,7 +41,7 @@ def test_foreign_documents_are_refused(change, message, tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('{"a": 1,\n}', "line 2, column 1"),
+        ('{"a": 1\n"b": 2}', "line 2, column 1"),
         ('{"a": 1, "a": 2}', "twice"),
         ('{"a":' * 10**5, "deeply"),
     ],

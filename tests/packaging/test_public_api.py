@@ -13,6 +13,7 @@ import subprocess
 import sys
 from dataclasses import is_dataclass
 from pathlib import Path
+from types import GenericAlias
 
 import pytest
 
@@ -37,6 +38,8 @@ HOMONYMS = {"arguments", "dense", "kind", "order", "trim"}
 
 
 def parameters(function):
+    if isinstance(function, GenericAlias):  # Only newer Pythons give these a signature.
+        return ""
     try:
         signature = inspect.signature(function)
     except ValueError:
@@ -55,7 +58,7 @@ def attributes(kind):
     names = set()
     for base in kind.__mro__:
         if base.__module__.startswith("bpframe"):
-            names |= {*vars(base), *vars(base).get("__annotations__", ())}
+            names |= {*vars(base), *inspect.get_annotations(base)}
             if inspect.isfunction(vars(base).get("__init__")) and not is_dataclass(base):
                 names |= {
                     node.attr
