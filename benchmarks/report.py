@@ -146,7 +146,7 @@ def _time(record: Record) -> str:
 
 
 def _seconds(value: float) -> str:
-    return f"{value:.0f}" if value >= 10 else f"{value:.2g}"
+    return f"{value:.1f}" if value >= 1 else f"{value:.2g}"
 
 
 def _wrapped(text: str, indent: str = "") -> str:

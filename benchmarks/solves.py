@@ -26,6 +26,7 @@ for _name in "highspy", "networkx", "pyscipopt":
 for _module in pkgutil.walk_packages(bpframe.__path__, "bpframe."):
     if not _module.name.startswith(UNUSED):
         import_module(_module.name)
+gc.freeze()  # The collection before each solve then passes over the modules.
 
 
 @dataclass(frozen=True)

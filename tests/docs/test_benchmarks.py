@@ -84,7 +84,7 @@ def test_only_a_method_under_half_of_the_time_less_a_second_breaks_the_rule(reco
     records.add(Record("mgap-wide", "wide", "auto", 60, "optimal", 0.9))
     add(records, "a", {"auto": 9, "lp": 4.1, "mip": 3.9, "SCIP": 1})
     text = " ".join(report.methods(records).split())
-    assert text.endswith("The rule fails on GAP, a: `auto` 9 s, `mip` 3.9 s.")
+    assert text.endswith("The rule fails on GAP, a: `auto` 9.0 s, `mip` 3.9 s.")
 
 
 def test_the_pages_come_from_a_log_that_was_cut_short(records, tmp_path):
