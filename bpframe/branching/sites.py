@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from bpframe.masters.loads.master import LoadsMaster
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import BlockSum, BlockUses, Decision
 from bpframe.model.parts import BranchingRule
@@ -15,7 +16,8 @@ class SiteBranching(BranchingRule):
     """Opens a block, or closes it. For blocks that are used at most once.
 
     It takes the block whose use is most in doubt, weighted by how many rows it covers, and passes
-    the node on where no use is further than `least_doubt` from a whole number.
+    the node on where no use is further than `least_doubt` from a whole number. But it goes on
+    to fix every block if the master can then settle the node by dynamic programming.
     """
 
     decisions = (BlockUses,)
@@ -27,11 +29,22 @@ class SiteBranching(BranchingRule):
         uses, domain = node.relaxation.block_uses, node.domain
         is_free = (domain.block_lower == 0) & (domain.block_upper == 1)
         doubt = np.minimum(uses, 1 - uses) * is_free
-        if doubt.max(initial=0) <= max(self.least_doubt, node.tolerance):
+        if doubt.max(initial=0) > max(self.least_doubt, node.tolerance):
+            block = int(doubt.argmax())
+        elif is_free.any() and _awaits_blocks(node):
+            # With the open ones fixed, the bound closes most others.
+            block = int(np.where(is_free, uses.round() + doubt, -1).argmax())
+        else:
             return []
-        block = int(doubt.argmax())
         children: list[Decision] = [BlockUses(block, lower=1), BlockUses(block, upper=0)]
         return children if uses[block] >= 0.5 else children[::-1]
+
+
+def _awaits_blocks(node: NodeContext) -> bool:
+    master = node.master
+    return isinstance(master, LoadsMaster) and master.would_settle(
+        node.relaxation.block_uses.round()
+    )
 
 
 class SiteCountBranching(BranchingRule):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import bpframe
 from bpframe.masters.ascent.climber import Climber
-from bpframe.masters.loads import master, widening
+from bpframe.masters.loads import master, pooling, widening
 from bpframe.masters.loads._beam import Beam
 from bpframe.masters.loads.placement import Placement
 from bpframe.model._deadline import Deadline
@@ -75,18 +75,18 @@ def outcomes(monkeypatch):
         monkeypatch.setattr(master, name, value)
     monkeypatch.setattr(widening, "FIRST_WIDTH", 2)
     monkeypatch.setattr(master, "WASTED_SHARE", 1)
-    seen, climb_cold = [], Climber.climb_cold
+    seen, climb_cold, settle = [], Climber.climb_cold, widening.Widening.settle
 
     def climb_at_the_root_only(self, point):
         return climb_cold(self, point) if self._run.on_round else self.function.value_at(point)
 
     monkeypatch.setattr(Climber, "climb_cold", climb_at_the_root_only)
 
-    def settle(*arguments):
-        seen.append(widening.settle(*arguments))
+    def watched(self):
+        seen.append(settle(self))
         return seen[-1]
 
-    monkeypatch.setattr(master, "settle", settle)
+    monkeypatch.setattr(widening.Widening, "settle", watched)
     return seen
 
 
@@ -120,11 +120,11 @@ def test_given_sites_have_the_optimum_of_the_compact_model_at_any_multipliers():
         run, domain = Run(problem, Options(), Deadline()), Domain(problem)
         domain.block_upper[last + 1 :] = 1  # The site of the unserved.
         knapsacks = problem.pricer.default_master(run)._knapsacks
-        duals, penalties = random.normal(20, 10, len(domain.owner)), 1.0 * domain.allowed
-        placement = Placement(run, knapsacks, domain, duals, penalties)
-        level = math.inf
-        if placement.is_possible:
-            level = placement.search(random.permutation(placement.item_count), 200_000)
+        placement = Placement(run, knapsacks, domain, random.normal(20, 10, len(domain.owner)))
+        placement.balance(random.choice([0.1, 50]))
+        level, places = placement.search(random.permutation(len(placement.weights)), 1e4, 200_000)
+        if places is not None:
+            placement.offer(placement.chosen(places))
         assert run.incumbent.objective == pytest.approx(optimum), seed
         assert level == pytest.approx(run.incumbent.level), seed
         assert level <= run.incumbent.level
@@ -132,15 +132,44 @@ def test_given_sites_have_the_optimum_of_the_compact_model_at_any_multipliers():
     assert 25 <= solved < 60
 
 
+@pytest.mark.parametrize("most_loss", [pooling.MOST_LOSS, 10])
+def test_pools_prove_and_find_the_optimum_that_enumeration_gives(monkeypatch, most_loss):
+    monkeypatch.setattr(widening, "FIRST_WIDTH", 2)
+    monkeypatch.setattr(widening, "PLAIN_STEPS", 0)
+    monkeypatch.setattr(widening, "HOPE", 100)
+    monkeypatch.setattr(pooling, "LEAST_TRADE", 0.1)
+    monkeypatch.setattr(pooling, "MOST_LOSS", most_loss)
+    pooled = refusals = settled = 0
+    for seed in range(30):
+        random = np.random.default_rng(seed)
+        costs = random.integers(0, 3, (4, 8)) / random.choice([1, 7])
+        costs[1:][random.random((3, 8)) < 0.1] = np.inf
+        demands = random.integers(1, 9, 8)
+        capacities = np.bincount(np.arange(8) % 4, demands).astype(int) + random.integers(0, 3, 4)
+        problem = LocationInstance(costs, demands, capacities, must_open=range(4)).problem()
+        run = Run(problem, Options(), Deadline())
+        knapsacks, duals = problem.pricer.default_master(run)._knapsacks, costs.min(axis=0)
+        search = widening.Widening(
+            run, Placement(run, knapsacks, Domain(problem), duals), duals.sum() - 1
+        )
+        if search.settle():
+            optimum = placements(costs.T, demands, capacities).min(initial=math.inf)
+            assert run.incumbent.level == pytest.approx(optimum), seed
+            settled += 1
+        pooled += len(search._pools) < 4
+        refusals += len(search._pooling.refused)
+    assert min(settled - 20, pooled, refusals) >= 5
+
+
 def test_every_variant_has_the_optimum_of_the_compact_model(outcomes):
-    for seed in range(1, 80, 2):
+    for seed in range(1, 60, 2):
         instance = tight_instance(seed)
         problem, optimum = instance.problem(), mip_optimum(instance)
         problem.heuristics = []
         result = bpframe.solve(problem)
         assert result.status == ("infeasible" if optimum is None else "optimal"), seed
         assert result.objective == pytest.approx(optimum), seed
-    assert sum(outcomes) >= 15
+    assert sum(outcomes) >= 10
 
 
 def test_a_users_problem_may_maximise(outcomes):

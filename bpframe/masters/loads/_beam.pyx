@@ -32,6 +32,16 @@ cdef struct Option:
     const double* after
 
 
+cdef inline double least_sum(
+    const double* one, const double* other, Py_ssize_t count
+) noexcept nogil:
+    cdef Py_ssize_t index
+    cdef double least = INFINITY
+    for index in range(count):
+        least = min(least, one[index] + other[index])
+    return least
+
+
 @cython.final
 cdef class Beam:
     """A state is the room left in each knapsack, and its level bounds all its completions.
@@ -109,6 +119,43 @@ cdef class Beam:
                 reach += weight
             self.first.level += row[size - 1]
             row += size
+
+    def balance(self, double most):
+        """What to add to each item's multiplier, and then the regrets of `[item, knapsack]`.
+
+        Item by item, the multiplier goes midway between what the two keenest knapsacks would
+        pay, which never lowers the bound. No knapsack's bid counts for more than `most`.
+        """
+        cdef Py_ssize_t item, room, weight, size, index
+        cdef const Option* option
+        cdef double[:, ::1] filled = np.full(
+            (self.knapsack_count, np.max(self.first_rooms) + 1), INFINITY
+        )
+        cdef double[::1] shifts = np.zeros(self.item_count)
+        cdef double[:, ::1] regrets = np.full((self.item_count, self.knapsack_count), INFINITY)
+        cdef double* row  # by room left, the least cost of the items so far
+        cdef double taking, leaving, least, second, bid, cost
+        for index in range(self.knapsack_count):
+            filled[index, self.first_rooms[index]] = 0
+        for item in range(self.item_count):
+            least, second, weight = most, most, self.weights[item]
+            for index in range(self.starts[item], self.starts[item + 1]):
+                option = self.options + index
+                row, size = &filled[option.knapsack, 0], self.first_rooms[option.knapsack] + 1
+                taking = option.cost + least_sum(row + weight, option.after, size - weight)
+                leaving = least_sum(row, option.after, size)
+                bid = min(max(taking - leaving, -most), most) if taking < INFINITY else most
+                regrets[item, option.knapsack] = bid
+                least, second = min(least, bid), min(second, max(least, bid))
+                self.work += 2 * size
+            shifts[item] = (least + second) / 2
+            for index in range(self.starts[item], self.starts[item + 1]):
+                option = self.options + index
+                row, cost = &filled[option.knapsack, 0], option.cost - shifts[item]
+                regrets[item, option.knapsack] -= least
+                for room in range(self.first_rooms[option.knapsack] + 1 - weight):
+                    row[room] = min(row[room], row[room + weight] + cost)
+        return shifts.base, regrets.base
 
     def search(self, double cutoff, Py_ssize_t width, Deadline deadline not None):
         """Each item's knapsack in the best placement found within a finite cutoff, or None."""

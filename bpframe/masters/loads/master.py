@@ -10,7 +10,7 @@ from bpframe.masters.ascent.climber import Climber
 from bpframe.masters.listed.master import ListingMaster
 from bpframe.masters.loads._beam import MOST_KNAPSACKS, MOST_ROOM
 from bpframe.masters.loads.placement import Knapsacks, Placement
-from bpframe.masters.loads.widening import settle
+from bpframe.masters.loads.widening import Widening
 from bpframe.model.arrays import Floats
 from bpframe.model.domain import Domain
 from bpframe.model.run import Run
@@ -25,8 +25,6 @@ LOOSE_NODES = 100
 WASTED_SHARE = 0.5
 #: With fewer rows in the mean column, a list of the columns does better.
 LEAST_LENGTH = 6
-#: A beam's tables then take 80 MB.
-MOST_CELLS = 10_000_000
 
 
 class LoadsMaster(ListingMaster):
@@ -47,6 +45,18 @@ class LoadsMaster(ListingMaster):
         weights, capacities = knapsacks.weights, knapsacks.capacities
         return bool(weights.any() and max(weights.max(), capacities.max()) <= MOST_ROOM)
 
+    def would_settle(self, uses: Floats, *, is_stubborn: bool = False) -> bool:
+        """Whether beams would take over at a node that fixes the blocks at these whole uses."""
+        run, weights, count = self.run, self._knapsacks.weights, uses.sum()
+        if run.work < PATIENCE or self._wasted > WASTED_SHARE * run.work or run.deadline.expired:
+            return False
+        if not run.options.fixing or run.cutoff == math.inf:
+            return False
+        if not 1 < count <= min(len(weights) / LEAST_LENGTH, MOST_KNAPSACKS):
+            return False
+        spare = uses @ self._knapsacks.capacities - weights.sum()
+        return is_stubborn or bool(spare < TIGHT_SHARE * weights.mean() * count)
+
     def _climb_and_fix(
         self,
         climber: Climber,
@@ -66,22 +76,13 @@ class LoadsMaster(ListingMaster):
         return level
 
     def _is_due(self, domain: Domain) -> bool:
-        run, uses, weights = self.run, domain.block_upper, self._knapsacks.weights
-        if not np.array_equal(domain.block_lower, uses):
+        uses = domain.block_upper
+        # The first root has no pass's ceiling yet, and its bound is reported.
+        if self.run.on_round or domain.filters or not np.array_equal(domain.block_lower, uses):
             return False
         self._streak = self._streak + 1 if uses.tobytes() == self._last_blocks else 0
         self._last_blocks = uses.tobytes()
-        if run.work < PATIENCE or self._wasted > WASTED_SHARE * run.work or run.deadline.expired:
-            return False
-        if domain.filters or not run.options.fixing or run.cutoff == math.inf:
-            return False
-        # The first root has no pass's ceiling yet, and its bound is reported.
-        if run.on_round or not 1 < uses.sum() <= min(len(weights) / LEAST_LENGTH, MOST_KNAPSACKS):
-            return False
-        spare = uses @ self._knapsacks.capacities - weights.sum()
-        return bool(
-            spare < TIGHT_SHARE * weights.mean() * uses.sum() or self._streak >= LOOSE_NODES
-        )
+        return self.would_settle(uses, is_stubborn=self._streak >= LOOSE_NODES)
 
     def _settle(self, climber: Climber, domain: Domain, multipliers: Floats, level: float) -> float:
         """The node's level after the beams, whose multipliers stay put and so must be good."""
@@ -93,12 +94,6 @@ class LoadsMaster(ListingMaster):
             return level
         if climber.fixer.fix(domain, multipliers, run.cutoff) < 0 or not climber.reload(domain):
             return math.inf
-        if run.deadline.expired:  # The penalties may be unfinished.
-            return level
-        duals = multipliers[: len(domain.owner)]
-        placement = Placement(run, self._knapsacks, domain, duals, climber.fixer.penalties)
-        if not placement.is_possible:
-            return math.inf
-        if not placement.item_count or placement.cells > MOST_CELLS:
-            return level
-        return math.inf if settle(run, placement, reached) else level
+        placement = Placement(run, self._knapsacks, domain, multipliers[: len(domain.owner)])
+        is_settled = placement.fits and Widening(run, placement, reached).settle()
+        return math.inf if is_settled else level

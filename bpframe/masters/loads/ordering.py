@@ -16,6 +16,8 @@ CANDIDATES, ROUNDS_PER_KNAPSACK = 24, 2
 
 def sweep(penalties: Floats, gap: float, random: np.random.Generator) -> Integers:
     """A random good order of the items, given what each `[knapsack, item]` adds to the bound."""
+    if not penalties.size:
+        return np.zeros(0, np.int64)
     regrets = penalties - penalties.min(axis=0)
     second = np.sort(regrets, axis=0)[min(1, len(regrets) - 1)]
     unit = np.minimum(second, gap).mean() * np.exp(random.uniform(*np.log(DOUBT_RANGE)))

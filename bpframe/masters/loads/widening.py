@@ -3,48 +3,116 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 from itertools import count
 
+from bpframe.masters.loads.loading import Loading
 from bpframe.masters.loads.placement import Placement
+from bpframe.masters.loads.pooling import Pool, Pooling
 from bpframe.model.arrays import Integers
 from bpframe.model.run import Run
 
 FIRST_WIDTH, GROWTH = 256, 4
 #: Orders are compared by beams that are this many times narrower than the next full one.
 PROBE_RATIO = 32
-MOST_NEW_ORDERS, KEPT_ORDERS = 4, 2
+MOST_NEW_ORDERS, KEPT_PLANS = 6, 2
+#: So many steps go without pools, and without asking whether a proof is within reach.
+PLAIN_STEPS = 2
 #: Each widening is hoped to multiply the proven part of the gap by this.
 HOPE = 1.5
+#: After so many placements that cannot be shared out, pools are given up.
+MOST_MISSES = 8
 
 
-def settle(run: Run, placement: Placement, level: float) -> bool:
-    """Whether beams show that nothing is left within the cutoff, given the Lagrangean level."""
-    width, orders = FIRST_WIDTH, list[Integers]()
-    for step in count():
-        for _ in range(min(step + 1, MOST_NEW_ORDERS)):
-            order = placement.order(run.cutoff - level)
-            orders += [order, order[::-1]]
-        probe, ranked = max(FIRST_WIDTH, width // PROBE_RATIO), []
-        for order in orders:
-            reached = placement.search(order, probe)
-            if _is_over(run, reached):
-                return not run.deadline.expired
-            ranked.append((reached, order))
-        ranked.sort(key=lambda each: -each[0])
-        reached, orders = ranked[0][0], [order for _, order in ranked[:KEPT_ORDERS]]
-        if width > probe:
-            reached = placement.search(orders[0], width)
-            if _is_over(run, reached):
-                return not run.deadline.expired
-        run.pause()
-        steps_left = math.log(placement.widest / width, GROWTH)
-        is_hopeless = (reached - level) * HOPE**steps_left < run.cutoff - level
-        if steps_left <= 0 or (step and is_hopeless):
-            break
-        width = min(GROWTH * width, placement.widest)
-    return False
+@dataclass(frozen=True)
+class Plan:
+    """An order for a loading whose knapsacks are these pools."""
+
+    loading: Loading
+    pools: list[Pool]
+    order: Integers
 
 
-def _is_over(run: Run, reached: float) -> bool:
-    """A solution at the floor needs no further proof."""
-    return max(reached, run.floor) > run.cutoff or run.deadline.expired
+class Widening:
+    """Tries to show that a node holds nothing within the cutoff but what it finds on the way."""
+
+    def __init__(self, run: Run, placement: Placement, level: float) -> None:
+        self._run, self._placement, self._level = run, placement, level
+        self._gap = max(run.cutoff - level, math.ulp(level), math.ulp(1.0))
+        placement.balance(self._gap)
+        self._singles: list[Pool] = [(each,) for each in range(len(placement.rooms))]
+        self._pooling = Pooling(run, placement, self._gap)
+        self._pools = self._singles
+        self._loading: Loading = placement
+        self._reached, self._misses = level, 0
+
+    def settle(self) -> bool:
+        """Widen while a proof looks within reach; True if there is one."""
+        run, width, plans = self._run, FIRST_WIDTH, list[Plan]()
+        widest = self._placement.widest
+        for step in count():
+            if step >= PLAIN_STEPS:
+                self._choose_pools()
+            plans += self._new_plans(min(step + 1, MOST_NEW_ORDERS))
+            probe = max(FIRST_WIDTH, width // PROBE_RATIO)
+            plans = self._best(plans, probe)
+            if plans and width > probe:
+                plans = plans if self._best(plans[:1], width) else []
+            run.pause()
+            if self._is_over:
+                break
+            if not plans:  # Other pools get the same width.
+                continue
+            hope = (self._reached - self._level) * HOPE ** math.log(widest / width, GROWTH)
+            if width >= widest or (step >= PLAIN_STEPS and self._level + hope < run.cutoff):
+                break
+            width = min(GROWTH * width, widest)
+        return max(self._reached, run.floor) > run.cutoff
+
+    @property
+    def _is_over(self) -> bool:
+        """A solution at the floor needs no further proof."""
+        run = self._run
+        return max(self._reached, run.floor) > run.cutoff or run.deadline.expired
+
+    def _choose_pools(self) -> None:
+        pools = self._pooling.pools() if self._misses < MOST_MISSES else self._singles
+        if pools == self._pools:
+            return
+        loading = self._pooling.relaxed(pools)
+        if pools != self._singles and loading.fits:
+            loading.balance(self._gap)
+            self._pools, self._loading = pools, loading
+        else:
+            self._pools, self._loading = self._singles, self._placement
+
+    def _new_plans(self, number: int) -> list[Plan]:
+        loading = self._loading
+        orders = [loading.order(self._gap) for _ in range(number)]
+        return [Plan(loading, self._pools, order[::way]) for order in orders for way in (1, -1)]
+
+    def _best(self, plans: list[Plan], width: int) -> list[Plan]:
+        """Run a beam for each plan, and keep those that prove most; none if pools are at fault."""
+        tried = []
+        for plan in plans:
+            if self._is_over:
+                break
+            reached, places = plan.loading.search(plan.order, self._run.cutoff, width)
+            self._reached = max(self._reached, reached)
+            if places is not None and not self._take(plan, places):
+                self._misses += 1
+                return []
+            tried.append((reached, plan))
+        return [plan for _, plan in sorted(tried, key=lambda each: -each[0])[:KEPT_PLANS]]
+
+    def _take(self, plan: Plan, places: Integers) -> bool:
+        """Offer a beam's placement; False if it stays in the way of a proof with these pools."""
+        placement, pooling = self._placement, self._pooling
+        if plan.loading is placement:
+            placement.offer(placement.chosen(places))
+            return True
+        cutoff, refused = self._run.cutoff, len(pooling.refused)
+        chosen = pooling.realised(plan.pools, places)
+        if chosen is not None:
+            placement.offer(chosen)
+        return self._run.cutoff < cutoff and len(pooling.refused) == refused
