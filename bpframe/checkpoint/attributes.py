@@ -30,6 +30,8 @@ def telling_attributes(value: object, version: int) -> dict[str, Any]:
     So a class may gain an attribute, if it states the default in its body as dataclasses do.
     """
     kind = type(value)
+    if is_ours(kind.__module__) and hasattr(value, "_checkpoint_attributes"):
+        return dict(value._checkpoint_attributes())
     if version == 1 and is_ours(kind.__module__) and kind.__name__ in FORMAT_1_ATTRIBUTES:
         names = FORMAT_1_ATTRIBUTES[kind.__name__].split()
         return {name: getattr(value, name, None) for name in names}

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bpframe.masters.ascent.climber import RELATIVE_PRECISION, Climber
+from bpframe.masters.ascent.climber import RELATIVE_PRECISION, STEP_PRECISION, Climber
 from bpframe.masters.backed import BackedMaster
 from bpframe.masters.pricing import Pricing
 from bpframe.model.arrays import Floats
@@ -21,13 +21,17 @@ from bpframe.model.run import Run
 from bpframe.model.selection import Selection
 
 #: A round has this many steps, and one more for so many rows.
-ROUND_STEPS, ROWS_PER_STEP = 15, 30
+ROUND_STEPS, ROWS_PER_STEP = 20, 30
 MOST_ROUNDS = 6
 #: Another round follows one that gained this share of the remaining distance to the cutoff.
 WORTHWHILE_GAIN = 0.4
-FACTOR, DEFLECTION, PATIENCE = 1.0, 0.8, 4
+FACTOR, DEFLECTION, PATIENCE = 0.4, 0.8, 4
 #: Steps aim this many cost steps beyond the cutoff.
 OVERSHOOT = 0.3
+#: From a close guess, the first steps aim this share of the multipliers' size above the bound.
+CLOSE_REACH = 0.001
+#: Under `auto` such a climb ends at this share of a cost step. The passes, which fix, do the rest.
+ROUGH = 0.1
 
 
 class LagrangeanMaster(BackedMaster):
@@ -67,7 +71,7 @@ class LagrangeanMaster(BackedMaster):
         if not climber.load(domain):
             return climber.relaxation(math.inf, multipliers)
         climber.ascent.begin()
-        level = climber.climb_cold(multipliers) if start is None else run.sign * start.bound
+        level = self._climb_cold(climber, multipliers) if start is None else run.sign * start.bound
         if level <= climber.cutoff:
             level = self._climb_and_fix(climber, domain, multipliers, level, iterations)
         climber.charge()
@@ -85,6 +89,12 @@ class LagrangeanMaster(BackedMaster):
 
     def columns(self) -> Sequence[Column]:
         return self._lp_master.columns() if "_lp_master" in vars(self) else ()
+
+    def _climb_cold(self, climber: Climber, multipliers: Floats) -> float:
+        if not self._pricing.guesses_closely:
+            return climber.climb_cold(multipliers)
+        is_auto = self.run.options.method == "auto"
+        return climber.climb_cold(multipliers, CLOSE_REACH, ROUGH if is_auto else STEP_PRECISION)
 
     def _start_from(self, start: Relaxation | None, domain: Domain) -> Floats:
         rows, sums = len(domain.owner), len(domain.constraints)

@@ -107,6 +107,13 @@ class Pricing:
         guess = self.chain[-1].initial_duals(self._run.problem.maximize)
         return np.zeros(len(self._run.problem.rows)) if guess is None else self._run.sign * guess
 
+    @property
+    def guesses_closely(self) -> bool:
+        """Whether that guess comes from a linear relaxation."""
+        pricer = self.chain[-1]
+        is_close = getattr(pricer, "_guesses_closely", False)
+        return is_close and _is_current(pricer, "_guesses_closely", "initial_duals")
+
     def compiled_kernel(self) -> PricingKernel | None:
         """The kernel of a lone pricer, unless a subclass has overridden its `price` since."""
         pricer = self.chain[0]

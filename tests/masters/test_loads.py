@@ -77,7 +77,7 @@ def outcomes(monkeypatch):
     monkeypatch.setattr(master, "WASTED_SHARE", 1)
     seen, climb_cold, settle = [], Climber.climb_cold, widening.Widening.settle
 
-    def climb_at_the_root_only(self, point):
+    def climb_at_the_root_only(self, point, *_):
         return climb_cold(self, point) if self._run.on_round else self.function.value_at(point)
 
     monkeypatch.setattr(Climber, "climb_cold", climb_at_the_root_only)

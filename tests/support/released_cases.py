@@ -71,6 +71,7 @@ CASES = {
     "gap": lambda: gap.read(FOLDER / "gap.json"),
     "gap-problem": lambda: gap.read(FOLDER / "gap.json").problem(),
     "mgap": lambda: mgap.read(FOLDER / "mgap.json"),
+    "mgap-problem": lambda: mgap.read(FOLDER / "mgap.json").problem(),
     "cpmp": lambda: location.read(FOLDER / "cpmp.json"),
     "sscflp": lambda: location.read(FOLDER / "sscflp.json"),
     "mip-assignment": partial(decomposed, "mip-assignment"),

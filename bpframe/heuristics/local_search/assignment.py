@@ -14,6 +14,7 @@ from bpframe.heuristics.local_search.paced import PacedSearch
 from bpframe.heuristics.local_search.places import Places
 from bpframe.model.arrays import Floats, Integers
 from bpframe.model.context import NodeContext
+from bpframe.model.numerics import round_up
 from bpframe.model.run import Run
 
 #: An item with this share at one agent starts there.
@@ -22,6 +23,8 @@ ROUNDING_EFFORT_PER_ITEM = 1e4
 PATIENCE_PER_ITEM = 2e7
 #: Up to this many places, the root's bound comes too soon for an earlier solution to matter.
 FEW_PLACES = 10_000
+#: The search between the root's rounds gets this share of the work beyond the first so much.
+EARLY_SHARE, EARLY_WORK = 0.5, 2e8
 FIRST_ATTEMPTS, GREATEST_MARKUP = 8, 25.0
 
 
@@ -42,6 +45,7 @@ class AssignmentHeuristic(PacedSearch):
             ROUNDING_EFFORT_PER_ITEM * count, places.pricing_effort, PATIENCE_PER_ITEM * count
         )
         self.places, self.build_solution = places, build_solution
+        self._early: tuple[Run, TabuSearch] | None = None
 
     def first_solutions(self, run: Run) -> Iterator[Any]:
         if self.places.costs.size <= FEW_PLACES and run.options.time_limit is None:
@@ -62,6 +66,24 @@ class AssignmentHeuristic(PacedSearch):
             if enough == 1 or run.deadline.expired:
                 return
             markup = math.sqrt(too_low * enough)
+
+    def while_generating(self, run: Run, node: Callable[[], NodeContext]) -> None:
+        """Where the root takes long, a search from the relaxation's prices may reach its bound."""
+        effort = EARLY_SHARE * (run.work - EARLY_WORK)
+        if effort <= 0:
+            return
+        if self._early is None or self._early[0] is not run:
+            self._early = run, self.new_search(run)
+            self._early[1].reset(self.places.prices(), np.ones(self.places.agent_count, bool))
+            self._early[1].start(None, None, None)
+        search = self._early[1]
+        target = round_up(run.sign * node().relaxation.bound, run.problem.cost_step)
+        search.run(effort - search.work, run.deadline, target)
+        if search.best_cost < run.incumbent.level:
+            run.incumbent.offer(self.solution(search, run))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_early": None}
 
     def new_search(self, run: Run) -> TabuSearch:
         places = self.places

@@ -2,12 +2,25 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
+from bpframe.heuristics.local_search._balance import Balance
 from bpframe.heuristics.local_search._prices import prices_from_duals, prices_from_loads
 from bpframe.model.arrays import Flags, Floats, Integers
 
 PRICE_ROUNDS = 50
+#: Beyond these, the relaxation would take longer than it saves.
+MOST_BALANCED_AGENTS, MOST_BALANCED_PLACES = 200, 1_000_000
+
+
+def balanced(costs: Floats, weights: Integers, capacities: Integers) -> Balance | None:
+    """The solved linear relaxation, unless it is too large or has no solution."""
+    if len(costs) > MOST_BALANCED_AGENTS or costs.size > MOST_BALANCED_PLACES:
+        return None
+    balance = Balance(costs, weights, capacities)
+    return balance if balance.solve() else None
 
 
 class Places:
@@ -42,6 +55,15 @@ class Places:
         if duals is not None:
             duals = np.ascontiguousarray(duals, dtype=float)
             return prices_from_duals(self.costs, self.weights, self.capacities, duals)
+        return self._relaxed_prices
+
+    @cached_property
+    def _relaxed_prices(self) -> Floats:
+        balance = balanced(self.costs, self.weights, self.capacities)
+        return self.rough_prices() if balance is None else balance.prices
+
+    def rough_prices(self) -> Floats:
+        """Prices after a fixed number of steps, for any size and any load."""
         usable = self.costs < np.inf
         if not usable.any():
             return np.zeros(self.agent_count)

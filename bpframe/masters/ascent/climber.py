@@ -61,21 +61,23 @@ class Climber:
         self.function.load(domain, self._run.sign, self._run.deadline)
         return not domain.constraints or self.fixer.sums_are_reachable()
 
-    def climb_cold(self, multipliers: Floats) -> float:
+    def climb_cold(
+        self, multipliers: Floats, share: float = FIRST_REACH, precision: float = STEP_PRECISION
+    ) -> float:
         """Climb from a rough guess, in rounds whose reach shrinks whenever one gains little."""
         run, ascent = self._run, self.ascent
         step = run.problem.cost_step
         level = self.function.value_at(multipliers)
-        reach = FIRST_REACH * max(float(np.abs(multipliers).sum()), abs(level), run.problem.scale)
+        reach = share * max(float(np.abs(multipliers).sum()), abs(level), run.problem.scale)
         reach = reach if math.isfinite(reach) else run.problem.scale
         if self._runaway == math.inf:
-            self._runaway = RUNAWAY_GROWTH * reach * len(multipliers)
-        cutoff, steps = self.cutoff, ROUND_STEPS + len(multipliers) // 10
+            self._runaway = RUNAWAY_GROWTH * reach * FIRST_REACH / share * len(multipliers)
+        steps = ROUND_STEPS + len(multipliers) // 10
         for _ in range(MOST_ROUNDS):
             ascent.factor, ascent.deflection, ascent.patience = 1.0, 0.85, 10
-            reached = ascent.climb(multipliers, cutoff, math.inf, reach, steps)
+            reached = ascent.climb(multipliers, self.cutoff, math.inf, reach, steps)
             gain, level = reached - level, reached
-            if not -math.inf < level <= cutoff or level == math.inf:
+            if not -math.inf < level <= self.cutoff or level == math.inf:
                 break
             if ascent.stationary or run.deadline.expired:
                 break
@@ -87,7 +89,7 @@ class Climber:
                 reach *= 2
             elif gain < 0.25 * reach:
                 reach = max(0.25 * reach, min(2 * gain, 0.7 * reach))
-            if reach < max(STEP_PRECISION * step, RELATIVE_PRECISION * abs(level) * (not step)):
+            if reach < max(precision * step, RELATIVE_PRECISION * abs(level) * (not step)):
                 break
             if step and reach < 0.1 * (round_up(level, step) - level):
                 break

@@ -4,19 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 
 from bpframe.heuristics.local_search.assignment import AssignmentHeuristic
 from bpframe.heuristics.local_search.places import Places
 from bpframe.heuristics.local_search.sites import SiteHeuristic
-from bpframe.model.arrays import Flags, Integers
+from bpframe.model.arrays import Flags, Floats, Indices, Integers
 from bpframe.model.column import Column
 from bpframe.model.domain import Domain
 from bpframe.model.parts import Heuristic
 from bpframe.model.run import Run
 from bpframe.model.selection import Selection
-from bpframe.pricers.knapsack.listing import Knapsacks
+
+
+class Knapsacks(Protocol):
+    """The arrays of a `KnapsackPricer`."""
+
+    weights: Integers
+    capacities: Integers
+    costs: Floats
+    setup_costs: Floats
+    required_rows: Indices
+    copies: Integers
 
 
 def local_search(

@@ -27,14 +27,14 @@ from bpframe.pricers.knapsack._patterned import PatternedKnapsack
 from bpframe.pricers.knapsack._pricing import KnapsackPricing
 from bpframe.pricers.knapsack.branching import ConflictBranching
 from bpframe.pricers.knapsack.constraints import SideConstraints
-from bpframe.pricers.knapsack.listing import list_knapsack_columns
+from bpframe.pricers.shared.blocks import KnapsackBlocks
 from bpframe.pricers.shared.compiled import (
-    CompiledPricer,
     checked_costs,
     checked_loads,
     checked_weights,
     second_best_costs,
 )
+from bpframe.pricers.shared.listing import Knapsacks, list_packings
 
 if TYPE_CHECKING:
     from bpframe.masters.rolls.stock import Stock
@@ -43,7 +43,7 @@ if TYPE_CHECKING:
 MOST_COLUMNS = 30
 
 
-class KnapsackPricer(CompiledPricer):
+class KnapsackPricer(KnapsackBlocks):
     """A column is a set of rows that fits its block. It costs the set-up plus each row's cost.
 
     Parameters
@@ -131,18 +131,26 @@ class KnapsackPricer(CompiledPricer):
         )
 
     def row_sizes(self) -> Floats | None:
-        is_shared = len(self.weights) and (self.weights == self.weights[0]).all()
-        return self.weights[0].astype(float) if is_shared else None
+        return self.weights[0].astype(float) if self._shares_weights() else super().row_sizes()
+
+    def _shares_weights(self) -> bool:
+        return bool(len(self.weights) and (self.weights == self.weights[0]).all())
 
     def list_columns(
         self, request: PricingRequest, gaps: Sequence[float], limit: int
     ) -> Sequence[Column] | None:
-        columns = list_knapsack_columns(self, request, gaps, limit)
+        columns = list_packings(self._knapsacks(), request, gaps, limit)
         if columns is None or self.side_constraints is None:
             return columns
         return list(filter(self.side_constraints.allows, columns))
 
-    def initial_duals(self, maximize: bool) -> Floats:
+    def _knapsacks(self) -> Knapsacks:
+        costs, weights = self.costs[..., None], self.weights[..., None]
+        usable = np.broadcast_to(self.copies[:, None] > 0, costs.shape)
+        by_block = self.capacities, self.setup_costs, self.required_rows
+        return Knapsacks(costs, weights, usable, *by_block)
+
+    def _rough_duals(self, maximize: bool) -> Floats:
         capacities = self.capacities[:, None]
         shares = self.setup_costs[:, None] / np.maximum(capacities, 1) * self.weights
         costs = np.where(self.weights <= capacities, self.costs + shares, np.nan)
@@ -184,7 +192,7 @@ class KnapsackPricer(CompiledPricer):
         problem = run.problem
         if not problem.is_assignment or problem.separators or not self._is_unchanged(run):
             return None
-        if self.row_sizes() is None or not self.copies.all():
+        if not self._shares_weights() or not self.copies.all():
             return None
         from bpframe.masters.loads.master import LoadsMaster
         from bpframe.masters.loads.placement import Knapsacks

@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bpframe.model._kernels import PricingKernel
 from bpframe.model.arrays import Floats
+from bpframe.model.column import Column
 from bpframe.model.decisions import Assign, Decision, Forbid
 from bpframe.model.errors import InputError
+from bpframe.model.request import PricingRequest
 from bpframe.pricers.mckp._pricing import MckpPricing
+from bpframe.pricers.shared.blocks import KnapsackBlocks
 from bpframe.pricers.shared.compiled import (
-    CompiledPricer,
     checked_costs,
     checked_loads,
     checked_weights,
     second_best_costs,
 )
+from bpframe.pricers.shared.listing import Knapsacks, list_packings
 
 
-class MckpPricer(CompiledPricer):
+class MckpPricer(KnapsackBlocks):
     """A column covers each of its rows at one level. Its payload is the array of those levels.
 
     Parameters
@@ -53,7 +58,17 @@ class MckpPricer(CompiledPricer):
     def kernel(self) -> PricingKernel:
         return MckpPricing(self.costs, self.weights, self.usable, self.capacities)
 
-    def initial_duals(self, maximize: bool) -> Floats:
+    def list_columns(
+        self, request: PricingRequest, gaps: Sequence[float], limit: int
+    ) -> Sequence[Column] | None:
+        return list_packings(self._knapsacks(), request, gaps, limit, with_levels=True)
+
+    def _knapsacks(self) -> Knapsacks:
+        count = len(self.capacities)
+        by_block = self.capacities, np.zeros(count), np.full(count, -1, np.int32)
+        return Knapsacks(self.costs, self.weights, self.usable, *by_block)
+
+    def _rough_duals(self, maximize: bool) -> Floats:
         best = np.fmax if maximize else np.fmin
         costs = best.reduce(np.where(self.usable, self.costs, np.nan), axis=2, initial=np.nan)
         return second_best_costs(costs, maximize)

@@ -16,7 +16,7 @@ import numpy as np
 
 from bpframe.branching.assignment import AssignmentBranching
 from bpframe.branching.listed_pairs import ListedPairBranching
-from bpframe.model.arrays import Flags
+from bpframe.model.arrays import Flags, Floats
 from bpframe.model.column import Column
 from bpframe.model.parts import Heuristic
 from bpframe.model.pricer import Pricer
@@ -31,7 +31,8 @@ from bpframe.problems.assignment.data import AssignmentData, SolutionT
 class AgentProblem(Problem[SolutionT]):
     """A row for each task, and for each agent a block that is used once, perhaps empty.
 
-    `usable` marks the choices of the instance's `core` that are worth pricing.
+    `usable` marks the choices of the instance's `core` that are worth pricing. `sizes` is what
+    each task is likely to add to each agent's load.
     """
 
     def __init__(
@@ -39,6 +40,7 @@ class AgentProblem(Problem[SolutionT]):
         instance: AssignmentData[SolutionT],
         pricer: Pricer,
         usable: Flags,
+        sizes: Floats,
         heuristics: Sequence[Heuristic],
     ) -> None:
         self.instance = instance
@@ -58,7 +60,7 @@ class AgentProblem(Problem[SolutionT]):
             scale=typical_cost(np.where(usable, costs, 0).swapaxes(0, 1)),
             branching=[
                 ListedPairBranching(),
-                AssignmentBranching(instance.core.weights.reshape(usable.shape).mean(axis=2)),
+                AssignmentBranching(sizes),
             ],
             heuristics=heuristics,
         )

@@ -15,4 +15,4 @@ def build_problem(instance: AssignmentData[GapSolution]) -> AgentProblem[GapSolu
     usable = core.allowed & (weights <= capacities[:, None])
     pricer = KnapsackPricer(weights, capacities, costs=core.costs)
     search = AssignmentHeuristic(instance.places(), instance.solution)
-    return AgentProblem(instance, pricer, usable, [search, TeamHeuristic(instance)])
+    return AgentProblem(instance, pricer, usable, core.weights, [search, TeamHeuristic(instance)])
