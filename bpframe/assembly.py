@@ -13,6 +13,7 @@ from bpframe.branching.columns import ColumnBranching
 from bpframe.branching.counts import BlockBranching, VariableBranching
 from bpframe.branching.listed_pairs import ListedPairBranching
 from bpframe.branching.patterns import PatternBranching
+from bpframe.branching.remainder import RemainderBranching
 from bpframe.branching.ryan_foster import RyanFoster
 from bpframe.branching.scored import PseudoCosts
 from bpframe.branching.single_rows import SingleRowRule
@@ -26,6 +27,7 @@ from bpframe.heuristics.residual import takes_whole_columns
 from bpframe.heuristics.restricted_mip import RestrictedMip
 from bpframe.heuristics.rounding import Rounding
 from bpframe.masters.lagrangean import LagrangeanMaster
+from bpframe.masters.listed.exhaustion import Exhaustion
 from bpframe.masters.listed.master import ListingMaster
 from bpframe.masters.lp import LpMaster
 from bpframe.masters.pricing import Pricing, is_users
@@ -73,10 +75,20 @@ def assemble(run: Run) -> Parts:
         LOGGER.warning("no branching rule suits the pricer: %s", parts.advice)
     # These need nothing of the pricer, and settle what the rules above may leave fractional.
     parts.rules = [*parts.rules, VariableBranching(), BlockBranching()]
+    _allow_exhaustion(run, parts, pricers)
     parts.last_rules = [ColumnBranching(parts.advice * (lacks_rule and problem.branching is None))]
     if run.options.check:
         audit_parts(parts)
     return parts
+
+
+def _allow_exhaustion(run: Run, parts: Parts, pricers: Sequence[Pricer]) -> None:
+    """A compiled search branches by itself, so the rules must be those that expect lists."""
+    expects_lists = any(isinstance(rule, ListedPairBranching) for rule in parts.rules)
+    if isinstance(parts.master, ListingMaster) and expects_lists:
+        exhaustion = Exhaustion(run)
+        if _is_enforced(rule := RemainderBranching(exhaustion), pricers):
+            parts.master.exhaustion, parts.rules = exhaustion, [rule, *parts.rules]
 
 
 def _check_assumptions(run: Run, parts: Parts) -> None:

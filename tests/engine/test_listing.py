@@ -11,6 +11,7 @@ from bpframe.masters.listed import master, subtree
 from bpframe.masters.listed.cuts import separate
 from bpframe.model._deadline import Deadline
 from bpframe.pricers.knapsack.pricer import KnapsackPricer
+from bpframe.pricers.mckp.pricer import MckpPricer
 from bpframe.problems import gap, location
 
 seeds = st.integers(0, 2**32)
@@ -42,6 +43,35 @@ def test_the_knapsack_pricer_lists_exactly_the_columns_within_the_gap(seed):
         assert pricer.list_columns(request, gaps, len(expected) - 1) is None
 
 
+@settings(max_examples=80)
+@given(seeds)
+def test_the_multiple_choice_pricer_lists_the_best_levels_of_each_set_within_the_gap(seed):
+    random = np.random.default_rng(seed)
+    weights = random.integers(0, random.choice([6, 10**12]), (2, 5, 2))
+    capacities, costs = weights.sum(axis=(1, 2)) // 4, random.integers(-3, 9, (2, 5, 2))
+    pricer = MckpPricer(weights, capacities, costs=costs, usable=random.random((2, 5, 2)) < 0.8)
+    sign = random.choice([-1, 1])
+    domain = bp.Domain(bp.Problem([bp.Row.equal(1)] * 5, pricer, [bp.Block(0, 1)] * 2))
+    domain = domain.child([bp.Assign(row, 1) for row in range(random.integers(3))])
+    duals, gaps = random.integers(0, 9, 5).astype(float), random.integers(-9, 9, 2) + 0.5
+    request = bp.PricingRequest(duals, np.array([1.0, -2.0]), [], 1.0, sign < 0, domain, Deadline())
+    expected = {}
+    for block, *choices in itertools.product(range(2), *[range(-1, 2)] * 5):
+        rows = np.flatnonzero(np.array(choices) >= 0)
+        chosen = block, rows, np.array(choices)[rows]
+        column = bp.Column(costs[chosen].sum(), rows, block=block)
+        fits = weights[chosen].sum() <= capacities[block] and pricer.usable[chosen].all()
+        if fits and domain.allows(column) and sign * request.reduced_cost(column) <= gaps[block]:
+            key = block, tuple(rows)
+            expected[key] = min(expected.get(key, np.inf), sign * column.cost)
+    listed = pricer.list_columns(request, gaps, 1000)
+    assert len(listed) == len(expected)
+    assert {(each.block, tuple(each.rows)): sign * each.cost for each in listed} == expected
+    for each in listed:
+        assert costs[each.block, each.rows, each.payload].sum() == each.cost
+        assert weights[each.block, each.rows, each.payload].sum() <= capacities[each.block]
+
+
 def test_an_odd_cycle_gives_its_subset_row_cut():
     entries = np.array([[0, 0, 1, 1, 2, 2], [0, 1, 1, 2, 0, 2]], np.int32)
     cuts = separate(entries, np.full(3, 0.5), 3)
@@ -66,6 +96,7 @@ def test_listing_agrees_with_ascent_alone(tuning, monkeypatch):
         **tuning,
     }.items():
         monkeypatch.setattr(master if hasattr(master, name) else subtree, name, value)
+    monkeypatch.setattr("bpframe.assembly._allow_exhaustion", lambda *_: None)
     listings = 0
     for seed in range(24):
         if seed % 3:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from bpframe.masters.lagrangean import LagrangeanMaster
 from bpframe.masters.listed.columns import ListedColumns
+from bpframe.masters.listed.exhaustion import Exhaustion
 from bpframe.masters.listed.pairs import ListedPair
 from bpframe.masters.listed.program import ListedProgram
 from bpframe.masters.listed.subtree import ListedSubtree
-from bpframe.model.arrays import Indices
+from bpframe.model.arrays import Floats, Indices
 from bpframe.model.decisions import Decision
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import slack
@@ -32,10 +34,24 @@ WIDEST_GAP = 100.0
 LEAST_CLOSED_SHARE = 0.3
 
 
+class _List(NamedTuple):
+    """The columns within a gap, or None, and the duals that they were listed at."""
+
+    columns: ListedColumns | None
+    gap: float
+    multipliers: Floats
+    block_values: Floats
+
+
 class ListingMaster(LagrangeanMaster):
     """Lists every column within the gap, and bounds that subtree by an LP with cuts on the list.
 
     The list is a cache. A node that does not find one above it is bounded by ascent again.
+
+    Attributes
+    ----------
+    exhaustion
+        Where set, it gets the short lists first. Its remainders need a branching rule.
     """
 
     def __init__(self, run: Run) -> None:
@@ -46,6 +62,7 @@ class ListingMaster(LagrangeanMaster):
         self._uses_every_block = all(block.lower for block in run.problem.blocks)
         self._solved: Domain | None = None
         self._is_worthwhile = True
+        self.exhaustion: Exhaustion | None = None
 
     def solve(
         self, domain: Domain, start: Relaxation | None, iterations: int | None = None
@@ -55,10 +72,15 @@ class ListingMaster(LagrangeanMaster):
         if subtree and start and (relaxation := self._solve_listed(subtree, domain, start)):
             return relaxation
         relaxation = super().solve(domain, start, iterations)
-        if start is None or iterations is not None or not self._should_list(domain, relaxation):
+        if start is None or iterations is not None or not self._can_list(domain, relaxation):
             return relaxation
         if relaxation.selection is not None:
             self.run.incumbent.offer(relaxation.selection)
+        if self.exhaustion and self._exhaust(self.exhaustion, domain, relaxation):
+            relaxation.bound = self.run.sign * math.inf
+            return relaxation
+        if not self._should_list(domain, relaxation):
+            return relaxation
         subtree = self._list(domain, relaxation)
         return (subtree and self._solve_listed(subtree, domain, relaxation)) or relaxation
 
@@ -83,9 +105,30 @@ class ListingMaster(LagrangeanMaster):
         subtree.move_to(domain, domain.decisions[len(path[-1][0]) :], path[-1][1])
         return subtree
 
+    def _can_list(self, domain: Domain, relaxation: Relaxation) -> bool:
+        return relaxation.estimate is not None and not domain.filters
+
+    def _gap_of(self, relaxation: Relaxation) -> float:
+        """Infinite where it is too wide for a list."""
+        run = self.run
+        gap = run.cutoff - run.sign * relaxation.bound
+        return math.inf if gap > WIDEST_GAP * max(abs(relaxation.bound), run.problem.scale) else gap
+
+    def _exhaust(self, exhaustion: Exhaustion, domain: Domain, relaxation: Relaxation) -> bool:
+        """Whether a search over the node's list has left nothing within the cutoff."""
+        most = 0 <= self._gap_of(relaxation) < math.inf and exhaustion.room_for(domain)
+        if not most:
+            return False
+        found = self._within_gap(domain, relaxation, most)
+        if found.columns is None or not found.columns.is_binary:
+            exhaustion.note_overflow()
+            return False
+        with self.run.statistics.timing("listing"):
+            return exhaustion.search(found.columns, domain, found.multipliers, found.gap)
+
     def _should_list(self, domain: Domain, relaxation: Relaxation) -> bool:
         run = self.run
-        if relaxation.estimate is None or domain.filters or not self._is_worthwhile:
+        if not self._is_worthwhile:
             return False
         if any(isinstance(decision, ListedPair) for decision in domain.decisions):
             return True
@@ -96,42 +139,45 @@ class ListingMaster(LagrangeanMaster):
         length = len(domain.owner) / max(float(relaxation.block_uses.sum()), 1.0)
         if not any(length <= longest and run.work >= work for longest, work in PATIENCE.items()):
             return False
-        if self._uses_every_block and length > LONGEST_WITH_EVERY_BLOCK:
+        if self._uses_every_block and (self.exhaustion or length > LONGEST_WITH_EVERY_BLOCK):
             return False
-        gap = run.cutoff - run.sign * relaxation.bound
-        if gap > WIDEST_GAP * max(abs(relaxation.bound), run.problem.scale):
-            return False
+        gap = self._gap_of(relaxation)
         if self._failed_gap == math.inf:
             return gap < math.inf
         least = 0.0 if length <= min(PATIENCE) else RETRY_GAPS[0]
         return least * self._failed_gap < gap < RETRY_GAPS[1] * self._failed_gap
 
-    def _list(self, domain: Domain, relaxation: Relaxation) -> ListedSubtree | None:
-        """List the columns within the node's gap, unless they are too many."""
+    def _within_gap(self, domain: Domain, relaxation: Relaxation, most: int) -> _List:
         run, function, rows = self.run, self._climber.function, len(domain.owner)
         multipliers = self._start_from(relaxation, domain)
         level = function.value_at(multipliers)
         gap = run.cutoff - level + slack(level, run.problem.cost_step)
-        if not 0 < gap < math.inf:
-            return None
         values = function.block_values()
+        if not 0 < gap < math.inf:
+            return _List(None, math.inf, multipliers[:rows], values)
         for dual, block_sum in zip(multipliers[rows:-1], domain.block_sums, strict=True):
             values += dual * block_sum.dense(len(values))
         request = self._pricing.request(domain, multipliers[:rows], values)
         gaps = np.maximum(gap - function.opening_penalties(), -gap).tolist()
         with run.statistics.timing("listing"):
-            columns = self._pricing.chain[-1].list_columns(request, gaps, MOST_COLUMNS)
-        run.work += 100.0 * (MOST_COLUMNS if columns is None else len(columns)) + 1e5 * len(gaps)
-        if columns is None or run.deadline.expired:
+            columns = self._pricing.chain[-1].list_columns(request, gaps, most)
+        run.work += 100.0 * (most if columns is None else len(columns)) + 2e4 * len(gaps)
+        listed = None if columns is None or run.deadline.expired else ListedColumns.of(columns)
+        return _List(listed, gap, multipliers[:rows], values)
+
+    def _list(self, domain: Domain, relaxation: Relaxation) -> ListedSubtree | None:
+        """List the columns within the node's gap, unless they are too many."""
+        run = self.run
+        listed, gap, multipliers, values = self._within_gap(domain, relaxation, MOST_COLUMNS)
+        if listed is None:
             self._failed_gap = min(gap, self._failed_gap)
             return None
-        listed = ListedColumns.of(columns)
         if not listed.is_binary:
             self._is_worthwhile = False
             return None
-        run.statistics.columns += len(columns)
+        run.statistics.columns += len(listed)
         unit = max(gap, run.problem.cost_step)
-        program = ListedProgram(run, listed, domain, multipliers[:rows], unit)
+        program = ListedProgram(run, listed, domain, multipliers, unit)
         program.enter_best(values)
         subtree = self._subtree = ListedSubtree(run, program)
         subtree.move_to(domain, domain.decisions, program.alive)

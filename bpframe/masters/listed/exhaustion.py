@@ -1,0 +1,93 @@
+"""Ends a subtree in one compiled search, where few columns lie within its gap."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from bpframe.masters.listed._search import MOST_FREE_ROWS, ListSearch
+from bpframe.masters.listed.columns import ListedColumns
+from bpframe.model.arrays import Floats
+from bpframe.model.decisions import Assign, Decision, Forbid
+from bpframe.model.domain import Domain
+from bpframe.model.run import Run
+from bpframe.model.selection import Selection
+
+#: A step over a longer list costs more than pricing does.
+MOST_COLUMNS = 20_000
+#: After this much work the search hands its open nodes to the tree, so that others get a turn.
+MOST_WORK = 2.5e8
+#: Steps aim this share of a cost step, or of a fifth of the gap, beyond the cutoff.
+OVERSHOOT = 0.1
+#: The limit on a node's free pairs is this share of the pairs of a list that was too long, or
+#: of one that was short. It grows by the last factor with each node that it turns away.
+AFTER_LONG, AFTER_SHORT, DRIFT = 0.85, 1.1, 1.01
+
+
+class Exhaustion:
+    """Guesses from the number of a node's free pairs whether its list is short enough."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._pairs, self._most_pairs = 0, math.inf
+        self._stopped_at: Domain | None = None
+        self._remainder: list[tuple[Decision, ...]] = []
+
+    def room_for(self, domain: Domain) -> int:
+        """The most columns that are worth listing at a node; 0 if it should not be tried."""
+        # The search knows neither block sums nor a bound that couples the blocks.
+        is_coupled = domain.constraints or self._run.problem.bound.exceeds_lp
+        if is_coupled and not np.array_equal(domain.block_lower, domain.block_upper):
+            return 0
+        free = np.count_nonzero(domain.allowed & (domain.owner < 0), axis=1)
+        if free.max(initial=0) > MOST_FREE_ROWS:
+            return 0
+        self._pairs = int(free.sum())
+        if self._pairs > self._most_pairs:
+            self._most_pairs *= DRIFT
+            return 0
+        return MOST_COLUMNS
+
+    def note_overflow(self) -> None:
+        """The last node had too many columns."""
+        self._most_pairs = AFTER_LONG * self._pairs + 1
+
+    def search(
+        self, columns: ListedColumns, domain: Domain, multipliers: Floats, gap: float
+    ) -> bool:
+        """Offer the solutions within the cutoff. True if none is left."""
+        run, table = self._run, columns.table
+        if 3 * len(table) < MOST_COLUMNS:
+            self._most_pairs = max(self._most_pairs, AFTER_SHORT * self._pairs)
+        search = ListSearch(table, run.sign * table.costs, domain)
+
+        def offer(numbers: list[int]) -> float:
+            run.incumbent.offer(Selection(columns.pick(np.array(numbers, np.int32))))
+            return run.cutoff
+
+        overshoot = OVERSHOOT * max(run.problem.cost_step, gap / 5)
+        is_done = search.fits and search.run(
+            multipliers, run.cutoff, overshoot, MOST_WORK, offer, run.deadline
+        )
+        run.work += search.work
+        if not is_done:
+            self._stopped_at, self._remainder = domain, _open_branches(search.path())
+        return is_done
+
+    def remainder_at(self, domain: Domain) -> list[tuple[Decision, ...]]:
+        """The branches that a search of this domain has left open, if it got anywhere."""
+        return self._remainder if domain is self._stopped_at else []
+
+
+def _open_branches(path: list[list[int]]) -> list[tuple[Decision, ...]]:
+    """The end of the path, and the other side of each row that was given on the way."""
+    taken = tuple(
+        Assign(row, block) if is_given else Forbid(row, (block,)) for row, block, is_given in path
+    )
+    others = [
+        (*taken[:place], Forbid(row, (block,)))
+        for place, (row, block, is_given) in enumerate(path)
+        if is_given
+    ]
+    return [taken, *reversed(others)] if path else []
