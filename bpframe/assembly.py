@@ -13,6 +13,7 @@ from bpframe.branching.columns import ColumnBranching
 from bpframe.branching.counts import BlockBranching, VariableBranching
 from bpframe.branching.listed_pairs import ListedPairBranching
 from bpframe.branching.patterns import PatternBranching
+from bpframe.branching.plunging import PlungingBranching
 from bpframe.branching.remainder import RemainderBranching
 from bpframe.branching.ryan_foster import RyanFoster
 from bpframe.branching.scored import PseudoCosts
@@ -160,7 +161,7 @@ def _default_rules(run: Run, pricers: Sequence[Pricer]) -> list[BranchingRule]:
     problem = run.problem
     candidates = [VariableBranching(), *pricers[-1].default_rules(run)]
     if problem.is_assignment:
-        candidates += [ListedPairBranching(), BlockBranching(), AssignmentBranching()]
+        candidates += [ListedPairBranching(), BlockBranching(), PlungingBranching()]
     # A pricer must name the decisions of these, not just a base class.
     named = set.intersection(*(set(pricer.enforces) for pricer in pricers))
     general: list[BranchingRule] = [

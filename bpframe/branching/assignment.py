@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bpframe.branching.single_rows import SingleRowRule
+from bpframe.model.arrays import Floats
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Assign, Decision, Forbid
 from bpframe.model.numerics import TINY
@@ -30,6 +31,15 @@ class AssignmentBranching(SingleRowRule):
         self._importance = squares / max(squares.max(initial=0), TINY) + LEAST_IMPORTANCE
 
     def branch(self, node: NodeContext) -> list[Decision]:
+        scores = self._scores(node)
+        if scores.max(initial=-1) < 0:
+            return []
+        row = int(scores.argmax())
+        block = self._favourite(node, row)
+        return [Assign(row, block), Forbid(row, (block,))]
+
+    def _scores(self, node: NodeContext) -> Floats:
+        """How well each row suits; -1 where it cannot be branched on."""
         relaxation, allowed = node.relaxation, node.domain.allowed
         options = allowed.sum(axis=0)
         shares = relaxation.assignment * allowed
@@ -37,11 +47,10 @@ class AssignmentBranching(SingleRowRule):
         if relaxation.converged:
             # Both children must lose something: the favourite's share, and that of the others.
             candidates &= shares.sum(axis=0) - shares.max(axis=0, initial=0) > node.tolerance
-        if not candidates.any():
-            return []
-        variance = (self._importance * shares * np.abs(1 - shares)).sum(
-            axis=0
-        ) + LEAST_IMPORTANCE**2
-        row = int(np.where(candidates, variance / np.maximum(options, 1) ** 2, -1).argmax())
-        block = int(np.where(allowed[:, row], shares[:, row], -1).argmax())
-        return [Assign(row, block), Forbid(row, (block,))]
+        variance = (self._importance * shares * np.abs(1 - shares)).sum(axis=0)
+        variance += LEAST_IMPORTANCE**2
+        return np.where(candidates, variance / np.maximum(options, 1) ** 2, -1)
+
+    def _favourite(self, node: NodeContext, row: int) -> int:
+        shares = node.relaxation.assignment[:, row]
+        return int(np.where(node.domain.allowed[:, row], shares, -1).argmax())

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from bpframe.masters.listed.exhaustion import Exhaustion
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Assign, Decision, Forbid
@@ -17,4 +19,14 @@ class RemainderBranching(BranchingRule):
         self._exhaustion = exhaustion
 
     def branch(self, node: NodeContext) -> list[tuple[Decision, ...]]:
-        return self._exhaustion.remainder_at(node.domain)
+        return open_branches(self._exhaustion.path_at(node.domain))
+
+
+def open_branches(path: Sequence[Assign | Forbid]) -> list[tuple[Decision, ...]]:
+    """What a depth-first search has left: the path's end, and the other side of each `Assign`."""
+    others = [
+        (*path[:place], Forbid(each.row, (each.block,)))
+        for place, each in enumerate(path)
+        if isinstance(each, Assign)
+    ]
+    return [tuple(path), *reversed(others)] if path else []

@@ -6,6 +6,7 @@ model overshoots any limit. The calling thread therefore only waits and runs the
 
 from __future__ import annotations
 
+import atexit
 import queue
 import threading
 from collections.abc import Callable
@@ -17,6 +18,17 @@ from bpframe.model._deadline import Deadline
 POLL_SECONDS = 0.02
 #: How long after the deadline the caller waits for an orderly stop.
 GRACE_SECONDS = 0.25
+#: And how long Python's exit waits for work that is still overdue.
+EXIT_SECONDS = 2.0
+THREAD_NAME = "bpframe-compact"
+
+
+@atexit.register
+def _wait_for_overdue_work() -> None:
+    """HiGHS aborts the process if it comes back to a Python that is shutting down."""
+    for thread in threading.enumerate():
+        if thread.name == THREAD_NAME:
+            thread.join(EXIT_SECONDS)
 
 
 class Supervisor:
@@ -56,7 +68,7 @@ class Supervisor:
                 outcome.set_exception(error)
             self._requests.put(None)
 
-        threading.Thread(target=guarded, name="bpframe-compact", daemon=True).start()
+        threading.Thread(target=guarded, name=THREAD_NAME, daemon=True).start()
         try:
             self._serve()
         except BaseException:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bpframe.masters.ascent.climber import RELATIVE_PRECISION, STEP_PRECISION, Climber
+from bpframe.masters.ascent.climber import RELATIVE_PRECISION, Climber, Pace
 from bpframe.masters.backed import BackedMaster
 from bpframe.masters.pricing import Pricing
 from bpframe.model.arrays import Floats
@@ -28,10 +28,9 @@ WORTHWHILE_GAIN = 0.4
 FACTOR, DEFLECTION, PATIENCE = 0.4, 0.8, 4
 #: Steps aim this many cost steps beyond the cutoff.
 OVERSHOOT = 0.3
-#: From a close guess, the first steps aim this share of the multipliers' size above the bound.
-CLOSE_REACH = 0.001
-#: Under `auto` such a climb ends at this share of a cost step. The passes, which fix, do the rest.
-ROUGH = 0.1
+#: The paces from a linear relaxation. Under `auto` the passes, which fix, do the fine work.
+FROM_NEARBY = Pace(first_reach=0.001)
+HURRIED = Pace(first_reach=0.001, last_reach=0.3, round_steps=20, patience=5, slice_work=1e8)
 
 
 class LagrangeanMaster(BackedMaster):
@@ -94,7 +93,7 @@ class LagrangeanMaster(BackedMaster):
         if not self._pricing.guesses_closely:
             return climber.climb_cold(multipliers)
         is_auto = self.run.options.method == "auto"
-        return climber.climb_cold(multipliers, CLOSE_REACH, ROUGH if is_auto else STEP_PRECISION)
+        return climber.climb_cold(multipliers, HURRIED if is_auto else FROM_NEARBY)
 
     def _start_from(self, start: Relaxation | None, domain: Domain) -> Floats:
         rows, sums = len(domain.owner), len(domain.constraints)

@@ -1,5 +1,6 @@
 import itertools
 import math
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -8,6 +9,8 @@ from hypothesis import strategies as st
 from support.listed import assert_solved
 
 import bpframe as bp
+from bpframe.branching import plunging
+from bpframe.branching.remainder import open_branches
 from bpframe.masters.listed import exhaustion
 from bpframe.masters.listed._search import ListSearch
 from bpframe.model._deadline import Deadline
@@ -62,7 +65,7 @@ def test_the_search_and_its_remainder_miss_no_solution(seed):
     multipliers = random.normal(0, 5, len(domain.owner))
     is_done = search.run(multipliers, found[0] - 0.999, 0.1, most_work, offer, Deadline())
     assert is_done or most_work < math.inf
-    branches = [] if is_done else exhaustion._open_branches(search.path()) or [()]
+    branches = [] if is_done else open_branches(exhaustion._decisions(search.path())) or [()]
     left = [cost for each in branches for cost, _ in covers(columns, domain.child(each))]
     assert min(found + left) == min([found[0], *(cost for cost, _ in solutions)])
 
@@ -102,3 +105,18 @@ def test_a_rule_of_the_users_is_not_bypassed():
     result = bp.solve(problem)
     assert result.nodes > 5
     assert "listing" not in result.statistics.seconds_by_part
+
+
+def test_plunging_misses_no_optimum(monkeypatch):
+    monkeypatch.setattr(plunging, "STALL", math.inf)
+    monkeypatch.setattr(plunging, "LEAST_DEPTH", 1)
+    plunges = 0
+    for seed in range(6):
+        instance = mgap.generate("D", 5, 16, 2, seed=seed)
+        problem = instance.problem()
+        problem.heuristics = []
+        result = bp.solve(problem, method="lagrangean", search="depth-first", record_tree=True)
+        assert_solved(result, bp.solve(instance, method="lp").objective)
+        children = Counter(each.parent for each in result.statistics.tree)
+        plunges += sum(count > 2 for count in children.values())
+    assert plunges >= 5

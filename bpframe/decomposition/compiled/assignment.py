@@ -9,8 +9,8 @@ import numpy as np
 
 from bpframe.bounds.cardinality import RegionBound
 from bpframe.bounds.cover import CapacityCoverBound
-from bpframe.branching.assignment import AssignmentBranching
 from bpframe.branching.listed_pairs import ListedPairBranching
+from bpframe.branching.plunging import PlungingBranching
 from bpframe.branching.sites import SiteBranching
 from bpframe.decomposition.compiled.knapsacks import Knapsacks
 from bpframe.heuristics.local_search.assignment import AssignmentHeuristic
@@ -37,7 +37,7 @@ def assignment_parts(
     if given.conflicts is not None or given.weights.shape[1] > 1:
         return parts
     weights, capacities, demands = given.weights[:, 0], given.capacities[:, 0], _demands(given)
-    rule = AssignmentBranching(weights.max(axis=2) if demands is None else demands)
+    rule = PlungingBranching(weights.max(axis=2) if demands is None else demands)
     parts["branching"] = [ListedPairBranching(), SiteBranching(), rule]
     if (given.switches < 0).all():
         # The search compares its costs with the incumbent's, so one item carries the constant.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -23,14 +24,24 @@ ROUNDING_EFFORT_PER_ITEM = 1e4
 PATIENCE_PER_ITEM = 2e7
 #: Up to this many places, the root's bound comes too soon for an earlier solution to matter.
 FEW_PLACES = 10_000
-#: The search between the root's rounds gets this share of the work beyond the first so much.
-EARLY_SHARE, EARLY_WORK = 0.5, 2e8
+#: A root beyond so much work is accompanied by a search, which gets a share of each round's work.
+EARLY_WORK, RISING_SHARE, STALLED_SHARE = 1e8, 0.2, 2.0
 FIRST_ATTEMPTS, GREATEST_MARKUP = 8, 25.0
 
 
 def sure_agents(shares: Floats) -> Integers:
     """The agent that holds nearly all of each item, or -1."""
     return np.where(shares.max(axis=0) >= SURE_SHARE, shares.argmax(axis=0), -1).astype(np.int64)
+
+
+@dataclass
+class _EarlySearch:
+    """A search between the root's rounds, with the bound and the run's work at its last turn."""
+
+    run: Run
+    search: TabuSearch
+    target: float = -math.inf
+    work: float = 0.0
 
 
 class AssignmentHeuristic(PacedSearch):
@@ -45,7 +56,7 @@ class AssignmentHeuristic(PacedSearch):
             ROUNDING_EFFORT_PER_ITEM * count, places.pricing_effort, PATIENCE_PER_ITEM * count
         )
         self.places, self.build_solution = places, build_solution
-        self._early: tuple[Run, TabuSearch] | None = None
+        self._early: _EarlySearch | None = None
 
     def first_solutions(self, run: Run) -> Iterator[Any]:
         if self.places.costs.size <= FEW_PLACES and run.options.time_limit is None:
@@ -69,16 +80,17 @@ class AssignmentHeuristic(PacedSearch):
 
     def while_generating(self, run: Run, node: Callable[[], NodeContext]) -> None:
         """Where the root takes long, a search from the relaxation's prices may reach its bound."""
-        effort = EARLY_SHARE * (run.work - EARLY_WORK)
-        if effort <= 0:
+        if run.work < EARLY_WORK:
             return
-        if self._early is None or self._early[0] is not run:
-            self._early = run, self.new_search(run)
-            self._early[1].reset(self.places.prices(), np.ones(self.places.agent_count, bool))
-            self._early[1].start(None, None, None)
-        search = self._early[1]
+        if self._early is None or self._early.run is not run:
+            self._early = _EarlySearch(run, self.new_search(run))
+            self._early.search.reset(self.places.prices(), np.ones(self.places.agent_count, bool))
+            self._early.search.start(None, None, None)
+        early, search = self._early, self._early.search
         target = round_up(run.sign * node().relaxation.bound, run.problem.cost_step)
-        search.run(effort - search.work, run.deadline, target)
+        share = STALLED_SHARE if target == early.target else RISING_SHARE
+        search.run(share * (run.work - early.work), run.deadline, target)
+        early.target, early.work = target, run.work
         if search.best_cost < run.incumbent.level:
             run.incumbent.offer(self.solution(search, run))
 

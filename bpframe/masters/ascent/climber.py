@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,13 +21,35 @@ from bpframe.model.pricer import as_pricers
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
 
-ROUND_STEPS = 40
-MOST_ROUNDS = 150
-#: The first steps aim this share of the multipliers' total size above the bound.
-FIRST_REACH = 0.01
-RUNAWAY_GROWTH = 1e4
-#: A cold climb ends when its reach falls to this share of the cost step or, without one, the bound.
-STEP_PRECISION, RELATIVE_PRECISION = 0.01, 2.0**-20
+MOST_ROUNDS, LEAST_SLICE = 150, 20
+RUNAWAY_GROWTH = 100.0
+#: Without a cost step, a cold climb ends when its reach falls to this share of the bound.
+RELATIVE_PRECISION = 2.0**-20
+
+
+class Pace(NamedTuple):
+    """How a cold climb proceeds.
+
+    Attributes
+    ----------
+    first_reach
+        The first steps aim this share of the multipliers' total size above the bound.
+    last_reach
+        The climb ends when they aim only this share of the cost step above it.
+    round_steps, patience
+        A round has so many steps at least, and they shrink after so many without a gain.
+    slice_work
+        A longer round pauses for heuristics after about this much work.
+    """
+
+    first_reach: float = 0.01
+    last_reach: float = 0.01
+    round_steps: int = 40
+    patience: int = 10
+    slice_work: float = math.inf
+
+
+FROM_AFAR = Pace()
 
 
 class Climber:
@@ -61,35 +84,37 @@ class Climber:
         self.function.load(domain, self._run.sign, self._run.deadline)
         return not domain.constraints or self.fixer.sums_are_reachable()
 
-    def climb_cold(
-        self, multipliers: Floats, share: float = FIRST_REACH, precision: float = STEP_PRECISION
-    ) -> float:
+    def climb_cold(self, multipliers: Floats, pace: Pace = FROM_AFAR) -> float:
         """Climb from a rough guess, in rounds whose reach shrinks whenever one gains little."""
         run, ascent = self._run, self.ascent
         step = run.problem.cost_step
+        before = self.function.work
         level = self.function.value_at(multipliers)
-        reach = share * max(float(np.abs(multipliers).sum()), abs(level), run.problem.scale)
-        reach = reach if math.isfinite(reach) else run.problem.scale
+        most_steps = max(pace.slice_work / max(self.function.work - before, 1), LEAST_SLICE)
+        size = max(float(np.abs(multipliers).sum()), abs(level), run.problem.scale)
+        size = size if math.isfinite(size) else run.problem.scale / FROM_AFAR.first_reach
         if self._runaway == math.inf:
-            self._runaway = RUNAWAY_GROWTH * reach * FIRST_REACH / share * len(multipliers)
-        steps = ROUND_STEPS + len(multipliers) // 10
+            self._runaway = RUNAWAY_GROWTH * size * len(multipliers)
+        reach, steps = pace.first_reach * size, pace.round_steps + len(multipliers) // 10
         for _ in range(MOST_ROUNDS):
-            ascent.factor, ascent.deflection, ascent.patience = 1.0, 0.85, 10
-            reached = ascent.climb(multipliers, self.cutoff, math.inf, reach, steps)
-            gain, level = reached - level, reached
-            if not -math.inf < level <= self.cutoff or level == math.inf:
-                break
-            if ascent.stationary or run.deadline.expired:
-                break
-            self.charge()
-            if run.on_round is not None:
-                run.on_round(level, partial(self.relaxation, level, multipliers))
-            run.pause()
+            ascent.factor, ascent.deflection, ascent.patience = 1.0, 0.85, pace.patience
+            before, slices = level, max(math.ceil(steps / most_steps), 1)
+            for _ in range(slices):
+                level = ascent.climb(multipliers, self.cutoff, math.inf, reach, steps // slices)
+                if not -math.inf < level <= self.cutoff or level == math.inf:
+                    return level
+                if ascent.stationary or run.deadline.expired:
+                    return level
+                self.charge()
+                if run.on_round is not None:
+                    run.on_round(level, partial(self.relaxation, level, multipliers))
+                run.pause()
+            gain = level - before
             if gain > reach:
                 reach *= 2
             elif gain < 0.25 * reach:
                 reach = max(0.25 * reach, min(2 * gain, 0.7 * reach))
-            if reach < max(precision * step, RELATIVE_PRECISION * abs(level) * (not step)):
+            if reach < max(pace.last_reach * step, RELATIVE_PRECISION * abs(level) * (not step)):
                 break
             if step and reach < 0.1 * (round_up(level, step) - level):
                 break

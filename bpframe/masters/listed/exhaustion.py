@@ -9,7 +9,7 @@ import numpy as np
 from bpframe.masters.listed._search import MOST_FREE_ROWS, ListSearch
 from bpframe.masters.listed.columns import ListedColumns
 from bpframe.model.arrays import Floats
-from bpframe.model.decisions import Assign, Decision, Forbid
+from bpframe.model.decisions import Assign, Forbid
 from bpframe.model.domain import Domain
 from bpframe.model.run import Run
 from bpframe.model.selection import Selection
@@ -32,7 +32,7 @@ class Exhaustion:
         self._run = run
         self._pairs, self._most_pairs = 0, math.inf
         self._stopped_at: Domain | None = None
-        self._remainder: list[tuple[Decision, ...]] = []
+        self._path: list[Assign | Forbid] = []
 
     def room_for(self, domain: Domain) -> int:
         """The most columns that are worth listing at a node; 0 if it should not be tried."""
@@ -72,22 +72,15 @@ class Exhaustion:
         )
         run.work += search.work
         if not is_done:
-            self._stopped_at, self._remainder = domain, _open_branches(search.path())
+            self._stopped_at, self._path = domain, _decisions(search.path())
         return is_done
 
-    def remainder_at(self, domain: Domain) -> list[tuple[Decision, ...]]:
-        """The branches that a search of this domain has left open, if it got anywhere."""
-        return self._remainder if domain is self._stopped_at else []
+    def path_at(self, domain: Domain) -> list[Assign | Forbid]:
+        """The way from this domain to where its search stopped, if it got anywhere."""
+        return self._path if domain is self._stopped_at else []
 
 
-def _open_branches(path: list[list[int]]) -> list[tuple[Decision, ...]]:
-    """The end of the path, and the other side of each row that was given on the way."""
-    taken = tuple(
+def _decisions(path: list[list[int]]) -> list[Assign | Forbid]:
+    return [
         Assign(row, block) if is_given else Forbid(row, (block,)) for row, block, is_given in path
-    )
-    others = [
-        (*taken[:place], Forbid(row, (block,)))
-        for place, (row, block, is_given) in enumerate(path)
-        if is_given
     ]
-    return [taken, *reversed(others)] if path else []

@@ -14,8 +14,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bpframe.branching.assignment import AssignmentBranching
 from bpframe.branching.listed_pairs import ListedPairBranching
+from bpframe.branching.plunging import PlungingBranching
 from bpframe.model.arrays import Flags, Floats
 from bpframe.model.column import Column
 from bpframe.model.parts import Heuristic
@@ -60,7 +60,7 @@ class AgentProblem(Problem[SolutionT]):
             scale=typical_cost(np.where(usable, costs, 0).swapaxes(0, 1)),
             branching=[
                 ListedPairBranching(),
-                AssignmentBranching(sizes),
+                PlungingBranching(sizes),
             ],
             heuristics=heuristics,
         )
