@@ -174,10 +174,11 @@ cdef class Beam:
         """Add an item to `count` that wait on. False if that passes an allowance."""
         cdef Py_ssize_t vector
         cdef double* totals = &self.left_prices[count, 0]
+        cdef const double* prices = &self.prices[self.position, rank, 0]
         cdef bint fits = True
         self.left[count] = self.ranked_weights[rank]
         for vector in range(self.vectors):
-            totals[self.vectors + vector] = totals[vector] + self.prices[self.position, rank, vector]
+            totals[self.vectors + vector] = totals[vector] + prices[vector]
             fits &= totals[self.vectors + vector] <= self.allowances[vector]
         return fits
 
