@@ -19,8 +19,9 @@ from bpframe.model.errors import InputError
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
 
-#: The half-width of the box on the duals, as a share of the mean dual.
-BOX = 0.1
+#: The half-width of the box on the duals, as a share of the mean dual. Where each LP is solved to
+#: its optimum, the next one starts from far better duals.
+BOX, NARROW_BOX = 0.1, 0.002
 ROUNDS_PER_ROW = 100
 #: The snapshots together hold the bases of about this many rows.
 SNAPSHOT_ROWS = 300_000
@@ -37,7 +38,7 @@ class DenseMaster(BackedMaster):
 
     def __init__(self, run: Run, *, to_optimum: bool = False) -> None:
         super().__init__(run)
-        self._step = 0.0 if to_optimum else run.problem.cost_step
+        self._step, self._box = (0.0, NARROW_BOX) if to_optimum else (run.problem.cost_step, BOX)
         self._pricing = Pricing(run)
         kernel = self._pricing.compiled_kernel()
         if kernel is None or not run.problem.is_assignment or not run.problem.rows:
@@ -80,7 +81,7 @@ class DenseMaster(BackedMaster):
             return self._relaxation(climbed, multipliers)
         rounds = ROUNDS_PER_ROW * len(multipliers) if iterations is None else iterations
         while feasible:
-            width = BOX * (
+            width = self._box * (
                 float(np.abs(multipliers[: len(domain.owner)]).mean()) or run.problem.scale
             )
             generation.begin(domain, snapshot, multipliers, width)

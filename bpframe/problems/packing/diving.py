@@ -11,15 +11,17 @@ from bpframe.masters.dense.master import DenseMaster
 from bpframe.model.budget import Budget
 from bpframe.model.column import Column
 from bpframe.model.context import NodeContext
-from bpframe.model.decisions import Assign
+from bpframe.model.decisions import Assign, BlockUses
 from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.parts import Heuristic
 
-SHARE = 6.0
+SHARE = 20.0
 #: The share of the last dive's steps that each further one keeps.
-KEPT_SHARES = (0.75, 0.5, 0.75, 0.25, 0.75, 0.5, 0.75, 0.0)
+KEPT_SHARES = (0.0, 0.75, 0.5, 0.75)
 RETRIES, NOISE = 4, 0.5
-#: Counts that ask for all bins, or for all but fewer than this, are left out of the LP.
+#: A leader nearer than this to a whole use only reflects the unused part of the last bin.
+LEAST_FRACTION = 0.06
+#: Counts that ask for all bins, or for all but fewer than this, hide waste most.
 SPARE_BINS = 3
 
 
@@ -28,46 +30,34 @@ class BinDiving(Heuristic):
 
     The search's own LP is no guide: its counting rows round the bins up, so that it takes
     wasteful columns for as good as any. A dive leaves those rows out and solves each LP to its
-    optimum, which saves the spare room for the last bins.
+    optimum, which saves the spare room for the last bins. After a failure the leaders are decided
+    first, since they take most of that room.
     """
 
     def __init__(self) -> None:
         self._budget = Budget(SHARE, 0.0)
 
     def is_due(self, node: NodeContext) -> bool:
-        return isinstance(node.master, DenseMaster) and super().is_due(node)
+        is_dense = isinstance(node.master, DenseMaster)
+        return is_dense and self._budget.has_room(node.run)
 
     def run(self, node: NodeContext) -> None:
-        run = node.run
-        with self._budget.spending(run):
+        with self._budget.spending(node.run):
             path = [_top(node)]
-            self._dive(path, 0.0)
-            for share in KEPT_SHARES * node.number:
-                if not _is_open(path[0]) or not self._budget.has_room(run):
+            _fill_bins(path, 0.0)
+            for share in KEPT_SHARES:
+                if not _is_open(path[0]) or not self._budget.has_room(node.run):
                     return
                 del path[1 + int(share * (len(path) - 1)) :]
-                self._dive(path, NOISE)
-
-    def _dive(self, path: list[NodeContext], noise: float) -> None:
-        """Extend the path until no bin can be filled within the cutoff."""
-        while _is_open(node := path[-1]):
-            whole, fractional = _unfilled_bins(node, noise)
-            for column in fractional[:RETRIES]:
-                bins = [*whole, column]
-                child = node.probe(
-                    Assign(row, each.block) for each in bins for row in each.rows.tolist()
-                )
-                if _is_open(child) or not _is_open(node):
-                    path.append(child)
-                    break
-            else:
-                return
+                if not share:
+                    _decide_leaders(path)
+                _fill_bins(path, NOISE if share else 0.0)
 
 
 def _top(node: NodeContext) -> NodeContext:
-    """The node without the counts that hide waste, on a master of its own."""
+    """The node on a master of its own: the root without counts, others without the last ones."""
     run, domain = node.run, node.domain.child()
-    most = run.cutoff - SPARE_BINS
+    most = run.cutoff - SPARE_BINS if node.depth else 0
     domain.constraints = tuple(
         each
         for each in domain.constraints
@@ -78,6 +68,41 @@ def _top(node: NodeContext) -> NodeContext:
     if relaxation.selection is not None:
         node.submit(relaxation.selection)
     return replace(node, master=master, domain=domain, relaxation=relaxation)
+
+
+def _decide_leaders(path: list[NodeContext]) -> None:
+    """Extend the path by the side of each undecided leader that keeps the bound lower."""
+    while _is_open(node := path[-1]):
+        uses = node.relaxation.block_uses
+        fractions = np.minimum(uses, 1 - uses)
+        scores = (fractions + NOISE * node.run.random.random(len(uses))) * (
+            fractions > LEAST_FRACTION
+        )
+        if not scores.any():
+            return
+        leader = int(scores.argmax())
+        sides = BlockUses(leader, lower=1), BlockUses(leader, upper=0)
+        children = [node.probe([side]) for side in sides]
+        best = min(children, key=lambda child: child.relaxation.bound)
+        if not _is_open(best):
+            return
+        path.append(best)
+
+
+def _fill_bins(path: list[NodeContext], noise: float) -> None:
+    """Extend the path until no bin can be filled within the cutoff."""
+    while _is_open(node := path[-1]):
+        whole, fractional = _unfilled_bins(node, noise)
+        for column in fractional[:RETRIES]:
+            bins = [*whole, column]
+            child = node.probe(
+                Assign(row, each.block) for each in bins for row in each.rows.tolist()
+            )
+            if _is_open(child) or not _is_open(node):
+                path.append(child)
+                break
+        else:
+            return
 
 
 def _is_open(node: NodeContext) -> bool:
