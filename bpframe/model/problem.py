@@ -145,7 +145,8 @@ class Problem(Formulation, Generic[SolutionT]):
             if not all(0 <= row < len(self.rows) for row in variable.rows):
                 raise InputError(f"{variable} names a row, but there are {len(self.rows)}")
         for block_sum in self.block_sums:
-            if not all(0 <= block < len(self.blocks) for block in block_sum.blocks):
+            named = block_sum.blocks
+            if len(named) and not 0 <= min(named) <= max(named) < len(self.blocks):
                 raise InputError(f"{block_sum} names a block, but there are {len(self.blocks)}")
 
 
