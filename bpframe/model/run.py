@@ -27,8 +27,8 @@ class Run:
         1 when minimising and -1 when maximising. A *level* is an objective times this sign, so
         that less is always better.
     floor, ceiling
-        The level that was proven when the present pass began, and that above which the pass looks
-        for no solution.
+        A level that no solution is below, as of the present pass or task, and the level above which
+        the pass looks for no solution.
     work
         The masters' effort so far, in rough nanoseconds that do not depend on the clock.
     assumptions

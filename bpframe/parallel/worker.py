@@ -71,7 +71,8 @@ class SubtreeSearch(Search):
         statistics.seconds_by_part, statistics.tree = {}, []
         # A MIP solver may have caught a Ctrl-C, but whether to stop is up to the coordinator.
         run.deadline.interrupted = False
-        self.floor, run.ceiling = task.floor, task.ceiling
+        self.floor = run.floor = task.floor
+        run.ceiling = task.ceiling
         self.processor.unsettled_level = math.inf
         self.frontier.order = task.order
         self.frontier.push(task.nodes)

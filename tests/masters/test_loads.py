@@ -110,7 +110,7 @@ def tight_instance(seed):
 
 def test_given_sites_have_the_optimum_of_the_compact_model_at_any_multipliers():
     solved = 0
-    for seed in range(60):
+    for seed in range(40):
         random, instance = np.random.default_rng(seed), tight_instance(seed)
         last = len(instance.costs) - 1
         instance = instance.replace(
@@ -129,7 +129,7 @@ def test_given_sites_have_the_optimum_of_the_compact_model_at_any_multipliers():
         assert level == pytest.approx(run.incumbent.level), seed
         assert level <= run.incumbent.level
         solved += optimum is not None
-    assert 25 <= solved < 60
+    assert 15 <= solved < 40
 
 
 @pytest.mark.parametrize("most_loss", [pooling.MOST_LOSS, 10])

@@ -15,7 +15,7 @@ from bpframe.model.arrays import Floats
 from bpframe.model.domain import Domain
 from bpframe.model.run import Run
 
-#: Beams begin once the search has taken this much work.
+#: Beams begin once the search has taken this much work, or at once in a worker, which joins later.
 PATIENCE = 3e7
 #: Blocks are tight if each has less than this share of a mean row's weight to spare.
 TIGHT_SHARE = 0.25
@@ -36,7 +36,7 @@ class LoadsMaster(ListingMaster):
 
     def __init__(self, run: Run, knapsacks: Knapsacks) -> None:
         super().__init__(run)
-        self._knapsacks, self._wasted = knapsacks, 0.0
+        self._knapsacks, self._wasted, self._patience = knapsacks, 0.0, 0.0
         self._last_blocks, self._streak = b"", 0
 
     @staticmethod
@@ -48,7 +48,11 @@ class LoadsMaster(ListingMaster):
     def would_settle(self, uses: Floats, *, is_stubborn: bool = False) -> bool:
         """Whether beams would take over at a node that fixes the blocks at these whole uses."""
         run, weights, count = self.run, self._knapsacks.weights, uses.sum()
-        if run.work < PATIENCE or self._wasted > WASTED_SHARE * run.work or run.deadline.expired:
+        if (
+            run.work < self._patience
+            or self._wasted > WASTED_SHARE * run.work
+            or run.deadline.expired
+        ):
             return False
         if not run.options.fixing or run.cutoff == math.inf:
             return False
@@ -78,7 +82,10 @@ class LoadsMaster(ListingMaster):
     def _is_due(self, domain: Domain) -> bool:
         uses = domain.block_upper
         # The first root has no pass's ceiling yet, and its bound is reported.
-        if self.run.on_round or domain.filters or not np.array_equal(domain.block_lower, uses):
+        if self.run.on_round:
+            self._patience = PATIENCE
+            return False
+        if domain.filters or not np.array_equal(domain.block_lower, uses):
             return False
         self._streak = self._streak + 1 if uses.tobytes() == self._last_blocks else 0
         self._last_blocks = uses.tobytes()
