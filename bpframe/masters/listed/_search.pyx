@@ -7,6 +7,7 @@ from libc.stdlib cimport free
 import numpy as np
 
 from bpframe.masters.listed._masks cimport BITS, Entry, MaskedList, Node, Shelf, lowest_bit
+from bpframe.masters.listed._values cimport evaluate_shelf
 from bpframe.model._deadline cimport Deadline
 
 from bpframe.model import numerics
@@ -183,32 +184,20 @@ cdef class ListSearch(MaskedList):
 
     cdef double _evaluate(self, Node* node, double slack) noexcept nogil:
         """The bound at `point`, after dropping what lay beyond `slack` at the point before."""
-        cdef Py_ssize_t block, index, count, chosen
+        cdef Py_ssize_t block, index, count
         cdef const double* point = &self.point[0]
-        cdef const int32_t* rows
-        cdef double total = 0, size = 0, limit, least, value
-        cdef Entry* entries
-        cdef Entry entry
-        cdef uint64_t bits
+        cdef double total = 0, size = 0
         for index in range(node.free_count):
             total += point[node.free_rows[index]]
             size += fabs(point[node.free_rows[index]])
         for block in range(self.block_count):
-            entries, rows = node.shelves[block].entries, &self.rows_of_bits[block, 0]
-            count, chosen, limit, least = 0, 0, self.least[block] + slack, INFINITY
-            for index in range(node.shelves[block].count):
-                entry = entries[index]
-                if entry.value > limit:
-                    continue
-                value, bits = entry.cost, entry.rows
-                while bits:
-                    value, bits = value - point[rows[lowest_bit(bits)]], bits & (bits - 1)
-                entry.value, chosen = value, count if value < least else chosen
-                entries[count], least = entry, min(least, value)
-                count += 1
-            node.shelves[block].count, self.chosen[block], self.least[block] = count, chosen, least
-            total, size = total + least, size + fabs(least)
-            self.work += 20 + 6 * count
+            count = node.shelves[block].count
+            self.chosen[block] = evaluate_shelf(
+                &node.shelves[block], point, &self.rows_of_bits[block, 0],
+                self.least[block] + slack, &self.least[block],
+            )
+            total, size = total + self.least[block], size + fabs(self.least[block])
+            self.work += 20 + 4 * count
         self.work += 6 * node.free_count
         return total - ROUNDING_ERROR * size
 
