@@ -13,6 +13,7 @@ from bpframe.model.parts import Heuristic
 from bpframe.model.run import Run
 from bpframe.problems.packing._best_fit import best_fit
 from bpframe.problems.packing.items import Items
+from bpframe.problems.packing.levels import beam_starts_well
 
 RANDOM_FITS = 20
 
@@ -28,7 +29,7 @@ class BestFit(Heuristic):
         if (items.rooms < 0).any():
             return
         best = np.inf
-        for attempt in range(RANDOM_FITS + 1):
+        for attempt in range(1 if beam_starts_well(run, items) else RANDOM_FITS + 1):
             drawn = attempt / RANDOM_FITS * len(needed) / 2
             leads = run.random.random(len(items)) * len(items) < drawn
             bins = best_fit(items.weights, items.rooms, leads.view(np.uint8), items.open_end)

@@ -18,7 +18,7 @@ from bpframe.problems.packing.beam import priced_beam, pricing_work
 from bpframe.problems.packing.counting import least_bins
 from bpframe.problems.packing.items import Items
 
-MOST_DENSE_ITEMS = 300
+MOST_DENSE_ITEMS, MOST_STARTED_ITEMS, MOST_TIER_SIZE = 300, 150, 12
 FIRST_WIDTH, GROWTH = 32, 4
 #: The most work of a pass for each state that it may keep, and the most memory for those.
 STATE_EFFORT, MOST_BYTES = 1e4, 64e6
@@ -30,6 +30,16 @@ def has_beam(run: Run, items: Items) -> bool:
     """Whether the default master of a run is a `LevelMaster`."""
     is_dense = run.options.method == "auto" and len(items) <= MOST_DENSE_ITEMS
     return is_dense and not items.open_end and bool(items.rooms.min() >= 0)
+
+
+def beam_starts_well(run: Run, items: Items) -> bool:
+    """Whether the first pass is likely to beat local search to a good packing.
+
+    Items of one height give it no order to go by, and it is too narrow for very many.
+    """
+    return has_beam(run, items) and len(items) <= min(
+        MOST_STARTED_ITEMS, MOST_TIER_SIZE * len(items.tier_starts)
+    )
 
 
 class LevelMaster(DenseMaster):

@@ -23,7 +23,7 @@ from bpframe.model.run import Run
 from bpframe.problems.packing._repack import Repacker
 from bpframe.problems.packing.branching import ESTIMATE_ERROR
 from bpframe.problems.packing.items import Items, steps_of
-from bpframe.problems.packing.levels import has_beam
+from bpframe.problems.packing.levels import beam_starts_well
 
 #: The work of one attempt for each item: before the root, where it grows with the items, and after.
 FIRST_EFFORT, NODE_EFFORT = 100.0, 1e5
@@ -31,8 +31,6 @@ MOST_EFFORT = 3e8
 SHARE = 0.25
 SMALLEST_STRIDE = 0.1
 CALL_WORK = 2e5
-#: Up to so many items, the first pass of a beam finds better packings sooner.
-MOST_SKIPPED_ITEMS = 150
 
 
 class Repacking(Heuristic):
@@ -44,7 +42,7 @@ class Repacking(Heuristic):
         self._whole_budget = Budget(SHARE, 10 * NODE_EFFORT * len(items))
 
     def first_solutions(self, run: Run) -> Iterator[Any]:
-        if len(self._items) <= MOST_SKIPPED_ITEMS and has_beam(run, self._items):
+        if beam_starts_well(run, self._items):
             return iter(())
         effort = min(FIRST_EFFORT * len(self._items) ** 2, MOST_EFFORT)
         return self._approach(run, self._needed, None, effort)
