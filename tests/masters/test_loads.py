@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import bpframe
 from bpframe.masters.ascent.climber import Climber
-from bpframe.masters.loads import master, pooling, widening
+from bpframe.masters.loads import master, ordering, pooling, widening
 from bpframe.masters.loads._beam import Beam
 from bpframe.masters.loads.placement import Placement
 from bpframe.model._deadline import Deadline
@@ -57,6 +57,14 @@ def test_a_beam_out_of_time_proves_nothing_new():
     beam = Beam(np.array([[-1.0, -2.0]]), np.array([1]), np.array([1, 1]))
     assert beam.search(0, 10, Deadline(0)) is None
     assert beam.dropped == -3
+
+
+def test_an_order_out_of_time_is_whole_but_not_improved():
+    penalties = np.random.default_rng(0).random((12, 60))
+    randoms = [np.random.default_rng(0) for _ in range(2)]
+    hasty = ordering.sweep(penalties, 1.0, randoms[0], Deadline(0))
+    assert sorted(hasty) == list(range(60))
+    assert (hasty != ordering.sweep(penalties, 1.0, randoms[1], Deadline())).any()
 
 
 @pytest.mark.parametrize(

@@ -71,7 +71,7 @@ class Loading:
     def order(self, gap: float) -> Integers:
         """A good order of the items with a choice, another one at each call."""
         self._run.work += sweep_work(len(self.rooms))
-        return sweep(self.regrets.T, gap, self._run.random)
+        return sweep(self.regrets.T, gap, self._run.random, self._run.deadline)
 
     def search(self, order: Integers, cutoff: float, width: int) -> tuple[float, Integers | None]:
         """A level for all placements within the cutoff, and the best one that a beam finds.

@@ -8,7 +8,7 @@ import numpy as np
 
 from bpframe.masters.ascent.climber import Climber
 from bpframe.masters.listed.master import ListingMaster
-from bpframe.masters.loads._beam import MOST_KNAPSACKS, MOST_ROOM
+from bpframe.masters.loads._beam import MOST_ROOM
 from bpframe.masters.loads.placement import Knapsacks, Placement
 from bpframe.masters.loads.widening import Widening
 from bpframe.model.arrays import Floats
@@ -25,6 +25,8 @@ LOOSE_NODES = 100
 WASTED_SHARE = 0.5
 #: With fewer rows in the mean column, a list of the columns does better.
 LEAST_LENGTH = 6
+#: With more open blocks, finding an order takes long and beams prove little.
+MOST_BLOCKS = 48
 
 
 class LoadsMaster(ListingMaster):
@@ -56,7 +58,7 @@ class LoadsMaster(ListingMaster):
             return False
         if not run.options.fixing or run.cutoff == math.inf:
             return False
-        if not 1 < count <= min(len(weights) / LEAST_LENGTH, MOST_KNAPSACKS):
+        if not 1 < count <= min(len(weights) / LEAST_LENGTH, MOST_BLOCKS):
             return False
         spare = uses @ self._knapsacks.capacities - weights.sum()
         return is_stubborn or bool(spare < TIGHT_SHARE * weights.mean() * count)

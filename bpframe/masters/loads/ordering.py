@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats, Integers
 from bpframe.model.numerics import TINY
 
@@ -14,7 +15,9 @@ SPREAD = 16.0
 CANDIDATES, ROUNDS_PER_KNAPSACK = 24, 2
 
 
-def sweep(penalties: Floats, gap: float, random: np.random.Generator) -> Integers:
+def sweep(
+    penalties: Floats, gap: float, random: np.random.Generator, deadline: Deadline
+) -> Integers:
     """A random good order of the items, given what each `[knapsack, item]` adds to the bound."""
     if not penalties.size:
         return np.zeros(0, np.int64)
@@ -23,7 +26,7 @@ def sweep(penalties: Floats, gap: float, random: np.random.Generator) -> Integer
     unit = np.minimum(second, gap).mean() * np.exp(random.uniform(*np.log(DOUBT_RANGE)))
     shares = np.exp(-np.minimum(regrets, 100 * unit + TINY) / (unit + TINY / 100))
     shares /= shares.sum(axis=0)
-    ranks = _sequence(shares @ (shares * (1 - shares)).T, random).argsort()
+    ranks = _sequence(shares @ (shares * (1 - shares)).T, random, deadline).argsort()
     return np.argsort(ranks @ shares, kind="stable")
 
 
@@ -32,11 +35,13 @@ def sweep_work(knapsacks: int) -> float:
     return ROUNDS_PER_KNAPSACK * knapsacks * (1e5 + 10.0 * CANDIDATES * knapsacks**2)
 
 
-def _sequence(links: Floats, random: np.random.Generator) -> Integers:
+def _sequence(links: Floats, random: np.random.Generator, deadline: Deadline) -> Integers:
     """Order the knapsacks, where the items of each settle `links[it, other]` of another's doubt."""
     count, totals = len(links), links.sum(axis=0) + TINY
     best, least, places = random.permutation(count), np.inf, np.arange(count)
     for _ in range(ROUNDS_PER_KNAPSACK * count):
+        if deadline.expired:
+            break
         # Each candidate turns a stretch round, or swaps its two parts.
         first, middle, last = np.sort(random.integers(count + 1, size=(3, CANDIDATES, 1)), axis=0)
         turned = first + last - 1 - places
