@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from bpframe.masters.listed.pairs import ListedPair
 from bpframe.model.column import Column
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import INTEGRALITY_TOLERANCE
@@ -17,6 +18,10 @@ from bpframe.model.selection import Selection
 
 def holds_selection(domain: Domain, selection: Selection) -> bool:
     """Whether an integer solution respects a domain."""
+    # Only a list enforces these, so `Domain.allows` does not know them.
+    for pair in (each for each in domain.decisions if isinstance(each, ListedPair)):
+        if any(pair.first in each and pair.second in each for each in selection) != pair.together:
+            return False
     return _holds(domain, selection.counts, selection.variables)
 
 

@@ -7,8 +7,10 @@ from hypothesis import strategies as st
 from support.listed import assert_solved
 
 import bpframe as bp
+from bpframe.checking.membership import holds_selection
 from bpframe.masters.listed import master, subtree
 from bpframe.masters.listed.cuts import separate
+from bpframe.masters.listed.pairs import ListedPair
 from bpframe.model._deadline import Deadline
 from bpframe.pricers.knapsack.pricer import KnapsackPricer
 from bpframe.pricers.mckp.pricer import MckpPricer
@@ -70,6 +72,14 @@ def test_the_multiple_choice_pricer_lists_the_best_levels_of_each_set_within_the
     for each in listed:
         assert costs[each.block, each.rows, each.payload].sum() == each.cost
         assert weights[each.block, each.rows, each.payload].sum() <= capacities[each.block]
+
+
+def test_the_audit_knows_that_a_listed_pair_excludes_solutions():
+    problem = bp.Problem([bp.Row.equal(1)] * 2, lambda request: None, [bp.Block(0, 1)] * 2)
+    joined = bp.Selection([bp.Column(1, [0, 1])])
+    for together in True, False:
+        domain = bp.Domain(problem).child([ListedPair(0, 1, together)])
+        assert holds_selection(domain, joined) == together
 
 
 def test_an_odd_cycle_gives_its_subset_row_cut():

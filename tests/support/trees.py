@@ -20,9 +20,9 @@ def hard_gap(seed, agents=4, tasks=24, *, maximize=False):
 
 
 def bare_problem(instance):
-    """Without heuristics, only the tree can find the optimum."""
+    """Without heuristics and lists, only the tree can find the optimum."""
     problem = instance.problem()
-    problem.heuristics = []
+    problem.heuristics, problem.branching = [], problem.branching[-1:]
     return problem
 
 

@@ -61,7 +61,8 @@ class ListingMaster(LagrangeanMaster):
         self._path: list[tuple[tuple[Decision, ...], Indices]] = []
         self._uses_every_block = all(block.lower for block in run.problem.blocks)
         self._solved: Domain | None = None
-        self._is_worthwhile = True
+        # With levels, ascent is faster than the LP over a list.
+        self._is_worthwhile = not getattr(self._pricing.chain[-1], "_has_levels", False)
         self.exhaustion: Exhaustion | None = None
 
     def solve(

@@ -38,6 +38,7 @@ class MckpPricer(KnapsackBlocks):
     """
 
     enforces: tuple[type[Decision], ...] = (Assign, Forbid)
+    _has_levels = True
 
     def __init__(
         self,
