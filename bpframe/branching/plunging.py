@@ -21,6 +21,11 @@ class PlungingBranching(AssignmentBranching):
     nothing. The tree stays that of one row at a time, less the inner nodes that are skipped.
     """
 
+    @property
+    def _name(self) -> str:
+        """Messages name the public rule, whose assumption it shares."""
+        return AssignmentBranching.__name__
+
     def branch(self, node: NodeContext) -> list[Decision] | list[tuple[Decision, ...]]:  # type: ignore[override]
         if not _has_stalled(node):
             return super().branch(node)

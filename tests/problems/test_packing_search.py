@@ -109,3 +109,11 @@ def test_levels_that_only_the_lp_can_fill_are_settled_at_the_root(name, height):
     (path,) = (INSTANCES / "strip/whd/CLASS").glob(f"{name}*")
     result = bpframe.solve(strip.read(path), node_limit=1)
     assert (result.status, result.objective) == ("optimal", height)
+
+
+def test_the_beam_does_not_pass_over_a_pair_that_a_user_forbids():
+    problem = strip.StripInstance([5, 5, 5, 5], [9, 8, 2, 1], 10).problem()
+    problem.heuristics = []
+    assert bpframe.solve(problem).objective == 9 + 2
+    problem.allowed[0, 1] = False
+    assert bpframe.solve(problem).objective == 9 + 8

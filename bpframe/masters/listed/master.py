@@ -78,7 +78,7 @@ class ListingMaster(LagrangeanMaster):
         if relaxation.selection is not None:
             self.run.incumbent.offer(relaxation.selection)
         if self.exhaustion and self._exhaust(self.exhaustion, domain, relaxation):
-            relaxation.bound = self.run.sign * math.inf
+            relaxation.bound = self.run.sign * math.nextafter(self.run.cutoff, math.inf)
             return relaxation
         if not self._should_list(domain, relaxation):
             return relaxation

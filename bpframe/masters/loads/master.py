@@ -9,7 +9,7 @@ import numpy as np
 from bpframe.masters.ascent.climber import Climber
 from bpframe.masters.listed.master import ListingMaster
 from bpframe.masters.loads._beam import MOST_ROOM
-from bpframe.masters.loads.placement import Knapsacks, Placement
+from bpframe.masters.loads.placement import Placement, SharedKnapsacks
 from bpframe.masters.loads.widening import Widening
 from bpframe.model.arrays import Floats
 from bpframe.model.domain import Domain
@@ -36,13 +36,13 @@ class LoadsMaster(ListingMaster):
     assignments are nearly as good, and differ only in rows that leave the loads as they are.
     """
 
-    def __init__(self, run: Run, knapsacks: Knapsacks) -> None:
+    def __init__(self, run: Run, knapsacks: SharedKnapsacks) -> None:
         super().__init__(run)
         self._knapsacks, self._wasted, self._patience = knapsacks, 0.0, 0.0
         self._last_blocks, self._streak = b"", 0
 
     @staticmethod
-    def suits(knapsacks: Knapsacks) -> bool:
+    def suits(knapsacks: SharedKnapsacks) -> bool:
         """Whether the loads are few enough to tabulate."""
         weights, capacities = knapsacks.weights, knapsacks.capacities
         return bool(weights.any() and max(weights.max(), capacities.max()) <= MOST_ROOM)

@@ -17,7 +17,7 @@ from bpframe.model.selection import Selection
 
 
 @dataclass(frozen=True)
-class Knapsacks:
+class SharedKnapsacks:
     """A `KnapsackPricer`'s arrays, where a row weighs the same in every block.
 
     `column(block, amounts)` makes a column from the amount of each row.
@@ -34,7 +34,7 @@ class Knapsacks:
 class Placement(Loading):
     """The loading of a node: its rows are the items, and its open blocks the knapsacks."""
 
-    def __init__(self, run: Run, knapsacks: Knapsacks, domain: Domain, duals: Floats) -> None:
+    def __init__(self, run: Run, knapsacks: SharedKnapsacks, domain: Domain, duals: Floats) -> None:
         self._blocks = blocks = np.flatnonzero(domain.block_upper)
         self._column, allowed = knapsacks.column, domain.allowed[blocks]
         for place, row in enumerate(knapsacks.required_rows[blocks].tolist()):

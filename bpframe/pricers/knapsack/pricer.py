@@ -34,7 +34,7 @@ from bpframe.pricers.shared.compiled import (
     checked_weights,
     second_best_costs,
 )
-from bpframe.pricers.shared.listing import Knapsacks, list_packings
+from bpframe.pricers.shared.listing import KnapsackArrays, list_packings
 
 if TYPE_CHECKING:
     from bpframe.masters.rolls.stock import Stock
@@ -144,11 +144,11 @@ class KnapsackPricer(KnapsackBlocks):
             return columns
         return list(filter(self.side_constraints.allows, columns))
 
-    def _knapsacks(self) -> Knapsacks:
+    def _knapsacks(self) -> KnapsackArrays:
         costs, weights = self.costs[..., None], self.weights[..., None]
         usable = np.broadcast_to(self.copies[:, None] > 0, costs.shape)
         by_block = self.capacities, self.setup_costs, self.required_rows
-        return Knapsacks(costs, weights, usable, *by_block)
+        return KnapsackArrays(costs, weights, usable, *by_block)
 
     def _rough_duals(self, maximize: bool) -> Floats:
         capacities = self.capacities[:, None]
@@ -195,9 +195,9 @@ class KnapsackPricer(KnapsackBlocks):
         if not self._shares_weights() or not self.copies.all():
             return None
         from bpframe.masters.loads.master import LoadsMaster
-        from bpframe.masters.loads.placement import Knapsacks
+        from bpframe.masters.loads.placement import SharedKnapsacks
 
-        knapsacks = Knapsacks(
+        knapsacks = SharedKnapsacks(
             *(self.weights[0], self.capacities, self.costs, self.setup_costs),
             *(self.required_rows, self._column),
         )

@@ -21,7 +21,7 @@ from bpframe.pricers.shared.compiled import (
     checked_weights,
     second_best_costs,
 )
-from bpframe.pricers.shared.listing import Knapsacks, list_packings
+from bpframe.pricers.shared.listing import KnapsackArrays, list_packings
 
 
 class MckpPricer(KnapsackBlocks):
@@ -64,10 +64,10 @@ class MckpPricer(KnapsackBlocks):
     ) -> Sequence[Column] | None:
         return list_packings(self._knapsacks(), request, gaps, limit, with_levels=True)
 
-    def _knapsacks(self) -> Knapsacks:
+    def _knapsacks(self) -> KnapsackArrays:
         count = len(self.capacities)
         by_block = self.capacities, np.zeros(count), np.full(count, -1, np.int32)
-        return Knapsacks(self.costs, self.weights, self.usable, *by_block)
+        return KnapsackArrays(self.costs, self.weights, self.usable, *by_block)
 
     def _rough_duals(self, maximize: bool) -> Floats:
         best = np.fmax if maximize else np.fmin

@@ -9,7 +9,7 @@ from bpframe.model.arrays import Floats
 from bpframe.model.run import Run
 from bpframe.pricers.shared.compiled import CompiledPricer
 from bpframe.pricers.shared.guide import Guide, guide_for
-from bpframe.pricers.shared.listing import Knapsacks
+from bpframe.pricers.shared.listing import KnapsackArrays
 
 
 class KnapsackBlocks(CompiledPricer):
@@ -21,7 +21,7 @@ class KnapsackBlocks(CompiledPricer):
         return None
 
     @abstractmethod
-    def _knapsacks(self) -> Knapsacks: ...
+    def _knapsacks(self) -> KnapsackArrays: ...
 
     @abstractmethod
     def _rough_duals(self, maximize: bool) -> Floats: ...

@@ -10,7 +10,7 @@ from bpframe.heuristics.local_search.places import balanced
 from bpframe.model.arrays import Floats
 from bpframe.model.run import Run
 from bpframe.pricers.shared.compiled import second_best_costs
-from bpframe.pricers.shared.listing import Knapsacks
+from bpframe.pricers.shared.listing import KnapsackArrays
 
 
 class Guide(NamedTuple):
@@ -20,7 +20,7 @@ class Guide(NamedTuple):
     sizes: Floats
 
 
-def guide_for(knapsacks: Knapsacks, run: Run) -> Guide | None:
+def guide_for(knapsacks: KnapsackArrays, run: Run) -> Guide | None:
     """None unless the problem is an assignment in which using a block costs nothing."""
     problem = run.problem
     if knapsacks.costs.shape[:2] != (len(problem.blocks), len(problem.rows)):

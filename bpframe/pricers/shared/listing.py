@@ -14,7 +14,7 @@ from bpframe.model.request import PricingRequest
 from bpframe.pricers.shared._listing import KnapsackLister
 
 
-class Knapsacks(NamedTuple):
+class KnapsackArrays(NamedTuple):
     """The first three are by block, row and level, and the others by block.
 
     `required_rows` holds the row that each column of a block covers, or -1.
@@ -46,7 +46,7 @@ class _LevelledTable(ColumnTable):
 
 
 def list_packings(
-    knapsacks: Knapsacks,
+    knapsacks: KnapsackArrays,
     request: PricingRequest,
     gaps: Sequence[float],
     limit: int,
