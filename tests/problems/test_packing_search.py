@@ -103,6 +103,16 @@ def test_dives_alone_pack_into_the_fewest_bins_at_the_root():
     assert found > 4
 
 
+@pytest.mark.parametrize(("seed", "lightest", "bins"), [(3272, 30, 50), (3653, 60, 57)])
+def test_dives_fill_bins_that_have_next_to_no_room_to_spare(seed, lightest, bins):
+    random = np.random.default_rng(seed)
+    weights = np.sort(random.integers(lightest, 211, 200))[::-1]
+    instance = openend.OpenEndInstance(weights, 300, priorities=random.integers(1, 1001, 200))
+    result = bpframe.solve(instance, node_limit=1)
+    assert (result.status, instance.evaluate(result.solution)) == ("optimal", bins)
+    assert bpframe.solve(tree_alone(instance), method="lp", node_limit=1).bound == bins
+
+
 @needs_public_files
 @pytest.mark.parametrize(("name", "height"), [("cl_02_100_03", 93), ("cl_04_100_08", 355)])
 def test_levels_that_only_the_lp_can_fill_are_settled_at_the_root(name, height):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -12,13 +13,14 @@ from bpframe.model.budget import Budget
 from bpframe.model.column import Column
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Assign, BlockUses
-from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.parts import Heuristic
 
-SHARE = 20.0
+SHARE, ROUNDS = 20.0, 8
 #: The share of the last dive's steps that each further one keeps.
 KEPT_SHARES = (0.0, 0.75, 0.5, 0.75)
 RETRIES, NOISE = 4, 0.5
+#: How much the positions of a bin's leader and first follower count, against a whole use.
+LEADER_WEIGHT, FOLLOWER_WEIGHT = 6.0, 2.0
 #: A leader nearer than this to a whole use only reflects the unused part of the last bin.
 LEAST_FRACTION = 0.06
 #: Counts that ask for all bins, or for all but fewer than this, hide waste most.
@@ -30,8 +32,8 @@ class BinDiving(Heuristic):
 
     The search's own LP is no guide: its counting rows round the bins up, so that it takes
     wasteful columns for as good as any. A dive leaves those rows out and solves each LP to its
-    optimum, which saves the spare room for the last bins. After a failure the leaders are decided
-    first, since they take most of that room.
+    optimum, which saves the spare room for the last bins. Every other fresh start decides the
+    leaders first, since they take most of that room.
     """
 
     def __init__(self) -> None:
@@ -44,14 +46,13 @@ class BinDiving(Heuristic):
     def run(self, node: NodeContext) -> None:
         with self._budget.spending(node.run):
             path = [_top(node)]
-            _fill_bins(path, 0.0)
-            for share in KEPT_SHARES:
+            for leaders_first, share in product([False, True] * ROUNDS, KEPT_SHARES):
+                del path[1 + int(share * (len(path) - 1)) :]
+                if leaders_first and not share:
+                    _decide_leaders(path)
+                _fill_bins(path)
                 if not _is_open(path[0]) or not self._budget.has_room(node.run):
                     return
-                del path[1 + int(share * (len(path) - 1)) :]
-                if not share:
-                    _decide_leaders(path)
-                _fill_bins(path, NOISE if share else 0.0)
 
 
 def _top(node: NodeContext) -> NodeContext:
@@ -89,15 +90,11 @@ def _decide_leaders(path: list[NodeContext]) -> None:
         path.append(best)
 
 
-def _fill_bins(path: list[NodeContext], noise: float) -> None:
+def _fill_bins(path: list[NodeContext]) -> None:
     """Extend the path until no bin can be filled within the cutoff."""
     while _is_open(node := path[-1]):
-        whole, fractional = _unfilled_bins(node, noise)
-        for column in fractional[:RETRIES]:
-            bins = [*whole, column]
-            child = node.probe(
-                Assign(row, each.block) for each in bins for row in each.rows.tolist()
-            )
+        for column in _next_bins(node):
+            child = node.probe(Assign(row, column.block) for row in column.rows.tolist())
             if _is_open(child) or not _is_open(node):
                 path.append(child)
                 break
@@ -110,14 +107,17 @@ def _is_open(node: NodeContext) -> bool:
     return relaxation.converged and not run.prunes(relaxation.bound) and not run.deadline.expired
 
 
-def _unfilled_bins(node: NodeContext, noise: float) -> tuple[list[Column], list[Column]]:
-    """The columns with an item still free: those in whole use, and the others by falling use."""
+def _next_bins(node: NodeContext) -> list[Column]:
+    """Columns in use with an item still free, first those whose leaders may take the fewest items.
+
+    Left for later, such leaders find nothing that fills their bins.
+    """
     relaxation, owner = node.relaxation, node.domain.owner
-    weights = relaxation.weights
-    whole: list[Column] = []
-    fractional: list[Column] = []
-    for index in np.argsort(-weights - noise * node.run.random.random(len(weights))).tolist():
-        column = relaxation.columns[index]
+    uses = relaxation.weights + NOISE * node.run.random.random(len(relaxation.weights))
+    scores = {}
+    for column, use in zip(relaxation.columns, uses.tolist(), strict=True):
         if (owner[column.rows] < 0).any():
-            (whole if weights[index] > 1 - INTEGRALITY_TOLERANCE else fractional).append(column)
-    return whole, fractional
+            follower = column.rows[1:].min(initial=len(owner))
+            lateness = LEADER_WEIGHT * column.block - FOLLOWER_WEIGHT * follower
+            scores[column] = use + lateness / len(owner)
+    return sorted(scores, key=scores.__getitem__, reverse=True)[:RETRIES]
