@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bpframe.masters.ascent.climber import RELATIVE_PRECISION, Climber, Pace
+from bpframe.masters.ascent.climber import FROM_AFAR, RELATIVE_PRECISION, Climber, Pace
 from bpframe.masters.backed import BackedMaster
 from bpframe.masters.pricing import Pricing
 from bpframe.model.arrays import Floats
@@ -28,9 +28,11 @@ WORTHWHILE_GAIN = 0.4
 FACTOR, DEFLECTION, PATIENCE = 0.4, 0.8, 4
 #: Steps aim this many cost steps beyond the cutoff.
 OVERSHOOT = 0.3
-#: The paces from a linear relaxation. Under `auto` the passes, which fix, do the fine work.
+#: The pace from a linear relaxation.
 FROM_NEARBY = Pace(first_reach=0.001)
-HURRIED = Pace(first_reach=0.001, last_reach=0.3, round_steps=20, patience=5, slice_work=1e8)
+#: The paces under `auto`, where the passes, which fix, do the fine work.
+HURRIED = Pace(last_reach=0.1, round_steps=20, patience=5)
+HURRIED_NEARBY = HURRIED._replace(first_reach=0.001, last_reach=0.3, slice_work=1e8)
 
 
 class LagrangeanMaster(BackedMaster):
@@ -90,10 +92,9 @@ class LagrangeanMaster(BackedMaster):
         return self._lp_master.columns() if "_lp_master" in vars(self) else ()
 
     def _climb_cold(self, climber: Climber, multipliers: Floats) -> float:
-        if not self._pricing.guesses_closely:
-            return climber.climb_cold(multipliers)
         is_auto = self.run.options.method == "auto"
-        return climber.climb_cold(multipliers, HURRIED if is_auto else FROM_NEARBY)
+        afar, nearby = (HURRIED, HURRIED_NEARBY) if is_auto else (FROM_AFAR, FROM_NEARBY)
+        return climber.climb_cold(multipliers, nearby if self._pricing.guesses_closely else afar)
 
     def _start_from(self, start: Relaxation | None, domain: Domain) -> Floats:
         rows, sums = len(domain.owner), len(domain.constraints)

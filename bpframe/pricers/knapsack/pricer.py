@@ -121,13 +121,11 @@ class KnapsackPricer(KnapsackBlocks):
         if self.side_constraints is not None:
             return None
         # Only assignment problems call it directly, and there no row is covered twice.
-        weights = np.where(self.copies > 0, self.weights, self.capacities[:, None] + 1)
+        weights, capacities = self.weights, self.capacities
+        if not self.copies.all():
+            weights = np.where(self.copies > 0, weights, capacities[:, None] + 1)
         return KnapsackPricing(
-            self.costs,
-            self.weights if self.copies.all() else weights,
-            self.capacities,
-            self.setup_costs,
-            self.required_rows,
+            self.costs, weights, capacities, self.setup_costs, self.required_rows
         )
 
     def row_sizes(self) -> Floats | None:
