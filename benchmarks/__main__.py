@@ -27,7 +27,7 @@ def parse() -> argparse.Namespace:
     add("--side", choices=["bpframe", "peers"], help="measure one side, and keep the other's")
     add("--cp-sat", action="store_true", help="run CP-SAT too; raise --minutes by 30")
     add("--time-limit", type=float, default=60, metavar="S", help="of every solver (60)")
-    add("--long-limit", type=float, default=300, metavar="S", help="of each long attempt (300)")
+    add("--long-limit", type=float, default=900, metavar="S", help="of each long attempt (900)")
     add("--go-on", action="store_true", help="resume the long attempts from their checkpoints")
     add("--minutes", type=float, default=88, help="start no solve that might end later (88)")
     add("--at-most", type=int, metavar="N", help="instances of each row, for a trial")

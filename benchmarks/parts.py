@@ -65,7 +65,7 @@ PARTS = {
     ],
     "sets": [
         Row("mgap-c", literature=f"65 of 65; the sizes' means are 1.2 to 87 s {CESELLI}"),
-        Row("mgap-d", 2, literature=f"16 of 65 within two hours {CESELLI}"),
+        Row("mgap-d", literature=f"16 of 65 within two hours {CESELLI}"),
         Row(
             "mgap-e",
             literature=f"85 of 85; the sizes' means are 11 to 1,037 s {CESELLI}, and 1.2 to 73 s "
@@ -83,11 +83,11 @@ PARTS = {
         _cutting("waescher", "Mean 0.3 s, longest 1.0 s"),
         _cutting("ai-ani", "About 0.4 s each"),
     ],
-    # The other methods are tried on the sample, and on these.
+    # The other methods are tried on the sample and the sets, and on these.
     "methods": [Row("mgap-wide")],
     "long": [Row("cpmp-long"), Row("gap-long")],
 }
 #: The rows on which `auto` is held against the other methods.
-METHOD_ROWS = PARTS["sample"] + PARTS["methods"]
+METHOD_ROWS = PARTS["sample"] + PARTS["sets"] + PARTS["methods"]
 #: The rows that have the common limit.
 TABLE_ROWS = [row for part, rows in PARTS.items() if part != "long" for row in rows]

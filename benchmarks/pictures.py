@@ -15,14 +15,15 @@ from benchmarks.parts import MIP_SOLVERS, PARTS
 from benchmarks.records import AUTO, Records
 
 LARGEST_FACTOR = 10_000
-#: What follows `bpframe`. The generated instance has a tree that is small enough to see.
+#: What follows `bpframe`. Under `lp` the generated instance has a tree worth seeing.
 COMMANDS = [
     "solve sscflp data/customers.csv --sites data/sites.csv --plot {images}/map.png",
     "solve strip data/rectangles.csv --strip-width 100 --plot {images}/strip.png",
     "solve gap data/tasks.csv --agents data/agents.csv --plot {images}/loads.png",
     "solve cutting data/pieces.csv --stock data/stock.csv --kerf 3 --plot {images}/cutting.png",
     "generate gap --class D --agents 5 --tasks 40 --seed 1 --output {scratch}/gap.json",
-    "solve gap {scratch}/gap.json --plot-bounds {images}/bounds.png --plot-tree {images}/tree.png",
+    "solve gap {scratch}/gap.json --method lp --plot-bounds {images}/bounds.png"
+    " --plot-tree {images}/tree.png",
 ]
 
 
