@@ -37,7 +37,7 @@ from bpframe.pricers.shared.compiled import (
 from bpframe.pricers.shared.listing import KnapsackArrays, list_packings
 
 if TYPE_CHECKING:
-    from bpframe.masters.rolls.stock import Stock
+    from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 
 #: A block that is used many times gets up to this many disjoint columns from one call.
 MOST_COLUMNS = 30
@@ -156,7 +156,7 @@ class KnapsackPricer(KnapsackBlocks):
 
     def default_master(self, run: Run) -> Master | None:
         if (stock := self._stock(run)) is not None:
-            from bpframe.masters.rolls.master import RollMaster
+            from bpframe.pricers.knapsack.cutting_stock.master import RollMaster
 
             return RollMaster(run, stock)
         if run.options.method != "auto":
@@ -166,7 +166,7 @@ class KnapsackPricer(KnapsackBlocks):
 
     def default_rules(self, run: Run) -> Sequence[BranchingRule]:
         if self._stock(run) is not None:
-            from bpframe.masters.rolls.branching import PieceBranching
+            from bpframe.pricers.knapsack.cutting_stock.branching import PieceBranching
 
             return [PieceBranching()]
         covering, side = self._may_drop_rows(run), self.side_constraints
@@ -176,7 +176,7 @@ class KnapsackPricer(KnapsackBlocks):
 
     def default_heuristics(self, run: Run, general: Sequence[Heuristic]) -> Sequence[Heuristic]:
         if (stock := self._stock(run)) is not None:
-            from bpframe.masters.rolls.heuristic import RollHeuristic
+            from bpframe.pricers.knapsack.cutting_stock.heuristic import RollHeuristic
 
             return [RollHeuristic(stock)]
         from bpframe.pricers.knapsack.local_search import local_search
@@ -227,7 +227,7 @@ class KnapsackPricer(KnapsackBlocks):
             return None
         if self.side_constraints or type(problem).extract is not Problem.extract:
             return None
-        from bpframe.masters.rolls.stock import Stock
+        from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 
         capacity, cost = int(self.capacities[0]), float(self.setup_costs[0])
         is_own = self._is_unchanged(run)

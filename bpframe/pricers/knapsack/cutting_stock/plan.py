@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bpframe.masters.rolls._filling import fill_rolls
-from bpframe.masters.rolls.pieces import Pieces, joined, patterns_of
-from bpframe.masters.rolls.program import Cover
-from bpframe.masters.rolls.stock import Stock
 from bpframe.model.arrays import Floats
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.selection import Selection
+from bpframe.pricers.knapsack.cutting_stock._filling import fill_rolls
+from bpframe.pricers.knapsack.cutting_stock.pieces import Pieces, joined, patterns_of
+from bpframe.pricers.knapsack.cutting_stock.program import Cover
+from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 
 FILLING_STEPS = 500
 

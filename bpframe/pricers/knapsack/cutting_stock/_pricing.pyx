@@ -15,7 +15,7 @@ import numpy as np
 from bpframe.model._deadline cimport Deadline
 from bpframe.pricers.shared._rows cimport choose_instruction_set, fill_row, merge_rows
 
-from bpframe.masters.rolls._tables import set_sums
+from bpframe.pricers.knapsack.cutting_stock._tables import set_sums
 
 choose_instruction_set()
 

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from bpframe.masters.rolls.master import RollMaster, RollRelaxation
-from bpframe.masters.rolls.pieces import Pieces
-from bpframe.masters.rolls.plan import Plan
-from bpframe.masters.rolls.stock import Stock
 from bpframe.model.budget import Budget
 from bpframe.model.context import NodeContext
 from bpframe.model.parts import Heuristic
 from bpframe.model.run import Run
 from bpframe.model.selection import Selection
+from bpframe.pricers.knapsack.cutting_stock.master import RollMaster, RollRelaxation
+from bpframe.pricers.knapsack.cutting_stock.pieces import Pieces
+from bpframe.pricers.knapsack.cutting_stock.plan import Plan
+from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 
 FIRST_FILLING_STEPS = 0, 10_000
 SHARE = 0.4

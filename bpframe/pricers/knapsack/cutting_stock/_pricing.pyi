@@ -1,9 +1,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from bpframe.masters.rolls.pieces import Pieces
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
+from bpframe.pricers.knapsack.cutting_stock.pieces import Pieces
 
 class PatternSearch:
     def __init__(

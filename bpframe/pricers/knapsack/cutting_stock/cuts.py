@@ -6,9 +6,9 @@ from collections import Counter
 
 import numpy as np
 
-from bpframe.masters.rolls._separation import odd_sets, violated_triples
-from bpframe.masters.rolls.program import Cover
 from bpframe.model.arrays import Floats
+from bpframe.pricers.knapsack.cutting_stock._separation import odd_sets, violated_triples
+from bpframe.pricers.knapsack.cutting_stock.program import Cover
 
 CUTS_PER_ROUND, LEAST_VIOLATION = 20, 0.02
 #: The bound of the pricer knows no cuts, so those on many rows slow it down.

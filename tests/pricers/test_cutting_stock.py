@@ -11,15 +11,20 @@ from hypothesis import strategies as st
 from support.listed import assert_solved, mip_optimum
 
 import bpframe as bp
-from bpframe.masters.rolls import diving, heuristic, master
-from bpframe.masters.rolls._pricing import PatternSearch
-from bpframe.masters.rolls._tables import join_into_rows
-from bpframe.masters.rolls.generation import Generation
-from bpframe.masters.rolls.pieces import GluePieces, Pieces, SeparatePieces, patterns_of
-from bpframe.masters.rolls.stock import Stock
 from bpframe.model._deadline import Deadline
 from bpframe.model.options import Options
 from bpframe.model.run import Run
+from bpframe.pricers.knapsack.cutting_stock import diving, heuristic, master
+from bpframe.pricers.knapsack.cutting_stock._pricing import PatternSearch
+from bpframe.pricers.knapsack.cutting_stock._tables import join_into_rows
+from bpframe.pricers.knapsack.cutting_stock.generation import Generation
+from bpframe.pricers.knapsack.cutting_stock.pieces import (
+    GluePieces,
+    Pieces,
+    SeparatePieces,
+    patterns_of,
+)
+from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 
 seeds = st.integers(0, 2**32)
 README = [45, 36, 31, 14], [97, 610, 395, 211], 100

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bpframe.masters.rolls._pricing import PatternSearch
-from bpframe.masters.rolls._tables import join_into_rows
-from bpframe.masters.rolls.cuts import violated_cuts
-from bpframe.masters.rolls.pieces import Pieces, patterns_of
-from bpframe.masters.rolls.program import Cover, PatternProgram
-from bpframe.masters.rolls.stock import Stock
 from bpframe.model import numerics
 from bpframe.model.arrays import Floats
 from bpframe.model.run import Run
+from bpframe.pricers.knapsack.cutting_stock._pricing import PatternSearch
+from bpframe.pricers.knapsack.cutting_stock._tables import join_into_rows
+from bpframe.pricers.knapsack.cutting_stock.cuts import violated_cuts
+from bpframe.pricers.knapsack.cutting_stock.pieces import Pieces, patterns_of
+from bpframe.pricers.knapsack.cutting_stock.program import Cover, PatternProgram
+from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 
 #: The share of the best duals in those that are priced first.
 SMOOTHING = 0.5

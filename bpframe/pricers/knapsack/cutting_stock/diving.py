@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bpframe.masters.rolls.generation import Generation, Outcome
-from bpframe.masters.rolls.plan import Plan
-from bpframe.masters.rolls.program import Cover
-from bpframe.masters.rolls.stock import Stock
 from bpframe.model import numerics
 from bpframe.model.run import Run
+from bpframe.pricers.knapsack.cutting_stock.generation import Generation, Outcome
+from bpframe.pricers.knapsack.cutting_stock.plan import Plan
+from bpframe.pricers.knapsack.cutting_stock.program import Cover
+from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 
 #: A dive tries so many patterns at each step, and solves so many LPs for each kind of piece.
 TRIES, SOLVES_PER_KIND = 3, 0.4

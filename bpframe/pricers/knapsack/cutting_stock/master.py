@@ -8,14 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from bpframe.masters.backed import BackedMaster
-from bpframe.masters.rolls.diving import Diver
-from bpframe.masters.rolls.generation import Generation, Outcome
-from bpframe.masters.rolls.pieces import GluePieces, Pieces, SeparatePieces
-from bpframe.masters.rolls.stock import Stock
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import round_up
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
+from bpframe.pricers.knapsack.cutting_stock.diving import Diver
+from bpframe.pricers.knapsack.cutting_stock.generation import Generation, Outcome
+from bpframe.pricers.knapsack.cutting_stock.pieces import GluePieces, Pieces, SeparatePieces
+from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 
 #: Rounds of cuts, where one roll more would close the node.
 ROOT_ROUNDS, NODE_ROUNDS = 30, 2

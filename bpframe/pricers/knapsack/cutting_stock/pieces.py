@@ -15,11 +15,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from bpframe.masters.rolls._tables import split_into_kinds
-from bpframe.masters.rolls.stock import Stock
 from bpframe.model.arrays import Floats, Indices, Integers
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.decisions import Decision
+from bpframe.pricers.knapsack.cutting_stock._tables import split_into_kinds
+from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from bpframe.masters.rolls._tables import set_sums
-from bpframe.masters.rolls.pieces import Pieces, joined, patterns_of
 from bpframe.masters.solvers.choice import new_lp_solver
 from bpframe.masters.solvers.interface import LpStatus, SparseLines
 from bpframe.model.arrays import Flags, Floats, Indices
@@ -21,6 +19,8 @@ from bpframe.model.numerics import (
     power_of_two,
 )
 from bpframe.model.run import Run
+from bpframe.pricers.knapsack.cutting_stock._tables import set_sums
+from bpframe.pricers.knapsack.cutting_stock.pieces import Pieces, joined, patterns_of
 
 MOST_DENSE_ROWS = 900
 #: So many patterns for each row may be usable, and so many barred, before old ones leave.

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from bpframe.masters.rolls._tables import pair_uses
-from bpframe.masters.rolls.master import RollRelaxation
-from bpframe.masters.rolls.pieces import GluePieces, SeparatePieces
 from bpframe.model import numerics
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Decision
 from bpframe.model.parts import BranchingRule
+from bpframe.pricers.knapsack.cutting_stock._tables import pair_uses
+from bpframe.pricers.knapsack.cutting_stock.master import RollRelaxation
+from bpframe.pricers.knapsack.cutting_stock.pieces import GluePieces, SeparatePieces
 
 #: A branch glues a single pair, so larger orders are left to the rules that round counts.
 MOST_PIECES = 10_000
