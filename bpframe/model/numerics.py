@@ -37,6 +37,8 @@ NEGLIGIBLE = 1e-9
 FEASIBILITY_TOLERANCE = 1e-6
 #: and by this share of the sizes of its terms.
 ACTIVITY_ERROR = 1e-10
+#: Among long decimals, such as thirds, a load within this share of a capacity equals it.
+FIT_TOLERANCE = 1e-13
 #: Without a cost step, `optimal` means within this share of the objective.
 OPTIMALITY_TOLERANCE = 1e-9
 #: The same for a node whose LP has converged.

@@ -141,12 +141,11 @@ def test_a_row_of_units_and_a_footnote(tmp_path):
     assert strip.read(saved(tmp_path, text, "a.csv")).strip_width == 100
 
 
-def test_thirds_are_rounded_to_the_safe_side(caplog):
+def test_thirds_are_kept_as_they_are():
     instance = openend.read(
         {"weight": ["40.666666666666667", "100.33333333333333", "5"]}, capacity=9
     )
-    assert instance.weights.tolist() == [40.666667, 100.333334, 5]
-    assert "rounded up to 6 decimals" in caplog.text
+    assert instance.weights.tolist() == [122 / 3, 301 / 3, 5]
 
 
 def parcels(*rows):

@@ -88,10 +88,16 @@ def read_block_rows(layout: Layout) -> BlockRows:
     require(is_closed | (np.append(switches, -1)[layout.variables] < 0))
 
     upper, held = data.upper.copy(), entries > 0
-    reach = rooms[data.rows[held]] / entries[held]
-    np.minimum.at(upper, data.variables[held], reach * (1 + numerics.LAST_BITS))
+    reach = _padded(layout, rooms)[data.rows[held]] / entries[held]
+    np.minimum.at(upper, data.variables[held], reach)
     upper = np.where(data.integer, np.floor(upper), upper)
     return BlockRows(switches, partners, upper, *_limits(layout, entries, rooms, upper))
+
+
+def _padded(layout: Layout, rooms: Floats) -> Floats:
+    """Rooms that a load of decimals cannot miss by rounding alone."""
+    is_whole = layout.model.arrays.sums(layout.model.arrays.entries % 1 != 0) == 0
+    return np.asarray(rooms * (1 + np.where(is_whole, numerics.LAST_BITS, numerics.FIT_TOLERANCE)))
 
 
 def _partners(layout: Layout, switches: Integers, ties: Integers) -> Integers:
@@ -113,24 +119,28 @@ def _limits(
         data.sums(entries * np.where(held, upper[data.variables], 0)) > rooms
     )
     lightest = data.least(np.where(held, entries, np.inf))
-    holds_one = 2 * lightest > rooms * (1 + numerics.LAST_BITS)
+    holds_one = 2 * lightest > _padded(layout, rooms)
     is_clique = can_bind & ~is_alone & holds_one & (counts <= LONGEST_CLIQUE)
     pairs = [np.zeros((0, 2), np.int64)]
     for count in np.unique(counts[is_clique]).astype(int).tolist():
         members = data.variables[held & (is_clique & (counts == count))[data.rows]]
         pairs.append(members.reshape(-1, count)[:, np.transpose(np.triu_indices(count, 1))])
     rows = np.flatnonzero(is_alone | (can_bind & ~is_clique)).tolist()
-    capacities = [_capacity(data, row, int(blocks[row]), entries, rooms[row]) for row in rows]
+    capacities = [
+        _capacity(data, row, int(blocks[row]), entries, rooms[row], upper) for row in rows
+    ]
     return capacities, np.concatenate([each.reshape(-1, 2) for each in pairs])
 
 
-def _capacity(data: Arrays, row: int, block: int, entries: Floats, room: float) -> Capacity:
+def _capacity(
+    data: Arrays, row: int, block: int, entries: Floats, room: float, upper: Floats
+) -> Capacity:
     span = slice(data.starts[row], data.starts[row + 1])
     variables, weights = data.variables[span][entries[span] > 0], entries[span][entries[span] > 0]
     if room < 2**52 and weights.sum() < 2**52 and not (room % 1 or (weights % 1).any()):
         return Capacity(block, variables, weights.astype(np.int64), int(room))
     try:
-        sizes, limit = scale_weights(weights, np.array([room]))
+        sizes, limit = scale_weights(weights, np.array([room]), copies=upper[variables])
     except InputError:
         raise MisfitError from None
     return Capacity(block, variables, sizes, int(limit[0]))

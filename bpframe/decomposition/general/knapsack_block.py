@@ -11,8 +11,7 @@ import numpy as np
 from bpframe.decomposition.compiled.block_rows import LONGEST_CLIQUE
 from bpframe.model import numerics
 from bpframe.model.arrays import Flags, Integers
-from bpframe.model.errors import InputError
-from bpframe.model.scaling import scale_weights
+from bpframe.model.scaling import scale_inequality
 from bpframe.pricers.knapsack._patterned import PatternedKnapsack
 from bpframe.pricers.knapsack.pricer import MOST_COLUMNS
 from bpframe.pricers.mip.blocks import LinearBlock
@@ -39,11 +38,9 @@ def as_knapsack(model: LinearModel) -> Knapsack | None:
     if not math.isfinite(side):
         return None
     given = sign * np.array([row.terms[index] for index in range(len(model.variables))])
-    try:
-        sizes, limit = scale_weights(np.abs(given), np.array([abs(side)]), round_up=side < 0)
-    except InputError:
+    if (row_form := scale_inequality(given, side)) is None:
         return None
-    weights, capacity = np.sign(given) * sizes, math.copysign(float(limit[0]), side)
+    weights, capacity = row_form
     lower, upper = np.array([(each.lower, each.upper) for each in model.variables]).T
     lightest = np.where(weights < 0, upper, lower)
     if not np.isfinite(lightest).all() or not weights.all() or abs(capacity) >= 2**52:

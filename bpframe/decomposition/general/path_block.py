@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bpframe.model.arrays import Floats, Integers
-from bpframe.model.numerics import LAST_BITS
+from bpframe.model.numerics import FIT_TOLERANCE
 from bpframe.pricers.mip.blocks import LinearBlock
 from bpframe.pricers.mip.column_map import ColumnMap
 from bpframe.pricers.mip.linear_model import LinearModel, LinearRow
@@ -125,7 +125,7 @@ def _resources(rows: list[LinearRow], count: int, switch: int) -> tuple[Floats, 
         uses[list(row.terms), resource] = sign * np.array(list(row.terms.values()))
         limits[resource], uses[switch, resource] = side - uses[switch, resource], 0
     is_plain = (uses >= 0).all() and (limits >= 0).all() and not (uses % 1).any()
-    limits = np.floor(limits * (1 + LAST_BITS))
+    limits = np.floor(limits * (1 + FIT_TOLERANCE * (limits % 1 != 0)))
     return (uses[:-1], limits) if is_plain and uses.sum() < 2**40 else None
 
 

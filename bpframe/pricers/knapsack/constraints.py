@@ -29,6 +29,7 @@ class SideConstraints:
         conflicts: Iterable[Iterable[int]],
         resources: Iterable[tuple[ArrayLike, ArrayLike]],
         shape: tuple[int, int],
+        copies: Integers,
     ) -> SideConstraints | None:
         """From the arguments of `KnapsackPricer`; None if there are none."""
         pairs, loads = _checked_pairs(conflicts, shape[1]), []
@@ -36,7 +37,7 @@ class SideConstraints:
             if not isinstance(resource, tuple | list) or len(resource) != 2:
                 raise InputError(f"resources[{index}] must be a pair of weights and capacities")
             try:
-                loads.append(checked_loads(*resource, shape))
+                loads.append(checked_loads(*resource, shape, copies=copies))
             except InputError as error:
                 raise InputError(f"resources[{index}]: {error}") from None
         if not len(pairs) and not loads:

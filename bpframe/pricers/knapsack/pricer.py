@@ -49,7 +49,7 @@ class KnapsackPricer(KnapsackBlocks):
     Parameters
     ----------
     weights
-        For each row, or for each block and row. Decimals are scaled exactly to whole numbers.
+        For each row, or for each block and row. Decimals are scaled to whole numbers.
     capacities
         One number for a single block, or one for each block. With weights of 0, nothing limits a
         column but the conflicts and resources.
@@ -87,15 +87,19 @@ class KnapsackPricer(KnapsackBlocks):
                 "weights must be a vector or a matrix, and capacities at most a vector"
             )
         blocks, rows = int(np.size(capacities)), np.shape(weights)[-1]
-        self.weights, self.capacities = checked_loads(weights, capacities, (blocks, rows))
+        self.copies = checked_weights("copies", copies, (rows,))
+        self.weights, self.capacities = checked_loads(
+            weights, capacities, (blocks, rows), copies=self.copies
+        )
         self.costs = checked_costs("costs", costs, (blocks, rows))
         self.setup_costs = checked_costs("setup_costs", setup_costs, (blocks,))
         required = checked_costs("required_rows", required_rows, (blocks,))
         if ((required < -1) | (required >= rows) | (required % 1 != 0)).any():
             raise InputError(f"required_rows must be -1 or indices of the {rows} rows")
         self.required_rows = required.astype(np.int32)
-        self.copies = checked_weights("copies", copies, (rows,))
-        self.side_constraints = SideConstraints.checked(conflicts, resources, (blocks, rows))
+        self.side_constraints = SideConstraints.checked(
+            conflicts, resources, (blocks, rows), self.copies
+        )
 
     def price(self, request: PricingRequest) -> Priced:
         domain = request.domain

@@ -10,7 +10,7 @@ from bpframe.model.arrays import Flags, Floats, Integers
 from bpframe.model.decisions import Assign, Decision, Forbid
 from bpframe.model.errors import InputError
 from bpframe.pricers.leaders._pricing import LeaderPricing
-from bpframe.pricers.shared.compiled import CompiledPricer, checked_costs, checked_weights
+from bpframe.pricers.shared.compiled import CompiledPricer, checked_costs, checked_loads
 
 
 class LeaderPricer(CompiledPricer):
@@ -47,12 +47,12 @@ class PkpPricer(LeaderPricer):
     Parameters
     ----------
     weights, capacity
-        Whole numbers.
+        Decimals are scaled to whole numbers.
     penalties
         One for each item. Of a column's items with the largest, the first leads it.
     """
 
-    def __init__(self, weights: ArrayLike, penalties: ArrayLike, capacity: int) -> None:
+    def __init__(self, weights: ArrayLike, penalties: ArrayLike, capacity: float) -> None:
         sizes, room = _checked_sizes(weights, capacity)
         costs = checked_costs("penalties", penalties, sizes.shape)
         super().__init__(np.argsort(-costs, kind="stable"), sizes, room - sizes, costs)
@@ -64,19 +64,21 @@ class OoekpPricer(LeaderPricer):
     Parameters
     ----------
     weights, capacity
-        Whole numbers.
+        Decimals are scaled to whole numbers.
     costs
         What a column costs: one number, or one for each last item.
     """
 
-    def __init__(self, weights: ArrayLike, capacity: int, *, costs: ArrayLike = 1.0) -> None:
-        sizes, room = _checked_sizes(weights, capacity)
+    def __init__(self, weights: ArrayLike, capacity: float, *, costs: ArrayLike = 1.0) -> None:
+        sizes, room = _checked_sizes(weights, capacity, round_up=True)
         order, rooms = np.arange(len(sizes))[::-1], np.full(len(sizes), room - 1)
         super().__init__(order, sizes, rooms, checked_costs("costs", costs, sizes.shape))
 
 
-def _checked_sizes(weights: ArrayLike, capacity: int) -> tuple[Integers, int]:
+def _checked_sizes(
+    weights: ArrayLike, capacity: float, *, round_up: bool = False
+) -> tuple[Integers, int]:
     if np.ndim(weights) != 1 or not np.size(weights):
         raise InputError("weights must be a vector that is not empty")
-    sizes = checked_weights("weights", weights, (1, np.size(weights)))[0]
-    return sizes, int(checked_weights("capacity", capacity, (1,))[0])
+    sizes, rooms = checked_loads(weights, capacity, (1, np.size(weights)), round_up=round_up)
+    return sizes[0], int(rooms[0])

@@ -30,7 +30,7 @@ class MckpPricer(KnapsackBlocks):
     Parameters
     ----------
     weights, costs
-        For each block, row and level. Decimal weights are scaled exactly to whole numbers.
+        For each block, row and level. Decimal weights are scaled to whole numbers.
     capacities
         One for each block.
     usable

@@ -31,7 +31,7 @@ def reals(name: str, values: ArrayLike, length: int | None = None) -> Floats:
 def whole_weights(
     weights: ArrayLike, capacity: float, length: int, *, round_up: bool = False
 ) -> tuple[Integers, int]:
-    """Weights and capacity scaled exactly to whole numbers."""
+    """Weights and capacity scaled to whole numbers."""
     amounts = fields.check_amounts("weights", reals("weights", weights, length))
     limit = fields.capacities(fields.floats("capacity", capacity, ()).item(), 1, 1e300)
     scaled, limits = scale_weights(amounts, limit, round_up=round_up)

@@ -60,7 +60,12 @@ def checked_weights(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Int
 
 
 def checked_loads(
-    weights: ArrayLike, capacities: ArrayLike, shape: tuple[int, ...]
+    weights: ArrayLike,
+    capacities: ArrayLike,
+    shape: tuple[int, ...],
+    *,
+    copies: ArrayLike = 1,
+    round_up: bool = False,
 ) -> tuple[Integers, Integers]:
     """Weights in a shape and a capacity for each block, with decimals scaled to whole numbers."""
     sizes, limits = _spread("weights", weights, shape), _spread("capacities", capacities, shape[:1])
@@ -68,7 +73,9 @@ def checked_loads(
         if array.dtype.kind not in "biuf" or not ((array >= 0) & (array < np.inf)).all():
             raise InputError(f"{name} must be finite numbers from 0 up")
     if any(each.dtype.kind == "f" and (each % 1).any() for each in (sizes, limits)):
-        sizes, limits = scale_weights(_as_written(sizes), _as_written(limits))
+        sizes, limits = scale_weights(
+            _as_written(sizes), _as_written(limits), copies=copies, round_up=round_up
+        )
     return checked_weights("weights", sizes, shape), checked_weights(
         "capacities", limits, shape[:1]
     )

@@ -29,7 +29,7 @@ class CuttingData(DataInstance[CuttingSolution]):
 
     With a kerf added to every piece and to the bar, the last piece needs none after it. `sizes`
     are the distinct such lengths of the wanted pieces, and `rooms` those of the stocks, both as
-    exact whole numbers.
+    whole numbers.
     """
 
     kind = "cutting"
@@ -64,7 +64,8 @@ class CuttingData(DataInstance[CuttingSolution]):
         if self.quantities.sum() >= 2**53:
             raise InputError("the quantities must sum to less than 2**53")
         amounts = np.append(self.lengths, [self.kerf, self.trim])
-        scaled, bars = scale_weights(amounts, self.stock_lengths, name="lengths")
+        copies = np.append(self.quantities, [self.quantities.sum(), 1])
+        scaled, bars = scale_weights(amounts, self.stock_lengths, name="lengths", copies=copies)
         self.piece_sizes = scaled[:-2] + scaled[-2]
         self.rooms = np.maximum(bars - scaled[-1] + scaled[-2], 0)
         self.sizes = np.unique(self.piece_sizes[self.quantities > 0])[::-1]

@@ -35,8 +35,10 @@ def check_size(places: int, kinds: int = 1) -> None:
 
 
 def within(value: Any, limit: Any) -> Any:
-    """Whether a sum of decimals meets a limit, up to rounding."""
-    return value <= limit + 4 * numerics.CANCELLATION_TOLERANCE * np.abs(limit)
+    """Whether a sum of decimals meets a limit, up to rounding. Whole numbers have none."""
+    is_broken = (value != np.rint(value)) | (limit != np.rint(limit))
+    margin = 4 * numerics.CANCELLATION_TOLERANCE * np.abs(limit)
+    return value <= limit + np.where(is_broken, margin, 0.0)
 
 
 class VrpData(DataInstance[VrpSolution]):

@@ -109,12 +109,10 @@ class RuinAndRecreate(Heuristic):
 
     def _empty_routes(self) -> Routes:
         data, depots = self._instance, np.zeros(self._instance.depot_count)
-        # Less than the pricer allows for rounding, so that each of these routes is a column.
-        margin = 1 + 10 * numerics.SUM_ERROR
         kinds = zip(
             data.homes.astype(int).tolist(),
             np.minimum(data.counts, data.most_routes).astype(int).tolist(),
-            (margin * data.capacities).tolist(),
+            _padded(data.capacities).tolist(),
             data.fixed_costs.tolist(),
             data.distance_costs.tolist(),
             strict=True,
@@ -124,7 +122,7 @@ class RuinAndRecreate(Heuristic):
             data.durations,
             np.append(depots, data.demands),
             data.ready_times,
-            margin * data.due_times,
+            _padded(data.due_times),
             np.append(depots, data.penalties),
             list(kinds),
             data.depot_count,
@@ -144,3 +142,8 @@ class RuinAndRecreate(Heuristic):
         longest = data.distances[data.distances < np.inf].max(initial=0)
         most = 10 * (unit + rate * longest + data.fixed_costs.max())
         return np.ascontiguousarray(order, np.int32), unit, float(most)
+
+
+def _padded(limits: Any) -> Any:
+    """By less than the pricer allows for rounding, so that each route found is a column."""
+    return limits + np.minimum(numerics.FIT_TOLERANCE * limits, 0.5)

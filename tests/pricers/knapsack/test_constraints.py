@@ -154,7 +154,7 @@ def test_decimals_fit_as_they_are_written(kind):
         ({"conflicts": [0, 1]}, "pairs of row indices"),
         ({"resources": [[1, 1, 1]]}, "pair of weights and capacities"),
         ({"resources": [([1, -1], 1)]}, r"resources\[0\]: weights"),
-        ({"resources": [([1 / 3, 1e9], 1)]}, "too many decimals"),
+        ({"resources": [([1e-9, 1e9], 1)]}, "too many decimals"),
     ],
 )
 def test_bad_arguments_are_named(arguments, message):
