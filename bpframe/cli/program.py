@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import errno
 import importlib
 import io
 import shlex
@@ -18,6 +19,7 @@ from bpframe.io.overview import printable
 from bpframe.model.errors import InputError
 
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
+_WRITE_FAILURES = errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF
 
 
 class _Parser(argparse.ArgumentParser):
@@ -32,7 +34,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status = _run(arguments)
+        try:
+            status = _run(arguments)
+        except SystemExit:  # after --help or --version
+            sys.stdout.flush()
+            raise
         sys.stdout.flush()
     except (InputError, MemoryError) as error:
         message = str(error) or "out of memory"
@@ -48,6 +54,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # Python flushes once more on its way out, and would complain again.
         discard(sys.stdout.fileno())
         return _BROKEN_PIPE
+    except OSError as error:
+        # Named files report their own errors, so a full device here is standard output.
+        if error.filename is not None or error.errno not in _WRITE_FAILURES:
+            raise
+        discard(sys.stdout.fileno())
+        say(f"bpframe: error: cannot write to standard output: {error.strerror}\n")
+        return _BAD_INPUT
     return status
 
 
