@@ -10,7 +10,7 @@ from bpframe.compact.subproblem import LpSolution
 from bpframe.model import numerics
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Flags, Floats
-from bpframe.model.highs import run_highs
+from bpframe.model.highs import heeding_signals, run_highs
 
 
 class LinearProgram:
@@ -36,8 +36,6 @@ class LinearProgram:
         for option in ("output_flag", False), ("simplex_dual_edge_weight_strategy", 1):
             self._highs.setOptionValue(*option)
         self._highs.setOptionValue("presolve", "off")
-        for callback in self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt:
-            callback.subscribe(lambda event: event.interrupt(deadline.interrupted))
         count = len(self._free)
         if count > MANY_VARIABLES:  # From cold, the simplex can take many times as long.
             self._highs.setOptionValue("solver", "ipm")
@@ -81,7 +79,8 @@ class LinearProgram:
         """The optimum, or None if HiGHS finds none. That proves nothing."""
         highs = self._highs
         highs.setOptionValue("time_limit", highs.getRunTime() + self._deadline.remaining)
-        run_highs(highs)
+        with heeding_signals(highs, self._deadline):
+            run_highs(highs)
         highs.setOptionValue("solver", "simplex")
         check_time(self._deadline)
         if highs.getModelStatus() != self._optimal:

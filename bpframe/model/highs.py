@@ -2,7 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import highspy
+
+from bpframe.model._deadline import Deadline
+
+
+@contextmanager
+def heeding_signals(highs: highspy.Highs, deadline: Deadline) -> Iterator[None]:
+    """Stop a run once the deadline is interrupted. Entering Python lets signal handlers run."""
+
+    def poll(event: highspy.HighsCallbackEvent) -> None:
+        event.interrupt(deadline.interrupted)
+
+    callbacks = highs.cbSimplexInterrupt, highs.cbIpmInterrupt
+    for callback in callbacks:
+        callback.subscribe(poll)
+    try:
+        yield
+    finally:
+        for callback in callbacks:
+            callback.unsubscribe(poll)
 
 
 def run_highs(highs: highspy.Highs) -> None:

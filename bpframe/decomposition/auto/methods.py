@@ -120,10 +120,10 @@ def _alone(entrant: Entrant, options: Options, deadline: Deadline) -> Result[Any
 def _start_from_lp(entrant: Entrant, search: Search) -> None:
     """Give a search the bound and the duals of the model's own LP."""
     run, model = search.run, entrant.model
-    if not entrant.is_changed and model.variables:
-        deadline = Deadline(TIME_SHARE * run.deadline.remaining)
+    if not entrant.is_changed and model.variables and not run.deadline.expired:
+        profits = -run.sign * model.arrays.costs
         with run.statistics.timing("lp"):
-            optimum = LinearRelaxation(model).maximize(-run.sign * model.arrays.costs, deadline)
+            optimum = LinearRelaxation(model).maximize(profits, run.deadline, TIME_SHARE)
         if optimum is not None:
             search.floor = max(search.floor, run.sign * model.constant - optimum.bound)
             entrant.start_from(-run.sign * optimum.duals)

@@ -17,7 +17,7 @@ from bpframe.masters.solvers.interface import (
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats, Indices
 from bpframe.model.errors import InputError
-from bpframe.model.highs import run_highs
+from bpframe.model.highs import heeding_signals, run_highs
 from bpframe.model.numerics import CANCELLATION_TOLERANCE, LP_TOLERANCE
 
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
@@ -88,7 +88,8 @@ class HighsLp(LpSolver):
     def solve_cold(self, deadline: Deadline, barrier: bool) -> LpStatus:
         cold = {"solver": "ipx" if barrier else "simplex", "presolve": "on"}
         self._set({**cold, "simplex_iteration_limit": COLD_SLICES * SLICE_ITERATIONS})
-        self._run(deadline, primal=False)
+        with heeding_signals(self._lp, deadline):
+            self._run(deadline, primal=False)
         self._set(WARM_OPTIONS)
         return self.solve(deadline, primal=False)
 

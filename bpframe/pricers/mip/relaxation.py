@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import nullcontext
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +11,15 @@ import numpy as np
 from bpframe.model import numerics
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
-from bpframe.model.highs import run_highs
+from bpframe.model.highs import heeding_signals, run_highs
 from bpframe.pricers.mip.column_map import net_sums
 from bpframe.pricers.mip.linear_model import LinearModel
 from bpframe.pricers.mip.task import Answer, Task
 
 #: After so many more fractional optima than whole ones, the LP is no longer tried on a block.
 MOST_MISSES = 3
+#: A smaller LP ends at once, and looking for signals would only slow it.
+MANY_NONZEROS = 2000
 
 
 class LpOptimum(NamedTuple):
@@ -48,13 +51,15 @@ class LinearRelaxation:
             data.entries / units[data.rows],
         )
 
-    def maximize(self, profits: Floats, deadline: Deadline) -> LpOptimum | None:
-        """The optimum, or None if HiGHS finds none. That proves nothing."""
+    def maximize(self, profits: Floats, deadline: Deadline, share: float = 1.0) -> LpOptimum | None:
+        """The optimum, or None if HiGHS finds none in a share of the time. That proves nothing."""
         highs, sizes = self._highs, np.abs(profits[profits != 0])
         unit = float(numerics.power_of_two(np.sqrt(sizes.min() * sizes.max()))) if len(sizes) else 1
         highs.changeColsCost(len(profits), np.arange(len(profits), dtype=np.int32), -profits / unit)
-        highs.setOptionValue("time_limit", highs.getRunTime() + deadline.remaining)
-        run_highs(highs)
+        highs.setOptionValue("time_limit", highs.getRunTime() + share * deadline.remaining)
+        is_large = len(self._model.arrays.entries) >= MANY_NONZEROS
+        with heeding_signals(highs, deadline) if is_large else nullcontext():
+            run_highs(highs)
         if highs.getModelStatus() != self._optimal:
             return None
         solution, data = highs.getSolution(), self._model.arrays
