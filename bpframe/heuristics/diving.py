@@ -20,12 +20,15 @@ _Step = tuple[NodeContext, frozenset[Column], int]
 LATE = 1e9
 #: With more rows a dive takes too long, and `Rounding` stands in among the default parts.
 MOST_DIVING_ROWS = 300
+#: A dive ends after so many steps for each row, block, variable and constraint. One that gets
+#: anywhere needs about one, but where entries cancel or columns are free it can go on for ever.
+STEPS_PER_ROW = 10
 
 
 class Diving(Heuristic):
     """Rounds a column up, generates columns for what is left, and repeats.
 
-    It needs nothing of the pricer. The first dive always runs to its end.
+    It needs nothing of the pricer. The first dive runs to its end, whatever its share.
 
     Parameters
     ----------
@@ -59,9 +62,11 @@ class Diving(Heuristic):
             self._search(node)
 
     def _search(self, top: NodeContext) -> None:
-        run = top.run
+        run, problem = top.run, top.run.problem
+        parts = problem.rows, problem.blocks, problem.variables, top.domain.constraints
+        most_steps = STEPS_PER_ROW * sum(map(len, parts))
         path = [self._children((top, frozenset(), self.discrepancies), 0)]
-        while path and not run.deadline.expired:
+        while 0 < len(path) <= most_steps and not run.deadline.expired:
             if (step := next(path[-1], None)) is not None:
                 path.append(self._children(step, len(path)))
             elif self._budget.has_room(run) or (

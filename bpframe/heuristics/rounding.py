@@ -59,7 +59,10 @@ class Rounding(Heuristic):
         run, known = node.run, ColumnTable.of(node.columns())
         duals, chosen = node.relaxation.duals.copy(), _rounded(run, node.relaxation, share)
         with self._budget.spending(run):
-            while not run.deadline.expired:
+            # A step that gets anywhere settles a row at least, but entries that cancel may not.
+            for _ in range(len(run.problem.rows) + 1):
+                if run.deadline.expired:
+                    return
                 rest = Residual(run, chosen, known, duals)
                 if len(rest.rows) <= fewest:
                     dive_into(rest)
