@@ -183,11 +183,13 @@ class KnapsackPricer(KnapsackBlocks):
             from bpframe.pricers.knapsack.cutting_stock.heuristic import RollHeuristic
 
             return [RollHeuristic(stock)]
+        from bpframe.pricers.knapsack.first_fit import FirstFit
         from bpframe.pricers.knapsack.local_search import local_search
 
         is_plain = self.side_constraints is None and self._is_unchanged(run)
         search = local_search(self, run, self._column) if is_plain else None
-        return general if search is None else [search, *general]
+        first = search or (FirstFit.of(self, run) if is_plain else None)
+        return general if first is None else [first, *general]
 
     def _loads_master(self, run: Run) -> Master | None:
         """The master for assignment problems in which a row weighs the same in every block."""

@@ -86,8 +86,9 @@ class CuttingData(DataInstance[CuttingSolution]):
     def plan(self, bars: Iterable[Bars]) -> CuttingSolution:
         """Deal the wanted pieces out to bars that are cut into sizes, and cut no surplus."""
         waiting = [deque[list[int]]() for _ in self.sizes]
-        for piece in np.flatnonzero(self.quantities).tolist():
-            waiting[self.size_of(piece)].append([piece, int(self.quantities[piece])])
+        wanted = np.flatnonzero(self.quantities)
+        for piece, size in zip(wanted.tolist(), self.size_of(wanted).tolist(), strict=True):
+            waiting[size].append([piece, int(self.quantities[piece])])
         patterns = []
         for stock, count, copies in bars:
             while count:
@@ -110,12 +111,12 @@ class CuttingData(DataInstance[CuttingSolution]):
     def bars(self, solution: CuttingSolution) -> list[Bars]:
         """The inverse of `plan`."""
         result: list[Bars] = []
+        sizes = self.size_of(slice(None)).tolist()
         for pattern in solution.patterns:
             copies: dict[int, int] = {}
             for piece, number in pattern.pieces:
                 if self.quantities[piece]:
-                    size = int(self.size_of(piece))
-                    copies[size] = copies.get(size, 0) + number
+                    copies[sizes[piece]] = copies.get(sizes[piece], 0) + number
             result.append((pattern.stock, pattern.count, copies))
         return result
 
@@ -152,18 +153,20 @@ class CuttingData(DataInstance[CuttingSolution]):
         longest = self.rooms[self.supplies > 0].max(initial=0)
         for piece in np.flatnonzero((self.piece_sizes > longest) & (self.quantities > 0)).tolist():
             return f"{self._piece(piece)} is longer than any bar in supply, less its trim"
-        need = 0
+        stocks = sorted(zip(self.rooms.tolist(), self.supplies.tolist(), strict=True))
+        need = bars = length = 0
         for size, demand in zip(self.sizes.tolist(), self.demands(), strict=True):
-            need, fitting = need + size * demand, self.rooms >= size
-            if np.isinf(supplies := self.supplies[fitting]).any():
-                return None
-            if need > sum(
-                int(room) * int(n) for room, n in zip(self.rooms[fitting], supplies, strict=True)
-            ):
+            while stocks and stocks[-1][0] >= size:
+                room, supply = stocks.pop()
+                if supply == math.inf:
+                    return None
+                bars, length = bars + int(supply), length + room * int(supply)
+            need += size * demand
+            if need > length:
                 shortest = self.lengths[self.piece_sizes == size][0]
                 return (
                     f"the pieces of {shortest:.12g} and more, with their kerf, are longer in all "
-                    f"than the {supplies.sum():.0f} bars in supply that can hold them"
+                    f"than the {bars} bars in supply that can hold them"
                 )
         return None
 

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 #: A picture shows so many patterns, and tells so many copies of a piece in a bar apart.
 MOST_DRAWN, MOST_COPIES = 60, 100
+#: The limits of the model: on all pieces together, and on pairs of a length and a stock.
+MOST_PIECES, MOST_PAIRS = 50_000_000_000, 20_000_000
 
 
 class CuttingInstance(CuttingData):
@@ -49,6 +51,16 @@ class CuttingInstance(CuttingData):
     )
 
     def problem(self) -> Problem[CuttingSolution]:
+        if (pieces := int(self.quantities.sum())) > MOST_PIECES:
+            raise InputError(
+                f"{pieces:,} pieces are more than the limit of {MOST_PIECES:,}, beyond which "
+                "rounding error hides a bar: solve a part of the order, and repeat its plan"
+            )
+        if len(self.sizes) * len(self.rooms) > MOST_PAIRS:
+            raise InputError(
+                f"{len(self.sizes):,} lengths and {len(self.rooms):,} stocks give more than the "
+                f"limit of {MOST_PAIRS:,} pairs"
+            )
         return CuttingProblem(self)
 
     def compact_model(self) -> CompactModel[CuttingSolution]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
@@ -22,7 +22,7 @@ class Pattern:
     def __init__(
         self, stock: int, count: int, pieces: Mapping[int, int] | Iterable[tuple[int, int]]
     ) -> None:
-        copies = Counter[int]()
+        copies = defaultdict[int, int](int)
         try:
             for piece, number in pieces.items() if isinstance(pieces, Mapping) else pieces:
                 copies[_whole(piece)] += _whole(number)
@@ -30,9 +30,8 @@ class Pattern:
             raise
         except (TypeError, ValueError):
             raise InvalidSolutionError("pieces must be pairs of a piece and its copies") from None
-        vars(self).update(
-            stock=_whole(stock), count=_whole(count), pieces=tuple(sorted((+copies).items()))
-        )
+        cut = tuple(sorted(each for each in copies.items() if each[1]))
+        vars(self).update(stock=_whole(stock), count=_whole(count), pieces=cut)
 
 
 @dataclass(frozen=True, init=False)
@@ -50,6 +49,6 @@ class CuttingSolution:
 
 
 def _whole(value: Any) -> int:
-    if isinstance(value, Real) and not value < 0 and value < 2**63 and not value % 1:
+    if isinstance(value, int | Real) and not value < 0 and value < 2**63 and not value % 1:
         return int(cast(int, value))
     raise InvalidSolutionError(f"a pattern holds whole numbers from 0 up, not {value!r:.40}")

@@ -11,6 +11,7 @@ from bpframe.io.field import Field
 from bpframe.io.sheet import Source
 from bpframe.io.table import Table
 from bpframe.io.tables import Tables
+from bpframe.model.errors import InputError
 from bpframe.model.problem import Problem
 from bpframe.plugins.instance import DataInstance
 from bpframe.plugins.solution import ArraySolution
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from bpframe.compact.model import CompactModel
 
 SolutionT = TypeVar("SolutionT", bound=ArraySolution)
+#: Either model has an entry for each pair of items.
+MOST_ITEMS = 10_000
 ITEM_HEADINGS = "name item label part id"
 ITEM = Field("item name id", text=True)
 _COPIES = Field(
@@ -40,12 +43,21 @@ class PackingInstance(DataInstance[SolutionT]):
     def problem(self) -> Problem[SolutionT]:
         from bpframe.problems.packing.problem import PackingProblem
 
-        return PackingProblem(self, self.items())
+        return PackingProblem(self, self._items_to_solve())
 
     def compact_model(self) -> CompactModel[SolutionT]:
         from bpframe.problems.packing.compact import PackingCompactModel
 
-        return PackingCompactModel(self.kind, self.items())
+        return PackingCompactModel(self.kind, self._items_to_solve())
+
+    def _items_to_solve(self) -> Items:
+        items = self.items()
+        if len(items) > MOST_ITEMS:
+            raise InputError(
+                f"{len(items):,} items are more than the limit of {MOST_ITEMS:,}, since the model "
+                "holds every pair of items: split them into batches"
+            )
+        return items
 
     @classmethod
     def from_tables(cls, tables: Tables, source: Source, given: dict[str, Any]) -> Self:
