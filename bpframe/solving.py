@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from bpframe.assembly import assemble
 from bpframe.engine.interrupts import stopping_on_signals
 from bpframe.engine.search import Search
+from bpframe.engine.setup import problem_in_time, result_without_model
 from bpframe.model._deadline import Deadline
 from bpframe.model.errors import InputError, MisfitError
 from bpframe.model.instance import Instance
@@ -106,7 +107,9 @@ def branch_and_price(
 ) -> Result[SolutionT]:
     """Search the tree, and again without any default part that turns out not to fit."""
     while True:
-        run = Run(given.problem() if isinstance(given, Instance) else given, options, deadline)
+        if (problem := problem_in_time(given, deadline)) is None:
+            return result_without_model(given, options, deadline)
+        run = Run(problem, options, deadline)
         try:
             return _search(given, run, prepare)
         except MisfitError as error:
@@ -146,7 +149,7 @@ def _search(
         if options.checkpoint is not None or options.resume is not None:
             from bpframe.checkpoint.keeper import Keeper
 
-            checkpoints = Keeper(given, run)
+            checkpoints = Keeper.in_time(given, run)
         if options.workers > 1 or options.client is not None:
             from bpframe.parallel.coordinator import ParallelSearch
 

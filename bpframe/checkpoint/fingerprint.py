@@ -7,7 +7,7 @@ import numbers
 import sys
 import sysconfig
 from collections import deque
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from decimal import Decimal
 from functools import partial
 from types import CodeType, FunctionType, MethodType, ModuleType
@@ -23,6 +23,7 @@ from bpframe.model.errors import InputError
 from bpframe.model.formulation import Formulation
 from bpframe.model.instance import Instance
 from bpframe.model.problem import Problem
+from bpframe.model.setup_time import check_setup
 
 #: What only steers a search, and so may change before it is resumed.
 STEERING = {
@@ -92,6 +93,12 @@ class _Digester:
         self._known: dict[int, tuple[object, bytes]] = {id(each): (each, b"") for each in skipped}
 
     def digest(self, value: Any) -> bytes:
+        # Nearly all that a large model holds is these, so they skip the slow tests below.
+        if (kind := type(value)) is int or kind is str:
+            return repr(value).encode()
+        if kind is float:
+            return repr(int(value) if value.is_integer() else value).encode()
+        check_setup()
         if isinstance(value, np.generic):
             value = value.item()
         if isinstance(value, float) and value.is_integer():
@@ -100,23 +107,32 @@ class _Digester:
             return repr(value).encode()
         if id(value) not in self._known:
             self._known[id(value)] = value, b"cycle"
-            total = hashlib.sha256()
-            for part in self._parts(value):
-                total.update(b"%d:" % len(part))
-                total.update(part)
-            self._known[id(value)] = value, total.digest()
+            self._known[id(value)] = value, _hash(self._parts(value))
         return self._known[id(value)][1]
+
+    def _pair(self, pair: tuple[Any, Any]) -> bytes:
+        """The digest of a tuple that nothing else refers to."""
+        check_setup()
+        return _hash(map(self.digest, pair))
 
     def _parts(self, value: Any) -> Iterator[bytes]:
         if isinstance(value, np.ndarray) and value.dtype != object:
             yield repr((value.dtype.kind, value.shape)).encode()
             yield value.astype(value.dtype.newbyteorder("<"), copy=False).tobytes()
         elif isinstance(value, Mapping):
-            yield from sorted(map(self.digest, list(value.items())))
+            yield from sorted(map(self._pair, list(value.items())))
         elif isinstance(value, Set):
             yield from sorted(map(self.digest, value))
         else:
             yield from map(self.digest, _contents(value, self._version))
+
+
+def _hash(parts: Iterable[bytes]) -> bytes:
+    total = hashlib.sha256()
+    for part in parts:
+        total.update(b"%d:" % len(part))
+        total.update(part)
+    return total.digest()
 
 
 def _contents(value: Any, version: int) -> list[Any]:

@@ -19,6 +19,7 @@ from bpframe.model.instance import Instance
 from bpframe.model.problem import Problem
 from bpframe.model.result import Result
 from bpframe.model.run import Run
+from bpframe.model.setup_time import SetupStopped, setting_up
 
 #: However short the interval, the search gets this many times as long as a save took.
 SEARCH_PER_SAVE = 4
@@ -37,6 +38,18 @@ class Keeper:
             if version != VERSION:
                 self._expected = fingerprints(given, run.problem, version)
         self._next_save = 0.0
+
+    @classmethod
+    def in_time(cls, given: Problem[Any] | Instance[Any], run: Run) -> Keeper | None:
+        """A keeper, or None if time ran out while the problem's data was digested."""
+        try:
+            with setting_up(run.deadline):
+                return cls(given, run)
+        except SetupStopped:
+            LOGGER.warning(
+                "stopped before the problem was identified: no checkpoint is read or written"
+            )
+            return None
 
     def solve(self, search: Search) -> Result[Any]:
         """Run a search under these options."""

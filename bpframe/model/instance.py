@@ -30,6 +30,10 @@ class Instance(ABC, Generic[SolutionT]):
         """A new `bpframe.compact.CompactModel` of this instance."""
         raise InputError(f"{type(self).__name__} has no compact model")
 
+    def quick_solution(self) -> SolutionT | None:
+        """A solution found at once, for a solve that is stopped before `problem` has returned."""
+        return None
+
     def infeasibility_reason(self) -> str | None:
         """Why no solution exists, where a glance at the data shows it."""
         return None

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from bpframe.model.arrays import Floats, Indices
 from bpframe.model.errors import InputError
+from bpframe.model.setup_time import check_setup
 from bpframe.pricers.paths.cover import Cover, RowSpec
 from bpframe.pricers.paths.resources import Resources
 
@@ -81,9 +82,11 @@ class PathGraph:
         if amounts.ndim != 2 or len(amounts) != count:
             raise InputError(f"uses needs a line for each of {count} arcs, not {amounts.shape}")
         sides = [_side(name, each, amounts) for name, each in (("lower", lower), ("upper", upper))]
+        check_setup()
         covered = None if vertex_rows is None else Cover.of("vertex_rows", vertex_rows)
         self.names = self._name_vertices(names, covered, sides)
         self.cover = self._cover(covered, arc_rows)
+        check_setup()
         shape = len(self.names), amounts.shape[1]
         try:
             least, most = (np.broadcast_to(side, shape) for side in sides)
@@ -111,6 +114,7 @@ class PathGraph:
         if any(each.shape not in ((), matrix.shape[1:], matrix.shape) for each in amounts):
             raise InputError(f"each of uses must have the shape {matrix.shape} or be a vector")
         lines = np.array([np.broadcast_to(each, matrix.shape)[arcs] for each in amounts])
+        check_setup()
         arguments.setdefault("names", range(len(matrix)))
         lines = lines.reshape(len(amounts), len(arcs[0]))
         return cls(arcs[0], arcs[1], matrix[arcs], uses=lines.T, **arguments)

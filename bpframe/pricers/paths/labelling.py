@@ -82,6 +82,10 @@ class Labelling:
         self.network, self._label_limit, self._search = network, label_limit, Search()
         self._learned = memory
         self._heeded = [list(range(graph.resources.needed)) for graph in network.graphs]
+        # Walks that may have cycles are cut off at the length of the longest elementary path.
+        self._counts_arcs = [
+            g.elementary and g.resources.allows_long_walks() for g in network.graphs
+        ]
         self._layouts: dict[int, tuple[object, Layout | None]] = {}
         self.work, self.overflowed = 0.0, False
 
@@ -89,7 +93,7 @@ class Labelling:
         """Paths from a pass with `keep` labels to a bucket, which is greedy if that is 1."""
         if (layout := self._load(block, prices, threshold)) is None:
             return Found.nothing(math.inf)
-        search, heeded = self._search, len(self._heeded[block])
+        search, heeded = self._search, self._compared(block)
         search.label(heeded, keep, greedy=keep == 1)
         found = self._vetted(block, prices, most)[0]
         if search.stopped or search.truncated or heeded < layout.windows.shape[1]:
@@ -103,7 +107,7 @@ class Labelling:
         """
         search, bound = self._search, -math.inf
         while (layout := self._load(block, prices, threshold)) is not None:
-            search.label(len(self._heeded[block]))
+            search.label(self._compared(block))
             self.overflowed = search.stopped and not prices.deadline.expired
             found, broken = self._vetted(block, prices, most)
             if search.stopped:
@@ -131,7 +135,7 @@ class Labelling:
         windows, search, levels = windows[:, 0].copy(), self._search, None
         if (layout := self._load(block, prices, threshold)) is None:
             return numbers, windows
-        if search.label(len(self._heeded[block])):
+        if search.label(self._compared(block)):
             levels = search.earliest_levels()
         self.work += search.work
         if levels is None:
@@ -155,7 +159,7 @@ class Labelling:
         if self._load(block, prices, threshold) is None:
             return Found.nothing(None)[1:3]
         search, paths = self._search, None
-        if search.label(len(self._heeded[block])):
+        if search.label(self._compared(block)):
             paths = lister.run(search, min(limit, self._label_limit))
         self.work += search.work
         return paths
@@ -172,6 +176,10 @@ class Labelling:
         windows[:, 0] = open_arcs.windows[own]
         return open_arcs.arcs[own], windows
 
+    def _compared(self, block: int) -> int:
+        """How many of a layout's resources the exact passes heed."""
+        return len(self._heeded[block]) + self._counts_arcs[block]
+
     def _load(self, block: int, prices: Prices, threshold: float) -> Layout | None:
         """Hand a block to the kernel, unless it has no arcs."""
         heeded, blocks = self._heeded[block], self.network.blocks
@@ -182,6 +190,9 @@ class Labelling:
             numbers, windows = self.open_windows(block, prices.open_arcs)
             order = heeded + [each for each in range(windows.shape[1]) if each not in heeded]
             windows, layout = np.ascontiguousarray(windows[:, order]), None
+            if self._counts_arcs[block]:
+                count = 1.0, 1.0, self.network.graphs[block].resources.vertex_count
+                windows = np.insert(windows, len(heeded), count, axis=1)
             if len(numbers):
                 layout = Layout(self.network, block, numbers, windows, prefixes)
             self._layouts[block] = key, layout

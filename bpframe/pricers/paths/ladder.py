@@ -25,6 +25,8 @@ SAVING, ROUND_WORK = 3.0, 2e6
 ENOUGH_COLUMNS, CLEAR_GAIN = 5, 0.001
 #: So many paths are joined for each that is returned, and so many of those may share a vertex.
 CHOICE, CROWD = 10, 12.0
+#: With more arcs, even a weak bound takes too long to be worked out once time is up.
+MANY_ARCS = 500_000
 
 
 class Ladder:
@@ -56,6 +58,8 @@ class Ladder:
 
     def price(self, request: PricingRequest) -> Priced:
         """Columns, with bounds if the pass was exact."""
+        if request.deadline.expired and len(self.network.costs) > MANY_ARCS:
+            return Priced([], None)
         labelling, prices = self.labelling, prices_of(self.network, request, self.memory)
         blocks = np.flatnonzero(request.domain.block_upper > 0).tolist()
         most, found = CHOICE * self._columns, dict[int, Found]()

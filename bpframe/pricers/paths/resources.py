@@ -9,10 +9,13 @@ import numpy as np
 from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.errors import InputError
 from bpframe.model.numerics import CANCELLATION_TOLERANCE
+from bpframe.model.setup_time import check_setup
 from bpframe.pricers.paths._walks import peel
 
 #: The last axis of an array of windows.
 USE, LOWER, UPPER = range(3)
+#: A walk is long with more arcs than this, and than so many for each vertex.
+LONG_WALK, LONG_WALK_PER_VERTEX = 1000, 20
 
 
 class Resources:
@@ -59,11 +62,14 @@ class Resources:
             usable &= self.heads != tails
         is_rising = (uses[usable] >= 0).all(axis=0)
         upper = _padded(np.where(is_rising, np.minimum(upper, upper[sink]), upper), lower, uses)
+        check_setup()
         earliest = np.where((tails == source)[:, None], lower[source] + uses, -np.inf)
         windows = np.stack([uses, np.maximum(lower[heads], earliest), upper[heads]], axis=2)
+        check_setup()
         usable &= (windows[..., LOWER] <= windows[..., UPPER]).all(axis=1)
         self.usable: Flags = usable
         self.order, self.on_cycle = self._sort(usable)
+        check_setup()
         inner = usable & self.on_cycle[tails] & self.on_cycle[self.heads]
         is_limited = ((uses[inner] >= 0) & (upper[heads[inner]] < np.inf)).all(axis=0)
         self._refuse_cycles(inner & ~(uses[:, is_limited] > 0).any(axis=1), names)
@@ -78,8 +84,22 @@ class Resources:
             self.span = float(lower[source, main]), float(upper[sink, main])
             if not self._sort(inner & (uses[:, main] == 0))[1].any():
                 self.needed = 1
+        check_setup()
         others = [each for each in range(uses.shape[1]) if each != main]
         self.windows: Floats = np.ascontiguousarray(windows[:, [main, *others]])
+
+    def allows_long_walks(self) -> bool:
+        """Whether some cycle uses so little of the `needed` resources that they hardly limit it."""
+        inner = self.usable & self.on_cycle[self._tails] & self.on_cycle[self.heads]
+        if not inner.any():
+            return False
+        steps = max(LONG_WALK, LONG_WALK_PER_VERTEX * self.vertex_count)
+        windows = self.windows[:, : self.needed]
+        lowest = windows[..., LOWER].min(
+            axis=0, where=np.isfinite(windows[..., LOWER]), initial=np.inf
+        )
+        is_slight = (steps * windows[..., USE] <= windows[..., UPPER] - lowest).all(axis=1)
+        return bool(self._sort(inner & is_slight)[1].any())
 
     def _sort(self, arcs: Flags) -> tuple[Indices, Flags]:
         tails, heads, count = self._tails[arcs], self.heads[arcs], self.vertex_count
@@ -121,6 +141,8 @@ def _padded(upper: Floats, lower: Floats, uses: Floats) -> Floats:
     """Upper ends that a sum of decimals, such as 0.1 + 0.2, cannot miss by rounding alone."""
     is_whole = (uses == np.rint(uses)).all(axis=0) & (lower == np.rint(lower)).all(axis=0)
     is_whole &= (upper == np.rint(upper)).all(axis=0)
+    if is_whole.all():
+        return upper
     typical = np.median(np.abs(uses), axis=0) if len(uses) else 0.0
     padding = CANCELLATION_TOLERANCE * np.maximum(np.abs(upper), typical)
     return np.asarray(upper + np.where(is_whole, 0.0, padding))

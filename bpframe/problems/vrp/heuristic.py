@@ -48,6 +48,10 @@ class RuinAndRecreate(Heuristic):
         self._spent = 0.0
         return self._search(run, [], self._rounds, HOT)
 
+    def quick_solution(self) -> VrpSolution | None:
+        """The routes of the first round alone."""
+        return next(iter(self._solutions(self._begin([], seed=0)[0])), None)
+
     def while_generating(self, run: Run, node: Callable[[], NodeContext]) -> None:
         if run.work > PATIENCE and self._spent < SHARES[1] * (run.work - self._spent):
             best = run.incumbent.solution or VrpSolution(())
@@ -88,12 +92,7 @@ class RuinAndRecreate(Heuristic):
     def _search(
         self, run: Run, start: Iterable[tuple[int, Sequence[int]]], rounds: int, heat: float
     ) -> list[VrpSolution]:
-        routes, (neighbours, unit, most) = self._empty_routes(), self._geometry
-        unit *= TIMED_UNIT if np.isfinite(self._instance.due_times).any() else 1
-        for kind, places in start:
-            routes.add(kind, places)
-        annealing = Annealing(routes, neighbours, int(run.random.integers(2**62)), unit, most)
-        annealing.run(1, unit, unit)  # Even without time there should be a solution.
+        annealing, unit = self._begin(start, int(run.random.integers(2**62)))
         slices = 1 + int(rounds * self._round_work / SLICE_WORK)
         for first, last in pairwise((unit * np.geomspace(heat, COLD, slices + 1)).tolist()):
             if run.deadline.expired:
@@ -101,6 +100,21 @@ class RuinAndRecreate(Heuristic):
             annealing.run(rounds // slices + 1, first, last)
         run.work += rounds * self._round_work
         self._spent += rounds * self._round_work
+        return self._solutions(annealing)
+
+    def _begin(
+        self, start: Iterable[tuple[int, Sequence[int]]], seed: int
+    ) -> tuple[Annealing, float]:
+        """A search after its first round, and its unit of temperature."""
+        routes, (neighbours, unit, most) = self._empty_routes(), self._geometry
+        unit *= TIMED_UNIT if np.isfinite(self._instance.due_times).any() else 1
+        for kind, places in start:
+            routes.add(kind, places)
+        annealing = Annealing(routes, neighbours, seed, unit, most)
+        annealing.run(1, unit, unit)  # Even without time there should be a solution.
+        return annealing, unit
+
+    def _solutions(self, annealing: Annealing) -> list[VrpSolution]:
         if (best := annealing.best_routes()) is None:
             return []
         shift = self._instance.depot_count - 1

@@ -9,6 +9,7 @@ import numpy as np
 from bpframe import InputError
 from bpframe.plugins import Columns, Field, Table, add_legend, caption, colour
 from bpframe.problems.vrp.data import VrpData
+from bpframe.problems.vrp.heuristic import RuinAndRecreate
 from bpframe.problems.vrp.model import VrpProblem
 from bpframe.problems.vrp.solution import VrpSolution, format_cvrplib, parse_cvrplib
 from bpframe.problems.vrp.tsplib import format_tsplib
@@ -59,6 +60,9 @@ class VrpInstance(VrpData):
 
     def problem(self) -> VrpProblem:
         return VrpProblem(self)
+
+    def quick_solution(self) -> VrpSolution | None:
+        return RuinAndRecreate(self).quick_solution()
 
     def plain_text(self) -> str:
         """The TSPLIB layout."""
