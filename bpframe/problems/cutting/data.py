@@ -124,11 +124,12 @@ class CuttingData(DataInstance[CuttingSolution]):
         """The cost of the bars, or an `InvalidSolutionError` that says what the plan breaks."""
         self.check_type(solution)
         made, used = [0] * len(self.lengths), [0] * len(self.rooms)
+        sizes, rooms = self.piece_sizes.tolist(), self.rooms.tolist()
         for number, pattern in enumerate(solution.patterns, 1):
             if pattern.stock >= len(used) or any(each >= len(made) for each, _ in pattern.pieces):
                 raise InvalidSolutionError(f"pattern {number} names an unknown stock or piece")
-            load = sum(int(self.piece_sizes[piece]) * copies for piece, copies in pattern.pieces)
-            if load > int(self.rooms[pattern.stock]):
+            load = sum(sizes[piece] * copies for piece, copies in pattern.pieces)
+            if load > rooms[pattern.stock]:
                 raise InvalidSolutionError(
                     f"pattern {number} is too long for {self._stock(pattern.stock)}, "
                     "with its kerf and trim"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
@@ -41,14 +41,19 @@ class CuttingSolution:
     patterns: tuple[Pattern, ...]
 
     def __init__(self, patterns: Iterable[Pattern]) -> None:
-        counts = Counter[tuple[int, tuple[tuple[int, int], ...]]]()
+        merged: dict[tuple[int, tuple[tuple[int, int], ...]], Pattern] = {}
         for each in patterns:
-            counts[each.stock, each.pieces] += each.count
-        merged = (Pattern(stock, count, pieces) for (stock, pieces), count in (+counts).items())
-        vars(self)["patterns"] = tuple(sorted(merged, key=lambda p: (p.stock, -p.count, p.pieces)))
+            if (same := merged.get(key := (each.stock, each.pieces))) is not None:
+                merged[key] = Pattern(each.stock, same.count + each.count, each.pieces)
+            elif each.count:
+                merged[key] = each
+        in_order = sorted(merged.values(), key=lambda each: (each.stock, -each.count, each.pieces))
+        vars(self)["patterns"] = tuple(in_order)
 
 
 def _whole(value: Any) -> int:
-    if isinstance(value, int | Real) and not value < 0 and value < 2**63 and not value % 1:
+    if type(value) is int and 0 <= value < 2**63:  # The test below is slow for a long plan.
+        return value
+    if isinstance(value, Real) and not value < 0 and value < 2**63 and not value % 1:
         return int(cast(int, value))
     raise InvalidSolutionError(f"a pattern holds whole numbers from 0 up, not {value!r:.40}")
