@@ -10,15 +10,18 @@ from bpframe.model.options import Options
 from bpframe.model.problem import Problem
 from bpframe.model.result import Result, Status
 from bpframe.model.setup_time import SetupStopped, setting_up
+from bpframe.model.sizes import check_pairs
 
 
 def problem_in_time(given: Problem[Any] | Instance[Any], deadline: Deadline) -> Problem[Any] | None:
     """The problem to solve, or None if time ran out while it was built."""
     try:
         with setting_up(deadline):
-            return given.problem() if isinstance(given, Instance) else given
+            problem = given.problem() if isinstance(given, Instance) else given
     except SetupStopped:
         return None
+    check_pairs(len(problem.blocks) * len(problem.rows))
+    return problem
 
 
 def result_without_model(given: Any, options: Options, deadline: Deadline) -> Result[Any]:

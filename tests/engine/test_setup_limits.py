@@ -10,7 +10,12 @@ from pyscipopt import Model, quicksum
 from support.listed import assert_solved
 
 import bpframe as bp
+from bpframe.masters.pricing import Pricing
 from bpframe.model import setup_time
+from bpframe.model._deadline import Deadline
+from bpframe.model.domain import Domain
+from bpframe.model.options import Options
+from bpframe.model.run import Run
 from bpframe.pricers import PathGraph, shortest_paths
 from bpframe.problems import cutting, gap, openend, strip, vrp
 
@@ -147,3 +152,22 @@ def test_a_dive_among_entries_that_cancel_ends(cost):
     columns = [bp.Column(cost, {0: 2}), bp.Column(cost, {0: -2}), bp.Column(10, {0: 1})]
     pricer = bp.pricer(enforces=[bp.RowPattern])(lambda each: min(columns, key=each.reduced_cost))
     assert_solved(bp.solve(bp.Problem([bp.Row.equal(1)], pricer, cost_step=1)), 10)
+
+
+def test_a_large_conflict_graph_is_not_searched_once_time_is_up():
+    """Odd cycles of five leave nothing to take for certain, and hold two items each."""
+    count = 2000
+    cycles = [(each, each + 1 if each % 5 < 4 else each - 4) for each in range(count)]
+    pricer = bp.KnapsackPricer([0] * count, 0, setup_costs=1, conflicts=cycles)
+    run = Run(bp.Problem([bp.Row.at_least(1)] * count, pricer), Options(), Deadline())
+    request = Pricing(run).request(Domain(run.problem), np.ones(count), np.zeros(1))
+    run.deadline.interrupted = True
+    priced = pricer.price(request)
+    assert priced.bounds[0] <= 1 - 800
+    assert all(len(column.rows) < 10 for column in priced.columns)
+
+
+def test_too_many_pairs_of_block_and_row_are_refused():
+    rows, blocks = [bp.Row.equal(1)] * 40_000, [bp.Block(0, 1)] * 40_000
+    with pytest.raises(bp.InputError, match="1,600,000,000 pairs of a block and a row"):
+        bp.solve(bp.Problem(rows, lambda request: None, blocks))

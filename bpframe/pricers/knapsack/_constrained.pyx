@@ -28,6 +28,7 @@ cdef double CLEARLY = 0.002
 cdef enum:
     MOST_ITEMS = 20_000
     DEEPEST = 5_000  # deeper branches are bounded but not searched, to spare the stack
+    MANY_ITEMS = 1_000  # with more, each node takes long enough to look at the clock first
     PRICE_STEPS = 25
     TABLE_CELLS = 4_000_000
     NODES_BEFORE_TABLE = 256
@@ -148,6 +149,10 @@ cdef class ConstrainedKnapsack:
         cdef uint64_t* taken = &self.sets[depth, TAKEN, 0]
         cdef uint64_t* branches = &self.sets[depth, BRANCHES, 0]
         cdef double bound, margin
+        if depth and self.count > MANY_ITEMS and self.deadline.poll():
+            bound = value + self._relaxed(free, &self.rooms[depth, 0])
+            self.is_stopped, self.open_bound = True, max(self.open_bound, bound)
+            return 0
         self.nodes += 1
         cdef bint is_sparse = False
         if self.graph is not None and not self.resources:
