@@ -22,6 +22,7 @@ from bpframe.decomposition.general.problem import DecomposedProblem
 from bpframe.decomposition.layout import MASTER, Layout
 from bpframe.decomposition.model_problem import MipSolution, ModelProblem, Source
 from bpframe.io.text import naming
+from bpframe.model import sizes
 from bpframe.model.errors import InputError
 from bpframe.model.problem import Problem
 from bpframe.pricers.mip.linear_model import LinearModel
@@ -104,4 +105,6 @@ def _plain_forms(layout: Layout) -> Iterator[ModelProblem]:
 def _detected(model: LinearModel) -> ModelProblem:
     whole = Candidate(Layout(model, np.full(len(model.rows), MASTER)), 0.0, "all rows")
     best = [*detect(model), whole][0]
-    return problem_of(best.layout, best)
+    problem = problem_of(best.layout, best)
+    is_too_large = len(problem.blocks) * len(problem.rows) > sizes.MOST_PAIRS
+    return problem_of(whole.layout, whole) if is_too_large else problem

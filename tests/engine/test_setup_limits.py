@@ -2,16 +2,20 @@
 
 import os
 import signal
+import subprocess
+import sys
+from pathlib import Path
 
 import highspy
 import numpy as np
 import pytest
 from pyscipopt import Model, quicksum
 from support.listed import assert_solved
+from support.released_cases import CASES, FOLDER
 
 import bpframe as bp
 from bpframe.masters.pricing import Pricing
-from bpframe.model import setup_time
+from bpframe.model import setup_time, sizes
 from bpframe.model._deadline import Deadline
 from bpframe.model.domain import Domain
 from bpframe.model.options import Options
@@ -171,3 +175,22 @@ def test_too_many_pairs_of_block_and_row_are_refused():
     rows, blocks = [bp.Row.equal(1)] * 40_000, [bp.Block(0, 1)] * 40_000
     with pytest.raises(bp.InputError, match="1,600,000,000 pairs of a block and a row"):
         bp.solve(bp.Problem(rows, lambda request: None, blocks))
+
+
+def test_scip_takes_a_model_with_too_many_pairs(monkeypatch):
+    monkeypatch.setattr(sizes, "MOST_PAIRS", 1)
+    result = bp.solve(bp.decompose(FOLDER / "mip-knapsacks.lp"))
+    assert (result.status, result.objective) == ("optimal", 367)
+    assert result.method == "mip"
+    with pytest.raises(bp.InputError, match="pairs of a block and a row"):
+        bp.solve(CASES["mip-knapsacks"](), method="lp")
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_behind_standard_output_is_one_line():
+    with Path("/dev/full").open("w") as full:
+        command = [sys.executable, "-m", "bpframe", "generate", "vrp"]
+        child = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True, check=False)
+    (line,) = child.stderr.splitlines()
+    assert child.returncode == 2
+    assert "cannot write to standard output" in line
