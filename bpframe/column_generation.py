@@ -26,12 +26,14 @@ from bpframe.model.errors import InputError
 from bpframe.model.instance import Instance
 from bpframe.model.numerics import has_converged, round_up
 from bpframe.model.options import Options
-from bpframe.model.pricer import as_pricers, require_enforced
+from bpframe.model.pricer import require_enforced
 from bpframe.model.problem import Problem
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.result import Result, Status
 from bpframe.model.run import Run
 from bpframe.model.structure import Row
+from bpframe.model.workspace import Workspace, in_workspace
+from bpframe.plan import begin_pricers
 
 
 class ColumnGeneration:
@@ -51,16 +53,17 @@ class ColumnGeneration:
         if not isinstance(problem, Problem | Instance):
             raise InputError(f"expected a Problem or an instance, not {type(problem).__name__}")
         self._problem = problem.problem() if isinstance(problem, Instance) else copy.copy(problem)
+        self._workspace = Workspace()
         # The LP is solved to the end, however bad its value is.
         self._problem.worst_objective = None
         self._options = Options(lp_solver=lp_solver, time_limit=time_limit, check=check)
         self._deadline = Deadline(time_limit)
         self._decisions: list[Decision] = []
-        self._added: dict[int, Callable[[Column], float]] = {}
         self._is_open, self._is_late = True, False
         self._relaxation: Relaxation | None = None
-        self._rebuild(self._problem.columns)
+        self._rebuild(self._problem, self._problem.columns, {})
 
+    @in_workspace
     def step(self) -> bool:
         """Solve the LP and price once. False once it is optimal or infeasible, or time is up."""
         self._is_fresh = False
@@ -73,6 +76,7 @@ class ColumnGeneration:
                 self._settle()
         return self._is_open
 
+    @in_workspace
     def solve(self, *, time_limit: float | None = None) -> Relaxation:
         """Step until there is no more to do, or for so many seconds. A later call goes on."""
         with self._limited(time_limit):
@@ -82,13 +86,14 @@ class ColumnGeneration:
                 pass
         return self.relaxation
 
+    @in_workspace
     def integer_solution(self, *, time_limit: float | None = None) -> Result[Any]:
         """The best solution that a MIP finds among the columns so far, under the decisions.
 
         Its `bound` is that of the relaxation, so it is only `optimal` where the two meet.
         """
         run = Run(self._problem, self._options, Deadline(Options(time_limit=time_limit).time_limit))
-        domain, relaxation = Domain(self._problem).child(self._decisions), self.relaxation
+        domain, relaxation = Domain(run.problem).child(self._decisions), self.relaxation
         if relaxation.selection is not None:
             run.incumbent.offer(relaxation.selection)
         if not run.prunes(relaxation.bound):
@@ -120,6 +125,7 @@ class ColumnGeneration:
         return Status.OPTIMAL if self._is_tight(relaxation) else Status.UNPROVEN
 
     @property
+    @in_workspace
     def relaxation(self) -> Relaxation:
         """The best bound so far, and the duals and fractional solution of the last LP."""
         if self._relaxation is None:
@@ -136,24 +142,25 @@ class ColumnGeneration:
         """The columns at hand, used or not."""
         return tuple(self._master.columns())
 
+    @in_workspace
     def add_columns(self, columns: Iterable[Column]) -> None:
         """Offer columns of your own."""
         columns = list(columns)
         for column in columns:
             if not isinstance(column, Column):
                 raise InputError(f"expected a Column, not {column!r}")
-            self._problem.check_column(column)
-        self._master.add_columns(columns)
+        self._master.add_columns([*map(self._master.run.incumbent.check.confirmed, columns)])
         # The bound so far need not hold for columns that the pricers do not know.
         self._begin(replace(self.relaxation, bound=-self._master.run.sign * math.inf))
 
+    @in_workspace
     def add_decisions(self, decisions: Iterable[Decision]) -> None:
         """Restrict the columns, or add `Constraint` rows. The pricers must enforce these."""
         decisions = list(decisions)
         for decision in decisions:
             if not isinstance(decision, Decision):
                 raise InputError(f"expected a Decision, not {decision!r}")
-        require_enforced("add_decisions", map(type, decisions), as_pricers(self._problem.pricer))
+        require_enforced("add_decisions", map(type, decisions), self._master.run.pricers)
         self._decisions += decisions
         self._begin(self.relaxation)
 
@@ -161,39 +168,48 @@ class ColumnGeneration:
         """Append a row and return its index. From now on the pricers see one more dual.
 
         `coefficient` gives the row's entry in each column that is already there; 0 by default.
-        The pricers must give their columns that entry too, which `check=True` makes sure of.
+        The pricers must give their columns that entry too, and a column without it is refused.
+        A built-in pricer cannot, so give it a `Constraint` through `add_decisions` instead.
         """
         if not isinstance(row, Row):
             raise InputError(f"expected a Row, not {row!r}")
-        problem, index, columns = self._problem, len(self._problem.rows), []
+        for pricer in self._master.run.pricers:
+            if coefficient is not None and pricer.known.is_verified:
+                raise InputError(
+                    f"pricer {pricer.name} cannot price a row from add_row; state it as a "
+                    f"Constraint that the pricer enforces, and pass it to add_decisions"
+                )
+        problem, index, columns = copy.copy(self._problem), len(self._problem.rows), []
         for column in self.columns:
             entries = dict(zip(column.rows.tolist(), column.coefficients.tolist(), strict=True))
             entries[index] = coefficient(column) if coefficient else 0.0
             columns.append(column.with_entries(entries))
-        problem.rows += (row,)
-        if coefficient is not None:
-            self._added[index] = coefficient
+        problem.rows = (*problem.rows, row)
         if problem.allowed is not None:
             problem.allowed = np.pad(problem.allowed, ((0, 0), (0, 1)), constant_values=True)
-        self._rebuild(columns)
+        added = self._added | ({} if coefficient is None else {index: coefficient})
+        self._rebuild(problem, columns, added)
         return index
 
-    def _rebuild(self, columns: Iterable[Column]) -> None:
-        self._problem.columns = tuple(columns)
-        run = Run(self._problem, self._options, self._deadline)
-        for pricer in as_pricers(run.problem.pricer):
-            pricer.begin(run)
+    @in_workspace
+    def _rebuild(
+        self,
+        problem: Problem[Any],
+        columns: Iterable[Column],
+        added: dict[int, Callable[[Column], float]],
+    ) -> None:
+        problem.columns = tuple(columns)
+        run = Run(problem, self._options, self._deadline)
+        begin_pricers(run)
         if self._options.check:
             audit_problem(run)
-            run.assumptions = {
-                f"row {row}": AddedRow(row, each) for row, each in self._added.items()
-            }
-        self._master = LpMaster(run)
+        run.assumptions = {f"row {row}": AddedRow(row, each) for row, each in added.items()}
+        self._problem, self._added, self._master = problem, added, LpMaster(run)
         self._master.stops_at_step = False
         self._begin(None)
 
     def _begin(self, start: Relaxation | None) -> None:
-        self._domain = Domain(self._problem).child(self._decisions)
+        self._domain = Domain(self._master.run.problem).child(self._decisions)
         self._master.begin(self._domain, start)
         self._is_fresh = start is None
         self._is_open, self._is_late, self._relaxation = True, False, None

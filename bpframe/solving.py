@@ -9,7 +9,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
-from bpframe.assembly import assemble
+import numpy as np
+
 from bpframe.engine.interrupts import stopping_on_signals
 from bpframe.engine.search import Search
 from bpframe.engine.setup import problem_in_time, result_without_model
@@ -20,6 +21,8 @@ from bpframe.model.options import COMPACT_METHODS, Options
 from bpframe.model.problem import Problem
 from bpframe.model.result import Progress, Result, Status
 from bpframe.model.run import Run
+from bpframe.model.workspace import Workspace
+from bpframe.plan import assemble, wants_defaults
 
 SolutionT = TypeVar("SolutionT")
 #: The limits on looking for the cause of infeasibility: in all, and for each search.
@@ -39,7 +42,7 @@ def solve(
     start: SolutionT | None = None,
     callback: Callable[[Progress], object] | None = None,
     fixing: bool = True,
-    check: bool = False,
+    check: bool | SolutionT = False,
     record_tree: bool = False,
     workers: int = 1,
     client: Any = None,
@@ -73,7 +76,8 @@ def solve(
     fixing
         Whether to fix by Lagrangean penalties.
     check
-        Audit the problem's parts while they run.
+        Audit the problem's parts while they run. Given a feasible solution, also hold every bound,
+        fixing, list, cut and branch against it, and name the part that loses it.
     record_tree
         Keep every node in `statistics.tree`.
     workers, client
@@ -85,6 +89,8 @@ def solve(
     """
     arguments = dict(locals())
     del arguments["problem"]
+    if not isinstance(check, int | np.bool_ | None):
+        arguments.update(check=True, known=check)
     options = Options(**arguments)
     deadline = Deadline(time_limit)
     if not isinstance(problem, Problem | Instance):
@@ -109,16 +115,19 @@ def branch_and_price(
     while True:
         if (problem := problem_in_time(given, deadline)) is None:
             return result_without_model(given, options, deadline)
-        run = Run(problem, options, deadline)
-        try:
-            return _search(given, run, prepare)
-        except MisfitError as error:
-            part = error.args[1]
-            if run.problem.branching is not None or part in (None, *options.misfits):
-                raise
-            # The part may have cut off solutions, so only the incumbent is kept.
-            start = options.start if run.incumbent.objective is None else run.incumbent.solution
-            options = replace(options, misfits=(*options.misfits, part), start=start, resume=None)
+        with Workspace().entered():
+            run = Run(problem, options, deadline)
+            try:
+                return _search(given, run, prepare)
+            except MisfitError as error:
+                part = error.args[1]
+                is_default = wants_defaults(run.problem.branching) or part == "cost_step"
+                if not is_default or part in (None, *options.misfits):
+                    raise
+        # The part may have cut off solutions, so only the incumbent is kept.
+        found = run.incumbent.selection or run.incumbent.solution
+        start = options.start if run.incumbent.objective is None else found
+        options = replace(options, misfits=(*options.misfits, part), start=start, resume=None)
 
 
 def _solve(problem: Problem[Any] | Instance[Any], options: Options, deadline: Deadline) -> Any:

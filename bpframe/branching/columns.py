@@ -7,7 +7,7 @@ import warnings
 
 import numpy as np
 
-from bpframe.masters.pricing import GENEROUS, Pricing, is_users, unaudited
+from bpframe.masters.pricing import GENEROUS, Pricing
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import NodeContext, free_weights
@@ -61,8 +61,9 @@ class ColumnBranching(BranchingRule):
             # A problem that extracts its own solutions may take fractional weights for whole.
             takes_weights = type(node.problem).extract is Problem.extract
             is_declared = Decision in last.enforces
+            is_unknown = last.exact and not last.known.is_verified
             self._applies = takes_weights and (
-                is_declared or (last.exact and is_users(last) and _searches(pricing, node, column))
+                is_declared or (is_unknown and _searches(pricing, node, column))
             )
             if not self._applies and self._advice:
                 warnings.warn(f"the search may end unproven: {self._advice}", stacklevel=1)
@@ -71,7 +72,7 @@ class ColumnBranching(BranchingRule):
 
 def _searches(pricing: Pricing, node: NodeContext, sample: Column) -> bool:
     """Whether the last pricer finds the worst known column of a block once the rest are banned."""
-    run, relaxation, last = node.run, node.relaxation, unaudited(pricing.chain[-1])
+    run, relaxation, last = node.run, node.relaxation, pricing.chain[-1].source
     size = float(np.abs(relaxation.duals).sum()) + abs(sample.cost) + run.problem.scale
     generous = np.full(len(run.problem.blocks), GENEROUS * size)
     known = [each for each in node.columns() if node.domain.allows(each)]

@@ -1,53 +1,54 @@
-"""Puts the audits in place."""
+"""Puts the audits in place. They watch the same algorithm that runs without them."""
 
 from __future__ import annotations
 
 import copy
+from typing import Any
 
-from bpframe.checking.bounding import AuditedBound, MasterAudit, best_selection
+from bpframe.checking.bounding import AuditedBound, MasterAudit
 from bpframe.checking.claims import Claims
-from bpframe.checking.pricing import AuditedListingPricer, AuditedPricer
+from bpframe.checking.pricing import PricerAudit
 from bpframe.checking.splitting import AuditedHeuristic, AuditedRule, AuditedSeparator
+from bpframe.checking.tracing import Trace
 from bpframe.engine.parts import Parts
-from bpframe.masters.pricing import Pricing
-from bpframe.model.pricer import as_pricers
+from bpframe.model.hooks import is_current
 from bpframe.model.run import Run
 from bpframe.model.selection import Selection
 
 
-def audit_problem(run: Run) -> None:
-    """Give the run a copy of its problem whose pricers and bound are audited.
-
-    Call it before the master is built.
-    """
-    problem = copy.copy(run.problem)
-    pricers = as_pricers(problem.pricer)
-    is_compiled = problem.is_assignment and Pricing(run).compiled_kernel() is not None
-    if not (is_compiled and _is_built_in(pricers[0])):
-        audit = Claims(run)
-        last = AuditedListingPricer if Pricing(run).can_list_columns else AuditedPricer
-        earlier = [AuditedPricer(pricer, audit) for pricer in pricers[:-1]]
-        problem.pricer = [*earlier, last(pricers[-1], audit)]
-        run.incumbent.listeners.append(
-            lambda: audit.add_columns((best_selection(run) or Selection([])).counts)
-        )
-    if not _is_built_in(problem.bound):
-        problem.bound = AuditedBound(problem.bound, run)
-    run.problem = problem
+def audit_problem(run: Run) -> Trace | None:
+    """Audit the pricers and the bound, before the master is built. Returns any solution's trace."""
+    claims = Claims(run)
+    for pricer in run.pricers:
+        PricerAudit(pricer, claims)
+    run.incumbent.listeners.append(
+        lambda: claims.add_columns((run.incumbent.columns or Selection([])).counts)
+    )
+    if not is_current(run.problem.bound, "kernel", "select"):
+        run.problem = copy.copy(run.problem)
+        run.problem.bound = AuditedBound(run.problem.bound, run)
+    if run.options.known is None:
+        return None
+    trace = Trace(run)
+    claims.lasting = trace.selection.counts
+    return trace
 
 
-def audit_parts(parts: Parts) -> None:
+def audit_parts(parts: Parts, trace: Trace | None) -> None:
     """Audit the master, and the user's rules, separators and heuristics."""
-    # The master itself stays, since rules may look at its type.
+    # The master itself stays, since rules may ask it for more than its interface has.
     parts.master.solve = MasterAudit(parts.master).solve  # type: ignore[method-assign]
-    parts.rules = [each if _is_built_in(each) else AuditedRule(each) for each in parts.rules]
-    parts.separators = [
-        each if _is_built_in(each) else AuditedSeparator(each) for each in parts.separators
-    ]
-    parts.heuristics = [
-        each if _is_built_in(each) else AuditedHeuristic(each) for each in parts.heuristics
-    ]
+    names = {id(part): type(part).__name__ for part in [*parts.rules, *parts.separators]}
 
+    def audited(kind: type, part: Any) -> Any:
+        if not parts.is_users(part):
+            return part
+        parts.users = [*parts.users, stand_in := kind(part)]
+        names[id(stand_in)] = type(part).__name__
+        return stand_in
 
-def _is_built_in(part: object) -> bool:
-    return type(part).__module__.startswith("bpframe.")
+    parts.rules = [audited(AuditedRule, each) for each in parts.rules]
+    parts.separators = [audited(AuditedSeparator, each) for each in parts.separators]
+    parts.heuristics = [audited(AuditedHeuristic, each) for each in parts.heuristics]
+    if trace is not None:
+        trace.follow(parts, names)

@@ -20,14 +20,6 @@ from bpframe.model.selection import Selection
 KEPT_BOUNDS = 1000
 
 
-def best_selection(run: Run) -> Selection | None:
-    """The columns of the incumbent, if they can be had."""
-    incumbent = run.incumbent
-    if incumbent.selection is not None or incumbent.objective is None:
-        return incumbent.selection
-    return run.problem.encode(incumbent.solution)
-
-
 class MasterAudit:
     """Holds a master's bounds against the solutions that turn up."""
 
@@ -49,7 +41,7 @@ class MasterAudit:
         return relaxation
 
     def _check_new_solution(self) -> None:
-        run, selection = self.run, best_selection(self.run)
+        run, selection = self.run, self.run.incumbent.columns
         if selection is None:
             return
         margin = AUDIT_TOLERANCE * max(abs(run.incumbent.level), run.problem.scale)
@@ -88,7 +80,7 @@ class AuditedBound(LagrangeanBound):
         return choice
 
     def _check_new_solution(self) -> None:
-        self._known = best_selection(self._run)
+        self._known = self._run.incumbent.columns
         for claim in self._claims:
             self._refute(*claim)
 

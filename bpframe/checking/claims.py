@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,6 +37,8 @@ class Claims:
     def __init__(self, run: Run) -> None:
         self.run = run
         self._columns = dict.fromkeys(run.problem.columns)
+        #: Those of a known solution, which are never forgotten.
+        self.lasting: Collection[Column] = ()
         self._claims: deque[Claim] = deque(maxlen=KEPT_CLAIMS)
 
     def add_columns(self, columns: Iterable[Column]) -> None:
@@ -50,7 +52,7 @@ class Claims:
 
     def add(self, claim: Claim, keep: bool) -> None:
         """Test a claim, and if asked keep it for columns still to come."""
-        self._refute(claim, ColumnTable.of(self._columns))
+        self._refute(claim, ColumnTable.of([*self._columns, *self.lasting]))
         if keep:
             request = replace(claim.request, domain=claim.request.domain.child())
             self._claims.append(replace(claim, request=request))
@@ -65,7 +67,7 @@ class Claims:
         bounds = claim.bounds[columns.blocks]
         bounds[columns.rays] = np.where(bounds[columns.rays] > -np.inf, 0, -np.inf)
         for number in (sign * reduced_costs < bounds - margins).nonzero()[0].tolist():
-            if _is_asked_for(request, column := columns[number]):
+            if is_asked_for(request, column := columns[number]):
                 raise PluginError(
                     f"pricer {claim.pricer} claimed that no column of block {column.block} has a "
                     f"reduced cost better than {sign * bounds[number] + 0.0:.9g}, but {column} has "
@@ -88,7 +90,8 @@ def _hint(claim: Claim, column: Column, reduced_cost: float) -> str:
     return "Returning None or no column says that none improves, so it must not just give up"
 
 
-def _is_asked_for(request: PricingRequest, column: Column) -> bool:
+def is_asked_for(request: PricingRequest, column: Column) -> bool:
+    """Whether a request's domain and room leave a column open."""
     domain, room = request.domain, request.row_upper
     return bool(
         domain.block_upper[column.block] > 0

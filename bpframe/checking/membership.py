@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from bpframe.masters.listed.pairs import ListedPair
 from bpframe.model.column import Column
+from bpframe.model.decisions import entry_table
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.relaxation import Relaxation
@@ -18,34 +18,38 @@ from bpframe.model.selection import Selection
 
 def holds_selection(domain: Domain, selection: Selection) -> bool:
     """Whether an integer solution respects a domain."""
-    # Only a list enforces these, so `Domain.allows` does not know them.
-    for pair in (each for each in domain.decisions if isinstance(each, ListedPair)):
-        if any(pair.first in each and pair.second in each for each in selection) != pair.together:
-            return False
-    return _holds(domain, selection.counts, selection.variables)
+    is_kept = all(each.keeps(selection) for each in domain.decisions)
+    return is_kept and _holds(domain, selection.counts, selection.variables, selection.rays)
 
 
 def holds_relaxation(domain: Domain, relaxation: Relaxation) -> bool:
     """Whether a fractional solution respects a domain."""
     weights = dict(zip(relaxation.columns, relaxation.weights.tolist(), strict=True))
-    return _holds(domain, weights, relaxation.variables.tolist())
+    return _holds(domain, weights, relaxation.variables.tolist(), relaxation.rays)
 
 
-def _holds(domain: Domain, weights: Mapping[Column, float], values: Sequence[float]) -> bool:
+def _holds(
+    domain: Domain,
+    weights: Mapping[Column, float],
+    values: Sequence[float],
+    rays: Sequence[tuple[Column, float]],
+) -> bool:
     uses = np.zeros(len(domain.block_upper))
     for column, weight in weights.items():
         uses[column.block] += weight
     fixed: Counter[Column] = Counter()
     for use in domain.fixed:
         fixed[use.column] += use.times
+    amounts = np.array([*weights.values(), *(amount for _, amount in rays)])
+    totals = entry_table(domain.constraints, [*weights, *(ray for ray, _ in rays)]) @ amounts
     return (
         all(map(domain.allows, weights))
         and _within(domain.block_lower, uses, domain.block_upper)
         and _within(domain.variable_lower, np.array(values), domain.variable_upper)
         and all(_within(times, weights.get(column, 0), np.inf) for column, times in fixed.items())
         and all(
-            _within(row.lower, sum(row.coefficient(c) * w for c, w in weights.items()), row.upper)
-            for row in domain.constraints
+            _within(row.lower, total, row.upper)
+            for row, total in zip(domain.constraints, totals, strict=True)
         )
     )
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bpframe.masters.pricing import GENEROUS, Pricing, is_users, own_copy, unaudited, vetted_columns
+from bpframe.masters.pricing import GENEROUS, Pricing, own_copy, vetted_columns
 from bpframe.model.arrays import Floats
 from bpframe.model.assumptions import Assumption
 from bpframe.model.column import Column
@@ -40,8 +40,8 @@ def look_for_misfits(run: Run, master: Master, relaxation: Relaxation) -> None:
     any other pricer, random duals find it if it is ever the best.
     """
     pricing, problem = Pricing(run), run.problem
-    pricer, whole, filtered = unaudited(pricing.chain[-1]), Domain(problem), Domain(problem)
-    if not run.assumptions or not is_users(pricer):
+    pricer, whole, filtered = pricing.chain[-1].source, Domain(problem), Domain(problem)
+    if not run.assumptions or pricing.chain[-1].known.is_verified:
         return
     filtered.filters = (_Misfit(tuple(run.assumptions.values())),)
     size = float(np.abs(relaxation.duals).mean()) if relaxation.duals.any() else problem.scale

@@ -4,25 +4,22 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import takewhile
 
 import numpy as np
 
 from bpframe.checking.claims import Claim, Claims
-from bpframe.masters.pricing import is_users, own_copy, priced_out, vetted_bounds, vetted_columns
+from bpframe.masters.pricing import own_copy, priced_out, vetted_bounds, vetted_columns
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.decisions import Decision
 from bpframe.model.errors import PluginError
-from bpframe.model.master import Master
+from bpframe.model.hooks import GuardedPricer
 from bpframe.model.numerics import AUDIT_TOLERANCE, OPTIMALITY_TOLERANCE, is_multiple
-from bpframe.model.parts import BranchingRule, Heuristic, Separator
-from bpframe.model.pricer import Pricer, PricerAnswer
+from bpframe.model.pricer import PricerAnswer
 from bpframe.model.request import Priced, PricingRequest
-from bpframe.model.run import Run
 
 #: How often a pricer that finds nothing is asked again at duals nearby, and at quite other ones.
 NEAR_SHAKES, FAR_SHAKES = 8, 16
@@ -33,65 +30,51 @@ def is_in_time(request: PricingRequest) -> bool:
     return not request.deadline.expired
 
 
-class AuditedPricer(Pricer):
-    """Stands in for a pricer, and checks each answer.
+class PricerAudit:
+    """Takes the place of a guarded pricer's `price` and `list_columns`, and checks each answer.
 
     A pricer that is wrong at some duals tends to give itself away at others. So whenever it finds
     nothing it is asked again, and all its answers are held against each other.
     """
 
-    def __init__(self, pricer: Pricer, claims: Claims) -> None:
-        self.audited, self._claims, self._run = pricer, claims, claims.run
-        self.enforces, self.exact = pricer.enforces, pricer.exact
+    def __init__(self, pricer: GuardedPricer, claims: Claims) -> None:
+        self._pricer, self._claims, self._run = pricer, claims, claims.run
+        self.name, self.exact = pricer.name, pricer.exact
         self._random, self._finals = np.random.default_rng(0), 0
         self._blocks_seen: set[int] = set()
         self._has_given_list = False
-
-    @property
-    def name(self) -> str:
-        return self.audited.name
+        self._price = pricer.replace_hook("price", self.price)
+        self._list_columns = pricer.replace_hook("list_columns", self.list_columns)
 
     def price(self, request: PricingRequest) -> PricerAnswer:
+        """The pricer's answer."""
         given, is_final = self._ask(request, keep=False)
-        if is_final:
+        # Further calls would change the course of a built-in pricer, which learns from each.
+        if is_final and not self._pricer.known.is_verified:
             self._finals += 1
             for other in takewhile(is_in_time, self._near(request)):
                 self._ask(other, keep=False)
-            if self._finals.bit_count() == 1 and is_users(self.audited):
+            if self._finals.bit_count() == 1:
                 for other in takewhile(is_in_time, self._far(request)):
                     self._ask(other, keep=True)
                 self._check_blocks(request)
         return given
 
-    def default_master(self, run: Run) -> Master | None:
-        return self.audited.default_master(run)
-
-    def default_rules(self, run: Run) -> Sequence[BranchingRule]:
-        return self.audited.default_rules(run)
-
-    def default_separators(self, run: Run) -> Sequence[Separator]:
-        return self.audited.default_separators(run)
-
-    def default_heuristics(self, run: Run, general: Sequence[Heuristic]) -> Sequence[Heuristic]:
-        return self.audited.default_heuristics(run, general)
-
-    def fix(self, request: PricingRequest, gaps: Sequence[float]) -> Iterable[Decision]:
-        return self.audited.fix(request, gaps)
-
-    def row_sizes(self) -> Floats | None:
-        return self.audited.row_sizes()
-
-    def initial_duals(self, maximize: bool) -> Floats | None:
-        return self.audited.initial_duals(maximize)
-
-    def blend(self, columns: Sequence[Column], shares: Floats) -> Column | None:
-        return self.audited.blend(columns, shares)
+    def list_columns(
+        self, request: PricingRequest, gaps: Sequence[float], limit: int
+    ) -> Sequence[Column] | None:
+        """The pricer's list."""
+        columns: Sequence[Column] | None = self._list_columns(request, gaps, limit)
+        if not self._pricer.known.is_verified:
+            for column in vetted_columns(self._pricer, columns, self._run.problem, request.domain):
+                self._check_cost(column)
+        return columns
 
     def _ask(self, request: PricingRequest, keep: bool) -> tuple[PricerAnswer, bool]:
         """The checked answer, and whether it says that no column improves."""
-        run, given = self._run, self.audited.price(own_copy(request))
+        run, given = self._run, self._price(own_copy(request))
         given = list(given) if isinstance(given, Iterator) else given
-        columns = vetted_columns(self, given, run.problem, request.domain)
+        columns = vetted_columns(self._pricer, given, run.problem, request.domain)
         for column in columns:
             self._check_cost(column)
         self._claims.add_columns(columns)
@@ -101,7 +84,9 @@ class AuditedPricer(Pricer):
         if isinstance(given, Priced):
             if given.bounds is None:
                 return given, False
-            bounds = run.sign * np.broadcast_to(vetted_bounds(self, given, len(best)), best.shape)
+            bounds = run.sign * np.broadcast_to(
+                vetted_bounds(self._pricer, given, len(best)), best.shape
+            )
         elif self.exact and not request.deadline.expired:
             bounds = best
         else:
@@ -179,15 +164,3 @@ class AuditedPricer(Pricer):
                 f"pricer {self.name} returned {column}, whose cost is no multiple of the "
                 f"problem's cost_step {problem.cost_step:g}"
             )
-
-
-class AuditedListingPricer(AuditedPricer):
-    """Stands in for a pricer that can also list columns."""
-
-    def list_columns(
-        self, request: PricingRequest, gaps: Sequence[float], limit: int
-    ) -> Sequence[Column] | None:
-        columns = self.audited.list_columns(request, gaps, limit)
-        for column in vetted_columns(self, columns, self._run.problem, request.domain):
-            self._check_cost(column)
-        return columns

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from bpframe.checking.bounding import best_selection
 from bpframe.checking.membership import holds_relaxation, holds_selection
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Constraint, Decision
@@ -42,7 +41,7 @@ class AuditedSeparator(Separator):
 
     def separate(self, node: NodeContext) -> list[Constraint]:
         name = f"separator {type(self._separator).__name__}"
-        cuts, known = list(self._separator.separate(node) or ()), best_selection(node.run)
+        cuts, known = list(self._separator.separate(node) or ()), node.run.incumbent.columns
         _check_declared(name, cuts, self.decisions)
         for cut in cuts:
             rest = node.domain.child([cut])

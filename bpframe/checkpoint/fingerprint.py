@@ -25,7 +25,7 @@ from bpframe.model.instance import Instance
 from bpframe.model.problem import Problem
 from bpframe.model.setup_time import check_setup
 
-#: What only steers a search, and so may change before it is resumed.
+#: What only steers a search, and so may change before it is resumed, or is digested apart.
 STEERING = {
     "branching",
     "heuristics",
@@ -34,6 +34,7 @@ STEERING = {
     "master",
     "scale",
     "columns",
+    "constraints",
 }
 
 
@@ -54,6 +55,10 @@ def fingerprints(
         problem.block_sums,
     ]
     data = _stated_fingerprint(problem, version)
+    # Files of earlier releases know none of these, so they count only where present.
+    structure += [problem.constraints] if problem.constraints else []
+    if data is not None and "allowed" in (problem._edits() or ()):
+        structure.append(problem.allowed)
     if data is None:
         own = telling_attributes(problem, version)
         data = {name: each for name, each in own.items() if name not in STEERING}, type(problem)

@@ -32,11 +32,11 @@ class Keeper:
         self._run = run
         self._target = _as_path("checkpoint", run.options.checkpoint)
         self._source = _as_path("resume", run.options.resume)
-        self._fingerprints = self._expected = fingerprints(given, run.problem)
+        self._fingerprints = self._expected = fingerprints(given, run.stated)
         if self._source is not None:
             version, self._document, self._arrays = read_file(self._source)
             if version != VERSION:
-                self._expected = fingerprints(given, run.problem, version)
+                self._expected = fingerprints(given, run.stated, version)
         self._next_save = 0.0
 
     @classmethod

@@ -18,7 +18,6 @@ from bpframe.engine.passes import Passes
 from bpframe.engine.search import Search
 from bpframe.model.errors import InputError
 from bpframe.model.numerics import slack
-from bpframe.model.pricer import as_pricers
 from bpframe.model.run import Run
 
 
@@ -74,7 +73,7 @@ def _storable_solution(run: Run) -> Any:
             return form
     if incumbent.solution is None:
         return None
-    return incumbent.selection or run.problem.encode(incumbent.solution) or incumbent.solution
+    return incumbent.columns or incumbent.solution
 
 
 def _is_storable(value: object) -> bool:
@@ -104,7 +103,7 @@ def _schedule(fields: dict[str, Any], run: Run) -> Passes:
 
 def _check_enforced(nodes: list[Node], run: Run) -> None:
     kinds = {type(each) for node in nodes for each in (*node.base.decisions, *node.branch)}
-    for pricer in as_pricers(run.problem.pricer):
+    for pricer in run.pricers:
         for kind in kinds:
             if kind.needs_pricer and not issubclass(kind, tuple(pricer.enforces)):
                 raise InputError(f"pricer {pricer.name} does not enforce its {kind.__name__}")

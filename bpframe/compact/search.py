@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from bpframe.engine.reporter import Reporter
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
 from bpframe.model.errors import InvalidSolutionError
+from bpframe.model.formulation import Formulation
 from bpframe.model.instance import Instance
 from bpframe.model.numerics import CONVERGENCE_TOLERANCE, SUM_ERROR, on_step, round_up
 from bpframe.model.options import Options
@@ -22,11 +22,27 @@ from bpframe.model.result import Progress, Result, Status
 from bpframe.model.run import Run
 from bpframe.model.scaling import cost_step
 
-if TYPE_CHECKING:
-    from bpframe.model.problem import Problem
-
 #: Costs go to the solvers as whole multiples of their step, unless the largest would exceed this.
 LARGEST_COST = 1e15
+
+
+class _Objective(Formulation):
+    """An instance as a problem without columns."""
+
+    variables = columns = ()
+    cost_step, worst_objective = 0.0, None
+
+    def __init__(self, instance: Instance[Any]) -> None:
+        self._instance, self.maximize = instance, instance.maximize
+
+    def encode(self, solution: Any) -> None:
+        return None
+
+    def evaluate(self, solution: Any) -> float:
+        return self._instance.evaluate(solution)
+
+    def _guarded_pricers(self) -> list[Any]:
+        return []
 
 
 class Search(Run):
@@ -40,13 +56,8 @@ class Search(Run):
     costs: Floats
 
     def __init__(self, instance: Instance[Any], options: Options, deadline: Deadline) -> None:
-        self._objective = SimpleNamespace(
-            maximize=instance.maximize,
-            evaluate=instance.evaluate,
-            cost_step=0.0,
-            worst_objective=None,
-        )
-        super().__init__(cast("Problem[Any]", self._objective), options, deadline)
+        self._objective = _Objective(instance)
+        super().__init__(self._objective, options, deadline)
         self.bound, self.step, self._unit = -math.inf, 0.0, 1.0
         self.open_nodes = 0
         self._halt: Status | None = None

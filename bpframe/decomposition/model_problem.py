@@ -12,17 +12,11 @@ from bpframe.decomposition.auto.methods import Entrant, solve_model
 from bpframe.decomposition.layout import Layout, Ordering
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
+from bpframe.model.built import BuiltProblem
 from bpframe.model.errors import InputError, InvalidSolutionError
-from bpframe.model.options import Options
-from bpframe.model.problem import Problem
+from bpframe.model.options import COMPACT_METHODS, Options
 from bpframe.model.result import Result, Status
 from bpframe.pricers.mip.linear_model import LinearRow, LinearVariable
-
-#: A problem in which the user has replaced one of these is no longer the model alone.
-PARTS = (
-    *("rows", "blocks", "variables", "block_sums", "allowed", "pricer"),
-    *("branching", "heuristics", "separators", "bound", "master"),
-)
 
 
 class MipSolution(dict[str, float]):
@@ -55,7 +49,7 @@ class Source:
     is_plain: bool = False
 
 
-class ModelProblem(Problem[MipSolution]):
+class ModelProblem(BuiltProblem[MipSolution]):
     """Takes its sense, step and scale from a model, and checks solutions on that model."""
 
     is_compiled = False
@@ -69,7 +63,6 @@ class ModelProblem(Problem[MipSolution]):
         parts["scale"] = float(sizes[(len(sizes) - 1) // 2]) if len(sizes) else None
         parts["cost_step"] = self.model.objective_step
         super().__init__(*arguments, maximize=self.model.maximize, **parts)
-        self._own_parts = [getattr(self, name) for name in PARTS]
 
     @property
     def fingerprint(self) -> Any:
@@ -109,6 +102,11 @@ class ModelProblem(Problem[MipSolution]):
 
     def _solve(self, options: Options, deadline: Deadline) -> Result[MipSolution]:
         """Run any method. `solve` hands over to this."""
+        if options.method in COMPACT_METHODS and (edits := self._edits()):
+            raise InputError(
+                f"the method {options.method} solves the model itself, and would not see the "
+                f"change to problem.{min(edits)}"
+            )
         limits: list[LinearVariable | LinearRow] = [*self.model.variables, *self.model.rows]
         for each in limits:
             if each.lower > each.upper:
@@ -136,8 +134,7 @@ class ModelProblem(Problem[MipSolution]):
             yield problem
 
     def _changed_parts(self) -> dict[str, Any]:
-        pairs = zip(PARTS, self._own_parts, strict=True)
-        return {name: getattr(self, name) for name, own in pairs if getattr(self, name) is not own}
+        return {name: getattr(self, name) for name in [*self._edits(), *self._replaced_parts()]}
 
     def _entrant(self) -> Entrant:
         source = self._source

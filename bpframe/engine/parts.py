@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from bpframe.model.errors import RefusedSolutionError
 from bpframe.model.master import Master
 from bpframe.model.parts import BranchingRule, Heuristic, Separator
 from bpframe.model.relaxation import Relaxation
@@ -22,6 +23,10 @@ class Parts:
         Why a rule that the user named leaves some rows alone, if it does.
     before_branching
         Called once, before the rules are first asked.
+    users
+        Those of the rules, heuristics and separators that the user has named.
+    audit_end
+        Called with the level that the search has proven.
     advice
         What to do about a fractional solution that no rule can split.
     """
@@ -34,3 +39,15 @@ class Parts:
     complaint: str | None = None
     before_branching: Callable[[Relaxation], None] | None = None
     advice: str = "add one that can"
+    users: Sequence[object] = ()
+    audit_end: Callable[[float], None] = lambda level: None
+
+    def is_users(self, part: object) -> bool:
+        """Whether the user has named a part."""
+        return any(part is each for each in self.users)
+
+    def excuse(self, heuristic: Heuristic, error: RefusedSolutionError) -> None:
+        """Pass over a default heuristic that missed a rule of the user's. Any other is named."""
+        if self.is_users(heuristic) or not self.master.run.incumbent.check.has_further_rules:
+            name = type(heuristic).__name__
+            raise RefusedSolutionError(f"a solution of heuristic {name} is refused: {error}")

@@ -13,7 +13,7 @@ from bpframe.engine.parts import Parts
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Decision
 from bpframe.model.domain import Domain
-from bpframe.model.errors import MisfitError, PluginError
+from bpframe.model.errors import MisfitError, PluginError, RefusedSolutionError
 from bpframe.model.numerics import (
     FINE_INTEGRALITY_TOLERANCE,
     has_converged,
@@ -92,9 +92,12 @@ class NodeProcessor:
         node.level = max(node.level, min(level, run.cutoff))
         with run.statistics.timing("heuristics"):
             for heuristic in parts.heuristics:
-                heuristic.while_generating(
-                    run, lambda: NodeContext(run, parts.master, domain, relaxation(), 0, 0)
-                )
+                try:
+                    heuristic.while_generating(
+                        run, lambda: NodeContext(run, parts.master, domain, relaxation(), 0, 0)
+                    )
+                except RefusedSolutionError as error:
+                    parts.excuse(heuristic, error)
         self.on_progress()
 
     def _is_open(self, context: NodeContext) -> bool:
@@ -133,7 +136,10 @@ class NodeProcessor:
         for heuristic in heuristics:
             if heuristic.is_due(context) and self._is_open(context):
                 with self._run.statistics.timing("heuristics"):
-                    heuristic.run(context)
+                    try:
+                        heuristic.run(context)
+                    except RefusedSolutionError as error:
+                        self._parts.excuse(heuristic, error)
 
     def _branches(self, context: NodeContext) -> list[tuple[Decision, ...]]:
         """Split the node: as it is, with a converged relaxation, or with a more precise one."""

@@ -14,10 +14,12 @@ from bpframe.engine.passes import Passes
 from bpframe.engine.processor import NodeProcessor
 from bpframe.engine.reporter import Reporter
 from bpframe.model.domain import Domain
+from bpframe.model.errors import RefusedSolutionError
 from bpframe.model.numerics import round_up
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.result import Progress, Result, Status, relative_gap
 from bpframe.model.run import Run
+from bpframe.model.selection import Selection
 
 
 class Search:
@@ -162,19 +164,22 @@ class Search:
 
     def _find_first_solutions(self) -> None:
         run = self.run
-        if run.options.start is not None:
-            run.incumbent.offer(run.options.start)
+        if (start := run.options.start) is not None:
+            try:
+                is_typed = not isinstance(start, Selection)
+                run.incumbent.offer(start if is_typed else run.incumbent.check.held(start)[0])
+            except RefusedSolutionError as error:
+                raise RefusedSolutionError(f"the start is refused: {error}") from None
         with run.statistics.timing("heuristics"):
             for heuristic in self.parts.heuristics:
                 for solution in heuristic.first_solutions(run):
-                    run.incumbent.offer(solution)
+                    try:
+                        run.incumbent.offer(solution)
+                    except RefusedSolutionError as error:
+                        self.parts.excuse(heuristic, error)
 
     def _on_new_solution(self) -> None:
-        incumbent = self.run.incumbent
-        selection = incumbent.selection
-        if selection is None:
-            selection = self.run.problem.encode(incumbent.solution)
-        if selection is not None:
+        if (selection := self.run.incumbent.columns) is not None:
             self.parts.master.add_columns([*selection.counts, *(ray for ray, _ in selection.rays)])
         self._report()
 
@@ -193,6 +198,7 @@ class Search:
     def _result(self, limit: Status | None) -> Result[Any]:
         run, progress = self.run, self.progress()
         self._reporter.report(progress)
+        self.parts.audit_end(self.floor)
         status, reason = limit, None
         if self.floor > run.incumbent.cutoff or self.floor == math.inf:
             status = Status.INFEASIBLE if progress.objective is None else Status.OPTIMAL
@@ -207,4 +213,5 @@ class Search:
             run.statistics,
             self._root,
             reason,
+            plan=run.plan,
         )

@@ -37,7 +37,7 @@ class Neighbourhoods(Heuristic):
         if run.work < LEAST_WORK or LARGEST_SHARE * len(run.problem.rows) < FIRST_ROWS:
             return False
         has_columns = run.incumbent.selection is not None and not run.incumbent.selection.rays
-        return has_columns and self._budget.has_room(run) and takes_whole_columns(run.problem)
+        return has_columns and self._budget.has_room(run) and takes_whole_columns(run)
 
     def run(self, node: NodeContext) -> None:
         run, relaxation, known = node.run, node.relaxation, ColumnTable.of(node.columns())

@@ -16,10 +16,9 @@ from bpframe.model.column_table import ColumnTable
 from bpframe.model.decisions import BlockSum, UseColumn
 from bpframe.model.domain import Domain
 from bpframe.model.errors import InvalidSolutionError
-from bpframe.model.formulation import Formulation
 from bpframe.model.numerics import row_margin
 from bpframe.model.options import Options
-from bpframe.model.pricer import Pricer, as_pricers
+from bpframe.model.pricer import Pricer
 from bpframe.model.problem import Problem
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.run import Run
@@ -27,9 +26,9 @@ from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row
 
 
-def takes_whole_columns(problem: Formulation) -> bool:
+def takes_whole_columns(run: Run) -> bool:
     """Whether a solution is made of the pricers' columns as they are."""
-    blends = type(as_pricers(problem.pricer)[-1]).blend is not Pricer.blend
+    problem, blends = run.problem, run.pricers[-1].offers("blend")
     extracts = type(problem).extract is not Problem.extract
     return not (blends or extracts or any(block.mixable for block in problem.blocks))
 

@@ -44,13 +44,13 @@ class Rounding(Heuristic):
             return
         limit = run.options.time_limit or math.inf
         is_late = run.work > EARLY_WORK or run.deadline.elapsed > EARLY_SHARE * limit
-        if is_late and takes_whole_columns(run.problem):
+        if is_late and takes_whole_columns(run):
             self._round(node(), *HURRIED, HURRIED_ROWS)
 
     def is_due(self, node: NodeContext) -> bool:
         is_large = len(node.problem.rows) > MOST_DIVING_ROWS and len(node.relaxation.columns) > 0
         is_due = is_large and super().is_due(node) and self._budget.has_room(node.run)
-        return is_due and takes_whole_columns(node.problem)
+        return is_due and takes_whole_columns(node.run)
 
     def run(self, node: NodeContext) -> None:
         self._round(node, *CAREFUL, CAREFUL_ROWS)

@@ -12,7 +12,6 @@ from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.numerics import fractionality, is_whole
-from bpframe.model.pricer import Pricer, as_pricers
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
 from bpframe.model.selection import Selection
@@ -27,7 +26,7 @@ def extracted(run: Run, relaxation: Relaxation) -> Selection | None:
     if selection is None:
         return None
     try:
-        problem.evaluate(problem.decode(selection))
+        run.incumbent.check.verdict(selection)
     except InvalidSolutionError:
         # Beside a big number, rounding or the LP's tolerance can break a row.
         integer = [variable.integer for variable in problem.variables]
@@ -60,8 +59,8 @@ def _meets_rows(run: Run, selection: Selection) -> bool:
 
 def _blended(run: Run, relaxation: Relaxation) -> Relaxation | None:
     """The same solution in whole columns, where only continuous variables kept them apart."""
-    pricer, blocks = as_pricers(run.problem.pricer)[-1], run.problem.blocks
-    if type(pricer).blend is Pricer.blend and not any(block.mixable for block in blocks):
+    pricer, blocks = run.pricers[-1], run.problem.blocks
+    if not pricer.offers("blend") and not any(block.mixable for block in blocks):
         return None
     families: dict[Hashable, list[int]] = {}
     for index, column in enumerate(relaxation.columns):

@@ -59,6 +59,7 @@ class LpMaster(Master):
 
     stops_at_step = ascends_when_slow = True
     box_share, box_drift = WIDE_BOX, 0.0
+    takes_cuts = True
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,8 +19,9 @@ from bpframe.model.decisions import Constraint, Decision, Without, entry_table
 from bpframe.model.domain import Domain
 from bpframe.model.errors import InputError, MisfitError, PluginError
 from bpframe.model.formulation import Formulation
+from bpframe.model.hooks import GuardedPricer, is_current
 from bpframe.model.numerics import LAST_BITS
-from bpframe.model.pricer import FunctionPricer, Pricer, PricerAnswer, as_pricers
+from bpframe.model.pricer import Pricer, PricerAnswer
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.run import Run
 
@@ -66,7 +67,7 @@ class Pricing:
 
     def __init__(self, run: Run) -> None:
         self._run = run
-        self.chain = as_pricers(run.problem.pricer)
+        self.chain: list[GuardedPricer] = run.pricers
         self._threshold = 0.0
         if complaint := run.problem.bound.complaint(run.problem):
             raise MisfitError(f"{type(run.problem.bound).__name__} does not fit: {complaint}", None)
@@ -110,21 +111,16 @@ class Pricing:
     @property
     def guesses_closely(self) -> bool:
         """Whether that guess comes from a linear relaxation."""
-        pricer = self.chain[-1]
-        is_close = getattr(pricer, "_guesses_closely", False)
-        return is_close and _is_current(pricer, "_guesses_closely", "initial_duals")
+        return self.chain[-1].known.guesses_closely
 
     def compiled_kernel(self) -> PricingKernel | None:
-        """The kernel of a lone pricer, unless a subclass has overridden its `price` since."""
-        pricer = self.chain[0]
-        if len(self.chain) > 1 or not _is_current(pricer, "kernel", "price"):
-            return None
-        return pricer.kernel()
+        """The kernel of a lone pricer."""
+        return None if len(self.chain) > 1 else self.chain[0].kernel()
 
     @property
     def can_list_columns(self) -> bool:
-        """Whether the last pricer lists columns, and no subclass has changed its `price` since."""
-        return _is_current(self.chain[-1], "list_columns", "price")
+        """Whether the last pricer lists columns."""
+        return self.chain[-1].offers("list_columns")
 
     def python_kernel(self) -> PricingKernel:
         """A kernel that goes through `price`."""
@@ -184,17 +180,6 @@ class Pricing:
         return Answer(pricer, columns, entries, reduced_costs, found, bounds, is_single)
 
 
-def unaudited(pricer: Pricer) -> Pricer:
-    """The pricer itself, where an audit stands in for it."""
-    return getattr(pricer, "audited", pricer)
-
-
-def is_users(pricer: Pricer) -> bool:
-    """Whether a pricer runs a user's code."""
-    own = unaudited(pricer)
-    return isinstance(own, FunctionPricer) or not type(own).__module__.startswith("bpframe.")
-
-
 def own_copy(request: PricingRequest) -> PricingRequest:
     """A request that a pricer may write into."""
     room = None if request.row_upper is None else request.row_upper.copy()
@@ -249,16 +234,7 @@ def _breach(pricer: Pricer, columns: ColumnTable, holds: Flags, rule: object) ->
 
 def bound_kernel(part: LagrangeanBound) -> BoundKernel:
     """The compiled kernel of a bound, or one that calls its overridden `select`."""
-    return part.kernel() if _is_current(part, "kernel", "select") else PythonBound(part)
-
-
-def _is_current(part: object, twin: str, method: str) -> bool:
-    """Whether `twin` is a part's own, and no older in its classes than the method it mirrors."""
-    namespaces: Sequence[object] = [part, *type(part).__mro__]
-    for namespace in namespaces:
-        if twin in vars(namespace) or method in vars(namespace):
-            return twin in vars(namespace) and namespace is not Pricer
-    return False
+    return part.kernel() if is_current(part, "kernel", "select") else PythonBound(part)
 
 
 def vetted_bounds(pricer: Pricer, priced: Priced, block_count: int) -> Floats:

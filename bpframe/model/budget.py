@@ -17,6 +17,8 @@ DECAY, LEAST = 0.7, 0.1
 class _Account:
     spent: float = 0.0
     failures: int = 0
+    #: The run's work when the present spending began.
+    since: float | None = None
 
 
 class Budget:
@@ -28,7 +30,6 @@ class Budget:
     def __init__(self, share: float, allowance: float) -> None:
         self._share, self._allowance = share, allowance
         self._accounts: WeakKeyDictionary[Run, _Account] = WeakKeyDictionary()
-        self._since: float | None = None
 
     def __reduce__(self) -> tuple[type[Budget], tuple[float, float]]:
         return Budget, (self._share, self._allowance)
@@ -36,17 +37,18 @@ class Budget:
     def has_room(self, run: Run) -> bool:
         """Whether more may be spent."""
         account = self._accounts.get(run, _Account())
-        spent = account.spent + (0 if self._since is None else run.work - self._since)
+        spent = account.spent + (0 if account.since is None else run.work - account.since)
         trust = max(DECAY**account.failures, LEAST)
         return spent <= trust * (self._allowance + self._share * (run.work - spent))
 
     @contextmanager
     def spending(self, run: Run) -> Iterator[None]:
         """Charge the work that is done inside."""
-        self._since, start, level = run.work, run.work, run.incumbent.level
+        account = self._accounts.setdefault(run, _Account())
+        account.since, start, level = run.work, run.work, run.incumbent.level
         try:
             yield
         finally:
-            account, self._since = self._accounts.setdefault(run, _Account()), None
+            account.since = None
             account.spent += run.work - start
             account.failures = 0 if run.incumbent.level < level else account.failures + 1

@@ -9,6 +9,7 @@ from typing import Any
 from bpframe.model._sparse import sorted_entries
 from bpframe.model.arrays import Floats, Indices
 from bpframe.model.errors import InputError
+from bpframe.model.numerics import CANCELLATION_TOLERANCE
 
 
 class Column:
@@ -72,6 +73,16 @@ class Column:
         """The same column with other coefficients."""
         rest = {"variables": self.variables, "payload": self.payload, "ray": self.ray}
         return Column(self.cost, rows, block=self.block, **rest)
+
+    def with_cost(self, cost: float) -> Column:
+        """The same column at another cost, or this one if only rounding tells the two apart."""
+        if math.isclose(cost, self.cost, rel_tol=CANCELLATION_TOLERANCE):
+            return self
+        column = Column._trusted(
+            float(cost), self.rows, self.coefficients, self.block, self.payload
+        )
+        column.variables, column.ray = self.variables, self.ray
+        return column
 
     def _identity(self) -> Hashable:
         if self._key is None:

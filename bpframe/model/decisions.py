@@ -13,6 +13,7 @@ from bpframe.model.arrays import Flags, Floats
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.ranges import Ranges
+from bpframe.model.selection import Selection
 
 
 class Decision:
@@ -35,6 +36,10 @@ class Decision:
 
     def apply(self, domain: Ranges) -> None:
         """Tighten the arrays of a domain, for a decision that they can express."""
+
+    def keeps(self, selection: Selection) -> bool:
+        """For `check`: whether a solution meets what `allows` and `apply` cannot express."""
+        return True
 
 
 class Constraint(Decision):

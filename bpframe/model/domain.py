@@ -27,7 +27,8 @@ class Domain:
     block_lower, block_upper, variable_lower, variable_upper
         How often each block is used, and the ranges of the ordinary variables.
     constraints
-        The master rows beyond the problem's own: its block sums, then those decided since.
+        The master rows beyond the problem's own: its block sums, its constraints, and then those
+        decided since.
     filters
         The decisions that rule out columns through `allows`.
     fixed
@@ -58,7 +59,7 @@ class Domain:
         self.block_upper: Floats = np.array([block.upper for block in problem.blocks], float)
         self.variable_lower: Floats = np.array([each.lower for each in problem.variables], float)
         self.variable_upper: Floats = np.array([each.upper for each in problem.variables], float)
-        self.constraints: tuple[Constraint, ...] = tuple(problem.block_sums)
+        self.constraints: tuple[Constraint, ...] = (*problem.block_sums, *problem.constraints)
         self.filters: tuple[Decision, ...] = ()
         self.fixed: tuple[UseColumn, ...] = ()
 

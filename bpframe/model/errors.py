@@ -9,6 +9,10 @@ class InvalidSolutionError(InputError):
     """A solution breaks a constraint of its problem."""
 
 
+class RefusedSolutionError(InvalidSolutionError):
+    """A solution breaks the problem's own limits or its pricer, whatever `evaluate` says."""
+
+
 class PluginError(RuntimeError):
     """A pricer, rule, bound or other part broke its contract, or the parts do not fit."""
 

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Collection, Sequence
+from typing import Any, Self
 
 import numpy as np
 
 from bpframe.model.arrays import Flags, Floats
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.decisions import BlockSum
+from bpframe.model.decisions import BlockSum, Constraint, entry_table
 from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.numerics import row_margin
 from bpframe.model.relaxation import Relaxation
@@ -26,6 +26,7 @@ class Formulation:
     blocks: tuple[Block, ...]
     variables: tuple[Variable, ...]
     block_sums: tuple[BlockSum, ...]
+    constraints: Sequence[Constraint] = ()
     allowed: Flags | None
     columns: tuple[Column, ...]
     maximize: bool
@@ -55,6 +56,27 @@ class Formulation:
     def extract(self, relaxation: Relaxation) -> Selection | None:
         """The integer solution that a relaxation stands for, or None."""
         raise NotImplementedError
+
+    def _guarded_pricers(self) -> list[Any]:
+        """The chain of pricers, each as a `GuardedPricer`."""
+        raise NotImplementedError
+
+    def _edits(self) -> frozenset[str] | None:
+        """Of a problem that was built from an instance, the attributes that have changed since."""
+        return None
+
+    def _replaced_parts(self) -> list[str]:
+        """Likewise the parts that only steer the search."""
+        return []
+
+    def _users_parts(self) -> list[Any]:
+        """The rules, heuristics and separators that the user has named."""
+        named = self.branching, self.heuristics, self.separators
+        return [part for given in named for part in as_list(given) if part is not ...]
+
+    def _fitted(self, edits: Collection[str] | None, misfits: Collection[str]) -> Self:
+        """The problem for one solve: checked again, and with parts that suit its edits."""
+        return self
 
     @property
     def is_assignment(self) -> bool:
@@ -116,6 +138,7 @@ class Formulation:
         uses = [*selection.counts.items(), *selection.rays]
         columns = ColumnTable.of(column for column, _ in uses)
         self.check_columns(columns)
+        self._check_allowed(columns)
         amounts = np.array([amount for _, amount in uses], float)
         costs = (columns.costs * amounts).tolist()
         terms = []
@@ -134,9 +157,30 @@ class Formulation:
             weights = np.array([each.dense(len(used)) for each in self.block_sums])
             sums, blocks = np.nonzero(weights * used)
             _check_limits("block sum", self.block_sums, sums, weights[sums, blocks], used[blocks])
+        if self.constraints:
+            table = entry_table(self.constraints, columns)
+            lines, places = np.nonzero(table)
+            _check_limits(
+                "constraint", self.constraints, lines, table[lines, places], amounts[places]
+            )
         values = np.array(selection.variables)
         _check_limits("variable", self.variables, np.arange(len(values)), values**0, values)
         return math.fsum(costs)
+
+    def _check_allowed(self, columns: ColumnTable) -> None:
+        if self.allowed is None:
+            return
+        blocks = columns.blocks[columns.owners]
+        for at in np.flatnonzero(~np.asarray(self.allowed)[blocks, columns.rows])[:1].tolist():
+            raise InvalidSolutionError(
+                f"{columns[columns.owners[at]]} covers row {columns.rows[at]}, which `allowed` "
+                f"rules out for its block"
+            )
+
+
+def as_list(given: Any) -> list[Any]:
+    """None, one part or several."""
+    return [] if given is None else list(given) if isinstance(given, Sequence) else [given]
 
 
 def _check_limits(

@@ -18,6 +18,7 @@ from bpframe.model.numerics import (
     slack,
 )
 from bpframe.model.selection import Selection
+from bpframe.model.solution_check import SolutionCheck
 
 
 class Incumbent:
@@ -31,15 +32,18 @@ class Incumbent:
         A node whose bound's level is above this holds nothing better.
     size
         The sum of the absolute costs in the best solution; 0 where unknown.
+    selection, columns
+        The best solution's columns: if it came as such, and wherever they can be had.
     listeners
         Called after each improvement.
     """
 
-    def __init__(self, problem: Formulation) -> None:
-        self._problem = problem
+    def __init__(self, problem: Formulation, check: SolutionCheck) -> None:
+        self._problem, self.check = problem, check
         self._sign = -1.0 if problem.maximize else 1.0
         self.solution: Any = None
         self.selection: Selection | None = None
+        self.columns: Selection | None = None
         self.level = self.cutoff = math.inf
         self.size = 0.0
         self.listeners: list[Callable[[], None]] = []
@@ -56,10 +60,8 @@ class Incumbent:
 
     def offer(self, solution: Any) -> bool:
         """Keep a `Selection` or a typed solution if it is the best; raise if it is infeasible."""
-        selection = solution if isinstance(solution, Selection) else None
-        if selection is not None:
-            solution = self._problem.decode(selection)
-        level = self._sign * self._problem.evaluate(solution)
+        verdict = self.check.verdict(solution)
+        level = self._sign * verdict.objective
         if not is_multiple(level, self._problem.cost_step):
             raise PluginError(
                 f"the problem's cost_step is {self._problem.cost_step:g}, but a solution has the "
@@ -68,19 +70,20 @@ class Incumbent:
         level = on_step(level, self._problem.cost_step)
         if level >= self.level:
             return False
-        self.solution, self.selection, self.level = solution, selection, level
-        # The compact methods bring an objective alone, which has no columns.
-        encode = getattr(self._problem, "encode", lambda _: None)
-        columns = encode(solution) if selection is None else selection
-        self.size = 0.0 if columns is None else self._size_of(columns)
+        self.solution, self.level = verdict.solution, level
+        self.selection = verdict.columns if isinstance(solution, Selection) else None
+        self.columns = (
+            self._problem.encode(solution) if verdict.columns is None else verdict.columns
+        )
+        self.size = 0.0 if self.columns is None else self._size_of(self.columns)
         self.cutoff = min(self.cutoff, self._cutoff_below(level))
         for listener in self.listeners:
             listener()
         return True
 
     def _size_of(self, selection: Selection) -> float:
-        values = zip(getattr(self._problem, "variables", ()), selection.variables, strict=False)
-        uses = [*selection.counts.items(), *selection.rays, *values]
+        values = zip(self._problem.variables, selection.variables, strict=False)
+        uses: list[tuple[Any, float]] = [*selection.counts.items(), *selection.rays, *values]
         return float(sum(abs(each.cost * amount) for each, amount in uses))
 
     def _cutoff_below(self, level: float) -> float:

@@ -19,6 +19,8 @@ class Master(ABC):
 
     #: Whether a tight cutoff speeds it up so much that rising-cutoff passes pay.
     prefers_passes: bool = False
+    #: Whether its relaxations have columns, so that the pricer's own separators are added.
+    takes_cuts: bool = False
 
     def __init__(self, run: Run) -> None:
         self.run = run

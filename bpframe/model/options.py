@@ -42,6 +42,8 @@ class Options:
     memory_limit: float = 512.0
     #: The default parts that turned out not to fit, by name. The engine sets it.
     misfits: tuple[str, ...] = ()
+    #: The solution that was given as `check`.
+    known: Any = None
 
     def __post_init__(self) -> None:
         for name, choices in ("method", METHODS), ("lp_solver", LP_SOLVERS), ("search", SEARCHES):

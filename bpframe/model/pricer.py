@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from bpframe.model._kernels import PricingKernel
 from bpframe.model.arrays import Floats
@@ -19,8 +19,35 @@ PricerAnswer: TypeAlias = Priced | Column | Iterable[Column] | None
 PricingFunction: TypeAlias = Callable[[PricingRequest], PricerAnswer]
 
 
+class Traits(NamedTuple):
+    """What a built-in pricer knows of its own columns.
+
+    Attributes
+    ----------
+    is_verified
+        Its answers are right, and cheap enough to be asked for freely. It is not probed.
+    has_levels
+        A set of rows can be covered in several ways.
+    guesses_closely
+        Its `initial_duals` come from a linear relaxation.
+    may_drop_rows
+        A column without one of its rows is a column too, and no worse.
+    costs
+        Every column's cost is a sum of entries of these arrays.
+    """
+
+    is_verified: bool = False
+    has_levels: bool = False
+    guesses_closely: bool = False
+    may_drop_rows: bool = False
+    costs: tuple[Floats, ...] = ()
+
+
 class Pricer:
     """Finds the best columns at given duals, for all blocks in one call.
+
+    A subclass that overrides `price` loses every inherited hook that mirrors it, such as `confirm`,
+    `fix`, `list_columns`, `kernel`, `default_master` and `default_heuristics`.
 
     Attributes
     ----------
@@ -33,10 +60,27 @@ class Pricer:
 
     enforces: tuple[type[Decision], ...] = ()
     exact: bool = True
+    #: Whether `price`, `list_columns` and `confirm` heed `accepts` and `surcharge`.
+    _applies_hooks = False
 
     def price(self, request: PricingRequest) -> PricerAnswer:
         """A column, several, a `ColumnTable`, None, or a `Priced`."""
         raise NotImplementedError
+
+    def confirm(self, column: Column) -> Column | None:
+        """A column from elsewhere, at today's cost. Optional; None means that it cannot tell.
+
+        One that is not among its columns raises an `InvalidSolutionError` that says why.
+        """
+        return None
+
+    def accepts(self, column: Column) -> bool:
+        """Whether a column may be used. A subclass of a built-in pricer rules columns out here."""
+        return True
+
+    def surcharge(self, column: Column) -> float:
+        """By how much a subclass of a built-in pricer worsens a column's cost, from 0 up."""
+        return 0.0
 
     def begin(self, run: Run) -> None:
         """Called before each search, to look at the problem and forget the last one. Optional."""
@@ -92,6 +136,9 @@ class Pricer:
     def kernel(self) -> PricingKernel | None:
         """A compiled twin of `price`, which the masters call without entering Python."""
         return None
+
+    def _traits(self, maximize: bool) -> Traits:
+        return Traits()
 
     @property
     def name(self) -> str:

@@ -2,34 +2,46 @@
 
 from __future__ import annotations
 
+import copy
 import math
-from collections.abc import Callable, Iterable, Sequence
-from typing import Generic, TypeVar, cast
+from collections.abc import Callable, Collection, Iterable, Sequence
+from types import EllipsisType
+from typing import Any, Generic, Self, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bpframe.model.bound import LagrangeanBound
 from bpframe.model.column import Column
-from bpframe.model.decisions import BlockSum
+from bpframe.model.decisions import BlockSum, Constraint
 from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.formulation import Formulation
+from bpframe.model.hooks import GuardedPricer
 from bpframe.model.master import Master
 from bpframe.model.numerics import is_whole
 from bpframe.model.parts import BranchingRule, Heuristic, Separator
-from bpframe.model.pricer import Pricer, PricingFunction
+from bpframe.model.pricer import Pricer, PricingFunction, as_pricers
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row, Variable
 
 SolutionT = TypeVar("SolutionT")
+#: The attributes that are kept as tuples, and what each holds.
+COLLECTIONS: dict[str, type] = {
+    "rows": Row,
+    "blocks": Block,
+    "variables": Variable,
+    "block_sums": BlockSum,
+    "constraints": Constraint,
+    "columns": Column,
+}
 
 
 class Problem(Formulation, Generic[SolutionT]):
     """A master problem with generated columns. Only `rows` and `pricer` are required.
 
-    The parts, from `pricer` to `master`, are attributes that may be replaced before solving. The
+    Every argument is an attribute that may be changed before solving, and between solves. The
     solution is a `Selection`, unless a subclass overrides `decode` and `evaluate`. An optional
     attribute `fingerprint` holds the data that ties a checkpoint to this instance.
 
@@ -50,10 +62,13 @@ class Problem(Formulation, Generic[SolutionT]):
         Ordinary master variables.
     block_sums
         Limits on how many blocks of a set are used.
+    constraints
+        Further rows that hold from the root, such as an `AssignmentSum`. The pricers must enforce
+        them.
     allowed
         `allowed[block, row]` is False where the block's columns never cover the row.
     columns
-        Columns to start from.
+        Columns to start from. The pricer confirms them, if it can.
     worst_objective
         No solution is worse than this. A bound beyond it proves a node infeasible.
     scale
@@ -62,9 +77,9 @@ class Problem(Formulation, Generic[SolutionT]):
         Computes a column's cost independently, for `check=True` to compare with the pricer's.
     branching
         A rule, or several of which the first that applies is taken. By default, those that suit
-        what the pricer enforces.
+        what the pricer enforces. `...` in the list stands for those.
     heuristics, separators, bound, master
-        The other parts. None selects the defaults.
+        The other parts. None selects the defaults, and so does `...` in a list.
     """
 
     def __init__(
@@ -77,21 +92,23 @@ class Problem(Formulation, Generic[SolutionT]):
         cost_step: float = 0.0,
         variables: Iterable[Variable] = (),
         block_sums: Iterable[BlockSum] = (),
+        constraints: Iterable[Constraint] = (),
         allowed: ArrayLike | None = None,
         columns: Iterable[Column] = (),
         worst_objective: float | None = None,
         scale: float | None = None,
         column_cost: Callable[[Column], float] | None = None,
-        branching: BranchingRule | Sequence[BranchingRule] | None = None,
-        heuristics: Heuristic | Sequence[Heuristic] | None = None,
-        separators: Separator | Sequence[Separator] = (),
+        branching: BranchingRule | Sequence[BranchingRule | EllipsisType] | None = None,
+        heuristics: Heuristic | Sequence[Heuristic | EllipsisType] | None = None,
+        separators: Separator | Sequence[Separator | EllipsisType] = (),
         bound: LagrangeanBound | None = None,
         master: Callable[[Run], Master] | None = None,
     ) -> None:
         self.rows = _all_of(Row, rows, "rows")
-        self.blocks = _all_of(Block, [blocks] if isinstance(blocks, Block) else blocks, "blocks")
+        self.blocks = _all_of(Block, blocks, "blocks")
         self.variables = _all_of(Variable, variables, "variables")
         self.block_sums = _all_of(BlockSum, block_sums, "block_sums")
+        self.constraints = _all_of(Constraint, constraints, "constraints")
         self.columns = _all_of(Column, columns, "columns")
         self.allowed = None if allowed is None else np.array(allowed, dtype=bool)
         self.maximize, self.cost_step = bool(maximize), float(cost_step)
@@ -133,6 +150,24 @@ class Problem(Formulation, Generic[SolutionT]):
         rays = [(ray, round(size) if ray.variables else size) for ray, size in relaxation.rays]
         return Selection(counts, values.tolist(), rays=rays)
 
+    def _guarded_pricers(self) -> list[GuardedPricer]:
+        return [GuardedPricer(each, self.maximize) for each in as_pricers(self.pricer)]
+
+    def _fitted(self, edits: Collection[str] | None, misfits: Collection[str]) -> Self:
+        # Attributes may have been set to whatever the constructor would have taken.
+        tidy: dict[str, Any] = {
+            name: _all_of(kind, getattr(self, name), name) for name, kind in COLLECTIONS.items()
+        }
+        tidy["allowed"] = None if self.allowed is None else np.asarray(self.allowed, bool)
+        tidy["bound"] = self.bound or LagrangeanBound()
+        fitted = self
+        if changed := {name: e for name, e in tidy.items() if e is not getattr(self, name)}:
+            fitted = copy.copy(self)
+            for name, value in changed.items():
+                setattr(fitted, name, value)
+        fitted._validate()
+        return fitted
+
     def _validate(self) -> None:
         shape = len(self.blocks), len(self.rows)
         if not 0 <= self.cost_step < math.inf:
@@ -144,7 +179,9 @@ class Problem(Formulation, Generic[SolutionT]):
         for variable in self.variables:
             if not all(0 <= row < len(self.rows) for row in variable.rows):
                 raise InputError(f"{variable} names a row, but there are {len(self.rows)}")
-        for block_sum in self.block_sums:
+        for block_sum in (
+            e for e in (*self.block_sums, *self.constraints) if isinstance(e, BlockSum)
+        ):
             named = block_sum.blocks
             if len(named) and not 0 <= min(named) <= max(named) < len(self.blocks):
                 raise InputError(f"{block_sum} names a block, but there are {len(self.blocks)}")
@@ -153,11 +190,13 @@ class Problem(Formulation, Generic[SolutionT]):
 ItemT = TypeVar("ItemT")
 
 
-def _all_of(kind: type[ItemT], items: Iterable[ItemT], name: str) -> tuple[ItemT, ...]:
+def _all_of(kind: type[ItemT], items: ItemT | Iterable[ItemT], name: str) -> tuple[ItemT, ...]:
+    if isinstance(items, kind) and name in ("blocks", "constraints"):
+        return (items,)
     if not isinstance(items, Iterable):
         raise InputError(f"{name} must be a list of {kind.__name__}, not {items!r}")
     items = tuple(items)
-    for item in items:
+    for item in {type(each): each for each in items}.values():
         if not isinstance(item, kind):
             raise InputError(f"{name} must hold {kind.__name__} objects, not {item!r}")
     return items

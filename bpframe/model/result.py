@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Generic, NamedTuple, TypeVar
 
+from bpframe.model.plan import Plan
 from bpframe.model.relaxation import Relaxation
 
 SolutionT = TypeVar("SolutionT")
@@ -116,6 +117,8 @@ class Result(Generic[SolutionT]):
         Why the problem is infeasible, where that is plain, or why the result is unproven.
     method, choice
         Where `auto` chose between ways of solving, which one ended the run, and why.
+    plan
+        The parts that were chosen and refused, each with its reason.
     """
 
     status: Status
@@ -128,6 +131,7 @@ class Result(Generic[SolutionT]):
     reason: str | None = None
     method: str | None = None
     choice: str | None = None
+    plan: Plan = field(default_factory=Plan, repr=False, compare=False)
 
     @property
     def gap(self) -> float | None:
@@ -155,4 +159,7 @@ class Result(Generic[SolutionT]):
             part = max(parts, key=parts.__getitem__)
             share = parts[part] / (max(self.seconds, sum(parts.values())) or 1)
             lines["time"] = f"{share:.0%} in {part}"
-        return "\n".join(f"{name:<10} {text}" for name, text in lines.items())
+        if masters := [each.part for each in self.plan if each.is_used and each.role == "master"]:
+            lines["master"] = ", ".join(masters)
+        lost = [("not used", f"{each.part}: {each.reason}") for each in self.plan.refusals]
+        return "\n".join(f"{name:<10} {text}" for name, text in [*lines.items(), *lost])

@@ -2,20 +2,28 @@
 
 from __future__ import annotations
 
+import copy
 import math
+import operator
 from collections.abc import Callable
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from bpframe.model._deadline import Deadline
-from bpframe.model.assumptions import Assumption
+from bpframe.model.assumptions import Assumption, CostsOnStep
 from bpframe.model.column_table import ColumnTable
+from bpframe.model.domain import Domain
 from bpframe.model.errors import MisfitError
+from bpframe.model.form import Form
 from bpframe.model.formulation import Formulation
 from bpframe.model.incumbent import Incumbent
 from bpframe.model.options import Options
+from bpframe.model.plan import Plan
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.result import Statistics
+from bpframe.model.solution_check import SolutionCheck
 
 
 class Run:
@@ -23,6 +31,14 @@ class Run:
 
     Attributes
     ----------
+    problem, stated
+        The problem as this search solves it, and as the user gave it.
+    edits
+        What the user has changed in a problem that was built from an instance.
+    pricers
+        The chain of pricers, each with only those of its hooks that hold.
+    plan
+        The parts that were chosen and refused, with the reasons.
     sign
         1 when minimising and -1 when maximising. A *level* is an objective times this sign, so
         that less is always better.
@@ -38,22 +54,42 @@ class Run:
     on_round
         Where set, a master calls it between rounds with its level, and a function that gives its
         relaxation.
+    witness
+        A part that settles a domain by itself tells its name, the domain and the level proven.
     """
 
     def __init__(self, problem: Formulation, options: Options, deadline: Deadline) -> None:
-        self.problem, self.options, self.deadline = problem, options, deadline
+        self.stated, self.options, self.deadline = problem, options, deadline
+        edits = problem._edits()
+        self.edits = edits or frozenset()
+        self.problem = problem = problem._fitted(edits, options.misfits)
+        self.pricers: list[Any] = problem._guarded_pricers()
+        self.plan = Plan()
+        is_thorough = options.check or bool(self.stated._replaced_parts())
+        check = SolutionCheck(problem, self.pricers, edits, is_thorough)
+        columns = tuple(map(check.confirmed, problem.columns if check.confirms else ()))
+        if any(map(operator.is_not, columns, problem.columns)):
+            self.problem = copy.copy(problem)
+            self.problem.columns = columns
         self.sign = -1.0 if problem.maximize else 1.0
         self.random = np.random.default_rng(options.seed)
         self.statistics = Statistics()
-        self.incumbent = Incumbent(problem)
+        self.incumbent = Incumbent(problem, check)
         self.floor, self.ceiling = -math.inf, math.inf
         self.work = 0.0
         self.assumptions: dict[str, Assumption] = {}
-        # The compact methods bring an objective alone.
-        costs = [abs(each.cost) for each in getattr(problem, "variables", ()) if each.cost]
+        if "pricer" in self.edits and problem.cost_step and not self.pricers[-1].known.costs:
+            self.assumptions["cost_step"] = CostsOnStep(problem.cost_step)
+        costs = [abs(each.cost) for each in problem.variables if each.cost]
         self._least_cost = min(costs, default=math.inf)
         self.pause: Callable[[], None] = lambda: None
         self.on_round: Callable[[float, Callable[[], Relaxation]], None] | None = None
+        self.witness: Callable[[str, Domain, float], None] = lambda *_: None
+
+    @cached_property
+    def form(self) -> Form:
+        """What the problem amounts to."""
+        return Form(self.problem)
 
     @property
     def cutoff(self) -> float:

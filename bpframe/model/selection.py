@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, groupby, repeat, starmap
@@ -80,6 +80,17 @@ class Selection:
     def __repr__(self) -> str:
         rays = f", rays={self.rays}" if self.rays else ""
         return f"Selection(columns={self.counts}, variables={self.variables}{rays})"
+
+    def _mapped(self, change: Callable[[Column], Column]) -> Selection:
+        """With each column and ray changed; itself if none is."""
+        runs = tuple((change(column), count) for column, count in self._runs)
+        rays = tuple((change(ray), amount) for ray, amount in self.rays)
+        pairs = zip(runs + rays, self._runs + self.rays, strict=True)
+        if all(new[0] is old[0] for new, old in pairs):
+            return self
+        changed = Selection((), self.variables, rays=rays)
+        vars(changed)["_runs"] = runs
+        return changed
 
     def _identity(self) -> object:
         return frozenset(self.counts.items()), self.variables, self.rays

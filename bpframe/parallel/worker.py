@@ -8,7 +8,6 @@ import traceback
 from dataclasses import replace
 from typing import Any
 
-from bpframe.assembly import assemble
 from bpframe.engine.search import Search
 from bpframe.heuristics.local_search.paced import PacedSearch
 from bpframe.model._deadline import Deadline
@@ -16,8 +15,10 @@ from bpframe.model.instance import Instance
 from bpframe.model.options import Options
 from bpframe.model.problem import Problem
 from bpframe.model.run import Run
+from bpframe.model.workspace import Workspace
 from bpframe.parallel.messages import Failure, Outcome, Task, best_of
 from bpframe.parallel.shipping import Shipper, unpack_setup
+from bpframe.plan import assemble
 
 #: A cluster's worker outlives a coordinator that is killed, so it forgets all but so many.
 REMEMBERED_SEARCHES = 8
@@ -90,7 +91,7 @@ class _Seat:
 
     def __init__(self) -> None:
         self.is_taken = True
-        self.shipper = Shipper()
+        self.shipper, self.workspace = Shipper(), Workspace()
         self.search: SubtreeSearch | None = None
 
     def answer(self, setup: bytes | None, message: bytes) -> bytes:
@@ -128,7 +129,8 @@ def perform(token: str, setup: bytes | None, message: bytes) -> bytes:
             seats.append(seat := _Seat())
         seat.is_taken = True
     try:
-        answer = seat.answer(setup, message)
+        with seat.workspace.entered():
+            answer = seat.answer(setup, message)
     except BaseException as error:
         # The seat stays taken, since its search is in no state to go on.
         return seat.confess(error)

@@ -11,6 +11,7 @@ from bpframe.io.table import Table
 from bpframe.io.tables import Tables
 from bpframe.model import numerics
 from bpframe.model.budget import Budget
+from bpframe.model.built import BuiltProblem
 from bpframe.model.scaling import cost_step, scale_weights
 from bpframe.plots.canvas import add_boxes, add_legend, caption, colour
 from bpframe.plugins.data import Data
@@ -23,6 +24,7 @@ __all__ = [
     "POINT_FIELDS",
     "AssignmentHeuristic",
     "Budget",
+    "BuiltProblem",
     "Columns",
     "Data",
     "DataInstance",

@@ -6,7 +6,6 @@ import math
 from abc import abstractmethod
 from typing import Any, Generic, TypeVar
 
-from bpframe.assembly import assemble
 from bpframe.engine.search import Search
 from bpframe.model.budget import Budget
 from bpframe.model.context import NodeContext
@@ -14,6 +13,8 @@ from bpframe.model.instance import Instance
 from bpframe.model.options import Options
 from bpframe.model.parts import Heuristic
 from bpframe.model.run import Run
+from bpframe.model.workspace import Workspace
+from bpframe.plan import assemble
 
 SolutionT = TypeVar("SolutionT")
 
@@ -76,7 +77,8 @@ def solve_part(part: Instance[SolutionT], start: SolutionT, run: Run, **limits: 
     problem = part.problem()
     problem.heuristics = []
     options = Options(start=start, lp_solver=run.options.lp_solver, **limits)
-    inner = Run(problem, options, run.deadline)
-    result = Search(inner, assemble(inner)).solve()
+    with Workspace().entered():
+        inner = Run(problem, options, run.deadline)
+        result = Search(inner, assemble(inner)).solve()
     run.work += SETUP_WORK + inner.work + NODE_WORK * result.nodes
     return start if result.solution is None else result.solution

@@ -11,6 +11,7 @@ import bpframe as bp
 from bpframe.decomposition.auto import methods, race, whole
 from bpframe.decomposition.auto.pace import LEADING, LEVEL, TRAILING, Track, scip_share
 from bpframe.model.scip import quiet_model
+from bpframe.pricers.mip.linear_pricer import LinearPricer
 from bpframe.pricers.mip.translation import to_scip
 
 
@@ -83,7 +84,7 @@ def test_a_proof_by_scip_that_a_known_solution_beats_is_not_taken(monkeypatch):
 def test_scip_finishes_what_the_decomposition_leaves_unproven(monkeypatch):
     model, problem = lots()
     monkeypatch.setattr(methods, "GIVEN_TURNS", (0, math.inf, 0))
-    monkeypatch.setattr(problem.pricer, "price", lambda request: bp.Priced([]))
+    monkeypatch.setattr(LinearPricer, "price", lambda self, request: bp.Priced([]))
     assert assert_same_optimum(model, problem).method == "mip"
 
 
@@ -133,7 +134,7 @@ def test_options_of_the_tree_and_own_parts_keep_the_decomposition(tmp_path):
 
 def test_the_bound_is_never_below_that_of_the_lp(monkeypatch):
     model, problem = lots()
-    monkeypatch.setattr(problem.pricer, "price", lambda request: bp.Priced([]))
+    monkeypatch.setattr(LinearPricer, "price", lambda self, request: bp.Priced([]))
     model.relax()
     model.optimize()
     assert bp.solve(problem, method="lp").bound == pytest.approx(model.getObjVal())

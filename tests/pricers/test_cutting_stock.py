@@ -220,7 +220,7 @@ def test_billions_of_pieces_cost_no_more_than_a_few():
         ({"conflicts": [(0, 1)]}, {}, 3),
         ({"required_rows": 0}, {}, 2),
         ({}, {"blocks": bp.Block(3, 9)}, 3),
-        ({}, {"columns": [bp.Column(1, {0: 4, 1: 2})]}, 1),
+        ({}, {"columns": [bp.Column(1, {0: 2, 1: 1})]}, 2),
         ({}, {"variables": [bp.Variable(0, {0: 1}, upper=4)]}, 1),
         ({}, {"allowed": [[True, False]]}, None),
         ({}, {}, 2),

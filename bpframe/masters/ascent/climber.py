@@ -17,7 +17,6 @@ from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import INTEGRALITY_TOLERANCE, round_up
-from bpframe.model.pricer import as_pricers
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
 
@@ -60,7 +59,7 @@ class Climber:
         self._run = run
         lower, upper = problem.row_limits()
         self.function = DualFunction(kernel, bound_kernel(problem.bound), lower, upper)
-        self.ascent = Ascent(self.function, as_pricers(problem.pricer)[-1].row_sizes())
+        self.ascent = Ascent(self.function, run.pricers[-1].row_sizes())
         self.fixer = Fixer(self.function)
         self._charged_work, self._charged_steps = 0.0, 0
         self._runaway = math.inf

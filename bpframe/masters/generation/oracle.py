@@ -11,7 +11,7 @@ import numpy as np
 
 from bpframe.masters.generation.restricted import RestrictedMaster
 from bpframe.masters.generation.sweep import sweep
-from bpframe.masters.pricing import Answer, Pricing, is_users
+from bpframe.masters.pricing import Answer, Pricing
 from bpframe.model.arrays import Floats, Integers
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.decisions import Without
@@ -74,7 +74,7 @@ class Oracle:
     @property
     def may_prove_infeasible(self) -> bool:
         """Whether a bound of phase one can be trusted as the pricers are asked now."""
-        return self.is_proving or not any(map(is_users, self._pricing.chain))
+        return self.is_proving or all(each.known.is_verified for each in self._pricing.chain)
 
     def request(self, duals: Floats, scale: float = 1.0) -> PricingRequest:
         """The request at duals of the LP's rows, in minimising form."""

@@ -62,7 +62,7 @@ class ListingMaster(LagrangeanMaster):
         self._uses_every_block = all(block.lower for block in run.problem.blocks)
         self._solved: Domain | None = None
         # With levels, ascent is faster than the LP over a list.
-        self._is_worthwhile = not getattr(self._pricing.chain[-1], "_has_levels", False)
+        self._is_worthwhile = not self._pricing.chain[-1].known.has_levels
         self.exhaustion: Exhaustion | None = None
 
     def solve(
@@ -125,7 +125,10 @@ class ListingMaster(LagrangeanMaster):
             exhaustion.note_overflow()
             return False
         with self.run.statistics.timing("listing"):
-            return exhaustion.search(found.columns, domain, found.multipliers, found.gap)
+            is_done = exhaustion.search(found.columns, domain, found.multipliers, found.gap)
+        if is_done:
+            self.run.witness("the compiled search over a list", domain, math.inf)
+        return is_done
 
     def _should_list(self, domain: Domain, relaxation: Relaxation) -> bool:
         run = self.run

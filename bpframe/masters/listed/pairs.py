@@ -10,6 +10,7 @@ import numpy as np
 from bpframe.masters.listed._scan import Scanner
 from bpframe.model.arrays import Flags, Indices
 from bpframe.model.decisions import Decision
+from bpframe.model.selection import Selection
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,9 @@ class ListedPair(Decision):
     first: int
     second: int
     together: bool
+
+    def keeps(self, selection: Selection) -> bool:
+        return any(self.first in e and self.second in e for e in selection.counts) == self.together
 
     def bars(self, scanner: Scanner, columns: Indices) -> Flags:
         """Which of the columns break it."""

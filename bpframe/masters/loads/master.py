@@ -105,4 +105,6 @@ class LoadsMaster(ListingMaster):
             return math.inf
         placement = Placement(run, self._knapsacks, domain, multipliers[: len(domain.owner)])
         is_settled = placement.fits and Widening(run, placement, reached).settle()
+        if is_settled:
+            run.witness("the beam over the loads", domain, math.inf)
         return math.inf if is_settled else level

@@ -16,10 +16,10 @@ from bpframe.model._kernels import PricingKernel
 from bpframe.model.arrays import Floats, Integers
 from bpframe.model.column import Column
 from bpframe.model.decisions import Apart, Assign, Decision, Forbid, RowPattern, Together
-from bpframe.model.errors import InputError, PluginError
+from bpframe.model.errors import InputError, InvalidSolutionError, PluginError
 from bpframe.model.master import Master
 from bpframe.model.parts import BranchingRule, Heuristic
-from bpframe.model.pricer import as_pricers
+from bpframe.model.pricer import Traits
 from bpframe.model.problem import Problem
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.run import Run
@@ -29,6 +29,8 @@ from bpframe.pricers.knapsack.branching import ConflictBranching
 from bpframe.pricers.knapsack.constraints import SideConstraints
 from bpframe.pricers.shared.blocks import KnapsackBlocks
 from bpframe.pricers.shared.compiled import (
+    check_amounts,
+    check_load,
     checked_costs,
     checked_loads,
     checked_weights,
@@ -121,6 +123,26 @@ class KnapsackPricer(KnapsackBlocks):
             work += solver.work
         return Priced(columns, bounds, work)
 
+    def confirm(self, column: Column) -> Column:
+        block, rows = column.block, column.rows
+        check_amounts(column, len(self.capacities), self.copies)
+        check_load(self.weights[block, rows], column, int(self.capacities[block]))
+        if (required := int(self.required_rows[block])) >= 0 and required not in column:
+            raise InvalidSolutionError(f"it lacks the required row {required}")
+        if self.side_constraints is not None and not self.side_constraints.allows(column):
+            raise InvalidSolutionError("it breaks a conflict or a resource")
+        terms = (self.costs[block, rows] * column.coefficients).tolist()
+        return column.with_cost(sum(terms, float(self.setup_costs[block])))
+
+    def _traits(self, maximize: bool) -> Traits:
+        is_free = (self.costs.max(initial=0) if maximize else -self.costs.min(initial=0)) <= 0
+        return Traits(
+            is_verified=True,
+            guesses_closely=self._guesses_closely(),
+            may_drop_rows=bool(is_free and (self.required_rows < 0).all()),
+            costs=(self.costs, self.setup_costs),
+        )
+
     def kernel(self) -> PricingKernel | None:
         if self.side_constraints is not None:
             return None
@@ -209,15 +231,15 @@ class KnapsackPricer(KnapsackBlocks):
 
     def _is_unchanged(self, run: Run) -> bool:
         """Whether the problem's columns are those that these arrays describe, and no others."""
-        is_alone = as_pricers(run.problem.pricer) == [self]
-        return is_alone and getattr(self.price, "__func__", None) is KnapsackPricer.price
+        last = run.pricers[-1]
+        return len(run.pricers) == 1 and last.source is self and last.known.is_verified
 
     def _may_drop_rows(self, run: Run) -> bool:
         """Whether some optimum covers each `at_least(1)` row once, and there are such rows."""
         problem = run.problem
         if problem.variables or problem.columns or any(each.mixable for each in problem.blocks):
             return False
-        is_free = (run.sign * self.costs >= 0).all() and (self.required_rows < 0).all()
+        is_free = run.pricers[-1].known.may_drop_rows and not problem.constraints
         covers = (
             all(row.lower == 1 < row.upper for row in problem.rows) and (self.copies <= 1).all()
         )
@@ -231,7 +253,11 @@ class KnapsackPricer(KnapsackBlocks):
             return None
         if len(self.capacities) != 1 or self.costs.any() or self.required_rows[0] >= 0:
             return None
-        if self.side_constraints or type(problem).extract is not Problem.extract:
+        if (
+            self.side_constraints
+            or problem.constraints
+            or type(problem).extract is not Problem.extract
+        ):
             return None
         from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 

@@ -7,10 +7,19 @@ from numpy.typing import ArrayLike
 
 from bpframe.model._kernels import PricingKernel
 from bpframe.model.arrays import Flags, Floats, Integers
+from bpframe.model.column import Column
 from bpframe.model.decisions import Assign, Decision, Forbid
-from bpframe.model.errors import InputError
+from bpframe.model.errors import InputError, InvalidSolutionError
+from bpframe.model.pricer import Traits
+from bpframe.model.run import Run
 from bpframe.pricers.leaders._pricing import LeaderPricing
-from bpframe.pricers.shared.compiled import CompiledPricer, checked_costs, checked_loads
+from bpframe.pricers.shared.compiled import (
+    CompiledPricer,
+    check_amounts,
+    check_load,
+    checked_costs,
+    checked_loads,
+)
 
 
 class LeaderPricer(CompiledPricer):
@@ -28,6 +37,25 @@ class LeaderPricer(CompiledPricer):
         order = self.order
         arrays = self.weights[order], self.rooms[order], self.costs[order]
         return LeaderPricing(order.astype(np.int32), *arrays)
+
+    def begin(self, run: Run) -> None:
+        self._check_shape(run, len(self.order), len(self.order))
+        checked_costs("costs", self.costs, self.order.shape)
+        if self.weights.min(initial=0) < 0:
+            raise InputError("weights must be numbers from 0 up")
+
+    def confirm(self, column: Column) -> Column:
+        leader, count = column.block, len(self.order)
+        check_amounts(column, count, np.ones(count, np.int64))
+        positions = np.argsort(self.order)[column.rows]
+        if not len(positions) or self.order[positions.min()] != leader:
+            raise InvalidSolutionError(f"it is not led by row {leader}")
+        room = int(self.rooms[leader]) + int(self.weights[leader])
+        check_load(self.weights[column.rows], column, room)
+        return column.with_cost(float(self.costs[leader]))
+
+    def _traits(self, maximize: bool) -> Traits:
+        return Traits(is_verified=True, costs=(self.costs,))
 
     def allowed(self) -> Flags:
         """Which items each leader can take, for `Problem(allowed=...)`."""

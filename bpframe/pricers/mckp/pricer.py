@@ -8,14 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bpframe.model._kernels import PricingKernel
-from bpframe.model.arrays import Floats
+from bpframe.model.arrays import Flags, Floats
 from bpframe.model.column import Column
 from bpframe.model.decisions import Assign, Decision, Forbid
-from bpframe.model.errors import InputError
+from bpframe.model.errors import InputError, InvalidSolutionError
+from bpframe.model.pricer import Traits
 from bpframe.model.request import PricingRequest
 from bpframe.pricers.mckp._pricing import MckpPricing
 from bpframe.pricers.shared.blocks import KnapsackBlocks
 from bpframe.pricers.shared.compiled import (
+    check_amounts,
+    check_load,
     checked_costs,
     checked_loads,
     checked_weights,
@@ -38,7 +41,6 @@ class MckpPricer(KnapsackBlocks):
     """
 
     enforces: tuple[type[Decision], ...] = (Assign, Forbid)
-    _has_levels = True
 
     def __init__(
         self,
@@ -58,6 +60,33 @@ class MckpPricer(KnapsackBlocks):
 
     def kernel(self) -> PricingKernel:
         return MckpPricing(self.costs, self.weights, self.usable, self.capacities)
+
+    def confirm(self, column: Column) -> Column:
+        blocks, rows, count = self.costs.shape
+        check_amounts(column, blocks, np.ones(rows, np.int64))
+        is_plain = column.payload is None and (count == 1 or not len(column.rows))
+        levels = np.asarray([0] * len(column.rows) if is_plain else column.payload)
+        if levels.shape != column.rows.shape or not np.isin(levels, range(count)).all():
+            raise InvalidSolutionError("its payload must hold the level of each of its rows")
+        chosen = column.block, column.rows, levels.astype(np.intp)
+        check_load(self.weights[chosen], column, int(self.capacities[column.block]))
+        if not self._may_choose()[chosen].all():
+            raise InvalidSolutionError("it takes a level that is not usable")
+        return column.with_cost(sum(self.costs[chosen].tolist()))
+
+    def _may_choose(self) -> Flags:
+        """The usable levels, and any that a subclass has only left out as never the best."""
+        return self.usable
+
+    def _traits(self, maximize: bool) -> Traits:
+        costs = np.where(self.usable, self.costs, 0.0)
+        return Traits(
+            is_verified=True,
+            has_levels=True,
+            guesses_closely=self._guesses_closely(),
+            may_drop_rows=bool((costs <= 0 if maximize else costs >= 0).all()),
+            costs=(self.costs,),
+        )
 
     def list_columns(
         self, request: PricingRequest, gaps: Sequence[float], limit: int

@@ -5,14 +5,16 @@ from __future__ import annotations
 import math
 import tempfile
 from collections.abc import Iterator
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from bpframe.model.arrays import Floats
+from bpframe.model.errors import InvalidSolutionError
+from bpframe.model.numerics import is_whole
 from bpframe.model.scip import quiet_model
+from bpframe.model.workspace import per_solve
 from bpframe.pricers.mip.column_map import ColumnMap
 from bpframe.pricers.mip.dense import DenseSolver
 from bpframe.pricers.mip.linear_model import LinearModel
@@ -24,7 +26,7 @@ from bpframe.pricers.mip.translation import to_scip
 
 
 class MipBlock:
-    """A subproblem that maximises any linear profit. Its cached properties are not pickled."""
+    """A subproblem that maximises any linear profit. Its solvers are not pickled."""
 
     def __init__(self, columns: ColumnMap) -> None:
         self.columns = columns
@@ -35,6 +37,11 @@ class MipBlock:
     def maximize(self, task: Task) -> Answer:
         """Solve the block."""
         raise NotImplementedError
+
+    def check(self, values: Floats) -> None:
+        """Raise an `InvalidSolutionError` unless these values are a solution."""
+        if self.mixed(values) is None or not is_whole(values[self.columns.integer]):
+            raise InvalidSolutionError("its values break the block's model")
 
     def mixed(self, values: Floats) -> Floats | None:
         """A mix of solutions that agree in the variables to branch on, if it is a solution too."""
@@ -78,19 +85,22 @@ class LinearBlock(MipBlock):
             return Answer(math.inf, start.points, start.work + 1e6, [ray])
         return self._scip.maximize(task)
 
+    def check(self, values: Floats) -> None:
+        self.model.evaluate(values)
+
     def _repaired(self, values: Floats) -> Floats | None:
         values = self.model.tidied(values)
         return None if self.model.broken_rows(values).any() else values
 
-    @cached_property
+    @per_solve
     def _solvers(self) -> list[BlockSolver]:
         return [solver for solver in self.solvers() if solver is not None]
 
-    @cached_property
+    @per_solve
     def _rays(self) -> RayFinder | None:
         return RayFinder(self.model) if self.model.endless.any() else None
 
-    @cached_property
+    @per_solve
     def _scip(self) -> ScipSolver:
         return ScipSolver(lambda: to_scip(self.model), self._repaired, has_no_ray=True)
 
@@ -141,10 +151,10 @@ class ScipBlock(MipBlock):
         by_name = {variable.name: variable for variable in model.getVars()}
         return model, [by_name[name] for name in self._names]
 
-    @cached_property
+    @per_solve
     def _plain(self) -> tuple[Any, list[Any]]:
         return self._copy()
 
-    @cached_property
+    @per_solve
     def _scip(self) -> ScipSolver:
         return ScipSolver(self._copy, self.mixed)

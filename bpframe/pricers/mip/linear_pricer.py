@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, cast
 
@@ -12,12 +12,13 @@ import numpy as np
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.decisions import Decision, VariablePattern, VariableSum
-from bpframe.model.errors import InputError
-from bpframe.model.numerics import SUM_ERROR
+from bpframe.model.errors import InputError, InvalidSolutionError
+from bpframe.model.numerics import FEASIBILITY_TOLERANCE, SUM_ERROR
 from bpframe.model.parts import BranchingRule
-from bpframe.model.pricer import Pricer
+from bpframe.model.pricer import Pricer, Traits
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.run import Run
+from bpframe.model.workspace import lasting_state, per_solve
 from bpframe.pricers.mip.blocks import MipBlock
 from bpframe.pricers.mip.column_map import ColumnMap
 from bpframe.pricers.mip.task import Pattern, Task
@@ -34,13 +35,16 @@ class LinearPricer(Pricer):
 
     #: The duals to start from, where some are known.
     guess: Floats | None = None
-    _run: Run | None = None
 
     def __init__(self, blocks: Sequence[MipBlock]) -> None:
         self.blocks = blocks
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_run": None}
+        return lasting_state(self)
+
+    @per_solve
+    def _run(self) -> Run | None:
+        return None
 
     @property
     def fingerprint(self) -> object:
@@ -72,6 +76,23 @@ class LinearPricer(Pricer):
             found += [columns.column(index, values, ray=True) for values in answer.rays]
         return Priced(found, bounds, COLUMN_WORK * len(found))
 
+    def confirm(self, column: Column) -> Column | None:
+        """Unknown for a ray, and for a column whose payload does not hold the block's variables."""
+        if column.block >= len(self.blocks):
+            raise InvalidSolutionError(f"it has only {len(self.blocks)} blocks")
+        block, payload = self.blocks[column.block], column.payload
+        has_values = isinstance(payload, Mapping) and all(n in payload for n in block.columns.names)
+        if column.ray or not has_values:
+            return None
+        block.check(values := block.columns.values(column))
+        own = block.columns.column(column.block, values)
+        if not _has_entries(column, own):
+            raise InvalidSolutionError(f"its payload stands for {own}")
+        return column.with_cost(own.cost) if column.variables == own.variables else own
+
+    def _traits(self, maximize: bool) -> Traits:
+        return Traits(is_verified=True)
+
     def default_rules(self, run: Run) -> Sequence[BranchingRule]:
         return [TraceBranching()]
 
@@ -82,6 +103,12 @@ class LinearPricer(Pricer):
         block = self.blocks[columns[0].block]
         values = block.mixed(shares @ np.array([block.columns.values(each) for each in columns]))
         return None if values is None else block.columns.column(columns[0].block, values)
+
+
+def _has_entries(column: Column, own: Column) -> bool:
+    rows, entries = np.append(column.rows, own.rows), [*column.coefficients, *-own.coefficients]
+    sizes = np.bincount(rows, np.abs(entries))
+    return bool((np.abs(np.bincount(rows, entries)) <= FEASIBILITY_TOLERANCE * sizes).all())
 
 
 def charge(run: Run | None, work: float) -> None:

@@ -94,6 +94,8 @@ class PathGraph:
             shapes = " and ".join(str(side.shape) for side in sides)
             raise InputError(f"lower and upper must fit the shape {shape}, not {shapes}") from None
         ends = self.source, self.sink
+        # The resources are worked out from these once. The costs are read anew by each solve.
+        self.tails.flags.writeable = self.heads.flags.writeable = False
         self.resources = Resources(
             self.tails, self.heads, ends, amounts, least, most, self.names, self.elementary
         )

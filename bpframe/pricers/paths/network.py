@@ -18,7 +18,7 @@ from bpframe.model.relaxation import Relaxation
 from bpframe.pricers.paths._walks import nearest_pairs, row_entries, totals
 from bpframe.pricers.paths.cover import Cover
 from bpframe.pricers.paths.decisions import arcs_of
-from bpframe.pricers.paths.graph import PathGraph
+from bpframe.pricers.paths.graph import PathGraph, finite
 
 #: A label has a bit for each vertex that an elementary path could return to.
 MOST_ITEMS = 20_000
@@ -56,7 +56,9 @@ class Network:
         self.blocks: Indices = np.arange(len(graphs), dtype=np.int32).repeat(sizes)
         self.tails: Indices = np.concatenate([ids[g.tails] for g, ids in pairs], dtype=np.int32)
         self.heads: Indices = np.concatenate([ids[g.heads] for g, ids in pairs], dtype=np.int32)
-        self.costs: Floats = np.concatenate([graph.costs for graph in graphs])
+        self.costs: Floats = finite("costs", np.concatenate([graph.costs for graph in graphs]))
+        if any(np.shape(graph.costs) != graph.tails.shape for graph in graphs):
+            raise InputError("a graph's costs need one entry for each arc")
         self.usable: Flags = np.concatenate([graph.resources.usable for graph in graphs])
         self.first_arcs = np.flatnonzero(np.concatenate([g.tails == g.source for g in graphs]))
         self.cover = Cover.stack([graph.cover for graph in graphs])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -13,18 +12,19 @@ from bpframe.masters.listed.cutting import CuttingMaster
 from bpframe.model.arrays import Floats, Indices
 from bpframe.model.column import Column
 from bpframe.model.decisions import Assign, Decision, Forbid, VariableSum
-from bpframe.model.errors import InputError
+from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.master import Master
 from bpframe.model.parts import BranchingRule, Separator
-from bpframe.model.pricer import Pricer
+from bpframe.model.pricer import Pricer, Traits
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.run import Run
+from bpframe.model.workspace import lasting_state, per_solve
 from bpframe.pricers.paths._walks import broken_resources, have_cycles
 from bpframe.pricers.paths.decisions import ArcSum, LimitedCut, NoCycles, OpenArcs, PrefixCount
 from bpframe.pricers.paths.functions import LABEL_LIMIT
 from bpframe.pricers.paths.graph import PathGraph, is_count
-from bpframe.pricers.paths.network import Network
+from bpframe.pricers.paths.network import Network, Path
 
 if TYPE_CHECKING:
     from bpframe.pricers.paths.recipe import Recipe
@@ -70,7 +70,7 @@ class PathPricer(Pricer):
         self._rank_one_cuts = rank_one_cuts
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: each for name, each in vars(self).items() if name not in _CACHES}
+        return lasting_state(self)
 
     @property
     def tails(self) -> Indices:
@@ -94,7 +94,30 @@ class PathPricer(Pricer):
             if not found or not network.usable[found[0]]:
                 raise InputError(f"no path of block {block} can go from {key[0]!r} to {key[1]!r}")
             arcs += found
-        graph = self.graphs[block]
+        return self._checked_column(names, arcs, block)
+
+    def confirm(self, column: Column) -> Column:
+        """A path of another pricer's is found again by the names of its vertices."""
+        network, path, block = self._network, column.payload, column.block
+        if not isinstance(path, Path) or column.ray or block >= len(self.graphs):
+            raise InvalidSolutionError("it is no path; make yours with PathPricer.column")
+        arcs = np.array(path.arcs, np.int32)
+        is_inside = ((network.offsets[block] <= arcs) & (arcs < network.offsets[block + 1])).all()
+        is_own = (
+            is_inside and len(arcs) and network.path(arcs) == path and network.usable[arcs].all()
+        )
+        try:
+            if is_own and np.array_equal(network.tails[arcs[1:]], network.heads[arcs[:-1]]):
+                return self._checked_column(list(path.vertices), list(path.arcs), block)
+            return self.column(path.vertices, block)
+        except InputError as error:
+            raise InvalidSolutionError(*error.args) from None
+
+    def _traits(self, maximize: bool) -> Traits:
+        return Traits(is_verified=True, costs=tuple(graph.costs for graph in self.graphs))
+
+    def _checked_column(self, names: list[Hashable], arcs: list[int], block: int) -> Column:
+        network, graph = self._network, self.graphs[block]
         starts, taken = np.array([0, len(arcs)], np.int32), np.array(arcs, np.int32)
         if (
             not arcs
@@ -144,19 +167,16 @@ class PathPricer(Pricer):
         """Of paths with the same rows and the same entries in the branching, only the cheapest."""
         return self._recipe.list_paths(request, gaps, limit)
 
-    @cached_property
+    @per_solve
     def _recipe(self) -> Recipe:
         # Only programs that price paths should wait for the kernels to load.
         from bpframe.pricers.paths.recipe import Recipe
 
         return Recipe(self._network, *self._settings)
 
-    @cached_property
+    @per_solve
     def _network(self) -> Network:
         return Network(self.graphs)
-
-
-_CACHES = "_network", "_recipe"
 
 
 def _as_graph(graph: Any, attributes: dict[str, Any]) -> PathGraph:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from functools import cached_property
 
 from bpframe.model.arrays import Floats
+from bpframe.model.errors import InputError
+from bpframe.model.hooks import is_current
 from bpframe.model.run import Run
-from bpframe.pricers.shared.compiled import CompiledPricer
+from bpframe.model.workspace import per_solve
+from bpframe.pricers.shared.compiled import CompiledPricer, checked_costs
 from bpframe.pricers.shared.guide import Guide, guide_for
 from bpframe.pricers.shared.listing import KnapsackArrays
 
@@ -15,9 +17,8 @@ from bpframe.pricers.shared.listing import KnapsackArrays
 class KnapsackBlocks(CompiledPricer):
     """Guides the ascent by the linear relaxation, where the problem is an assignment."""
 
-    @cached_property
+    @per_solve
     def _guide(self) -> Guide | None:
-        """That of the present search. Checkpoints do not take a cached property for data."""
         return None
 
     @abstractmethod
@@ -27,11 +28,15 @@ class KnapsackBlocks(CompiledPricer):
     def _rough_duals(self, maximize: bool) -> Floats: ...
 
     def begin(self, run: Run) -> None:
-        self._guide = guide_for(self._knapsacks(), run)
+        knapsacks = self._knapsacks()
+        self._check_shape(run, *knapsacks.costs.shape[:2])
+        checked_costs("costs", knapsacks.costs.sum(), ())
+        if knapsacks.weights.min(initial=0) < 0 or knapsacks.capacities.min(initial=0) < 0:
+            raise InputError("weights and capacities must be numbers from 0 up")
+        self._guide = guide_for(knapsacks, run)
 
-    @property
     def _guesses_closely(self) -> bool:
-        return self._guide is not None
+        return self._guide is not None and is_current(self, "_guesses_closely", "initial_duals")
 
     def row_sizes(self) -> Floats | None:
         return None if self._guide is None else self._guide.sizes

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+import operator
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,13 @@ from numpy.typing import ArrayLike
 
 from bpframe.model._kernels import PricingKernel
 from bpframe.model.arrays import Floats, Integers
-from bpframe.model.errors import InputError
+from bpframe.model.column import Column
+from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.pricer import Pricer
 from bpframe.model.request import Priced, PricingRequest
+from bpframe.model.run import Run
 from bpframe.model.scaling import scale_weights
+from bpframe.model.workspace import lasting_state, per_solve
 
 #: Sums of weights must stay clear of overflow.
 LARGEST_WEIGHT = 2**62
@@ -30,14 +33,37 @@ class CompiledPricer(Pricer):
         columns = [kernel.column(block) for block in usable.tolist()]
         return Priced(list(filter(None, columns)), sign * values - request.block_duals)
 
-    @cached_property
+    @per_solve
     def _own_kernel(self) -> PricingKernel:
         kernel = self.kernel()
         assert kernel is not None
         return kernel
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_own_kernel"}
+        return lasting_state(self)
+
+    def _check_shape(self, run: Run, blocks: int, rows: int) -> None:
+        if (blocks, rows) != (shape := (len(run.problem.blocks), len(run.problem.rows))):
+            raise InputError(
+                f"the pricer has {blocks} blocks and {rows} rows, but the problem {shape[0]} and "
+                f"{shape[1]}"
+            )
+
+
+def check_amounts(column: Column, blocks: int, most: Integers) -> None:
+    """Refuse a column unless it covers each row a whole number of times, up to `most[row]`."""
+    rows, amounts = column.rows, column.coefficients
+    if column.ray or column.block >= blocks or rows.max(initial=-1) >= len(most):
+        raise InvalidSolutionError(f"it has {blocks} blocks, {len(most)} rows and no rays")
+    for at in np.flatnonzero((amounts % 1 != 0) | (amounts < 0) | (amounts > most[rows]))[:1]:
+        raise InvalidSolutionError(f"row {rows[at]} cannot be covered {amounts[at]:g} times")
+
+
+def check_load(weights: Integers, column: Column, capacity: int) -> None:
+    """Refuse a column whose rows, of these weights, do not fit."""
+    amounts = map(int, column.coefficients.tolist())
+    if sum(map(operator.mul, weights.tolist(), amounts)) > capacity:
+        raise InvalidSolutionError("it exceeds the block's capacity")
 
 
 def checked_costs(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Floats:

@@ -17,10 +17,10 @@ import numpy as np
 from bpframe.branching.listed_pairs import ListedPairBranching
 from bpframe.branching.plunging import PlungingBranching
 from bpframe.model.arrays import Flags, Floats
+from bpframe.model.built import BuiltProblem
 from bpframe.model.column import Column
 from bpframe.model.parts import Heuristic
 from bpframe.model.pricer import Pricer
-from bpframe.model.problem import Problem
 from bpframe.model.scaling import cost_step
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row
@@ -28,7 +28,7 @@ from bpframe.plugins.costs import typical_cost
 from bpframe.problems.assignment.data import AssignmentData, SolutionT
 
 
-class AgentProblem(Problem[SolutionT]):
+class AgentProblem(BuiltProblem[SolutionT]):
     """A row for each task, and for each agent a block that is used once, perhaps empty.
 
     `usable` marks the choices of the instance's `core` that are worth pricing. `sizes` is what

@@ -12,13 +12,13 @@ from __future__ import annotations
 import math
 from collections import Counter
 
-from bpframe import Block, Column, KnapsackPricer, Problem, Row, Selection
-from bpframe.plugins import cost_step
+from bpframe import Block, Column, KnapsackPricer, Row, Selection
+from bpframe.plugins import BuiltProblem, cost_step
 from bpframe.problems.cutting.data import CuttingData
 from bpframe.problems.cutting.solution import CuttingSolution
 
 
-class CuttingProblem(Problem[CuttingSolution]):
+class CuttingProblem(BuiltProblem[CuttingSolution]):
     """A row for each size, and a block for each stock."""
 
     def __init__(self, instance: CuttingData) -> None:

@@ -18,9 +18,9 @@ from bpframe.branching.assignment import AssignmentBranching
 from bpframe.branching.listed_pairs import ListedPairBranching
 from bpframe.branching.sites import SiteBranching
 from bpframe.model.bound import LagrangeanBound
+from bpframe.model.built import BuiltProblem
 from bpframe.model.column import Column
 from bpframe.model.decisions import BlockSum
-from bpframe.model.problem import Problem
 from bpframe.model.scaling import cost_step
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row
@@ -32,7 +32,7 @@ from bpframe.problems.location.heuristic import LocationHeuristic
 from bpframe.problems.location.solution import LocationSolution
 
 
-class LocationProblem(Problem[LocationSolution]):
+class LocationProblem(BuiltProblem[LocationSolution]):
     """The decomposition of an instance, with its default parts."""
 
     def __init__(self, instance: LocationData) -> None:

@@ -20,7 +20,10 @@ class _Pricer(MckpPricer):
         weights, capacities = instance.integer_weights, instance.integer_capacities
         usable = _undominated_levels(instance)
         super().__init__(weights, capacities, costs=instance.costs, usable=usable)
-        self._places = places
+        self._places, self._allowed = places, instance.allowed
+
+    def _may_choose(self) -> Flags:
+        return self._allowed
 
     def _checkpoint_attributes(self) -> dict[str, Any]:
         """What identifies it in a checkpoint. Stored files hold a digest of just these."""

@@ -7,14 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from bpframe.bounds.prefix import PrefixCount
 from bpframe.masters.dense.master import DenseMaster
 from bpframe.model import numerics
 from bpframe.model.arrays import Floats
 from bpframe.model.domain import Domain
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
-from bpframe.pricers.leaders.pricer import LeaderPricer
 from bpframe.problems.packing._beam import Beam
 from bpframe.problems.packing.beam import priced_beam, pricing_work
 from bpframe.problems.packing.counting import least_bins
@@ -31,19 +29,9 @@ SHARE, ITEM_ALLOWANCE = 1.0, 2e5
 def has_beam(run: Run, items: Items) -> bool:
     """Whether the default master of a run is a `LevelMaster`."""
     is_dense = run.options.method == "auto" and len(items) <= MOST_DENSE_ITEMS
-    return is_dense and not items.open_end and bool(items.rooms.min() >= 0) and _is_as_built(run)
-
-
-def _is_as_built(run: Run) -> bool:
-    """The beam knows the items alone, and would pass over what a user has added to the problem."""
-    problem, pricer = run.problem, run.problem.pricer
-    if type(pricer) is not LeaderPricer or problem.separators or problem.allowed is None:
-        return False
-    return (
-        all(isinstance(each, PrefixCount) for each in problem.block_sums)
-        and all(each.lower == 0 < each.upper for each in problem.blocks[1:])
-        and np.array_equal(problem.allowed, pricer.allowed())
-    )
+    # The beam knows the items alone, and would pass over what a user has changed.
+    is_as_built = not run.edits and not run.problem.separators
+    return is_dense and is_as_built and not items.open_end and bool(items.rooms.min() >= 0)
 
 
 def beam_starts_well(run: Run, items: Items) -> bool:
@@ -127,6 +115,7 @@ class LevelMaster(DenseMaster):
             best = run.incumbent.level
             is_best = leaders is not None or numerics.resolves(best, run.problem.cost_step)
             self._floor = best if is_best else float(np.nextafter(cutoff, math.inf))
+            run.witness("the beam over the levels", Domain(run.problem), self._floor)
 
     def _charge(self, work: float) -> None:
         self.run.work += work

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TypeVar, cast
+from collections.abc import Collection
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -11,12 +12,12 @@ from bpframe.branching.scored import StrongBranching
 from bpframe.masters.dense.master import DenseMaster
 from bpframe.masters.lagrangean import LagrangeanMaster
 from bpframe.masters.lp import LpMaster
+from bpframe.model.built import BuiltProblem
 from bpframe.model.column import Column
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.instance import Instance
 from bpframe.model.master import Master
 from bpframe.model.parts import BranchingRule, Heuristic
-from bpframe.model.problem import Problem
 from bpframe.model.run import Run
 from bpframe.model.scaling import cost_step
 from bpframe.model.selection import Selection
@@ -41,7 +42,7 @@ SolutionT = TypeVar("SolutionT")
 LEAST_FILLED_ITEMS = 150
 
 
-class PackingProblem(Problem[SolutionT]):
+class PackingProblem(BuiltProblem[SolutionT]):
     """Rows and blocks go by position in `items`; `items.order` gives the instance's indices."""
 
     def __init__(self, instance: Instance[SolutionT], items: Items) -> None:
@@ -91,6 +92,12 @@ class PackingProblem(Problem[SolutionT]):
 
     def evaluate(self, solution: SolutionT) -> float:
         return self.instance.evaluate(solution)
+
+    def _surviving(self, name: str, edits: Collection[str]) -> list[Any]:
+        # A packing from the items alone is worth a try, where the pricer can test it.
+        if name == "heuristics" and self._guarded_pricers()[-1].offers("confirm"):
+            return [self._as_built.parts[name][0], ...]
+        return super()._surviving(name, edits)
 
 
 def _master(run: Run) -> Master:

@@ -12,11 +12,13 @@ block, with one short path for each optional customer, pays the penalties.
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 
-from bpframe import Block, BlockSum, Problem, Row, Selection
-from bpframe.plugins import cost_step, numerics
+from bpframe import Block, BlockSum, Row, Selection
+from bpframe.plugins import BuiltProblem, cost_step, numerics
 from bpframe.pricers import PathGraph, PathPricer
 from bpframe.problems.vrp.cuts import CapacityCuts
 from bpframe.problems.vrp.data import VrpData
@@ -27,7 +29,7 @@ from bpframe.problems.vrp.solution import VrpSolution
 NOWHERE = "nowhere"
 
 
-class VrpProblem(Problem[VrpSolution]):
+class VrpProblem(BuiltProblem[VrpSolution]):
     """The model of an instance. In every graph, vertex p is place p."""
 
     def __init__(self, instance: VrpData) -> None:
@@ -75,6 +77,13 @@ class VrpProblem(Problem[VrpSolution]):
 
     def evaluate(self, solution: VrpSolution) -> float:
         return self.instance.evaluate(solution)
+
+    def _surviving(self, name: str, edits: Collection[str]) -> list[Any]:
+        # Routes from the instance alone are worth a try, where the pricer can test them.
+        can_test = self._guarded_pricers()[-1].offers("confirm") and not self.variables
+        if name == "heuristics" and can_test and not self.maximize:
+            return [*self._as_built.parts[name], ...]
+        return super()._surviving(name, edits)
 
 
 def _vehicle_graph(instance: VrpData, kind: int) -> PathGraph:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import copy
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from bpframe.branching.assignment import AssignmentBranching
 from bpframe.branching.columns import ColumnBranching
@@ -28,16 +28,19 @@ from bpframe.heuristics.residual import takes_whole_columns
 from bpframe.heuristics.restricted_mip import RestrictedMip
 from bpframe.heuristics.rounding import Rounding
 from bpframe.masters.lagrangean import LagrangeanMaster
+from bpframe.masters.listed.cutting import CuttingMaster
 from bpframe.masters.listed.exhaustion import Exhaustion
 from bpframe.masters.listed.master import ListingMaster
 from bpframe.masters.lp import LpMaster
-from bpframe.masters.pricing import Pricing, is_users
+from bpframe.masters.pricing import Pricing
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.decisions import RowPattern, VariablePattern
 from bpframe.model.errors import InputError, MisfitError
+from bpframe.model.formulation import as_list
+from bpframe.model.hooks import GuardedPricer
 from bpframe.model.master import Master
 from bpframe.model.parts import BranchingRule, Heuristic, Separator
-from bpframe.model.pricer import Pricer, as_pricers, require_enforced, unenforced
+from bpframe.model.pricer import Pricer, require_enforced, unenforced
 from bpframe.model.run import Run
 
 PartT = TypeVar("PartT")
@@ -46,41 +49,52 @@ LOGGER = logging.getLogger("bpframe")
 
 def assemble(run: Run) -> Parts:
     """The parts for one search."""
-    for pricer in as_pricers(run.problem.pricer):
-        pricer.begin(run)
-    if run.options.check:
-        audit_problem(run)
-    problem = run.problem
-    pricers = as_pricers(problem.pricer)
+    begin_pricers(run)
+    trace = audit_problem(run) if run.options.check else None
+    problem, pricers = run.problem, run.pricers
     master = _master(run, pricers)
-    rules = _default_rules(run, pricers) if problem.branching is None else problem.branching
-    heuristics = problem.heuristics
-    if heuristics is None:
-        heuristics = pricers[-1].default_heuristics(run, _default_heuristics(master))
     parts = Parts(
         master,
-        _listed(BranchingRule, rules),
-        _listed(Heuristic, heuristics),
-        _listed(Separator, problem.separators),
+        _filled(BranchingRule, problem.branching, lambda: _default_rules(run, pricers)),
+        _filled(Heuristic, problem.heuristics, lambda: _default_heuristics(run, master)),
+        _filled(Separator, problem.separators, list),
+        users=run.stated._users_parts(),
     )
     splitters: list[BranchingRule | Separator] = [*parts.rules, *parts.separators]
     for part in splitters:
         require_enforced(type(part).__name__, part.decisions, pricers)
-    if isinstance(master, LpMaster):
+    if master.takes_cuts:
         offered = pricers[-1].default_separators(run)
         parts.separators = [*parts.separators, *(s for s in offered if _is_enforced(s, pricers))]
     _check_assumptions(run, parts)
     parts.advice = _advice(run, pricers[-1])
     lacks_rule = not any(kind.needs_pricer for rule in parts.rules for kind in rule.decisions)
-    if lacks_rule and problem.branching is None:
+    lacks_rule &= wants_defaults(problem.branching)
+    if lacks_rule:
         LOGGER.warning("no branching rule suits the pricer: %s", parts.advice)
     # These need nothing of the pricer, and settle what the rules above may leave fractional.
     parts.rules = [*parts.rules, VariableBranching(), BlockBranching()]
     _allow_exhaustion(run, parts, pricers)
-    parts.last_rules = [ColumnBranching(parts.advice * (lacks_rule and problem.branching is None))]
+    parts.last_rules = [ColumnBranching(parts.advice * lacks_rule)]
     if run.options.check:
-        audit_parts(parts)
+        audit_parts(parts, trace)
     return parts
+
+
+def begin_pricers(run: Run) -> None:
+    """Show the pricers the problem, and refuse constraints that they cannot price."""
+    require_enforced("problem.constraints", map(type, run.problem.constraints), run.pricers)
+    for pricer in run.pricers:
+        pricer.begin(run)
+        for hook in pricer.unheeded:
+            LOGGER.warning(
+                "`%s` of pricer %s counts only if its `price` calls it", hook, pricer.name
+            )
+
+
+def wants_defaults(given: Any) -> bool:
+    """Whether a problem's rules or heuristics include the default ones."""
+    return given is None or any(part is ... for part in as_list(given))
 
 
 def _allow_exhaustion(run: Run, parts: Parts, pricers: Sequence[Pricer]) -> None:
@@ -97,7 +111,7 @@ def _check_assumptions(run: Run, parts: Parts) -> None:
     problem = run.problem
     for rule in map(_innermost, parts.rules):
         rule.assume(run)
-        if isinstance(rule, SingleRowRule) and problem.branching is not None:
+        if isinstance(rule, SingleRowRule) and not wants_defaults(problem.branching):
             parts.complaint = parts.complaint or rule.complaint(problem)
             if len(parts.rules) == 1 and problem.rows and not rule.usable_rows(problem).any():
                 raise MisfitError(parts.complaint, None)
@@ -140,7 +154,7 @@ def _has_given_way(run: Run, rule: BranchingRule) -> bool:
     return not trial.assumptions.keys().isdisjoint(run.options.misfits)
 
 
-def _master(run: Run, pricers: Sequence[Pricer]) -> Master:
+def _master(run: Run, pricers: Sequence[GuardedPricer]) -> Master:
     problem, method = run.problem, run.options.method
     if problem.master is not None:
         return cast(Master, problem.master(run))
@@ -150,11 +164,17 @@ def _master(run: Run, pricers: Sequence[Pricer]) -> Master:
         pricing = Pricing(run)
         is_compiled = pricing.compiled_kernel() is not None
         # A built-in pricer without its kernel is too slow for the many steps of ascent.
-        if pricing.can_list_columns and (is_compiled or is_users(pricers[-1])):
+        if pricing.can_list_columns and (is_compiled or not pricers[-1].known.is_verified):
             return ListingMaster(run)
         if is_compiled:
             return LagrangeanMaster(run)
-    return LagrangeanMaster(run) if method == "lagrangean" else LpMaster(run)
+    if method == "lagrangean":
+        return LagrangeanMaster(run)
+    return (
+        CuttingMaster(run)
+        if "default_master" in pricers[-1].voided and pricers[-1].offers("default_separators")
+        else LpMaster(run)
+    )
 
 
 def _default_rules(run: Run, pricers: Sequence[Pricer]) -> list[BranchingRule]:
@@ -178,17 +198,20 @@ def _default_rules(run: Run, pricers: Sequence[Pricer]) -> list[BranchingRule]:
     ]
 
 
-def _default_heuristics(master: Master) -> list[Heuristic]:
-    if isinstance(master, LagrangeanMaster):
-        return [Rounding(), LateDiving(), Neighbourhoods()]
-    problem = master.run.problem
-    is_large = len(problem.rows) > MOST_DIVING_ROWS and takes_whole_columns(problem)
-    return [Rounding(), LateDiving() if is_large else Diving(), RestrictedMip(), Neighbourhoods()]
+def _default_heuristics(run: Run, master: Master) -> Sequence[Heuristic]:
+    general: list[Heuristic] = [Rounding(), LateDiving(), Neighbourhoods()]
+    if not isinstance(master, LagrangeanMaster):
+        is_large = len(run.problem.rows) > MOST_DIVING_ROWS and takes_whole_columns(run)
+        general[1:2] = [LateDiving() if is_large else Diving(), RestrictedMip()]
+    return cast(Pricer, run.pricers[-1]).default_heuristics(run, general)
 
 
-def _listed(kind: type[PartT], given: PartT | Sequence[PartT]) -> list[PartT]:
-    parts = list(given) if isinstance(given, Sequence) else [given]
+def _filled(kind: type, given: Any, defaults: Callable[[], Sequence[PartT]]) -> list[PartT]:
+    """The parts that a problem names, with the defaults for None and at the first `...`."""
+    parts = [...] if given is None else as_list(given)
+    if (place := next((at for at, part in enumerate(parts) if part is ...), None)) is not None:
+        parts[place:] = [*defaults(), *(part for part in parts[place:] if part is not ...)]
     for part in parts:
         if not isinstance(part, kind):
             raise InputError(f"expected an instance of {kind.__name__}, not {part!r}")
-    return parts
+    return cast(list[PartT], parts)

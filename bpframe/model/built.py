@@ -1,0 +1,145 @@
+"""The base of the problems that are built from an instance, and then edited by users."""
+
+from __future__ import annotations
+
+import copy
+import zlib
+from collections.abc import Collection, Iterable
+from functools import cached_property
+from typing import Any, NamedTuple, Self, TypeVar
+
+import numpy as np
+
+from bpframe.model.bound import LagrangeanBound
+from bpframe.model.formulation import as_list
+from bpframe.model.pricer import Pricer
+from bpframe.model.problem import Problem
+from bpframe.model.scaling import cost_step
+
+SolutionT = TypeVar("SolutionT")
+
+#: What says which solutions there are and what they cost, beside `allowed` and the pricer.
+STATEMENTS = "rows", "blocks", "variables", "block_sums", "constraints"
+#: What only steers the search, and was made for the instance as it is.
+PARTS = "branching", "heuristics", "separators", "bound", "master"
+#: Other edits only take solutions away, so the instance's bounds and cuts hold for what is left.
+LOOSENING = frozenset({"rows", "variables", "pricer", "maximize"})
+
+
+class _AsBuilt(NamedTuple):
+    attributes: dict[str, Any]
+    parts: dict[str, list[Any]]
+    allowed: int | None
+    pricer: dict[str, Any]
+    pricer_arrays: int
+
+
+class BuiltProblem(Problem[SolutionT]):
+    """Remembers how it was built, so that its own parts can give way to an edit."""
+
+    def __init__(self, *arguments: Any, **parts: Any) -> None:
+        super().__init__(*arguments, **parts)
+        names = *STATEMENTS, *PARTS, "pricer", "maximize", "worst_objective", "cost_step"
+        self._as_built = _AsBuilt(
+            {name: getattr(self, name) for name in names},
+            {name: as_list(getattr(self, name)) for name in PARTS},
+            None if self.allowed is None else _checksum([self.allowed]),
+            dict(vars(self.pricer)),
+            self._pricer_checksum(vars(self.pricer)),
+        )
+
+    @cached_property
+    def _as_built(self) -> _AsBuilt:
+        """Set on construction. Checkpoints do not take a cached property for data."""
+        raise NotImplementedError
+
+    def _edits(self) -> frozenset[str]:
+        built, pricer = self._as_built, self.pricer
+        edits = {n for n in STATEMENTS if as_list(getattr(self, n)) != [*built.attributes[n]]}
+        if self.maximize != built.attributes["maximize"]:
+            edits.add("maximize")
+        if built.allowed != (None if self.allowed is None else _checksum([self.allowed])):
+            edits.add("allowed")
+        if (
+            pricer is not built.attributes["pricer"]
+            or any(vars(pricer).get(name) is not each for name, each in built.pricer.items())
+            or any(callable(getattr(Pricer, name, None)) for name in vars(pricer))
+            or self._pricer_checksum(built.pricer) != built.pricer_arrays
+        ):
+            edits.add("pricer")
+        return frozenset(edits)
+
+    def _replaced_parts(self) -> list[str]:
+        """The names of the parts that are no longer just those that it was built with."""
+        built = self._as_built
+        return [
+            name
+            for name in PARTS
+            if getattr(self, name) is not built.attributes[name]
+            or [*map(id, as_list(getattr(self, name)))] != [*map(id, built.parts[name])]
+        ]
+
+    def _users_parts(self) -> list[Any]:
+        own = {id(part) for parts in self._as_built.parts.values() for part in parts}
+        return [part for part in super()._users_parts() if id(part) not in own]
+
+    def _fitted(self, edits: Collection[str] | None, misfits: Collection[str]) -> Self:
+        fitted, edits = copy.copy(super()._fitted(edits, misfits)), edits or ()
+        for name in "branching", "heuristics", "separators":
+            setattr(fitted, name, self._fitted_parts(name, edits))
+        if edits and self._is_own("master"):
+            fitted.master = None
+        is_loosened = bool(LOOSENING.intersection(edits))
+        if edits and self._is_own("bound") and (is_loosened or self.bound.complaint(fitted)):
+            fitted.bound = LagrangeanBound()
+        if is_loosened:
+            if self.worst_objective == self._as_built.attributes["worst_objective"]:
+                fitted.worst_objective = None
+            if self.cost_step == self._as_built.attributes["cost_step"]:
+                fitted.cost_step = 0.0 if "cost_step" in misfits else self._edited_step()
+        return fitted
+
+    def _surviving(self, name: str, edits: Collection[str]) -> list[Any]:
+        """What takes the place of its own rules, heuristics or separators after some edits.
+
+        Rules may use the instance's symmetry, and heuristics know nothing but its data.
+        """
+        is_valid = name == "separators" and not LOOSENING.intersection(edits)
+        return self._as_built.parts[name] if is_valid else [...]
+
+    def _fitted_parts(self, name: str, edits: Collection[str]) -> Any:
+        """The user's list, in which its own parts stand for `...`, or have given way."""
+        given, own = getattr(self, name), self._as_built.parts[name]
+        if given is None or not own:
+            return given
+        defaults, parts = self._surviving(name, edits) if edits else own, list[Any]()
+        for part in as_list(given):
+            if part is ... or (edits and any(part is each for each in own)):
+                parts, defaults = [*parts, *defaults], []
+            else:
+                parts.append(part)
+        # Its heuristics keep what they learn in a search, so each solve gets copies.
+        copied = set(map(id, own if name == "heuristics" else ()))
+        return [copy.copy(each) if id(each) in copied else each for each in parts]
+
+    def _is_own(self, name: str) -> bool:
+        return any(getattr(self, name) is each for each in self._as_built.parts[name])
+
+    def _edited_step(self) -> float:
+        """That of today's costs. A pricer that tells none has its columns watched."""
+        costs = self._guarded_pricers()[-1].known.costs
+        if any(each.cost and not each.integer for each in self.variables):
+            return 0.0
+        others = np.array([each.cost for each in self.variables] + [self.cost_step] * (not costs))
+        return cost_step(*costs, others) if self.cost_step else 0.0
+
+    def _pricer_checksum(self, attributes: dict[str, Any]) -> int:
+        arrays = [*attributes.values(), *self.pricer._traits(self.maximize).costs]
+        return _checksum({id(e): e for e in arrays if isinstance(e, np.ndarray)}.values())
+
+
+def _checksum(arrays: Iterable[Any]) -> int:
+    total = 0
+    for array in arrays:
+        total = zlib.crc32(np.ascontiguousarray(array).data, total)
+    return total

@@ -1,0 +1,83 @@
+"""What a problem amounts to, however its rows and variables are spelled."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from bpframe.model.arrays import Floats, Indices
+from bpframe.model.column import Column
+from bpframe.model.formulation import Formulation
+from bpframe.model.selection import Selection
+
+
+class Form:
+    """Reads a variable in one row, or a row that is at most 1, as a way to leave that row out.
+
+    Attributes
+    ----------
+    penalties, penalty_variables
+        For each row, what leaving it out costs in minimising form, or infinity, and the variable
+        that does so, or -1.
+    not_a_partition, not_an_assignment
+        Why the rows are not each covered once or left out, and why that or the use of each block
+        at most once fails. None where it holds.
+    """
+
+    def __init__(self, problem: Formulation) -> None:
+        self._variable_count, count = len(problem.variables), len(problem.rows)
+        self.penalties: Floats = np.full(count, math.inf)
+        self.penalty_variables: Indices = np.full(count, -1, np.int32)
+        self.not_a_partition = self._read_rows(problem) or self._read_variables(problem)
+        self.not_an_assignment = self.not_a_partition or _shared_block(problem)
+
+    @property
+    def is_partition(self) -> bool:
+        """Whether each row is covered once or left out, and every variable is a penalty."""
+        return self.not_a_partition is None
+
+    @property
+    def is_assignment(self) -> bool:
+        """Whether each block is also used at most once."""
+        return self.not_an_assignment is None
+
+    def completed(self, columns: Iterable[Column]) -> Selection:
+        """The solution of a partition that has these columns, and leaves the other rows out."""
+        columns, is_left = list(columns), self.penalty_variables >= 0
+        if not self._variable_count:
+            return Selection(columns)
+        for column in columns:
+            is_left[column.rows] = False
+        values = np.zeros(self._variable_count)
+        values[self.penalty_variables[is_left]] = 1
+        return Selection(columns, values.tolist())
+
+    def _read_rows(self, problem: Formulation) -> str | None:
+        for index, row in enumerate(problem.rows):
+            if row.upper != 1 or 0 < row.lower < 1:
+                return f"row {index} lies between {row.lower:g} and {row.upper:g}, and not at 1"
+            if row.lower <= 0:
+                self.penalties[index] = 0.0
+        return None
+
+    def _read_variables(self, problem: Formulation) -> str | None:
+        sign = -1.0 if problem.maximize else 1.0
+        for index, variable in enumerate(problem.variables):
+            entries = [(row, entry) for row, entry in variable.rows.items() if entry]
+            if len(entries) != 1 or entries[0][1] != 1 or variable.lower or variable.upper < 1:
+                return (
+                    f"variable {index} is no penalty, which has the entry 1 in a single row and "
+                    f"ranges from 0 to at least 1"
+                )
+            if sign * variable.cost < self.penalties[row := entries[0][0]]:
+                self.penalties[row], self.penalty_variables[row] = sign * variable.cost, index
+        return None
+
+
+def _shared_block(problem: Formulation) -> str | None:
+    for index, block in enumerate(problem.blocks):
+        if block.upper > 1 or block.mixable:
+            return f"block {index} " + ("is mixable" if block.mixable else "may be used twice")
+    return None
