@@ -20,7 +20,7 @@ from bpframe.model._deadline import Deadline
 from bpframe.model.domain import Domain
 from bpframe.model.options import Options
 from bpframe.model.run import Run
-from bpframe.pricers import PathGraph, shortest_paths
+from bpframe.pricers import PathGraph, PkpPricer, shortest_paths
 from bpframe.problems import cutting, gap, openend, strip, vrp
 
 
@@ -175,6 +175,10 @@ def test_too_many_pairs_of_block_and_row_are_refused():
     rows, blocks = [bp.Row.equal(1)] * 40_000, [bp.Block(0, 1)] * 40_000
     with pytest.raises(bp.InputError, match="1,600,000,000 pairs of a block and a row"):
         bp.solve(bp.Problem(rows, lambda request: None, blocks))
+    with pytest.raises(bp.InputError, match="limit of 1,000,000,000"):
+        PkpPricer(np.ones(40_000), 1, 10).allowed()
+    with pytest.raises(bp.InputError, match="limit of 250,000,000"):
+        bp.KnapsackPricer(np.ones(20_000), np.ones(20_000))
 
 
 def test_scip_takes_a_model_with_too_many_pairs(monkeypatch):

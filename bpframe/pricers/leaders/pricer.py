@@ -12,6 +12,7 @@ from bpframe.model.decisions import Assign, Decision, Forbid
 from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.pricer import Traits
 from bpframe.model.run import Run
+from bpframe.model.sizes import check_pairs
 from bpframe.pricers.leaders._pricing import LeaderPricing
 from bpframe.pricers.shared.compiled import (
     CompiledPricer,
@@ -59,6 +60,7 @@ class LeaderPricer(CompiledPricer):
 
     def allowed(self) -> Flags:
         """Which items each leader can take, for `Problem(allowed=...)`."""
+        check_pairs(len(self.order) ** 2)
         positions = np.argsort(self.order)
         allowed: Flags = (positions[:, None] < positions) & (self.weights <= self.rooms[:, None])
         np.fill_diagonal(allowed, self.rooms >= 0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from typing import Any
 
@@ -16,6 +17,7 @@ from bpframe.model.pricer import Pricer
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.run import Run
 from bpframe.model.scaling import scale_weights
+from bpframe.model.sizes import MOST_ENTRIES, check_pairs
 from bpframe.model.workspace import lasting_state, per_solve
 
 #: Sums of weights must stay clear of overflow.
@@ -114,6 +116,7 @@ def _as_written(array: Any) -> Floats:
 
 
 def _spread(name: str, values: ArrayLike, shape: tuple[int, ...], dtype: Any = None) -> Any:
+    check_pairs(math.prod(shape), MOST_ENTRIES)
     try:
         return np.broadcast_to(np.asarray(values, dtype=dtype), shape)
     except (TypeError, ValueError):
