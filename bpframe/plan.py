@@ -34,7 +34,7 @@ from bpframe.masters.listed.master import ListingMaster
 from bpframe.masters.lp import LpMaster
 from bpframe.masters.pricing import Pricing
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.decisions import RowPattern, VariablePattern
+from bpframe.model.decisions import RowPattern, VariablePattern, VariableRange
 from bpframe.model.errors import InputError, MisfitError
 from bpframe.model.formulation import as_list
 from bpframe.model.hooks import GuardedPricer
@@ -179,7 +179,9 @@ def _master(run: Run, pricers: Sequence[GuardedPricer]) -> Master:
 
 def _default_rules(run: Run, pricers: Sequence[Pricer]) -> list[BranchingRule]:
     problem = run.problem
-    candidates = [VariableBranching(), *pricers[-1].default_rules(run)]
+    candidates = [*pricers[-1].default_rules(run)]
+    if not any(VariableRange in rule.decisions for rule in candidates):
+        candidates.insert(0, VariableBranching())
     if problem.is_assignment:
         candidates += [ListedPairBranching(), BlockBranching(), PlungingBranching()]
     # A pricer must name the decisions of these, not just a base class.

@@ -25,6 +25,7 @@ class MasterAudit:
 
     def __init__(self, master: Master) -> None:
         self.run, self._solve, self._name = master.run, master.solve, type(master).__name__
+        self._holds = master.holds
         self._bounds: deque[tuple[Domain, float]] = deque(maxlen=KEPT_BOUNDS)
         self.run.incumbent.listeners.append(self._check_new_solution)
 
@@ -46,7 +47,8 @@ class MasterAudit:
             return
         margin = AUDIT_TOLERANCE * max(abs(run.incumbent.level), run.problem.scale)
         for domain, level in self._bounds:
-            if level > run.incumbent.level + margin and holds_selection(domain, selection):
+            is_above = level > run.incumbent.level + margin
+            if is_above and holds_selection(domain, selection) and self._holds(domain, selection):
                 raise PluginError(
                     f"master {self._name}, with the problem's pricers and bound, gave a node the "
                     f"invalid bound {run.sign * level:.9g}: it holds a solution of objective "

@@ -58,7 +58,7 @@ class Trace:
 
     def follow(self, parts: Parts, names: Mapping[int, str]) -> None:
         """Watch the master, the rules and the separators, which go by these names."""
-        master = parts.master
+        self._master = master = parts.master
         for method in "solve", "refine", "tighten":
             name = f"master {type(master).__name__}"
             setattr(master, method, partial(self._bounded, name, getattr(master, method)))
@@ -81,7 +81,8 @@ class Trace:
         is_wanted = self.level <= self._run.cutoff - self._margin * (
             not self._run.problem.cost_step
         )
-        return is_wanted and holds_selection(domain, self.selection)
+        is_inside = is_wanted and holds_selection(domain, self.selection)
+        return is_inside and self._master.holds(domain, self.selection)
 
     def _bounded(
         self, name: str, method: Callable[..., Any], domain: Domain, *arguments: Any, **more: Any

@@ -9,6 +9,7 @@ from bpframe.model.column import Column
 from bpframe.model.domain import Domain
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
+from bpframe.model.selection import Selection
 
 
 class Master(ABC):
@@ -45,6 +46,10 @@ class Master(ABC):
         It is asked with `attempt` from 1 up, until that helps or it has no more to try.
         """
         return None
+
+    def holds(self, domain: Domain, selection: Selection) -> bool:
+        """For `check`: whether a solution meets the decisions that only this master can read."""
+        return True
 
     def add_columns(self, columns: Iterable[Column]) -> None:  # noqa: B027
         """Take note of columns, such as those of a new incumbent."""
