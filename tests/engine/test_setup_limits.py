@@ -198,3 +198,11 @@ def test_a_full_disk_behind_standard_output_is_one_line():
     (line,) = child.stderr.splitlines()
     assert child.returncode == 2
     assert "cannot write to standard output" in line
+
+
+def test_many_stocks_are_not_priced_once_time_is_up():
+    instance = cutting.CuttingInstance(np.arange(1, 1001), np.full(1000, 2), np.arange(1000, 1200))
+    run = Run(instance.problem(), Options(), Deadline())
+    request = Pricing(run).request(Domain(run.problem), np.ones(1000), np.zeros(200))
+    run.deadline.interrupted = True
+    assert run.problem.pricer.price(request).bounds is None

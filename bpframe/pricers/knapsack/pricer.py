@@ -43,6 +43,8 @@ if TYPE_CHECKING:
 
 #: A block that is used many times gets up to this many disjoint columns from one call.
 MOST_COLUMNS = 30
+#: With more pairs of a block and a row, even a weak bound takes too long once time is up.
+MANY_PAIRS = 100_000
 
 
 class KnapsackPricer(KnapsackBlocks):
@@ -118,6 +120,8 @@ class KnapsackPricer(KnapsackBlocks):
         columns: list[Column] = []
         work = 0.0
         for block in np.flatnonzero(domain.block_upper > 0).tolist():
+            if block and self.weights.size > MANY_PAIRS and request.deadline.expired:
+                return Priced([], None, work)
             bounds[block], packings = self._price_block(request, block, solver)
             columns += [self._column(block, amounts) for amounts in packings]
             work += solver.work
