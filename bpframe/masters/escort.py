@@ -10,6 +10,7 @@ from bpframe.masters.ascent.climber import Climber, survives
 from bpframe.masters.generation.limits import NodeLimits
 from bpframe.masters.generation.loop import Generation
 from bpframe.model.arrays import Floats
+from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
@@ -48,7 +49,7 @@ class Escort:
         generation.suggest(duals, level)
         generation.more_columns = self._step_from
         if generation.is_open:
-            generation.restricted.add(ColumnTable.of(columns))
+            generation.restricted.add(columns)
 
     def cuts_off(self, relaxation: Relaxation) -> bool:
         """Fix at the best duals, and say whether the fractional solution is then out of date."""
@@ -78,12 +79,17 @@ class Escort:
         duals = np.concatenate([multipliers[rows], values, multipliers[rows.stop : -1]])
         return self._limits.clip(duals)
 
-    def _step_from(self, duals: Floats) -> ColumnTable:
-        """Multiple pricing: the columns met on a few subgradient steps."""
-        climber, generation, multipliers = self._climber, self._generation, self._multipliers(duals)
-        reach = NARROW_BOX * generation.mean_size(duals)
+    def _step_from(self, point: Floats, duals: Floats) -> list[Column]:
+        """Multiple pricing: the improving columns met on a few subgradient steps."""
+        climber, generation, multipliers = self._climber, self._generation, self._multipliers(point)
+        reach = NARROW_BOX * generation.mean_size(point)
         level, columns = climber.sample(multipliers, reach, PRICING_STEPS)
         climber.charge()
         if level > generation.level:
             generation.suggest(self._duals(multipliers), level)
-        return ColumnTable.of(columns)
+        table = ColumnTable.of(columns)
+        earned = table.dots(duals) + self._limits.block_prices(duals)[table.blocks]
+        reduced_costs = self._run.sign * table.costs - earned
+        order = reduced_costs.argsort(kind="stable")[: len(duals)]
+        improving = order[reduced_costs[order] < -generation.restricted.tolerance]
+        return [columns[number] for number in improving.tolist()]

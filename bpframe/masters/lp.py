@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import partial
+from functools import partial, reduce
+from operator import add
 
 import numpy as np
 
 from bpframe.masters.ascent.climber import Climber
 from bpframe.masters.escort import NARROW_BOX, Escort
 from bpframe.masters.extraction import extracted
+from bpframe.masters.generation._priceout import KernelPriceout
+from bpframe.masters.generation.bases import StoredBases
 from bpframe.masters.generation.limits import NodeLimits
 from bpframe.masters.generation.loop import Generation
 from bpframe.masters.generation.warm_up import WarmUp
 from bpframe.masters.pricing import Pricing
+from bpframe.masters.solvers.choice import MOST_DENSE_ROWS
 from bpframe.model.arrays import Floats
 from bpframe.model.bound import LagrangeanBound
 from bpframe.model.column import Column
@@ -34,7 +38,9 @@ PROBING_BOX = 32.0
 #: Ascent over the pool is for masters of at least so many rows, and takes at most so many rounds.
 LEAST_ASCENT_ROWS, MOST_ASCENT_ROUNDS = 20, 400
 #: It begins at once at the root and with so many rows, and otherwise after so many LP rounds.
-ALWAYS_ASCENT_ROWS, PATIENCE = 500, 30
+ALWAYS_ASCENT_ROWS, SLOW_ROUNDS = 500, 30
+#: With fewer rows the LP's rounds cost less than those of ascent, which then never takes over.
+LEAST_SLOW_ROWS = 64
 #: Starting columns all enter the LP, up to two for each row and so many more.
 FEW_COLUMNS = 200
 #: What each attempt to tighten a node multiplies the LP's tolerance on reduced costs by.
@@ -51,13 +57,23 @@ class LpMaster(Master):
     ----------
     stops_at_step
         Whether generation ends once it can no longer lift the bound by a whole cost step.
-    ascends_when_slow
-        Whether ascent over the pool takes over for a while at any node that converges slowly.
+    ascends, ascends_when_slow
+        Whether ascent over the pool comes before the first LP, and whether it also takes over for
+        a while at any node that converges slowly.
+    row_limits
+        The lower and the upper sides of the rows, as the next node is to have them.
+    most_dense_rows
+        The most rows for which `auto` takes the dense simplex.
+    least_costs
+        Optional: for each block, a level that no column's cost is below. It makes Farley's bound
+        hold without pricing again.
     box_share, box_drift
         The box's first half-width as a share of the mean dual, and how fast it follows the LP.
     """
 
-    stops_at_step = ascends_when_slow = True
+    stops_at_step = ascends = ascends_when_slow = True
+    most_dense_rows = MOST_DENSE_ROWS
+    least_costs: Floats | None = None
     box_share, box_drift = WIDE_BOX, 0.0
     takes_cuts = True
 
@@ -65,12 +81,15 @@ class LpMaster(Master):
         super().__init__(run)
         problem = run.problem
         self._pricing = Pricing(run)
-        self._row_limits = problem.row_limits()
-        self._generation = Generation(run, self._pricing, self._row_limits)
+        self.row_limits = problem.row_limits()
+        self._generation = Generation(run, self._pricing, self.row_limits)
         kernel = self._pricing.compiled_kernel() if problem.is_assignment else None
         self._climber = None if kernel is None else Climber(run, kernel)
         self._escort: Escort | None = None
-        self._waiting = list(problem.columns)
+        self._kernel = None if kernel is None else KernelPriceout(kernel, run.sign)
+        self._waiting: list[Sequence[Column]] = [problem.columns] if problem.columns else []
+        self._bases = StoredBases()
+        self._limits = NodeLimits(Domain(problem), self.row_limits)
 
     def solve(
         self, domain: Domain, start: Relaxation | None, iterations: int | None = None
@@ -82,6 +101,10 @@ class LpMaster(Master):
         while True:
             converged = self._generate(iterations)
             relaxation = self.relaxation(converged)
+            restricted = self._generation.restricted
+            is_live = relaxation.value is not None and not self.run.prunes(relaxation.bound)
+            if is_live and restricted.stores_bases:
+                self._bases.put(relaxation.duals, restricted.basis())
             if not (converged and self._escort and self._escort.cuts_off(relaxation)):
                 return relaxation
             self.begin(domain, relaxation)
@@ -90,8 +113,8 @@ class LpMaster(Master):
         generation, restricted = self._generation, self._generation.restricted
         if attempt > len(PRECISIONS) or not generation.has_bounds:
             return None
-        self._limits = limits = NodeLimits(domain, self._row_limits)
-        self._escort, self._has_ascended = None, True
+        self._limits = limits = NodeLimits(domain, self.row_limits, self._limits)
+        self._escort, self._has_ascended, generation.oracle.kernel = None, True, None
         # From small duals, since large ones that cancel are the usual cause.
         centre, level = np.zeros(len(limits.lower)), self.run.sign * relaxation.bound
         generation.start(limits, centre, self.run.least_cost, level, careful=True)
@@ -118,15 +141,18 @@ class LpMaster(Master):
         if climber and not all(isinstance(each, BlockSum) for each in domain.constraints):
             climber = None
         feasible = climber is None or climber.load(domain)
-        self._limits = limits = NodeLimits(domain, self._row_limits)
+        self._limits = limits = NodeLimits(domain, self.row_limits, self._limits)
         self._escort = None if climber is None else Escort(run, climber, generation, limits)
         self._has_ascended = False
         centre = self._inherited_duals(start)
         level = -math.inf if start is None else run.sign * start.bound
         share = NARROW_BOX if climber else PROBING_BOX if is_probe else self.box_share
-        generation.start(
-            limits, centre, share * generation.mean_size(centre), level if feasible else math.inf
-        )
+        generation.restricted.most_dense_rows = self.most_dense_rows
+        generation.least_costs = self.least_costs
+        generation.oracle.kernel = self._kernel if climber else None
+        width, level = share * generation.mean_size(centre), level if feasible else math.inf
+        basis = None if start is None else self._bases.get(start.duals)
+        generation.start(limits, centre, width, level, basis=basis)
         generation.box_drift = 0.0 if climber else self.box_drift
         generation.oracle.quick = is_probe
         if generation.finished or not feasible:
@@ -142,6 +168,7 @@ class LpMaster(Master):
         if (
             self._escort
             or is_small
+            or not self.ascends
             or not (generation.is_open and generation.restricted.cost_weight)
         ):
             return
@@ -169,18 +196,21 @@ class LpMaster(Master):
         duals = sign * (
             solution.duals if generation.restricted.cost_weight else generation.best_duals
         )
-        columns = generation.restricted.pool.table.take(solution.numbers)
-        weights = dict(zip(columns, solution.weights.tolist(), strict=True))
-        rays = [(ray, weights.pop(ray)) for ray in columns.take(columns.rays.nonzero()[0])]
-        for use in limits.domain.fixed:
-            weights[use.column] = weights.get(use.column, 0.0) + use.times
+        columns, weights = generation.restricted.pool.columns(solution.numbers), solution.weights
+        rays: list[tuple[Column, float]] = []
+        if limits.domain.fixed or (isinstance(columns, list) and any(c.ray for c in columns)):
+            amounts = dict(zip(columns, weights.tolist(), strict=True))
+            rays = [(column, amounts.pop(column)) for column in list(amounts) if column.ray]
+            for use in limits.domain.fixed:
+                amounts[use.column] = amounts.get(use.column, 0.0) + use.times
+            columns, weights = list(amounts), np.array(list(amounts.values()))
         relaxation = Relaxation(
             bound=sign * generation.level,
             duals=duals[limits.rows],
             block_duals=duals[limits.blocks],
             constraint_duals=duals[limits.constraints],
-            columns=list(weights),
-            weights=np.array(list(weights.values())),
+            columns=columns,
+            weights=weights,
             variables=solution.variables,
             value=None if value is None else sign * value,
             converged=converged and value is not None,
@@ -198,22 +228,24 @@ class LpMaster(Master):
         run, generation = self.run, self._generation
         if generation.best is None:
             return None
-        priceout, level = generation.best
+        duals, values, level = generation.best
         # The bound has counted on each block's best column, or on leaving the block unused.
         counted = np.where(self._limits.lower[self._limits.blocks] > 0, math.inf, 0.0)
         if type(run.problem.bound) is not LagrangeanBound:
             counted[:] = math.inf
-        floors = np.minimum(priceout.values, counted) - priceout.duals[self._limits.blocks]
+        floors = np.minimum(values, counted) - duals[self._limits.blocks]
         gap = run.cutoff - level + slack(level, run.problem.cost_step)
-        return generation.oracle.request(priceout.duals), (floors + gap).tolist()
+        return generation.oracle.request(duals), (floors + gap).tolist()
 
     def add_columns(self, columns: Iterable[Column]) -> None:
-        self._waiting += columns
+        self._waiting.append(columns if isinstance(columns, ColumnTable) else list(columns))
 
     def columns(self) -> Sequence[Column]:
-        return self._generation.restricted.pool.table
+        pool = self._generation.restricted.pool
+        return pool.columns(np.arange(len(pool), dtype=np.int32))
 
     def trim(self) -> None:
+        self._bases = StoredBases()
         self._generation.restricted.trim()
 
     @property
@@ -240,8 +272,11 @@ class LpMaster(Master):
                 generation.price()
             rounds += 1
             self._end_round()
-            if rounds == PATIENCE and not self._has_ascended and self.ascends_when_slow:
+            is_slow = rounds == SLOW_ROUNDS and self._limits.size >= LEAST_SLOW_ROWS
+            if is_slow and not self._has_ascended and self.ascends_when_slow:
                 self.ascend()
+        if self._climber is not None:
+            self._climber.charge()
         return generation.finished and not run.deadline.expired
 
     def _take_waiting(self) -> None:
@@ -249,7 +284,7 @@ class LpMaster(Master):
         if not self._waiting:
             return
         restricted, domain = self._generation.restricted, self._limits.domain
-        waiting, self._waiting = ColumnTable.of(self._waiting), []
+        waiting, self._waiting = reduce(add, map(ColumnTable.of, self._waiting)), []
         self.run.admit(waiting)
         is_allowed = domain.within_allowed(waiting)
         for decision in domain.filters:

@@ -60,3 +60,31 @@ def dots(
             total += fabs(term) if absolute else term
         totals[column] = total
     return result
+
+
+def gathered(list columns not None):
+    """The starts, rows, coefficients, blocks, costs and rays of some `Column` objects."""
+    cdef Py_ssize_t index, entry, at = 0, count = len(columns)
+    cdef const int32_t[::1] own_rows
+    cdef const double[::1] own_values
+    for column in columns:
+        at += len(column.rows)
+    arrays = (
+        np.empty(count + 1, np.int32), np.empty(at, np.int32), np.empty(at),
+        np.empty(count, np.int32), np.empty(count), np.zeros(count, bool),
+    )
+    cdef int32_t[::1] starts = arrays[0], rows = arrays[1], blocks = arrays[3]
+    cdef double[::1] values = arrays[2], costs = arrays[4]
+    starts[0] = at = 0
+    for index in range(count):
+        column = columns[index]
+        own_rows, own_values = column.rows, column.coefficients
+        if own_rows.shape[0] != own_values.shape[0]:
+            raise InputError("a column needs a coefficient for each of its rows")
+        for entry in range(own_rows.shape[0]):
+            rows[at + entry], values[at + entry] = own_rows[entry], own_values[entry]
+        at += own_rows.shape[0]
+        starts[index + 1], blocks[index], costs[index] = at, column.block, column.cost
+        if column.ray:
+            arrays[5][index] = True
+    return arrays

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bpframe.model._sparse import dots
+from bpframe.model._sparse import dots, gathered
 from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.column import Column
 from bpframe.model.errors import InputError
@@ -58,17 +58,12 @@ class ColumnTable(Sequence[Column]):
         """The arrays of any columns, which stay the objects that they are."""
         if isinstance(columns, ColumnTable):
             return columns
-        objects = list(columns)
-        rows = [column.rows for column in objects]
-        return cls._trusted(
-            list(map(len, rows)),
-            np.concatenate(rows or [np.zeros(0, np.int32)]),
-            np.concatenate([column.coefficients for column in objects] or [np.zeros(0)]),
-            [column.block for column in objects],
-            [column.cost for column in objects],
-            [column.ray for column in objects],
-            objects,
+        table = cls.__new__(cls)
+        table._objects = list(columns)
+        table.starts, table.rows, table.coefficients, table.blocks, table.costs, table.rays = (
+            gathered(table._objects)
         )
+        return table
 
     @classmethod
     def _trusted(
@@ -89,6 +84,11 @@ class ColumnTable(Sequence[Column]):
         table.rays = np.zeros(len(table.costs), bool) if rays is None else np.asarray(rays, bool)
         table._objects = objects
         return table
+
+    @property
+    def is_bare(self) -> bool:
+        """Whether the arrays say all, and no `Column` objects stand behind them."""
+        return self._objects is None
 
     @cached_property
     def coefficients(self) -> Floats:

@@ -285,9 +285,11 @@ def test_no_column_in_the_lp_has_a_negative_reduced_cost(solver, monkeypatch):
     def checked(self):
         status, solution = solve(self)
         present = self.program.members[self.program.members >= 0]
-        present = present[self.usable[present]]
+        present = present[self.pool.are_allowed(present)]
         if solution is not None and len(present):
-            solves.append(self.reduced_costs(solution.duals)[present].min() / self.tolerance)
+            at = self.limits, solution.duals, self.cost_weight
+            reduced_costs = self.pool.full_reduced_costs(*at, with_members=True)
+            solves.append(reduced_costs[present].min() / self.tolerance)
         return status, solution
 
     monkeypatch.setattr(RestrictedMaster, "solve", checked)

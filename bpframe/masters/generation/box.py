@@ -13,6 +13,8 @@ WIDENING = 8.0
 PHASE_ONE_WIDTH = 100.0
 #: The box is given up once it is this many times as wide as the largest cost.
 WIDEST = 1e6
+#: A typical cost is the median of at most so many columns.
+SAMPLED_COSTS = 1000
 
 
 class DualBox:
@@ -30,43 +32,48 @@ class DualBox:
         """Start on a node. `width` is a cost for one unit of a row."""
         self._centre, self._width = centre, width
         self.is_open = self.is_feasible = self.in_phase_one = False
+        self._apply()
 
     def widen(self, centre: Floats) -> None:
         """Move to new duals and widen, or go on to the next phase."""
         self._centre, self._width = centre, WIDENING * self._width
-        sizes = self._cost_sizes()
         if self.is_feasible:
-            self.is_open = self._width > WIDEST * float(sizes.max())
+            largest = max(float(self._cost_sizes().max()), self._restricted.pool.largest_cost)
+            self.is_open = self._width > WIDEST * largest
         else:
-            self.in_phase_one = self._width > WIDENING * PHASE_ONE_WIDTH * float(np.median(sizes))
+            typical = float(np.median(self._cost_sizes()))
+            self.in_phase_one = self._width > WIDENING * PHASE_ONE_WIDTH * typical
+        self._apply()
 
     def drift(self, duals: Floats, share: float) -> None:
         """Move the centre part of the way to some duals."""
         if share and not self.in_phase_one:
             self._centre = self._centre + share * (duals - self._centre)
+            self._apply()
 
     def end_phase_one(self) -> None:
         """Go back to the costs."""
         self.is_feasible, self.in_phase_one = True, False
+        self._apply()
 
-    def apply(self) -> None:
-        """Set the LP's objective. The rows' units may have changed since the last time."""
-        restricted = self._restricted
+    def _apply(self) -> None:
+        restricted, centre = self._restricted, self._centre
         limits, units = restricted.limits, restricted.program.units
         if self.in_phase_one:
-            restricted.set_objective(0.0, (-1 / units, 1 / units))
+            ones = np.ones(len(units))
+            restricted.set_objective(0.0, (np.zeros(len(units)), ones, ones))
             return
         widths = np.full(len(units), self._width)
         # The blocks' duals follow from the others, and a new constraint's are anyone's guess.
-        total = float(np.abs(self._centre * units).sum())
+        total = float(np.abs(centre) @ units)
         wide = 2 * total + self._width * (1 + len(units)) + 2 * restricted.scales.cost
         widths[limits.blocks] = wide
-        widths[limits.priced_places[self._centre[limits.priced_places] == 0]] = wide
-        box = self._centre - widths / units, self._centre + widths / units
-        restricted.set_objective(1.0, None if self.is_open else box)
+        if limits.priced:
+            widths[limits.priced_places[centre[limits.priced_places] == 0]] = wide
+        restricted.set_objective(1.0, None if self.is_open else (centre, widths, widths))
 
     def _cost_sizes(self) -> Floats:
         restricted = self._restricted
         variables = restricted.variables.costs * restricted.scales.variables
-        sizes = np.abs(np.append(restricted.pool.table.costs, variables))
+        sizes = np.abs(np.append(restricted.pool.costs(SAMPLED_COSTS), variables))
         return sizes[sizes > 0] if sizes.any() else np.array([self._run.problem.scale])

@@ -68,7 +68,7 @@ class Bundle:
         numbers = np.unique(numbers[is_new[numbers]])
         if not len(numbers):
             return 0
-        columns = restricted.pool.table.take(numbers)
+        columns = restricted.pool.take(numbers)
         sizes: Any = columns.sizes
         rows, entries = columns.rows, columns.coefficients
         if limits.domain.constraints:

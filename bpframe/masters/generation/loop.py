@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from bpframe.masters.generation._bound import DualBound
+from bpframe.masters.generation._priceout import Priceout
+from bpframe.masters.generation.bases import Basis
 from bpframe.masters.generation.box import DualBox
-from bpframe.masters.generation.dual_bound import DualBound
 from bpframe.masters.generation.limits import NodeLimits
-from bpframe.masters.generation.oracle import Oracle, Priceout
+from bpframe.masters.generation.oracle import Oracle
 from bpframe.masters.generation.restricted import RestrictedMaster, RestrictedSolution
 from bpframe.masters.generation.smoothing import Smoothing
-from bpframe.masters.pricing import Pricing
+from bpframe.masters.pricing import Pricing, bound_kernel
 from bpframe.masters.solvers.interface import LpStatus
 from bpframe.model.arrays import Floats
-from bpframe.model.column_table import ColumnTable
+from bpframe.model.column import Column
 from bpframe.model.errors import UnboundedError
 from bpframe.model.numerics import ARTIFICIAL_TOLERANCE, is_closed
 from bpframe.model.run import Run
@@ -33,7 +35,8 @@ class Generation:
     solution
         That of the last LP.
     level, best_duals, best
-        The best bound so far, where it was reached, and what the pricers said there with its bound.
+        The best bound so far and where it was reached; and the duals, blocks' values and bound of
+        the pricers' own best answer.
     finished
         Whether there is nothing more to do: the LP is optimal, infeasible, failing or out of time.
     has_bounds
@@ -41,30 +44,42 @@ class Generation:
     box_drift
         The share of the way to the LP's duals that the box moves in each round.
     more_columns
-        Optional: given good duals, returns further columns that may improve.
+        Optional: given good duals and the LP's, returns further columns that improve the LP.
+    least_costs
+        Optional: for each block, a level that no column's cost is below. Farley's bound then needs
+        no second call of the pricers.
     """
 
     def __init__(self, run: Run, pricing: Pricing, row_limits: Floats) -> None:
         self._run = run
         self.restricted = restricted = RestrictedMaster(run, row_limits)
-        self.oracle, self.bound = Oracle(run, pricing, restricted), DualBound(run, restricted)
+        self.oracle, kernel = Oracle(run, pricing, restricted), bound_kernel(run.problem.bound)
+        self.bound = DualBound(kernel, restricted.pool, restricted.variables, restricted.scales)
         self._box, self._smoothing = DualBox(run, restricted), Smoothing()
-        self.more_columns: Callable[[Floats], ColumnTable] | None = None
+        self.more_columns: Callable[[Floats, Floats], Sequence[Column]] | None = None
+        self.least_costs: Floats | None = None
         self.has_bounds, self.box_drift = True, 0.0
 
     def start(
-        self, limits: NodeLimits, centre: Floats, width: float, level: float, careful: bool = False
+        self,
+        limits: NodeLimits,
+        centre: Floats,
+        width: float,
+        level: float,
+        *,
+        basis: Basis | None = None,
+        careful: bool = False,
     ) -> None:
         """Begin a node with duals boxed to within `width` of `centre`, and a known bound."""
         restricted, oracle, nothing = self.restricted, self.oracle, np.zeros(0)
         self.best_duals, self._level_at_best = limits.clip(centre), -math.inf
         self.solution = RestrictedSolution(
-            self.best_duals, nothing.astype(int), nothing, nothing, None
+            self.best_duals, nothing.astype(np.int32), nothing, nothing, nothing, None
         )
         self.more_columns = None
-        self.best: tuple[Priceout, float] | None = None
+        self.best: tuple[Floats, Floats, float] | None = None
         # Farley's bound and its duals. It only counts once the pricers have confirmed it.
-        self._promise = -math.inf, self.best_duals
+        self._farley = -math.inf, self.best_duals
         self._scan_pool, self._has_restarted, self._rounds = True, False, 0
         self.finished, self.has_bounds = limits.contradictory, True
         self.level = math.inf if self.finished else level
@@ -75,11 +90,10 @@ class Generation:
         oracle.room[restricted.variables.columns.rows] = math.inf
         is_packing = not restricted.pool.has_negative_entries
         oracle.is_diving = bool(limits.domain.fixed) and is_packing and not careful
-        restricted.move_to(limits, oracle.room if oracle.is_diving else None)
-        self.bound.observe(None)
+        restricted.move_to(limits, oracle.room if oracle.is_diving else None, basis)
+        self.bound.move_to(limits, self._run.deadline)
         self._smoothing.restart()
         self._box.begin(self.best_duals, width)
-        self._box.apply()
 
     @property
     def value(self) -> float | None:
@@ -105,7 +119,7 @@ class Generation:
     def adopt(self, solution: RestrictedSolution) -> None:
         """Take the duals and weights of a round."""
         self.solution, self._rounds = solution, self._rounds + 1
-        self.bound.observe(solution)
+        self.bound.observe(solution.uses, solution.variables)
 
     def recentre(self, centre: Floats, width: float, score: float) -> None:
         """Stabilise around other duals."""
@@ -116,7 +130,6 @@ class Generation:
         """Optimise the LP over the columns at hand."""
         box = self._box
         while True:
-            box.apply()
             status, solution = self.restricted.solve()
             if solution is not None and box.in_phase_one and solution.value is not None:
                 box.end_phase_one()
@@ -142,12 +155,12 @@ class Generation:
             if self._scan_pool:
                 return
         box.drift(duals, self.box_drift)
-        if self.confirm_promise():
+        if self.confirm_farley_bound():
             return
         for point in [duals] if box.in_phase_one else self._smoothing.points(duals):
             if self._price_at(point) or run.prunes(run.sign * self.level):
                 return
-        if self.confirm_promise():
+        if self.confirm_farley_bound():
             return
         if run.deadline.expired or self.value is not None or box.in_phase_one or box.is_open:
             self.finished = True
@@ -155,12 +168,12 @@ class Generation:
             box.widen(duals)
             self._scan_pool = True
 
-    def confirm_promise(self) -> bool:
+    def confirm_farley_bound(self) -> bool:
         """Price at Farley's duals if that would end the node, and now and then for the record.
 
         Says whether that gave a column or a better bound.
         """
-        run, step, (level, duals) = self._run, self._run.problem.cost_step, self._promise
+        run, step, (level, duals) = self._run, self._run.problem.cost_step, self._farley
         if self._box.in_phase_one or level <= self.level:
             return False
         closes = self.value is not None and is_closed(level, self.value, step)
@@ -169,7 +182,7 @@ class Generation:
             return False
         before = self.level
         has_columns = self._price_at(duals)
-        self._promise = -math.inf, duals
+        self._farley = -math.inf, duals
         return has_columns or self.level > before
 
     def _price_at(self, point: Floats) -> bool:
@@ -177,29 +190,29 @@ class Generation:
         restricted, oracle, duals = self.restricted, self.oracle, self.solution.duals
         was_proving = oracle.is_proving
         for priceout in oracle.ask(point):
-            answer, self.has_bounds = priceout.answer, priceout.is_bounded
+            self.has_bounds = priceout.is_bounded
             self._note(point, priceout)
-            found = oracle.improving(answer.columns, answer.entries, duals)
+            found = oracle.improving(priceout, duals, -restricted.tolerance)
+            more: Sequence[Column] = ()
             if restricted.cost_weight and self.more_columns is not None and priceout.is_bounded:
-                more = self.more_columns(point)
-                found += oracle.improving(more, restricted.limits.entries(more), duals)
-            elif restricted.cost_weight and len(found) and answer.is_single:
-                found += oracle.companions(priceout)
-            if restricted.add(found):
+                more = self.more_columns(point, duals)
+            elif restricted.cost_weight and len(found):
+                more = oracle.companions(priceout)
+            if restricted.add([*found, *more] if more else found):
                 return True
-            if len(found) and not self._has_restarted:
+            if (len(found) or more) and not self._has_restarted:
                 # They are in the LP already, so its solver stopped short of the optimum.
                 self._has_restarted = True
                 restricted.program.solver.forget_basis()
                 return True
-            excess = priceout.values - priceout.duals[restricted.limits.blocks]
-            if priceout.is_bounded and excess.min(initial=0) >= -restricted.tolerance:
+            if priceout.is_bounded and priceout.least >= -restricted.tolerance:
                 break
         return oracle.is_proving and not was_proving
 
     def note_bound(self, point: Floats, priceout: Priceout) -> float:
         """Take the bound of an answer, and return Farley's guess at one."""
         bound, duals, values = self.bound, priceout.duals, priceout.values
+        bound.cost_weight = self.restricted.cost_weight
         if not priceout.is_bounded:
             return -math.inf
         level = bound.level(duals, values, priceout.terms)
@@ -209,18 +222,20 @@ class Generation:
                 self.oracle.is_proving = True
             return -math.inf
         if self._raise_to(level, point):
-            self.best = priceout, level
-        factor, guess = bound.shrunk(duals, values) or (1.0, -math.inf)
-        if guess > self._promise[0]:
-            self._promise = guess, factor * point
+            self.best = duals, values, level
+        factor, guess = bound.shrunk(duals, values, priceout.terms, self.least_costs)
+        if self.least_costs is not None:
+            self._raise_to(guess, factor * point)
+        elif guess > self._farley[0]:
+            self._farley = guess, factor * point
         return guess
 
     def _note(self, point: Floats, priceout: Priceout) -> None:
         """Take the bound of an answer, and let it guide the smoothing."""
         bound, guess = self.bound, self.note_bound(point, priceout)
-        if self._box.in_phase_one or not (priceout.is_bounded or len(priceout.answer.columns)):
+        if self._box.in_phase_one or not (priceout.is_bounded or priceout.count):
             return
-        gradient = self.oracle.gradient(point, priceout, bound.likely_upper)
+        gradient = priceout.gradient(point, bound.likely_upper)
         self._smoothing.adjust(gradient, self.solution.duals)
         self._smoothing.observe(point, max(bound.score(priceout.duals, priceout.values), guess))
 

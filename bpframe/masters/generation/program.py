@@ -2,141 +2,124 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
 
+from bpframe.masters.generation._columns import ProgramColumns
 from bpframe.masters.generation.limits import NodeLimits
+from bpframe.masters.generation.pool import ColumnPool
 from bpframe.masters.generation.scales import Scales, constraint_units
 from bpframe.masters.generation.variables import VariableTable
 from bpframe.masters.solvers.choice import new_lp_solver
 from bpframe.masters.solvers.interface import SparseLines
 from bpframe.model.arrays import Flags, Floats, Indices
-from bpframe.model.column_table import ColumnTable
-from bpframe.model.decisions import Constraint, entry_table
+from bpframe.model.decisions import entry_table
+from bpframe.model.numerics import PRIMAL_NOISE
 
 
-class ScaledProgram:
-    """Keeps an LP solver in step with a master. Whatever it is given is in the problem's units.
+class ScaledProgram(ProgramColumns):
+    """Keeps an LP solver's rows in step with a master. It has all the problem's own, in order.
 
     Attributes
     ----------
-    members
-        What each column after the ordinary variables is: a pool number or, for an artificial one,
-        `-1 - 2 * row` where its entry is 1 and `-2 - 2 * row` where that is -1.
+    places
+        Where each of the solver's rows stands in the vectors of `NodeLimits`.
     units
-        What the solver sees as 1 in each row, block and constraint.
+        What the solver sees as 1 in each place.
     """
 
-    def __init__(self, solver: str, scales: Scales, variables: VariableTable, blocks: int) -> None:
-        self.solver = new_lp_solver(solver)
-        self.members: Indices = np.zeros(0, np.int32)
-        self.units = np.append(scales.rows, np.ones(blocks))
-        self._offset, self._variable_units = len(variables), scales.variables
-        self._fixed_rows = count = len(self.units)
-        self._constraints: list[Constraint] = []
-        self._sides = np.zeros((2, count))
-        #: The cost and the two bounds of every column, as the solver has them.
-        self._columns = np.zeros((3, len(variables)))
+    def __init__(
+        self, solver: str, pool: ColumnPool, scales: Scales, variables: VariableTable
+    ) -> None:
+        super().__init__(new_lp_solver(solver), pool, len(variables))
+        self._pool, self._variable_units, count = pool, scales.variables, len(scales.rows)
+        self._limits: NodeLimits | None = None
+        self.places = np.arange(count)
+        # The units and the two sides of the rows, and the variables' costs and bounds, as sent.
+        self._row_units, self._sides = scales.rows, np.zeros((2, count))
+        self._variables = np.zeros((3, len(variables)))
         self.solver.add_rows(np.zeros(count), np.zeros(count), SparseLines.empty(count))
         table, zeros = variables.columns, np.zeros(len(variables))
-        entries = table.coefficients * scales.variables[table.owners] / self.units[table.rows]
+        entries = table.coefficients * scales.variables[table.owners] / scales.rows[table.rows]
         self.solver.add_columns(zeros, zeros, zeros, SparseLines(table.starts, table.rows, entries))
-        # A block's upper limit needs none, since using no column at all satisfies it.
-        codes = -1 - np.arange(2 * count)
-        self._add_artificials(codes[(codes % 2 == 1) | (codes >= -2 * len(scales.rows))])
 
-    def set_rows(self, limits: NodeLimits, pool: ColumnTable) -> None:
-        """Take a node's constraints and sides. Rows that it shares with the last one stay."""
-        wanted, kept = limits.domain.constraints, 0
-        stays = np.ones(len(self.units), bool)
-        for index, present in enumerate(self._constraints):
-            if kept < len(wanted) and present is wanted[kept]:
-                kept += 1
-            else:
-                stays[self._fixed_rows + index] = False
-        if not stays.all():
-            self._keep_rows(stays)
-        if kept < len(wanted):
-            self._add_rows(wanted[kept:], pool)
-        self._constraints = list(wanted)
-        sides = np.array([limits.lower, limits.upper]) / self.units
-        changed = (sides != self._sides).any(axis=0).nonzero()[0].astype(np.int32)
-        self.solver.set_row_limits(changed, sides[0, changed], sides[1, changed])
+    def move_to(self, limits: NodeLimits, wanted: Flags, *, keeps_others: bool) -> None:
+        """Take a node's sides, and hold the marked places as rows. Those that it has stay."""
+        before, self._limits = self._limits, limits
+        moved = np.arange(len(wanted), dtype=np.int32)
+        moved = moved if before is None else limits.places_of(before)
+        places = moved[self.places]
+        stays = (places >= 0) & (keeps_others | wanted[places])
+        if not stays.all() or (places != self.places).any():
+            moved[self.places[~stays]] = -1
+            self.move_places(moved)
+            self.solver.delete_rows((~stays).nonzero()[0].astype(np.int32))
+            self.places = places[stays].astype(np.intp)
+            self._row_units, self._sides = self._row_units[stays], self._sides[:, stays]
+        self._lay_out(limits)
+        if before is None:
+            self.add_artificials(-1 - np.arange(2 * len(self.places), dtype=np.int32))
+        sides = limits.sides[:, self.places] / self._row_units
+        if len(changed := (sides != self._sides).any(axis=0).nonzero()[0].astype(np.int32)):
+            self.solver.set_row_limits(changed, sides[0, changed], sides[1, changed])
         self._sides = sides
+        if len(missing := (wanted & (self._rows_at < 0)).nonzero()[0]):
+            self.add_rows(limits, missing)
 
-    def add_columns(self, numbers: Indices, columns: ColumnTable, limits: NodeLimits) -> None:
-        """Append columns of the pool. They are barred until `set_columns`."""
-        owners, rows, entries = limits.matrix(columns)
-        self._append(
-            numbers, SparseLines.of(len(numbers), owners, rows, entries / self.units[rows])
+    def add_rows(self, limits: NodeLimits, places: Any) -> None:
+        """Append blocks and constraints of the node."""
+        table, sides = self.side_entries(places), limits.sides[:, places]
+        units, is_block = np.ones(len(places)), places < limits.blocks.stop
+        if limits.priced and (is_priced := np.isin(places, limits.priced_places)).any():
+            members, first = self.members, limits.blocks.stop
+            new = [limits.domain.constraints[at - first] for at in places[is_priced].tolist()]
+            entries = entry_table(new, self._pool.take(members[members >= 0]))
+            table[np.ix_(is_priced, members >= 0)] = entries
+            units[is_priced] = constraint_units(entries, sides[:, is_priced])
+        units = np.where(limits.sum_units[places] > 0, limits.sum_units[places], units)
+        lines, positions = table.nonzero()
+        starts = lines.searchsorted(np.arange(len(places) + 1)).astype(np.int32)
+        owners = (positions + len(self._variable_units)).astype(np.int32)
+        sides = sides / units
+        self.solver.add_rows(
+            sides[0], sides[1], SparseLines(starts, owners, table[lines, positions] / units[lines])
         )
+        self.places = np.concatenate([self.places, places])
+        self._row_units = np.concatenate([self._row_units, units])
+        self._sides = np.concatenate([self._sides, sides], axis=1)
+        self._lay_out(limits)
+        # A block's upper limit needs none, since using no column at all satisfies it.
+        is_finite = np.isfinite(sides)
+        codes = -1 - 2 * places[is_finite[0] | is_block], -2 - 2 * places[is_finite[1] & ~is_block]
+        self.add_artificials(np.concatenate(codes, dtype=np.int32))
 
-    def remove_columns(self, positions: Any) -> None:
-        """Delete members, given by their positions in rising order."""
-        self.solver.delete_columns((positions + self._offset).astype(np.int32))
-        self.members = np.delete(self.members, positions)
-        self._columns = np.delete(self._columns, positions + self._offset, axis=1)
-
-    def set_columns(
-        self, variables: Floats, costs: Floats, usable: Flags, cost_unit: float
-    ) -> None:
-        """Give the variables' costs and bounds, and the members' costs and whether they are free.
-
-        The cost of an artificial column is that of one unit of its row.
-        """
-        offset, artificial = self._offset, self.members < 0
-        wanted = np.zeros(self._columns.shape)
-        wanted[0, :offset] = variables[0] * self._variable_units
-        wanted[1:, :offset] = variables[1:] / self._variable_units
-        wanted[0, offset:], wanted[2, offset:][usable] = costs, math.inf
-        wanted[0, offset:][artificial] *= self.units[(-1 - self.members[artificial]) // 2]
-        wanted[0] /= cost_unit
-        differs = wanted != self._columns
+    def set_variables(self, costs: Floats, lower: Floats, upper: Floats) -> None:
+        """Give the ordinary variables' bounds, and their costs in the solver's unit of cost."""
+        units = self._variable_units
+        wanted = np.array([costs * units, lower / units, upper / units])
+        differs = wanted != self._variables
         if len(changed := differs[0].nonzero()[0].astype(np.int32)):
             self.solver.set_costs(changed, wanted[0, changed])
         if len(changed := (differs[1] | differs[2]).nonzero()[0].astype(np.int32)):
             self.solver.set_bounds(changed, wanted[1, changed], wanted[2, changed])
-        self._columns = wanted
+        self._variables = wanted
 
-    def values(self, primal: Floats, noise: float) -> tuple[Floats, Floats]:
-        """The variables and the members' weights, put onto any bound within `noise`."""
-        _, lower, upper = self._columns
-        primal = np.where(np.abs(primal) <= noise, 0.0, primal)
-        primal = np.where(primal < lower + noise, lower, primal)
-        primal = np.where(primal > upper - noise, upper, primal)
-        return primal[: self._offset] * self._variable_units, primal[self._offset :]
+    def variable_values(self, primal: Floats) -> Floats:
+        """Those of a solution, put onto any bound that they are within rounding error of."""
+        values = primal[: len(self._variable_units)]
+        if not len(values):
+            return values
+        _, lower, upper = self._variables
+        values = np.where(np.abs(values) <= PRIMAL_NOISE, 0.0, values)
+        values = np.where(values < lower + PRIMAL_NOISE, lower, values)
+        return np.where(values > upper - PRIMAL_NOISE, upper, values) * self._variable_units
 
-    def _add_artificials(self, codes: Any) -> None:
-        rows, negative = np.divmod(-1 - codes, 2)
-        starts = np.arange(len(codes) + 1, dtype=np.int32)
-        self._append(codes, SparseLines(starts, rows.astype(np.int32), 1.0 - 2.0 * negative))
-
-    def _append(self, members: Any, lines: SparseLines) -> None:
-        zeros = np.zeros((3, len(members)))
-        self.solver.add_columns(zeros[0], zeros[1], zeros[2], lines)
-        self.members = np.append(self.members, members).astype(np.int32)
-        self._columns = np.hstack([self._columns, zeros])
-
-    def _keep_rows(self, stays: Flags) -> None:
-        artificial = (self.members < 0).nonzero()[0]
-        rows, negative = np.divmod(-1 - self.members[artificial], 2)
-        self.members[artificial] = -1 - 2 * (stays.cumsum() - 1)[rows] - negative
-        self.remove_columns(artificial[~stays[rows]])
-        self.solver.delete_rows((~stays).nonzero()[0].astype(np.int32))
-        self.units, self._sides = self.units[stays], self._sides[:, stays]
-
-    def _add_rows(self, new: tuple[Constraint, ...], pool: ColumnTable) -> None:
-        generated, first = (self.members >= 0).nonzero()[0], len(self.units)
-        table = entry_table(new, pool.take(self.members[generated]))
-        sides = np.array([[each.lower for each in new], [each.upper for each in new]], float)
-        units = constraint_units(table, sides)
-        lines, positions = table.nonzero()
-        entries = table[lines, positions] / units[lines]
-        rows = SparseLines.of(len(new), lines, generated[positions] + self._offset, entries)
-        sides /= units
-        self.solver.add_rows(sides[0], sides[1], rows)
-        self.units, self._sides = np.append(self.units, units), np.hstack([self._sides, sides])
-        codes = -1 - np.arange(2 * first, 2 * len(self.units))
-        self._add_artificials(codes[np.isfinite(sides.T.ravel())])
+    def _lay_out(self, limits: NodeLimits) -> None:
+        units = np.ones(limits.size)
+        self._rows_at: Indices = np.full(limits.size, -1, np.int32)
+        units[self.places], self._rows_at[self.places] = (
+            self._row_units,
+            np.arange(len(self.places)),
+        )
+        self.set_layout(limits, units, self._rows_at)

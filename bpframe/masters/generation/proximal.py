@@ -52,9 +52,10 @@ class Proximal:
         self.bundle = bundle = Bundle(restricted, run.sign)
         self.centre = centre.copy()
         self.centre[restricted.limits.blocks] = 0
-        usable = restricted.usable.nonzero()[0]
-        order = np.argsort(restricted.reduced_costs(centre)[usable], kind="stable")
-        bundle.add(usable[order[: bundle.room // 2]], self.centre)
+        pool = restricted.pool
+        scores = pool.full_reduced_costs(restricted.limits, centre, 1.0, with_members=True)
+        usable = pool.best_allowed(scores, math.inf, bundle.room // 2)
+        bundle.add(usable, self.centre)
         self._reach = USUAL_REACH * self.mean_size() or run.problem.scale / 2
         self._is_searching, self._has_overshot = not (self.centre.any() and len(usable)), False
         self.is_over = self.has_failed = False

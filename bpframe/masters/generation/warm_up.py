@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from bpframe.masters.generation._priceout import AnswerPriceout
 from bpframe.masters.generation.loop import ROUND_WORK, Generation
 from bpframe.masters.generation.proximal import Proximal
 from bpframe.masters.generation.restricted import RestrictedSolution
@@ -32,21 +33,25 @@ class WarmUp:
         used = (bundle.weights > 0) & (bundle.numbers >= 0)
         generation.adopt(
             RestrictedSolution(
-                point, bundle.numbers[used], bundle.weights[used], bundle.variables(), None
+                point,
+                bundle.numbers[used],
+                bundle.weights[used],
+                bundle.uses()[: bundle.block_count],
+                bundle.variables(),
+                None,
             )
         )
         for priceout in oracle.ask(point):
             generation.note_bound(point, priceout)
-            answer = priceout.answer
-            found = oracle.improving(answer.columns, answer.entries, point, np.inf)
-            improves = answer.found.min(initial=0) < -restricted.tolerance
-            if improves and answer.is_single:
-                found += oracle.companions(priceout)
-            numbers = np.append(numbers, restricted.store(found))
+            assert isinstance(priceout, AnswerPriceout)
+            found = oracle.improving(priceout, point, np.inf)
+            improves = priceout.answer.found.min(initial=0) < -restricted.tolerance
+            more = oracle.companions(priceout) if improves else []
+            numbers = np.append(numbers, restricted.store([*found, *more] if more else found))
             if improves:
                 break
         proximal.update(numbers)
-        generation.confirm_promise()
+        generation.confirm_farley_bound()
         return not proximal.is_over and not run.deadline.expired
 
     def finish(self) -> None:
@@ -62,7 +67,7 @@ class WarmUp:
         excess[bundle.weights > 0] = -1
         most = np.count_nonzero(bundle.weights) + limits.rows.stop + COLUMN_ALLOWANCE
         numbers = bundle.numbers[np.argsort(excess, kind="stable")[:most]]
-        restricted.add(restricted.pool.table.take(np.sort(numbers[numbers >= 0])))
+        restricted.program.enter(np.sort(numbers[numbers >= 0]))
         if not proximal.has_failed:
             centre = proximal.centre.copy()
             centre[limits.blocks] = values[: bundle.block_count]

@@ -9,10 +9,10 @@ from bpframe.model.options import Options
 MOST_DENSE_ROWS = 300
 
 
-def suitable_solver(options: Options, row_count: int) -> str:
+def suitable_solver(options: Options, row_count: int, most_dense: int = MOST_DENSE_ROWS) -> str:
     """The solver that the options name, or the dense one where `auto` has few rows for HiGHS."""
     is_free = options.method == "auto" and options.lp_solver == "highs"
-    return "dense" if is_free and row_count <= MOST_DENSE_ROWS else options.lp_solver
+    return "dense" if is_free and row_count <= most_dense else options.lp_solver
 
 
 def new_lp_solver(name: str) -> LpSolver:

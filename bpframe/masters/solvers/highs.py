@@ -58,7 +58,7 @@ class HighsLp(LpSolver):
         _require(self._lp.addRows(len(lower), lower, upper, len(rows.values), *rows))
 
     def add_columns(self, costs: Floats, lower: Floats, upper: Floats, lines: SparseLines) -> None:
-        _require(self._lp.addCols(len(costs), costs, lower, upper, len(lines.values), *lines))
+        _require(self._lp.addCols(len(costs), costs, lower, upper, len(lines[1]), *lines))
 
     def delete_rows(self, indices: Indices) -> None:
         _require(self._lp.deleteRows(len(indices), indices))

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bpframe.model._deadline import Deadline
-from bpframe.model.arrays import Floats, Indices
+from bpframe.model.arrays import Flags, Floats, Indices
 
 #: A run of the simplex method ends after so many iterations, so that Ctrl-C is heard. It is a count
 #: and not a time, since where a run is cut changes the path that it takes.
@@ -70,9 +70,12 @@ class LpSolver(ABC):
     ----------
     iterations
         How many the last solve took.
+    stores_bases
+        Whether it has `get_basis` and `set_basis`, and these cost little beside a solve.
     """
 
     iterations = 0
+    stores_bases = False
 
     @property
     @abstractmethod
@@ -118,6 +121,14 @@ class LpSolver(ABC):
     @abstractmethod
     def forget_basis(self) -> None:
         """Make the next run a cold one."""
+
+    def get_basis(self) -> tuple[Flags, Floats]:
+        """Which rows are slack, and the reduced costs: infinitely low where a column is basic."""
+        raise NotImplementedError
+
+    def set_basis(self, rows: Flags, columns: Flags) -> None:
+        """Start the next run from these slack rows and basic columns, as far as they fit."""
+        raise NotImplementedError
 
     def solve_cold(self, deadline: Deadline, barrier: bool) -> LpStatus:
         """Optimise a large LP that has no basis yet, by a barrier if asked and if there is one."""

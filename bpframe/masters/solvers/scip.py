@@ -99,8 +99,9 @@ class ScipLp(LpSolver):
 
 
 def _entries(lines: SparseLines) -> list[list[tuple[int, float]]]:
-    pairs = list(zip(lines.indices.tolist(), lines.values.tolist(), strict=True))
-    return [pairs[start:end] for start, end in pairwise(lines.starts.tolist())]
+    starts, indices, values = (each.tolist() for each in lines)
+    pairs = list(zip(indices, values, strict=True))
+    return [pairs[start:end] for start, end in pairwise(starts)]
 
 
 def _ranges_from_the_end(indices: Indices) -> list[tuple[int, int]]:

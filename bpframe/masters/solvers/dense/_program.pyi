@@ -1,24 +1,15 @@
-import numpy as np
-from numpy.typing import NDArray
-
+from bpframe.masters.solvers.dense._matrix import DenseMatrix
 from bpframe.masters.solvers.interface import LpStatus
 from bpframe.model._deadline import Deadline
-from bpframe.model.arrays import Floats, Indices
+from bpframe.model.arrays import Flags, Floats
 
-class DenseProgram:
-    @property
-    def primal(self) -> Floats: ...
-    @property
-    def duals(self) -> Floats: ...
-    @property
-    def pivots(self) -> int: ...
-    def keep(self, rows: NDArray[np.uint8] | None, columns: NDArray[np.uint8] | None) -> None: ...
-    def solve(
-        self,
-        sides: Floats,
-        columns: Floats,
-        starts: Indices,
-        rows: Indices,
-        values: Floats,
-        deadline: Deadline,
-    ) -> LpStatus: ...
+class DenseProgram(DenseMatrix):
+    value: float
+    primal: Floats
+    duals: Floats
+    pivots: int
+    work: float
+    def forget_basis(self) -> None: ...
+    def get_basis(self) -> tuple[Flags, Floats]: ...
+    def set_basis(self, rows: Flags, columns: Flags) -> None: ...
+    def optimise(self, deadline: Deadline) -> LpStatus: ...

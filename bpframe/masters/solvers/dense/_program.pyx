@@ -4,7 +4,6 @@ A row's activity is its second logical variable, with the row's sides as its bou
 is measured from one of its bounds. The first logical variable is barred unless the row is free.
 """
 
-cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memcpy, memset
@@ -12,6 +11,7 @@ from libc.string cimport memcpy, memset
 import numpy as np
 
 from bpframe.masters.solvers.dense._basis cimport DenseBasis, Entries, Variable
+from bpframe.masters.solvers.dense._matrix cimport DenseMatrix
 from bpframe.masters.solvers.dense._simplex cimport (
     GAVE_UP, INFEASIBLE, SOLVED, UNBOUNDED, DenseSimplex,
 )
@@ -32,34 +32,62 @@ STATUSES = {
 }
 
 
-@cython.final
-cdef class DenseProgram:
-    """Solves the LP that it is given, from the basis of the last one.
-
-    Rows and columns beyond those of the last LP are new. Any that left were told to `keep`.
+cdef class DenseProgram(DenseMatrix):
+    """Solves its LP from the basis of the last solve, to which the rows and columns beyond are new.
 
     Attributes
     ----------
-    primal, duals, pivots
-        Of the last solve.
+    value, primal, duals, pivots, work
+        Of the last solve. The work is in rough nanoseconds.
     """
 
     cdef DenseBasis basis
     cdef DenseSimplex simplex
     cdef bint is_stale  # whether the inverse must be rebuilt
     cdef readonly object primal, duals
+    cdef readonly double value, work
     cdef readonly Py_ssize_t pivots
 
     def __init__(self):
+        DenseMatrix.__init__(self)
+        self.forget_basis()
+
+    def forget_basis(self):
+        self.basis = None
         self._allocate(0, 0)
 
-    def keep(self, const uint8_t[::1] rows, const uint8_t[::1] columns):
-        """Drop the rows or the columns that are not marked; None keeps all."""
+    def get_basis(self):
+        self._extend()
+        cdef Py_ssize_t index
+        cdef const Variable* variables = self.basis.variables
+        rows, columns = np.empty(self.row_count, bool), np.empty(self.column_count)
+        cdef uint8_t[::1] is_slack = rows.view(np.uint8)
+        cdef double[::1] regrets = columns
+        for index in range(self.row_count):
+            is_slack[index] = variables[2 * index + 1].position >= 0
+        variables += self.basis.first_column
+        for index in range(self.column_count):
+            regrets[index] = INFINITY if variables[index].barred else variables[index].reduced_cost
+            regrets[index] = -INFINITY if variables[index].position >= 0 else regrets[index]
+        return rows, columns
+
+    def set_basis(self, rows, columns):
+        cdef const uint8_t[::1] is_slack = rows.view(np.uint8), is_basic = columns.view(np.uint8)
+        cdef Py_ssize_t index
+        if is_slack.shape[0] != self.row_count or is_basic.shape[0] != self.column_count:
+            raise ValueError("every row and column needs a mark")
+        self.is_stale = True
+        self._extend()
+        for index in range(self.row_count):
+            self.basis.variables[2 * index].position = -1
+            self.basis.variables[2 * index + 1].position = is_slack[index] - 1
+        for index in range(self.column_count):
+            self.basis.variables[self.basis.first_column + index].position = is_basic[index] - 1
+
+    cdef keep(self, const uint8_t[::1] rows, const uint8_t[::1] columns):
         cdef DenseBasis basis = self.basis
         cdef Py_ssize_t index, kept = 0
         if rows is not None:
-            if rows.shape[0] < basis.row_count:
-                raise ValueError("every row needs a mark")
             self._shrink_inverse(rows)
             for index in range(basis.row_count):
                 if rows[index]:
@@ -77,29 +105,19 @@ cdef class DenseProgram:
                     self.is_stale |= basis.variables[basis.first_column + index].position >= 0
             basis.variable_count = kept
 
-    def solve(
-        self, const double[:, ::1] sides, const double[:, ::1] columns, const int32_t[::1] starts,
-        const int32_t[::1] rows, const double[::1] values, Deadline deadline not None,
-    ):
-        """Minimise, given each row's two sides and each column's cost, bounds and entries."""
-        cdef Py_ssize_t index, row_count = sides.shape[0], count = columns.shape[0]
+    def optimise(self, Deadline deadline not None):
+        """Minimise, and say how that ended."""
+        cdef Py_ssize_t index
         cdef int status = GAVE_UP
-        cdef Entries* entries
-        if starts.shape[0] != count + 1 or not starts[count] == rows.shape[0] == values.shape[0]:
-            raise ValueError("the entries do not fit the columns")
-        if row_count > self.basis.most_rows or count > self._most_columns():
-            self._allocate(row_count, count)
-        cdef DenseBasis basis = self.basis
-        for index in range(count):
-            if columns[index, 1] == -INFINITY and columns[index, 2] == INFINITY:
+        self.pivots = self.work = 0
+        for index in range(self.column_count):
+            if self.columns[index, 1] == -INFINITY and self.columns[index, 2] == INFINITY:
                 return LpStatus.FAILED
-            entries = basis.entries + basis.first_column + index
-            entries.size = starts[index + 1] - starts[index]
-            if entries.size:
-                entries.rows, entries.values = &rows[starts[index]], &values[starts[index]]
-        if not self._load(sides, columns):
+        self._extend()
+        cdef DenseBasis basis = self.basis
+        if not self._load():
             return LpStatus.INFEASIBLE
-        self.simplex.deadline, self.pivots = deadline, -self.simplex.pivots
+        self.simplex.deadline, self.pivots, basis.work = deadline, -self.simplex.pivots, 0
         with nogil:
             for _ in range(2):
                 if self.is_stale:
@@ -111,9 +129,9 @@ cdef class DenseProgram:
                 if status == SOLVED or deadline.poll():
                     self.is_stale = False
                     break
-        self.pivots += self.simplex.pivots
+        self.pivots, self.work = self.pivots + self.simplex.pivots, basis.work
         if status == SOLVED:
-            self._read(columns)
+            self._read()
         return LpStatus.STOPPED if status != SOLVED and deadline.expired else STATUSES[status]
 
     cdef _shrink_inverse(self, const uint8_t[::1] rows):
@@ -166,32 +184,44 @@ cdef class DenseProgram:
         if source.variables[old].position >= 0 and not self.is_stale:
             self.basis.basic[source.variables[old].position] = <int32_t>new
 
-    cdef bint _load(self, const double[:, ::1] sides, const double[:, ::1] columns) noexcept:
-        """Take the costs and bounds, and say whether these leave every variable a value."""
+    cdef _extend(self):
+        """Take in the new columns, and the new rows with their activities basic."""
+        cdef Py_ssize_t index, rows = self.row_count, count = self.column_count
+        if rows > self.basis.most_rows or count > self._most_columns():
+            self._allocate(rows, count)
         cdef DenseBasis basis = self.basis
-        cdef Py_ssize_t index, first = basis.first_column, rows = sides.shape[0]
-        cdef bint is_free, is_sound = True
+        cdef Entries* entries = basis.entries + basis.first_column
+        for index in range(count):
+            entries[index].size = self.starts[index + 1] - self.starts[index]
+            entries[index].rows = &self.rows[self.starts[index]]
+            entries[index].values = &self.values[self.starts[index]]
         for index in range(2 * basis.row_count, 2 * rows):
             basis.variables[index], basis.directions[index] = Variable(0, 0, 0, 1, -1, False), 1
-        for index in range(basis.variable_count, first + columns.shape[0]):
+        for index in range(basis.variable_count, basis.first_column + count):
             basis.variables[index], basis.directions[index] = Variable(0, 0, 0, 1, -1, False), 1
-        basis.variable_count, basis.has_spans = first + columns.shape[0], False
-        memset(basis.limits, 0, basis.most_rows * sizeof(double))
-        for index in range(rows):
-            is_free = sides[index, 0] == -INFINITY and sides[index, 1] == INFINITY
-            self._bound(2 * index, 0, 0, INFINITY if is_free else 0)
-            is_sound &= self._bound(
-                2 * index + 1, 0, 0 if is_free else sides[index, 0], sides[index, 1]
-            )
-        for index in range(columns.shape[0]):
-            is_sound &= self._bound(
-                first + index, columns[index, 0], columns[index, 1], columns[index, 2]
-            )
+        basis.variable_count = basis.first_column + count
         while basis.row_count < rows:
             basis.row_count += 1
             basis.variables[2 * basis.row_count - 1].position = 0
             if not self.is_stale:
                 basis.border()
+
+    cdef bint _load(self) noexcept:
+        """Take the costs and bounds, and say whether these leave every variable a value."""
+        cdef DenseBasis basis = self.basis
+        cdef Py_ssize_t index
+        cdef const double* line
+        cdef bint is_free, is_sound = True
+        basis.has_spans = False
+        memset(basis.limits, 0, basis.most_rows * sizeof(double))
+        for index in range(self.row_count):
+            line = &self.sides[index, 0]
+            is_free = line[0] == -INFINITY and line[1] == INFINITY
+            self._bound(2 * index, 0, 0, INFINITY if is_free else 0)
+            is_sound &= self._bound(2 * index + 1, 0, 0 if is_free else line[0], line[1])
+        for index in range(self.column_count):
+            line = &self.columns[index, 0]
+            is_sound &= self._bound(basis.first_column + index, line[0], line[1], line[2])
         return is_sound
 
     cdef bint _bound(self, Py_ssize_t variable, double cost, double lower, double upper) noexcept:
@@ -235,17 +265,20 @@ cdef class DenseProgram:
             duals[row] += dot(unpaid, self.basis.inverse + row * stride, rows)
         return primal_error + dual_error <= LP_TOLERANCE / 10
 
-    cdef _read(self, const double[:, ::1] columns):
+    cdef _read(self):
         cdef DenseBasis basis = self.basis
         cdef Py_ssize_t index, variable
-        self.primal, self.duals = np.empty(columns.shape[0]), np.empty(basis.row_count)
+        self.primal, self.duals = np.empty(self.column_count), np.empty(basis.row_count)
         cdef double[::1] primal = self.primal, duals = self.duals
-        for index in range(columns.shape[0]):
+        for index in range(self.column_count):
             variable = basis.first_column + index
-            primal[index] = columns[index, 1 if basis.directions[variable] > 0 else 2]
+            primal[index] = self.columns[index, 1 if basis.directions[variable] > 0 else 2]
         for index in range(basis.row_count):
             duals[index], variable = basis.duals[index], basis.basic[index]
             if variable >= basis.first_column:
                 primal[variable - basis.first_column] += (
                     basis.directions[variable] * basis.values[index]
                 )
+        self.value = 0
+        for index in range(self.column_count):
+            self.value += self.columns[index, 0] * primal[index]
