@@ -8,6 +8,7 @@ import time
 from collections import defaultdict
 from typing import Any
 
+from bpframe.assembly import assemble
 from bpframe.engine.search import Search
 from bpframe.model._deadline import Deadline
 from bpframe.model.options import Options
@@ -15,7 +16,6 @@ from bpframe.model.run import Run
 from bpframe.parallel.cluster import ClusterCrew
 from bpframe.parallel.coordinator import SOLO_SECONDS
 from bpframe.parallel.portions import Portions
-from bpframe.plan import assemble
 
 #: Assumed seconds: for a task's round trip, of the coordinator per task, and to ready a worker.
 LATENCY, HANDLING, START_UP = 0.01, 0.002, 0.5

@@ -45,6 +45,7 @@ from bpframe.model.errors import InputError, InvalidSolutionError, PluginError
 from bpframe.model.instance import Instance
 from bpframe.model.master import Master
 from bpframe.model.parts import BranchingRule, Heuristic, Separator
+from bpframe.model.plan import Plan
 from bpframe.model.pricer import Pricer, pricer
 from bpframe.model.problem import Problem
 from bpframe.model.relaxation import Relaxation
@@ -57,7 +58,7 @@ from bpframe.pricers.knapsack.pricer import KnapsackPricer
 from bpframe.pricers.mip.pricer import MipPricer
 from bpframe.pricers.paths.graph import PathGraph
 from bpframe.pricers.paths.pricer import PathPricer
-from bpframe.solving import solve
+from bpframe.solving import explain, solve
 
 __all__ = [
     "Apart",
@@ -97,6 +98,7 @@ __all__ = [
     "PathGraph",
     "PathPricer",
     "PatternBranching",
+    "Plan",
     "Plugin",
     "PluginError",
     "Priced",
@@ -133,6 +135,7 @@ __all__ = [
     "VariableSum",
     "__version__",
     "decompose",
+    "explain",
     "pricer",
     "solve",
 ]

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from bpframe.assembly import begin_pricers
 from bpframe.checking.audit import audit_problem
 from bpframe.checking.rows import AddedRow
 from bpframe.heuristics.restricted_mip import solve_over
@@ -33,7 +34,6 @@ from bpframe.model.result import Result, Status
 from bpframe.model.run import Run
 from bpframe.model.structure import Row
 from bpframe.model.workspace import Workspace, in_workspace
-from bpframe.plan import begin_pricers
 
 
 class ColumnGeneration:

@@ -1,7 +1,8 @@
-"""The entry point: `solve`."""
+"""The entry points: `solve` and `explain`."""
 
 from __future__ import annotations
 
+import inspect
 import os
 from collections.abc import Callable
 from contextlib import ExitStack, closing
@@ -11,18 +12,20 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from bpframe.assembly import assemble
 from bpframe.engine.interrupts import stopping_on_signals
 from bpframe.engine.search import Search
 from bpframe.engine.setup import problem_in_time, result_without_model
 from bpframe.model._deadline import Deadline
 from bpframe.model.errors import InputError, MisfitError
+from bpframe.model.formulation import wants_defaults
 from bpframe.model.instance import Instance
 from bpframe.model.options import COMPACT_METHODS, Options
+from bpframe.model.plan import Plan
 from bpframe.model.problem import Problem
 from bpframe.model.result import Progress, Result, Status
 from bpframe.model.run import Run
 from bpframe.model.workspace import Workspace
-from bpframe.plan import assemble, wants_defaults
 
 SolutionT = TypeVar("SolutionT")
 #: The limits on looking for the cause of infeasibility: in all, and for each search.
@@ -89,9 +92,7 @@ def solve(
     """
     arguments = dict(locals())
     del arguments["problem"]
-    if not isinstance(check, int | np.bool_ | None):
-        arguments.update(check=True, known=check)
-    options = Options(**arguments)
+    options = _options(arguments)
     deadline = Deadline(time_limit)
     if not isinstance(problem, Problem | Instance):
         raise InputError(f"solve takes a Problem or an instance, not {type(problem).__name__}")
@@ -103,6 +104,28 @@ def solve(
             partial(_solve_briefly, Deadline(min(deadline.remaining, CAUSE_SECONDS)))
         )
     return result
+
+
+def explain(problem: Problem[Any] | Instance[Any], **options: Any) -> Plan:
+    """The parts that `solve` would use and refuse under these options, each with its reason.
+
+    Nothing is solved. A part that gives way during a search shows in `Result.plan` only.
+    """
+    if not isinstance(problem, Problem | Instance):
+        raise InputError(f"explain takes a Problem or an instance, not {type(problem).__name__}")
+    if unknown := options.keys() - inspect.signature(solve).parameters.keys():
+        raise InputError(f"solve has no option {min(unknown)}")
+    settings = _options(options)
+    if settings.method in COMPACT_METHODS:
+        plan = Plan()
+        plan.choose("method", settings.method, "SCIP solves the compact model, without columns")
+        return plan
+    with Workspace().entered():
+        run = Run(
+            problem.problem() if isinstance(problem, Instance) else problem, settings, Deadline()
+        )
+        assemble(run)
+    return run.plan
 
 
 def branch_and_price(
@@ -128,6 +151,12 @@ def branch_and_price(
         found = run.incumbent.selection or run.incumbent.solution
         start = options.start if run.incumbent.objective is None else found
         options = replace(options, misfits=(*options.misfits, part), start=start, resume=None)
+
+
+def _options(arguments: dict[str, Any]) -> Options:
+    if isinstance(check := arguments.get("check"), int | np.bool_ | None):
+        return Options(**arguments)
+    return replace(Options(**arguments), check=True, known=check)
 
 
 def _solve(problem: Problem[Any] | Instance[Any], options: Options, deadline: Deadline) -> Any:

@@ -9,7 +9,7 @@ from bpframe.model.assumptions import WholeEntries
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import NodeContext
 from bpframe.model.formulation import Formulation
-from bpframe.model.parts import BranchingRule
+from bpframe.model.parts import BranchingRule, Complaint
 from bpframe.model.run import Run
 
 
@@ -36,7 +36,7 @@ class SingleRowRule(BranchingRule):
         need = "whole coefficients from 0 up in the rows that it branches on"
         run.assumptions[self._name] = WholeEntries(need, self.usable_rows(run.problem))
 
-    def complaint(self, problem: Formulation) -> str | None:
+    def _complaint(self, problem: Formulation) -> Complaint | None:
         """Names a row that it has to leave alone."""
         usable = self.usable_rows(problem)
         if usable.all():
@@ -49,7 +49,8 @@ class SingleRowRule(BranchingRule):
             cause = ", and an ordinary variable can make room in it"
         elif row.lower == 1 and not self.covering:
             cause = "; pass covering=True if some optimal solution covers it once"
-        return f"{self._name} needs rows that one column covers, but row {index} is {row}{cause}"
+        text = f"{self._name} needs rows that one column covers, but row {index} is {row}{cause}"
+        return Complaint(text, not usable.any())
 
     @property
     def _name(self) -> str:

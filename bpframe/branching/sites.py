@@ -6,7 +6,6 @@ import math
 
 import numpy as np
 
-from bpframe.masters.loads.master import LoadsMaster
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import BlockSum, BlockUses, Decision
 from bpframe.model.parts import BranchingRule
@@ -31,20 +30,13 @@ class SiteBranching(BranchingRule):
         doubt = np.minimum(uses, 1 - uses) * is_free
         if doubt.max(initial=0) > max(self.least_doubt, node.tolerance):
             block = int(doubt.argmax())
-        elif is_free.any() and _awaits_blocks(node):
+        elif is_free.any() and node.master.would_settle(uses.round()):
             # With the open ones fixed, the bound closes most others.
             block = int(np.where(is_free, uses.round() + doubt, -1).argmax())
         else:
             return []
         children: list[Decision] = [BlockUses(block, lower=1), BlockUses(block, upper=0)]
         return children if uses[block] >= 0.5 else children[::-1]
-
-
-def _awaits_blocks(node: NodeContext) -> bool:
-    master = node.master
-    return isinstance(master, LoadsMaster) and master.would_settle(
-        node.relaxation.block_uses.round()
-    )
 
 
 class SiteCountBranching(BranchingRule):

@@ -48,6 +48,7 @@ def audit_parts(parts: Parts, trace: Trace | None) -> None:
         return stand_in
 
     parts.rules = [audited(AuditedRule, each) for each in parts.rules]
+    parts.leading_rules = [audited(AuditedRule, each) for each in parts.leading_rules]
     parts.separators = [audited(AuditedSeparator, each) for each in parts.separators]
     parts.heuristics = [audited(AuditedHeuristic, each) for each in parts.heuristics]
     if trace is not None:

@@ -51,6 +51,12 @@ class Trace:
         self.selection, self.level = columns, run.sign * verdict.objective
         self._margin = AUDIT_TOLERANCE * max(abs(self.level), run.problem.scale)
         self._suspect = "the search"
+        try:
+            run.problem.selection_cost(columns)
+            self._is_in_tree = True
+        except InvalidSolutionError:
+            # It covers a row twice that the search covers once, so only its objective is of use.
+            self._is_in_tree = False
         pricer = run.pricers[-1]
         self._fix = pricer.replace_hook("fix", self._fixed)
         self._list = pricer.replace_hook("list_columns", self._listed)
@@ -71,6 +77,7 @@ class Trace:
             [*map(traced, parts.rules)],
             [*map(traced, parts.last_rules)],
         )
+        parts.leading_rules = [*map(traced, parts.leading_rules)]
         parts.separators = [
             _TracedSeparator(each, partial(self._check_cuts, f"separator {names[id(each)]}"))
             for each in parts.separators
@@ -81,7 +88,7 @@ class Trace:
         is_wanted = self.level <= self._run.cutoff - self._margin * (
             not self._run.problem.cost_step
         )
-        is_inside = is_wanted and holds_selection(domain, self.selection)
+        is_inside = is_wanted and self._is_in_tree and holds_selection(domain, self.selection)
         return is_inside and self._master.holds(domain, self.selection)
 
     def _bounded(
@@ -151,7 +158,8 @@ class Trace:
         return [
             column
             for column in self.selection.counts
-            if is_asked_for(request, column)
+            if self._is_in_tree
+            and is_asked_for(request, column)
             and self._run.sign * request.reduced_cost(column) <= gaps[column.block] - margin
         ]
 

@@ -25,6 +25,9 @@ class Parts:
         Called once, before the rules are first asked.
     users
         Those of the rules, heuristics and separators that the user has named.
+    leading_rules
+        The user's rules that stand before the default ones. They are asked first at the root, since
+        a compiled search may end all that lies below it.
     audit_end
         Called with the level that the search has proven.
     advice
@@ -40,6 +43,7 @@ class Parts:
     before_branching: Callable[[Relaxation], None] | None = None
     advice: str = "add one that can"
     users: Sequence[object] = ()
+    leading_rules: Sequence[BranchingRule] = ()
     audit_end: Callable[[float], None] = lambda level: None
 
     def is_users(self, part: object) -> bool:

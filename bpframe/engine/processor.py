@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import count
 
+from bpframe.engine.consulting import Consultation
 from bpframe.engine.node import Node
 from bpframe.engine.parts import Parts
 from bpframe.model.context import NodeContext
@@ -35,6 +36,8 @@ class NodeProcessor:
         The least bound of a node that could be neither closed nor split, and why.
     root
         The relaxation of the first node.
+    root_branches
+        How the user's leading rules would split a root that was not to be split.
     on_progress
         Called between the rounds of the root.
     """
@@ -42,6 +45,12 @@ class NodeProcessor:
     def __init__(self, run: Run, parts: Parts) -> None:
         self._run, self._parts = run, parts
         self._bounded = 0
+        # Under `lagrangean`, or a master that was named, separators see what that master has.
+        is_chosen = run.options.method == "auto" and (
+            run.problem.master is None or run.stated._is_built
+        )
+        self._consultation = Consultation() if parts.master.ascends and is_chosen else None
+        self.root_branches: list[tuple[Decision, ...]] = []
         self.unsettled_level = math.inf
         self.unsettled_reason: str | None = None
         self.root: Relaxation | None = None
@@ -78,6 +87,9 @@ class NodeProcessor:
             self._bounded += 1
             self._run_heuristics(context, self._parts.heuristics)
         branches = self._branches(context) if split and self._is_open(context) else []
+        if not split:
+            leading = self._parts.leading_rules
+            self.root_branches = self._ask(leading, context) if leading else []
         children = self._children(node, context, branches, split)
         if run.options.record_tree:
             self._record(node, context, bool(children), run.incumbent.level < best_before)
@@ -119,14 +131,19 @@ class NodeProcessor:
             self._run_heuristics(context, [e for e in self._parts.heuristics if e.during_cuts])
             if not self._is_open(context):
                 return
+            view = self._consultation.view(context) if self._consultation else context
+            if view is None:
+                return
             with run.statistics.timing("separation"):
                 cuts: list[Decision] = []
                 for deferred in False, True:
                     due = [e for e in separators if done < e.rounds and e.deferred == deferred]
-                    cuts = cuts or [cut for each in due for cut in each.separate(context) or ()]
+                    cuts = cuts or [cut for each in due for cut in each.separate(view) or ()]
             if not cuts:
                 return
             run.statistics.cuts += len(cuts)
+            if self._consultation:
+                self._consultation.has_cut = True
             context.domain.add(cuts)
             with run.statistics.timing("master"):
                 relaxation = context.master.solve(context.domain, context.relaxation)

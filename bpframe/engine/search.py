@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from bpframe.engine.frontier import Frontier
@@ -12,7 +13,7 @@ from bpframe.engine.node import Node
 from bpframe.engine.parts import Parts
 from bpframe.engine.passes import Passes
 from bpframe.engine.processor import NodeProcessor
-from bpframe.engine.reporter import Reporter
+from bpframe.engine.reporter import LOGGER, Reporter
 from bpframe.model.domain import Domain
 from bpframe.model.errors import RefusedSolutionError
 from bpframe.model.numerics import round_up
@@ -62,6 +63,7 @@ class Search:
 
     def solve(self) -> Result[Any]:
         """Search until the tree is empty or a limit is reached."""
+        LOGGER.info("%s", self.run.plan)
         self._find_first_solutions()
         status = None
         while status is None and self._has_work():
@@ -159,7 +161,8 @@ class Search:
         run.floor = self.floor
         run.ceiling = self.passes.advance(self.floor, run.incumbent.level, work)
         self.level_beyond = self.passes.level_beyond
-        self.frontier.push([self.pass_root])
+        root, branches = self.pass_root, self.processor.root_branches
+        self.frontier.push([replace(root, branch=each, depth=1) for each in branches] or [root])
         return True
 
     def _find_first_solutions(self) -> None:
@@ -211,7 +214,7 @@ class Search:
             run.incumbent.solution,
             run.deadline.elapsed,
             run.statistics,
-            self._root,
+            self._root and run.in_stated_terms(self._root),
             reason,
             plan=run.plan,
         )

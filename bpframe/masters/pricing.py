@@ -114,8 +114,8 @@ class Pricing:
         return self.chain[-1].known.guesses_closely
 
     def compiled_kernel(self) -> PricingKernel | None:
-        """The kernel of a lone pricer."""
-        return None if len(self.chain) > 1 else self.chain[0].kernel()
+        """The kernel of the last pricer, which is quicker than any before it."""
+        return self.chain[-1].kernel()
 
     @property
     def can_list_columns(self) -> bool:

@@ -45,6 +45,14 @@ class LagrangeanBound:
 
     exceeds_lp: bool = False
 
+    @property
+    def _reads_limits(self) -> bool:
+        """Whether it does more than this base, and so may count on each block sum."""
+        kind = type(self)
+        return (
+            kind.select is not LagrangeanBound.select or kind.kernel is not LagrangeanBound.kernel
+        )
+
     def select(self, values: Floats, lower: Floats, upper: Floats, domain: Domain) -> BlockChoice:
         """Choose `lower <= uses <= upper` to minimise `values @ uses`, in either sense."""
         kernel = self.kernel()

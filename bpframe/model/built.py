@@ -37,6 +37,8 @@ class _AsBuilt(NamedTuple):
 class BuiltProblem(Problem[SolutionT]):
     """Remembers how it was built, so that its own parts can give way to an edit."""
 
+    _is_built = True
+
     def __init__(self, *arguments: Any, **parts: Any) -> None:
         super().__init__(*arguments, **parts)
         names = *STATEMENTS, *PARTS, "pricer", "maximize", "worst_objective", "cost_step"

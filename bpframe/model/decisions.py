@@ -67,6 +67,14 @@ class Constraint(Decision):
         entries = [each.coefficient(column) for column in columns for each in constraints]
         return np.array(entries, float).reshape(len(columns), len(constraints)).T
 
+    def _span(self, least: Floats, most: Floats) -> tuple[float, float]:
+        """The range of its total, where each row is covered between `least` and `most` times."""
+        return -math.inf, math.inf
+
+    def _spares_dropping(self) -> bool:
+        """Whether a solution still meets it once a column has dropped a row."""
+        return not self.needs_pricer
+
 
 @dataclass(frozen=True)
 class Forbid(Decision):

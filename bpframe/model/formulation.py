@@ -40,6 +40,8 @@ class Formulation:
     separators: Any
     bound: Any
     master: Any
+    #: Whether it was built from an instance.
+    _is_built = False
 
     def decode(self, selection: Selection) -> Any:
         """The solution that users see."""
@@ -181,6 +183,11 @@ class Formulation:
 def as_list(given: Any) -> list[Any]:
     """None, one part or several."""
     return [] if given is None else list(given) if isinstance(given, Sequence) else [given]
+
+
+def wants_defaults(given: Any) -> bool:
+    """Whether a problem's rules or heuristics include the default ones."""
+    return given is None or any(part is ... for part in as_list(given))
 
 
 def _check_limits(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 
+from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.domain import Domain
 from bpframe.model.relaxation import Relaxation
@@ -22,6 +23,8 @@ class Master(ABC):
     prefers_passes: bool = False
     #: Whether its relaxations have columns, so that the pricer's own separators are added.
     takes_cuts: bool = False
+    #: Whether it bounds most nodes by ascent, and solves an LP only when asked to `refine`.
+    ascends: bool = False
 
     def __init__(self, run: Run) -> None:
         self.run = run
@@ -50,6 +53,10 @@ class Master(ABC):
     def holds(self, domain: Domain, selection: Selection) -> bool:
         """For `check`: whether a solution meets the decisions that only this master can read."""
         return True
+
+    def would_settle(self, uses: Floats) -> bool:
+        """Whether it would settle a node by itself, once the blocks are fixed at these uses."""
+        return False
 
     def add_columns(self, columns: Iterable[Column]) -> None:  # noqa: B027
         """Take note of columns, such as those of a new incumbent."""

@@ -4,11 +4,19 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Constraint, Decision
+from bpframe.model.formulation import Formulation
 from bpframe.model.run import Run
+
+
+class Complaint(NamedTuple):
+    """Why a rule has to leave a part of a problem alone, and whether that is all of it."""
+
+    text: str
+    is_idle: bool
 
 
 class BranchingRule(ABC):
@@ -33,6 +41,9 @@ class BranchingRule(ABC):
     def assume(self, run: Run) -> None:  # noqa: B027
         """Enter into `run.assumptions` what it needs of every column."""
 
+    def _complaint(self, problem: Formulation) -> Complaint | None:
+        return None
+
 
 class Heuristic(ABC):
     """Looks for solutions and hands them to `node.submit`."""
@@ -54,6 +65,9 @@ class Heuristic(ABC):
     def first_solutions(self, run: Run) -> Iterable[Any]:
         """Solutions from the data alone, before any bound is computed."""
         return ()
+
+    def _share_with(self, workers: int) -> None:  # noqa: B027
+        """Called in each of several workers, whose efforts add up."""
 
 
 class Separator(ABC):

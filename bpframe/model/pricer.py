@@ -30,6 +30,8 @@ class Traits(NamedTuple):
         A set of rows can be covered in several ways.
     guesses_closely
         Its `initial_duals` come from a linear relaxation.
+    is_nonnegative
+        No entry of a column is below 0.
     may_drop_rows
         A column without one of its rows is a column too, and no worse.
     costs
@@ -39,6 +41,7 @@ class Traits(NamedTuple):
     is_verified: bool = False
     has_levels: bool = False
     guesses_closely: bool = False
+    is_nonnegative: bool = False
     may_drop_rows: bool = False
     costs: tuple[Floats, ...] = ()
 

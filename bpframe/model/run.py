@@ -54,6 +54,8 @@ class Run:
     on_round
         Where set, a master calls it between rounds with its level, and a function that gives its
         relaxation.
+    in_stated_terms
+        Gives a relaxation the duals of the rows and limits as the user stated them.
     witness
         A part that settles a domain by itself tells its name, the domain and the level proven.
     """
@@ -84,6 +86,7 @@ class Run:
         self._least_cost = min(costs, default=math.inf)
         self.pause: Callable[[], None] = lambda: None
         self.on_round: Callable[[float, Callable[[], Relaxation]], None] | None = None
+        self.in_stated_terms: Callable[[Relaxation], Relaxation] = lambda relaxation: relaxation
         self.witness: Callable[[str, Domain, float], None] = lambda *_: None
 
     @cached_property

@@ -12,6 +12,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from typing import Any
 
+from bpframe.assembly import assemble
 from bpframe.engine.node import Node
 from bpframe.engine.reporter import LOGGER
 from bpframe.engine.search import Search
@@ -25,7 +26,6 @@ from bpframe.parallel.messages import Failure, Outcome, Task, best_of
 from bpframe.parallel.portions import Portions
 from bpframe.parallel.processes import ProcessCrew
 from bpframe.parallel.shipping import Shipper, pack_setup
-from bpframe.plan import assemble
 
 #: How long the search runs alone before it starts workers.
 SOLO_SECONDS = 0.5

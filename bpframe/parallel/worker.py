@@ -8,8 +8,8 @@ import traceback
 from dataclasses import replace
 from typing import Any
 
+from bpframe.assembly import assemble
 from bpframe.engine.search import Search
-from bpframe.heuristics.local_search.paced import PacedSearch
 from bpframe.model._deadline import Deadline
 from bpframe.model.instance import Instance
 from bpframe.model.options import Options
@@ -18,7 +18,6 @@ from bpframe.model.run import Run
 from bpframe.model.workspace import Workspace
 from bpframe.parallel.messages import Failure, Outcome, Task, best_of
 from bpframe.parallel.shipping import Shipper, unpack_setup
-from bpframe.plan import assemble
 
 #: A cluster's worker outlives a coordinator that is killed, so it forgets all but so many.
 REMEMBERED_SEARCHES = 8
@@ -39,8 +38,7 @@ class SubtreeSearch(Search):
         # Join the heuristics' schedules where they are, instead of repeating their eager start.
         self.processor._bounded = task.nodes_before
         for heuristic in self.parts.heuristics:
-            if isinstance(heuristic, PacedSearch):
-                heuristic.patience /= task.worker_count
+            heuristic._share_with(task.worker_count)
 
     def explore(self, task: Task) -> Outcome:
         """Search for one slice, and give back what is still open."""

@@ -6,6 +6,7 @@ import math
 from abc import abstractmethod
 from typing import Any, Generic, TypeVar
 
+from bpframe.assembly import assemble
 from bpframe.engine.search import Search
 from bpframe.model.budget import Budget
 from bpframe.model.context import NodeContext
@@ -14,7 +15,6 @@ from bpframe.model.options import Options
 from bpframe.model.parts import Heuristic
 from bpframe.model.run import Run
 from bpframe.model.workspace import Workspace
-from bpframe.plan import assemble
 
 SolutionT = TypeVar("SolutionT")
 

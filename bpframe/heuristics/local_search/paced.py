@@ -50,6 +50,9 @@ class PacedSearch(Heuristic):
         self._spent = self._rounding_work = self._last_gain = 0.0
         self._root_level = -math.inf
 
+    def _share_with(self, workers: int) -> None:
+        self.patience /= workers
+
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_run": None, "_rounder": None, "_explorer": None}
 

@@ -142,6 +142,7 @@ class KnapsackPricer(KnapsackBlocks):
         is_free = (self.costs.max(initial=0) if maximize else -self.costs.min(initial=0)) <= 0
         return Traits(
             is_verified=True,
+            is_nonnegative=True,
             guesses_closely=self._guesses_closely(),
             may_drop_rows=bool(is_free and (self.required_rows < 0).all()),
             costs=(self.costs, self.setup_costs),
@@ -220,7 +221,7 @@ class KnapsackPricer(KnapsackBlocks):
     def _loads_master(self, run: Run) -> Master | None:
         """The master for assignment problems in which a row weighs the same in every block."""
         problem = run.problem
-        if not problem.is_assignment or problem.separators or not self._is_unchanged(run):
+        if not problem.is_assignment or not self._is_unchanged(run):
             return None
         if not self._shares_weights() or not self.copies.all():
             return None
@@ -236,7 +237,7 @@ class KnapsackPricer(KnapsackBlocks):
     def _is_unchanged(self, run: Run) -> bool:
         """Whether the problem's columns are those that these arrays describe, and no others."""
         last = run.pricers[-1]
-        return len(run.pricers) == 1 and last.source is self and last.known.is_verified
+        return last.source is self and last.known.is_verified
 
     def _may_drop_rows(self, run: Run) -> bool:
         """Whether some optimum covers each `at_least(1)` row once, and there are such rows."""

@@ -56,7 +56,7 @@ class LeaderPricer(CompiledPricer):
         return column.with_cost(float(self.costs[leader]))
 
     def _traits(self, maximize: bool) -> Traits:
-        return Traits(is_verified=True, costs=(self.costs,))
+        return Traits(is_verified=True, is_nonnegative=True, costs=(self.costs,))
 
     def allowed(self) -> Flags:
         """Which items each leader can take, for `Problem(allowed=...)`."""

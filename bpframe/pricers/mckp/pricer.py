@@ -82,6 +82,7 @@ class MckpPricer(KnapsackBlocks):
         costs = np.where(self.usable, self.costs, 0.0)
         return Traits(
             is_verified=True,
+            is_nonnegative=True,
             has_levels=True,
             guesses_closely=self._guesses_closely(),
             may_drop_rows=bool((costs <= 0 if maximize else costs >= 0).all()),

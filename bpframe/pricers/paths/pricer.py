@@ -114,7 +114,11 @@ class PathPricer(Pricer):
             raise InvalidSolutionError(*error.args) from None
 
     def _traits(self, maximize: bool) -> Traits:
-        return Traits(is_verified=True, costs=tuple(graph.costs for graph in self.graphs))
+        return Traits(
+            is_verified=True,
+            is_nonnegative=all(graph.cover.values.min(initial=0) >= 0 for graph in self.graphs),
+            costs=tuple(graph.costs for graph in self.graphs),
+        )
 
     def _checked_column(self, names: list[Hashable], arcs: list[int], block: int) -> Column:
         network, graph = self._network, self.graphs[block]

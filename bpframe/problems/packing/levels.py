@@ -30,8 +30,7 @@ def has_beam(run: Run, items: Items) -> bool:
     """Whether the default master of a run is a `LevelMaster`."""
     is_dense = run.options.method == "auto" and len(items) <= MOST_DENSE_ITEMS
     # The beam knows the items alone, and would pass over what a user has changed.
-    is_as_built = not run.edits and not run.problem.separators
-    return is_dense and is_as_built and not items.open_end and bool(items.rooms.min() >= 0)
+    return is_dense and not run.edits and not items.open_end and bool(items.rooms.min() >= 0)
 
 
 def beam_starts_well(run: Run, items: Items) -> bool:
