@@ -17,9 +17,9 @@ from bpframe.decomposition.model_problem import MipSolution
 from bpframe.heuristics.diving import Diving
 from bpframe.heuristics.restricted_mip import RestrictedMip
 from bpframe.io.plugin import Flag, Plugin
+from bpframe.masters.enumeration.cutting import CuttingMaster
+from bpframe.masters.enumeration.rank_one import RankOneCut, RankOneCuts
 from bpframe.masters.lagrangean import LagrangeanMaster
-from bpframe.masters.listed.cutting import CuttingMaster
-from bpframe.masters.listed.rank_one import RankOneCut, RankOneCuts
 from bpframe.masters.lp import LpMaster
 from bpframe.model.bound import BlockChoice, LagrangeanBound
 from bpframe.model.column import Column

@@ -14,9 +14,9 @@ from bpframe.branching.remainder import RemainderBranching
 from bpframe.checking.audit import audit_parts, audit_problem
 from bpframe.checking.misfits import look_for_misfits
 from bpframe.engine.parts import Parts
-from bpframe.masters.listed.exhaustion import Exhaustion
-from bpframe.masters.listed.master import ListingMaster
-from bpframe.masters.listed.pairs import ListedPair
+from bpframe.masters.enumeration.exhaustion import Exhaustion
+from bpframe.masters.enumeration.master import EnumerationMaster
+from bpframe.masters.enumeration.pairs import ListedPair
 from bpframe.model.cascade import filter_quick_pricers
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.errors import InputError, MisfitError
@@ -122,7 +122,7 @@ def _add_last_rules(run: Run, parts: Parts) -> None:
 def _allow_exhaustion(run: Run, parts: Parts) -> None:
     """A compiled search branches by itself, so the rules must be those that expect lists."""
     expects_lists = any(ListedPair in rule.decisions for rule in parts.rules)
-    if isinstance(parts.master, ListingMaster) and expects_lists:
+    if isinstance(parts.master, EnumerationMaster) and expects_lists:
         exhaustion = Exhaustion(run)
         if is_enforced(rule := RemainderBranching(exhaustion), run):
             parts.master.exhaustion, parts.rules = exhaustion, [rule, *parts.rules]

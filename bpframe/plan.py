@@ -19,9 +19,9 @@ from bpframe.heuristics.neighbourhoods import Neighbourhoods
 from bpframe.heuristics.residual import takes_whole_columns
 from bpframe.heuristics.restricted_mip import RestrictedMip
 from bpframe.heuristics.rounding import Rounding
+from bpframe.masters.enumeration.cutting import CuttingMaster
+from bpframe.masters.enumeration.master import EnumerationMaster
 from bpframe.masters.lagrangean import LagrangeanMaster
-from bpframe.masters.listed.cutting import CuttingMaster
-from bpframe.masters.listed.master import ListingMaster
 from bpframe.masters.lp import LpMaster
 from bpframe.model.decisions import Assign, Forbid, RowPattern, VariablePattern, VariableRange
 from bpframe.model.hooks import GuardedPricer
@@ -118,7 +118,7 @@ def _general_master(run: Run, pricer: GuardedPricer) -> tuple[type[Master], str]
         return LagrangeanMaster, "the method is lagrangean"
     if method == "auto" and _ascent_suits(run, pricer):
         if pricer.offers("list_columns"):
-            return ListingMaster, "ascent and enumeration suit an assignment whose pricer lists"
+            return EnumerationMaster, "ascent and enumeration suit an assignment whose pricer lists"
         return LagrangeanMaster, "ascent suits an assignment with a fast pricer"
     if pricer.offers("fix") or pricer.offers("default_separators"):
         return CuttingMaster, f"pricer {pricer.name} fixes or brings cuts"

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from bpframe.masters.listed.pairs import ListedPair
-from bpframe.masters.listed.program import ListedProgram
+from bpframe.masters.enumeration.pairs import ListedPair
+from bpframe.masters.enumeration.program import ListedProgram
 from bpframe.model.context import NodeContext
 from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.parts import BranchingRule

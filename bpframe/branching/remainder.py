@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from bpframe.masters.listed.exhaustion import Exhaustion
+from bpframe.masters.enumeration.exhaustion import Exhaustion
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Assign, Decision, Forbid
 from bpframe.model.parts import BranchingRule

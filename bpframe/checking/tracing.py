@@ -13,7 +13,7 @@ import numpy as np
 from bpframe.checking.claims import is_asked_for
 from bpframe.checking.membership import holds_selection
 from bpframe.engine.parts import Parts
-from bpframe.masters.listed.columns import ListedColumns
+from bpframe.masters.enumeration.columns import ListedColumns
 from bpframe.model.column import Column
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Constraint, Decision

@@ -10,7 +10,6 @@ from operator import add
 import numpy as np
 
 from bpframe.masters.ascent.climber import Climber
-from bpframe.masters.escort import NARROW_BOX, Escort
 from bpframe.masters.extraction import extracted
 from bpframe.masters.generation._priceout import KernelPriceout
 from bpframe.masters.generation.bases import StoredBases
@@ -19,6 +18,7 @@ from bpframe.masters.generation.loop import Generation
 from bpframe.masters.generation.warm_up import WarmUp
 from bpframe.masters.pricing import Pricing
 from bpframe.masters.solvers.choice import MOST_DENSE_ROWS
+from bpframe.masters.warm_start import NARROW_BOX, LagrangeanWarmStart
 from bpframe.model.arrays import Floats
 from bpframe.model.bound import LagrangeanBound
 from bpframe.model.column import Column
@@ -85,7 +85,7 @@ class LpMaster(Master):
         self._generation = Generation(run, self._pricing, self.row_limits)
         kernel = self._pricing.compiled_kernel() if problem.is_assignment else None
         self._climber = None if kernel is None else Climber(run, kernel)
-        self._escort: Escort | None = None
+        self._warm_start: LagrangeanWarmStart | None = None
         self._kernel = None if kernel is None else KernelPriceout(kernel, run.sign)
         self._waiting: list[Sequence[Column]] = [problem.columns] if problem.columns else []
         self._bases = StoredBases()
@@ -105,7 +105,7 @@ class LpMaster(Master):
             is_live = relaxation.value is not None and not self.run.prunes(relaxation.bound)
             if is_live and restricted.stores_bases:
                 self._bases.put(relaxation.duals, restricted.basis())
-            if not (converged and self._escort and self._escort.cuts_off(relaxation)):
+            if not (converged and self._warm_start and self._warm_start.cuts_off(relaxation)):
                 return relaxation
             self.begin(domain, relaxation)
 
@@ -114,7 +114,7 @@ class LpMaster(Master):
         if attempt > len(PRECISIONS) or not generation.has_bounds:
             return None
         self._limits = limits = NodeLimits(domain, self.row_limits, self._limits)
-        self._escort, self._has_ascended, generation.oracle.kernel = None, True, None
+        self._warm_start, self._has_ascended, generation.oracle.kernel = None, True, None
         # From small duals, since large ones that cancel are the usual cause.
         centre, level = np.zeros(len(limits.lower)), self.run.sign * relaxation.bound
         generation.start(limits, centre, self.run.least_cost, level, careful=True)
@@ -142,7 +142,9 @@ class LpMaster(Master):
             climber = None
         feasible = climber is None or climber.load(domain)
         self._limits = limits = NodeLimits(domain, self.row_limits, self._limits)
-        self._escort = None if climber is None else Escort(run, climber, generation, limits)
+        self._warm_start = (
+            None if climber is None else LagrangeanWarmStart(run, climber, generation, limits)
+        )
         self._has_ascended = False
         centre = self._inherited_duals(start)
         level = -math.inf if start is None else run.sign * start.bound
@@ -158,15 +160,15 @@ class LpMaster(Master):
         if generation.finished or not feasible:
             return
         self._take_waiting()
-        if self._escort is not None:
-            self._escort.warm_start(limits.clip(centre), cold=start is None)
+        if self._warm_start is not None:
+            self._warm_start.climb(limits.clip(centre), cold=start is None)
 
     def ascend(self, rounds: int = MOST_ASCENT_ROUNDS) -> None:
         """Find good duals and columns for the node without an LP, where that is worth it."""
         generation, self._has_ascended = self._generation, True
         is_small = len(self.run.problem.rows) < LEAST_ASCENT_ROWS
         if (
-            self._escort
+            self._warm_start
             or is_small
             or not self.ascends
             or not (generation.is_open and generation.restricted.cost_weight)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import bpframe as bp
-from bpframe.masters.listed import master
+from bpframe.masters.enumeration import master
 from bpframe.model._deadline import Deadline
 from bpframe.pricers.mckp.pricer import MckpPricer
 from bpframe.problems import gap

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import bpframe as bp
-from bpframe.masters.listed import master, subtree
+from bpframe.masters.enumeration import master, subtree
 from bpframe.problems import gap
 
 ROWS = 9

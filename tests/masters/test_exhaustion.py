@@ -11,8 +11,8 @@ from support.listed import assert_solved
 import bpframe as bp
 from bpframe.branching import plunging
 from bpframe.branching.remainder import open_branches
-from bpframe.masters.listed import exhaustion
-from bpframe.masters.listed._search import ListSearch
+from bpframe.masters.enumeration import exhaustion
+from bpframe.masters.enumeration._search import ListSearch
 from bpframe.model._deadline import Deadline
 from bpframe.problems import gap, mgap
 

@@ -12,7 +12,7 @@ from support.listed import assert_solved
 from support.public import INSTANCES, ROOT, needs_public_files
 
 import bpframe as bp
-from bpframe.masters.listed import cutting, subtree
+from bpframe.masters.enumeration import cutting, subtree
 from bpframe.problems import vrp
 
 

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from bpframe.masters.ascent.climber import Climber
-from bpframe.masters.listed.master import ListingMaster
+from bpframe.masters.enumeration.master import EnumerationMaster
 from bpframe.masters.loads._beam import MOST_ROOM
 from bpframe.masters.loads.placement import Placement, SharedKnapsacks
 from bpframe.masters.loads.widening import Widening
@@ -29,7 +29,7 @@ LEAST_LENGTH = 6
 MOST_BLOCKS = 48
 
 
-class LoadsMaster(ListingMaster):
+class LoadsMaster(EnumerationMaster):
     """For knapsacks in which a row weighs the same in every block, as in facility location.
 
     Where the open blocks have little room to spare, branching hardly moves the bound: very many

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from bpframe.branching.scored import Candidate, CandidateRule
-from bpframe.masters.listed.marks import is_listed
+from bpframe.masters.enumeration.marks import is_listed
 from bpframe.model.arrays import Floats, Integers
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import BlockSum, Decision

@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bpframe.masters.listed.rank_one import RankOneCut
+from bpframe.masters.enumeration.rank_one import RankOneCut
 from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.column import Column
 from bpframe.model.decisions import Constraint, Decision

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bpframe.masters.listed.cutting import CuttingMaster
+from bpframe.masters.enumeration.cutting import CuttingMaster
 from bpframe.model.arrays import Floats, Indices
 from bpframe.model.column import Column
 from bpframe.model.decisions import Assign, Decision, Forbid, VariableSum

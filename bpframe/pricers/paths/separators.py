@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bpframe.masters.listed.rank_one import RankOneCut, RankOneCuts
+from bpframe.masters.enumeration.rank_one import RankOneCut, RankOneCuts
 from bpframe.model.arrays import Flags
 from bpframe.model.context import NodeContext
 from bpframe.model.parts import Separator

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bpframe.masters.listed.columns import ListedColumns
+from bpframe.masters.enumeration.columns import ListedColumns
 from bpframe.model.arrays import Floats, Indices
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable

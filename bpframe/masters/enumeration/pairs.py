@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from bpframe.masters.listed._scan import Scanner
+from bpframe.masters.enumeration._scan import Scanner
 from bpframe.model.arrays import Flags, Indices
 from bpframe.model.decisions import Decision
 from bpframe.model.selection import Selection

@@ -9,8 +9,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from bpframe.masters.listed.cuts import separate
-from bpframe.masters.listed.marks import is_listed
+from bpframe.masters.enumeration.cuts import separate
+from bpframe.masters.enumeration.marks import is_listed
 from bpframe.model.arrays import Flags, Floats
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bpframe.masters.listed._scan import Scanner
-from bpframe.masters.listed.columns import ListedColumns
-from bpframe.masters.listed.cuts import Cuts
-from bpframe.masters.listed.rows import AddedRows
+from bpframe.masters.enumeration._scan import Scanner
+from bpframe.masters.enumeration.columns import ListedColumns
+from bpframe.masters.enumeration.cuts import Cuts
+from bpframe.masters.enumeration.rows import AddedRows
 from bpframe.masters.solvers.choice import new_lp_solver
 from bpframe.masters.solvers.interface import LpSolution, LpStatus, SparseLines
 from bpframe.model.arrays import Flags, Floats, Indices

@@ -21,7 +21,7 @@ SEEDING_STEPS, PRICING_STEPS = 20, 4
 NARROW_BOX = 0.002
 
 
-class Escort:
+class LagrangeanWarmStart:
     """Finds a node's starting duals and columns, adds columns after each LP solve, and fixes."""
 
     def __init__(
@@ -29,7 +29,7 @@ class Escort:
     ) -> None:
         self._run, self._climber, self._generation, self._limits = run, climber, generation, limits
 
-    def warm_start(self, centre: Floats, cold: bool) -> None:
+    def climb(self, centre: Floats, cold: bool) -> None:
         """Start the generation again from where ascent gets to."""
         climber, generation, multipliers = (
             self._climber,

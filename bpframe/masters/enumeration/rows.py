@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from bpframe.masters.listed._scan import Scanner
-from bpframe.masters.listed.columns import ListedColumns
-from bpframe.masters.listed.cuts import Cuts
+from bpframe.masters.enumeration._scan import Scanner
+from bpframe.masters.enumeration.columns import ListedColumns
+from bpframe.masters.enumeration.cuts import Cuts
 from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.decisions import Constraint
 

@@ -6,8 +6,8 @@ from libc.stdlib cimport free
 
 import numpy as np
 
-from bpframe.masters.listed._masks cimport BITS, Entry, MaskedList, Node, Shelf, lowest_bit
-from bpframe.masters.listed._values cimport evaluate_shelf
+from bpframe.masters.enumeration._masks cimport BITS, Entry, MaskedList, Node, Shelf, lowest_bit
+from bpframe.masters.enumeration._values cimport evaluate_shelf
 from bpframe.model._deadline cimport Deadline
 
 from bpframe.model import numerics
@@ -43,7 +43,7 @@ cdef class ListSearch(MaskedList):
     cdef Deadline deadline
     cdef double cutoff, overshoot, most_work, total_weight
     # By row.
-    cdef double[::1] point, direction, gradient, exits, doubts, best_shares
+    cdef double[::1] point, direction, gradient, exits, fractions, best_shares
     cdef Py_ssize_t[::1] favourites
     # By block, and by block and bit.
     cdef double[::1] least
@@ -68,7 +68,7 @@ cdef class ListSearch(MaskedList):
         self.offer, self.deadline = offer, deadline
         self.cutoff, self.overshoot, self.most_work = cutoff, overshoot, most_work
         self.point, self.direction, self.gradient = np.zeros((3, self.row_count + 1))
-        self.exits, self.doubts, self.best_shares = np.zeros((3, self.row_count + 1))
+        self.exits, self.fractions, self.best_shares = np.zeros((3, self.row_count + 1))
         self.favourites = np.zeros(self.row_count + 1, np.intp)
         self.least = np.zeros(self.block_count + 1)
         self.chosen = np.zeros(self.block_count + 1, np.intp)
@@ -278,26 +278,26 @@ cdef class ListSearch(MaskedList):
     cdef Py_ssize_t _choose(self, const Node* node) noexcept nogil:
         """A row in its favourite block, as the block times `BITS` plus its bit.
 
-        The row is in doubt among few blocks, and those have few entries left.
+        The row is split among few blocks, and those have few entries left.
         """
         cdef Py_ssize_t block, index, row, best = node.free_rows[0]
         cdef double share, score, scarcity, best_score = -1
         cdef uint64_t bits
         cdef int bit
         for index in range(node.free_count):
-            self.doubts[node.free_rows[index]], self.best_shares[node.free_rows[index]] = 0, -1
+            self.fractions[node.free_rows[index]], self.best_shares[node.free_rows[index]] = 0, -1
         for block in range(self.block_count):
             bits, scarcity = node.shelves[block].some, 1 / sqrt(node.shelves[block].count)
             while bits:
                 bit, bits = lowest_bit(bits), bits & (bits - 1)
                 row = self.rows_of_bits[block, bit]
                 share = self.shares[block, bit] / self.total_weight
-                self.doubts[row] += share * (1 - share) * scarcity
+                self.fractions[row] += share * (1 - share) * scarcity
                 if share > self.best_shares[row]:
                     self.best_shares[row], self.favourites[row] = share, block * BITS + bit
         for index in range(node.free_count):
             row = node.free_rows[index]
-            score = self.doubts[row] / (self.holders[row] * sqrt(self.holders[row]))
+            score = self.fractions[row] / (self.holders[row] * sqrt(self.holders[row]))
             if score > best_score:
                 best, best_score = row, score
         return self.favourites[best]

@@ -8,9 +8,9 @@ from support.listed import assert_solved
 
 import bpframe as bp
 from bpframe.checking.membership import holds_selection
-from bpframe.masters.listed import master, subtree
-from bpframe.masters.listed.cuts import separate
-from bpframe.masters.listed.pairs import ListedPair
+from bpframe.masters.enumeration import master, subtree
+from bpframe.masters.enumeration.cuts import separate
+from bpframe.masters.enumeration.pairs import ListedPair
 from bpframe.model._deadline import Deadline
 from bpframe.pricers.knapsack.pricer import KnapsackPricer
 from bpframe.pricers.mckp.pricer import MckpPricer

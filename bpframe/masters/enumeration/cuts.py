@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bpframe.masters.listed._separation import CutFinder
+from bpframe.masters.enumeration._separation import CutFinder
 from bpframe.model.arrays import Flags, Floats, Indices
 
 LEAST_VIOLATION = 0.05

@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, uint64_t
 
-from bpframe.masters.listed._masks cimport Entry, Shelf, lowest_bit
+from bpframe.masters.enumeration._masks cimport Entry, Shelf, lowest_bit
 
 cdef enum:
     # From so many entries on, sums over 4 and then 8 bits are tabulated. A loop over each entry's

@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from bpframe.masters.listed._masks import MaskedList
+from bpframe.masters.enumeration._masks import MaskedList
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
 

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from bpframe.masters.enumeration.cuts import separate
+from bpframe.masters.enumeration.finish import finish_by_mip
+from bpframe.masters.enumeration.pairs import ListedPair
+from bpframe.masters.enumeration.program import ListedProgram
 from bpframe.masters.extraction import extracted
-from bpframe.masters.listed.cuts import separate
-from bpframe.masters.listed.finish import finish_by_mip
-from bpframe.masters.listed.pairs import ListedPair
-from bpframe.masters.listed.program import ListedProgram
 from bpframe.model.arrays import Indices
 from bpframe.model.decisions import Decision
 from bpframe.model.domain import Domain

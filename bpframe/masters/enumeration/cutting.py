@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from bpframe.masters.listed.columns import ListedColumns
-from bpframe.masters.listed.cuts import Cuts
-from bpframe.masters.listed.marks import ListMark
-from bpframe.masters.listed.program import ListedProgram
-from bpframe.masters.listed.rank_one import RankOneCut
-from bpframe.masters.listed.subtree import ListedSubtree
+from bpframe.masters.enumeration.columns import ListedColumns
+from bpframe.masters.enumeration.cuts import Cuts
+from bpframe.masters.enumeration.marks import ListMark
+from bpframe.masters.enumeration.program import ListedProgram
+from bpframe.masters.enumeration.rank_one import RankOneCut
+from bpframe.masters.enumeration.subtree import ListedSubtree
 from bpframe.masters.lp import LpMaster
 from bpframe.masters.pricing import Pricing
 from bpframe.masters.solvers.choice import suitable_solver

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from bpframe.masters.listed.program import ListedProgram
+from bpframe.masters.enumeration.program import ListedProgram
 from bpframe.model.numerics import FEASIBILITY_TOLERANCE
 from bpframe.model.run import Run
 from bpframe.model.scip import optimize, quiet_model

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bpframe.masters.enumeration.columns import ListedColumns
+from bpframe.masters.enumeration.exhaustion import Exhaustion
+from bpframe.masters.enumeration.pairs import ListedPair
+from bpframe.masters.enumeration.program import ListedProgram
+from bpframe.masters.enumeration.subtree import ListedSubtree
 from bpframe.masters.lagrangean import LagrangeanMaster
-from bpframe.masters.listed.columns import ListedColumns
-from bpframe.masters.listed.exhaustion import Exhaustion
-from bpframe.masters.listed.pairs import ListedPair
-from bpframe.masters.listed.program import ListedProgram
-from bpframe.masters.listed.subtree import ListedSubtree
 from bpframe.model.arrays import Floats, Indices
 from bpframe.model.decisions import Decision
 from bpframe.model.domain import Domain
@@ -43,7 +43,7 @@ class _List(NamedTuple):
     block_values: Floats
 
 
-class ListingMaster(LagrangeanMaster):
+class EnumerationMaster(LagrangeanMaster):
     """Lists every column within the gap, and bounds that subtree by an LP with cuts on the list.
 
     The list is a cache. A node that does not find one above it is bounded by ascent again.

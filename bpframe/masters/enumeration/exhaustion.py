@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from bpframe.masters.listed._search import MOST_FREE_ROWS, ListSearch
-from bpframe.masters.listed.columns import ListedColumns
+from bpframe.masters.enumeration._search import MOST_FREE_ROWS, ListSearch
+from bpframe.masters.enumeration.columns import ListedColumns
 from bpframe.model.arrays import Floats
 from bpframe.model.decisions import Assign, Forbid
 from bpframe.model.domain import Domain
