@@ -90,7 +90,7 @@ def choose_rules(run: Run) -> list[BranchingRule]:
 def choose_heuristics(run: Run, master: Master) -> Sequence[Heuristic]:
     """The general heuristics that suit a master, as the pricer amends them."""
     general: list[Heuristic] = [Rounding(), LateDiving(), Neighbourhoods()]
-    if not master.ascends:
+    if not master.gives_estimates:
         is_large = len(run.problem.rows) > MOST_DIVING_ROWS and takes_whole_columns(run)
         general[1:2] = [LateDiving() if is_large else Diving(), RestrictedMip()]
     return _last_pricer(run).default_heuristics(run, general)

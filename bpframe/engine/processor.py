@@ -49,7 +49,7 @@ class NodeProcessor:
         is_chosen = run.options.method == "auto" and (
             run.problem.master is None or run.stated._is_built
         )
-        self._consultation = Consultation() if parts.master.ascends and is_chosen else None
+        self._consultation = Consultation() if parts.master.gives_estimates and is_chosen else None
         self.root_branches: list[tuple[Decision, ...]] = []
         self.unsettled_level = math.inf
         self.unsettled_reason: str | None = None

@@ -41,7 +41,7 @@ class LagrangeanMaster(BackedMaster):
     A node that ascent cannot express, or on which no rule can branch, goes to an LP master.
     """
 
-    prefers_passes = ascends = True
+    prefers_passes = gives_estimates = True
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)

@@ -24,7 +24,7 @@ class Master(ABC):
     #: Whether its relaxations have columns, so that the pricer's own separators are added.
     takes_cuts: bool = False
     #: Whether it bounds most nodes by ascent, and solves an LP only when asked to `refine`.
-    ascends: bool = False
+    gives_estimates: bool = False
 
     def __init__(self, run: Run) -> None:
         self.run = run

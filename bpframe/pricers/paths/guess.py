@@ -9,15 +9,15 @@ from bpframe.pricers.paths.network import Network
 from bpframe.pricers.paths.resources import LOWER, UPPER, USE
 
 
-def guess_duals(network: Network, row_count: int) -> Floats | None:
+def guess_duals(network: Network, row_count: int, sign: float) -> Floats | None:
     """What it costs to visit each row: a short hop, and a share of the trip from end to end.
 
-    The share is that of the scarcest resource. None unless there are cycles and no negative costs.
+    The share is that of the scarcest resource. None unless there are cycles and no arc is a gain.
     """
     guesses = np.full(row_count, np.inf)
     for graph in network.graphs:
-        resources, cover = graph.resources, graph.cover
-        if resources.span is None or (graph.costs < 0).any():
+        resources, cover, costs = graph.resources, graph.cover, sign * graph.costs
+        if resources.span is None or (costs < 0).any():
             continue
         tails, heads, usable = graph.tails, resources.heads, resources.usable
         is_inner = usable & (tails != graph.source)
@@ -27,7 +27,7 @@ def guess_duals(network: Network, row_count: int) -> Floats | None:
             (first, usable & ~is_inner, heads),
             (last, is_inner & (heads == resources.sink), tails),
         ):
-            np.minimum.at(least, ends[arcs], graph.costs[arcs])
+            np.minimum.at(least, ends[arcs], costs[arcs])
         windows = resources.windows[usable]
         spans = windows[..., UPPER].max(axis=0) - windows[..., LOWER].min(axis=0)
         shares = np.ones(resources.vertex_count)
@@ -38,4 +38,5 @@ def guess_duals(network: Network, row_count: int) -> Floats | None:
         entered = heads[cover.lines]
         counts = np.diff(cover.starts)[cover.lines] * np.abs(cover.values)
         np.minimum.at(guesses, cover.rows, prices[entered] / counts)
-    return np.where(np.isfinite(guesses), guesses, 0.0) if np.isfinite(guesses).any() else None
+    is_known = np.isfinite(guesses)
+    return sign * np.where(is_known, guesses, 0.0) if is_known.any() else None

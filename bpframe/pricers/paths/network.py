@@ -38,6 +38,8 @@ class Network:
 
     Attributes
     ----------
+    sign
+        -1 in a search that maximises, where the arcs of greatest cost count as the nearest.
     offsets
         The number of each block's first arc, and at the end the number of arcs.
     block_items, items
@@ -46,7 +48,7 @@ class Network:
     """
 
     def __init__(self, graphs: Sequence[PathGraph]) -> None:
-        self.graphs = graphs
+        self.graphs, self.sign = graphs, 1.0
         numbers: dict[Hashable, int] = {}
         own = [np.array([numbers.setdefault(n, len(numbers)) for n in g.names]) for g in graphs]
         self._numbers = numbers
@@ -131,7 +133,9 @@ class Network:
 
     def nearest(self, firsts: Indices, seconds: Indices, count: int) -> tuple[Indices, Indices]:
         """As `nearest_pairs`, over the usable arcs."""
-        return nearest_pairs(firsts, seconds, np.where(self.usable, self.costs, np.inf), count)
+        return nearest_pairs(
+            firsts, seconds, np.where(self.usable, self.sign * self.costs, np.inf), count
+        )
 
     def near_rows(self, count: int) -> Flags | None:
         """`near[row, other]` for `count` rows; None where a vertex has several rows."""

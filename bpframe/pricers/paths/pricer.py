@@ -151,7 +151,7 @@ class PathPricer(Pricer):
         return self._recipe.ladder.price(request)
 
     def initial_duals(self, maximize: bool) -> Floats | None:
-        return None if maximize else self._recipe.guess_duals()
+        return self._recipe.guess_duals(maximize)
 
     def default_master(self, run: Run) -> Master | None:
         return None if run.options.method == "lagrangean" else CuttingMaster(run)

@@ -38,12 +38,12 @@ class Recipe:
 
     def begin(self, problem: Formulation) -> None:
         """Start a search. The parts for assignment problems take only elementary paths."""
-        self._row_count = len(problem.rows)
+        self._row_count, self._network.sign = len(problem.rows), -1.0 if problem.maximize else 1.0
         self.ladder.reset(not problem.is_assignment and self._is_cycling_ruled_out(problem))
 
-    def guess_duals(self) -> Floats | None:
-        """For a minimum."""
-        return guess_duals(self._network, self._row_count)
+    def guess_duals(self, maximize: bool) -> Floats | None:
+        """In the problem's own sense."""
+        return guess_duals(self._network, self._row_count, -1.0 if maximize else 1.0)
 
     def rules(self) -> list[BranchingRule]:
         """Together they split any fractional solution."""
