@@ -57,7 +57,7 @@ class LpMaster(Master):
     ----------
     stops_at_step
         Whether generation ends once it can no longer lift the bound by a whole cost step.
-    ascends, ascends_when_slow
+    warms_up, ascends_when_slow
         Whether ascent over the pool comes before the first LP, and whether it also takes over for
         a while at any node that converges slowly.
     row_limits
@@ -71,7 +71,7 @@ class LpMaster(Master):
         The box's first half-width as a share of the mean dual, and how fast it follows the LP.
     """
 
-    stops_at_step = ascends = ascends_when_slow = True
+    stops_at_step = warms_up = ascends_when_slow = True
     most_dense_rows = MOST_DENSE_ROWS
     least_costs: Floats | None = None
     box_share, box_drift = WIDE_BOX, 0.0
@@ -170,7 +170,7 @@ class LpMaster(Master):
         if (
             self._warm_start
             or is_small
-            or not self.ascends
+            or not self.warms_up
             or not (generation.is_open and generation.restricted.cost_weight)
         ):
             return
