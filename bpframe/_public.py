@@ -53,6 +53,7 @@ from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.result import Progress, Result, Statistics, Status
 from bpframe.model.run import Run
 from bpframe.model.selection import Selection
+from bpframe.model.side_rows import AssignmentSum
 from bpframe.model.structure import Block, Row, Variable
 from bpframe.pricers.knapsack.pricer import KnapsackPricer
 from bpframe.pricers.mip.pricer import MipPricer
@@ -64,6 +65,7 @@ __all__ = [
     "Apart",
     "Assign",
     "AssignmentBranching",
+    "AssignmentSum",
     "Block",
     "BlockBranching",
     "BlockChoice",

@@ -40,7 +40,8 @@ def released_attributes(value: Any) -> dict[str, Any] | None:
     elif kind == "KnapsackProblem":
         found |= {"_variables": value._given.variables[..., 0], "_switches": value._given.switches}
     elif kind == "MipPricer":
-        found["enforces"] = [each for each in value.enforces if each.__name__ != "VariableLimit"]
+        newer = "VariableLimit", "AssignmentSum"
+        found["enforces"] = [each for each in value.enforces if each.__name__ not in newer]
         if "enforces" not in vars(value):
             del found["enforces"]
         snapshot = _object({"_model": _object({})})

@@ -7,10 +7,11 @@ cdef class PricingKernel:
     cdef readonly Py_ssize_t block_count
     cdef readonly Py_ssize_t row_count
     cdef public double work
-    cdef readonly bint has_forcing_costs
+    cdef readonly bint has_forcing_costs, takes_duals_by_block
 
     cpdef load(self, domain, double cost_weight, Deadline deadline)
     cdef int evaluate(self, const double* duals, double* values) except -1 nogil
+    cdef int evaluate_by_block(self, const double* duals, double* values) except -1 nogil
     cdef Py_ssize_t best_rows(
         self, Py_ssize_t block, int32_t* rows, double* coefficients
     ) noexcept nogil

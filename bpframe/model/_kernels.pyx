@@ -30,6 +30,11 @@ cdef class PricingKernel:
         with gil:
             raise NotImplementedError
 
+    cdef int evaluate_by_block(self, const double* duals, double* values) except -1 nogil:
+        """`evaluate` at `duals[block * row_count + row]`, where `takes_duals_by_block` is set."""
+        with gil:
+            raise NotImplementedError
+
     cdef Py_ssize_t best_rows(
         self, Py_ssize_t block, int32_t* rows, double* coefficients
     ) noexcept nogil:
@@ -42,7 +47,7 @@ cdef class PricingKernel:
     ) except -1 nogil:
         """List the block's free rows, each with the least rise of its value if forced in or out.
 
-        Called after `evaluate` at the same duals, where `has_forcing_costs` is set. Rows that are
+        Called after an evaluation with the block's own duals, where `has_forcing_costs` is set. Rows
         left out count as costing nothing either way. Returns their count.
         """
         return 0
@@ -61,6 +66,16 @@ cdef class PricingKernel:
         cdef const double* first = &duals[0] if self.row_count else &unused
         with nogil:
             self.evaluate(first, &values[0])
+        return result[: self.block_count]
+
+    def values_by_block(self, duals):
+        """`evaluate_by_block`, from Python."""
+        if duals.shape != (self.block_count, self.row_count):
+            raise ValueError(f"expected duals for {self.block_count} blocks, {self.row_count} rows")
+        result = np.empty(self.block_count + 1)
+        cdef double[::1] values = result, flat = np.append(duals, 0.0)
+        with nogil:
+            self.evaluate_by_block(&flat[0], &values[0])
         return result[: self.block_count]
 
 

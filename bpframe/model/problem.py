@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from bpframe.model.bound import LagrangeanBound
 from bpframe.model.column import Column
-from bpframe.model.decisions import BlockSum, Constraint
+from bpframe.model.decisions import BlockSum, Constraint, PatternCount, RowPattern
 from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.formulation import Formulation
 from bpframe.model.hooks import GuardedPricer
@@ -24,6 +24,7 @@ from bpframe.model.pricer import Pricer, PricingFunction, as_pricers
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
 from bpframe.model.selection import Selection
+from bpframe.model.side_rows import AssignmentSum
 from bpframe.model.structure import Block, Row, Variable
 
 SolutionT = TypeVar("SolutionT")
@@ -179,12 +180,25 @@ class Problem(Formulation, Generic[SolutionT]):
         for variable in self.variables:
             if not all(0 <= row < len(self.rows) for row in variable.rows):
                 raise InputError(f"{variable} names a row, but there are {len(self.rows)}")
+        for constraint in self.constraints:
+            _check_constraint(constraint, *shape)
         for block_sum in (
             e for e in (*self.block_sums, *self.constraints) if isinstance(e, BlockSum)
         ):
             named = block_sum.blocks
             if len(named) and not 0 <= min(named) <= max(named) < len(self.blocks):
                 raise InputError(f"{block_sum} names a block, but there are {len(self.blocks)}")
+
+
+def _check_constraint(constraint: Constraint, blocks: int, rows: int) -> None:
+    if isinstance(constraint, AssignmentSum):
+        constraint.check_shape(blocks, rows)
+    if isinstance(constraint, PatternCount) and constraint.block not in range(blocks):
+        raise InputError(f"{constraint} names a block, but there are {blocks}")
+    if isinstance(constraint, RowPattern) and any(
+        row not in range(rows) for row, _ in constraint.thresholds
+    ):
+        raise InputError(f"{constraint} names a row, but there are {rows}")
 
 
 ItemT = TypeVar("ItemT")

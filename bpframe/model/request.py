@@ -14,6 +14,7 @@ from bpframe.model.arrays import Flags, Floats
 from bpframe.model.column import Column
 from bpframe.model.decisions import Apart, Constraint, Decision, Together, VariableSum
 from bpframe.model.domain import Domain
+from bpframe.model.side_rows import AssignmentSum
 
 DecisionT = TypeVar("DecisionT", bound=Decision)
 
@@ -60,6 +61,14 @@ class PricingRequest:
         earned += sum(dual * row.coefficient(column) for row, dual in self.constraint_duals)
         earned += 0.0 if column.ray else float(self.block_duals[column.block])
         return self.cost_weight * column.cost - earned
+
+    def duals_for(self, block: int) -> Floats:
+        """What a column of the block earns for each row: `duals`, with each `AssignmentSum`."""
+        duals = self.duals.copy()
+        for constraint, dual in self.constraint_duals:
+            if dual and isinstance(constraint, AssignmentSum):
+                duals += dual * constraint.weights[block]
+        return duals
 
     def decisions(self, kind: type[DecisionT]) -> list[DecisionT]:
         """The node's decisions of one kind."""

@@ -12,6 +12,7 @@ from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.decisions import BlockSum, Constraint
+from bpframe.model.side_rows import AssignmentSum
 
 
 class ListedColumns(Sequence[Column]):
@@ -71,6 +72,8 @@ class ListedColumns(Sequence[Column]):
         blocks = self.table.blocks[numbers]
         if isinstance(constraint, BlockSum):
             return constraint.dense(1 + max([blocks.max(initial=0), *constraint.blocks]))[blocks]
+        if isinstance(constraint, AssignmentSum) and id(constraint) not in self._known:
+            self._known[id(constraint)] = constraint, constraint.table([constraint], self.table)[0]
         if id(constraint) not in self._known:
             self._known[id(constraint)] = constraint, np.full(len(self), np.nan)
         line = self._known[id(constraint)][1]

@@ -53,7 +53,7 @@ cdef class KnapsackPricing(PricingKernel):
         self.setup_costs, self.required_rows = setup_costs, required_rows
         blocks, rows = costs.shape
         self.block_count, self.row_count, self.has_forcing_costs = blocks, rows, True
-        self.solver = KnapsackSolver()
+        self.takes_duals_by_block, self.solver = True, KnapsackSolver()
         self.is_free = np.zeros((blocks, rows + 1), np.uint8)
         self.taken_rows = np.zeros((blocks, rows + 1), np.int32)
         self.taken_count, self.block_starts, self.block_ends = np.zeros((3, blocks + 1), np.intp)
@@ -135,9 +135,18 @@ cdef class KnapsackPricing(PricingKernel):
                 self.free_costs[rank] = self.cost_weight * self.costs[self.free_blocks[rank], row]
 
     cdef int evaluate(self, const double* duals, double* values) except -1 nogil:
+        self._gather_profitable_pairs(duals)
+        return self._pack_blocks(duals, 0, values)
+
+    cdef int evaluate_by_block(self, const double* duals, double* values) except -1 nogil:
+        self._gather_by_block(duals)
+        return self._pack_blocks(duals, self.row_count, values)
+
+    cdef int _pack_blocks(
+        self, const double* duals, Py_ssize_t stride, double* values
+    ) except -1 nogil:
         cdef Py_ssize_t block, entry, start, count
         cdef double value
-        self._gather_profitable_pairs(duals)
         self.solver.work = 0
         for block in range(self.block_count):
             if self.room[block] < 0:
@@ -145,7 +154,7 @@ cdef class KnapsackPricing(PricingKernel):
                 continue
             value = self.cost_weight * self.taken_cost[block]
             for entry in range(self.taken_count[block]):
-                value -= duals[self.taken_rows[block, entry]]
+                value -= duals[block * stride + self.taken_rows[block, entry]]
             start, count = self.block_starts[block], self.block_ends[block]
             count -= start
             self.best_profit[block] = self._pack(block, start, count)
@@ -173,6 +182,25 @@ cdef class KnapsackPricing(PricingKernel):
                 slot = ends[blocks[pair]]
                 ends[blocks[pair]] = slot + 1
                 rows[slot], profits[slot] = <int32_t>row, profit
+
+    cdef void _gather_by_block(self, const double* duals) noexcept nogil:
+        """The order of the costs says nothing here, so every free pair is looked at."""
+        cdef Py_ssize_t block, row, pair, slot, row_count = self.row_count
+        cdef Py_ssize_t* ends = &self.block_ends[0]
+        cdef const Py_ssize_t* row_starts = &self.row_starts[0]
+        cdef const int32_t* blocks = &self.free_blocks[0]
+        cdef const double* costs = &self.free_costs[0]
+        cdef int32_t* rows = &self.item_rows[0]
+        cdef double* profits = &self.item_profits[0]
+        cdef double profit
+        for block in range(self.block_count):
+            ends[block] = self.block_starts[block]
+        for row in range(row_count):
+            for pair in range(row_starts[row], row_starts[row + 1]):
+                block = blocks[pair]
+                profit, slot = duals[block * row_count + row] - costs[pair], ends[block]
+                rows[slot], profits[slot], ends[block] = <int32_t>row, profit, slot + (profit > 0)
+        self.work += 2 * row_starts[row_count]
 
     cdef double _pack(self, Py_ssize_t block, Py_ssize_t start, Py_ssize_t count) except -1 nogil:
         """Choose among the block's profitable rows, and return a bound on their best profit."""

@@ -23,6 +23,7 @@ from bpframe.model.pricer import Traits
 from bpframe.model.problem import Problem
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.run import Run
+from bpframe.model.side_rows import AssignmentSum
 from bpframe.pricers.knapsack._patterned import PatternedKnapsack
 from bpframe.pricers.knapsack._pricing import KnapsackPricing
 from bpframe.pricers.knapsack.branching import ConflictBranching
@@ -71,7 +72,14 @@ class KnapsackPricer(KnapsackBlocks):
         Further limits, each a pair of weights and capacities like the first two arguments.
     """
 
-    enforces: tuple[type[Decision], ...] = (Assign, Forbid, Together, Apart, RowPattern)
+    enforces: tuple[type[Decision], ...] = (
+        Assign,
+        Forbid,
+        Together,
+        Apart,
+        RowPattern,
+        AssignmentSum,
+    )
     side_constraints: SideConstraints | None = None
 
     def __init__(
@@ -112,7 +120,8 @@ class KnapsackPricer(KnapsackBlocks):
                 f"the pricer has {len(self.weights)} blocks and {len(self.copies)} rows, but the "
                 f"problem {len(domain.allowed)} and {len(request.duals)}"
             )
-        is_plain = not (domain.filters or request.constraint_duals or (self.copies != 1).any())
+        is_linear = all(isinstance(each, AssignmentSum) for each, _ in request.constraint_duals)
+        is_plain = is_linear and not (domain.filters or (self.copies != 1).any())
         if is_plain and self.side_constraints is None and domain.block_upper.max(initial=0) <= 1:
             return super().price(request)
         sign, solver = -1.0 if request.maximize else 1.0, PatternedKnapsack()
@@ -278,7 +287,7 @@ class KnapsackPricer(KnapsackBlocks):
         Rows that go together are one item of the knapsack, in the place of the first of them.
         """
         sign = -1.0 if request.maximize else 1.0
-        profits = sign * (request.duals - request.cost_weight * self.costs[block])
+        profits = sign * (request.duals_for(block) - request.cost_weight * self.costs[block])
         weights, (lower, upper) = self.weights[block].copy(), self._ranges(request, block)
         item_of = np.arange(len(weights))
         for first, *others in [group for group in request.groups if len(group) > 1]:

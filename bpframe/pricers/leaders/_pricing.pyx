@@ -50,6 +50,7 @@ cdef class LeaderPricing(PricingKernel):
         if not len(weights) == len(rooms) == len(costs) == count > 0:
             raise ValueError("the arrays must have one length, from 1 up")
         self.block_count = self.row_count = count
+        self.takes_duals_by_block = True
         self.order, self.weights, self.rooms, self.costs = order, weights, rooms, costs
         self.positions = np.argsort(order).astype(np.int32)
         self.owners, self.found_array = np.zeros((2, count), np.int32)
@@ -125,6 +126,23 @@ cdef class LeaderPricing(PricingKernel):
                 self.gains[item] = -INFINITY
             values[row] = self.cost_weight * self.costs[item] - duals[row] - self.gains[item]
         self.work += self.sweep.work + self.solver.work - work_before + 6 * count
+        return 0
+
+    cdef int evaluate_by_block(self, const double* duals, double* values) except -1 nogil:
+        """No sweep serves leaders whose followers' profits differ."""
+        cdef Py_ssize_t leader, item, row, count = self.row_count
+        cdef double work_before = self.solver.work
+        cdef const double* own
+        for leader in range(count):
+            row = self.order[leader]
+            own, self.gains[leader] = duals + row * count, -INFINITY
+            self.is_solved[leader] = self.kinds[leader] != CLOSED
+            if self.is_solved[leader]:
+                for item in range(leader + 1, count):
+                    self.profits[item] = own[self.order[item]] if self.is_free[item] else 0.0
+                self.gains[leader] = self.solve_alone(leader, own)
+            values[row] = self.cost_weight * self.costs[leader] - own[row] - self.gains[leader]
+        self.work += self.solver.work - work_before + count * count
         return 0
 
     cdef double solve_alone(self, Py_ssize_t leader, const double* duals) except? -1 nogil:

@@ -12,6 +12,7 @@ from bpframe.model.decisions import Assign, Decision, Forbid
 from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.pricer import Traits
 from bpframe.model.run import Run
+from bpframe.model.side_rows import AssignmentSum
 from bpframe.model.sizes import check_pairs
 from bpframe.pricers.leaders._pricing import LeaderPricing
 from bpframe.pricers.shared.compiled import (
@@ -29,7 +30,7 @@ class LeaderPricer(CompiledPricer):
     The problem needs one row that equals 1, and one block used at most once, for each item.
     """
 
-    enforces: tuple[type[Decision], ...] = (Assign, Forbid)
+    enforces: tuple[type[Decision], ...] = (Assign, Forbid, AssignmentSum)
 
     def __init__(self, order: Integers, weights: Integers, rooms: Integers, costs: Floats) -> None:
         self.order, self.weights, self.rooms, self.costs = order, weights, rooms, costs

@@ -64,7 +64,7 @@ cdef class MckpPricing(PricingKernel):
         self.usable = usable.view(np.uint8)
         blocks, rows, levels = costs.shape
         self.block_count, self.row_count, self.level_count = blocks, rows, levels
-        self.has_forcing_costs = True
+        self.has_forcing_costs = self.takes_duals_by_block = True
         self.solver = MckpSolver()
         self.class_count, self.chosen_count = np.zeros((2, blocks + 1), np.intp)
         self.class_rows, self.chosen_rows, self.chosen_levels = np.zeros(
@@ -248,12 +248,24 @@ cdef class MckpPricing(PricingKernel):
             self.loss_cap[block] *= CAP_FACTOR
 
     cdef int evaluate(self, const double* duals, double* values) except -1 nogil:
+        return self._solve_blocks(duals, 0, values)
+
+    cdef int evaluate_by_block(self, const double* duals, double* values) except -1 nogil:
+        return self._solve_blocks(duals, self.row_count, values)
+
+    cdef int _solve_blocks(
+        self, const double* first_duals, Py_ssize_t stride, double* values
+    ) except -1 nogil:
         cdef Py_ssize_t block, classes, index, count
+        cdef const double* duals
         cdef double size = 0
-        for index in range(self.row_count):
-            size += fabs(duals[index])
         self.solver.work = 0
         for block in range(self.block_count):
+            duals = first_duals + block * stride
+            if stride or block == 0:
+                size = 0
+                for index in range(self.row_count):
+                    size += fabs(duals[index])
             self.loss_cap[block] = CAP_FACTOR * size if size > 0 else INFINITY
             classes = -1
             if self.class_count[block] >= SCREENED_CLASSES and self.level_count:

@@ -14,6 +14,7 @@ from bpframe.model.decisions import Assign, Decision, Forbid
 from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.pricer import Traits
 from bpframe.model.request import PricingRequest
+from bpframe.model.side_rows import AssignmentSum
 from bpframe.pricers.mckp._pricing import MckpPricing
 from bpframe.pricers.shared.blocks import KnapsackBlocks
 from bpframe.pricers.shared.compiled import (
@@ -40,7 +41,7 @@ class MckpPricer(KnapsackBlocks):
         False where a level may not be chosen.
     """
 
-    enforces: tuple[type[Decision], ...] = (Assign, Forbid)
+    enforces: tuple[type[Decision], ...] = (Assign, Forbid, AssignmentSum)
 
     def __init__(
         self,

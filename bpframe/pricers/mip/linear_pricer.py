@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, cast
 
@@ -18,6 +18,7 @@ from bpframe.model.parts import BranchingRule
 from bpframe.model.pricer import Pricer, Traits
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.run import Run
+from bpframe.model.side_rows import AssignmentSum
 from bpframe.model.workspace import lasting_state, per_solve
 from bpframe.pricers.mip.blocks import MipBlock
 from bpframe.pricers.mip.column_map import ColumnMap
@@ -31,7 +32,12 @@ BLOCK_WORK, COLUMN_WORK = 1e5, 8e4
 class LinearPricer(Pricer):
     """Turns the duals into a profit for each variable, and lets each block maximise it."""
 
-    enforces: tuple[type[Decision], ...] = (VariableSum, VariablePattern, VariableLimit)
+    enforces: tuple[type[Decision], ...] = (
+        VariableSum,
+        VariablePattern,
+        VariableLimit,
+        AssignmentSum,
+    )
 
     #: The duals to start from, where some are known.
     guess: Floats | None = None
@@ -53,6 +59,25 @@ class LinearPricer(Pricer):
 
     def begin(self, run: Run) -> None:
         self._run = run
+        for constraint in run.problem.constraints:
+            if isinstance(constraint, VariableSum):
+                self._check_keys(constraint, constraint.keys)
+            elif isinstance(constraint, VariablePattern):
+                self._check_keys(constraint, [key for key, _ in constraint.thresholds])
+
+    def _check_keys(self, constraint: Decision, keys: Iterable[Hashable]) -> None:
+        known = {
+            (index, name)
+            for index, block in enumerate(self.blocks)
+            for name, is_integer in zip(block.columns.names, block.columns.integer, strict=True)
+            if is_integer and getattr(constraint, "block", index) == index
+        }
+        for key in keys:
+            if key not in known:
+                raise InputError(
+                    f"{constraint} names {key!r}, which is no pair of a block and the name of one "
+                    f"of its integer variables"
+                )
 
     def price(self, request: PricingRequest) -> Priced:
         last_row = max((each.columns.rows.max(initial=-1) for each in self.blocks), default=-1)
@@ -121,7 +146,7 @@ def charge(run: Run | None, work: float) -> None:
 def _objective(
     columns: ColumnMap, block: int, request: PricingRequest, sign: float
 ) -> tuple[Floats, list[Pattern]]:
-    earned, size = request.duals[columns.rows] * columns.entries, len(columns.names)
+    earned, size = request.duals_for(block)[columns.rows] * columns.entries, len(columns.names)
     costs = request.cost_weight * columns.costs
     profits = np.bincount(columns.variables, earned, size) - costs
     for key, dual in request.variable_duals.items():

@@ -16,8 +16,15 @@ from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.column import Column
 from bpframe.model.decisions import Constraint, Decision
 from bpframe.model.errors import InputError, PluginError
-from bpframe.pricers.paths._entries import CycleTest, WindowTest, count_arcs, count_overflows
-from bpframe.pricers.paths._walks import flatten
+from bpframe.model.side_rows import checked_limits, checked_weights
+from bpframe.pricers.paths._entries import (
+    CycleTest,
+    WindowTest,
+    add_to_arcs,
+    count_arcs,
+    count_overflows,
+)
+from bpframe.pricers.paths._walks import flatten, totals
 from bpframe.pricers.paths.cover import Cover
 
 
@@ -42,15 +49,25 @@ def arcs_of(columns: Sequence[Column]) -> tuple[Indices, Indices]:
 
 
 class ArcSum(Constraint):
-    """The paths of a solution take the marked arcs between `lower` and `upper` times in all.
+    """The weights of the arcs that a solution's paths take sum to between `lower` and `upper`.
 
-    `arcs` has a flag for each arc of the pricer.
+    `arcs` has a weight for each arc of the pricer, or a flag, which then weighs 1.
     """
 
+    #: None where every marked arc weighs 1.
+    weights: Floats | None = None
+
     def __init__(self, arcs: ArrayLike, lower: float = -math.inf, upper: float = math.inf) -> None:
-        flags = np.asarray(arcs)
-        if flags.dtype != bool or flags.ndim != 1:
-            raise InputError(f"{type(self).__name__} needs True or False for each arc")
+        name, flags = type(self).__name__, arcs
+        if not isinstance(flags, np.ndarray) or flags.dtype != bool:
+            weights = checked_weights(name, arcs)
+            flags = weights != 0
+            if (weights != flags).any():
+                self.weights = weights
+            lower, upper = checked_limits(name, lower, upper)
+        if flags.ndim != 1:
+            raise InputError(f"{name} needs a weight, or True or False, for each arc")
+        self.arc_count = len(flags)
         self.members, self.lower, self.upper = packed(flags), float(lower), float(upper)
 
     def __repr__(self) -> str:
@@ -63,7 +80,33 @@ class ArcSum(Constraint):
 
     @classmethod
     def table(cls, constraints: Sequence[Any], columns: Sequence[Column]) -> Floats:
-        return count_arcs([each.members for each in constraints], *arcs_of(columns))
+        return arc_totals(constraints, *arcs_of(columns))
+
+    def charge(self, costs: Floats, amount: float) -> None:
+        """Add each arc's weight, times an amount, to its cost."""
+        if self.weights is None:
+            add_to_arcs(costs, self.members, amount)
+        else:
+            self.check_size(len(costs))
+            costs += amount * self.weights
+
+    def check_size(self, arc_count: int) -> None:
+        """Refuse a pricer with another number of arcs."""
+        if self.arc_count != arc_count:
+            raise InputError(f"{self} has {self.arc_count} entries for {arc_count} arcs")
+
+
+def arc_totals(sums: Sequence[ArcSum], starts: Indices, arcs: Indices) -> Floats:
+    """The entry of each path in each sum."""
+    table = count_arcs([each.members for each in sums], starts, arcs)
+    for line, each in enumerate(sums):
+        if each.weights is not None:
+            if arcs.max(initial=-1) >= each.arc_count:
+                raise InputError(f"{each} has no weight for arc {arcs.max()}")
+            table[line] = totals(
+                starts, arcs, np.arange(len(starts) - 1, dtype=np.int32), each.weights
+            )
+    return table
 
 
 class ArcCut(ArcSum):

@@ -19,6 +19,7 @@ from bpframe.model.pricer import Pricer, Traits
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.run import Run
+from bpframe.model.side_rows import AssignmentSum
 from bpframe.model.workspace import lasting_state, per_solve
 from bpframe.pricers.paths._walks import broken_resources, have_cycles
 from bpframe.pricers.paths.decisions import ArcSum, LimitedCut, NoCycles, OpenArcs, PrefixCount
@@ -49,7 +50,17 @@ class PathPricer(Pricer):
         For NetworkX graphs, the arguments of `PathGraph.from_networkx`.
     """
 
-    enforces = (Forbid, Assign, VariableSum, ArcSum, LimitedCut, PrefixCount, OpenArcs, NoCycles)
+    enforces = (
+        Forbid,
+        Assign,
+        VariableSum,
+        ArcSum,
+        LimitedCut,
+        PrefixCount,
+        OpenArcs,
+        NoCycles,
+        AssignmentSum,
+    )
 
     def __init__(
         self,
@@ -145,6 +156,9 @@ class PathPricer(Pricer):
             raise InputError(
                 f"a graph covers row {network.cover.row_count - 1} of {len(problem.rows)} rows"
             )
+        for constraint in problem.constraints:
+            if isinstance(constraint, ArcSum):
+                constraint.check_size(len(network.costs))
         self._recipe.begin(problem)
 
     def price(self, request: PricingRequest) -> Priced:

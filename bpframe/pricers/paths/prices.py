@@ -10,8 +10,8 @@ from bpframe.model.arrays import Floats
 from bpframe.model.decisions import Constraint, VariableSum
 from bpframe.model.errors import PluginError
 from bpframe.model.request import PricingRequest
+from bpframe.model.side_rows import AssignmentSum
 from bpframe.pricers.paths._counters import Counters
-from bpframe.pricers.paths._entries import add_to_arcs
 from bpframe.pricers.paths.decisions import ArcSum, LimitedCut, NoCycles, OpenArcs, PrefixCount
 from bpframe.pricers.paths.labelling import Prices
 from bpframe.pricers.paths.memory import Memory
@@ -55,13 +55,17 @@ def prices_of(network: Network, request: PricingRequest, memory: Memory | None) 
 def charge_arcs(
     network: Network, costs: Floats, duals: Iterable[tuple[Constraint, float]]
 ) -> list[tuple[Constraint, float]]:
-    """Take the duals of sums of arcs off the arcs' costs, and return the other nonzero ones."""
+    """Take the duals of linear sums off the arcs' costs, and return the other nonzero ones."""
     others = []
     for constraint, dual in duals:
         if not dual:
             continue
         if isinstance(constraint, ArcSum):
-            add_to_arcs(costs, constraint.members, -dual)
+            constraint.charge(costs, -dual)
+        elif isinstance(constraint, AssignmentSum):
+            cover = network.cover
+            weights = constraint.weights[network.blocks[cover.lines], cover.rows]
+            costs -= dual * np.bincount(cover.lines, weights * cover.values, len(costs))
         elif isinstance(constraint, VariableSum):
             for key in constraint.keys:
                 costs[network.arcs_of_key(key)] -= dual

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bpframe.branching.listed_pairs import ListedPairBranching
 from bpframe.branching.scored import StrongBranching
@@ -15,6 +16,7 @@ from bpframe.model.formulation import Formulation
 from bpframe.model.numerics import CANCELLATION_TOLERANCE
 from bpframe.model.parts import BranchingRule, Separator
 from bpframe.model.request import PricingRequest
+from bpframe.model.side_rows import AssignmentSum
 from bpframe.pricers.paths._listing import Lister
 from bpframe.pricers.paths.branching import ArcBranching, ListedCountBranching, PrefixBranching
 from bpframe.pricers.paths.decisions import NoCycles, OpenArcs
@@ -73,11 +75,11 @@ class Recipe:
             return None
         random, tags = np.random.default_rng(1), np.zeros(len(network.costs), np.uint64)
         for constraint in request.domain.constraints:
-            if not constraint.is_cut and not isinstance(constraint, BlockSum):
+            if not constraint.is_cut and not isinstance(constraint, BlockSum | AssignmentSum):
                 counts = np.zeros(len(tags))
                 if charge_arcs(network, counts, [(constraint, -1.0)]):
                     return None
-                tags += counts.astype(np.uint64) * random.integers(2**64, dtype=np.uint64)
+                tags += _tags(counts, random)
         costs = -network.costs if request.maximize else network.costs
         lister = Lister(costs, network.row_hashes + tags, cover.starts, cover.rows, cover.row_count)
         prices = prices_of(network, request, self.ladder.memory)
@@ -109,6 +111,14 @@ class Recipe:
         is_guarded = degrees == 0
         is_guarded[(codes >> 31)[counts == degrees[codes >> 31]]] = True
         return bool(is_guarded.all())
+
+
+def _tags(weights: Floats, random: np.random.Generator) -> NDArray[np.uint64]:
+    """A number for each arc, whose sums differ between paths of different total weight."""
+    if not (weights % 1).any() and np.abs(weights).max(initial=0) < 2**31:
+        return weights.astype(np.int64).view(np.uint64) * random.integers(2**64, dtype=np.uint64)
+    values, places = np.unique(weights, return_inverse=True)
+    return (random.integers(2**64, size=len(values), dtype=np.uint64) * (values != 0))[places]
 
 
 def _thresholds(request: PricingRequest, gaps: Sequence[float]) -> list[tuple[int, float]]:

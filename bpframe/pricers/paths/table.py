@@ -11,9 +11,8 @@ from bpframe.model.arrays import Floats, Indices
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.decisions import Constraint
-from bpframe.pricers.paths._entries import count_arcs
 from bpframe.pricers.paths._walks import row_entries, totals
-from bpframe.pricers.paths.decisions import ArcSum
+from bpframe.pricers.paths.decisions import ArcSum, arc_totals
 from bpframe.pricers.paths.network import Network
 from bpframe.pricers.paths.prices import charge_arcs
 
@@ -42,8 +41,8 @@ class ListedPaths(ListedColumns):
         lengths = self._starts[numbers + 1] - self._starts[numbers]
         starts = np.cumsum(np.append(0, lengths), dtype=np.int32)
         places = np.arange(starts[-1]) + (self._starts[numbers] - starts[:-1]).repeat(lengths)
-        sets = [each.members for each in constraints if isinstance(each, ArcSum)]
-        table[is_sum] = count_arcs(sets, starts, self._arcs[places])
+        sums = [each for each in constraints if isinstance(each, ArcSum)]
+        table[is_sum] = arc_totals(sums, starts, self._arcs[places])
         others = [each for each in constraints if not isinstance(each, ArcSum)]
         table[~is_sum] = super().entries(others, numbers)
         return table

@@ -55,7 +55,7 @@ cdef class KnapsackLister:
     cdef const double[:, :, :] costs
     cdef const int64_t[:, :, :] weights
     cdef const uint8_t[:, :, :] usable
-    cdef const double[::1] duals
+    cdef const double[:, :] duals
     cdef double sign
     cdef Deadline deadline
     cdef bint has_levels
@@ -76,12 +76,16 @@ cdef class KnapsackLister:
         self, costs, weights, usable, duals, double sign, Py_ssize_t limit,
         Deadline deadline not None,
     ):
-        """The first three are by block, row and level. Profits are `sign * (duals - costs)`."""
-        if not costs.shape == weights.shape == usable.shape or len(duals) != costs.shape[1]:
+        """The first three are by block, row and level, and `duals` by row or by block and row.
+
+        Profits are `sign * (duals - costs)`.
+        """
+        duals = np.broadcast_to(np.asarray(duals, float), costs.shape[:2])
+        if not costs.shape == weights.shape == usable.shape:
             raise ValueError("each row of each block needs a dual, and a cost and weight by level")
         self.costs, self.weights, self.usable = costs, weights, usable.view(np.uint8)
-        self.duals, self.sign, self.deadline = np.ascontiguousarray(duals, float), sign, deadline
-        cdef Py_ssize_t row_count = len(duals), item_count = row_count * costs.shape[2]
+        self.duals, self.sign, self.deadline = duals, sign, deadline
+        cdef Py_ssize_t row_count = costs.shape[1], item_count = row_count * costs.shape[2]
         self.limit, self.has_levels = min(max(limit, 0), 1 << 26), costs.shape[2] > 1
         entries = max(ENTRIES_PER_COLUMN * self.limit, min(row_count * self.limit, SPARE_ENTRIES))
         # Pages that are never written take no memory.
@@ -143,7 +147,7 @@ cdef class KnapsackLister:
                     raise ValueError("weights must be from 0 up")
                 if self.usable[block, row, level] and item.weight <= self.room:
                     item.cost = self.costs[block, row, level]
-                    item.profit = self.sign * (self.duals[row] - item.cost)
+                    item.profit = self.sign * (self.duals[block, row] - item.cost)
                     item.top = max(item.top, item.profit)
                     self.items[self.size] = item
                     self.size += 1

@@ -17,6 +17,7 @@ from bpframe.model.pricer import Pricer
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.run import Run
 from bpframe.model.scaling import scale_weights
+from bpframe.model.side_rows import side_earnings
 from bpframe.model.sizes import MOST_ENTRIES, check_pairs
 from bpframe.model.workspace import lasting_state, per_solve
 
@@ -30,7 +31,10 @@ class CompiledPricer(Pricer):
     def price(self, request: PricingRequest) -> Priced:
         kernel, sign = self._own_kernel, -1.0 if request.maximize else 1.0
         kernel.load(request.domain, sign * request.cost_weight, request.deadline)
-        values = kernel.values(sign * request.duals)
+        if (earnings := side_earnings(request.constraint_duals)) is None:
+            values = kernel.values(sign * request.duals)
+        else:
+            values = kernel.values_by_block(sign * (request.duals + earnings))
         usable = np.flatnonzero((values < np.inf) & (request.domain.block_upper > 0))
         columns = [kernel.column(block) for block in usable.tolist()]
         return Priced(list(filter(None, columns)), sign * values - request.block_duals)

@@ -11,6 +11,7 @@ from bpframe.model.arrays import Flags, Floats, Indices, Integers
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.request import PricingRequest
+from bpframe.model.side_rows import side_earnings
 from bpframe.pricers.shared._listing import KnapsackLister
 
 
@@ -55,7 +56,9 @@ def list_packings(
 ) -> ColumnTable | None:
     """`Pricer.list_columns`. With levels, only the best choice of them for each set of rows."""
     domain, sign = request.domain, -1.0 if request.maximize else 1.0
-    lister = KnapsackLister(*knapsacks[:3], request.duals, sign, limit, request.deadline)
+    earnings = side_earnings(request.constraint_duals)
+    duals = request.duals if earnings is None else request.duals + earnings
+    lister = KnapsackLister(*knapsacks[:3], duals, sign, limit, request.deadline)
     least_profits = sign * (knapsacks.setup_costs - request.block_duals) - gaps
     for block in np.flatnonzero(domain.block_upper > 0).tolist():
         demands = domain.allowed[block].astype(np.uint8)

@@ -1,0 +1,88 @@
+"""Side rows: limits on a weighted total of what the blocks cover, such as a shared budget."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bpframe.model.arrays import Floats
+from bpframe.model.column import Column
+from bpframe.model.column_table import ColumnTable
+from bpframe.model.decisions import Constraint
+from bpframe.model.errors import InputError
+from bpframe.model.ranges import Ranges
+
+
+class AssignmentSum(Constraint):
+    """The total of `weights[block, row]` over all that a solution covers lies within the limits.
+
+    Each weight counts times the column's entry in the row, and times the column's uses. With one
+    block, a vector will do. Pricers read its dual through `PricingRequest.duals_for`.
+    """
+
+    def __init__(
+        self, weights: ArrayLike, lower: float = -math.inf, upper: float = math.inf
+    ) -> None:
+        name = type(self).__name__
+        self.weights = np.atleast_2d(checked_weights(name, weights))
+        if self.weights.ndim != 2:
+            raise InputError(f"{name} needs a weight for each block and row")
+        self.lower, self.upper = checked_limits(name, lower, upper)
+
+    def __repr__(self) -> str:
+        shape = " by ".join(map(str, self.weights.shape))
+        return f"{type(self).__name__}({shape} weights, lower={self.lower:g}, upper={self.upper:g})"
+
+    def check_shape(self, blocks: int, rows: int) -> None:
+        """Refuse a problem of another size."""
+        if self.weights.shape != (blocks, rows):
+            raise InputError(f"{self} needs a weight for each of {blocks} blocks and {rows} rows")
+
+    def apply(self, domain: Ranges) -> None:
+        self.check_shape(*domain.allowed.shape)
+
+    def coefficient(self, column: Column) -> float:
+        return float(self.weights[column.block, column.rows] @ column.coefficients)
+
+    @classmethod
+    def table(cls, constraints: Sequence[Any], columns: Sequence[Column]) -> Floats:
+        table = ColumnTable.of(columns)
+        pairs = table.blocks[table.owners], table.rows
+        lines = [
+            np.bincount(table.owners, each.weights[pairs] * table.coefficients, len(table))
+            for each in constraints
+        ]
+        return np.array(lines, float).reshape(len(constraints), len(table))
+
+
+def side_earnings(duals: Iterable[tuple[Constraint, float]]) -> Floats | None:
+    """What each pair of a block and a row earns in the `AssignmentSum`s; None if nothing."""
+    terms = [dual * row.weights for row, dual in duals if dual and isinstance(row, AssignmentSum)]
+    return sum(terms[1:], terms[0]) if terms else None
+
+
+def checked_weights(name: str, weights: ArrayLike) -> Floats:
+    """A read-only copy of the weights of a side row."""
+    try:
+        array = np.array(weights, dtype=float, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"the weights of {name} must be an array of numbers") from None
+    if not array.ndim or not np.isfinite(array).all():
+        raise InputError(f"the weights of {name} must be an array of finite numbers")
+    array.flags.writeable = False
+    return array
+
+
+def checked_limits(name: str, lower: float, upper: float) -> tuple[float, float]:
+    """The limits of a side row."""
+    try:
+        least, most = float(lower), float(upper)
+    except (TypeError, ValueError, OverflowError):
+        least = most = math.nan
+    if not (least <= most and least < math.inf and most > -math.inf):
+        raise InputError(f"{name} needs numbers with lower <= upper, not {lower!r} and {upper!r}")
+    return least, most
