@@ -46,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--start", metavar="SOLUTION", help="begin from this solution, in CSV or JSON")
     add("--no-fixing", dest="fixing", action="store_false", help="fix nothing by penalties")
     add("--check", action="store_true", help="verify the parts' answers while solving; slow")
+    add("--explain", action="store_true", help="print the parts that would be used, and stop")
     add = parser.add_argument_group("long runs").add_argument
     add("--workers", type=int, metavar="N", help="processes; default 1")
     add("--scheduler", metavar="ADDRESS", help="search on this Dask cluster")
@@ -63,11 +64,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(plugin: Plugin, flags: dict[str, Any], options: argparse.Namespace) -> int:
     """Read, solve, report and write."""
-    from bpframe.solving import solve  # `--help` does without the engine.
+    from bpframe.solving import explain, solve  # `--help` does without the engine.
 
     settings = {name: value for name in _PASSED_ON if (value := getattr(options, name)) is not None}
     Options(**settings)  # a bad option should not wait for a large file to be read
     _check_targets(plugin, flags, options)
+    if options.explain:
+        with stdout_to_stderr():
+            plan = explain(read_instance(plugin, flags, options.file), **settings)
+        print(json.dumps([each._asdict() for each in plan]) if options.json else plan)
+        return 0
     with stdout_to_stderr(), closing(ProgressLog()) as progress:
         instance = read_instance(plugin, flags, options.file)
         if options.start is not None:

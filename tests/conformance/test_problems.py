@@ -108,6 +108,7 @@ def test_every_flag_of_solve_is_covered():
         *OTHER_FLAGS.split(),
         *PLOTS,
         "--help",
+        "--explain",
         *(e for each in SEARCH_OPTIONS for e in each),
     }
     assert set(re.findall(r"(?m)^  (?:-\w(?: \w+)?, )?(--[a-z-]+)", text)) <= covered
@@ -162,6 +163,16 @@ def test_every_output_passes_the_check_and_serves_as_a_start(case, tmp_path):
             assert started["objective"] == pytest.approx(case.optimum)
         else:
             assert case.refuses("check", path)
+
+
+def test_the_plan_is_shown_before_and_after_the_solve(case):
+    choices = json.loads(case.run("solve", "--explain", "--json")[1])
+    (master,) = (each["part"] for each in choices if each["role"] == "master" and each["is_used"])
+    assert all(each["reason"] for each in choices)
+    assert master in case.run("solve", "--explain")[1]
+    _, summary, log = case.run("solve", "--verbose")
+    assert master in summary
+    assert master in log
 
 
 def test_every_plot_is_drawn(case, tmp_path):

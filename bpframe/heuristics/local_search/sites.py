@@ -153,9 +153,9 @@ class SiteHeuristic(PacedSearch):
 
     def restart(self, search: TabuSearch, node: NodeContext) -> bool:
         search, places, relaxation = cast(SiteSearch, search), self.places, node.relaxation
-        order = np.lexsort((relaxation.block_duals, -relaxation.block_uses))
+        order = np.lexsort((node.run.sign * relaxation.block_duals, -relaxation.block_uses))
         wanted = round(relaxation.block_uses.sum())
-        duals = np.ascontiguousarray(relaxation.duals, dtype=float)
+        duals = np.ascontiguousarray(node.run.sign * relaxation.duals, dtype=float)
         if self._is_crowded:
             return self._begin_priced(search, order, wanted, duals)
         if not search.rules.choose(order, self._within_limits(wanted)):

@@ -49,7 +49,7 @@ def local_search(
         places = Places(costs, given.weights, given.capacities, allowed)
         return AssignmentHeuristic(places, lambda blocks, _: build(blocks, blocks))
     is_counted = all(each.weights is None for each in problem.block_sums)
-    if problem.maximize or is_needed.any() or not is_counted or np.ptp(given.weights, 0).any():
+    if is_needed.any() or not is_counted or np.ptp(given.weights, 0).any():
         return None
     own_rows, sums = given.required_rows.astype(np.int64), problem.block_sums
     return SiteHeuristic(

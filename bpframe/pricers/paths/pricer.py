@@ -159,6 +159,7 @@ class PathPricer(Pricer):
         for constraint in problem.constraints:
             if isinstance(constraint, ArcSum):
                 constraint.check_size(len(network.costs))
+        network.sign = run.sign
         self._recipe.begin(problem)
 
     def price(self, request: PricingRequest) -> Priced:

@@ -40,7 +40,7 @@ class Recipe:
 
     def begin(self, problem: Formulation) -> None:
         """Start a search. The parts for assignment problems take only elementary paths."""
-        self._row_count, self._network.sign = len(problem.rows), -1.0 if problem.maximize else 1.0
+        self._row_count = len(problem.rows)
         self.ladder.reset(not problem.is_assignment and self._is_cycling_ruled_out(problem))
 
     def guess_duals(self, maximize: bool) -> Floats | None:
