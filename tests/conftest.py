@@ -16,5 +16,5 @@ def eager(monkeypatch):
     """Start workers at once, leave every node to them, and hand subtrees back often."""
     monkeypatch.setattr(coordinator, "SOLO_SECONDS", 0.0)
     monkeypatch.setattr(coordinator.ParallelSearch, "_advance_alone", lambda _: time.sleep(0.002))
-    for crew in coordinator.ProcessCrew, coordinator.ClusterCrew:
-        monkeypatch.setattr(crew, "slice_lengths", (0.0, 0.005))
+    for pool in coordinator.ProcessPool, coordinator.ClusterPool:
+        monkeypatch.setattr(pool, "slice_lengths", (0.0, 0.005))

@@ -8,15 +8,15 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any
 
-from bpframe.parallel.crew import Crew
 from bpframe.parallel.worker import dismiss, perform
+from bpframe.parallel.worker_pool import WorkerPool
 
 CENSUS_INTERVAL = 0.5
 #: How long `close` waits for the workers to confirm that they have stopped.
 DISMISSAL_SECONDS = 0.2
 
 
-class ClusterCrew(Crew):
+class ClusterPool(WorkerPool):
     """Every thread of every worker, as they come and go.
 
     Calls that wait for the scheduler are made in a thread, so that limits hold without it.

@@ -20,12 +20,12 @@ from bpframe.model.errors import InputError, PluginError
 from bpframe.model.instance import Instance
 from bpframe.model.problem import Problem
 from bpframe.model.run import Run
-from bpframe.parallel.cluster import ClusterCrew
-from bpframe.parallel.crew import Crew
+from bpframe.parallel.cluster import ClusterPool
 from bpframe.parallel.messages import Failure, Outcome, Task, best_of
 from bpframe.parallel.portions import Portions
-from bpframe.parallel.processes import ProcessCrew
+from bpframe.parallel.processes import ProcessPool
 from bpframe.parallel.shipping import Shipper, pack_setup
+from bpframe.parallel.worker_pool import WorkerPool
 
 #: How long the search runs alone before it starts workers.
 SOLO_SECONDS = 0.5
@@ -58,7 +58,7 @@ class ParallelSearch(Search):
         # A user's parts are packed before they have run, while they hold no state of this search.
         self._packed = None if isinstance(given, Instance) else _pack(given, run)
         super().__init__(run, assemble(run))
-        self._crew: Crew | None = None
+        self._pool: WorkerPool | None = None
         self._shipper, self._portions = Shipper(), Portions()
         self._loans: dict[Future[bytes], _Loan] = {}
         self._answered: queue.SimpleQueue[Future[bytes]] = queue.SimpleQueue()
@@ -69,20 +69,20 @@ class ParallelSearch(Search):
 
     def close(self) -> None:
         """Stop the workers."""
-        if self._crew is not None:
-            self._crew.close()
+        if self._pool is not None:
+            self._pool.close()
 
     def _nodes_in_hand(self) -> list[Node]:
         lent = [node for loan in self._loans.values() for node in loan.task.nodes]
         return [*self._active, *lent, *itertools.chain(*self._reserved.values())]
 
     def _step(self) -> None:
-        if self._crew is None:
+        if self._pool is None:
             if self.run.deadline.elapsed < SOLO_SECONDS or len(self.frontier) < 2:
                 self.advance()
                 return
-            self._crew = self._hire()
-        self._lend(self._crew)
+            self._pool = self._start_pool()
+        self._lend(self._pool)
         if self._nodes_in_hand():
             self._collect(POLL_SECONDS)
         elif self.frontier:
@@ -103,28 +103,28 @@ class ParallelSearch(Search):
         self._loans.clear()
         self._reserved.clear()
 
-    def _hire(self) -> Crew:
+    def _start_pool(self) -> WorkerPool:
         options = self.run.options
         setup, self._shipper = self._packed or _pack(self._given, self.run)
         if options.client is not None:
-            return ClusterCrew(setup, options.client)
-        return ProcessCrew(setup, options.workers)
+            return ClusterPool(setup, options.client)
+        return ProcessPool(setup, options.workers)
 
-    def _lend(self, crew: Crew) -> None:
+    def _lend(self, pool: WorkerPool) -> None:
         """Give each idle worker a task, and then a second one to go on with at once."""
-        members = crew.members()
+        members = pool.members()
         self._ready.intersection_update(members)
         self._greeted.intersection_update(members)
         for member in members:
             if member not in self._greeted:
                 self._greeted.add(member)
-                self._send(crew, member, [], 0.0, 0)
+                self._send(pool, member, [], 0.0, 0)
         count = len(self._ready)
         for member in list(self._reserved):
             nodes, budget = self._reserved.pop(member), self._node_budget(max(1, count))
             if member in self._ready and budget:
-                seconds = self._portions.seconds(len(self.frontier), 1, crew.slice_lengths)
-                self._send(crew, member, nodes, seconds, budget)
+                seconds = self._portions.seconds(len(self.frontier), 1, pool.slice_lengths)
+                self._send(pool, member, nodes, seconds, budget)
             else:
                 self.frontier.push(nodes)
         loads = Counter(loan.member for loan in self._loans.values())
@@ -139,8 +139,8 @@ class ParallelSearch(Search):
                 nodes = self._take(size) if budget else []
                 if not nodes:
                     return
-                seconds = self._portions.seconds(len(self.frontier), count, crew.slice_lengths)
-                self._send(crew, member, nodes, seconds, budget)
+                seconds = self._portions.seconds(len(self.frontier), count, pool.slice_lengths)
+                self._send(pool, member, nodes, seconds, budget)
                 loads[member] += 1
 
     def _node_budget(self, worker_count: int) -> float:
@@ -160,7 +160,7 @@ class ParallelSearch(Search):
         return nodes
 
     def _send(
-        self, crew: Crew, member: Hashable, nodes: list[Node], seconds: float, budget: float
+        self, pool: WorkerPool, member: Hashable, nodes: list[Node], seconds: float, budget: float
     ) -> None:
         run = self.run
         task = Task(
@@ -177,7 +177,7 @@ class ParallelSearch(Search):
             worker_count=max(1, len(self._greeted), run.options.workers),
             is_memory_tight=self.memory.is_tight,
         )
-        future = crew.submit(member, self._shipper.pack(task))
+        future = pool.submit(member, self._shipper.pack(task))
         self._loans[future] = _Loan(member, task)
         future.add_done_callback(self._answered.put)
 

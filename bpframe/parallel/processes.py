@@ -16,11 +16,11 @@ from types import ModuleType
 from typing import Any
 
 from bpframe.model.errors import InputError
-from bpframe.parallel.crew import Crew
 from bpframe.parallel.worker import perform
+from bpframe.parallel.worker_pool import WorkerPool
 
 
-class ProcessCrew(Crew):
+class ProcessPool(WorkerPool):
     """A process for each worker, replaced when it dies."""
 
     slice_lengths = 0.01, 0.2

@@ -50,7 +50,7 @@ def test_the_recorded_tree_is_one_tree():
 
 def test_an_easy_instance_starts_no_worker(monkeypatch):
     monkeypatch.setattr(coordinator, "SOLO_SECONDS", 1e9)
-    monkeypatch.setattr(coordinator, "ProcessCrew", None)
+    monkeypatch.setattr(coordinator, "ProcessPool", None)
     assert bp.solve(INSTANCE, workers=2).nodes == bp.solve(INSTANCE).nodes
 
 

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Sequence
 from concurrent.futures import Future
 
 
-class Crew(ABC):
+class WorkerPool(ABC):
     """Workers that each run `worker.perform` on one message at a time, in the order given.
 
     Attributes
