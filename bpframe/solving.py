@@ -26,6 +26,7 @@ from bpframe.model.problem import Problem
 from bpframe.model.result import Progress, Result, Status
 from bpframe.model.run import Run
 from bpframe.model.workspace import Workspace
+from bpframe.separately import Separately
 
 SolutionT = TypeVar("SolutionT")
 #: The limits on looking for the cause of infeasibility: in all, and for each search.
@@ -98,6 +99,10 @@ def solve(
         raise InputError(f"solve takes a Problem or an instance, not {type(problem).__name__}")
     if isinstance(problem, Instance) and (reason := problem.infeasibility_reason()):
         return Result(Status.INFEASIBLE, seconds=deadline.elapsed, reason=reason)
+    # A checkpoint holds one search, so with one the parts stay together.
+    is_stored = checkpoint is not None or resume is not None
+    if isinstance(problem, Instance) and not is_stored and (parts := problem.parts()):
+        return Separately(problem, parts, options, deadline).solve(solve)
     result: Result[SolutionT] = _solve(problem, options, deadline)
     if isinstance(problem, Instance) and result.status is Status.INFEASIBLE and not result.reason:
         result.reason = problem.infeasibility_cause(

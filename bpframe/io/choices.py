@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import logging
-import shlex
 from collections.abc import Iterable, Mapping, Sequence
-from fractions import Fraction
-from typing import NoReturn
 
+from bpframe.io.measures import Measures
 from bpframe.io.spelling import clean_name, heading_key
 from bpframe.io.text import FileError
-from bpframe.io.units import Unit, conversion
 from bpframe.model.errors import InputError
 
 ColumnChoices = Mapping[str, str | Sequence[str]] | Sequence[str]
@@ -18,35 +15,30 @@ ColumnChoices = Mapping[str, str | Sequence[str]] | Sequence[str]
 _logger = logging.getLogger("bpframe")
 
 
-class DoubtError(FileError):
-    """An input error that further `flags` most likely settle."""
-
-    flags: Sequence[str] = ()
-
-
-def doubt(cause: str, *flags: str, otherwise: str = "") -> NoReturn:
-    """Stop, and name the flags that settle it."""
-    error = DoubtError(f"{cause}: give {shlex.join(flags)}{otherwise}")
-    error.flags = flags
-    raise error
-
-
-def flag(name: str, value: str) -> list[str]:
-    """A flag and its value, which may begin with a hyphen."""
-    return [f"{name}={value}"] if value.startswith("-") else [name, value]
-
-
 class Choices:
-    """The values of `--column`, `--ignore` and `--as-written`, and the units read so far."""
+    """The values of `--column`, `--ignore`, `--unit` and `--as-written`.
+
+    Attributes
+    ----------
+    measures
+        The units read so far.
+    switched_off
+        The names of rows that their table has switched off, which other tables may still name.
+    """
 
     def __init__(
-        self, columns: ColumnChoices = (), ignore: Iterable[str] = (), as_written: bool = False
+        self,
+        columns: ColumnChoices = (),
+        ignore: Iterable[str] = (),
+        as_written: bool = False,
+        units: ColumnChoices = (),
     ) -> None:
         self.as_written = as_written
-        self._columns = _pairs(columns)
+        self._columns = _pairs(columns, "--column takes FIELD=HEADING")
         self._ignored = list(map(str, [ignore] if isinstance(ignore, str) else ignore))
         self._used: set[object] = set()
-        self._units: dict[str, tuple[Unit, str]] = {}
+        self.measures = Measures(_pairs(units, "--unit takes FIELD=UNIT"), as_written)
+        self.switched_off: set[str] = set()
 
     @property
     def headings(self) -> set[str]:
@@ -86,30 +78,13 @@ class Choices:
             if ("", name) not in self._used:
                 raise FileError(f"--ignore {name}: no table has it; the headings are {found}")
 
-    def factor(self, measure: str, unit: Unit, place: str) -> Fraction:
-        """What brings a column's numbers into the unit of the first column of its measure."""
-        if self.as_written:
-            return Fraction(1)
-        # Distances and times may stand for costs, and are then compared only with their like.
-        measure += " in kind" * (measure == "cost" and bool(unit.kinds) and not unit.is_money)
-        target, first = self._units.setdefault(measure, (unit, place))
-        factor = conversion(unit, target)
-        if factor is None:
-            cause = f"{place} is in {unit.text}, but {first} in {target.text}"
-            doubt(f"{cause}. Bring them into one unit, or if they are so", "--as-written")
-        if unit.kinds and not target.kinds:
-            self._units[measure] = unit, place
-        if factor != 1:
-            self.note(f"{place} is converted from {unit.text} to {target.text}, as in {first}")
-        return factor
-
     @staticmethod
     def note(change: str) -> None:
         """Say that something is read other than it is written."""
         _logger.warning("%s", change)
 
 
-def _pairs(columns: ColumnChoices) -> list[tuple[str, str]]:
+def _pairs(columns: ColumnChoices, usage: str) -> list[tuple[str, str]]:
     if isinstance(columns, Mapping):
         return [
             (str(field), str(each))
@@ -121,7 +96,7 @@ def _pairs(columns: ColumnChoices) -> list[tuple[str, str]]:
     ]
     for field, _, heading in parts:
         if not field or not heading:
-            raise InputError(f"--column takes FIELD=HEADING, not {field + heading!r}")
+            raise InputError(f"{usage}, not {field + heading!r}")
     return [(field.strip(), heading) for field, _, heading in parts]
 
 

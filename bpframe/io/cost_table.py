@@ -7,21 +7,23 @@ import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from pathlib import PurePath
 
 import numpy as np
 
-from bpframe.io.choices import doubt, flag
+from bpframe.io.contents import Content
+from bpframe.io.doubts import choose, doubt, flag
 from bpframe.io.field import Field
-from bpframe.io.headings import count_known, heading_unit, spellings, words
+from bpframe.io.headings import count_known, heading_unit, is_about_time, means, spellings, words
 from bpframe.io.limits import check_size
 from bpframe.io.matching import Matching
 from bpframe.io.sheet import Sheet, Source
-from bpframe.io.spelling import name_finder, readings
+from bpframe.io.spelling import name_finder, readings, split_unit
 from bpframe.io.table import Table
 from bpframe.io.tables import Tables, report
 from bpframe.io.text import FileError
 from bpframe.io.totals import TOTAL
-from bpframe.io.units import parse_unit
+from bpframe.io.units import NO_UNIT, Unit, as_time, parse_unit
 from bpframe.model.arrays import Flags, Floats
 
 _COST = Field("cost costs distance profit | price", signed=True, infinite=True, measure="cost")
@@ -92,15 +94,17 @@ def read_costs(
     is_distance: bool = False,
     maximize: bool | None = None,
     per_unit: bool | None = None,
+    field: Field = _COST,
 ) -> Floats:
     """`[server, client]`, infinite for a pair that is absent or whose cell is empty.
 
     With `is_distance`, a name on both sides is one place, and costs nothing to itself.
     `maximize` and `per_unit` are the flags of these names, or None for a problem without them.
+    `field` is what the numbers are, if not costs.
     """
     check_size(len(servers.names) * len(clients.names), "pairs")
     sides = servers, clients
-    fields = [servers.column, clients.column, _COST]
+    fields = [servers.column, clients.column, field]
 
     def share(cells: list[str]) -> float:
         return max(side.count(cells) / len(side.names) for side in sides)
@@ -113,14 +117,14 @@ def read_costs(
             return 2 * known + 1 if known > 1 else 6 if is_words else 3
         return known + (is_words and named >= 0.5)
 
-    sheet = tables.sheet(source, score, "costs")
+    sheet = tables.sheet(source, score, "costs" if field is _COST else f"{field.measure}s")
     known, named = count_known(sheet.header, fields), share(sheet.header)
     is_list = named < 1 and (known > 1 or (named < 0.5 and 2 < len(sheet.header) < 12))
     if known == len(fields) or is_list:
         table = tables.table(sheet, fields, "pairs")
-        costs, heading = _from_list(table, servers, clients), table.heading("cost")
+        costs, heading = _from_list(table, servers, clients, field), table.heading(field.name)
     else:
-        table, costs = _from_matrix(tables, sheet, servers, clients)
+        table, costs = _from_matrix(tables, sheet, servers, clients, field)
         heading = sheet.header[0] if share(sheet.header[:1]) == 0 else ""
     same = _same_places(servers, clients) if is_distance else np.zeros(costs.shape, bool)
     for server, client in np.argwhere((costs == _DASH) & ~same)[:1].tolist():
@@ -138,7 +142,8 @@ def read_costs(
             doubt(cause, "--per-unit", otherwise="; if that is meant, --as-written")
         each = parse_unit(heading_unit(heading).period)
         if per_unit and each and each.kinds & {"mass", "volume"}:
-            costs /= float(tables.choices.factor("load", each, f"{table.place()}: {heading!r}"))
+            place = f"{table.place()}: {heading!r}"
+            costs /= float(tables.choices.measures.factor("load", each, place, is_column=False))
         if is_distance:
             _complete_distances(table, costs, same, servers, clients)
     for server in np.flatnonzero(np.isnan(costs).all(axis=1))[:3].tolist():
@@ -149,7 +154,25 @@ def read_costs(
     return costs
 
 
-def _from_list(table: Table, servers: Side, clients: Side) -> Floats:
+def has_times(table: Table, field: Field) -> bool:
+    """Whether a list of pairs has an unread column of times, which could be this field."""
+    matching = table.matching
+    return any(
+        _is_time(matching, column) or means(matching.sheet.header[column], field)
+        for column in matching.free()
+    )
+
+
+def _is_time(matching: Matching, column: int) -> bool:
+    units = (split_unit(cell)[1] or NO_UNIT for cell in matching.sample(column))
+    return (
+        is_about_time(matching.sheet.header[column])
+        or matching.content(column) is Content.TIMES
+        or any("time" in unit.kinds for unit in units)
+    )
+
+
+def _from_list(table: Table, servers: Side, clients: Side, field: Field) -> Floats:
     matching, columns = table.matching, table.matching.columns
     for side in servers, clients, servers:
         fitting = [c for c in matching.free() if (s := matching.sample(c)) and side.holds(s)]
@@ -162,10 +185,17 @@ def _from_list(table: Table, servers: Side, clients: Side) -> Floats:
             columns[clients.field],
             columns[servers.field],
         )
-    numeric = [each for each in matching.candidates(_COST) if not matching.is_harmless(each)]
-    if "cost" not in table and len(numeric) == 1:
-        columns["cost"] = numeric[0]
+    numeric = [each for each in matching.candidates(field) if not matching.is_harmless(each)]
+    if field is not _COST:  # of `km` and `minutes`, the unit tells which is meant
+        numeric = [each for each in numeric if _is_time(matching, each) == field.is_time] or numeric
+    if field.name not in table and len(numeric) == 1:
+        columns[field.name] = numeric[0]
+    elif field.name not in table:
+        chosen = table.choices.column(matching.role, _COST.name, matching.sheet.labels)
+        columns |= {} if chosen is None else {field.name: chosen}
     _drop_other_places(matching, servers, clients)
+    if table.choices.switched_off:
+        _drop_other_places(matching, clients, servers)
     first, second = (
         table.indices(side.field, side.naming(table.cells(side.field))[0])
         for side in (servers, clients)
@@ -173,12 +203,12 @@ def _from_list(table: Table, servers: Side, clients: Side) -> Floats:
     pairs = zip(first.tolist(), second.tolist(), strict=True)
     table.refuse_repeats(pairs, servers.field, clients.field)
     costs = np.full((len(servers.names), len(clients.names)), np.nan)
-    costs[first, second] = table.numbers("cost", empty=math.nan, dash=_DASH)
+    costs[first, second] = table.numbers(field.name, empty=math.nan, dash=_DASH)
     return costs
 
 
 def _from_matrix(
-    tables: Tables, sheet: Sheet, servers: Side, clients: Side
+    tables: Tables, sheet: Sheet, servers: Side, clients: Side, field: Field
 ) -> tuple[Table, Floats]:
     sides, header = (servers, clients), list(sheet.header)
     for side in sides if tables.choices.headings else ():
@@ -199,9 +229,9 @@ def _from_matrix(
     fitting = [side for side in fitting if side not in heads] or fitting
     across = fitting[0]
     down = clients if across is servers else servers
-    fields = [replace(_COST, headings=f"#{index}") for index in range(len(across.names))]
+    fields = [replace(field, headings=f"#{index}") for index in range(len(across.names))]
     matching = Matching(sheet, [], tables.choices, "costs")
-    matching.fields = {field.name: field for field in (down.column, *fields)}
+    matching.fields = {each.name: each for each in (down.column, *fields)}
     table, columns = Table(matching), matching.columns
     for column, index in enumerate(map(across.naming(header)[1], header)):
         if index is not None and columns.setdefault(fields[index].name, column) != column:
@@ -217,14 +247,19 @@ def _from_matrix(
         ),
     )
     _drop_other_places(matching, down, across)
+    if field is not _COST:
+        table.shared_unit = _matrix_unit(sheet, header[columns[down.field]], field)
     rows = table.rows_of(down.field, down.naming(table.cells(down.field))[0], len(down.names))
     costs = np.array([table.numbers(f.name, empty=math.nan, dash=_DASH)[rows] for f in fields])
     if len(fitting) > 1 and not _is_symmetric(costs, across, down):
-        doubt(
+        cause = (
             f"{sheet.name}: the matrix is not symmetric, and its rows could be either side. Write "
-            f"{servers.field} or {clients.field} in its top left cell, or for {servers.field}s",
-            *flag("--column", f"{servers.field}={table.heading(down.field)}"),
+            f"{servers.field} or {clients.field} in its top left cell, or say what they are"
         )
+        flags = [flag("--column", f"{side.field}={table.heading(down.field)}") for side in sides]
+        if servers.field == "from":  # as in every table of distances
+            doubt(cause, *flags[0])
+        choose(cause, *flags)
     left_out = [sheet.labels[column] for column in matching.free() if matching.sample(column)]
     report.info(
         "%s: a matrix with a row for each %s and a column for each %s%s",
@@ -232,6 +267,16 @@ def _from_matrix(
         f"; left out: {', '.join(map(repr, left_out[:12]))}" if left_out else "",
     )
     return table, costs if across is servers else np.ascontiguousarray(costs.T)
+
+
+def _matrix_unit(sheet: Sheet, corner: str, field: Field) -> Unit:
+    """The unit in the top left cell, above the matrix, or in a name such as `times_s.csv`."""
+    name = PurePath(sheet.name).stem if sheet.delimiter else sheet.name.rpartition(":")[2]
+    for text in corner, sheet.title, name * (len(name) > 2):
+        unit = as_time(heading_unit(text)) if field.is_time else heading_unit(text)
+        if unit.kinds and unit.kinds <= {"length", "time"}:
+            return unit
+    return NO_UNIT
 
 
 def _refuse_header(sheet: Sheet, header: list[str], servers: Side, clients: Side) -> None:
@@ -244,8 +289,12 @@ def _refuse_header(sheet: Sheet, header: list[str], servers: Side, clients: Side
         f"matrix, but no column is headed by {side.field} {absent!r}"
     )
     spare = [label for label, index in zip(sheet.labels, found, strict=True) if index is None][1:]
-    for label in difflib.get_close_matches(absent, spare, 1, 0):
-        doubt(f"{cause}. If it is {label!r}", *flag("--column", f"{absent}={label}"))
+    if len(near := difflib.get_close_matches(absent, spare, 2, 0.75)) == 1:
+        doubt(f"{cause}. If it is {near[0]!r}", *flag("--column", f"{absent}={near[0]}"))
+    if spare:
+        labels = difflib.get_close_matches(absent, spare, 6, 0)
+        flags = (flag("--column", f"{absent}={label}") for label in labels)
+        choose(f"{cause}. If it stands under another heading", *flags)
     raise FileError(cause)
 
 
@@ -259,6 +308,7 @@ def _drop_other_places(matching: Matching, side: Side, other: Side) -> None:
         c
         for c in unknown
         if TOTAL.fullmatch(c)
+        or c in matching.choices.switched_off
         or spellings(c) & _MARGINS
         or (is_subset and other.find(c) is not None)
     }

@@ -6,6 +6,9 @@ from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 
 from bpframe.io.spelling import heading_key
+from bpframe.model.errors import InputError
+
+_DIMENSIONS = ("moment", "duration", "length", "money", "money/length", "count")
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,10 @@ class Field:
         It is weighed exactly against a capacity, so endless decimals are rounded up.
     measure
         Fields of one measure, such as `load`, are brought into the unit of the first one read.
+    dimension
+        Of numbers: `moment`, `duration`, `length`, `money`, `money/length` or `count`. Of text:
+        `category` for names that repeat, `switch` for yes and no, or `window`. It tells which
+        headings, units and spellings fit.
     """
 
     headings: str
@@ -44,6 +51,32 @@ class Field:
     additive: bool = True
     exact: bool = False
     measure: str = ""
+    dimension: str = ""
+
+    def __post_init__(self) -> None:
+        known = ("category", "switch", "window") if self.text else _DIMENSIONS
+        if self.dimension not in ("", *known):
+            raise InputError(f"dimension must be one of {', '.join(known)}, not {self.dimension!r}")
+
+    @property
+    def is_name(self) -> bool:
+        """Whether it names the rows of some table."""
+        return self.text and not self.dimension
+
+    @property
+    def is_label(self) -> bool:
+        """Whether any text may be it."""
+        return self.text and self.dimension in ("", "category")
+
+    @property
+    def is_time(self) -> bool:
+        """Whether its numbers are times."""
+        return self.dimension in ("moment", "duration")
+
+    @property
+    def takes_times(self) -> bool:
+        """Whether 1:30 may be an hour and a half: a load or a cost may be a time as well."""
+        return self.is_time or (not self.dimension and self.measure in ("load", "cost", "distance"))
 
     @cached_property
     def name(self) -> str:

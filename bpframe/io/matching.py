@@ -4,23 +4,24 @@ from __future__ import annotations
 
 import itertools
 import re
-import shlex
 from collections.abc import Sequence
 
 import numpy as np
 
 from bpframe.io import headings
-from bpframe.io.choices import Choices, doubt, flag
+from bpframe.io.choices import Choices
+from bpframe.io.contents import SWITCHES, Content, are_military, content_of, numbers_of
+from bpframe.io.doubts import choose, flag
 from bpframe.io.field import Field
 from bpframe.io.sheet import Sheet
-from bpframe.io.spelling import heading_key, readings
+from bpframe.io.spelling import heading_key, split_unit
 from bpframe.model.arrays import Floats
 
 #: So many rows tell what a column holds.
 SAMPLE_ROWS = 200
 #: From this many rows, a column that counts them does not do so by chance.
 LEAST_COUNTED_ROWS = 5
-_WORD_AFTER = re.compile(r"(?<=\d) ?[^\W\d]{1,12}\.?$")
+_YEAR = re.compile(r"[ _]?(19|20)\d\d$")
 
 
 class Matching:
@@ -31,15 +32,18 @@ class Matching:
         self.fields = {field.name: field for field in fields}
         chosen = {name: choices.column(role, name, sheet.labels) for name in self.fields}
         self.columns = {name: column for name, column in chosen.items() if column is not None}
-        self.ignored = choices.ignored(sheet.labels)
-        for field in self._missing():
-            rivals = headings.named_columns(field, sheet.header, self.free())
-            # A remoter word, such as `Units` for the copies, needs numbers under it as well.
-            rivals = [c for c in rivals if self.is_certain(field, c) or self._fits(field, c)]
+        self.chosen, self.ignored = {*self.columns}, choices.ignored(sheet.labels)
+        self._contents: dict[int, tuple[Content, Floats | None]] = {}
+        # A rate goes first, since `price (EUR/m)` would pass for a price.
+        for field in sorted(self._missing(), key=lambda each: each.dimension != "money/length"):
+            rivals = self._named_columns(field)
             if len(rivals) > 1:
                 first, second = (sheet.labels[column] for column in rivals[:2])
-                cause = f"both {first!r} and {second!r} could be the {field.name} column"
-                doubt(f"{sheet.name}: {cause}. For the first", *self.flags(field, rivals[0]))
+                choose(
+                    f"{sheet.name}: both {first!r} and {second!r} could be the {field.name} "
+                    "column, and only one is read",
+                    *(self.flags(field, column) for column in rivals),
+                )
             self.columns |= dict.fromkeys([field.name] * len(rivals), *rivals)
         for name, column in list(self.columns.items()):
             if self.fields[name].optional and sheet.rows and not self.sample(column):
@@ -59,6 +63,20 @@ class Matching:
         """Whether a column's very heading is one of the most telling words of a field."""
         return heading_key(self.sheet.header[column]) in field.tiers[0]
 
+    def is_likely(self, field: Field, column: int) -> bool:
+        """Whether a heading is strong evidence for a field: its own word, or a slip for that."""
+        heading = self.sheet.header[column]
+        is_meant = headings.means(heading, field) and not self._is_vague(field, column)
+        return is_meant or headings.is_slip(heading, field)
+
+    def content(self, column: int) -> Content:
+        """What a column holds."""
+        return self._judged(column)[0]
+
+    def numbers(self, column: int) -> Floats | None:
+        """A sample of a column's values, if it holds numbers."""
+        return self._judged(column)[1]
+
     def flags(self, field: Field, column: int) -> list[str]:
         """The flag that gives a column to a field."""
         return flag("--column", f"{field.name}={self.sheet.labels[column]}")
@@ -70,80 +88,75 @@ class Matching:
 
     def candidates(self, field: Field) -> list[int]:
         """The free columns that a field could be, the likeliest first."""
-        fitting = [column for column in self.free() if self._fits(field, column)]
+        fitting = [column for column in self.free() if self.fits(field, column)]
 
         def rank(column: int) -> tuple[bool, float, bool]:
             is_unlike = headings.is_qualified(self.sheet.header[column])
-            is_unlike = self._numbers(column) is not None if field.text else is_unlike
+            is_unlike = self.numbers(column) is not None if field.text else is_unlike
             resemblance = headings.resemblance(self.sheet.header[column], field)
             return not field.text and self.is_harmless(column), -resemblance, is_unlike
 
         return sorted(fitting, key=rank)
 
     def is_harmless(self, column: int) -> bool:
-        """Whether a column of numbers only labels or counts the rows, or is a known other fact."""
-        heading, values = self.sheet.header[column], self._numbers(column)
-        if headings.is_other_fact(heading) or headings.count_known([heading], self.fields.values()):
+        """Whether a column only labels or counts the rows, or is a known other fact."""
+        heading, values = self.sheet.header[column], self.numbers(column)
+        content = self.content(column)
+        is_timed = content in (Content.TIMES, Content.STAMPS, Content.DATES)
+        # A `delivery date` is a fact beside a cut list, but not beside time windows.
+        is_dated = is_timed and headings.words(heading)[-1:] == ("date",)
+        is_dated &= any(headings.means(f"{heading} due", f) for f in self.fields.values())
+        if headings.is_other_fact(heading) and not is_dated:
+            return True
+        fields = [
+            field
+            for name, field in self.fields.items()
+            if field.is_name or (not is_timed and (name in self.columns or not field.is_time))
+        ]
+        if headings.count_known([heading], fields):
             return True
         read = (self.fields[name] for name in self.columns)
-        if headings.count_known([heading.strip("0123456789 _")], read):  # as `Demand 2023`
+        if values is not None and headings.count_known([_YEAR.sub("", heading)], read):
             return True
-        if values is not None and self._is_product(values):
-            return True
+        return (values is not None and self._is_product(values)) or self.counts_rows(column)
+
+    def counts_rows(self, column: int) -> bool:
+        """Whether a column numbers the rows."""
+        values = self.numbers(column)
         if values is None or not np.array_equal(values - values[0], np.arange(len(values))):
             return False
-        is_index = column == 0 or heading_key(heading) in ("", "no", "nr", "pos")
+        is_index = column == 0 or heading_key(self.sheet.header[column]) in ("", "no", "nr", "pos")
         return values[0] in (0, 1) and (is_index or len(values) >= LEAST_COUNTED_ROWS)
 
-    def refuse_dropped(self) -> None:
-        """Stop at an unread column of numbers that a missing field could be."""
-        for name, column in self.columns.items():
-            field, labels = self.fields[name], self.sheet.labels
-            if not field.text and field.keys[0] not in heading_key(labels[column]):
-                for rival in (c for c in self.free() if field.keys[0] in headings.words(labels[c])):
-                    choice = shlex.join(self.flags(field, rival))
-                    self.choices.note(
-                        f"{self.sheet.name}: the {name} is read from {labels[column]!r}; "
-                        f"for {labels[rival]!r}, give {choice}"
-                    )
-        suspects: list[tuple[tuple[float, ...], Field, int]] = []
-        for field in self.fields.values():
-            if field.text or field.name in self.columns:
-                continue
-            named = headings.named_columns(field, self.sheet.header, self.free())
-            if field.on_request:
-                suspects += [((-1.0,), field, each) for each in named if self._fits(field, each)]
-            elif field.optional and not any(self.is_certain(field, each) for each in named):
-                columns = (each for each in self.candidates(field) if not self.is_harmless(each))
-                suspects += [(self._rank(field, each), field, each) for each in columns]
-        if not suspects:
-            return
-        _, field, column = min(suspects, key=lambda each: each[0])
-        label = self.sheet.labels[column]
-        names = " or the ".join(each.name for _, each, index in suspects if index == column)
-        doubt(
-            f"{self.sheet.name}: the column {label!r} would be left out, but could be the {names}. "
-            f"If it is the {field.name}",
-            *self.flags(field, column),
-            otherwise=f"; if it is not needed, --ignore {label!r} or --as-written",
-        )
+    def _named_columns(self, field: Field) -> list[int]:
+        header, free = self.sheet.header, self.free()
+        rivals = headings.named_columns(field, header, free)
+        if field.dimension == "money/length":
+            units = {c: split_unit(cell)[1] for c in free for cell in self.sample(c)[:1]}
+            rivals = rivals or [
+                c for c in units if headings.is_price_by_length(header[c], units[c])
+            ]
+        # A remoter word, such as `Units` for the copies, needs fitting cells under it as well.
+        return [
+            column
+            for column in rivals
+            if (self.fits(field, column) and not self._is_vague(field, column))
+            or (self.is_certain(field, column) and field.dimension != "switch")
+            or (field.is_time and headings.means(header[column], field, surely=True))
+            or (field.is_time and headings.is_about_time(header[column]))
+            or (self.content(column) is Content.FAILED and not field.text)
+        ]
 
-    def _rank(self, field: Field, column: int) -> tuple[float, ...]:
-        """Lower is likelier: by the heading, the columns beside it, and then its numbers."""
-        has_kin = field.measure and any(
-            self.fields[n].measure == field.measure for n in self.columns
+    def _is_vague(self, field: Field, column: int) -> bool:
+        """Whether plain numbers may be no times: `to` could name a place, and `open` say yes."""
+        heading, values = self.sheet.header[column], self.numbers(column)
+        if field.dimension != "moment" or values is None or headings.is_about_time(heading):
+            return False
+        is_pointer = not {"from", "to", "by", "after"}.isdisjoint(headings.words(heading))
+        is_vague = {*values.tolist()} <= {0, 1} or (
+            is_pointer and not are_military(self.sample(column))
         )
-        before = dict(itertools.pairwise(reversed(self.fields))).get(field.name, "")
-        is_in_place = self.columns.get(before) == column - 1
-        values = np.unique(self._numbers(column))  # type: ignore[arg-type]
-        is_distinct = len(values) == len(self.sample(column))
-        are_ranks = is_distinct and (np.ptp(values) == len(values) - 1 or len(values) > 10)
-        heading = self.sheet.header[column]
-        is_unlike, resemblance = (
-            headings.is_qualified(heading),
-            headings.resemblance(heading, field),
-        )
-        return is_unlike, -resemblance, not has_kin, not is_in_place, are_ranks == field.additive
+        return is_vague and not headings.means(heading, field, surely=True)
 
     def _missing(self) -> list[Field]:
         missing = (field for name, field in self.fields.items() if name not in self.columns)
@@ -157,9 +170,9 @@ class Matching:
             for column in self.free()
         }
         for column, fields in meant.items():
-            fields[:] = [field for field in fields if self._fits(field, column)]
+            fields[:] = [field for field in fields if self.fits(field, column)]
             # `Customer demand` is a demand, and `customer id` is no demand.
-            if self._numbers(column) is not None and not self.is_harmless(column):
+            if self.numbers(column) is not None and not self.is_harmless(column):
                 fields[:] = [field for field in fields if not field.text]
             else:
                 fields[:] = [field for field in fields if field.text]
@@ -175,8 +188,9 @@ class Matching:
                 self.columns[field.name] = columns[0]
         # Tables of things begin with their names, whatever those are called.
         for field in self._missing():
-            is_first_free = self.free()[:1] == [0] and self._numbers(0) is None
-            if field.text and field.optional and is_first_free and self._could_name(field, 0):
+            is_first_free = self.free()[:1] == [0] and self.numbers(0) is None
+            is_first_free = is_first_free and self.content(0) is Content.TEXT
+            if field.is_name and field.optional and is_first_free and self._could_name(field, 0):
                 self.columns[field.name] = 0
 
     def _unclaimed(self, field: Field, meant: dict[int, list[Field]]) -> list[int]:
@@ -192,7 +206,7 @@ class Matching:
 
     def _is_product(self, values: Floats) -> bool:
         """Whether numbers follow from two columns that are read, as an area does."""
-        read = (self._numbers(c) for name, c in self.columns.items() if not self.fields[name].text)
+        read = (self.numbers(c) for name, c in self.columns.items() if not self.fields[name].text)
         factors = [each for each in read if each is not None and each.shape == values.shape]
         pairs = itertools.combinations([each for each in factors if np.ptp(each)], 2)
         return any(np.allclose(first * second, values) for first, second in pairs)
@@ -202,10 +216,22 @@ class Matching:
         cells = [row[column] for row in self.sheet.rows]
         return not field.optional or (all(cells[:-1]) and len(set(cells)) == len(cells))
 
-    def _fits(self, field: Field, column: int) -> bool:
+    def fits(self, field: Field, column: int) -> bool:
+        """Whether the cells and the unit of a column could be those of a field."""
+        content, values = self._judged(column)
+        if field.dimension == "switch":
+            return {*map(str.casefold, self.sample(column))} <= SWITCHES.keys()
+        if field.dimension == "window":
+            return content is Content.RANGES
         if field.text:
-            return bool(self.sample(column))
-        values = self._numbers(column)
+            return bool(self.sample(column)) and content is not Content.SWITCHES
+        if content is Content.FAILED:
+            return True
+        if content in (Content.TIMES, Content.STAMPS):
+            is_duration = content is Content.TIMES and field.takes_times
+            return field.dimension == "moment" or (
+                is_duration and (field.is_time or not field.optional)
+            )
         return not (
             values is None
             or headings.rules_out(self.sheet.header[column], field)
@@ -213,16 +239,8 @@ class Matching:
             or (field.whole and (values != np.rint(values)).any())
         )
 
-    def _numbers(self, column: int) -> Floats | None:
-        """A sample of a column's values, if most are numbers and none is a code such as 007."""
-        cells = self.sample(column)
-        if any(cell[0] == "0" and cell[1:].isdigit() for cell in cells):
-            return None
-        # One word after every number is a unit, even if it is not known.
-        if (
-            len({*(each[0].strip() if each else "" for each in map(_WORD_AFTER.search, cells))})
-            == 1
-        ):
-            cells = [_WORD_AFTER.sub("", cell) for cell in cells]
-        values = [max(each.values(), key=abs) for each in map(readings, cells) if each]
-        return np.clip(values, -1e100, 1e100) if values and 2 * len(values) >= len(cells) else None
+    def _judged(self, column: int) -> tuple[Content, Floats | None]:
+        if column not in self._contents:
+            cells = self.sample(column)
+            self._contents[column] = content_of(cells), numbers_of(cells)
+        return self._contents[column]

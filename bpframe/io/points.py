@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bpframe.io.choices import doubt, flag
+from bpframe.io.doubts import choose, doubt, flag
 from bpframe.io.field import Field
 from bpframe.io.headings import mentions
 from bpframe.io.spelling import readings
@@ -42,9 +42,12 @@ def read_points(tables: Sequence[Table], *, required: bool = True) -> tuple[list
         return [], False
     if required and len(shared) > 1:
         first = tables[0]
-        doubt(
-            f"{first.place()}: both x and y and latitude and longitude are given. For degrees",
-            *(each for axis in _PLANE for each in flag("--ignore", first.heading(axis))),
+        choose(
+            f"{first.place()}: both x and y and latitude and longitude are given. Drop one pair",
+            *(
+                [each for axis in axes for each in flag("--ignore", first.heading(axis))]
+                for axes in (_PLANE, _DEGREES)
+            ),
         )
     axes = shared[0] if shared else max(counts, key=counts.__getitem__)
     advice = "without costs, places need the columns x and y, or latitude and longitude"
@@ -97,8 +100,12 @@ def _refuse_exchanged(tables: Sequence[Table], points: list[Floats]) -> None:
             )
             if (np.abs(each[:, 0]) > 90).any():
                 _ask(tables[0], f"its places lie far from those of {table.place()}")
-            _ask(
-                table, cause, f"; if the other table is wrong, say so for {tables[0].matching.role}"
+            choose(
+                f"{table.place()}: latitude and longitude seem exchanged: {cause}. "
+                "To exchange them in either table",
+                _exchanging(table),
+                _exchanging(tables[0]),
+                otherwise="; if they are right, --as-written",
             )
     everything = np.concatenate(points)
     if len(everything) < 5:
@@ -113,14 +120,18 @@ def _refuse_exchanged(tables: Sequence[Table], points: list[Floats]) -> None:
             doubt(f"{table.place(row)}: {cause}. Mend the row, or if it is right", "--as-written")
 
 
-def _ask(table: Table, cause: str, otherwise: str = "") -> None:
-    pairs = zip(_DEGREES, map(table.heading, reversed(_DEGREES)), strict=True)
-    flags = (("--column", f"{table.matching.role}.{axis}={heading}") for axis, heading in pairs)
+def _ask(table: Table, cause: str) -> None:
     doubt(
         f"{table.place()}: latitude and longitude seem exchanged: {cause}. To exchange them",
-        *(each for pair in flags for each in pair),
-        otherwise=f"{otherwise}; if they are right, --as-written",
+        *_exchanging(table),
+        otherwise="; if they are right, --as-written",
     )
+
+
+def _exchanging(table: Table) -> list[str]:
+    pairs = zip(_DEGREES, map(table.heading, reversed(_DEGREES)), strict=True)
+    flags = (("--column", f"{table.matching.role}.{axis}={heading}") for axis, heading in pairs)
+    return [each for pair in flags for each in pair]
 
 
 def _distances(points: Floats, others: Floats) -> Floats:

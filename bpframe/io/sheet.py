@@ -68,6 +68,8 @@ class Sheet:
         Where each row stands in its source, such as `line 7`.
     delimiter
         Empty for a table that is no text file.
+    title
+        The words above the header.
     """
 
     name: str
@@ -76,6 +78,7 @@ class Sheet:
     places: list[str]
     delimiter: str
     decimal: str | None
+    title: str = ""
 
     @cached_property
     def labels(self) -> list[str]:
@@ -117,7 +120,8 @@ def from_text(name: str, text: str, dialect: Dialect, score: Score) -> Sheet:
                 f"line {line}: more cells than the header's {named}: give each column "
                 f"a heading, and quote any cell that holds {delimiter!r}"
             )
-    return Sheet(name, header, *_body(header, records, "line"), delimiter, dialect.decimal)
+    title = " ".join(text[:2000].split("\n")[: header_line - 1]).strip(f' "{delimiter}')
+    return Sheet(name, header, *_body(header, records, "line"), delimiter, dialect.decimal, title)
 
 
 def from_rows(name: str, rows: list[list[str]], dialect: Dialect, score: Score) -> Sheet:
@@ -131,8 +135,9 @@ def from_rows(name: str, rows: list[list[str]], dialect: Dialect, score: Score) 
     start = _header_index(ratings)
     if sum(any(map(readings, row)) for _, row in records[:start]) > 1:
         _logger.warning("%s: the numbers above row %d are left out", name, records[start][0])
+    title = " ".join(cell for _, row in records[:start] for cell in row if cell)
     (_, header), *records = records[start:]
-    return Sheet(name, header, *_body(header, records, "row"), "", dialect.decimal)
+    return Sheet(name, header, *_body(header, records, "row"), "", dialect.decimal, title)
 
 
 def _header_index(ratings: list[tuple[int, int]]) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 import re
 import unicodedata
@@ -9,11 +10,19 @@ from collections.abc import Callable, Iterable
 from difflib import SequenceMatcher
 from functools import cache
 
-from bpframe.io.units import Unit, parse_unit
+from bpframe.io.units import Unit, as_time, parse_unit
 
 DASHES = ("-", "\u2013", "\u2014", "\u2212", "--")
 _DECORATION = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2014": "-", "\u2019": "'"})
 _DECORATION |= {code: chr(code - 0xFEE0) for code in range(0xFF0B, 0xFF1A)}  # full-width digits
+_DECORATION |= {ord(mark): '"' for mark in "\u201c\u201d"}
+_DECORATION |= {  # fractions in one character
+    ord(each): " " + unicodedata.normalize("NFKC", each).replace("\u2044", "/")
+    for each in "\xbc\xbd\xbe\u215b\u215c\u215d\u215e"
+}
+#: Stands in a cell whose formula has no saved value.
+UNCALCULATED = "=(never calculated)"
+FAILED = re.compile(rf"{re.escape(UNCALCULATED)}|#(N/A|ERROR|[A-Z/0]+[!?])")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _AFFIXES = re.compile(
@@ -22,6 +31,12 @@ _AFFIXES = re.compile(
     r"(?P<after>[^()]*)(?P<end>\)?)"
 )
 _FRACTION = re.compile(r"(-?)(?:(\d{1,9}) )?(\d\d?)/(2|4|8|16|32|64)")
+_HYPHEN_IN_FRACTION = re.compile(r"(?<=\d)-(?=\d\d?/\d)")
+#: One term of `3' 6 1/2"` or `1 h 30 min`: its whole part, its fraction and its unit.
+_TERM = re.compile(
+    r"(?:(\d{1,9}(?:\.\d{1,9})?)(?![\d/.]) ?)?(?:(\d\d?)/(2|4|8|16|32|64))? ?"
+    r"([^\W\d]{1,12}\.?|['\"\u2032\u2033]|$)[- ]{0,3}"
+)
 _DEGREES = re.compile(r"(-?\d[\d.,]*) ?\xb0 ?([NESW]?)")
 _TIMES = re.compile(r"(\d+) ?[x\xd7]")
 _OTHER_MARK = {".": ",", ",": "."}
@@ -35,9 +50,40 @@ _NUMBER = {
 }
 
 
+def _plain(cell: str) -> str:
+    text = " ".join(cell[:100].translate(_DECORATION).split()).replace("''", '"')
+    return _HYPHEN_IN_FRACTION.sub(" ", text.removeprefix("'"))
+
+
+def _compound(text: str) -> tuple[float, Unit] | None:
+    """An amount in falling units, such as `3' 6"` or `1h 30m`, in the last of them."""
+    terms: list[tuple[float, Unit]] = []
+    start = 0
+    while start < len(text):
+        if not (match := _TERM.match(text, start)) or not (match[1] or match[2]):
+            return None
+        value = float(match[1] or 0) + int(match[2] or 0) / int(match[3] or 1)
+        unit, before = parse_unit(match[4]), terms[-1][1] if terms else None
+        if before and not match[4] and "." not in (match[1] or ""):  # as in 3'6 and 1h30
+            name, limit = {304.8: ("in", 12), 3600: ("min", 60)}.get(float(before.size), ("", 0))
+            unit = parse_unit(name) if value < limit and len(match[1] or "") < 3 else None
+        if before and unit and "time" in before.kinds:
+            unit = as_time(unit)
+        if not unit or (before and (unit.kinds != before.kinds or unit.size >= before.size)):
+            return None
+        terms.append((value, unit))
+        start = match.end()
+    if len(terms) < 2:
+        return None
+    last = terms[-1][1]
+    return sum(value * float(unit.size / last.size) for value, unit in terms), last
+
+
 def split_unit(cell: str) -> tuple[str, Unit | None]:
     """A cell without its currency or unit, and that. `(5)` is -5, and a dash is 0."""
-    text = " ".join(cell[:100].translate(_DECORATION).split()).removeprefix("'")
+    text = _plain(cell)
+    if compound := _compound(text):
+        return cell_text(compound[0]), compound[1]
     if match := _DEGREES.fullmatch(text):
         return "-" * (match[2] in ("S", "W")) + match[1], None
     if match := _TIMES.fullmatch(text):
@@ -59,6 +105,8 @@ def readings(cell: str) -> dict[str, float]:
         return dict.fromkeys(".,", float(cell))
     if len(cell) > 100:
         return {}
+    if compound := _compound(_plain(cell)):
+        return dict.fromkeys(".,", compound[0])
     text, unit = split_unit(cell)
     # Inches come in halves and eighths. A lone 3/4 could be a date.
     if (match := _FRACTION.fullmatch(text)) and (match[2] or unit):
@@ -84,6 +132,11 @@ def cell_text(value: object) -> str:
     """A value from a workbook or from memory as text that `readings` reads in one way."""
     if isinstance(value, str):
         return value.strip()
+    if isinstance(value, datetime.timedelta) and value >= datetime.timedelta():
+        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
+    if isinstance(value, datetime.time | datetime.datetime) and value == value:  # not NaT
+        return str(value)
     text = repr(value) if type(value) is float else str(value).strip()
     if text[-2:] == ".0":
         return text[:-2]

@@ -6,17 +6,20 @@ import difflib
 import math
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
-from fractions import Fraction
 from typing import Any, NoReturn
 
 import numpy as np
 
 from bpframe.io import amounts, headings
-from bpframe.io.choices import doubt
+from bpframe.io.contents import SWITCHES
+from bpframe.io.doubts import choose, doubt
+from bpframe.io.leftovers import refuse_links
 from bpframe.io.limits import LARGEST_COST
 from bpframe.io.matching import Matching
+from bpframe.io.quantities import Quantities
 from bpframe.io.spelling import (
     DASHES,
+    UNCALCULATED,
     Merged,
     clean_name,
     from_text,
@@ -24,13 +27,10 @@ from bpframe.io.spelling import (
     name_key,
     readings,
     slip_for,
-    split_unit,
 )
 from bpframe.io.text import FileError
 from bpframe.io.units import NO_UNIT, Unit
 from bpframe.model.arrays import Flags, Floats, Integers
-
-_ID_ENDINGS = [(word,) for word in ("id", "code", "no", "nr", "number", "ref", "name")]
 
 
 class Table:
@@ -40,11 +40,16 @@ class Table:
     ----------
     read
         The fields that have been read.
+    strict
+        Whether any unread column of numbers could state a rule, and so stops the reading.
+    shared_unit
+        Of the numbers under headings that name none, as the title of a matrix gives it.
     """
 
     def __init__(self, matching: Matching) -> None:
         self.matching, self.fields, self.choices = matching, matching.fields, matching.choices
         self.read: set[str] = set()
+        self.strict, self.shared_unit = False, NO_UNIT
 
     def __contains__(self, field: str) -> bool:
         return field in self.matching.columns
@@ -77,9 +82,14 @@ class Table:
         cause += f"; {advice}" if advice else ""
         if 2 * sum(bool(readings(cell)) for cell in matching.sheet.header) >= max(len(labels), 1):
             self.fail(f"{cause}; put a row of headings above the numbers")
-        for column in matching.candidates(self.fields[field]):
-            flags = matching.flags(self.fields[field], column)
-            doubt(f"{self.place()}: {cause}. If it is {labels[column]!r}", *flags)
+        rules = self.fields[field]
+        columns = matching.candidates(rules)[:12]
+        if len(likely := [c for c in columns if matching.is_likely(rules, c)]) == 1:
+            cause = f"{self.place()}: {cause}. If it is {labels[likely[0]]!r}"
+            doubt(cause, *matching.flags(rules, likely[0]))
+        if columns:
+            cause = f"{self.place()}: {cause}. If it stands under another heading"
+            choose(cause, *(matching.flags(rules, column) for column in columns))
         self.fail(cause)
 
     def refuse_unread_ids(self, field: str) -> None:
@@ -96,7 +106,23 @@ class Table:
             self.fail("there are no rows below the header")
         self.read.add(field)
         column = self.matching.columns[field]
-        return [row[column] for row in self.matching.sheet.rows]
+        cells = [row[column] for row in self.matching.sheet.rows]
+        if UNCALCULATED in cells:
+            cause = "its formula was never calculated: recalculate it in a spreadsheet, and save"
+            self.fail(cause, cells.index(UNCALCULATED), field)
+        return cells
+
+    def switches(self, field: str, *, empty: bool | None = False) -> Flags:
+        """A column of yes and no, true and false, 1 and 0, or crosses."""
+        values = [SWITCHES.get(cell.casefold()) if cell else empty for cell in self.cells(field)]
+        self.refuse(field, [each is None for each in values], "is not yes or no")
+        return np.array(values, dtype=bool)
+
+    def refuse_links(self, *others: Table) -> None:
+        """Stop at an unread column that ties these rows to those of other tables, or back."""
+        for other in () if self.choices.as_written else others:
+            refuse_links(self.matching, other.matching)
+            refuse_links(other.matching, self.matching)
 
     def refuse(self, field: str, wrong: Flags | Sequence[bool], cause: str) -> None:
         """Raise an error about the first wrong cell of a column, if there is one."""
@@ -124,6 +150,12 @@ class Table:
         names = self.labels(field)
         self.refuse_repeats(names, field)
         return names
+
+    def keys(self, field: str = "name") -> list[str]:
+        """What other tables call the rows: their names, or else their numbers from 0."""
+        if field not in self:
+            self.refuse_unread_ids(field)
+        return self.names(field) or list(map(str, range(len(self))))
 
     def aliases(self, field: str = "name") -> list[list[str]]:
         """The further columns of distinct names, such as an id, by which other tables may go."""
@@ -199,14 +231,10 @@ class Table:
         if rules.additive and Merged in set(map(type, cells)):
             cause = "is merged over several cells: write the amount of each"
             self.refuse(field, [isinstance(cell, Merged) for cell in cells], cause)
-        values = amounts.plain_numbers(cells)
-        is_dash = np.zeros(len(cells), bool)
-        if values is None:
-            values, is_dash = self._spelt_numbers(field), np.array([c in DASHES for c in cells])
-            if dash is None and (rules.infinite or not rules.additive):
-                self.refuse(field, is_dash, "could be zero or no value: write which is meant")
-        else:
-            values = amounts.converted(values, self._factor(field, None))
+        values = Quantities(self, field).read()
+        is_dash = np.array([cell in DASHES for cell in cells])
+        if dash is None and (rules.infinite or not rules.additive):
+            self.refuse(field, is_dash, "could be zero or no value: write which is meant")
         is_empty = np.isnan(values)
         self.refuse(field, is_empty & (empty is None), "is not a number")
         too_large = (np.abs(values) > LARGEST_COST) & ~(rules.infinite & (values == np.inf))
@@ -221,6 +249,20 @@ class Table:
                 self.choices.note(f"{self.place(field=field)} {change}")
         values[is_empty], values[is_dash] = empty or 0.0, dash or 0.0
         return values
+
+    def unit(self, field: str) -> Unit:
+        """The unit of a column's plain numbers: by `--unit`, by its heading, or `NO_UNIT`."""
+        return Quantities(self, field).unit
+
+    def per(self, field: str) -> Unit | None:
+        """What a column of rates is for, such as the metre of `EUR/m`."""
+        return Quantities(self, field).per
+
+    def rates(self, field: str, measure: str, *, empty: float | None = None) -> Floats:
+        """A column of money by length, as the money for one unit of a measure that is read."""
+        values = self.numbers(field, empty=None if empty is None else math.nan)
+        values = amounts.converted(values, Quantities(self, field).rate_factor(measure))
+        return np.where(np.isnan(values), empty or 0.0, values)
 
     def per_group(self, field: str, groups: Integers) -> Floats:
         """One number for each group of rows, given once or repeated alike; NaN where absent."""
@@ -249,46 +291,7 @@ class Table:
         return [
             column
             for column in self.matching.free()
-            if headings.words(sheet.header[column])[-1:] in _ID_ENDINGS
+            if headings.is_identifier(sheet.header[column])
             or headings.count_known([sheet.header[column]], [rules])
             if len({row[column] for row in sheet.rows} - {""}) == len(self)
         ]
-
-    def _heading_unit(self, field: str) -> Unit:
-        """The columns of a matrix, whose fields are numbered, are headed by names."""
-        return NO_UNIT if field.startswith("#") else headings.heading_unit(self.heading(field))
-
-    def _factor(self, field: str, unit: Unit | None) -> Fraction:
-        unit = unit or self._heading_unit(field)
-        measure = self.fields[field].measure or f"{self.place()} {field}"
-        return self.choices.factor(measure, unit, self.place(field=field))
-
-    def _spelt_numbers(self, field: str) -> Floats:
-        """Numbers with any decimal mark, separators of thousands, currency or unit."""
-        cells, sheet = self.cells(field), self.matching.sheet
-        options = {cell: readings(cell) for cell in dict.fromkeys(cells) if cell}
-        self.refuse(field, [options.get(cell) == {} for cell in cells], "is not a number")
-
-        def elsewhere() -> set[str]:
-            columns = (c for name, c in self.matching.columns.items() if not self.fields[name].text)
-            return {*amounts.proven_marks(row[c] for c in columns for row in sheet.rows)}
-
-        is_money = self._heading_unit(field).is_money
-        mark, is_sure = amounts.decimal_mark(cells, sheet, is_money, elsewhere)
-        for row, cell in enumerate(() if is_sure else cells):
-            if len({*options.get(cell, {}).values()}) > 1:
-                word, other = ("point", "comma") if mark == "." else ("comma", "point")
-                cause = f"{cell!r} could have decimals or thousands. For {options[cell][mark]:.15g}"
-                otherwise = f"; or else --decimal {other}"
-                doubt(f"{self.place(row, field)}: {cause}", "--decimal", word, otherwise=otherwise)
-        is_other = [bool(cell) and mark not in options[cell] for cell in cells]
-        self.refuse(field, is_other, f"does not go with the decimal mark {mark!r} of the column")
-        values = np.array([options[cell][mark] if cell else math.nan for cell in cells])
-        units = {cell: split_unit(cell)[1] for cell in options}
-        named = [unit for unit in dict.fromkeys(units.values()) if unit]
-        if len(named) == 1 and not self._heading_unit(field).kinds:
-            return amounts.converted(values, self._factor(field, named[0]))
-        for unit in [None, *named]:
-            rows = np.array([units.get(cell) == unit for cell in cells])
-            values[rows] = amounts.converted(values[rows], self._factor(field, unit))
-        return values

@@ -5,13 +5,18 @@ from __future__ import annotations
 import logging
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Self
 
-from bpframe.io.choices import Choices, ColumnChoices, doubt, flag
+from bpframe.io.choices import Choices, ColumnChoices
+from bpframe.io.contents import SWITCHES
+from bpframe.io.doubts import choose, flag
 from bpframe.io.field import Field
 from bpframe.io.headings import count_known, spellings
+from bpframe.io.leftovers import refuse_dropped
 from bpframe.io.matching import Matching
 from bpframe.io.plugin import Flag
+from bpframe.io.quantities import flag_amount
 from bpframe.io.sheet import Dialect, Sheet, Source, from_columns, from_rows, from_text, is_path
 from bpframe.io.spelling import heading_key
 from bpframe.io.table import Table
@@ -24,6 +29,8 @@ from bpframe.model.errors import InputError
 report = logging.getLogger("bpframe.tables")
 #: Further titles of a sheet that stands for a flag.
 _TITLES = {"sites": {"depot", "warehouse", "facility"}}
+#: Any table may switch rows off. An `active` site may be one that is open now, so that is asked.
+_ENABLED = Field("enabled include included | active", text=True, optional=True, dimension="switch")
 
 
 class Tables:
@@ -45,6 +52,13 @@ class Tables:
             metavar="FIELD=HEADING",
             help="read a field from this column; may be repeated",
         ),
+        Flag(
+            "--unit",
+            dest="units",
+            action="append",
+            metavar="FIELD=UNIT",
+            help="the unit of a field's plain numbers, as in service=min; may be repeated",
+        ),
         Flag("--ignore", action="append", metavar="HEADING", help="leave out a column or a sheet"),
         Flag(
             "--as-written",
@@ -63,9 +77,12 @@ class Tables:
         columns: ColumnChoices | None = None,
         ignore: Iterable[str] | None = None,
         as_written: bool = False,
+        units: ColumnChoices | None = None,
     ) -> None:
         self.dialect = Dialect(encoding, delimiter, decimal)
-        self.choices = Choices(columns or (), () if ignore is None else ignore, as_written)
+        self.choices = Choices(
+            columns or (), () if ignore is None else ignore, as_written, units or ()
+        )
         self._first_sheet = sheet
         #: Files are kept, since a pipe cannot be read twice.
         self._files: dict[str, str | Workbook] = {}
@@ -86,7 +103,14 @@ class Tables:
             (label for each in matchings for label in each.sheet.labels),
         )
         for table in [] if self.choices.as_written else self.loaded:
-            table.matching.refuse_dropped()
+            # One list may be loaded twice, for its distances and for its times.
+            sheet = table.matching.sheet
+            twins = (
+                m for m in matchings if (m.sheet.name, m.sheet.header) == (sheet.name, sheet.header)
+            )
+            read = {column for each in twins for column in each.columns.values()}
+            refuse_dropped(table.matching, read, table.strict)
+        self.choices.measures.refuse_unclear()
         for table in self.loaded:
             report.info("%s", _description(table))
         for path, book in self._files.items():
@@ -94,19 +118,34 @@ class Tables:
             if unread := [name for name in names if (path, name) not in self._taken]:
                 report.info("%s: sheets left out: %s", path, _listed(map(repr, unread)))
 
-    def load(self, source: Source, fields: Sequence[Field], role: str = "rows") -> Table:
-        """A file, a sheet or named columns, matched to fields. `role` is what its rows are."""
-        return self.table(
-            self.sheet(source, lambda row: count_known(row, fields), role), fields, role
-        )
+    def load(
+        self, source: Source, fields: Sequence[Field], role: str = "rows", *, strict: bool = False
+    ) -> Table:
+        """A file, a sheet or named columns, matched to fields. `role` is what its rows are.
+
+        With `strict`, an unread column of numbers stops the reading even if no field is missing.
+        """
+        sheet = self.sheet(source, lambda row: count_known(row, fields), role)
+        table = self.table(sheet, fields, role)
+        table.strict = strict
+        return table
 
     def table(self, sheet: Sheet, fields: Sequence[Field], role: str) -> Table:
-        """A sheet matched to fields, without its rows of totals."""
-        matching = Matching(sheet, fields, self.choices, role)
+        """A sheet matched to fields, without its totals and the rows that it switches off."""
+        has_own = any(not {*field.keys}.isdisjoint(_ENABLED.keys) for field in fields)
+        is_plain = any(heading_key(heading) in _ENABLED.tiers[0] for heading in sheet.header)
+        switch = replace(_ENABLED, on_request=self.choices.as_written or not is_plain)
+        table = Table(Matching(sheet, [*fields, *[switch] * (not has_own)], self.choices, role))
         if not self.choices.as_written:
-            drop_totals(matching)
-        self.loaded.append(Table(matching))
-        return self.loaded[-1]
+            drop_totals(table.matching)
+        if not has_own and "enabled" in table and len(table):
+            _drop_switched_off(table)
+        self.loaded.append(table)
+        return table
+
+    def amount(self, value: float | str, measure: str, flag: str) -> float:
+        """A flag's number in the unit of a measure that is read. It may name a unit, as `8 ft`."""
+        return flag_amount(self.choices.measures, value, measure, flag)
 
     def open(self, path: FilePath) -> str | Workbook:
         """The text or the workbook in a file."""
@@ -116,7 +155,9 @@ class Tables:
                 data = read_bytes(name)
                 is_book = data.startswith(SIGNATURE)
                 self._files[name] = (
-                    Workbook(data) if is_book else decode(data, self.dialect.encoding, name)
+                    Workbook(data, self.choices.as_written)
+                    if is_book
+                    else decode(data, self.dialect.encoding, name)
                 )
         return self._files[name]
 
@@ -153,6 +194,8 @@ class Tables:
 
     def sheet(self, source: Source, known: Callable[[list[str]], int], role: str) -> Sheet:
         """The cells of a source. Its header is the early row that `known` rates highest."""
+        if isinstance(source, Sheet):
+            return source
         if not is_path(source):
             return from_columns(source, self.dialect)  # type: ignore[arg-type]
 
@@ -172,13 +215,15 @@ class Tables:
                 raise InputError(f"there is no sheet {title or f'for the {role}'!r}, only {names}")
             if len(titles) > 1:
                 cause = f"{name}: the {role} could be on the sheets {_listed(map(repr, titles))}"
-                chosen = (
-                    ("--sheet", titles[0]) if is_first else (f"--{role}", f"{name}:{titles[0]}")
-                )
-                doubt(f"{cause}. For the first", *flag(*chosen))
+                option, prefix = ("--sheet", "") if is_first else (f"--{role}", f"{name}:")
+                choose(cause, *(flag(option, f"{prefix}{each}") for each in titles[:12]))
             self._taken.add((name, titles[0]))
             rows = content.cells(title or titles[0])
-            return from_rows(f"{name}:{titles[0]}", rows, self.dialect, score)
+            sheet = from_rows(f"{name}:{titles[0]}", rows, self.dialect, score)
+            hidden = {f"row {number}" for number in content.hidden_rows(titles[0], len(rows))}
+            if read := [place.split()[1] for place in sheet.places if place in hidden]:
+                self.choices.note(f"{sheet.name}: hidden rows are read as well: {_listed(read)}")
+            return sheet
 
     def _likely(
         self, name: str, book: Workbook, score: Callable[[list[str]], int], role: str
@@ -202,6 +247,22 @@ class Tables:
             if isinstance(book, Workbook) and book.find(name) and not os.path.isfile(name):
                 return first, name
         return (name, None) if os.path.exists(name) else split_sheet(name)
+
+
+def _drop_switched_off(table: Table) -> None:
+    matching, cells = table.matching, table.cells("enabled")
+    # Beside ticks alone an empty cell means no, and beside noes alone it means yes.
+    said = {SWITCHES.get(cell.casefold()) for cell in cells if cell}
+    is_ticked = all(len(cell) <= 1 and not cell.isdigit() for cell in cells) and said == {True}
+    is_on = table.switches("enabled", empty=False if is_ticked else said == {False} or None)
+    if not is_on.any():
+        table.fail("every row is switched off", field="enabled")
+    if off := [row for row, each in enumerate(is_on) if not each]:
+        places = _listed(matching.sheet.places[row] for row in off)
+        table.choices.note(f"{table.place(field='enabled')} switches off {places}")
+        named = [c for name, c in matching.columns.items() if table.fields[name].is_name]
+        table.choices.switched_off |= {matching.sheet.rows[row][c] for row in off for c in named}
+        matching.sheet = matching.sheet.without(off)
 
 
 def _description(table: Table) -> str:

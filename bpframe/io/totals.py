@@ -7,7 +7,7 @@ import re
 
 import numpy as np
 
-from bpframe.io.choices import doubt, flag
+from bpframe.io.doubts import doubt, flag
 from bpframe.io.headings import spellings, words
 from bpframe.io.matching import Matching
 from bpframe.io.spelling import name_pattern, readings
@@ -35,7 +35,7 @@ def drop_totals(table: Matching) -> None:
     amounts = [column for column, field in numeric.items() if field.additive]
     if len(rows) < 2 or not numeric:
         return
-    named = [column for name, column in table.columns.items() if table.fields[name].text][:1]
+    named = [column for name, column in table.columns.items() if table.fields[name].is_name][:1]
     labels = _worded_rows(rows, [*named, *table.columns.values(), 0])
     # In a column of remarks the word counts only for a row without a name.
     remarks = _worded_rows(rows, table.free()) if named else {}

@@ -12,8 +12,10 @@ _MEASURES = {
     "lb,lbs,pound=0.45359237 oz=0.028349523125",
     "length": "mm,millimetre,millimeter=1 cm,centimetre,centimeter=10 dm=100 m,metre,meter=1000 "
     "km,kilometre,kilometer=1000000 in,inch,inches,\",\u2033=25.4 ft,foot,feet,',\u2032=304.8 "
-    "yd,yard=914.4 mi,mile=1609344 \u043c\u043c=1 \u0441\u043c=10 \u043c=1000",
-    "time": "s,sec,second=1 min,minute,minuten,minuto=60 h,hr,hrs,hour,stunden,heure,hora=3600",
+    "yd,yard=914.4 mi,mile=1609344 lf,lft=304.8 lm,lfm=1000 "
+    "\u043c\u043c=1 \u0441\u043c=10 \u043c=1000",
+    "time": "ms,millisecond=1/1000 s,sec,second,sekunden=1 min,minute,minuten,minuto=60 "
+    "h,hr,hrs,hour,std,stunde,stunden,heure,hora=3600 h:mm,hh:mm,h:mm:ss,hh:mm:ss,hhmm,mm:ss=60",
     "volume": "ml=1/1000 l,litre,liter=1 hl=100 m3,m\xb3,cbm=1000",
     "energy": "kwh=1 mwh=1000 gwh=1000000",
     "power": "kw=1 mw=1000",
@@ -21,7 +23,9 @@ _MEASURES = {
     "piece": "pc,pcs,piece,unit,item,ea,each,stk,st\xfcck,\u0448\u0442,\u4e2a,\u4ef6=1",
 }
 #: Units that nothing converts for certain: a ton may be short, and a day have eight hours.
-_LONE = "ton pallet box boxes case carton crate container truck gallon day week month year shift"
+_LONE = (
+    "ton pallet box boxes case carton crate container truck gallon day week month year shift cent"
+)
 PERIODS = ("shift", "day", "week", "month", "year")
 _CURRENCIES = (
     "aed ars aud bgn brl cad chf clp cny cop czk dkk egp eur gbp hkd huf idr ils inr jpy krw mxn "
@@ -51,8 +55,17 @@ class Unit(NamedTuple):
     def is_money(self) -> bool:
         return not self.kinds.isdisjoint(_CURRENCIES.split())
 
+    @property
+    def is_clock(self) -> bool:
+        """Whether it is a way to spell times, such as `hh:mm`."""
+        return "time" in self.kinds and "mm" in self.text.lower()
+
 
 NO_UNIT = Unit("no unit", frozenset())
+#: What clock times and durations such as 1:30 are read in.
+MINUTES = Unit("minutes", frozenset({"time"}), Fraction(60))
+DAYS = Unit("days", frozenset({"time"}), Fraction(86400))
+_SPEEDS = {"kph": "km/h", "kmh": "km/h", "kmph": "km/h", "mph": "mi/h"}
 
 
 def _known_units() -> dict[str, Unit]:
@@ -87,6 +100,29 @@ def parse_unit(text: str) -> Unit | None:
     if unit is None and each and not amount:
         unit = NO_UNIT
     return unit and unit._replace(text=text.strip(), period=each.text if each else "")
+
+
+def parse_per(text: str) -> Unit | None:
+    """The unit after the `per` of a rate, such as `linear foot` or `100 km`."""
+    match = re.fullmatch(r"(?:(10{0,3}) ?)?(?:lin(?:ea[rl])?\.? |running )?(.+)", text.strip())
+    unit = match and _simple(match[2].casefold())
+    return unit._replace(size=unit.size * int(match[1] or 1)) if match and unit else None
+
+
+def parse_speed(text: str) -> tuple[Unit, Unit] | None:
+    """The units of length and of time in `km/h` or `mph`. `/min` has no unit of length."""
+    text = text.strip().casefold()
+    length, _, time = _SPEEDS.get(text, text).replace("per ", "/").partition("/")
+    over, under = parse_unit(length) if length.strip() else NO_UNIT, parse_unit(time)
+    is_speed = over and under and over.kinds <= {"length"} and "time" in under.kinds
+    return (over, under) if over and under and is_speed else None
+
+
+def as_time(unit: Unit) -> Unit:
+    """What a unit means where a time is due: `m` is no metre, and a day has 24 hours."""
+    if unit.text.lower() == "m":
+        return _UNITS["min"]
+    return DAYS if "day" in unit.kinds else NO_UNIT if "piece" in unit.kinds else unit
 
 
 def _simple(name: str) -> Unit | None:

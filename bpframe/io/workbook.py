@@ -7,26 +7,19 @@ import math
 import re
 import zipfile
 from collections.abc import Mapping, Sequence
+from functools import cache
 
+from bpframe.io import sheet_xml
 from bpframe.io.limits import MOST_CELLS, MOST_UNPACKED_BYTES, check_size
 from bpframe.io.spelling import Merged, cell_text, readings
 from bpframe.io.text import FilePath, replacing
+from bpframe.io.times import ClockText
 from bpframe.model.errors import InputError
 
 SIGNATURE = b"PK\x03\x04"
 MOST_ROWS = 2**20
 _WITH_SHEET = re.compile(r"(.+\.(?:xlsx|xlsm|ods))[:#!](.+)", re.IGNORECASE)
 _WITH_RANGE = re.compile(r"(.+)!([A-Z]{1,3})([1-9]\d{0,6}):([A-Z]{1,3})([1-9]\d{0,6})", re.I | re.A)
-_FILLED_CELL = re.compile(rb"""[<:]c\s(?:[^<>]*?\s)?r=["']([A-Za-z]+)(\d+)[^<>]*+(?<!/)>""")
-#: Without a cell beyond column Z or row 699,999, a sheet is within the limit.
-_FAR_CELL = re.compile(rb"""r=["'][A-Za-z](?:[A-Za-z]+\d|[7-9]\d{5}|\d{7})""")
-_BARE_CELL = re.compile(rb"<(?:\w+:)?c(?:>|\s(?!r=)(?![^<>]*\sr=))")
-_ROW_NUMBER = re.compile(rb"""\sr=["'](\d+)""")
-_UNCALCULATED = re.compile(
-    rb'(<c r="\w+")(?![^<>]*t="str")[^<>]*+>'
-    rb"<f\b[^<>]*+(?:(?<=/)>|>[^<]*+</f>)(?:<v ?/>|<v></v>)?</c>"
-)
-_ODS_REPEAT = re.compile(rb'number-(rows|columns)-repeated="(\d+)"')
 
 
 def split_sheet(path: str) -> tuple[str, str | None]:
@@ -36,13 +29,18 @@ def split_sheet(path: str) -> tuple[str, str | None]:
 
 
 class Workbook:
-    """The sheets of a file. `names` lists the visible ones, and `hidden` the others."""
+    """The sheets of a file. `names` lists the visible ones, and `hidden` the others.
 
-    def __init__(self, data: bytes) -> None:
+    With `as_written`, a formula's saved 0 is believed, even if the file says that it is stale.
+    """
+
+    def __init__(self, data: bytes, as_written: bool = False) -> None:
         import python_calamine as calamine
 
         try:
-            self._book = calamine.CalamineWorkbook.from_filelike(_unpacked(data))
+            parts = _unpacked(data)
+            self._book = calamine.CalamineWorkbook.from_filelike(_checked(parts, as_written))
+            self._marks = sheet_xml.marks(parts)
         except InputError:
             raise
         except Exception as error:  # A damaged archive raises errors of many kinds.
@@ -65,7 +63,7 @@ class Workbook:
         rows = self.rows(self.find(name) or name)
         if not (match := _WITH_RANGE.fullmatch(name)):
             return rows
-        left, right = sorted(_column_number(each.encode()) for each in match.group(2, 4))
+        left, right = sorted(sheet_xml.column_number(each.encode()) for each in match.group(2, 4))
         top, bottom = sorted(map(int, match.group(3, 5)))
         return [
             row[left - 1 : right] if number >= top else []
@@ -83,8 +81,15 @@ class Workbook:
             rows = [list(map(cell_text, row)) for row in sheet.to_python(skip_empty_area=False)]
             for first, last in sheet.merged_cell_ranges or ():
                 _spread(rows, *first, *last)
+            for corners in self._marks[name].merged if name in self._marks else ():
+                _spread(rows, *corners)
             self._rows[name] = rows
         return self._rows[name]
+
+    def hidden_rows(self, name: str, count: int) -> list[int]:
+        """Which of the first rows of a sheet are hidden or filtered out, from 1."""
+        ranges = self._marks[name].hidden if name in self._marks else []
+        return [row for each in ranges for row in range(each.start, min(each.stop, count + 1))]
 
 
 def _spread(rows: list[list[str]], top: int, left: int, bottom: int, right: int) -> None:
@@ -98,67 +103,34 @@ def _spread(rows: list[list[str]], top: int, left: int, bottom: int, right: int)
     rows[top][left] = cell
 
 
-def _unpacked(data: bytes) -> io.BytesIO:
-    """The archive's XML, once it is within the limits, with failed formulas as their text.
-
-    Calamine would allocate any rectangle of cells, and give an error value as an empty cell.
-    """
-    result = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(result, "w") as target:
+def _unpacked(data: bytes) -> dict[str, bytes]:
+    """The XML of an archive, by name."""
+    parts = {}
+    with zipfile.ZipFile(io.BytesIO(data)) as source:
         entries = {each.filename: each for each in source.infolist()}
         wanted = [e for name, e in entries.items() if name.endswith((".xml", ".rels", "mimetype"))]
         check_size(sum(each.file_size for each in wanted), "unpacked bytes", MOST_UNPACKED_BYTES)
         for entry in wanted:
             with source.open(entry) as file:
-                content = file.read(entry.file_size)
-            if entry.filename == "content.xml":
-                content = _checked_ods(content)
+                parts[entry.filename] = file.read(entry.file_size)
+    return parts
+
+
+def _checked(parts: Mapping[str, bytes], as_written: bool) -> io.BytesIO:
+    """An archive that is within the limits, with failed formulas as their text.
+
+    Calamine would allocate any rectangle of cells, and give an error value as an empty cell.
+    """
+    result, is_stale = io.BytesIO(), sheet_xml.asks_to_recalculate(parts) and not as_written
+    with zipfile.ZipFile(result, "w") as target:
+        for name, content in parts.items():
+            if name == "content.xml":
+                content = sheet_xml.checked_ods(content)
             elif b"sheetData" in content:
-                content = _checked_sheet(content)
-            target.writestr(entry.filename, content)
+                content = sheet_xml.checked_sheet(content, is_stale)
+            target.writestr(name, content)
     result.seek(0)
     return result
-
-
-def _checked_sheet(content: bytes) -> bytes:
-    columns, last_row = set(), 0
-    for match in _FILLED_CELL.finditer(content) if _FAR_CELL.search(content) else ():
-        columns.add(match[1])
-        last_row = max(last_row, int(match[2][:12]))
-    width = max((_column_number(each[:8]) for each in columns), default=0)
-    if _BARE_CELL.search(content):  # a cell without an address follows the one before it
-        rows = content.split(b"row>")
-        width += max(len(_BARE_CELL.findall(row)) for row in rows)
-        last_row += len(rows) + max((int(n[:12]) for n in _ROW_NUMBER.findall(content)), default=0)
-    check_size(width * last_row, "cells", MOST_CELLS)
-    if b"<f" in content:
-        content = _UNCALCULATED.sub(rb'\1 t="str"><v>=(never calculated)</v></c>', content)
-    return content.replace(b' t="e">', b' t="str">').replace(b' t="e" ', b' t="str" ')
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((code - 64) * 26**place for place, code in enumerate(reversed(letters.upper())))
-
-
-def _checked_ods(content: bytes) -> bytes:
-    """Rows and cells may be repeated. The empty ones that pad a sheet to its edge cost nothing."""
-    for table in content.split(b"</table:table>"):
-        height = filled_height = width = 0
-        for row in table.split(b"</table:table-row>"):
-            row = row[max(row.find(b"<table:table-row"), 0) :]
-            height += 1 + _repeats(row, b"rows")
-            if (last := row.rfind(b"value-type=")) >= 0:
-                used = row[: row.find(b">", last)]
-                cells = used.count(b"<table:") + _repeats(used, b"columns")
-                filled_height, width = height, max(width, cells)
-        check_size(filled_height * width, "cells", MOST_CELLS)
-    error = b' calcext:value-type="error"'
-    return content.replace(b'office:string-value=""' + error, b'office:string-value="#ERROR"')
-
-
-def _repeats(content: bytes, axis: bytes) -> int:
-    """How many rows or columns some XML holds beyond those that it spells out."""
-    return sum(int(count[:12]) - 1 for kind, count in _ODS_REPEAT.findall(content) if kind == axis)
 
 
 def write_workbook(path: FilePath, sheets: Mapping[str, Mapping[str, Sequence[object]]]) -> None:
@@ -168,6 +140,7 @@ def write_workbook(path: FilePath, sheets: Mapping[str, Mapping[str, Sequence[ob
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
+        style = cache(lambda text: book.add_format({"num_format": text}))
         for title, columns in sheets.items():
             sheet = book.add_worksheet(title)
             sheet.freeze_panes(1, 0)
@@ -177,8 +150,13 @@ def write_workbook(path: FilePath, sheets: Mapping[str, Mapping[str, Sequence[ob
                 for row, value in enumerate(values, 1):
                     if isinstance(value, int | float) and math.isfinite(value):
                         sheet.write_number(row, column, value)
+                    elif isinstance(value, ClockText):
+                        sheet.write_datetime(row, column, value.value, style(value.number_format))
                     elif value is not None:
                         sheet.write_string(row, column, str(value))
             sheet.autofit()
+            for column, values in enumerate(columns.values()):
+                if widths := [len(each) for each in values if isinstance(each, ClockText)]:
+                    sheet.set_column(column, column, max(widths) + 2)  # or Excel shows ####
     with replacing(path) as temporary:
         temporary.write_bytes(content.getvalue())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, Generic, TypeVar
 
 from bpframe.model.errors import InputError
@@ -41,3 +41,15 @@ class Instance(ABC, Generic[SolutionT]):
     def infeasibility_cause(self, solve: Callable[[Instance[Any]], Result[Any]]) -> str | None:
         """Why no solution exists, once that is proven. `solve` searches a variant briefly."""
         return None
+
+    def parts(self) -> Mapping[str, Instance[Any]]:
+        """By name, instances whose objectives sum to this one's, to be solved one at a time."""
+        return {}
+
+    def split(self, solution: SolutionT) -> Mapping[str, Any]:
+        """A feasible solution as one for each of `parts`."""
+        raise NotImplementedError
+
+    def joined(self, solutions: Mapping[str, Any]) -> SolutionT:
+        """The inverse of `split`."""
+        raise NotImplementedError

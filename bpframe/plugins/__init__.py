@@ -9,6 +9,8 @@ from bpframe.io.points import POINT_FIELDS, read_points
 from bpframe.io.sheet import Source
 from bpframe.io.table import Table
 from bpframe.io.tables import Tables
+from bpframe.io.times import Clock
+from bpframe.io.windows import WINDOW_FIELDS, read_windows
 from bpframe.model import numerics
 from bpframe.model.budget import Budget
 from bpframe.model.built import BuiltProblem
@@ -19,12 +21,15 @@ from bpframe.plugins.distances import distances
 from bpframe.plugins.instance import Columns, DataInstance
 from bpframe.plugins.random import seeded
 from bpframe.plugins.reader import Reader, TextFormat
+from bpframe.plugins.travel import read_travel
 
 __all__ = [
     "POINT_FIELDS",
+    "WINDOW_FIELDS",
     "AssignmentHeuristic",
     "Budget",
     "BuiltProblem",
+    "Clock",
     "Columns",
     "Data",
     "DataInstance",
@@ -46,6 +51,8 @@ __all__ = [
     "numerics",
     "read_costs",
     "read_points",
+    "read_travel",
+    "read_windows",
     "scale_weights",
     "seeded",
 ]

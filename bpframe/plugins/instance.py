@@ -143,6 +143,10 @@ class DataInstance(Instance[SolutionT]):
         """The inverse of `solution_text`."""
         raise NotImplementedError
 
+    def objective_from_text(self, text: str) -> object:
+        """The objective that such a text states, or None. A `Decimal` holds to its last digit."""
+        return None
+
     def draw(self, solution: SolutionT, objective: float, axes: Axes) -> None:
         """What `plot` shows."""
         raise InputError(f"{type(self).__name__} has no picture")

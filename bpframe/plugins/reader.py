@@ -14,7 +14,7 @@ from bpframe.io.numbers import Numbers
 from bpframe.io.plugin import Flag, Plugin
 from bpframe.io.sheet import Source, is_path
 from bpframe.io.tables import Tables
-from bpframe.io.text import FilePath, naming
+from bpframe.io.text import FilePath, naming, read_text
 from bpframe.model.errors import InputError
 from bpframe.plugins.instance import DataInstance
 
@@ -105,7 +105,7 @@ class Reader(Generic[InstanceT]):
     def plugin(self, **details: Any) -> Plugin:
         """The problem on the command line. `details` are further arguments of `Plugin`."""
         kind = self._kind
-        own = kind.write_solution, lambda instance, path: (instance.read_solution(path), None)
+        own = kind.write_solution, _read_solution_text
         return Plugin(
             self,
             flags=(
@@ -156,6 +156,11 @@ class Reader(Generic[InstanceT]):
         if not self._layouts:
             raise InputError(f"the file is in none of the formats {', '.join(self._formats)}")
         return read_layout(Numbers(text, suffix, given), self._layouts, format, number)
+
+
+def _read_solution_text(instance: DataInstance[Any], path: str) -> tuple[Any, object]:
+    text = read_text(path)
+    return instance.solution_from_text(text), instance.objective_from_text(text)
 
 
 def _family(text: str, suffix: str) -> str | None:

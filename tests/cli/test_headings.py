@@ -1,6 +1,7 @@
-"""Whatever a heading is called, the instance is the same, or the printed command makes it so."""
+"""Whatever a heading is called, the instance is the same, or a listed flag makes it so."""
 
 import json
+import re
 import shlex
 import shutil
 
@@ -27,12 +28,23 @@ INCIDENTAL = ("site_points", "customer_points", "priorities")
 )
 def test_renaming_any_one_heading(command, word, run, tmp_path):
     def converted(*arguments):
-        status, _, err = run(*arguments)
-        if status == 2:
-            program, *arguments = shlex.split(err.partition("The command is then: ")[2])
-            assert (program, run(*arguments)[0]) == ("bpframe", 0), err
+        assert run(*arguments)[0] == 0
+        return written()
+
+    def written():
         content = json.loads((tmp_path / "out.json").read_text())
         return {key: value for key, value in content.items() if key not in INCIDENTAL}
+
+    def readings(*arguments):
+        """What the command gives, or else what each flag in its error gives."""
+        status, _, err = run(*arguments)
+        if status == 0:
+            return [written()]
+        if proposed := err.partition("The command is then: ")[2]:
+            return [converted(*shlex.split(proposed)[1:])]
+        listed = re.split(r" or (?='?--)|; also", err.rpartition(": give ")[2])
+        flags = (shlex.split(each) for each in listed if each.startswith("--column"))
+        return [written() for each in flags if run(*arguments, *each)[0] == 0]
 
     arguments = ["convert", *command.split(), "out.json"]
     files = [tmp_path / name for name in arguments if name.endswith(".csv")]
@@ -45,7 +57,7 @@ def test_renaming_any_one_heading(command, word, run, tmp_path):
         for column in range(len(headings := header.split(",")[:6])):
             changed = ",".join([*headings[:column], word, *header.split(",")[column + 1 :]])
             path.write_text(f"{changed}\n{body}")
-            assert converted(*arguments) == expected, changed
+            assert expected in readings(*arguments), changed
         path.write_text(text)
 
 

@@ -5,7 +5,7 @@ import shlex
 
 import numpy as np
 import pytest
-from support.files import saved
+from support.files import choices, remedy, renamed, saved
 
 from bpframe import InputError
 from bpframe.io.spelling import readings
@@ -17,17 +17,6 @@ SITES = {"name": ["North", "South"], "capacity": [100, 160], "fixed_cost": [5000
 SITES |= {"x": [5, 6], "y": [10, 0]}
 CLEAN = location.read(CUSTOMERS, sites=SITES)
 TOWNS = {"name": [*"ABC"], "demand": [4, 5, 6]}
-
-
-def renamed(table, old, new, values=None):
-    table = table | {old: values or table[old]}
-    return {new if key == old else key: each for key, each in table.items()}
-
-
-def remedy(read, *tables, **options):
-    with pytest.raises(InputError) as caught:
-        read(*tables, **options)
-    return shlex.join(caught.value.flags)
 
 
 def test_it_says_what_was_read(caplog):
@@ -54,9 +43,11 @@ def test_longer_headings(heading):
 @pytest.mark.parametrize("heading", ["Rent", "fixed cots", "Transport cost", "Variable fixed cost"])
 def test_a_column_that_could_be_a_missing_field(heading):
     sites = renamed(SITES, "fixed_cost", heading)
-    assert remedy(location.read, CUSTOMERS, sites=sites) == shlex.join(
-        ["--column", f"fixed_cost={heading}"]
-    )
+    flags = shlex.join(["--column", f"fixed_cost={heading}"])
+    if heading == "fixed cots":
+        assert remedy(location.read, CUSTOMERS, sites=sites) == flags
+    else:
+        assert choices(location.read, CUSTOMERS, sites=sites)[0] == flags
     assert location.read(CUSTOMERS, sites=sites, columns={"fixed_cost": heading}) == CLEAN
     for choice in {"ignore": heading}, {"as_written": True}:
         assert location.read(CUSTOMERS, sites=sites, **choice) == CLEAN.replace(fixed_costs=None)
@@ -185,7 +176,7 @@ def test_exchanged_latitude_and_longitude():
         "demand": [1] * 5,
     }
     sites = {"lat": [8.3, 10.9], "lon": [50.0, 48.4], "capacity": [9, 9]}
-    flags = shlex.split(remedy(location.read, customers, sites=sites))
+    flags = shlex.split(choices(location.read, customers, sites=sites)[0])
     instance = location.read(customers, sites=sites, columns=flags[1::2])
     assert instance.site_points.tolist() == [[8.3, 50], [10.9, 48.4]]
     assert instance.customer_points[0].tolist() == [11.5, 48.1]
@@ -262,17 +253,17 @@ def test_a_misspelt_agent_or_concentrator_is_no_new_one():
         location.read(CUSTOMERS, sites=SITES | {"name": ["ash", "Brich"]}, concentrators=True)
 
 
-def test_the_likeliest_field_is_offered():
-    parcels = {"weight": [4, 5, 6, 7]}
-    assert (
-        remedy(openend.read, parcels | {"Zork": [3, 1, 4, 2]}, capacity=9)
-        == "--column priority=Zork"
-    )
-    assert (
-        remedy(openend.read, parcels | {"Zork": [3, 1, 1, 2]}, capacity=9) == "--column copies=Zork"
-    )
+def test_an_unknown_heading_gets_a_list_and_no_guess():
+    parcels = {"weight": [4, 5, 6, 7], "Zork": [3, 1, 4, 2]}
+    assert choices(openend.read, parcels, capacity=9) == [
+        "--column copies=Zork",
+        "--column priority=Zork",
+        "--ignore Zork",
+    ]
     stops = {"x": [0, 1], "y": [0, 1], "demand": [0, 3], "Zork": [0, 7], "due": [90, 50]}
-    assert remedy(vrp.read, stops, capacity=9) == "--column ready=Zork"
+    assert "--column ready=Zork" in choices(vrp.read, stops, capacity=9)
+    assert choices(openend.read, {"height": [4, 5]}, capacity=9) == ["--column weight=height"]
+    assert remedy(openend.read, {"wieght": [4, 5]}, capacity=9) == "--column weight=wieght"
 
 
 def test_a_misspelt_task_is_no_task_of_its_own():

@@ -4,6 +4,7 @@ import shlex
 
 import pytest
 import xlsxwriter
+from support.files import choices, remedy, renamed
 
 from bpframe import InputError, solve
 from bpframe.io.spelling import readings
@@ -14,16 +15,6 @@ SITES = {"name": [*"PQR"], "capacity": [10, 10, 20], "x": [0, 30, 10], "y": [0] 
 COSTS = {"site": [*"PQR"], "A": [0, 3, 1], "B": [1, 2, 0], "C": [2, 1, 1], "D": [3, 0, 2]}
 RENTS = [100, 120, 400]
 PIECES = {"length": [2000], "quantity": [3]}
-
-
-def renamed(table, old, new):
-    return {new if key == old else key: each for key, each in table.items()}
-
-
-def remedy(read, *tables, **options):
-    with pytest.raises(InputError) as caught:
-        read(*tables, **options)
-    return shlex.join(caught.value.flags)
 
 
 def saved_book(folder, merged=None, **sheets):
@@ -40,7 +31,7 @@ def saved_book(folder, merged=None, **sheets):
 @pytest.mark.parametrize("form", ["{}\u5143", "Rs. {}", "{} lei", "{}k"])
 def test_numbers_with_a_word_are_not_dropped(form):
     sites = SITES | {"Kiraya": list(map(form.format, RENTS))}
-    assert remedy(location.read, CUSTOMERS, sites=sites) == "--column fixed_cost=Kiraya"
+    assert choices(location.read, CUSTOMERS, sites=sites)[0] == "--column fixed_cost=Kiraya"
 
 
 @pytest.mark.parametrize(
@@ -51,9 +42,10 @@ def test_spellings(cell, value):
     assert readings(cell)["."] == value
 
 
-def test_a_rate_is_not_the_first_guess():
-    sites = SITES | {"cost per unit": [1, 3, 2], "Miete": RENTS}
-    assert remedy(location.read, CUSTOMERS, sites=sites) == "--column fixed_cost=Miete"
+def test_a_rate_is_no_fixed_cost():
+    for heading in "cost per unit", "cost (EUR/t)":
+        with pytest.raises(InputError, match="--ignore 'cost"):
+            location.read(CUSTOMERS, sites=SITES | {heading: [1, 3, 2]})
 
 
 @pytest.mark.parametrize("heading", ["Demand 2023", "revenue", "floor area", "cost centre"])
@@ -157,12 +149,3 @@ def test_a_kerf_in_a_table():
     assert solve(cutting.read(PIECES, stock=stock)).objective == 2
     assert solve(cutting.read(PIECES, stock=stock, kerf=0)).objective == 1
     assert cutting.read(PIECES | {"Trim": [20]}, length=6000).trim == 20
-
-
-@pytest.mark.parametrize(
-    ("column", "cause"),
-    [({"price (EUR/m)": [9, 9]}, "whole bar"), ({"material": ["oak", "ash"]}, "one material")],
-)
-def test_stock_that_would_be_misread(column, cause):
-    with pytest.raises(InputError, match=cause):
-        cutting.read(PIECES, stock={"length": [6000, 3000]} | column)

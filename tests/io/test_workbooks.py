@@ -8,7 +8,7 @@ from support.files import DATA
 
 from bpframe import InputError
 from bpframe.io import workbook
-from bpframe.problems import location, openend
+from bpframe.problems import location, openend, vrp
 
 ODS = (
     '<office:document-content xmlns:office="o" xmlns:table="t" xmlns:text="x"><office:body>'
@@ -114,3 +114,65 @@ def test_names_stay_text_in_a_written_workbook(tmp_path):
     rows = CalamineWorkbook.from_path(tmp_path / "plan.xlsx").get_sheet_by_index(0).to_python()
     assert [row[0] for row in rows[1:9]] == names
     assert instance.read_solution(tmp_path / "plan.xlsx") == solution
+
+
+def test_names_that_look_like_markup_stay_text(tmp_path):
+    workbook.write_workbook(tmp_path / "a.xlsx", {"a": {"name": ["<r>a&b</r>", "<r>b</r>"]}})
+    rows = CalamineWorkbook.from_path(tmp_path / "a.xlsx").get_sheet_by_index(0).to_python()
+    assert rows[1:] == [["<r>a&b</r>"], ["<r>b</r>"]]
+
+
+@pytest.mark.parametrize("heading", ["copies", "Pcs", "Zork"])
+def test_formulas_that_xlsxwriter_left_at_zero(heading, tmp_path):
+    path = saved_book(tmp_path / "a.xlsx", Items=[["weight", heading], [5, "=2*4"], [6, "=1"]])
+    with pytest.raises(InputError, match=r"row 2, .* never calculated|'Zork' would be left out"):
+        openend.read(path, capacity=9)
+
+
+def test_a_zero_is_believed_once_a_spreadsheet_has_saved_it(tmp_path):
+    path = saved_book(tmp_path / "a.xlsx", Items=[["weight"], [5], ["=1-1"]])
+    with zipfile.ZipFile(path) as source, zipfile.ZipFile(tmp_path / "b.xlsx", "w") as target:
+        for name in source.namelist():
+            target.writestr(name, source.read(name).replace(b'fullCalcOnLoad="1"', b""))
+    assert openend.read(tmp_path / "b.xlsx", capacity=9).weights.tolist() == [5, 0]
+    assert openend.read(path, capacity=9, as_written=True).weights.tolist() == [5, 0]
+
+
+def ods_of(path, *rows):
+    """Each row is its attributes, and then the XML of its cells."""
+    body = "".join(f"<table:table-row {a}>{''.join(cells)}</table:table-row>" for a, *cells in rows)
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr("content.xml", ODS.format(body))
+    return path
+
+
+def cell(value, more=""):
+    kind = '"string" office:string-value' if isinstance(value, str) else '"float" office:value'
+    return f'<table:table-cell {more} office:value-type={kind}="{value}"/>'
+
+
+def test_merged_and_uncalculated_cells_in_open_document(tmp_path):
+    head = "", *map(cell, ["x", "y", "demand", "due"])
+    depot = "", cell(0, 'table:number-columns-repeated="3"'), cell(999)
+    first = "", cell(3), cell(0), cell(1), cell(45, 'table:number-rows-spanned="2"')
+    second = "", cell(0), cell(4), cell(1)
+    path = ods_of(tmp_path / "a.ods", head, depot, first, (*second, "<table:covered-table-cell/>"))
+    assert vrp.read(path, capacity=9).due_times.tolist() == [999, 45, 45]
+    path = ods_of(path, head, depot, (*second, '<table:table-cell table:formula="of:=9*5"/>'))
+    with pytest.raises(InputError, match=r"row 3, column 'due': .* never calculated"):
+        vrp.read(path, capacity=9)
+
+
+def test_it_says_when_hidden_rows_were_read(tmp_path, caplog):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        book.add_worksheet("Notes").set_row(1, options={"hidden": True})
+        sheet = book.add_worksheet("Items")
+        sheet.write_column(0, 0, ["weight", 4, 5])
+        sheet.set_row(2, options={"hidden": True})
+    rows = ("", cell("weight")), ("", cell(4)), ('table:visibility="filter"', cell(5))
+    for path in tmp_path / "a.xlsx", ods_of(tmp_path / "a.ods", *rows):
+        caplog.clear()
+        assert openend.read(path, capacity=9).weights.tolist() == [4, 5]
+        assert caplog.messages[0].endswith("Items: hidden rows are read as well: 3")

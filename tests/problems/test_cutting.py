@@ -119,8 +119,6 @@ def test_a_workshops_list(tmp_path):
     assert instance.piece_names == ("leg 28.5", "leg 12", "36")
     assert (instance.stock_lengths.tolist(), instance.supplies.tolist()) == ([96, 144], [2, np.inf])
     assert bpframe.solve(instance).objective == 9
-    with pytest.raises(bpframe.InputError, match="--ignore 'Material'"):
-        cutting.read({"length": [1, 2], "Material": ["oak", "pine"]}, length=5)
 
 
 @pytest.mark.parametrize(

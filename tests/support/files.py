@@ -1,7 +1,11 @@
 """The repository's own sample files, and the readers that go with them."""
 
+import shlex
 from pathlib import Path
 
+import pytest
+
+from bpframe import InputError
 from bpframe.problems import gap, location, mgap, openend, strip
 
 DATA = Path(__file__).resolve().parents[2] / "data"
@@ -23,6 +27,27 @@ def saved(folder, content, name="file.txt"):
     path = folder / name
     path.write_bytes(content.encode() if isinstance(content, str) else content)
     return path
+
+
+def renamed(table, old, new, values=None):
+    """Columns with one under another heading, and perhaps with other values."""
+    table = table | {old: values or table[old]}
+    return {new if key == old else key: each for key, each in table.items()}
+
+
+def remedy(read, *tables, **options):
+    """The flags that a refusal proposes."""
+    with pytest.raises(InputError) as caught:
+        read(*tables, **options)
+    return shlex.join(caught.value.flags)
+
+
+def choices(read, *tables, **options):
+    """The flags that a refusal lists, of which it must propose none."""
+    with pytest.raises(InputError) as caught:
+        read(*tables, **options)
+    assert not caught.value.flags
+    return list(map(shlex.join, caught.value.choices))
 
 
 def stored(kind):

@@ -10,7 +10,7 @@ import numpy as np
 
 from bpframe.decomposition._components import components
 from bpframe.decomposition.files.dip import parse_groups
-from bpframe.decomposition.files.gcg import Listing, parse_listing
+from bpframe.decomposition.files.gcg import SETTINGS, Listing, parse_listing
 from bpframe.decomposition.files.names import Names, UnknownNameError
 from bpframe.decomposition.layout import MASTER, SEVERAL, Layout, common_blocks
 from bpframe.io.text import FilePath, naming, read_text
@@ -32,11 +32,11 @@ def block_file_beside(model_path: str) -> Path | None:
 
 
 def read_layout(path: FilePath, model: LinearModel) -> Layout:
-    """A file of numbers alone is Dip's. Any other is GCG's, and a .blk if it is named so."""
+    """A file that opens with a number and has no keyword is Dip's. Any other is GCG's."""
     with naming(path):
         text = read_text(path)
-        if re.fullmatch(r"\s*[0-9][\s0-9]*", text):
-            return Layout.of_groups(model, parse_groups(text, len(model.rows)))
+        if re.match(r"\s*[0-9]+(\s|$)", text) and {*text.upper().split()}.isdisjoint(SETTINGS):
+            return Layout.of_groups(model, parse_groups(text, [row.name for row in model.rows]))
         listing = parse_listing(text, is_blk=Path(path).suffix.lower() == ".blk")
         is_presolved = listing.settings.get("PRESOLVED") == 1
         try:

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from bpframe.io.choices import doubt
 from bpframe.io.cost_table import Side, read_costs, refuse_gains
+from bpframe.io.doubts import doubt
 from bpframe.io.field import Field
 from bpframe.io.layouts import Builders, InstanceT
 from bpframe.io.limits import check_size

@@ -38,8 +38,10 @@ class CuttingCompactModel(CompactModel[CuttingSolution]):
         left = instance.rooms[:, None, None] - sizes[:, None]
         loads = np.where(leads, -left, sizes)
         present = np.triu(np.where(leads, 0, sizes) <= left)
+        is_same = instance.same_material()[:, self._size_of]
+        present &= is_same[:, :, None] & is_same[:, None]
         self.places = self.add_variables("x", instance.bar_costs[:, None, None] * leads, present)
-        by_bar, is_bar = self.places.reshape(-1, count), (left >= 0).ravel()
+        by_bar, is_bar = self.places.reshape(-1, count), ((left[:, :, 0] >= 0) & is_same).ravel()
         bars = Rows.from_table("bar", by_bar, loads.reshape(-1, count), upper=0, knapsack=True)
         supply = Rows.from_table("supply", self.places[:, leads], 1, upper=instance.supplies)
         self.rows += [

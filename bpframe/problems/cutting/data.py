@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,17 @@ def _loss(name: str, words: str) -> Data[float]:
     def check(name: str, value: Any, shape: Any) -> float:
         return float(Data.numbers().checked(name, value))
 
-    return Data(check, default=0.0, flag=Flag(name, type=float, metavar="LENGTH", help=words))
+    return Data(check, default=0.0, flag=Flag(name, metavar="LENGTH", help=words))
+
+
+def _materials(axis: str) -> Data[tuple[str, ...] | None]:
+    def check(name: str, values: Any, shape: Any) -> tuple[str, ...]:
+        is_list = isinstance(values, Iterable) and not isinstance(values, str)
+        if not is_list or len(texts := tuple(map(str, values))) != shape[0]:
+            raise InputError(f"{name} must be a list of {shape[0]} names, not {values!r:.40}")
+        return texts
+
+    return Data(check, axis).or_none()
 
 
 class CuttingData(DataInstance[CuttingSolution]):
@@ -29,25 +40,36 @@ class CuttingData(DataInstance[CuttingSolution]):
 
     With a kerf added to every piece and to the bar, the last piece needs none after it. `sizes`
     are the distinct such lengths of the wanted pieces, and `rooms` those of the stocks, both as
-    whole numbers.
+    whole numbers. A length that is wanted in two materials is two sizes.
     """
 
     kind = "cutting"
     solution_type = CuttingSolution
+    extras = ("piece_materials", "stock_materials")
 
     lengths = Data.numbers(
-        "pieces", column="length len | width size cutlength l", exact=True, measure="length"
+        "pieces",
+        column="length len | width size cutlength l",
+        exact=True,
+        measure="length",
+        dimension="length",
     )
     quantities = Data.numbers(
         "pieces", column="quantity qty count copies demand | pcs pieces amount", whole=True
     )
     stock_lengths = Data.numbers(
-        "stocks", column="length len stocklength | width size l", measure="length", additive=False
+        "stocks",
+        column="length len stocklength | width size l",
+        measure="length",
+        dimension="length",
+        additive=False,
     )
-    stock_costs = Data.numbers("stocks", column="cost price | unitcost unitprice").or_none()
+    stock_costs = Data.numbers(
+        "stocks", column="cost price | unitcost unitprice", measure="cost", dimension="money"
+    ).or_none()
     supplies = Data.numbers(
         "stocks",
-        column="supply available quantity qty count | limit onhand instock pcs",
+        column="supply available quantity qty count copies | limit onhand instock pcs pieces bars",
         fill=lambda count: np.full(count, np.inf),
         whole=True,
         infinite=True,
@@ -57,7 +79,11 @@ class CuttingData(DataInstance[CuttingSolution]):
     piece_names = Data.names("pieces", "name piece part label item id mark | description")
     stock_names = Data.names("stocks", "name label id | description")
 
+    piece_materials, stock_materials = _materials("pieces"), _materials("stocks")
+
     def complete(self) -> None:
+        if (self.piece_materials is None) != (self.stock_materials is None):
+            raise InputError("give piece_materials and stock_materials, or neither")
         for name in "lengths", "stock_lengths":
             for index in np.flatnonzero(getattr(self, name) == 0):
                 raise InputError(f"{name}[{index}] is 0, but must be positive")
@@ -68,14 +94,72 @@ class CuttingData(DataInstance[CuttingSolution]):
         scaled, bars = scale_weights(amounts, self.stock_lengths, name="lengths", copies=copies)
         self.piece_sizes = scaled[:-2] + scaled[-2]
         self.rooms = np.maximum(bars - scaled[-1] + scaled[-2], 0)
-        self.sizes = np.unique(self.piece_sizes[self.quantities > 0])[::-1]
+        names = (self.piece_materials or ()) + (self.stock_materials or ())
+        kinds = np.unique(names or np.zeros(len(scaled) - 2 + len(bars)), return_inverse=True)[1]
+        self._piece_kinds, self._stock_kinds = np.split(kinds, [len(self.lengths)])
+        wanted = np.flatnonzero(self.quantities)
+        wanted = wanted[np.lexsort((self._piece_kinds[wanted], -self.piece_sizes[wanted]))]
+        is_new = np.diff(self.piece_sizes[wanted], prepend=-1) != 0
+        is_new |= np.diff(self._piece_kinds[wanted], prepend=-1) != 0
+        self.sizes, self._size_kinds = (
+            a[wanted[is_new]] for a in (self.piece_sizes, self._piece_kinds)
+        )
+        self._positions = np.zeros(len(self.lengths), np.int64)
+        self._positions[wanted] = np.cumsum(is_new) - 1
         # Without prices, bars are counted if they are alike, and otherwise measured.
         plain = self.stock_lengths if np.ptp(self.stock_lengths) else np.ones(len(bars))
         self.bar_costs = plain if self.stock_costs is None else self.stock_costs
 
     def size_of(self, pieces: Any) -> Any:
         """The position of wanted pieces among `sizes`."""
-        return np.searchsorted(-self.sizes, -self.piece_sizes[pieces])
+        return self._positions[pieces]
+
+    def same_material(self) -> Any:
+        """`[stock, size]`: whether the two are of one material."""
+        return self._stock_kinds[:, None] == self._size_kinds
+
+    def parts(self) -> dict[str, Any]:
+        """An instance for each material that is wanted, if there are materials and bars of each."""
+        members = self._members()
+        if not all(len(stocks) for _, stocks in members.values()):
+            return {}
+        return {
+            material: self.replace(
+                lengths=self.lengths[pieces],
+                quantities=self.quantities[pieces],
+                stock_lengths=self.stock_lengths[stocks],
+                stock_costs=self.bar_costs[stocks],
+                supplies=self.supplies[stocks],
+                piece_names=[self.piece_names[n] if self.piece_names else n for n in pieces],
+                stock_names=[self.stock_names[n] if self.stock_names else n for n in stocks],
+                piece_materials=None,
+                stock_materials=None,
+            )
+            for material, (pieces, stocks) in members.items()
+        }
+
+    def split(self, solution: CuttingSolution) -> dict[str, CuttingSolution]:
+        return {
+            material: CuttingSolution(
+                Pattern(
+                    int(stocks.searchsorted(each.stock)),
+                    each.count,
+                    [(int(pieces.searchsorted(piece)), n) for piece, n in each.pieces],
+                )
+                for each in solution.patterns
+                if each.stock in stocks
+            )
+            for material, (pieces, stocks) in self._members().items()
+        }
+
+    def joined(self, solutions: Mapping[str, CuttingSolution]) -> CuttingSolution:
+        return CuttingSolution(
+            Pattern(
+                stocks[each.stock], each.count, [(pieces[piece], n) for piece, n in each.pieces]
+            )
+            for material, (pieces, stocks) in self._members().items()
+            for each in solutions[material].patterns
+        )
 
     def demands(self) -> list[int]:
         """How many pieces are wanted of each of `sizes`."""
@@ -128,6 +212,10 @@ class CuttingData(DataInstance[CuttingSolution]):
         for number, pattern in enumerate(solution.patterns, 1):
             if pattern.stock >= len(used) or any(each >= len(made) for each, _ in pattern.pieces):
                 raise InvalidSolutionError(f"pattern {number} names an unknown stock or piece")
+            for piece, _ in pattern.pieces if self.piece_materials else ():
+                if self._piece_kinds[piece] != self._stock_kinds[pattern.stock]:
+                    cause = f"{self._piece(piece)} from {self._stock(pattern.stock)}"
+                    raise InvalidSolutionError(f"pattern {number} cuts {cause}, another material")
             load = sum(sizes[piece] * copies for piece, copies in pattern.pieces)
             if load > rooms[pattern.stock]:
                 raise InvalidSolutionError(
@@ -151,6 +239,13 @@ class CuttingData(DataInstance[CuttingSolution]):
 
     def infeasibility_reason(self) -> str | None:
         """A piece that no bar holds, or pieces that are longer in all than the bars they fit."""
+        for material, (_, stocks) in self._members().items():
+            if not len(stocks):
+                offered = ", ".join(map(repr, list(dict.fromkeys(self.stock_materials or ()))[:12]))
+                return f"no bar is of the material {material!r}, only of {offered}"
+        if self.piece_materials is not None:
+            reasons = ((name, part.infeasibility_reason()) for name, part in self.parts().items())
+            return next((f"{name}: {reason}" for name, reason in reasons if reason), None)
         longest = self.rooms[self.supplies > 0].max(initial=0)
         for piece in np.flatnonzero((self.piece_sizes > longest) & (self.quantities > 0)).tolist():
             return f"{self._piece(piece)} is longer than any bar in supply, less its trim"
@@ -173,6 +268,8 @@ class CuttingData(DataInstance[CuttingSolution]):
 
     def infeasibility_cause(self, solve: Callable[[Any], Result[Any]]) -> str | None:
         """How many bars beyond the supply would do."""
+        if self.piece_materials is not None:
+            return None
         longest = self.stock_lengths[self.supplies > 0].max()
         relaxed = self.replace(
             stock_lengths=np.append(self.stock_lengths, longest),
@@ -186,6 +283,16 @@ class CuttingData(DataInstance[CuttingSolution]):
             if extra
             else None
         )
+
+    def _members(self) -> dict[str, tuple[Any, Any]]:
+        """The pieces and the stocks of each material that is wanted."""
+        wanted = compress(
+            zip(self.piece_materials or (), self._piece_kinds, strict=False), self.quantities
+        )
+        return {
+            name: (np.flatnonzero(self._piece_kinds == k), np.flatnonzero(self._stock_kinds == k))
+            for name, k in dict(wanted).items()
+        }
 
     def _piece(self, index: int) -> str:
         name = repr(self.piece_names[index]) if self.piece_names else index

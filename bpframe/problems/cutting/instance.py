@@ -43,6 +43,8 @@ class CuttingInstance(CuttingData):
         What is cut off each bar first, at both ends together.
     piece_names, stock_names
         Distinct names for messages and tables.
+    piece_materials, stock_materials
+        A piece is cut only from bars of its own material, and each material is solved on its own.
     """
 
     solution_fields = (
@@ -61,7 +63,10 @@ class CuttingInstance(CuttingData):
                 f"{len(self.sizes):,} lengths and {len(self.rooms):,} stocks give more than the "
                 f"limit of {MOST_PAIRS:,} pairs"
             )
-        return CuttingProblem(self)
+        problem = CuttingProblem(self)
+        if self.piece_materials is not None:
+            problem.allowed = self.same_material()
+        return problem
 
     def compact_model(self) -> CompactModel[CuttingSolution]:
         from bpframe.problems.cutting.compact import CuttingCompactModel
@@ -76,7 +81,8 @@ class CuttingInstance(CuttingData):
 
     def plain_text(self) -> str:
         """The layout of BPPLIB, for one stock without further rules."""
-        if self.bar_costs.tolist() != [1] or self.kerf or self.trim or self.supplies[0] < math.inf:
+        has_rules = self.kerf or self.trim or self.supplies[0] < math.inf or self.piece_materials
+        if self.bar_costs.tolist() != [1] or has_rules:
             return super().plain_text()
         rows: list[Any] = [
             [len(self.lengths)],
@@ -99,12 +105,14 @@ class CuttingInstance(CuttingData):
             for piece, copies in self._longest_first(pattern)
         ]
         names = "pattern", "bars", "stock", "stock_length", "piece", "length", "copies", "waste"
-        return {name: [row[column] for row in rows] for column, name in enumerate(names)}
+        columns = {name: [row[column] for row in rows] for column, name in enumerate(names)}
+        stocks = [each.stock for each in solution.patterns for _ in each.pieces]
+        return self._material_column(stocks) | columns
 
     def overview(self, solution: CuttingSolution) -> Columns:
         """Each pattern's bars, waste and cuts."""
         patterns = solution.patterns
-        return {
+        return self._material_column([each.stock for each in patterns]) | {
             "bars": [each.count for each in patterns],
             "stock": [self._stock_label(each.stock) for each in patterns],
             "waste": [self.waste(each) for each in patterns],
@@ -160,7 +168,11 @@ class CuttingInstance(CuttingData):
                     style: dict[str, Any] = {"ha": "center", "va": "center", "color": "white"}
                     axes.text(left + length / 2, row, fitting[0], fontsize=7, **style)
                 start += step * copies
-        labels = [caption(f"{each.count} x {self._stock_label(each.stock)}") for each in patterns]
+        kinds = self.stock_materials or [""] * len(self.rooms)
+        labels = [
+            caption(f"{each.count} x {self._stock_label(each.stock)} {kinds[each.stock]}".strip())
+            for each in patterns
+        ]
         axes.set_yticks(range(len(patterns)), labels, fontsize=min(9, 280 / (len(patterns) + 1)))
         stock = sum(each.count * self.stock_lengths[each.stock] for each in solution.patterns)
         waste = sum(each.count * self.waste(each) for each in solution.patterns) / (stock or 1)
@@ -168,6 +180,10 @@ class CuttingInstance(CuttingData):
         hidden = len(solution.patterns) - len(patterns)
         title += f", waste {waste:.1%}" + (f"; {hidden} more patterns" if hidden else "")
         axes.set(xlim=(0, longest), ylim=(len(patterns) - 0.4, -0.6), xlabel="length", title=title)
+
+    def _material_column(self, stocks: list[int]) -> Columns:
+        materials = self.stock_materials
+        return {"material": [materials[stock] for stock in stocks]} if materials else {}
 
     def _longest_first(self, pattern: Pattern) -> list[tuple[int, int]]:
         return sorted(pattern.pieces, key=lambda each: -self.lengths[each[0]])

@@ -53,6 +53,7 @@ class LocationData(DataInstance[LocationSolution]):
         "sites",
         column="fixed_cost fixedcosts openingcost setupcost fixed cost | fixedcharge",
         measure="cost",
+        dimension="money",
         fill=np.zeros,
         signed=True,
     )

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bpframe.io.choices import doubt
+from bpframe.io.doubts import doubt
 from bpframe.io.plugin import Flag
 from bpframe.io.spelling import name_finder, slip_for
 from bpframe.io.tables import Tables

@@ -70,8 +70,8 @@ def from_tables(tables: Tables, source: Source, given: dict[str, Any]) -> Locati
         )  # fmt: skip
     if rounding is not None:
         raise InputError("--rounding applies to distances from coordinates, not to --costs")
-    servers = Side(_FROM, site_names or offers.labels("name"), offers.aliases())
-    clients = Side(_TO, customer_names or customers.labels("name"), customers.aliases())
+    servers = Side(_FROM, site_names or offers.keys(), offers.aliases())
+    clients = Side(_TO, customer_names or customers.keys(), customers.aliases())
     matrix = within(
         read_costs(tables, costs, servers, clients, is_distance=True, per_unit=per_unit),
         max_distance,

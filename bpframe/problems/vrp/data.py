@@ -12,12 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bpframe import Flag, InputError, InvalidSolutionError
-from bpframe.plugins import Data, DataInstance, numerics
+from bpframe.plugins import Clock, Data, DataInstance, numerics
 from bpframe.problems.vrp.solution import VrpSolution
 
 #: Every pair of places is an arc for every kind of vehicle, at about 400 bytes each.
 MOST_ARCS = 5_000_000
-_CAPACITY = Flag("--capacity", type=float, metavar="Q", help="of every vehicle")
+#: A kind with more vehicles than this is listed with one for each customer.
+MOST_LISTED = 10_000
+_CAPACITY = Flag("--capacity", metavar="Q", help="of every vehicle; with tables, perhaps as 2t")
 _VEHICLES = Flag("--vehicles", type=int, metavar="K", help="the most vehicles in all")
 
 
@@ -44,6 +46,8 @@ def within(value: Any, limit: Any) -> Any:
 class VrpData(DataInstance[VrpSolution]):
     """See `VrpInstance`."""
 
+    extras = ("clock", "fleet_order")
+
     distances = Data.numbers("places", "places", infinite=True)
     demands = Data.numbers("customers")
     capacities = Data.numbers("kinds", infinite=True, flag=_CAPACITY)
@@ -60,6 +64,8 @@ class VrpData(DataInstance[VrpSolution]):
     points = Data.numbers("places", 2, signed=True).or_none()
     place_names = Data.names("places")
     kind_names = Data.names("kinds")
+    clock = Data(Clock.checked, default=None)
+    fleet_order = Data.numbers("single vehicles", whole=True).or_none()
 
     def __init__(self, distances: Any, demands: Any, capacities: Any, **named: Any) -> None:
         if isinstance(capacities, int | float | np.number):
@@ -77,7 +83,9 @@ class VrpData(DataInstance[VrpSolution]):
                 return values
             return [math.inf if each is None else restored(each) for each in values]
 
-        return super().from_json({name: restored(each) for name, each in content.items()})
+        return super().from_json(
+            {n: v if n == "clock" else restored(v) for n, v in content.items()}
+        )
 
     def complete(self) -> None:
         places, customers = len(self.distances), len(self.demands)
@@ -95,10 +103,13 @@ class VrpData(DataInstance[VrpSolution]):
             raise InputError(f"counts must be whole numbers, not {self.counts.tolist()}")
         if not np.isin(self.homes, np.arange(depots)).all():
             raise InputError(f"homes must be depots, from 0 to {depots - 1}: {self.homes.tolist()}")
+        if self.fleet_order is not None and self.fleet_order.max() >= len(self.capacities):
+            raise InputError(f"fleet_order must hold kinds, from 0 to {len(self.capacities) - 1}")
         for place in np.flatnonzero(self.ready_times > self.due_times):
             raise InputError(
                 f"{self.name_of(place)} has an empty time window: it is ready at "
-                f"{self.ready_times[place]:.12g}, and due at {self.due_times[place]:.12g}"
+                f"{self.time_of(self.ready_times[place])}, and due at "
+                f"{self.time_of(self.due_times[place])}"
             )
         driving = self.distances if self.travel_times is None else self.travel_times
         service = self.service_times[:, None]
@@ -114,6 +125,19 @@ class VrpData(DataInstance[VrpSolution]):
         if self.place_names is not None:
             return f"{noun} {self.place_names[place]!r}"
         return f"{noun} {place if place < self.depot_count else place - self.depot_count + 1}"
+
+    def time_of(self, time: float) -> str:
+        """How messages show a time."""
+        return f"{time:.15g}" if self.clock is None else self.clock.show(time)
+
+    def vehicle_kinds(self) -> list[int]:
+        """The kind of each single vehicle, in the order of a TSPLIB file's lines."""
+        if self.fleet_order is not None:
+            order = self.fleet_order.astype(int)
+            if np.array_equal(np.bincount(order, minlength=len(self.counts)), self.counts):
+                return list(order.tolist())
+        counts = np.where(self.counts <= MOST_LISTED, self.counts, len(self.demands))
+        return list(np.repeat(np.arange(len(counts)), counts.astype(int)).tolist())
 
     def places(self, route: Sequence[int], kind: int) -> list[int]:
         """The places of a route, from its depot back to that."""
@@ -186,8 +210,8 @@ class VrpData(DataInstance[VrpSolution]):
                 raise InvalidSolutionError(f"route {number} goes from {ends}, which is not allowed")
             if not within(time, self.due_times[head]):
                 raise InvalidSolutionError(
-                    f"route {number} reaches {self.name_of(head)} at {time:.15g}, "
-                    f"after it is due at {self.due_times[head]:.15g}"
+                    f"route {number} reaches {self.name_of(head)} at {self.time_of(time)}, "
+                    f"after it is due at {self.time_of(self.due_times[head])}"
                 )
         return float(self.fixed_costs[kind] + self.distance_costs[kind] * self.length(places))
 

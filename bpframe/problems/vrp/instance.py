@@ -8,11 +8,12 @@ import numpy as np
 
 from bpframe import InputError
 from bpframe.plugins import Columns, Field, Table, add_legend, caption, colour
+from bpframe.problems.vrp.cvrplib import format_cvrplib, parse_cvrplib, stated_cost
 from bpframe.problems.vrp.data import VrpData
 from bpframe.problems.vrp.heuristic import RuinAndRecreate
 from bpframe.problems.vrp.model import VrpProblem
-from bpframe.problems.vrp.solution import VrpSolution, format_cvrplib, parse_cvrplib
-from bpframe.problems.vrp.tsplib import format_tsplib
+from bpframe.problems.vrp.solution import VrpSolution
+from bpframe.problems.vrp.tsplib_writer import format_tsplib
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,6 +47,10 @@ class VrpInstance(VrpData):
         What it costs to leave a customer out; infinite where that is not allowed.
     points, place_names, kind_names
         For pictures, messages and tables.
+    clock
+        If times are minutes since a midnight, the `Clock` that shows them in tables and messages.
+    fleet_order
+        The kind of each line of a `.sol` file. By default the vehicles go kind by kind.
     """
 
     kind = "vrp"
@@ -70,10 +75,13 @@ class VrpInstance(VrpData):
 
     def solution_text(self, solution: VrpSolution) -> str:
         """The solution as CVRPLIB writes it."""
-        return format_cvrplib(solution, self.evaluate(solution))
+        return format_cvrplib(self, solution)
 
     def solution_from_text(self, text: str) -> VrpSolution:
-        return parse_cvrplib(text)
+        return parse_cvrplib(self, text)
+
+    def objective_from_text(self, text: str) -> object:
+        return stated_cost(text)
 
     def solution_to_json(self, solution: VrpSolution) -> dict[str, Any]:
         data = super().solution_to_json(solution)
@@ -92,7 +100,7 @@ class VrpInstance(VrpData):
         ):
             starts = self.schedule(self.places(route, kind))
             for stop, customer in enumerate(route, 1):
-                rows.append((customer, number, stop, self._kinds[kind], round(starts[stop], 9)))
+                rows.append((customer, number, stop, self._kinds[kind], self._shown(starts[stop])))
         rows += [(customer, None, None, None, None) for customer in self.left_out(solution)]
         customers, routes, stops, vehicles, starts = map(list, zip(*rows, strict=True))
         columns = {
@@ -113,7 +121,7 @@ class VrpInstance(VrpData):
             "vehicle": [self._kinds[kind] for kind in solution.kinds],
             "load": list(map(self.load, solution.routes)),
             "distance": list(map(self.length, trips)),
-            "back": [self.schedule(places)[-1] for places in trips],
+            "back": [self._shown(self.schedule(places)[-1]) for places in trips],
             "customers": list(map(self._listed, solution.routes)),
         }
         if left_out := self.left_out(solution):
@@ -168,6 +176,9 @@ class VrpInstance(VrpData):
     @property
     def _kinds(self) -> Any:
         return self.kind_names or range(len(self.capacities))
+
+    def _shown(self, time: float) -> float | str:
+        return round(time, 9) if self.clock is None else self.clock.show(time)
 
     def _listed(self, customers: Any) -> str:
         names = self._customers

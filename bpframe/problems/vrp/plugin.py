@@ -16,19 +16,20 @@ ROUNDINGS = "none", "down", "nearest", "tenths"
 
 
 def _text_format(name: str, fits: Any, parse: Any) -> TextFormat:
-    return TextFormat(
-        name, fits, lambda text, given: VrpInstance(**parse(text, given.get("rounding")))
-    )
+    return TextFormat(name, fits, lambda text, given: VrpInstance(**parse(text, given)))
 
 
-def _round(instance: VrpInstance, tables: Tables, given: dict[str, Any]) -> dict[str, Any]:
+def _changes(instance: VrpInstance, tables: Tables, given: dict[str, Any]) -> dict[str, Any]:
     """Distances that a file lists are rounded as well as those from coordinates."""
+    changes: dict[str, Any] = {}
+    if "capacity" in given:
+        changes["capacities"] = tables.amount(given["capacity"], "load", "--capacity")
     if (rounding := given.get("rounding", "none")) not in ROUNDINGS:
         raise InputError(f"--rounding must be one of {', '.join(ROUNDINGS)}, not {rounding!r}")
     if rounding == "none":
-        return {}
+        return changes
     scale, shift = 10 if rounding == "tenths" else 1, 0.5 * (rounding == "nearest")
-    return {"distances": numerics.floor(scale * instance.distances + shift) / scale}
+    return changes | {"distances": numerics.floor(scale * instance.distances + shift) / scale}
 
 
 read = Reader(
@@ -39,10 +40,10 @@ read = Reader(
         Flag("--fleet", metavar="TABLE", help="the kinds of vehicle"),
         Flag("--distances", metavar="TABLE", help="between places, in place of coordinates"),
         Flag("--times", metavar="TABLE", help="travel times; by default the distances"),
-        Flag("--speed", type=float, metavar="V", help="distance per unit of time"),
+        Flag("--speed", metavar="V", help="such as 50km/h, or the distance per unit of time"),
     ],
     flags=[Flag("--rounding", choices=ROUNDINGS, help="of distances; tenths cuts to one decimal")],
-    changes=_round,
+    changes=_changes,
     texts=[
         _text_format("tsplib", is_tsplib, parse_tsplib),
         _text_format("solomon", is_solomon, parse_solomon),

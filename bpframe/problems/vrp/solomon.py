@@ -21,7 +21,7 @@ def is_solomon(text: str) -> bool:
     return _HEADING.search(text[:10_000]) is not None
 
 
-def parse_solomon(text: str, rounding: str | None) -> dict[str, Any]:
+def parse_solomon(text: str, given: dict[str, Any]) -> dict[str, Any]:
     """The arguments of an instance. Distances are not rounded by default."""
     lines = list(enumerate(text.split("\n"), 1))
     start = next((number for number, line in lines if _HEADING.match(line)), None)
@@ -46,7 +46,7 @@ def parse_solomon(text: str, rounding: str | None) -> dict[str, Any]:
         raise InputError(f"line {rows[0][0]}: the depot comes first, and has no demand")
     points = table[:, 1:3]
     return {
-        "distances": distances(points, points, rounding=rounding or "none"),
+        "distances": distances(points, points, rounding=given.get("rounding", "none")),
         "demands": table[1:, 3],
         "capacities": fleet[1:],
         "vehicles": int(fleet[0]),

@@ -1,133 +1,105 @@
-"""Places, fleets and distances as tables."""
+"""Places as a table, and the instance that they make with a fleet."""
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from bpframe import InputError
 from bpframe.plugins import (
     POINT_FIELDS,
+    WINDOW_FIELDS,
     Field,
-    Side,
     Source,
     Table,
     Tables,
-    distances,
-    read_costs,
-    read_points,
+    read_travel,
+    read_windows,
 )
 from bpframe.problems.vrp.data import check_size
+from bpframe.problems.vrp.fleet import read_fleet
 from bpframe.problems.vrp.instance import VrpInstance
 
-_TIME: dict[str, Any] = {"optional": True, "measure": "time"}
 _PLACE_FIELDS = (
     Field("name customer place stop | id", text=True, optional=True),
-    Field("type role", text=True, optional=True),
+    Field("type role", text=True, optional=True, dimension="category"),
+    Field("is_depot depot", text=True, optional=True, dimension="switch"),
     Field("demand load quantity qty weight", measure="load"),
-    Field("ready ready_time earliest opens", additive=False, **_TIME),
-    Field("due due_time due_date latest closes", additive=False, infinite=True, **_TIME),
-    Field("service service_time duration", **_TIME),
-    Field("penalty prize", optional=True, infinite=True),
+    *WINDOW_FIELDS,
+    Field(
+        "service duration | unloading dwell", optional=True, measure="time", dimension="duration"
+    ),
+    Field("penalty prize", optional=True, infinite=True, measure="cost", dimension="money"),
     *POINT_FIELDS,
 )
-_FLEET_FIELDS = (
-    Field("name vehicle kind type | id", text=True, optional=True),
-    Field("capacity", measure="load", infinite=True, additive=False),
-    Field("count number vehicles available", optional=True, whole=True, infinite=True),
-    Field("fixed_cost fixed", optional=True, additive=False),
-    Field("distance_cost cost_per_distance cost_per_km", optional=True, additive=False),
-    Field("depot home", text=True, optional=True),
-)
-_FROM, _TO = Field("from origin | source", text=True), Field("to destination | target", text=True)
-#: The argument that each column fills, and what an empty cell means.
-_TIMES = {
-    "ready": ("ready_times", 0),
-    "due": ("due_times", np.inf),
-    "service": ("service_times", 0),
-}
-_COSTS = {
-    "count": ("counts", np.inf),
-    "fixed_cost": ("fixed_costs", 0),
-    "distance_cost": ("distance_costs", 1),
-}
+#: Types of place that are no deliveries, and would be served as such.
+_OTHER_ROLES = re.compile(r"(?i)pick[- _]?up|collection|backhaul|reload|(re)?charg.*|station|end")
 
 
 def from_tables(tables: Tables, source: Source, given: dict[str, Any]) -> VrpInstance:
-    """An instance whose depots are the rows of type `depot`, or else the first row."""
-    table = tables.load(source, _PLACE_FIELDS, "places")
+    """An instance whose depots are the rows marked as such, or else the first row."""
+    table = tables.load(source, _PLACE_FIELDS, "places", strict=True)
     names, demands = table.names(), table.numbers("demand", empty=np.nan)
     check_size(len(table))
-    is_depot = np.arange(len(table)) == 0
-    words = (word for column in table.matching.free() for word in table.matching.sample(column))
-    if "type" not in table and not table.choices.as_written and "depot" in map(str.lower, words):
-        table.require("type")
-    if "type" in table:
-        is_depot = np.char.lower(table.cells("type")) == "depot"
-        if not is_depot.any():
-            table.fail("no row has the type 'depot'")
-    if is_depot.all():
-        table.fail("there are no customers")
+    is_depot = _depots(table)
     cause = "is the demand of a depot. Put the depot first, or name depots in a column 'type'"
     table.refuse("demand", is_depot & (demands > 0), cause)
     table.refuse("demand", ~is_depot & np.isnan(demands), "is not a number")
     order, depots = np.argsort(~is_depot, kind="stable"), int(is_depot.sum())
-    details = {name: values[order] for name, values in _present(table, _TIMES).items()}
+    ready, due, clock = read_windows(table)
+    details: dict[str, Any] = {"ready_times": ready[order], "due_times": due[order], "clock": clock}
+    if clock and not ready[is_depot].all():
+        table.choices.note(f"{table.place()}: a depot has no ready time, so it opens at midnight")
+    if "service" in table:
+        details["service_times"] = table.numbers("service", empty=0)[order]
     if "penalty" in table:
-        details["penalties"] = table.numbers("penalty", empty=np.inf)[order[depots:]]
+        details["penalties"] = _penalties(table)[order[depots:]]
+    points, lengths, times = read_travel(tables, table, given)
+    details["points"] = None if points is None else points[order]
+    details["travel_times"] = None if times is None else times[np.ix_(order, order)]
     names = None if names is None else [names[row] for row in order]
-    points, is_geographic = read_points([table], required="distances" not in given)
-    if points:
-        details["points"] = points[0][order]
-    if "distances" in given:
-        lengths = _matrix(tables, given["distances"], table)[np.ix_(order, order)]
-    else:
-        ends = details["points"], details["points"]
-        lengths = distances(*ends, is_geographic, given.get("rounding", "none"))
-    if "times" in given and "speed" in given:
-        raise InputError("give --times or --speed, not both")
-    if "times" in given:
-        details["travel_times"] = _matrix(tables, given["times"], table)[np.ix_(order, order)]
-    elif "speed" in given:
-        if not 0 < given["speed"] < np.inf:
-            raise InputError(f"--speed must be a number above 0, not {given['speed']!r}")
-        details["travel_times"] = lengths / given["speed"]
-    elif is_geographic and "due" in table and "distances" not in given:
-        raise InputError("time windows with latitude and longitude need --speed or --times")
-    fleet = _fleet(tables, given, depots, None if names is None else names[:depots])
-    return VrpInstance(lengths, demands[order[depots:]], place_names=names, **fleet, **details)
+    details |= read_fleet(tables, given, table, depots, None if names is None else names[:depots])
+    table.refuse_links(table)
+    lengths = lengths[np.ix_(order, order)]
+    return VrpInstance(lengths, demands[order[depots:]], place_names=names, **details)
 
 
-def _present(table: Table, columns: dict[str, tuple[str, float]]) -> dict[str, Any]:
-    return {
-        name: table.numbers(field, empty=empty)
-        for field, (name, empty) in columns.items()
-        if field in table
-    }
+def _depots(table: Table) -> NDArray[np.bool_]:
+    matching, is_depot = table.matching, np.arange(len(table)) == 0
+    if "type" not in table and "is_depot" not in table and not table.choices.as_written:
+        marking = [c for c in matching.free() if "depot" in map(str.lower, matching.sample(c))]
+        # Such a column says nothing new if it marks the first row alone.
+        for column in marking:
+            if [row[column].lower() == "depot" for row in matching.sheet.rows] != is_depot.tolist():
+                table.require("type")
+    if "type" in table:
+        types = np.char.lower(table.cells("type"))
+        is_depot = types == "depot"
+        if len({*types[~is_depot]}) > 1 and not table.choices.as_written:
+            cause = (
+                "is no kind of stop that is solved. To serve it as a delivery, give --as-written"
+            )
+            table.refuse("type", [bool(_OTHER_ROLES.fullmatch(each)) for each in types], cause)
+        if not is_depot.any() and "is_depot" not in table:
+            table.fail("no row has the type 'depot'")
+    if "is_depot" in table:
+        is_marked = table.switches("is_depot")
+        if "type" in table and is_depot.any():
+            table.refuse("is_depot", is_marked != is_depot, "contradicts the type")
+        if not (is_depot := is_marked).any():
+            table.fail("no row is marked as a depot", field="is_depot")
+    if is_depot.all():
+        table.fail("there are no customers")
+    return np.asarray(is_depot)
 
 
-def _matrix(tables: Tables, source: Source, places: Table) -> Any:
-    sides = (Side(field, places.labels("name"), places.aliases()) for field in (_FROM, _TO))
-    return read_costs(tables, source, *sides, is_distance=True)
-
-
-def _fleet(
-    tables: Tables, given: dict[str, Any], depots: int, depot_names: list[str] | None
-) -> dict[str, Any]:
-    if "fleet" not in given:
-        if "capacity" not in given:
-            raise InputError("the vehicles are missing: give --capacity or --fleet")
-        homes = np.arange(depots)
-        names = depot_names if depots > 1 else None
-        return {
-            "capacities": np.full(depots, given["capacity"]),
-            "homes": homes,
-            "kind_names": names,
-        }
-    table = tables.load(given["fleet"], _FLEET_FIELDS, "fleet")
-    fleet: dict[str, Any] = {"capacities": table.numbers("capacity"), "kind_names": table.names()}
-    if "depot" in table or depots > 1:
-        table.require("depot", "with several depots, each kind of vehicle needs its own")
-        fleet["homes"] = table.indices("depot", depot_names, depots)
-    return fleet | _present(table, _COSTS)
+def _penalties(table: Table) -> NDArray[np.float64]:
+    """A prize of 0 means that the customer is required, as it does in TSPLIB files."""
+    values = table.numbers("penalty", empty=np.inf)
+    if "prize" not in table.heading("penalty").lower() or table.choices.as_written:
+        return values
+    if not values[1:].all():
+        table.choices.note(f"{table.place(field='penalty')}: a prize of 0 means required")
+    return np.where(values == 0, np.inf, values)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import re
 from collections.abc import Iterable
@@ -12,10 +13,22 @@ from numpy.typing import NDArray
 
 from bpframe import InputError
 from bpframe.plugins import distances as between
-from bpframe.problems.vrp.data import VrpData, check_size
+from bpframe.plugins import numerics
+from bpframe.problems.vrp.data import MOST_LISTED, check_size
 
 _ENTRY = re.compile(r"([A-Za-z_]{3,})\s*(?::(.*))?")
-_KEYS = ("DIMENSION", "CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME", "VEHICLES_FIXED_COST")
+#: PyVRP's number for a missing arc. From here up, a distance, a time or a capacity is infinite.
+ENDLESS = 2**44
+#: The types that are solved. Any other has rules or an objective that its sections do not show.
+_TYPE = re.compile(r"A?TSP(TW)?|(A|D|AD)?C?VRP(TW)?|(MD|PC|HF|H|MDHF)C?VRP(TW)?")
+_TYPES = "TSP, ATSP, CVRP, ACVRP, DCVRP, MDVRP, PCVRP or HFVRP, perhaps with TW after it"
+#: What may be given for all vehicles or in a section for each, and its default.
+_BY_VEHICLE = {
+    "CAPACITY": math.inf,
+    "VEHICLES_FIXED_COST": 0.0,
+    "VEHICLES_UNIT_DISTANCE_COST": 1.0,
+}
+_KEYS = ("DIMENSION", "VEHICLES", "DISTANCE", "SERVICE_TIME", "SCALE", *_BY_VEHICLE)
 _WORDS = ("NAME", "COMMENT", "TYPE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
 _UNUSED = ("DISPLAY_DATA_TYPE", "NODE_COORD_TYPE")
 #: The sections that have a line for each node, and the numbers in it after that of the node.
@@ -27,8 +40,8 @@ _BY_NODE = {
     "SERVICE_TIME": 1,
     "PRIZE": 1,
 }
-_SECTIONS = (*_BY_NODE, "EDGE_WEIGHT", "DEPOT", "VEHICLES_DEPOT")
-_ROUNDINGS = {"EUC_2D": "nearest", "FLOOR_2D": "down", "EXACT_2D": "none", "CEIL_2D": "none"}
+_SECTIONS = (*_BY_NODE, *_BY_VEHICLE, "EDGE_WEIGHT", "DEPOT", "VEHICLES_DEPOT")
+_ROUNDINGS = {"EUC_2D": "nearest", "FLOOR_2D": "down", "EXACT_2D": "none", "CEIL_2D": "up"}
 #: Whether each format lists the lower triangle row by row, and whether with the diagonal.
 _TRIANGLES = {
     f"{half}{diagonal}_{order}": ((half == "LOWER") == (order == "ROW"), bool(diagonal))
@@ -43,15 +56,20 @@ def is_tsplib(text: str) -> bool:
     return re.search(r"^\s*DIMENSION\s*:", text[:10_000], re.MULTILINE) is not None
 
 
-def parse_tsplib(text: str, rounding: str | None) -> dict[str, Any]:
-    """The arguments of an instance. `rounding` replaces that of the file's distances."""
+def parse_tsplib(text: str, given: dict[str, Any]) -> dict[str, Any]:
+    """The arguments of an instance. A `rounding` that is given replaces the file's."""
     file = _File(text)
     depots = file.nodes("DEPOT", [n for n in file.sections.get("DEPOT", [1]) if n != -1] or [1])
     if len(set(depots)) < len(depots):
         raise InputError("DEPOT_SECTION names a node twice")
     order = np.append(depots, np.setdiff1d(np.arange(file.size), depots))
     by_node = {name: file.by_node(name)[order] for name in _BY_NODE if name in file.sections}
-    is_tour = file.words.get("TYPE") in ("TSP", "ATSP")
+    is_tour = "TSP" in file.words.get("TYPE", "")
+    if is_tour and file.values.get("VEHICLES", 1) != 1 and "vehicles" not in given:
+        raise InputError(
+            f"a TSP has one tour, and with VEHICLES some tools use all and others need not: "
+            f"for at most so many tours, give --vehicles {file.count('VEHICLES')}"
+        )
     if "DEMAND" not in by_node and not is_tour:
         raise InputError("there is no DEMAND_SECTION")
     demands = by_node.get("DEMAND", np.zeros(file.size))
@@ -64,61 +82,66 @@ def parse_tsplib(text: str, rounding: str | None) -> dict[str, Any]:
         if "TIME_WINDOW" in by_node:
             raise InputError("DISTANCE cannot be combined with a TIME_WINDOW_SECTION")
         due = np.minimum(due, limit)
-    counts = None
-    if "VEHICLES_DEPOT" in file.sections:
-        homes = file.nodes("VEHICLES_DEPOT", file.sections["VEHICLES_DEPOT"][1::2])
-        counts = [homes.count(depot) for depot in depots]
-        if sum(counts) < len(homes):
-            raise InputError("VEHICLES_DEPOT_SECTION names a node that is no depot")
-    return {
-        "distances": file.distances(order, by_node.get("NODE_COORD"), rounding),
+    return _fleet(file, depots) | {
+        "distances": file.distances(order, by_node.get("NODE_COORD"), given.get("rounding")),
         "demands": demands[len(depots) :],
-        "capacities": [file.values.get("CAPACITY", math.inf)] * len(depots),
         "vehicles": 1 if is_tour else file.count("VEHICLES"),
-        "counts": counts,
-        "fixed_costs": [file.values.get("VEHICLES_FIXED_COST", 0)] * len(depots),
-        "homes": range(len(depots)),
         "service_times": by_node.get("SERVICE_TIME", service),
         "ready_times": ready,
-        "due_times": due,
-        "penalties": by_node["PRIZE"][len(depots) :] if "PRIZE" in by_node else None,
+        "due_times": _endless(due),
+        "penalties": _penalties(by_node["PRIZE"][len(depots) :]) if "PRIZE" in by_node else None,
         "points": points,
     }
 
 
-def format_tsplib(instance: VrpData) -> str:
-    """A file with one kind of vehicle and explicit distances."""
-    if (
-        len(instance.capacities) > 1
-        or instance.depot_count > 1
-        or instance.travel_times is not None
-        or instance.distance_costs[0] != 1
-    ):
-        raise InputError("TSPLIB does not hold this variant: write a .json file")
-    numbers = np.arange(1, len(instance.distances) + 1)
-    limit = min(instance.counts[0], math.inf if instance.vehicles is None else instance.vehicles)
-    lines = ["TYPE : CVRP", f"DIMENSION : {len(numbers)}"]
-    fixed_cost = instance.fixed_costs[0] or math.inf
-    values = {
-        "CAPACITY": instance.capacities[0],
-        "VEHICLES": limit,
-        "VEHICLES_FIXED_COST": fixed_cost,
+def _endless(values: Any) -> NDArray[np.float64]:
+    return np.where(np.asarray(values) >= ENDLESS, math.inf, values)
+
+
+def _penalties(prizes: NDArray[np.float64]) -> NDArray[np.float64]:
+    """A prize of 0 means required. Earlier versions wrote `inf` for that, and meant 0 by 0."""
+    if math.inf not in prizes:
+        return np.where(prizes == 0, math.inf, prizes)
+    if not prizes.all():
+        logging.getLogger("bpframe").warning("beside a prize of inf, one of 0 means optional")
+    return prizes
+
+
+def _fleet(file: _File, depots: list[int]) -> dict[str, Any]:
+    """One kind for each depot, or for each set of vehicles that the sections describe alike."""
+    listed = [name for name in (*_BY_VEHICLE, "VEHICLES_DEPOT") if name in file.sections]
+    count = len(file.sections[listed[0]]) // 2 if listed else len(depots)
+    if listed and listed != ["VEHICLES_DEPOT"] and file.count("VEHICLES") not in (None, count):
+        raise InputError(f"{listed[0]}_SECTION must have a line of two numbers for each vehicle")
+    if count > MOST_LISTED or not count:
+        raise InputError(f"{count:,} vehicles are listed, but it must be 1 to {MOST_LISTED:,}")
+    homes = list(range(len(depots))) if not listed else [0] * count
+    if "VEHICLES_DEPOT" in listed:
+        nodes = file.nodes("VEHICLES_DEPOT", file.by_vehicle("VEHICLES_DEPOT", count))
+        if not {*nodes} <= {*depots}:
+            raise InputError("VEHICLES_DEPOT_SECTION names a node that is no depot")
+        homes = list(map(depots.index, nodes))
+    elif listed and len(depots) > 1:
+        raise InputError("with several depots, listed vehicles need a VEHICLES_DEPOT_SECTION")
+    columns = [
+        file.by_vehicle(name, count) if name in listed else [file.values.get(name, default)] * count
+        for name, default in _BY_VEHICLE.items()
+    ]
+    vehicles = list(zip(homes, *columns, strict=True))
+    kinds = list(dict.fromkeys(vehicles))
+    if listed == ["VEHICLES_DEPOT"]:
+        kinds = [(home, *kinds[0][1:]) for home in range(len(depots))]
+    positions = {kind: index for index, kind in enumerate(kinds)}
+    order = [positions[each] for each in vehicles]
+    kind_homes, capacities, fixed_costs, distance_costs = zip(*kinds, strict=True)
+    return {
+        "capacities": _endless(capacities),
+        "counts": np.bincount(order, minlength=len(kinds)) if listed else None,
+        "fixed_costs": fixed_costs,
+        "distance_costs": distance_costs,
+        "homes": kind_homes,
+        "fleet_order": None if order == sorted(order) else order,
     }
-    lines += [f"{key} : {_spelled([value])}" for key, value in values.items() if value < math.inf]
-    lines += ["EDGE_WEIGHT_TYPE : EXPLICIT", "EDGE_WEIGHT_FORMAT : FULL_MATRIX"]
-    lines += ["EDGE_WEIGHT_SECTION", *map(_spelled, instance.distances)]
-    windows = np.column_stack([instance.ready_times, instance.due_times])
-    sections = {
-        "DISPLAY_DATA": instance.points,
-        "DEMAND": np.append(0, instance.demands),
-        "TIME_WINDOW": windows if (windows != [0, math.inf]).any() else None,
-        "SERVICE_TIME": instance.service_times if instance.service_times.any() else None,
-        "PRIZE": np.append(0, instance.penalties) if instance.penalties.min() < math.inf else None,
-    }
-    for name, table in sections.items():
-        if table is not None:
-            lines += [f"{name}_SECTION", *map(_spelled, np.column_stack([numbers, table]))]
-    return "\n".join([*lines, "DEPOT_SECTION", "1", "-1", "EOF\n"])
 
 
 def numbers_of(line: str, number: int) -> list[float]:
@@ -132,10 +155,6 @@ def numbers_of(line: str, number: int) -> list[float]:
     return values
 
 
-def _spelled(values: Iterable[float]) -> str:
-    return " ".join(repr(float(value)).removesuffix(".0") for value in values)
-
-
 class _File:
     """The entries of a file. One that is not known is refused, since it may change the problem."""
 
@@ -147,6 +166,7 @@ class _File:
         for number, line in enumerate(map(str.strip, text.split("\n")), 1):
             if line == "EOF":
                 break
+            line = line.partition("#")[0].strip()
             entry = _ENTRY.fullmatch(line)
             if entry and line.lower() != "inf":
                 section = self._enter(entry[1].upper(), (entry[2] or "").strip(), number)
@@ -155,6 +175,8 @@ class _File:
             elif section is not None:
                 section += numbers_of(line, number)
         self.size = self.count("DIMENSION") or 0
+        for name in self.values.keys() & self.sections.keys():
+            raise InputError(f"{name} is given both as one value and as a section")
         if self.size < 2:
             raise InputError("DIMENSION must count a depot and at least one customer")
         check_size(self.size)
@@ -181,17 +203,38 @@ class _File:
             raise InputError(f"{name}_SECTION has no line for node {missing}")
         return np.asarray(table[np.argsort(nodes), 1 if width == 1 else slice(1, None)])
 
+    def by_vehicle(self, name: str, count: int) -> list[float]:
+        numbers = self.sections[name]
+        if len(numbers) != 2 * count or sorted(numbers[::2]) != list(range(1, count + 1)):
+            raise InputError(f"{name}_SECTION needs a line for each of the vehicles 1 to {count}")
+        return [value for _, value in sorted(zip(numbers[::2], numbers[1::2], strict=True))]
+
     def distances(self, order: Any, points: Any, rounding: str | None) -> NDArray[np.float64]:
-        kind = self.words.get("EDGE_WEIGHT_TYPE", "EUC_2D")
+        """With `SCALE`, they are rounded to its fractions, and stay in the unit of the file."""
+        is_listed, scale = "EDGE_WEIGHT" in self.sections, self.values.get("SCALE", 1)
+        if not 1 <= scale <= 1e9:
+            raise InputError(f"SCALE must be from 1 to 1e9, not {scale:g}")
+        kind = self.words.get("EDGE_WEIGHT_TYPE", "EXPLICIT" if is_listed else "EUC_2D")
         if kind == "EXPLICIT":
-            return np.asarray(self._matrix()[np.ix_(order, order)])
-        if kind not in _ROUNDINGS:
+            distances, rule = _endless(self._matrix()[np.ix_(order, order)]), "none"
+        elif kind not in _ROUNDINGS:
             known = ", ".join([*_ROUNDINGS, "EXPLICIT"])
             raise InputError(f"EDGE_WEIGHT_TYPE must be one of {known}, not {kind[:40]!r}")
-        if points is None or not np.isfinite(points).all():
+        elif is_listed:
+            raise InputError(f"there is an EDGE_WEIGHT_SECTION, but EDGE_WEIGHT_TYPE is {kind}")
+        elif points is None or not np.isfinite(points).all():
             raise InputError("there is no NODE_COORD_SECTION of finite numbers")
-        distances = between(points, points, rounding=rounding or _ROUNDINGS[kind])
-        return np.ceil(distances) if kind == "CEIL_2D" and not rounding else distances
+        elif rounding:
+            return between(points, points, rounding=rounding)
+        else:
+            distances, rule = between(points, points), _ROUNDINGS[kind]
+        if rounding or (rule == "none" and "SCALE" not in self.values):
+            return distances
+        # Scaling adds rounding error, which must not move a whole number.
+        floor = np.floor if scale == 1 else numerics.floor
+        scaled = np.where(distances < math.inf, scale * distances, 0)
+        whole = -floor(-scaled) if rule == "up" else floor(scaled + 0.5 * (rule != "down"))
+        return np.where(distances < math.inf, whole / scale + 0.0, math.inf)
 
     def _enter(self, key: str, value: str, number: int) -> list[float] | None:
         name = key.removesuffix("_SECTION")
@@ -204,6 +247,12 @@ class _File:
             self.values[key] = values[0]
         elif key in _KEYS:
             raise InputError(f"line {number}: {key} must be one number")
+        elif key == "TYPE":
+            # Only a remark in brackets may follow: in `CVRP with backhauls` the words matter.
+            kind = re.sub(r"\(.*\)$|[-_ ]", "", value[:200].upper())
+            if kind and not _TYPE.fullmatch(kind):
+                raise InputError(f"line {number}: TYPE {value[:40]} is not solved, only {_TYPES}")
+            self.words[key] = kind
         elif key in _WORDS + _UNUSED:
             self.words[key] = value.upper()
         else:
