@@ -223,7 +223,7 @@ class DataInstance(Instance[SolutionT]):
         return f"<{type(self).__name__}: {', '.join(f'{size} {axis}' for size, axis in sizes)}>"
 
     def __setattr__(self, name: str, value: object) -> None:
-        if name in vars(self):
+        if name in vars(self) or name in self.declared:
             raise AttributeError(f"an instance is immutable: use replace({name}=...)")
         super().__setattr__(name, value)
 

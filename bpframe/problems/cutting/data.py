@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
 from itertools import compress
 from typing import Any
 
@@ -84,6 +85,8 @@ class CuttingData(DataInstance[CuttingSolution]):
     def complete(self) -> None:
         if (self.piece_materials is None) != (self.stock_materials is None):
             raise InputError("give piece_materials and stock_materials, or neither")
+        for name in self.extras if self.piece_materials is None else ():
+            del vars(self)[name]  # Checkpoints digest the attributes, and stored ones lack these.
         for name in "lengths", "stock_lengths":
             for index in np.flatnonzero(getattr(self, name) == 0):
                 raise InputError(f"{name}[{index}] is 0, but must be positive")
@@ -94,29 +97,18 @@ class CuttingData(DataInstance[CuttingSolution]):
         scaled, bars = scale_weights(amounts, self.stock_lengths, name="lengths", copies=copies)
         self.piece_sizes = scaled[:-2] + scaled[-2]
         self.rooms = np.maximum(bars - scaled[-1] + scaled[-2], 0)
-        names = (self.piece_materials or ()) + (self.stock_materials or ())
-        kinds = np.unique(names or np.zeros(len(scaled) - 2 + len(bars)), return_inverse=True)[1]
-        self._piece_kinds, self._stock_kinds = np.split(kinds, [len(self.lengths)])
-        wanted = np.flatnonzero(self.quantities)
-        wanted = wanted[np.lexsort((self._piece_kinds[wanted], -self.piece_sizes[wanted]))]
-        is_new = np.diff(self.piece_sizes[wanted], prepend=-1) != 0
-        is_new |= np.diff(self._piece_kinds[wanted], prepend=-1) != 0
-        self.sizes, self._size_kinds = (
-            a[wanted[is_new]] for a in (self.piece_sizes, self._piece_kinds)
-        )
-        self._positions = np.zeros(len(self.lengths), np.int64)
-        self._positions[wanted] = np.cumsum(is_new) - 1
+        self.sizes = self.piece_sizes[self._sizing[0]]
         # Without prices, bars are counted if they are alike, and otherwise measured.
         plain = self.stock_lengths if np.ptp(self.stock_lengths) else np.ones(len(bars))
         self.bar_costs = plain if self.stock_costs is None else self.stock_costs
 
     def size_of(self, pieces: Any) -> Any:
         """The position of wanted pieces among `sizes`."""
-        return self._positions[pieces]
+        return self._sizing[1][pieces]
 
     def same_material(self) -> Any:
         """`[stock, size]`: whether the two are of one material."""
-        return self._stock_kinds[:, None] == self._size_kinds
+        return self._stock_kinds[:, None] == self._piece_kinds[self._sizing[0]]
 
     def parts(self) -> dict[str, Any]:
         """An instance for each material that is wanted, if there are materials and bars of each."""
@@ -283,6 +275,32 @@ class CuttingData(DataInstance[CuttingSolution]):
             if extra
             else None
         )
+
+    @cached_property
+    def _kinds(self) -> Any:
+        """A number for the material of each piece, and then of each stock."""
+        names = (self.piece_materials or ()) + (self.stock_materials or ())
+        count = len(self.lengths) + len(self.stock_lengths)
+        return np.unique(names or np.zeros(count), return_inverse=True)[1]
+
+    @property
+    def _piece_kinds(self) -> Any:
+        return self._kinds[: len(self.lengths)]
+
+    @property
+    def _stock_kinds(self) -> Any:
+        return self._kinds[len(self.lengths) :]
+
+    @cached_property
+    def _sizing(self) -> tuple[Any, Any]:
+        """One piece of each size, the longest first, and the size of each wanted piece."""
+        wanted = np.flatnonzero(self.quantities)
+        wanted = wanted[np.lexsort((self._piece_kinds[wanted], -self.piece_sizes[wanted]))]
+        is_new = np.diff(self.piece_sizes[wanted], prepend=-1) != 0
+        is_new |= np.diff(self._piece_kinds[wanted], prepend=-1) != 0
+        positions = np.zeros(len(self.lengths), np.int64)
+        positions[wanted] = np.cumsum(is_new) - 1
+        return wanted[is_new], positions
 
     def _members(self) -> dict[str, tuple[Any, Any]]:
         """The pieces and the stocks of each material that is wanted."""
