@@ -4,26 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import partial, reduce
+from functools import cached_property, partial, reduce
 from operator import add
 
 import numpy as np
 
 from bpframe.masters.ascent.climber import Climber
 from bpframe.masters.extraction import extracted
-from bpframe.masters.generation._priceout import KernelPriceout
 from bpframe.masters.generation.bases import StoredBases
 from bpframe.masters.generation.limits import NodeLimits
 from bpframe.masters.generation.loop import Generation
 from bpframe.masters.generation.warm_up import WarmUp
 from bpframe.masters.pricing import Pricing
-from bpframe.masters.solvers.choice import MOST_DENSE_ROWS
-from bpframe.masters.warm_start import NARROW_BOX, LagrangeanWarmStart
+from bpframe.masters.solvers.choice import MOST_DENSE_ROWS, suitable_solver
+from bpframe.masters.warm_start import LagrangeanWarmStart
 from bpframe.model.arrays import Floats
 from bpframe.model.bound import LagrangeanBound
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.decisions import BlockSum
 from bpframe.model.domain import Domain
 from bpframe.model.master import Master
 from bpframe.model.numerics import DUAL_MARGINS, is_closed, slack
@@ -33,6 +31,11 @@ from bpframe.model.run import Run
 
 #: The box's first half-width, as a share of the mean dual.
 WIDE_BOX = 0.5
+#: After a Lagrangean warm start it is narrow, unless the rows are lazy and the LP stops early.
+NARROW_BOX, LAZY_BOX = 0.002, 0.1
+#: With a kernel and so many blocks for each row, most blocks are unused. Their limits then stay out
+#: of a dense LP until they are violated, and one call gives the LP all the columns that it can use.
+LAZY_BLOCKS_PER_ROW = 0.5
 #: In a probe it is wider, since the duals have no rounds to follow the new row in.
 PROBING_BOX = 32.0
 #: Ascent over the pool is for masters of at least so many rows, and takes at most so many rounds.
@@ -81,15 +84,27 @@ class LpMaster(Master):
         super().__init__(run)
         problem = run.problem
         self._pricing = Pricing(run)
-        self.row_limits = problem.row_limits()
-        self._generation = Generation(run, self._pricing, self.row_limits)
         kernel = self._pricing.compiled_kernel() if problem.is_assignment else None
-        self._climber = None if kernel is None else Climber(run, kernel)
+        self._ascent = None if kernel is None else LagrangeanWarmStart(run, kernel)
+        # The same if it serves at the node at hand, and its relaxation if that prunes the node.
         self._warm_start: LagrangeanWarmStart | None = None
-        self._kernel = None if kernel is None else KernelPriceout(kernel, run.sign)
+        self._pruned: Relaxation | None = None
+        self.row_limits = problem.row_limits()
         self._waiting: list[Sequence[Column]] = [problem.columns] if problem.columns else []
         self._bases = StoredBases()
-        self._limits = NodeLimits(Domain(problem), self.row_limits)
+
+    @cached_property
+    def _generation(self) -> Generation:
+        """Built on first use, since ascent alone ends many searches."""
+        generation = Generation(self.run, self._pricing, self.row_limits)
+        generation.restricted.is_lazy = self._is_lazy
+        return generation
+
+    @cached_property
+    def _is_lazy(self) -> bool:
+        rows, blocks = len(self.run.problem.rows), len(self.run.problem.blocks)
+        is_dense = suitable_solver(self.run.options, rows, self.most_dense_rows) == "dense"
+        return is_dense and self._ascent is not None and blocks > LAZY_BLOCKS_PER_ROW * rows > 0
 
     def solve(
         self, domain: Domain, start: Relaxation | None, iterations: int | None = None
@@ -98,23 +113,28 @@ class LpMaster(Master):
         is_large = len(self.run.problem.rows) >= ALWAYS_ASCENT_ROWS
         if iterations is None and (start is None or is_large):
             self.ascend()
-        while True:
+        while self._pruned is None:
+            generation, warm_start = self._generation, self._warm_start
             converged = self._generate(iterations)
             relaxation = self.relaxation(converged)
-            restricted = self._generation.restricted
             is_live = relaxation.value is not None and not self.run.prunes(relaxation.bound)
-            if is_live and restricted.stores_bases:
-                self._bases.put(relaxation.duals, restricted.basis())
-            if not (converged and self._warm_start and self._warm_start.cuts_off(relaxation)):
+            if is_live and generation.restricted.stores_bases:
+                self._bases.put(relaxation.duals, generation.restricted.basis())
+            if warm_start is None:
+                return relaxation
+            warm_start.climber.charge()
+            if not (converged and warm_start.cuts_off(relaxation, domain, generation.best_duals)):
                 return relaxation
             self.begin(domain, relaxation)
+        return self._pruned
 
     def tighten(self, domain: Domain, relaxation: Relaxation, attempt: int) -> Relaxation | None:
         generation, restricted = self._generation, self._generation.restricted
         if attempt > len(PRECISIONS) or not generation.has_bounds:
             return None
-        self._limits = limits = NodeLimits(domain, self.row_limits, self._limits)
-        self._warm_start, self._has_ascended, generation.oracle.kernel = None, True, None
+        limits = self._move_limits(domain)
+        self._warm_start = self._pruned = generation.oracle.kernel = None
+        self._has_ascended = True
         # From small duals, since large ones that cancel are the usual cause.
         centre, level = np.zeros(len(limits.lower)), self.run.sign * relaxation.bound
         generation.start(limits, centre, self.run.least_cost, level, careful=True)
@@ -136,43 +156,45 @@ class LpMaster(Master):
 
     def begin(self, domain: Domain, start: Relaxation | None, *, is_probe: bool = False) -> None:
         """Move to a node, ready for `step`."""
-        run, generation = self.run, self._generation
-        climber = self._climber if not domain.fixed and not domain.filters else None
-        if climber and not all(isinstance(each, BlockSum) for each in domain.constraints):
-            climber = None
-        feasible = climber is None or climber.load(domain)
-        self._limits = limits = NodeLimits(domain, self.row_limits, self._limits)
-        self._warm_start = (
-            None if climber is None else LagrangeanWarmStart(run, climber, generation, limits)
-        )
-        self._has_ascended = False
-        centre = self._inherited_duals(start)
+        run, centre = self.run, self._inherited_duals(domain, start)
         level = -math.inf if start is None else run.sign * start.bound
-        share = NARROW_BOX if climber else PROBING_BOX if is_probe else self.box_share
+        warm_start = self._ascent if self._ascent and self._ascent.suits(domain) else None
+        self._warm_start, self._pruned, self._has_ascended = warm_start, None, False
+        if warm_start is not None:
+            climb = partial(self._climb, warm_start.climber) if start is None else None
+            warm_start.start(domain, centre, climb, seeds=start is None or not self._is_lazy)
+            level = max(level, warm_start.level)
+            if run.prunes(run.sign * level):
+                self._pruned = warm_start.climber.relaxation(level, warm_start.multipliers)
+                return
+        generation, limits = self._generation, self._move_limits(domain)
         generation.restricted.most_dense_rows = self.most_dense_rows
-        generation.least_costs = self.least_costs
-        generation.oracle.kernel = self._kernel if climber else None
-        width, level = share * generation.mean_size(centre), level if feasible else math.inf
+        generation.least_costs, generation.box_drift = self.least_costs, self.box_drift
+        generation.oracle.kernel, generation.oracle.quick = None, is_probe
+        share = PROBING_BOX if is_probe else self.box_share
+        if warm_start is not None:
+            generation.oracle.kernel, generation.box_drift = warm_start.priceout, 0.0
+            share = LAZY_BOX if self._is_lazy and self.stops_at_step else NARROW_BOX
+            if warm_start.level > -math.inf:
+                centre = warm_start.duals(warm_start.multipliers, limits)
         basis = None if start is None else self._bases.get(start.duals)
-        generation.start(limits, centre, width, level, basis=basis)
-        generation.box_drift = 0.0 if climber else self.box_drift
-        generation.oracle.quick = is_probe
-        if generation.finished or not feasible:
+        generation.start(limits, centre, share * generation.mean_size(centre), level, basis=basis)
+        if generation.finished:
             return
         self._take_waiting()
-        if self._warm_start is not None:
-            self._warm_start.climb(limits.clip(centre), cold=start is None)
+        if warm_start is not None and warm_start.level > -math.inf:
+            generation.suggest(centre, warm_start.level)
+            generation.restricted.add(warm_start.columns)
+            if not self._is_lazy:
+                generation.more_columns = partial(warm_start.more_columns, generation)
 
     def ascend(self, rounds: int = MOST_ASCENT_ROUNDS) -> None:
         """Find good duals and columns for the node without an LP, where that is worth it."""
-        generation, self._has_ascended = self._generation, True
-        is_small = len(self.run.problem.rows) < LEAST_ASCENT_ROWS
-        if (
-            self._warm_start
-            or is_small
-            or not self.warms_up
-            or not (generation.is_open and generation.restricted.cost_weight)
-        ):
+        self._has_ascended = True
+        if self._warm_start or not self.warms_up or len(self.run.problem.rows) < LEAST_ASCENT_ROWS:
+            return
+        generation = self._generation
+        if not (generation.is_open and generation.restricted.cost_weight):
             return
         warm_up = WarmUp(self.run, generation)
         for _ in range(rounds):
@@ -184,6 +206,8 @@ class LpMaster(Master):
 
     def step(self) -> bool:
         """Solve the LP and price once. False when there is no more to do."""
+        if self._pruned is not None:
+            return False
         generation = self._generation
         if generation.is_open:
             generation.solve_lp()
@@ -193,11 +217,13 @@ class LpMaster(Master):
 
     def relaxation(self, converged: bool) -> Relaxation:
         """The present state of the node."""
+        if self._pruned is not None:
+            return self._pruned
         generation, sign, limits = self._generation, self.run.sign, self._limits
         solution, value = generation.solution, generation.value
-        duals = sign * (
-            solution.duals if generation.restricted.cost_weight else generation.best_duals
-        )
+        # With lazy rows the LP's own duals leave most blocks improving, and are a poor guide.
+        is_guide = generation.restricted.cost_weight and not generation.restricted.is_lazy
+        duals = sign * (solution.duals if is_guide else generation.best_duals)
         columns, weights = generation.restricted.pool.columns(solution.numbers), solution.weights
         rays: list[tuple[Column, float]] = []
         if limits.domain.fixed or (isinstance(columns, list) and any(c.ray for c in columns)):
@@ -228,7 +254,7 @@ class LpMaster(Master):
         A column whose reduced cost there is worse than the gap is in no solution within the cutoff.
         """
         run, generation = self.run, self._generation
-        if generation.best is None:
+        if self._pruned is not None or generation.best is None:
             return None
         duals, values, level = generation.best
         # The bound has counted on each block's best column, or on leaving the block unused.
@@ -259,6 +285,10 @@ class LpMaster(Master):
         value, step = generation.value, run.problem.cost_step
         return value is None or not is_closed(generation.level, value, step)
 
+    def _climb(self, climber: Climber, multipliers: Floats) -> float:
+        """Improve a first guess at the root's multipliers in place, and return a bound."""
+        return climber.climb_cold(multipliers)
+
     def _generate(self, iterations: int | None) -> bool:
         """Step until pricing can no longer lift the rounded bound; False if stopped before."""
         run, generation, rounds = self.run, self._generation, 0
@@ -277,8 +307,6 @@ class LpMaster(Master):
             is_slow = rounds == SLOW_ROUNDS and self._limits.size >= LEAST_SLOW_ROWS
             if is_slow and not self._has_ascended and self.ascends_when_slow:
                 self.ascend()
-        if self._climber is not None:
-            self._climber.charge()
         return generation.finished and not run.deadline.expired
 
     def _take_waiting(self) -> None:
@@ -302,11 +330,14 @@ class LpMaster(Master):
             run.on_round(self._generation.level, partial(self.relaxation, False))
         run.pause()
 
-    def _inherited_duals(self, start: Relaxation | None) -> Floats:
-        limits = self._limits
-        duals = np.zeros(len(limits.lower))
+    def _move_limits(self, domain: Domain) -> NodeLimits:
+        self._limits: NodeLimits = NodeLimits(domain, self.row_limits, vars(self).get("_limits"))
+        return self._limits
+
+    def _inherited_duals(self, domain: Domain, start: Relaxation | None) -> Floats:
+        duals = np.zeros(sum(domain.allowed.shape) + len(domain.constraints))
         if start is None:
-            duals[limits.rows] = self._pricing.initial_duals()
+            duals[: len(domain.owner)] = self._pricing.initial_duals()
             return duals
         known = np.concatenate([start.duals, start.block_duals, start.constraint_duals])
         duals[: len(known)] = self.run.sign * known[: len(duals)]

@@ -1,65 +1,97 @@
-"""Compiled ascent beside the LP master, in assignment problems."""
+"""The Lagrangean warm start: compiled ascent beside the LP master, in assignment problems."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from bpframe.masters.ascent.climber import Climber, survives
+from bpframe.masters.generation._priceout import KernelPriceout
 from bpframe.masters.generation.limits import NodeLimits
 from bpframe.masters.generation.loop import Generation
+from bpframe.model._kernels import PricingKernel
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
+from bpframe.model.decisions import BlockSum
+from bpframe.model.domain import Domain
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
 
 #: Subgradient steps whose columns seed the LP at a node, and that follow each LP solve.
 SEEDING_STEPS, PRICING_STEPS = 20, 4
-#: The box's first half-width, as a share of the mean dual.
-NARROW_BOX = 0.002
+#: How far such steps reach, as a share of the mean dual: those that seed, and the others.
+SEEDING_REACH, PRICING_REACH = 0.02, 0.002
 
 
 class LagrangeanWarmStart:
-    """Finds a node's starting duals and columns, adds columns after each LP solve, and fixes."""
+    """Finds a node's starting duals and columns, adds columns after each LP solve, and fixes.
 
-    def __init__(
-        self, run: Run, climber: Climber, generation: Generation, limits: NodeLimits
+    Attributes
+    ----------
+    level, multipliers, columns
+        The bound that `start` has reached, where, and the columns that it met on the way.
+    """
+
+    def __init__(self, run: Run, kernel: PricingKernel) -> None:
+        self._run, self._kernel = run, kernel
+        self.climber = Climber(run, kernel)
+
+    @cached_property
+    def priceout(self) -> KernelPriceout | None:
+        """Calls the kernel for the loop, unless the pricer has more to say about its columns."""
+        is_exact = not self._run.pricers[-1].judges_columns
+        return KernelPriceout(self._kernel, self._run.sign) if is_exact else None
+
+    @staticmethod
+    def suits(domain: Domain) -> bool:
+        """Whether a kernel can price at a node."""
+        is_plain = not domain.fixed and not domain.filters
+        return is_plain and all(isinstance(each, BlockSum) for each in domain.constraints)
+
+    def start(
+        self,
+        domain: Domain,
+        duals: Floats,
+        climb: Callable[[Floats], float] | None,
+        *,
+        seeds: bool,
     ) -> None:
-        self._run, self._climber, self._generation, self._limits = run, climber, generation, limits
-
-    def climb(self, centre: Floats, cold: bool) -> None:
-        """Start the generation again from where ascent gets to."""
-        climber, generation, multipliers = (
-            self._climber,
-            self._generation,
-            self._multipliers(centre),
-        )
-        climber.ascent.begin()
-        if cold:
-            climber.climb_cold(multipliers)
-        width = NARROW_BOX * generation.mean_size(multipliers)
-        level, columns = climber.sample(multipliers, 10 * width, SEEDING_STEPS)
-        climber.charge()
-        if climber.ran_away(level):
+        """Move to a node, and go on from the LP's duals. At the root, `climb` improves those."""
+        run, climber = self._run, self.climber
+        self.multipliers = multipliers = self._multipliers(duals)
+        self.level, self.columns = math.inf, list[Column]()
+        if not climber.load(domain):
             return
-        duals = self._duals(multipliers)
-        generation.start(self._limits, duals, width, generation.level)
-        generation.suggest(duals, level)
-        generation.more_columns = self._step_from
-        if generation.is_open:
-            generation.restricted.add(columns)
+        if seeds:
+            climber.ascent.begin()
+        level = -math.inf if climb is None else climb(multipliers)
+        if seeds and level <= run.cutoff:
+            size = float(np.abs(multipliers[: len(domain.owner)]).sum()) / max(len(domain.owner), 1)
+            size = size or run.problem.scale
+            level, self.columns = climber.sample(multipliers, SEEDING_REACH * size, SEEDING_STEPS)
+        self.level = max(level, climber.function.value_at(multipliers))
+        climber.charge()
+        if climber.ran_away(self.level):
+            self.level, self.columns = -math.inf, []
 
-    def cuts_off(self, relaxation: Relaxation) -> bool:
+    def duals(self, multipliers: Floats, limits: NodeLimits) -> Floats:
+        """The LP's duals that match the multipliers at which the function was last evaluated."""
+        rows, values = limits.rows, self.climber.function.block_values()
+        values[np.isinf(values)] = 0
+        return limits.clip(np.concatenate([multipliers[rows], values, multipliers[rows.stop : -1]]))
+
+    def cuts_off(self, relaxation: Relaxation, domain: Domain, duals: Floats) -> bool:
         """Fix at the best duals, and say whether the fractional solution is then out of date."""
-        run, climber, domain = self._run, self._climber, self._limits.domain
+        run, climber = self._run, self.climber
         if not run.options.fixing or run.prunes(relaxation.bound):
             return False
         if relaxation.selection is not None:
             return False
-        multipliers = self._multipliers(self._generation.best_duals)
-        changes = climber.fixer.fix(domain, multipliers, run.cutoff)
+        changes = climber.fixer.fix(domain, self._multipliers(duals), run.cutoff)
         climber.charge()
         if changes < 0:
             relaxation.bound = run.sign * math.inf
@@ -68,28 +100,23 @@ class LagrangeanWarmStart:
             relaxation.penalties = climber.fixer.penalties.copy()
         return changes > 0 and not survives(relaxation, domain)
 
-    def _multipliers(self, duals: Floats) -> Floats:
-        return np.concatenate([duals[self._limits.rows], duals[self._limits.constraints], [0.0]])
-
-    def _duals(self, multipliers: Floats) -> Floats:
-        """The LP's duals that match multipliers of the ascent."""
-        rows, function = self._limits.rows, self._climber.function
-        function.value_at(multipliers)
-        values = np.nan_to_num(function.block_values(), posinf=0, neginf=0)
-        duals = np.concatenate([multipliers[rows], values, multipliers[rows.stop : -1]])
-        return self._limits.clip(duals)
-
-    def _step_from(self, point: Floats, duals: Floats) -> list[Column]:
+    def more_columns(self, generation: Generation, point: Floats, duals: Floats) -> list[Column]:
         """Multiple pricing: the improving columns met on a few subgradient steps."""
-        climber, generation, multipliers = self._climber, self._generation, self._multipliers(point)
-        reach = NARROW_BOX * generation.mean_size(point)
+        climber, limits = self.climber, generation.restricted.limits
+        multipliers = self._multipliers(point)
+        reach = PRICING_REACH * generation.mean_size(point)
         level, columns = climber.sample(multipliers, reach, PRICING_STEPS)
-        climber.charge()
         if level > generation.level:
-            generation.suggest(self._duals(multipliers), level)
+            climber.function.value_at(multipliers)
+            generation.suggest(self.duals(multipliers, limits), level)
+        climber.charge()
         table = ColumnTable.of(columns)
-        earned = table.dots(duals) + self._limits.block_prices(duals)[table.blocks]
+        earned = table.dots(duals) + limits.block_prices(duals)[table.blocks]
         reduced_costs = self._run.sign * table.costs - earned
         order = reduced_costs.argsort(kind="stable")[: len(duals)]
         improving = order[reduced_costs[order] < -generation.restricted.tolerance]
         return [columns[number] for number in improving.tolist()]
+
+    def _multipliers(self, duals: Floats) -> Floats:
+        rows, blocks = len(self._run.problem.rows), len(self._run.problem.blocks)
+        return np.concatenate([duals[:rows], duals[rows + blocks :], [0.0]])

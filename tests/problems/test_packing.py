@@ -10,7 +10,6 @@ from support.packing import optimum, random_instance, tree_alone, without_heuris
 from support.public import INSTANCES, needs_public_files, published
 
 import bpframe
-from bpframe.masters.dense.master import DenseMaster
 from bpframe.pricers import OoekpPricer, PkpPricer
 from bpframe.problems import gap, openend, strip
 from bpframe.problems.packing.counting import least_bins
@@ -106,7 +105,7 @@ def test_equal_items_keep_the_tree_small():
 def test_a_problem_can_be_copied_and_solved_again_alike():
     random = np.random.default_rng(3)
     problem = strip.StripInstance(*random.integers(1, 60, (2, 40)), 100).problem()
-    problem.master = DenseMaster
+    problem.master = bpframe.LpMaster
     results = [
         bpframe.solve(each) for each in (problem, problem, pickle.loads(pickle.dumps(problem)))
     ]

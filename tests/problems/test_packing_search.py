@@ -6,7 +6,6 @@ from support.packing import optimum, random_instance, tree_alone, without_heuris
 from support.public import INSTANCES, needs_public_files
 
 import bpframe
-from bpframe.masters.dense.master import DenseMaster
 from bpframe.model._deadline import Deadline
 from bpframe.problems import openend, strip
 from bpframe.problems.packing import levels
@@ -46,7 +45,7 @@ def test_a_pass_of_any_width_is_exact_only_if_it_finds_the_optimum():
         widths = random.integers(1, capacity // random.choice([1, 2]) + 1, count)
         instance = strip.StripInstance(widths, random.integers(1, 20, count), capacity)
         problem = instance.problem()
-        problem.master = DenseMaster
+        problem.master = bpframe.LpMaster
         best = bpframe.solve(problem).objective
         items, beam = beam_of(instance, root_duals(instance))
         for width in 1, 8, 2000:

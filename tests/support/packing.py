@@ -5,7 +5,7 @@ import itertools
 
 import numpy as np
 
-from bpframe.masters.dense.master import DenseMaster
+from bpframe.masters.lp import LpMaster
 from bpframe.problems import openend, strip
 
 
@@ -65,5 +65,5 @@ def without_heuristics(instance):
 
 def tree_alone(instance):
     problem = without_heuristics(instance)
-    problem.master = DenseMaster
+    problem.master = LpMaster
     return problem

@@ -23,8 +23,9 @@ from bpframe.model.errors import UnboundedError
 from bpframe.model.numerics import ARTIFICIAL_TOLERANCE, is_closed
 from bpframe.model.run import Run
 
-#: What a round costs apart from the LP and the pricers, in rough nanoseconds.
-ROUND_WORK = 3e5
+#: What a round costs apart from the LP and the pricers, in rough nanoseconds: through `price`, and
+#: on a kernel.
+ROUND_WORK, KERNEL_ROUND_WORK = 3e5, 5e4
 
 
 class Generation:
@@ -80,9 +81,10 @@ class Generation:
         self.best: tuple[Floats, Floats, float] | None = None
         # Farley's bound and its duals. It only counts once the pricers have confirmed it.
         self._farley = -math.inf, self.best_duals
-        self._scan_pool, self._has_restarted, self._rounds = True, False, 0
+        self._scan_pool, self._has_restarted, self._rounds = not restricted.is_lazy, False, 0
         self.finished, self.has_bounds = limits.contradictory, True
         self.level = math.inf if self.finished else level
+        self.finished = not self.is_open
         if self.finished:
             return
         oracle.is_proving = False
@@ -149,7 +151,7 @@ class Generation:
         """Add improving columns or, if there are none, move on to the next phase."""
         run, box, duals = self._run, self._box, self.solution.duals
         run.statistics.iterations += 1
-        run.work += ROUND_WORK
+        run.work += ROUND_WORK if self.oracle.kernel is None else KERNEL_ROUND_WORK
         if self._scan_pool:
             self._scan_pool = self.restricted.add_from_pool(duals, 10 + len(duals) // 2) > 0
             if self._scan_pool:
@@ -166,7 +168,7 @@ class Generation:
             self.finished = True
         else:
             box.widen(duals)
-            self._scan_pool = True
+            self._scan_pool = not self.restricted.is_lazy
 
     def confirm_farley_bound(self) -> bool:
         """Price at Farley's duals if that would end the node, and now and then for the record.

@@ -215,6 +215,7 @@ class RestrictedMaster:
 
     def _build(self, members: Indices) -> None:
         self.program = ScaledProgram(self._solver, self.pool, self.scales, self.variables)
+        self.program.solver.expects_short_solves = self.is_lazy
         self._primal_feasible, self._is_cold, self._sent_unit = False, True, 0.0
         self.program.move_to(self.limits, self._wanted_rows(), keeps_others=True)
         self.program.enter(members[members >= 0])
@@ -259,7 +260,8 @@ class RestrictedMaster:
                 solver.forget_basis()
                 status = solver.solve_cold(run.deadline, self.limits.rows.stop >= LARGE_ROWS)
         self._primal_feasible, self._is_cold, self._basis = status is LpStatus.OPTIMAL, False, None
-        run.work += (solver.iterations + wasted + 10) * (20.0 * program.count + 1e4)
+        estimate = (solver.iterations + wasted + 10) * (20.0 * program.count + 1e4)
+        run.work += solver.work if self.is_lazy and solver.work else estimate
         return status
 
     def _best_variables(self) -> Floats:

@@ -39,11 +39,13 @@ class Scales:
         self._least_side = np.where(sizes > 0, sizes, math.inf).min(axis=0)
         # Until a column covers a row, its side or the continuous variables give a guess.
         sides = np.where(np.isfinite(row_limits), np.abs(row_limits), 0.0).max(axis=0)
-        entries = variables.columns
-        guesses = _middles(*_extremes(entries.rows, entries.coefficients, count))
-        self.rows = np.ones(count)
-        guesses = np.where(sides > 0, sides, guesses)
-        self._adopt(np.where((guesses < DRIFT**2) & (guesses > 1), 1.0, guesses))
+        entries, self.rows, self.variables = variables.columns, np.ones(count), np.ones(0)
+        if len(entries):
+            middles = _middles(*_extremes(entries.rows, entries.coefficients, count))
+            sides = np.where(sides > 0, sides, middles)
+        elif (sides == 1).all():
+            return
+        self._adopt(np.where((sides < DRIFT**2) & (sides > 1), 1.0, sides))
         self.observe(entries.take(variables.integer.nonzero()[0]))
 
     def observe(self, columns: ColumnTable) -> bool:
@@ -87,11 +89,12 @@ class Scales:
         wanted = np.where(wanted > 0, wanted, self.rows)
         has_drifted = (wanted > DRIFT * self.rows) | (DRIFT * wanted < self.rows)
         self.rows = np.where(has_drifted, power_of_two(wanted), self.rows)
-        columns = self._table.columns
+        if not len(columns := self._table.columns):
+            return
         entries = columns.coefficients / self.rows[columns.rows]
         middles = _middles(*_extremes(columns.owners, entries, len(columns)))
         is_counted = self._table.integer | (middles == 0)
-        self.variables: Floats = 1 / power_of_two(np.where(is_counted, 1.0, middles))
+        self.variables = 1 / power_of_two(np.where(is_counted, 1.0, middles))
 
 
 def constraint_units(entries: Floats, sides: Floats) -> Floats:

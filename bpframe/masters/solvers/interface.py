@@ -68,14 +68,17 @@ class LpSolver(ABC):
 
     Attributes
     ----------
-    iterations
-        How many the last solve took.
+    iterations, work
+        How many the last solve took, and its rough nanoseconds if the solver counts them.
+    expects_short_solves
+        A hint that the columns are short and the solves many, so that cheap pivots pay.
     stores_bases
         Whether it has `get_basis` and `set_basis`, and these cost little beside a solve.
     """
 
     iterations = 0
-    stores_bases = False
+    work = 0.0
+    stores_bases = expects_short_solves = False
 
     @property
     @abstractmethod

@@ -8,7 +8,8 @@ from itertools import product
 import numpy as np
 
 from bpframe.bounds.prefix import PrefixCount
-from bpframe.masters.dense.master import DenseMaster
+from bpframe.masters.lp import LpMaster
+from bpframe.masters.solvers.choice import MOST_DENSE_ROWS
 from bpframe.model.budget import Budget
 from bpframe.model.column import Column
 from bpframe.model.context import NodeContext
@@ -40,7 +41,7 @@ class BinDiving(Heuristic):
         self._budget = Budget(SHARE, 0.0)
 
     def is_due(self, node: NodeContext) -> bool:
-        is_dense = isinstance(node.master, DenseMaster)
+        is_dense = node.run.options.method == "auto" and len(node.problem.rows) <= MOST_DENSE_ROWS
         return is_dense and self._budget.has_room(node.run)
 
     def run(self, node: NodeContext) -> None:
@@ -64,7 +65,8 @@ def _top(node: NodeContext) -> NodeContext:
         for each in domain.constraints
         if not isinstance(each, PrefixCount) or each.lower <= most
     )
-    master = DenseMaster(run, to_optimum=True)
+    master = LpMaster(run)
+    master.stops_at_step = False
     relaxation = master.solve(domain, None)
     if relaxation.selection is not None:
         node.submit(relaxation.selection)

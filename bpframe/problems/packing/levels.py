@@ -7,7 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from bpframe.masters.dense.master import DenseMaster
+from bpframe.masters.ascent.climber import Climber
+from bpframe.masters.lp import LpMaster
+from bpframe.masters.solvers.choice import MOST_DENSE_ROWS
 from bpframe.model import numerics
 from bpframe.model.arrays import Floats
 from bpframe.model.domain import Domain
@@ -18,7 +20,7 @@ from bpframe.problems.packing.beam import priced_beam, pricing_work
 from bpframe.problems.packing.counting import least_bins
 from bpframe.problems.packing.items import Items
 
-MOST_DENSE_ITEMS, MOST_STARTED_ITEMS, MOST_TIER_SIZE = 300, 150, 12
+MOST_STARTED_ITEMS, MOST_TIER_SIZE = 150, 12
 FIRST_WIDTH, GROWTH = 32, 4
 #: The most work of a pass for each state that it may keep, and the most memory for those.
 STATE_EFFORT, MOST_BYTES = 1e4, 64e6
@@ -28,7 +30,7 @@ SHARE, ITEM_ALLOWANCE = 1.0, 2e5
 
 def has_beam(run: Run, items: Items) -> bool:
     """Whether the default master of a run is a `LevelMaster`."""
-    is_dense = run.options.method == "auto" and len(items) <= MOST_DENSE_ITEMS
+    is_dense = run.options.method == "auto" and len(items) <= MOST_DENSE_ROWS
     # The beam knows the items alone, and would pass over what a user has changed.
     return is_dense and not run.edits and not items.open_end and bool(items.rooms.min() >= 0)
 
@@ -43,7 +45,7 @@ def beam_starts_well(run: Run, items: Items) -> bool:
     )
 
 
-class LevelMaster(DenseMaster):
+class LevelMaster(LpMaster):
     """Runs ever wider passes of a `Beam` over the whole problem, before and between the nodes.
 
     Levels far apart in height barely affect each other. A tree multiplies their alternatives,
@@ -69,12 +71,12 @@ class LevelMaster(DenseMaster):
                 return Relaxation(self._floor, start.duals, start.block_duals)
         return super().solve(domain, start, iterations)
 
-    def _climb(self, multipliers: Floats) -> float:
+    def _climb(self, climber: Climber, multipliers: Floats) -> float:
         duals, level = multipliers[: len(self._items)], -math.inf
         # The first guess prices by area, which is enough where all levels can be filled well.
         self._search(self._priced(duals), FIRST_WIDTH)
         if self._floor <= self.run.cutoff:
-            level = super()._climb(multipliers)
+            level = super()._climb(climber, multipliers)
             if level <= self.run.cutoff:
                 self._widen(duals, level)
         return max(level, self._floor)

@@ -9,9 +9,9 @@ import numpy as np
 
 from bpframe.bounds.prefix import PrefixBound, PrefixCount
 from bpframe.branching.scored import StrongBranching
-from bpframe.masters.dense.master import DenseMaster
 from bpframe.masters.lagrangean import LagrangeanMaster
 from bpframe.masters.lp import LpMaster
+from bpframe.masters.solvers.choice import MOST_DENSE_ROWS
 from bpframe.model.built import BuiltProblem
 from bpframe.model.column import Column
 from bpframe.model.errors import InvalidSolutionError
@@ -35,7 +35,7 @@ from bpframe.problems.packing.counting import least_bins
 from bpframe.problems.packing.diving import BinDiving
 from bpframe.problems.packing.filling import SequentialFilling
 from bpframe.problems.packing.items import Items, steps_of
-from bpframe.problems.packing.levels import MOST_DENSE_ITEMS, LevelMaster, has_beam
+from bpframe.problems.packing.levels import LevelMaster, has_beam
 from bpframe.problems.packing.repacking import Repacking
 
 SolutionT = TypeVar("SolutionT")
@@ -102,8 +102,8 @@ class PackingProblem(BuiltProblem[SolutionT]):
 
 def _master(run: Run) -> Master:
     method, items = run.options.method, cast("PackingProblem[object]", run.problem).items
-    if method == "auto" and len(items) <= MOST_DENSE_ITEMS:
-        return LevelMaster(run, items) if has_beam(run, items) else DenseMaster(run)
+    if method == "auto" and len(items) <= MOST_DENSE_ROWS:
+        return LevelMaster(run, items) if has_beam(run, items) else LpMaster(run)
     return LpMaster(run) if method == "lp" else LagrangeanMaster(run)
 
 

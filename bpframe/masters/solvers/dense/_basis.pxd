@@ -4,9 +4,8 @@ from libc.stdint cimport int32_t
 
 cdef struct Entries:
     const int32_t* rows
-    const double* values  # NULL where all are 1
-    int32_t size
-    int32_t block
+    const double* values
+    Py_ssize_t size
 
 
 cdef struct Variable:
@@ -27,7 +26,7 @@ cdef enum:
 
 @cython.final
 cdef class DenseBasis:
-    cdef Py_ssize_t item_count, block_count, row_count, most_rows
+    cdef Py_ssize_t row_count, most_rows
     cdef Py_ssize_t first_column, variable_count, most_variables
     cdef Py_ssize_t updates  # pivots since the inverse was built
     cdef double work
@@ -36,23 +35,23 @@ cdef class DenseBasis:
     cdef Entries* entries
     cdef double* spans  # the upper bound of each variable
     cdef double* directions  # -1 where the variable stands for its distance from that bound
-    cdef bint is_general, has_spans  # whether columns have values and directions; a span is finite
+    cdef bint has_spans  # whether some span is finite
+    cdef int32_t* active  # the variables that are basic or may enter
+    cdef Py_ssize_t active_count
     cdef int32_t* basic  # the variable at each position
     cdef double* inverse  # column k starts at k * most_rows
-    cdef double* sides  # side row s has the entry sides[s * block_count + block]
     cdef double* limits
     cdef double* values
     cdef double* duals
     cdef double* column
     cdef double* row
     cdef double* row_norms
-    cdef double* by_block
     cdef double* by_product  # of `pivot`
 
     cdef void reset(self) noexcept nogil
     cdef void enter_basis(self, Py_ssize_t variable) noexcept nogil
     cdef void refactor(self) noexcept nogil
-    cdef void add_side_row(self, const double* weights, double sign, double limit) noexcept nogil
+    cdef void list_active(self) noexcept nogil
     cdef void border(self) noexcept nogil
     cdef void add_column_to(self, double* vector, Py_ssize_t variable, double times) noexcept nogil
     cdef void flip(self, Py_ssize_t variable) noexcept nogil
@@ -63,18 +62,12 @@ cdef class DenseBasis:
     cdef void compute_row_norms(self) noexcept nogil
     cdef void compute_values(self) noexcept nogil
     cdef void compute_duals(self) noexcept nogil
-    cdef void sum_sides(self, const double* vector) noexcept nogil
-
-
-cdef inline Py_ssize_t next_variable(DenseBasis basis, Py_ssize_t variable) noexcept nogil:
-    """Steps over the logical variables of the rows that are not in use."""
-    return basis.first_column if variable + 1 == 2 * basis.row_count else variable + 1
 
 
 cdef inline double product(
     DenseBasis basis, Py_ssize_t variable, const double* vector
 ) noexcept nogil:
-    """A vector over the rows times a variable's column, in a general LP."""
+    """A vector over the rows times a variable's column."""
     cdef const Entries* entries = basis.entries + variable
     cdef Py_ssize_t entry
     cdef double total = 0.0

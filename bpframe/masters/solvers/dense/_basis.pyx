@@ -1,8 +1,7 @@
 """A small LP of equations and variables from 0 up, with the inverse of its basis held explicitly.
 
-Item rows come first. Side rows may follow them, in which a column's entry depends on its block
-alone. Row r has the logical variables 2r, with entry 1, and 2r + 1, with entry -1, whose costs can
-hold the row's dual in a box. Columns are numbered from `first_column`.
+Row r has the logical variables 2r, with entry 1, and 2r + 1, with entry -1. Columns are numbered
+from `first_column`.
 """
 
 cimport cython
@@ -20,6 +19,7 @@ choose_instruction_set()
 
 cdef double NEGLIGIBLE = numerics.CANCELLATION_TOLERANCE
 cdef double LEAST_FIRST_PIVOT = 10 * numerics.PIVOT_TOLERANCE
+cdef Py_ssize_t LENGTH_STAGES = 12
 
 
 cdef void* allocate(list memory, Py_ssize_t size) except NULL:
@@ -32,22 +32,19 @@ cdef void* allocate(list memory, Py_ssize_t size) except NULL:
 cdef class DenseBasis:
     """The data of the LP and the linear algebra of a pivot."""
 
-    def __init__(self, Py_ssize_t items, Py_ssize_t blocks, Py_ssize_t sides, Py_ssize_t columns):
-        cdef Py_ssize_t rows = (items + sides) // 16 * 16 + 24
-        self.item_count, self.block_count, self.most_rows = items, blocks, rows
+    def __init__(self, Py_ssize_t rows, Py_ssize_t columns):
+        self.most_rows = rows = rows // 16 * 16 + 24
         self.first_column, self.most_variables = 2 * rows, 2 * rows + columns
         self.memory = memory = []
         self.variables = <Variable*>allocate(memory, self.most_variables * sizeof(Variable))
         self.entries = <Entries*>allocate(memory, self.most_variables * sizeof(Entries))
         self.basic = <int32_t*>allocate(memory, 2 * rows * sizeof(int32_t))
-        self.sides = <double*>allocate(memory, (rows - items + 1) * blocks * sizeof(double))
-        self.by_block = self.sides + (rows - items) * blocks
+        self.active = <int32_t*>allocate(memory, self.most_variables * sizeof(int32_t))
         self.inverse = <double*>allocate(memory, (rows + 7) * rows * sizeof(double))
         self.limits = self.inverse + rows * rows
         self.values, self.duals = self.limits + rows, self.limits + 2 * rows
         self.column, self.row = self.limits + 3 * rows, self.limits + 4 * rows
         self.row_norms, self.by_product = self.limits + 5 * rows, self.limits + 6 * rows
-        fill_row(self.limits, items, 1.0)
         self.spans = <double*>allocate(memory, 2 * self.most_variables * sizeof(double))
         self.directions = self.spans + self.most_variables
         fill_row(self.spans, self.most_variables, INFINITY)
@@ -86,23 +83,27 @@ cdef class DenseBasis:
 
     cdef void refactor(self) noexcept nogil:
         """Build the inverse anew from the variables whose position is not -1."""
-        cdef Py_ssize_t variable
+        cdef Py_ssize_t variable, stage
         self.reset()
-        for variable in range(self.first_column, self.variable_count):
-            if self.variables[variable].position >= 0:
-                self.enter_basis(variable)
+        # Short columns first keep the inverse sparse while it is rebuilt.
+        for stage in range(LENGTH_STAGES + 1):
+            for variable in range(self.first_column, self.variable_count):
+                if self.variables[variable].position >= 0 and (
+                    min(self.entries[variable].size, LENGTH_STAGES) == stage
+                ):
+                    self.enter_basis(variable)
         self.updates = 0
 
-    cdef void add_side_row(self, const double* weights, double sign, double limit) noexcept nogil:
-        """Append the row `sign * weights @ uses >= sign * limit`, with its slack marked basic."""
-        cdef Py_ssize_t block, row = self.row_count
-        cdef double* side = self.sides + (row - self.item_count) * self.block_count
-        for block in range(self.block_count):
-            side[block] = sign * weights[block]
-        self.limits[row] = sign * limit
-        self.variables[2 * row] = Variable(0.0, 0.0, 0.0, 1.0, -1, False)
-        self.variables[2 * row + 1] = Variable(0.0, 0.0, 0.0, 1.0, <int32_t>row, False)
-        self.row_count += 1
+    cdef void list_active(self) noexcept nogil:
+        """Leave out the variables that are barred and not basic."""
+        cdef Py_ssize_t variable
+        self.active_count = 0
+        for variable in range(self.variable_count):
+            if not 2 * self.row_count <= variable < self.first_column:
+                self.active[self.active_count] = <int32_t>variable
+                self.active_count += (
+                    not self.variables[variable].barred or self.variables[variable].position >= 0
+                )
 
     cdef void border(self) noexcept nogil:
         """Extend the inverse by the row that was just added, with its second logical basic."""
@@ -115,10 +116,7 @@ cdef class DenseBasis:
             if self.basic[position] < self.first_column:
                 continue
             entries = self.entries + self.basic[position]
-            if last >= self.item_count:
-                row = last - self.item_count
-                self.column[position] = self.sides[row * self.block_count + entries.block]
-            for entry in range(entries.size if self.is_general else 0):
+            for entry in range(entries.size):
                 if entries.rows[entry] == last:
                     self.column[position] = entries.values[entry]
             self.column[position] *= self.directions[self.basic[position]]
@@ -132,7 +130,7 @@ cdef class DenseBasis:
         self.work += last * last // 4
 
     cdef void add_column_to(self, double* vector, Py_ssize_t variable, double times) noexcept nogil:
-        """Add a multiple of a variable's column to a vector over the rows of a general LP."""
+        """Add a multiple of a variable's column to a vector over the rows."""
         cdef const Entries* entries = self.entries + variable
         cdef Py_ssize_t entry
         times *= self.directions[variable]
@@ -160,12 +158,8 @@ cdef class DenseBasis:
             add_multiple(self.column, self.inverse + variable // 2 * stride, entry, rows)
             return
         for row in range(entries.size):
-            entry = sign * entries.values[row] if self.is_general else 1.0
+            entry = sign * entries.values[row]
             add_multiple(self.column, self.inverse + entries.rows[row] * stride, entry, rows)
-        for row in range(self.item_count, rows):
-            entry = self.sides[(row - self.item_count) * self.block_count + entries.block]
-            if entry:
-                add_multiple(self.column, self.inverse + row * stride, entry, rows)
         self.work += 4 * rows
 
     cdef void express_row(self, Py_ssize_t position) noexcept nogil:
@@ -175,43 +169,13 @@ cdef class DenseBasis:
             self.row[row] = self.inverse[row * self.most_rows + position]
         self.multiply(self.row)
 
-    cdef void sum_sides(self, const double* vector) noexcept nogil:
-        """Set `by_block` to a vector over the rows times each block's side entries."""
-        cdef Py_ssize_t row, block, blocks = self.block_count
-        cdef const double* side = self.sides
-        cdef double* by_block = self.by_block
-        cdef double factor
-        memset(by_block, 0, blocks * sizeof(double))
-        for row in range(self.item_count, self.row_count):
-            factor = vector[row]
-            for block in range(blocks if factor else 0):
-                by_block[block] += factor * side[block]
-            side += blocks
-
     cdef void multiply(self, const double* vector) noexcept nogil:
-        """Set every variable's `in_pivot_row` to a vector over the rows times its column."""
-        cdef Py_ssize_t row, variable
-        cdef Variable* each
-        cdef const Entries* entries
-        cdef double total
-        for row in range(self.row_count):
-            self.variables[2 * row].in_pivot_row = vector[row]
-            self.variables[2 * row + 1].in_pivot_row = -vector[row] * self.directions[2 * row + 1]
-        if self.is_general:
-            for variable in range(self.first_column, self.variable_count):
-                each = self.variables + variable
-                each.in_pivot_row = (
-                    0.0 if each.barred and each.position < 0 else product(self, variable, vector)
-                )
-        else:
-            self.sum_sides(vector)
-            for variable in range(self.first_column, self.variable_count):
-                entries = self.entries + variable
-                total = self.by_block[entries.block]
-                for row in range(entries.size):
-                    total += vector[entries.rows[row]]
-                self.variables[variable].in_pivot_row = total
-        self.work += 10 * (self.variable_count - self.first_column + self.row_count)
+        """Set each active variable's `in_pivot_row` to a vector over the rows times its column."""
+        cdef Py_ssize_t index, variable
+        for index in range(self.active_count):
+            variable = self.active[index]
+            self.variables[variable].in_pivot_row = product(self, variable, vector)
+        self.work += 10 * self.active_count
 
     cdef void pivot(self, Py_ssize_t position, Py_ssize_t variable, int also) noexcept nogil:
         """Put the variable whose column was last expressed at a position of the basis."""
@@ -263,16 +227,15 @@ cdef class DenseBasis:
 
     cdef void compute_duals(self) noexcept nogil:
         """Solve for the duals, and set all reduced costs."""
-        cdef Py_ssize_t row, variable = 0
+        cdef Py_ssize_t row, index
+        cdef Variable* each
         memset(self.column, 0, self.most_rows * sizeof(double))
         for row in range(self.row_count):
             self.column[row] = self.variables[self.basic[row]].cost
         for row in range(self.row_count):
             self.duals[row] = dot(self.column, self.inverse + row * self.most_rows, self.row_count)
         self.multiply(self.duals)
-        while variable < self.variable_count:
-            self.variables[variable].reduced_cost = (
-                self.variables[variable].cost - self.variables[variable].in_pivot_row
-            )
-            variable = next_variable(self, variable)
+        for index in range(self.active_count):
+            each = self.variables + self.active[index]
+            each.reduced_cost = each.cost - each.in_pivot_row
         self.work += self.row_count * self.row_count // 4

@@ -105,8 +105,8 @@ cdef class DenseProgram(DenseMatrix):
                     self.is_stale |= basis.variables[basis.first_column + index].position >= 0
             basis.variable_count = kept
 
-    def optimise(self, Deadline deadline not None):
-        """Minimise, and say how that ended."""
+    def optimise(self, Deadline deadline not None, bint is_steepest):
+        """Minimise by steepest edges or by devex weights, and say how that ended."""
         cdef Py_ssize_t index
         cdef int status = GAVE_UP
         self.pivots = self.work = 0
@@ -118,6 +118,7 @@ cdef class DenseProgram(DenseMatrix):
         if not self._load():
             return LpStatus.INFEASIBLE
         self.simplex.deadline, self.pivots, basis.work = deadline, -self.simplex.pivots, 0
+        self.simplex.is_steepest = is_steepest
         with nogil:
             for _ in range(2):
                 if self.is_stale:
@@ -164,9 +165,8 @@ cdef class DenseProgram(DenseMatrix):
     cdef _allocate(self, Py_ssize_t rows, Py_ssize_t columns):
         """Move to a larger basis, with the same basic variables."""
         cdef DenseBasis old = self.basis
-        cdef DenseBasis basis = DenseBasis(rows + rows // 8, 1, 0, 2 * columns + 8 * rows + 64)
+        cdef DenseBasis basis = DenseBasis(rows + rows // 8, 2 * columns + 8 * rows + 64)
         cdef Py_ssize_t index
-        basis.is_general, basis.item_count = True, basis.most_rows
         basis.variable_count = basis.first_column
         self.basis, self.simplex, self.is_stale = basis, DenseSimplex(basis), True
         self.simplex.unit = 1.0

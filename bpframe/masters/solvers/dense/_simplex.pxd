@@ -17,6 +17,7 @@ cdef class DenseSimplex:
     cdef DenseBasis basis
     cdef Deadline deadline
     cdef double unit  # the size of a cost, which scales the dual tolerances
+    cdef bint is_steepest
     cdef uint64_t state
     cdef readonly Py_ssize_t pivots
     cdef Py_ssize_t last_pivot

@@ -1,7 +1,7 @@
 """The dual and primal simplex methods on a `DenseBasis`, with Harris's ratio test.
 
-The dual method takes the steepest edge, and so does the primal one in a general LP. Between the
-short rounds of compiled column generation, devex weights cost less than exact edges save.
+The dual method takes the steepest edge, and so does the primal one unless told otherwise:
+between the short rounds of a compiled pricer, devex weights cost less than exact edges save.
 
 Against degeneracy, the dual method shifts the costs and the primal method the basic values; each
 then mends what the other's shifts left. Nothing here has to be exact: bounds come from pricing.
@@ -11,7 +11,7 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 
 from bpframe.masters.solvers.dense._basis cimport (
-    COLUMN_TIMES_INVERSE, INVERSE_TIMES_ROW, NOTHING, Variable, next_variable, product,
+    COLUMN_TIMES_INVERSE, INVERSE_TIMES_ROW, NOTHING, Variable, product,
 )
 from bpframe.pricers.shared._rows cimport choose_instruction_set, dot
 
@@ -42,6 +42,7 @@ cdef class DenseSimplex:
         for _ in range(MOST_ROUNDS):
             if self.basis.updates > UPDATES_PER_ROW * self.basis.row_count:
                 self.basis.refactor()
+            self.basis.list_active()
             self.basis.compute_values()
             self.basis.compute_duals()
             if self.choose_leaving() >= 0:
@@ -71,14 +72,14 @@ cdef class DenseSimplex:
         cdef Variable* variables = self.basis.variables
         cdef double* norms = self.basis.row_norms
         cdef const double* column = self.basis.column
-        cdef Py_ssize_t row, position, entering, leaving, variable = 0
+        cdef Py_ssize_t row, position, entering, leaving, index, variable
         cdef double norm, excess, ratio
         cdef bint to_span
-        while variable < self.basis.variable_count:
+        for index in range(self.basis.active_count):
+            variable = self.basis.active[index]
             variables[variable].reduced_cost = (
                 max(variables[variable].reduced_cost, 0.0) + self.unit * self.noise()
             )
-            variable = next_variable(self.basis, variable)
         self.basis.compute_row_norms()
         while self.may_go_on():
             position = self.choose_leaving()
@@ -118,32 +119,31 @@ cdef class DenseSimplex:
 
     cdef Py_ssize_t dual_ratio_test(self, double sign) noexcept nogil:
         cdef const Variable* each
-        cdef Py_ssize_t variable = 0, best = -1
+        cdef Py_ssize_t index, variable, best = -1
         cdef double entry, ratio = INFINITY, largest = LEAST_PIVOT
         cdef double tolerance = DUAL_TOLERANCE * self.unit
-        while variable < self.basis.variable_count:
+        for index in range(self.basis.active_count):
+            variable = self.basis.active[index]
             each = self.basis.variables + variable
             entry = sign * each.in_pivot_row
             if (max(each.reduced_cost, 0.0) + tolerance < ratio * entry) & (
                 (entry > LEAST_PIVOT) & (each.position < 0) & (not each.barred)
             ):
                 ratio = (max(each.reduced_cost, 0.0) + tolerance) / entry
-            variable = next_variable(self.basis, variable)
-        variable = 0
-        while variable < self.basis.variable_count:
+        for index in range(self.basis.active_count):
+            variable = self.basis.active[index]
             each = self.basis.variables + variable
             entry = sign * each.in_pivot_row
             if (each.reduced_cost <= ratio * entry) & (
                 (entry > largest) & (each.position < 0) & (not each.barred)
             ):
                 best, largest = variable, entry
-            variable = next_variable(self.basis, variable)
         return best
 
     cdef int run_primal(self) except -1 nogil:
         cdef Variable* variables = self.basis.variables
         cdef Py_ssize_t row, position, entering, leaving, variable
-        cdef bint to_span, is_steepest = self.basis.is_general
+        cdef bint to_span, is_steepest = self.is_steepest
         cdef double* values = self.basis.values
         cdef double step, span, shift, entry, norm
         for row in range(self.basis.row_count):
@@ -190,42 +190,42 @@ cdef class DenseSimplex:
     cdef void measure_edges(self) noexcept nogil:
         """Find the missing norms of the variables that may enter."""
         cdef Variable* each
-        cdef Py_ssize_t variable = 0
+        cdef Py_ssize_t index, variable
         cdef double tolerance = -DUAL_TOLERANCE * self.unit
-        while variable < self.basis.variable_count:
+        for index in range(self.basis.active_count):
+            variable = self.basis.active[index]
             each = self.basis.variables + variable
             if (each.reduced_cost < tolerance) & (
                 (each.norm < 0) & (each.position < 0) & (not each.barred)
             ):
                 self.basis.express_column(variable)
                 each.norm = 1 + dot(self.basis.column, self.basis.column, self.basis.row_count)
-            variable = next_variable(self.basis, variable)
 
     cdef void update_edges(self, Py_ssize_t leaving, double entry, double norm) noexcept nogil:
         """After a pivot on `entry` in a column of this norm (Goldfarb and Reid, 1977)."""
         cdef Variable* each
-        cdef Py_ssize_t variable = 0
+        cdef Py_ssize_t index, variable
         cdef double ratio, overlap
-        while variable < self.basis.variable_count:
+        for index in range(self.basis.active_count):
+            variable = self.basis.active[index]
             each = self.basis.variables + variable
             if (each.norm > 0) & (each.in_pivot_row != 0):
                 ratio = each.in_pivot_row / entry
                 overlap = product(self.basis, variable, self.basis.by_product)
                 each.norm = max(each.norm + ratio * (ratio * norm - 2 * overlap), 1 + ratio * ratio)
-            variable = next_variable(self.basis, variable)
         self.basis.variables[leaving].norm = max(norm / (entry * entry), 1.0)
 
     cdef Py_ssize_t choose_entering(self) noexcept nogil:
         cdef const Variable* each
-        cdef Py_ssize_t variable = 0, best = -1
+        cdef Py_ssize_t index, variable, best = -1
         cdef double highest = 0.0, tolerance = -DUAL_TOLERANCE * self.unit
-        while variable < self.basis.variable_count:
+        for index in range(self.basis.active_count):
+            variable = self.basis.active[index]
             each = self.basis.variables + variable
             if (each.reduced_cost * each.reduced_cost > highest * each.norm) & (
                 (each.reduced_cost < tolerance) & (each.position < 0) & (not each.barred)
             ):
                 best, highest = variable, each.reduced_cost * each.reduced_cost / each.norm
-            variable = next_variable(self.basis, variable)
         return best
 
     cdef double room(self, Py_ssize_t position) noexcept nogil:
@@ -264,17 +264,17 @@ cdef class DenseSimplex:
         cdef Variable* variables = self.basis.variables
         cdef Variable* each
         cdef double* values = self.basis.values
-        cdef Py_ssize_t row, variable = 0, leaving = self.basis.basic[position]
+        cdef Py_ssize_t row, index, variable, leaving = self.basis.basic[position]
         cdef double entry = self.basis.column[position]
         cdef double ratio = variables[entering].reduced_cost / entry
         cdef double devex = min(variables[entering].norm / (entry * entry), 1e30)
         variables[leaving].reduced_cost = 0.0
-        while variable < self.basis.variable_count:
+        for index in range(self.basis.active_count):
+            variable = self.basis.active[index]
             each = variables + variable
             each.reduced_cost -= ratio * each.in_pivot_row
             if also == NOTHING:
                 each.norm = max(each.norm, each.in_pivot_row * each.in_pivot_row * devex)
-            variable = next_variable(self.basis, variable)
         for row in range(self.basis.row_count):
             values[row] -= step * self.basis.column[row]
         values[position] = step

@@ -19,6 +19,6 @@ class DenseLp(DenseProgram, LpSolver):
         return LpSolution(self.value, self.primal, self.duals, self.iterations)
 
     def _run(self, deadline: Deadline, primal: bool) -> LpStatus:
-        status = self.optimise(deadline)
+        status = self.optimise(deadline, not self.expects_short_solves)
         self.iterations += self.pivots
         return status

@@ -1,1 +1,0 @@
-"""Column generation in compiled code, on a dense simplex."""
