@@ -154,7 +154,10 @@ class Pricing:
         with run.statistics.timing("pricing"):
             given = pricer.price(own_copy(request))
             given = list(given) if isinstance(given, Iterator) else given
-        columns = vetted_columns(pricer, given, run.problem, request.domain)
+        if isinstance(given, Priced) and pricer.known.is_internal:
+            columns = ColumnTable.of(given.columns)
+        else:
+            columns = vetted_columns(pricer, given, run.problem, request.domain)
         run.admit(columns)
         run.work += given.work if isinstance(given, Priced) else COLUMN_WORK * len(columns.rows)
         return given, columns

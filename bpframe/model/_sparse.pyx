@@ -62,6 +62,31 @@ def dots(
     return result
 
 
+def starts_of(const int32_t[::1] sizes not None):
+    """Where each of some runs of these sizes begins, and the end of the last."""
+    cdef Py_ssize_t index
+    result = np.empty(sizes.shape[0] + 1, np.int32)
+    cdef int32_t[::1] starts = result
+    starts[0] = 0
+    for index in range(sizes.shape[0]):
+        starts[index + 1] = starts[index] + sizes[index]
+    return result
+
+
+def spans(const int32_t[::1] firsts not None, const int32_t[::1] sizes not None):
+    """The indices of one run after another, each given by its first and its size."""
+    cdef Py_ssize_t index, step, at = 0, count = min(firsts.shape[0], sizes.shape[0])
+    for index in range(count):
+        at += max(sizes[index], 0)
+    result = np.empty(at, np.intp)
+    cdef Py_ssize_t[::1] indices = result
+    at = 0
+    for index in range(count):
+        for step in range(sizes[index]):
+            indices[at], at = firsts[index] + step, at + 1
+    return result
+
+
 def gathered(list columns not None):
     """The starts, rows, coefficients, blocks, costs and rays of some `Column` objects."""
     cdef Py_ssize_t index, entry, at = 0, count = len(columns)

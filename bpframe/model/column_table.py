@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bpframe.model._sparse import dots, gathered
+from bpframe.model._sparse import dots, gathered, spans, starts_of
 from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.column import Column
 from bpframe.model.errors import InputError
@@ -79,8 +79,8 @@ class ColumnTable(Sequence[Column]):
         table = cls.__new__(cls)
         table.rows, table.blocks = np.asarray(rows, np.int32), np.asarray(blocks, np.int32)
         table.coefficients, table.costs = np.asarray(coefficients, float), np.asarray(costs, float)
-        table.starts = np.zeros(len(table.costs) + 1, np.int32)
-        table.starts[1:] = np.asarray(sizes).cumsum()
+        table.sizes = np.ascontiguousarray(sizes, np.int32)
+        table.starts = starts_of(table.sizes)
         table.rays = np.zeros(len(table.costs), bool) if rays is None else np.asarray(rays, bool)
         table._objects = objects
         return table
@@ -129,8 +129,7 @@ class ColumnTable(Sequence[Column]):
     def take(self, numbers: Any) -> ColumnTable:
         """The columns of these numbers."""
         sizes, objects = self.sizes[numbers], self._objects
-        entries = (self.starts[numbers] - sizes.cumsum() + sizes).repeat(sizes)
-        entries += np.arange(len(entries))
+        entries = spans(self.starts[numbers], sizes)
         return self._trusted(
             sizes,
             self.rows[entries],

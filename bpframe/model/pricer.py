@@ -26,6 +26,8 @@ class Traits(NamedTuple):
     ----------
     is_verified
         Its answers are right, and cheap enough to be asked for freely. It is not probed.
+    is_internal
+        No user can change it, and it answers with a table that needs no vetting.
     has_levels
         A set of rows can be covered in several ways.
     guesses_closely
@@ -39,6 +41,7 @@ class Traits(NamedTuple):
     """
 
     is_verified: bool = False
+    is_internal: bool = False
     has_levels: bool = False
     guesses_closely: bool = False
     is_nonnegative: bool = False

@@ -28,9 +28,9 @@ class DualBox:
     def __init__(self, run: Run, restricted: RestrictedMaster) -> None:
         self._run, self._restricted = run, restricted
 
-    def begin(self, centre: Floats, width: float) -> None:
-        """Start on a node. `width` is a cost for one unit of a row."""
-        self._centre, self._width = centre, width
+    def begin(self, centre: Floats, width: float, shape: Floats | None = None) -> None:
+        """Start on a node. `width` is a cost for one unit of a row, times any `shape` of that."""
+        self._centre, self._width, self._shape = centre, width, shape
         self.is_open = self.is_feasible = self.in_phase_one = False
         self._apply()
 
@@ -64,6 +64,8 @@ class DualBox:
             restricted.set_objective(0.0, (np.zeros(len(units)), ones, ones))
             return
         widths = np.full(len(units), self._width)
+        if self._shape is not None:
+            widths[limits.rows] *= self._shape
         # The blocks' duals follow from the others, and a new constraint's are anyone's guess.
         total = float(np.abs(centre) @ units)
         wide = 2 * total + self._width * (1 + len(units)) + 2 * restricted.scales.cost

@@ -26,6 +26,8 @@ from bpframe.model.run import Run
 #: What a round costs apart from the LP and the pricers, in rough nanoseconds: through `price`, and
 #: on a kernel.
 ROUND_WORK, KERNEL_ROUND_WORK = 3e5, 5e4
+#: A box in proportion to the duals counts each as larger by this share of their mean.
+LEAST_BOX = 0.02
 
 
 class Generation:
@@ -127,6 +129,14 @@ class Generation:
         """Stabilise around other duals."""
         self._box.begin(centre, width)
         self._smoothing.restart(centre, score)
+
+    def steer(self, level: float, share: float) -> None:
+        """Trust the node's starting duals, which give this bound, to within a share of each."""
+        duals, size = self.best_duals, self.mean_size(self.best_duals)
+        units = self.restricted.scales.rows
+        self._box.begin(duals, share * size, np.abs(duals[: len(units)]) * units / size + LEAST_BOX)
+        self.suggest(duals, level)
+        self._smoothing.hold()
 
     def solve_lp(self) -> None:
         """Optimise the LP over the columns at hand."""

@@ -14,11 +14,16 @@ class Smoothing:
     def __init__(self) -> None:
         self._share = 0.5
         self._centre: Floats | None = None
-        self._score = -math.inf
+        self._score, self._is_held = -math.inf, False
 
     def restart(self, centre: Floats | None = None, score: float = -math.inf) -> None:
         """Forget the centre, as at a new node."""
         self._centre, self._score, self._share = centre, score, min(self._share, 0.8)
+        self._is_held = False
+
+    def hold(self) -> None:
+        """Price halfway until the next restart. Near a good centre, adjusting only creeps to it."""
+        self._share, self._is_held = 0.5, True
 
     def points(self, duals: Floats) -> Iterator[Floats]:
         """Where to price, and where next after each misprice. The last point is `duals` itself."""
@@ -36,7 +41,7 @@ class Smoothing:
 
     def adjust(self, gradient: Floats, duals: Floats) -> None:
         """Smooth less if the subgradient at the last point leads towards the LP's duals."""
-        if self._centre is None:
+        if self._centre is None or self._is_held:
             return
         if float(gradient @ (duals - self._centre)) > 0:
             self._share = max(0.0, self._share - 0.1)

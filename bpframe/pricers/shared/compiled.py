@@ -58,11 +58,13 @@ class CompiledPricer(Pricer):
 
 def check_amounts(column: Column, blocks: int, most: Integers) -> None:
     """Refuse a column unless it covers each row a whole number of times, up to `most[row]`."""
-    rows, amounts = column.rows, column.coefficients
-    if column.ray or column.block >= blocks or rows.max(initial=-1) >= len(most):
+    # A column has few entries, for which lists are several times as quick as arrays.
+    rows, amounts = column.rows.tolist(), column.coefficients.tolist()
+    if column.ray or column.block >= blocks or max(rows, default=-1) >= len(most):
         raise InvalidSolutionError(f"it has {blocks} blocks, {len(most)} rows and no rays")
-    for at in np.flatnonzero((amounts % 1 != 0) | (amounts < 0) | (amounts > most[rows]))[:1]:
-        raise InvalidSolutionError(f"row {rows[at]} cannot be covered {amounts[at]:g} times")
+    for row, amount, limit in zip(rows, amounts, most.take(column.rows).tolist(), strict=True):
+        if amount % 1 or not 0 <= amount <= limit:
+            raise InvalidSolutionError(f"row {row} cannot be covered {amount:g} times")
 
 
 def check_load(weights: Integers, column: Column, capacity: int) -> None:
