@@ -292,11 +292,14 @@ class LpMaster(Master):
     def _generate(self, iterations: int | None) -> bool:
         """Step until pricing can no longer lift the rounded bound; False if stopped before."""
         run, generation, rounds = self.run, self._generation, 0
-        steps = {run.problem.cost_step, run.problem.cost_step * self.stops_at_step}
+        step = run.problem.cost_step
         while generation.is_open:
             generation.solve_lp()
             if generation.value is not None:
-                if all(is_closed(generation.level, generation.value, step) for step in steps):
+                level, value = generation.level, generation.value
+                if is_closed(level, value, step) and (
+                    self.stops_at_step or is_closed(level, value, 0)
+                ):
                     return True
                 if iterations is not None and rounds >= iterations:
                     return False

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from bpframe.masters._adapters import PythonBound, PythonPricing
+from bpframe.masters._answers import are_plain, least_by_block, reduced_costs_of
 from bpframe.model._kernels import BoundKernel, PricingKernel
 from bpframe.model.arrays import Flags, Floats
 from bpframe.model.bound import LagrangeanBound
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.decisions import Constraint, Decision, Without, entry_table
+from bpframe.model.decisions import Constraint, Without, entry_table
 from bpframe.model.domain import Domain
 from bpframe.model.errors import InputError, MisfitError, PluginError
 from bpframe.model.formulation import Formulation
@@ -166,8 +167,7 @@ class Pricing:
         sign, (given, columns) = self._run.sign, self._call(pricer, request)
         entries, reduced_costs = priced_out(columns, request)
         reduced_costs *= sign
-        best = np.full(len(request.block_duals), math.inf)
-        np.minimum.at(best, columns.blocks[~columns.rays], reduced_costs[~columns.rays])
+        best, found = least_by_block(columns, reduced_costs, len(request.block_duals))
         bounds = None
         if isinstance(given, Priced):
             if given.bounds is not None:
@@ -175,28 +175,36 @@ class Pricing:
         elif pricer.exact and not request.deadline.expired:
             # Columns that do not improve need not be the best ones; silence only says as much.
             bounds = np.minimum(best, 0.0)
-            if isinstance(given, Column):
+            if isinstance(given, Column) and len(bounds) > 1:
                 # A lone column may be the best of all blocks, with others improving too.
                 bounds[:] = bounds.min()
         is_single = len(columns) == 1 and not isinstance(given, Priced) and not columns.rays[0]
-        found = np.where(best < math.inf, best, 0.0)
         return Answer(pricer, columns, entries, reduced_costs, found, bounds, is_single)
 
 
 def own_copy(request: PricingRequest) -> PricingRequest:
     """A request that a pricer may write into."""
     room = None if request.row_upper is None else request.row_upper.copy()
-    duals, block_duals = request.duals.copy(), request.block_duals.copy()
-    return replace(request, duals=duals, block_duals=block_duals, row_upper=room)
+    return PricingRequest(
+        request.duals.copy(),
+        request.block_duals.copy(),
+        request.constraint_duals,
+        request.cost_weight,
+        request.maximize,
+        request.domain,
+        request.deadline,
+        room,
+        request.quick,
+    )
 
 
 def priced_out(columns: ColumnTable, request: PricingRequest) -> tuple[Floats, Floats]:
     """The columns' entries in the request's constraints, and their reduced costs."""
     entries = entry_table([each for each, _ in request.constraint_duals], columns)
-    earned = columns.dots(request.duals) + request.block_duals[columns.blocks] * ~columns.rays
+    reduced_costs = reduced_costs_of(columns, request)
     if len(entries):
-        earned += np.array([dual for _, dual in request.constraint_duals]) @ entries
-    return entries, request.cost_weight * columns.costs - earned
+        reduced_costs -= np.array([dual for _, dual in request.constraint_duals]) @ entries
+    return entries, reduced_costs
 
 
 def vetted_columns(
@@ -204,30 +212,33 @@ def vetted_columns(
 ) -> ColumnTable:
     """The columns of an answer, or a `PluginError` if one does not fit the problem or node."""
     found: Any = given.columns if isinstance(given, Priced) else given
-    if not isinstance(found, ColumnTable):
+    if isinstance(found, Column):
+        found = [found]
+    elif not isinstance(found, ColumnTable):
         found = [] if found is None else list(found) if isinstance(found, Iterable) else [found]
         if not all(issubclass(kind, Column) for kind in set(map(type, found))):
             stranger = next(each for each in found if not isinstance(each, Column))
             raise PluginError(f"pricer {pricer.name} returned {stranger!r}, not a Column")
     columns = ColumnTable.of(found)
-    try:
-        problem.check_columns(columns)
-    except InputError as error:
-        raise PluginError(f"pricer {pricer.name}: {error}") from None
-    if not (is_open := domain.block_upper[columns.blocks] > 0).all():
-        columns = columns.take(is_open.nonzero()[0])
+    if not (is_plain := are_plain(columns, domain)):
+        try:
+            problem.check_columns(columns)
+        except InputError as error:
+            raise PluginError(f"pricer {pricer.name}: {error}") from None
+        if not (is_open := domain.block_upper[columns.blocks] > 0).all():
+            columns = columns.take(is_open.nonzero()[0])
+    few = list(columns) if domain.filters and _are_few(columns) else None
     for rule in domain.filters:
-        if not isinstance(rule, Without) and not _all_allowed(rule, columns):
+        holds = rule.verdicts(columns).all() if few is None else all(map(rule.allows, few))
+        if not holds and not isinstance(rule, Without):
             raise _breach(pricer, columns, rule.verdicts(columns), rule)
-    if not domain.allowed[columns.blocks[columns.owners], columns.rows].all():
-        raise _breach(pricer, columns, domain.within_allowed(columns), "request.allowed")
+    if not is_plain and not (within := domain.within_allowed(columns)).all():
+        raise _breach(pricer, columns, within, "request.allowed")
     return columns
 
 
-def _all_allowed(decision: Decision, columns: ColumnTable) -> bool:
-    if len(columns) <= FEW_COLUMNS:
-        return all(map(decision.allows, columns))
-    return bool(decision.verdicts(columns).all())
+def _are_few(columns: ColumnTable) -> bool:
+    return len(columns) <= FEW_COLUMNS and not columns.is_bare
 
 
 def _breach(pricer: Pricer, columns: ColumnTable, holds: Flags, rule: object) -> PluginError:

@@ -105,6 +105,8 @@ def on_step(value: float, step: float) -> float:
 
 def is_closed(level: float, value: float, step: float) -> bool:
     """Whether pricing can no longer lift a bound, given the value of the LP."""
+    if value - level > 2 * step > 0 and value - level > CONVERGENCE_TOLERANCE * abs(value):
+        return False
     if resolves(value, step):
         return round_up(level, step) >= round_up(value, step)
     return value - level <= (slack(value, step) if step else OPTIMALITY_TOLERANCE / 2 * abs(value))

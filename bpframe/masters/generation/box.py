@@ -41,7 +41,8 @@ class DualBox:
             largest = max(float(self._cost_sizes().max()), self._restricted.pool.largest_cost)
             self.is_open = self._width > WIDEST * largest
         else:
-            typical = float(np.median(self._cost_sizes()))
+            sizes = np.sort(self._cost_sizes())
+            typical = float(sizes[len(sizes) // 2])
             self.in_phase_one = self._width > WIDENING * PHASE_ONE_WIDTH * typical
         self._apply()
 

@@ -38,7 +38,7 @@ class Bundle:
         taken = table.activity(base, len(limits.lower))
         self.lower, self.upper = limits.lower - taken, limits.upper - taken
         self.lower[blocks], self.upper[blocks] = -math.inf, math.inf
-        self._base = base
+        self._base, self._demand = base, np.maximum(self.lower[limits.rows], 0).sum()
         self.constant = sign * limits.fixed_cost + float(variables.costs @ base)
         self.block_count = count = blocks.stop - blocks.start
         rooms = [math.inf], domain.variable_upper - base, base - domain.variable_lower
@@ -53,7 +53,7 @@ class Bundle:
         )
         self.numbers: Indices = np.full(len(self.table), -1, np.int32)
         self.weights = np.zeros(len(self.table))
-        self._firsts = self._find_firsts()
+        self._index()
 
     @property
     def room(self) -> int:
@@ -63,9 +63,10 @@ class Bundle:
     def add(self, numbers: Any, duals: Floats) -> int:
         """Take those columns of the pool that it does not have, and return how many."""
         restricted, limits = self._restricted, self._restricted.limits
-        is_new = np.ones(len(restricted.pool) + 1, bool)
+        is_new = np.zeros(len(restricted.pool) + 1, bool)
+        is_new[numbers] = True
         is_new[self.numbers] = False
-        numbers = np.unique(numbers[is_new[numbers]])
+        numbers = is_new.nonzero()[0].astype(np.int32)
         if not len(numbers):
             return 0
         columns = restricted.pool.take(numbers)
@@ -84,18 +85,19 @@ class Bundle:
         self.table += ColumnTable._trusted(sizes, rows, entries, groups, self._sign * columns.costs)
         self.numbers = np.append(self.numbers, numbers).astype(np.int32)
         self.weights = np.append(self.weights, np.zeros(len(numbers)))
-        if len(keep) < len(self.table) - len(numbers) or (np.diff(self.table.blocks) < 0).any():
+        blocks = self.table.blocks
+        if len(keep) < len(self.table) - len(numbers) or (blocks[1:] < blocks[:-1]).any():
             order = np.append(keep, np.arange(len(self.table) - len(numbers), len(self.table)))
             order = order[np.argsort(self.table.blocks[order], kind="stable")]
             self.table = self.table.take(order)
             self.numbers, self.weights = self.numbers[order], self.weights[order]
-        self._firsts = self._find_firsts()
+        self._index()
         return len(numbers)
 
     def descent(self, duals: Floats) -> Descent:
         """The method that improves `weights`, once those keep to the groups' limits."""
         uses, groups = self.uses(), self.table.blocks
-        least = np.where(np.diff(self._firsts) > 0, self._least, 0.0)
+        least = np.where(self._is_filled, self._least, 0.0)
         wanted = np.clip(uses, least, self._most)
         if (wanted != uses).any():
             self.weights *= (wanted / np.where(uses > 0, uses, 1))[groups]
@@ -120,19 +122,17 @@ class Bundle:
 
     def values(self, duals: Floats) -> Floats:
         """The least reduced cost in each group, and 0 in an empty one."""
-        costs = np.append(self.reduced_costs(duals), math.inf)
-        return np.where(np.diff(self._firsts) > 0, np.minimum.reduceat(costs, self._firsts[:-1]), 0)
+        costs = np.concatenate([self.reduced_costs(duals), [math.inf]])
+        return np.where(self._is_filled, np.minimum.reduceat(costs, self._firsts[:-1]), 0)
 
     def score(self, duals: Floats) -> float:
         """The Lagrangean bound over these columns, if no group were used much more than now."""
         values, likely = self.values(duals), np.ceil(self.uses()) + 1
         # Early on the weights say little, but the demands tell how many columns it will take.
-        if mean := self.table.coefficients.clip(0).sum() / max(len(self.table), 1):
-            demand = self.lower[self._restricted.limits.rows].clip(0).sum()
-            likely[: self.block_count] = likely[: self.block_count].clip(
-                demand / mean / max(self.block_count, 1)
-            )
-        uses = np.where(values < 0, np.clip(likely, self._least, self._most), self._least)
+        if self._mean_entries:
+            needed = self._demand / self._mean_entries / max(self.block_count, 1)
+            likely[: self.block_count] = np.maximum(likely[: self.block_count], needed)
+        uses = np.maximum(np.minimum(likely, self._most) * (values < 0), self._least)
         sides = np.where(duals > 0, self.lower, np.where(duals < 0, self.upper, 0.0))
         return self.constant + float(duals @ sides + values @ uses)
 
@@ -144,5 +144,9 @@ class Bundle:
         keep[np.argsort(excess, kind="stable")[: self.room // 2]] = True
         return keep.nonzero()[0]
 
-    def _find_firsts(self) -> Indices:
-        return np.searchsorted(self.table.blocks, np.arange(len(self._most) + 1)).astype(np.int32)
+    def _index(self) -> None:
+        """Find where each group begins, and the mean of the columns' positive entries."""
+        table, groups = self.table, np.arange(len(self._most) + 1)
+        self._firsts = table.blocks.searchsorted(groups).astype(np.int32)
+        self._is_filled = self._firsts[1:] > self._firsts[:-1]
+        self._mean_entries = np.maximum(table.coefficients, 0).sum() / max(len(table), 1)

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-import copy
+import math
 from collections.abc import Callable, Sequence
+from operator import itemgetter
 
 import numpy as np
 
-from bpframe.model import numerics
+from bpframe.masters.pricing import own_copy
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
-from bpframe.model.numerics import NEGLIGIBLE
+from bpframe.model.numerics import INTEGRALITY_TOLERANCE, NEGLIGIBLE
 from bpframe.model.request import PricingRequest
 from bpframe.model.run import Run
 
@@ -31,18 +32,19 @@ def sweep(
     the window widens when it holds no improving column. The LP so gets whole parts of a solution.
     """
     left, uses = demands.tolist(), request.domain.block_upper.tolist()
+    if not (spent := _use_up(first, left, uses)):
+        return []
     waiting = run.random.permutation(np.flatnonzero(run.sign * request.duals > 0))
     repellent = np.where(run.sign * request.duals < 0, request.duals, 0.0)
     is_open = np.ones(len(left), bool)
     window = max(LEAST_WINDOW, WINDOW_PER_ROW * len(first.rows))
-    found, column = [], first
-    while spent := _use_up(column, left, uses):
+    found, narrowed = list[Column](), own_copy(request)
+    while spent:
         is_open[spent] = False
         before, waiting = len(waiting), waiting[is_open[waiting]]
         while 0 < len(waiting) < before and not request.deadline.expired:
-            narrowed = copy.copy(request)
-            narrowed.duals = repellent.copy()
-            narrowed.duals[waiting[:window]] = request.duals[waiting[:window]]
+            narrowed.duals, seen = repellent.copy(), waiting[:window]
+            narrowed.duals[seen] = request.duals[seen]
             answer = ask(narrowed)
             if len(answer) == 1 and run.sign * narrowed.reduced_cost(column := answer[0]) < 0:
                 found.append(column)
@@ -52,16 +54,17 @@ def sweep(
             window *= 2
         else:
             break
+        spent = _use_up(column, left, uses)
     return found
 
 
 def _use_up(column: Column, left: list[float], uses: list[float]) -> list[int]:
     """Take a column until it meets some demand; return the rows met, if its block has uses left."""
     entries = list(zip(column.rows.tolist(), column.coefficients.tolist(), strict=True))
-    if not entries or min(entry for _, entry in entries) < 0:
+    if not entries or min(map(itemgetter(1), entries)) < 0:
         return []
     needed = min((left[row] / entry for row, entry in entries if left[row] > 0), default=1)
-    times = max(1, int(numerics.ceil(needed)))
+    times = max(1, math.ceil(needed - INTEGRALITY_TOLERANCE))
     uses[column.block] -= times
     for row, entry in entries:
         left[row] -= times * entry
