@@ -60,7 +60,10 @@ class ColumnBranching(BranchingRule):
             last = pricing.chain[-1]
             # A problem that extracts its own solutions may take fractional weights for whole.
             takes_weights = type(node.problem).extract is Problem.extract
-            is_declared = Decision in last.enforces
+            # Under its hooks, a built-in pricer searches on past any column that is barred.
+            is_declared = Decision in last.enforces or (
+                last.judges_columns and last.known.is_verified
+            )
             is_unknown = last.exact and not last.known.is_verified
             self._applies = takes_weights and (
                 is_declared or (is_unknown and _searches(pricing, node, column))

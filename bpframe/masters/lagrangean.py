@@ -11,6 +11,7 @@ import numpy as np
 from bpframe.masters.ascent.climber import FROM_AFAR, RELATIVE_PRECISION, Climber, Pace
 from bpframe.masters.backed import BackedMaster
 from bpframe.masters.pricing import Pricing
+from bpframe.masters.takeover import Takeover
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.decisions import BlockSum
@@ -53,6 +54,7 @@ class LagrangeanMaster(BackedMaster):
         self._pricing = Pricing(run)
         kernel = self._pricing.compiled_kernel()
         self._climber = self._python_climber if kernel is None else Climber(run, kernel)
+        self._takeover = Takeover(run)
 
     @cached_property
     def _python_climber(self) -> Climber:
@@ -61,6 +63,8 @@ class LagrangeanMaster(BackedMaster):
     def solve(
         self, domain: Domain, start: Relaxation | None, iterations: int | None = None
     ) -> Relaxation:
+        if self._takeover.is_due:
+            return self._lp_master.solve(domain, start, iterations)
         if domain.fixed or not all(isinstance(each, BlockSum) for each in domain.constraints):
             return self._lp_master.solve(domain, start, iterations)
         run = self.run
@@ -80,13 +84,18 @@ class LagrangeanMaster(BackedMaster):
         if climber.ran_away(level):
             return self._lp_master.solve(domain, None, iterations)
         relaxation = climber.relaxation(level, multipliers)
-        if climber.ascent.solution is not None:
-            relaxation.selection = Selection(climber.ascent.solution)
+        if (solution := climber.solution()) is not None:
+            relaxation.selection = Selection(solution)
         if level <= run.cutoff:
             relaxation.estimate = climber.ascent.estimate()
             if run.options.fixing and climber.function.pricing.has_forcing_costs:
                 relaxation.penalties = climber.fixer.penalties.copy()
+            self._takeover.note_climb(climber, multipliers)
         return relaxation
+
+    def refine(self, domain: Domain, relaxation: Relaxation) -> Relaxation:
+        self._takeover.note_refinement()
+        return super().refine(domain, relaxation)
 
     def columns(self) -> Sequence[Column]:
         return self._lp_master.columns() if "_lp_master" in vars(self) else ()

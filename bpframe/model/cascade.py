@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 from bpframe.model.column import Column
+from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.hooks import GuardedPricer
 from bpframe.model.pricer import PricerAnswer, unenforced
 from bpframe.model.request import Priced, PricingRequest
@@ -13,9 +15,36 @@ from bpframe.model.request import Priced, PricingRequest
 def filter_quick_pricers(chain: Sequence[GuardedPricer]) -> None:
     """Make each heuristic pricer of a chain enforce whatever the last one does."""
     for pricer in chain[:-1]:
+        if chain[-1].judges_columns:
+            _Screen(pricer, chain[-1])
         if not pricer.exact and unenforced(chain[-1].enforces, pricer):
             _Filter(pricer)
             pricer.enforces = tuple(dict.fromkeys([*pricer.enforces, *chain[-1].enforces]))
+
+
+class _Screen:
+    """Holds a pricer's columns against the last one's `accepts` and `surcharge`."""
+
+    def __init__(self, pricer: GuardedPricer, last: GuardedPricer) -> None:
+        self._last = last
+        self._price = pricer.replace_hook("price", self.price)
+
+    def price(self, request: PricingRequest) -> Priced:
+        given: PricerAnswer = self._price(request)
+        found = given.columns if isinstance(given, Priced) else () if given is None else given
+        columns = []
+        for each in found if isinstance(found, Iterable) else [found]:
+            # Anything malformed goes on, to be refused by name.
+            with suppress(InvalidSolutionError):
+                columns.append(self._judged(each) if isinstance(each, Column) else each)
+        return Priced(columns, None, given.work if isinstance(given, Priced) else 0.0)
+
+    def _judged(self, column: Column) -> Column:
+        # An override of `price` has voided `confirm`, but the hooks still say what they refuse.
+        confirmed = self._last.confirm(column)
+        if confirmed is None and not column.ray and not self._last.accepts(column):
+            raise InvalidSolutionError("`accepts` rules it out")
+        return confirmed or column
 
 
 class _Filter:

@@ -56,7 +56,7 @@ class Column:
         self.block = int(block)
         self.variables = {k: value for k, value in variables.items() if value} if variables else {}
         self.payload, self.ray = payload, bool(ray)
-        self._key: Hashable = None
+        self._key: tuple[float, Hashable] | None = None
 
     @classmethod
     def _trusted(
@@ -78,17 +78,20 @@ class Column:
         """The same column at another cost, or this one if only rounding tells the two apart."""
         if math.isclose(cost, self.cost, rel_tol=CANCELLATION_TOLERANCE):
             return self
-        column = Column._trusted(
-            float(cost), self.rows, self.coefficients, self.block, self.payload
-        )
+        return self._at_cost(float(cost))
+
+    def _at_cost(self, cost: float) -> Column:
+        column = Column._trusted(cost, self.rows, self.coefficients, self.block, self.payload)
         column.variables, column.ray = self.variables, self.ray
+        column._key = cost, self._identity()[1]
         return column
 
-    def _identity(self) -> Hashable:
+    def _identity(self) -> tuple[float, Hashable]:
+        """Its cost, and all else that tells it from another."""
         if self._key is None:
             entries = self.rows.tobytes(), self.coefficients.tobytes()
             variables = frozenset(self.variables.items()) if self.variables else None
-            self._key = self.block, self.cost, entries, variables, self.ray
+            self._key = self.cost, (self.block, entries, variables, self.ray)
         return self._key
 
     def __eq__(self, other: object) -> bool:

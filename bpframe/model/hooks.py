@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from bpframe.model.judge import Judge
 from bpframe.model.pricer import Pricer, Traits
 from bpframe.model.run import Run
 
@@ -65,6 +66,8 @@ class GuardedPricer(Pricer):
         source = self.source
         self.enforces, self.exact = tuple(source.enforces), source.exact
         self.known = source._traits(self._maximize) if is_current(source, "_traits") else Traits()
+        if self.judges_columns:
+            self.known = self.known._replace(may_drop_rows=False)
 
     @property
     def name(self) -> str:
@@ -85,6 +88,11 @@ class GuardedPricer(Pricer):
     def judges_columns(self) -> bool:
         """Whether `accepts` or `surcharge` makes its kernel and its arrays a mere relaxation."""
         return any(map(self.offers, JUDGING))
+
+    @property
+    def judge(self) -> Judge | None:
+        """What applies those two hooks to the columns of its kernel."""
+        return self.source._judge
 
 
 def defines(pricer: Pricer, hook: str) -> bool:

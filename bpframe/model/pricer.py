@@ -10,6 +10,7 @@ from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.decisions import Decision
 from bpframe.model.errors import InputError, PluginError
+from bpframe.model.judge import Judge
 from bpframe.model.master import Master
 from bpframe.model.parts import BranchingRule, Heuristic, Separator
 from bpframe.model.request import Priced, PricingRequest
@@ -68,6 +69,8 @@ class Pricer:
     exact: bool = True
     #: Whether `price`, `list_columns` and `confirm` heed `accepts` and `surcharge`.
     _applies_hooks = False
+    #: What they then ask, if a subclass has either hook.
+    _judge: Judge | None = None
 
     def price(self, request: PricingRequest) -> PricerAnswer:
         """A column, several, a `ColumnTable`, None, or a `Priced`."""

@@ -67,6 +67,7 @@ class Run:
         self.problem = problem = problem._fitted(edits, options.misfits)
         self.pricers: list[Any] = problem._guarded_pricers()
         self.plan = Plan()
+        self.problem = problem = self._under_hooks(problem)
         is_thorough = options.check or bool(self.stated._replaced_parts())
         check = SolutionCheck(problem, self.pricers, edits, is_thorough)
         columns = tuple(map(check.confirmed, problem.columns if check.confirms else ()))
@@ -88,6 +89,18 @@ class Run:
         self.on_round: Callable[[float, Callable[[], Relaxation]], None] | None = None
         self.in_stated_terms: Callable[[Relaxation], Relaxation] = lambda relaxation: relaxation
         self.witness: Callable[[str, Domain, float], None] = lambda *_: None
+
+    def _under_hooks(self, problem: Formulation) -> Formulation:
+        """Tell the pricers' judges the sense and the step, and drop what a surcharge voids."""
+        for judge in filter(None, (each.judge for each in self.pricers)):
+            judge.sign, judge.cost_step = -1.0 if problem.maximize else 1.0, problem.cost_step
+            judge.is_step_stated = "pricer" not in self.edits
+        if problem.worst_objective is None or not self.pricers[-1].offers("surcharge"):
+            return problem
+        self.plan.refuse("form", "worst_objective", "a surcharge may take a solution beyond it")
+        problem = copy.copy(problem)
+        problem.worst_objective = None
+        return problem
 
     @cached_property
     def form(self) -> Form:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bpframe.masters._adapters import PythonPricing
 from bpframe.masters.ascent._ascent import Ascent
 from bpframe.masters.ascent._fixing import Fixer
 from bpframe.masters.ascent._function import DualFunction
@@ -63,6 +64,13 @@ class Climber:
         self.fixer = Fixer(self.function)
         self._charged_work, self._charged_steps = 0.0, 0
         self._runaway = math.inf
+        # A compiled kernel knows nothing of `accepts` and `surcharge`, and so is a relaxation.
+        self._judge = None if isinstance(kernel, PythonPricing) else run.pricers[-1].judge
+
+    @property
+    def is_relaxed(self) -> bool:
+        """Whether the pricer's hooks may spoil the kernel's columns."""
+        return self._judge is not None
 
     @property
     def cutoff(self) -> float:
@@ -130,9 +138,18 @@ class Climber:
         columns: list[Column] = []
         self.ascent.collected, self.ascent.factor = columns, 1.0
         try:
-            return self.ascent.climb(multipliers, self.cutoff, math.inf, reach, steps), columns
+            level = self.ascent.climb(multipliers, self.cutoff, math.inf, reach, steps)
         finally:
             self.ascent.collected = None
+        return level, columns if self._judge is None else self._judge.judged(columns)
+
+    def solution(self) -> list[Column] | None:
+        """The last feasible solution that ascent has met, unless the hooks refuse a column."""
+        columns = self.ascent.solution
+        if columns is None or self._judge is None:
+            return columns
+        judged = self._judge.judged(columns)
+        return judged if len(judged) == len(columns) else None
 
     def charge(self) -> None:
         """Add the effort since the last call to the run's counts."""

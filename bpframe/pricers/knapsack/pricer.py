@@ -28,6 +28,7 @@ from bpframe.pricers.knapsack._patterned import PatternedKnapsack
 from bpframe.pricers.knapsack._pricing import KnapsackPricing
 from bpframe.pricers.knapsack.branching import ConflictBranching
 from bpframe.pricers.knapsack.constraints import SideConstraints
+from bpframe.pricers.knapsack.next_best import seek
 from bpframe.pricers.shared.blocks import KnapsackBlocks
 from bpframe.pricers.shared.compiled import (
     check_amounts,
@@ -37,7 +38,9 @@ from bpframe.pricers.shared.compiled import (
     checked_weights,
     second_best_costs,
 )
+from bpframe.pricers.shared.judging import judged_confirm, judged_price
 from bpframe.pricers.shared.listing import KnapsackArrays, list_packings
+from bpframe.pricers.shared.next_best import NextBest
 
 if TYPE_CHECKING:
     from bpframe.pricers.knapsack.cutting_stock.stock import Stock
@@ -113,6 +116,7 @@ class KnapsackPricer(KnapsackBlocks):
             conflicts, resources, (blocks, rows), self.copies
         )
 
+    @judged_price
     def price(self, request: PricingRequest) -> Priced:
         domain = request.domain
         if domain.allowed.shape != self.weights.shape:
@@ -123,7 +127,7 @@ class KnapsackPricer(KnapsackBlocks):
         is_linear = all(isinstance(each, AssignmentSum) for each, _ in request.constraint_duals)
         is_plain = is_linear and not (domain.filters or (self.copies != 1).any())
         if is_plain and self.side_constraints is None and domain.block_upper.max(initial=0) <= 1:
-            return super().price(request)
+            return self._price_by_kernel(request)
         sign, solver = -1.0 if request.maximize else 1.0, PatternedKnapsack()
         bounds = np.full(len(self.weights), sign * math.inf)
         columns: list[Column] = []
@@ -136,6 +140,7 @@ class KnapsackPricer(KnapsackBlocks):
             work += solver.work
         return Priced(columns, bounds, work)
 
+    @judged_confirm
     def confirm(self, column: Column) -> Column:
         block, rows = column.block, column.rows
         check_amounts(column, len(self.capacities), self.copies)
@@ -146,6 +151,9 @@ class KnapsackPricer(KnapsackBlocks):
             raise InvalidSolutionError("it breaks a conflict or a resource")
         terms = (self.costs[block, rows] * column.coefficients).tolist()
         return column.with_cost(sum(terms, float(self.setup_costs[block])))
+
+    def _seek(self, search: NextBest) -> None:
+        seek(self, search)
 
     def _traits(self, maximize: bool) -> Traits:
         is_free = (self.costs.max(initial=0) if maximize else -self.costs.min(initial=0)) <= 0
@@ -177,7 +185,7 @@ class KnapsackPricer(KnapsackBlocks):
     def list_columns(
         self, request: PricingRequest, gaps: Sequence[float], limit: int
     ) -> Sequence[Column] | None:
-        columns = list_packings(self._knapsacks(), request, gaps, limit)
+        columns = list_packings(self._knapsacks(), request, gaps, limit, judge=self._judge)
         if columns is None or self.side_constraints is None:
             return columns
         return list(filter(self.side_constraints.allows, columns))
@@ -234,6 +242,10 @@ class KnapsackPricer(KnapsackBlocks):
             return None
         if not self._shares_weights() or not self.copies.all():
             return None
+        if run.pricers[-1].judges_columns:
+            reason = "they keep one assignment for each set of loads, which the hooks may spoil"
+            run.plan.refuse("master", "beams over the loads", reason)
+            return None
         from bpframe.masters.loads.master import LoadsMaster
         from bpframe.masters.loads.placement import SharedKnapsacks
 
@@ -276,19 +288,19 @@ class KnapsackPricer(KnapsackBlocks):
         from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 
         capacity, cost = int(self.capacities[0]), float(self.setup_costs[0])
-        is_own = self._is_unchanged(run)
+        is_own = self._is_unchanged(run) and not run.pricers[-1].judges_columns
         return Stock.of(problem, self.weights[0], capacity, self.copies, cost) if is_own else None
 
-    def _price_block(
-        self, request: PricingRequest, block: int, solver: PatternedKnapsack
-    ) -> tuple[float, list[Integers]]:
-        """A bound on the block's best reduced cost, and good amounts of each row.
+    def _items(
+        self, request: PricingRequest, block: int, lower: Integers, upper: Integers
+    ) -> tuple[Floats, Integers, Integers, Integers, Integers]:
+        """The profits, weights and ranges of a block's items, and the item of each row.
 
         Rows that go together are one item of the knapsack, in the place of the first of them.
         """
         sign = -1.0 if request.maximize else 1.0
         profits = sign * (request.duals_for(block) - request.cost_weight * self.costs[block])
-        weights, (lower, upper) = self.weights[block].copy(), self._ranges(request, block)
+        weights, lower, upper = self.weights[block].copy(), lower.copy(), upper.copy()
         item_of = np.arange(len(weights))
         for first, *others in [group for group in request.groups if len(group) > 1]:
             if upper[[first, *others]].max() > 1:
@@ -298,6 +310,18 @@ class KnapsackPricer(KnapsackBlocks):
                 weights[first] += weights[row]
                 lower[first], upper[first] = lower[[first, row]].max(), upper[[first, row]].min()
                 item_of[row], lower[row], upper[row] = first, 0, 0
+        return profits, weights, lower, upper, item_of
+
+    def _price_block(
+        self,
+        request: PricingRequest,
+        block: int,
+        solver: PatternedKnapsack,
+        ranges: tuple[Integers, Integers] | None = None,
+    ) -> tuple[float, list[Integers]]:
+        """A bound on the block's best reduced cost, and good amounts of each row."""
+        sign, ranges = -1.0 if request.maximize else 1.0, ranges or self._ranges(request, block)
+        profits, weights, lower, upper, item_of = self._items(request, block, *ranges)
         items = item_of.tolist()
         patterns, more = [], {}
         if self.side_constraints is None:

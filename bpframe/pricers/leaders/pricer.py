@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bpframe.model._kernels import PricingKernel
-from bpframe.model.arrays import Flags, Floats, Integers
+from bpframe.model.arrays import Flags, Floats, Indices, Integers
 from bpframe.model.column import Column
 from bpframe.model.decisions import Assign, Decision, Forbid
 from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.pricer import Traits
+from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.run import Run
 from bpframe.model.side_rows import AssignmentSum
 from bpframe.model.sizes import check_pairs
@@ -22,6 +25,9 @@ from bpframe.pricers.shared.compiled import (
     checked_costs,
     checked_loads,
 )
+from bpframe.pricers.shared.judging import judged_confirm
+from bpframe.pricers.shared.next_best import NextBest
+from bpframe.pricers.shared.packings import Knapsack, seek_packing
 
 
 class LeaderPricer(CompiledPricer):
@@ -40,12 +46,20 @@ class LeaderPricer(CompiledPricer):
         arrays = self.weights[order], self.rooms[order], self.costs[order]
         return LeaderPricing(order.astype(np.int32), *arrays)
 
+    def _price_by_kernel(self, request: PricingRequest) -> Priced:
+        if self._judge is not None and request.domain.block_lower.any():
+            # The kernel keeps an open leader out of other columns, where the hooks may need it.
+            request = replace(request, domain=request.domain.child())
+            request.domain.block_lower[:] = 0
+        return super()._price_by_kernel(request)
+
     def begin(self, run: Run) -> None:
         self._check_shape(run, len(self.order), len(self.order))
         checked_costs("costs", self.costs, self.order.shape)
         if self.weights.min(initial=0) < 0:
             raise InputError("weights must be numbers from 0 up")
 
+    @judged_confirm
     def confirm(self, column: Column) -> Column:
         leader, count = column.block, len(self.order)
         check_amounts(column, count, np.ones(count, np.int64))
@@ -55,6 +69,21 @@ class LeaderPricer(CompiledPricer):
         room = int(self.rooms[leader]) + int(self.weights[leader])
         check_load(self.weights[column.rows], column, room)
         return column.with_cost(float(self.costs[leader]))
+
+    def _seek(self, search: NextBest) -> None:
+        request, leader, sign = search.request, search.block, search.judge.sign
+        positions, cost = np.argsort(self.order), float(self.costs[leader])
+        usable = request.domain.allowed[leader] & (positions >= positions[leader])
+        required = (request.domain.owner == leader) | (positions == positions[leader])
+        profits = sign * request.duals_for(leader)
+        room = int(self.rooms[leader]) + int(self.weights[leader])
+        price = sign * (request.cost_weight * cost - request.block_duals[leader])
+        arrays = profits[:, None], self.weights[:, None], usable[:, None]
+
+        def make(rows: Indices, levels: Indices) -> Column:
+            return Column._trusted(cost, rows, np.ones(len(rows)), leader)
+
+        seek_packing(search, Knapsack(*arrays, required, room, price), make)
 
     def _traits(self, maximize: bool) -> Traits:
         return Traits(is_verified=True, is_nonnegative=True, costs=(self.costs,))

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bpframe.model._kernels import PricingKernel
-from bpframe.model.arrays import Flags, Floats
+from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.column import Column
 from bpframe.model.decisions import Assign, Decision, Forbid
 from bpframe.model.errors import InputError, InvalidSolutionError
@@ -25,7 +27,10 @@ from bpframe.pricers.shared.compiled import (
     checked_weights,
     second_best_costs,
 )
+from bpframe.pricers.shared.judging import judged_confirm
 from bpframe.pricers.shared.listing import KnapsackArrays, list_packings
+from bpframe.pricers.shared.next_best import NextBest
+from bpframe.pricers.shared.packings import Knapsack, seek_packing
 
 
 class MckpPricer(KnapsackBlocks):
@@ -62,6 +67,7 @@ class MckpPricer(KnapsackBlocks):
     def kernel(self) -> PricingKernel:
         return MckpPricing(self.costs, self.weights, self.usable, self.capacities)
 
+    @judged_confirm
     def confirm(self, column: Column) -> Column:
         blocks, rows, count = self.costs.shape
         check_amounts(column, blocks, np.ones(rows, np.int64))
@@ -73,7 +79,22 @@ class MckpPricer(KnapsackBlocks):
         check_load(self.weights[chosen], column, int(self.capacities[column.block]))
         if not self._may_choose()[chosen].all():
             raise InvalidSolutionError("it takes a level that is not usable")
+        if is_plain and self._judge is not None:
+            column = Column._trusted(column.cost, column.rows, column.coefficients, *chosen[::2])
         return column.with_cost(sum(self.costs[chosen].tolist()))
+
+    def _seek(self, search: NextBest) -> None:
+        request, block, sign = search.request, search.block, search.judge.sign
+        costs, domain = self.costs[block], request.domain
+        profits = sign * (request.duals_for(block)[:, None] - request.cost_weight * costs)
+        usable = self._may_choose()[block] & domain.allowed[block, :, None]
+        rest = domain.owner == block, self.capacities[block], -sign * request.block_duals[block]
+
+        def make(rows: Indices, levels: Indices) -> Column:
+            cost = reduce(operator.add, costs[rows, levels].tolist(), 0.0)
+            return Column._trusted(cost, rows, np.ones(len(rows)), block, levels)
+
+        seek_packing(search, Knapsack(profits, self.weights[block], usable, *rest), make)
 
     def _may_choose(self) -> Flags:
         """The usable levels, and any that a subclass has only left out as never the best."""
@@ -93,7 +114,10 @@ class MckpPricer(KnapsackBlocks):
     def list_columns(
         self, request: PricingRequest, gaps: Sequence[float], limit: int
     ) -> Sequence[Column] | None:
-        return list_packings(self._knapsacks(), request, gaps, limit, with_levels=True)
+        knapsacks, judge = self._knapsacks(), self._judge
+        if judge is not None:
+            knapsacks = knapsacks._replace(usable=self._may_choose())
+        return list_packings(knapsacks, request, gaps, limit, with_levels=True, judge=judge)
 
     def _knapsacks(self) -> KnapsackArrays:
         count = len(self.capacities)

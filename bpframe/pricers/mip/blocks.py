@@ -38,6 +38,16 @@ class MipBlock:
         """Solve the block."""
         raise NotImplementedError
 
+    @property
+    def ranges(self) -> tuple[Floats, Floats]:
+        """The least and the greatest value of each variable."""
+        raise NotImplementedError
+
+    @property
+    def table(self) -> PointTable | None:
+        """All its solutions, where they are few."""
+        return None
+
     def check(self, values: Floats) -> None:
         """Raise an `InvalidSolutionError` unless these values are a solution."""
         if self.mixed(values) is None or not is_whole(values[self.columns.integer]):
@@ -66,6 +76,14 @@ class LinearBlock(MipBlock):
         names = {PointTable: "table of solutions", DenseSolver: "compiled branch and bound"}
         fallback = "SCIP" if self.model.arrays.integer.any() else "LP"
         return names.get(type(self._solvers[0]), fallback)
+
+    @property
+    def ranges(self) -> tuple[Floats, Floats]:
+        return self.model.ranges
+
+    @property
+    def table(self) -> PointTable | None:
+        return next((each for each in self._solvers if isinstance(each, PointTable)), None)
 
     def solvers(self) -> Iterator[BlockSolver | None]:
         """Those that are safe to ask even where the block has a ray; None if one does not fit."""
@@ -135,6 +153,12 @@ class ScipBlock(MipBlock):
 
     def maximize(self, task: Task) -> Answer:
         return self._scip.maximize(task)
+
+    @property
+    def ranges(self) -> tuple[Floats, Floats]:
+        ends = [(each.getLbOriginal(), each.getUbOriginal()) for each in self._plain[1]]
+        lower, upper = np.array(ends).reshape(-1, 2).T
+        return lower, upper
 
     def mixed(self, values: Floats) -> Floats | None:
         values = np.where(self.columns.integer, np.rint(values), values)

@@ -15,21 +15,24 @@ from bpframe.model.decisions import Decision, VariablePattern, VariableSum
 from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.numerics import FEASIBILITY_TOLERANCE, SUM_ERROR
 from bpframe.model.parts import BranchingRule
-from bpframe.model.pricer import Pricer, Traits
+from bpframe.model.pricer import Traits
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.run import Run
 from bpframe.model.side_rows import AssignmentSum
 from bpframe.model.workspace import lasting_state, per_solve
 from bpframe.pricers.mip.blocks import MipBlock
 from bpframe.pricers.mip.column_map import ColumnMap
+from bpframe.pricers.mip.next_best import seek
 from bpframe.pricers.mip.task import Pattern, Task
 from bpframe.pricers.mip.traces import TraceBranching, VariableLimit
+from bpframe.pricers.shared.judging import JudgedPricer, judged_confirm, judged_price
+from bpframe.pricers.shared.next_best import NextBest
 
 #: The work of stating a task, and of making a column, in rough nanoseconds.
 BLOCK_WORK, COLUMN_WORK = 1e5, 8e4
 
 
-class LinearPricer(Pricer):
+class LinearPricer(JudgedPricer):
     """Turns the duals into a profit for each variable, and lets each block maximise it."""
 
     enforces: tuple[type[Decision], ...] = (
@@ -79,6 +82,7 @@ class LinearPricer(Pricer):
                     f"of its integer variables"
                 )
 
+    @judged_price
     def price(self, request: PricingRequest) -> Priced:
         last_row = max((each.columns.rows.max(initial=-1) for each in self.blocks), default=-1)
         if len(self.blocks) != len(request.block_duals) or last_row >= len(request.duals):
@@ -90,17 +94,25 @@ class LinearPricer(Pricer):
         bounds, spend = np.full(len(self.blocks), sign * math.inf), partial(charge, self._run)
         found: list[Column] = []
         for index in np.flatnonzero(request.domain.block_upper > 0).tolist():
-            columns = self.blocks[index].columns
-            price = request.cost_weight * columns.constant - request.block_duals[index]
-            profits, patterns = _objective(columns, index, request, sign)
-            task = Task(profits, patterns, request, index, sign * price, columns, spend)
+            columns, task = self.blocks[index].columns, self._task(index, request)
             answer = self.blocks[index].maximize(task)
-            bounds[index] = price - sign * answer.bound
+            bounds[index] = sign * (task.price - answer.bound)
             spend(BLOCK_WORK + answer.work)
             found += [columns.column(index, values) for values in answer.points]
             found += [columns.column(index, values, ray=True) for values in answer.rays]
         return Priced(found, bounds, COLUMN_WORK * len(found))
 
+    def _task(self, index: int, request: PricingRequest) -> Task:
+        columns, sign = self.blocks[index].columns, -1.0 if request.maximize else 1.0
+        price = request.cost_weight * columns.constant - request.block_duals[index]
+        profits, patterns = _objective(columns, index, request, sign)
+        spend = partial(charge, self._run)
+        return Task(profits, patterns, request, index, sign * price, columns, spend)
+
+    def _seek(self, search: NextBest) -> None:
+        seek(self.blocks[search.block], search, partial(self._task, search.block))
+
+    @judged_confirm
     def confirm(self, column: Column) -> Column | None:
         """Unknown for a ray, and for a column whose payload does not hold the block's variables."""
         if column.block >= len(self.blocks):
@@ -127,7 +139,8 @@ class LinearPricer(Pricer):
     def blend(self, columns: Sequence[Column], shares: Floats) -> Column | None:
         block = self.blocks[columns[0].block]
         values = block.mixed(shares @ np.array([block.columns.values(each) for each in columns]))
-        return None if values is None else block.columns.column(columns[0].block, values)
+        found = [] if values is None else [block.columns.column(columns[0].block, values)]
+        return next(iter(found if self._judge is None else self._judge.judged(found)), None)
 
 
 def _has_entries(column: Column, own: Column) -> bool:

@@ -47,12 +47,17 @@ class PointTable:
             points, totals = points[fits.all(axis=1)], totals[fits.all(axis=1)]
         return cls(points)
 
-    def maximize(self, task: Task) -> Answer:
+    def valued(self, task: Task) -> tuple[Floats, Floats]:
+        """The solutions that the node allows, and the profit of each."""
         points = self._within(task._replace(patterns=()).restrictions())
         values = points @ task.profits
         for bonus, entries in task.patterns:
             places = [at for at, _ in entries]
             values += bonus * (points[:, places] >= [least for _, least in entries]).all(axis=1)
+        return points, values
+
+    def maximize(self, task: Task) -> Answer:
+        points, values = self.valued(task)
         work = 2e4 + self._points.size
         if not len(points):
             return Answer(-math.inf, [], work)

@@ -37,7 +37,8 @@ cdef enum:
 cdef class Lister:
     """One listing. The arrays are by arc number.
 
-    An arc's key is the sum of a random number for each of its rows, and of its tag.
+    An arc's key is the sum of a random number for each of its rows, and of its tag. Without
+    `merges` no label dominates another, so every path is listed.
     """
 
     cdef Side forward, backward
@@ -46,8 +47,10 @@ cdef class Lister:
     cdef const int32_t[::1] row_starts, rows
     cdef Py_ssize_t row_words, size, count, slots
     cdef Buffer entries, table
+    cdef bint merges
 
-    def __init__(self, true_costs, keys, row_starts, rows, Py_ssize_t row_count):
+    def __init__(self, true_costs, keys, row_starts, rows, Py_ssize_t row_count, bint merges=True):
+        self.merges = merges
         self.true_costs, self.keys, self.row_starts, self.rows = true_costs, keys, row_starts, rows
         self.row_words = (row_count + 63) // 64
 
@@ -69,6 +72,16 @@ cdef class Lister:
             return None
         self.forward.threshold = search.threshold
         return self.paths() if self.fill(limit) else None
+
+    def costs(self):
+        """The reduced cost of each path of the last complete run."""
+        cdef double[::1] costs = np.empty(self.count)
+        cdef Py_ssize_t index, count = 0
+        for index in range(1, self.count):
+            if self.entry(index).vertex == self.forward.goal and self.entry(index).next != DEAD:
+                costs[count] = (<Label*>(self.entry(index) + 1)).cost
+                count += 1
+        return np.asarray(costs)[:count]
 
     cdef bint overflows(self, Py_ssize_t limit) except -1:
         """Whether the labels are likely too many. Each doubling multiplies them by more."""
@@ -154,7 +167,7 @@ cdef class Lister:
             child.true_cost = parent.true_cost + self.true_costs[arc.number]
             child.key = parent.key + self.keys[arc.number]
             self.admit(child)
-        if self.count > self.slots:
+        if self.count > self.slots and self.merges:
             self.rehash(4 * self.slots)
         return 0
 
@@ -174,6 +187,10 @@ cdef class Lister:
         """Keep the entry after the last unless it is dominated, and drop those it dominates."""
         cdef int32_t* link = self.chain(entry)
         cdef Entry* other
+        if not self.merges:
+            entry.next = -1
+            self.count += 1
+            return
         self.forward.work += 150
         while link[0] >= 0:
             other = self.entry(link[0])

@@ -183,6 +183,6 @@ class Network:
             if len(column.variables) < len(path.arcs):
                 column.variables = dict(Counter(self.keys(path)))
             # Paths that take the same arcs in another order are different columns.
-            column._key = block, path.arcs
+            column._key = cost, (block, path.arcs)
             columns.append(column)
         return columns

@@ -15,7 +15,7 @@ from bpframe.model.decisions import Assign, Decision, Forbid, VariableSum
 from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.master import Master
 from bpframe.model.parts import BranchingRule, Separator
-from bpframe.model.pricer import Pricer, Traits
+from bpframe.model.pricer import Traits
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.run import Run
@@ -26,12 +26,14 @@ from bpframe.pricers.paths.decisions import ArcSum, LimitedCut, NoCycles, OpenAr
 from bpframe.pricers.paths.functions import LABEL_LIMIT
 from bpframe.pricers.paths.graph import PathGraph, is_count
 from bpframe.pricers.paths.network import Network, Path
+from bpframe.pricers.shared.judging import JudgedPricer, judged_confirm, judged_price
+from bpframe.pricers.shared.next_best import NextBest
 
 if TYPE_CHECKING:
     from bpframe.pricers.paths.recipe import Recipe
 
 
-class PathPricer(Pricer):
+class PathPricer(JudgedPricer):
     """Prices paths with resources by labelling, and brings its own branching, cuts and fixing.
 
     A column's payload is its `Path`, and its variables are its arcs, as pairs (tail, head).
@@ -107,6 +109,7 @@ class PathPricer(Pricer):
             arcs += found
         return self._checked_column(names, arcs, block)
 
+    @judged_confirm
     def confirm(self, column: Column) -> Column:
         """A path of another pricer's is found again by the names of its vertices."""
         network, path, block = self._network, column.payload, column.block
@@ -162,8 +165,18 @@ class PathPricer(Pricer):
         network.sign = run.sign
         self._recipe.begin(problem)
 
+    @judged_price
     def price(self, request: PricingRequest) -> Priced:
         return self._recipe.ladder.price(request)
+
+    def _is_whole(self, column: Column) -> bool:
+        items = [
+            item for item in self._network.items[list(column.payload.arcs)].tolist() if item >= 0
+        ]
+        return len(items) == len(set(items))
+
+    def _seek(self, search: NextBest) -> None:
+        self._recipe.seek(search)
 
     def initial_duals(self, maximize: bool) -> Floats | None:
         return self._recipe.guess_duals(maximize)
@@ -184,7 +197,7 @@ class PathPricer(Pricer):
         self, request: PricingRequest, gaps: Sequence[float], limit: int
     ) -> Sequence[Column] | None:
         """Of paths with the same rows and the same entries in the branching, only the cheapest."""
-        return self._recipe.list_paths(request, gaps, limit)
+        return self._recipe.list_paths(request, gaps, limit, self._judge)
 
     @per_solve
     def _recipe(self) -> Recipe:

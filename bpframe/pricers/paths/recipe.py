@@ -13,6 +13,7 @@ from bpframe.branching.scored import StrongBranching
 from bpframe.model.arrays import Flags, Floats
 from bpframe.model.decisions import BlockSum, Decision
 from bpframe.model.formulation import Formulation
+from bpframe.model.judge import Judge
 from bpframe.model.numerics import CANCELLATION_TOLERANCE
 from bpframe.model.parts import BranchingRule, Separator
 from bpframe.model.request import PricingRequest
@@ -23,9 +24,11 @@ from bpframe.pricers.paths.decisions import NoCycles, OpenArcs
 from bpframe.pricers.paths.guess import guess_duals
 from bpframe.pricers.paths.ladder import Ladder
 from bpframe.pricers.paths.network import Network
+from bpframe.pricers.paths.next_best import seek
 from bpframe.pricers.paths.prices import charge_arcs, prices_of
 from bpframe.pricers.paths.separators import CycleSeparator, LimitedCuts
 from bpframe.pricers.paths.table import ListedPaths
+from bpframe.pricers.shared.next_best import NextBest
 
 #: Strong branching bounds so many candidates on the columns at hand, and so many with pricing.
 CANDIDATES, FINALISTS = 12, 3
@@ -66,7 +69,7 @@ class Recipe:
         return [OpenArcs(*map(np.concatenate, zip(*parts, strict=True)))] if parts else []
 
     def list_paths(
-        self, request: PricingRequest, gaps: Sequence[float], limit: int
+        self, request: PricingRequest, gaps: Sequence[float], limit: int, judge: Judge | None
     ) -> ListedPaths | None:
         """None where a decision could tell apart paths that the listing takes for equal."""
         network, cover, lists = self._network, self._network.cover, []
@@ -81,7 +84,9 @@ class Recipe:
                     return None
                 tags += _tags(counts, random)
         costs = -network.costs if request.maximize else network.costs
-        lister = Lister(costs, network.row_hashes + tags, cover.starts, cover.rows, cover.row_count)
+        keys = network.row_hashes + tags
+        # The hooks may spoil the cheapest order of a set of rows, so they are shown all.
+        lister = Lister(costs, keys, cover.starts, cover.rows, cover.row_count, judge is None)
         prices = prices_of(network, request, self.ladder.memory)
         for block, threshold in _thresholds(request, gaps):
             paths = self.ladder.labelling.list_paths(block, prices, threshold, lister, limit)
@@ -89,7 +94,12 @@ class Recipe:
                 return None
             lists.append(paths)
             limit -= len(paths[0]) - 1
-        return ListedPaths(network, lists, len(request.duals))
+        listed = ListedPaths(network, lists, len(request.duals))
+        return listed if judge is None else listed.judged(judge, request, gaps, keys)
+
+    def seek(self, search: NextBest) -> None:
+        """Look for the next best paths of a block."""
+        seek(self.ladder, search)
 
     def _is_cycling_ruled_out(self, problem: Formulation) -> bool:
         """Whether the rows keep a path with a cycle out of every solution.

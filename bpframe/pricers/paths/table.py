@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bpframe.masters.enumeration.columns import ListedColumns
-from bpframe.model.arrays import Floats, Indices
+from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.decisions import Constraint
-from bpframe.pricers.paths._walks import row_entries, totals
+from bpframe.model.judge import Judge
+from bpframe.model.request import PricingRequest
+from bpframe.pricers.paths._walks import have_cycles, row_entries, totals
 from bpframe.pricers.paths.decisions import ArcSum, arc_totals
 from bpframe.pricers.paths.network import Network
 from bpframe.pricers.paths.prices import charge_arcs
+from bpframe.pricers.shared.judging import judged_list
 
 
 class ListedPaths(ListedColumns):
@@ -33,7 +37,30 @@ class ListedPaths(ListedColumns):
         self.table = ColumnTable(starts, rows, blocks, totals(*paths, network.costs))
 
     def pick(self, numbers: Indices) -> list[Column]:
-        return self._network.columns(self._starts, self._arcs, numbers)
+        columns = self._network.columns(self._starts, self._arcs, numbers)
+        costs = self.table.costs[numbers].tolist()
+        return list(map(Column.with_cost, columns, costs))
+
+    def judged(
+        self, judge: Judge, request: PricingRequest, gaps: Sequence[float], keys: NDArray[np.uint64]
+    ) -> ListedPaths | None:
+        """What the hooks leave: of paths with the same rows and sum of `keys`, the best."""
+        paths = self._only(~have_cycles(self._starts, self._arcs, self._network.items), request)
+        tags = np.diff(np.append(np.uint64(0), keys[paths._arcs].cumsum())[paths._starts]).tolist()
+
+        def kind(number: int, column: Column) -> Hashable:
+            return column.block, tags[number], column.rows.tobytes()
+
+        if (kept := judged_list(judge, request, gaps, len(paths), paths.pick, kind)) is None:
+            return None
+        left = paths._only(np.isin(np.arange(len(paths)), kept[0]), request)
+        left.table.costs = kept[1]
+        return left
+
+    def _only(self, is_kept: Flags, request: PricingRequest) -> ListedPaths:
+        lengths = np.diff(self._starts)
+        paths = np.cumsum(np.append(0, lengths[is_kept])), self._arcs[is_kept.repeat(lengths)]
+        return ListedPaths(self._network, [paths], len(request.duals))
 
     def entries(self, constraints: Sequence[Constraint], numbers: Indices) -> Floats:
         table = np.empty((len(constraints), len(numbers)))

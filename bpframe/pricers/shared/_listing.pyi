@@ -13,6 +13,7 @@ class KnapsackLister:
         sign: float,
         limit: int,
         deadline: Deadline,
+        every_level: bool = False,
     ) -> None: ...
     def arrays(self) -> tuple[Indices, Indices, Indices, Floats, Indices]: ...
     def add_block(

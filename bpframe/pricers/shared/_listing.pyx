@@ -49,7 +49,7 @@ cdef class KnapsackLister:
 
     A depth-first search is pruned by the best profit of the remaining rows. That table is exact
     for small capacities; otherwise its weights are rounded down, so it still bounds from above.
-    Of columns that differ only in their levels, the best is kept.
+    Of columns that differ only in their levels, the best is kept, unless `every_level`.
     """
 
     cdef const double[:, :, :] costs
@@ -58,7 +58,7 @@ cdef class KnapsackLister:
     cdef const double[:, :] duals
     cdef double sign
     cdef Deadline deadline
-    cdef bint has_levels
+    cdef bint has_levels, merges_levels
     # The list, and a hash table of its columns' numbers plus one.
     cdef Py_ssize_t limit, count, trials
     cdef int32_t[::1] starts, rows, levels, blocks, slots
@@ -74,7 +74,7 @@ cdef class KnapsackLister:
 
     def __init__(
         self, costs, weights, usable, duals, double sign, Py_ssize_t limit,
-        Deadline deadline not None,
+        Deadline deadline not None, bint every_level=False,
     ):
         """The first three are by block, row and level, and `duals` by row or by block and row.
 
@@ -87,12 +87,13 @@ cdef class KnapsackLister:
         self.duals, self.sign, self.deadline = duals, sign, deadline
         cdef Py_ssize_t row_count = costs.shape[1], item_count = row_count * costs.shape[2]
         self.limit, self.has_levels = min(max(limit, 0), 1 << 26), costs.shape[2] > 1
+        self.merges_levels = self.has_levels and not every_level
         entries = max(ENTRIES_PER_COLUMN * self.limit, min(row_count * self.limit, SPARE_ENTRIES))
         # Pages that are never written take no memory.
         self.starts, self.blocks = np.zeros((2, self.limit + 1), np.int32)
         self.rows = np.empty(entries + row_count + 1, np.int32)
         self.levels = np.empty(len(self.rows) if self.has_levels else 0, np.int32)
-        self.slots = np.zeros(2 * self.limit * self.has_levels + 1, np.int32)
+        self.slots = np.zeros(2 * self.limit * self.merges_levels + 1, np.int32)
         self.column_costs = np.empty(self.limit + 1)
         self.path_rows, self.path_levels = np.zeros((2, row_count + 1), np.int32)
         self.items = <Item*>reserve(
@@ -256,13 +257,14 @@ cdef class KnapsackLister:
         cdef int32_t* slot
         if number == self.limit or start + length >= self.rows.shape[0]:
             return False
-        if self.has_levels:
+        if self.merges_levels:
             slot = self._slot_of_path(block, length)
             if slot[0]:
                 number = slot[0] - 1
                 if self.sign * cost >= self.sign * self.column_costs[number]:
                     return True
             slot[0], start = number + 1, self.starts[number]
+        if self.has_levels:
             memcpy(&self.levels[start], &self.path_levels[0], length * sizeof(int32_t))
         memcpy(&self.rows[start], &self.path_rows[0], length * sizeof(int32_t))
         self.blocks[number], self.column_costs[number] = block, cost

@@ -13,22 +13,26 @@ from bpframe.model._kernels import PricingKernel
 from bpframe.model.arrays import Floats, Integers
 from bpframe.model.column import Column
 from bpframe.model.errors import InputError, InvalidSolutionError
-from bpframe.model.pricer import Pricer
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.run import Run
 from bpframe.model.scaling import scale_weights
 from bpframe.model.side_rows import side_earnings
 from bpframe.model.sizes import MOST_ENTRIES, check_pairs
 from bpframe.model.workspace import lasting_state, per_solve
+from bpframe.pricers.shared.judging import JudgedPricer, judged_price
 
 #: Sums of weights must stay clear of overflow.
 LARGEST_WEIGHT = 2**62
 
 
-class CompiledPricer(Pricer):
+class CompiledPricer(JudgedPricer):
     """Answers `price` through `kernel`. A subclass may override `price` and call this one."""
 
+    @judged_price
     def price(self, request: PricingRequest) -> Priced:
+        return self._price_by_kernel(request)
+
+    def _price_by_kernel(self, request: PricingRequest) -> Priced:
         kernel, sign = self._own_kernel, -1.0 if request.maximize else 1.0
         kernel.load(request.domain, sign * request.cost_weight, request.deadline)
         if (earnings := side_earnings(request.constraint_duals)) is None:

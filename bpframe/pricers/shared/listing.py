@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +10,12 @@ import numpy as np
 from bpframe.model.arrays import Flags, Floats, Indices, Integers
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
+from bpframe.model.judge import Judge
 from bpframe.model.request import PricingRequest
 from bpframe.model.side_rows import side_earnings
 from bpframe.pricers.shared._listing import KnapsackLister
+from bpframe.pricers.shared.judging import judged_list
+from bpframe.pricers.shared.packings import sorted_entries
 
 
 class KnapsackArrays(NamedTuple):
@@ -53,12 +56,13 @@ def list_packings(
     limit: int,
     *,
     with_levels: bool = False,
+    judge: Judge | None = None,
 ) -> ColumnTable | None:
     """`Pricer.list_columns`. With levels, only the best choice of them for each set of rows."""
     domain, sign = request.domain, -1.0 if request.maximize else 1.0
     earnings = side_earnings(request.constraint_duals)
     duals = request.duals if earnings is None else request.duals + earnings
-    lister = KnapsackLister(*knapsacks[:3], duals, sign, limit, request.deadline)
+    lister = KnapsackLister(*knapsacks[:3], duals, sign, limit, request.deadline, judge is not None)
     least_profits = sign * (knapsacks.setup_costs - request.block_duals) - gaps
     for block in np.flatnonzero(domain.block_upper > 0).tolist():
         demands = domain.allowed[block].astype(np.uint8)
@@ -71,8 +75,46 @@ def list_packings(
         if not lister.add_block(block, demands, capacity, setup_cost, least_profits[block]):
             return None
     starts, rows, blocks, costs, levels = lister.arrays()
-    if not with_levels:
+    table = _table(starts, rows, blocks, costs, levels if with_levels else None)
+    return table if judge is None else _judged(table, judge, request, gaps)
+
+
+def _table(
+    starts: Indices, rows: Indices, blocks: Indices, costs: Floats, levels: Indices | None
+) -> ColumnTable:
+    if levels is None:
         return ColumnTable(starts, rows, blocks, costs)
     table = _LevelledTable(starts, rows, blocks, costs)
     table.levels = levels
     return table
+
+
+def _judged(
+    table: ColumnTable, judge: Judge, request: PricingRequest, gaps: Sequence[float]
+) -> ColumnTable | None:
+    """What the hooks leave of a list, with the best choice of levels that they accept."""
+    levels = table.levels if isinstance(table, _LevelledTable) else None
+    ones = np.ones(len(request.duals))
+    ones.flags.writeable = False
+
+    def pick(numbers: Indices) -> list[Column]:
+        entries = sorted_entries(table.starts, table.rows, levels, numbers)
+        each = zip(
+            entries, table.costs[numbers].tolist(), table.blocks[numbers].tolist(), strict=True
+        )
+        return [
+            Column._trusted(cost, rows, ones[: len(rows)], block, None if levels is None else own)
+            for (rows, own), cost, block in each
+        ]
+
+    def rows_of(number: int, column: Column) -> Hashable:
+        return column.block, column.rows.tobytes()
+
+    kept = judged_list(judge, request, gaps, len(table), pick, None if levels is None else rows_of)
+    if kept is None:
+        return None
+    is_kept = np.zeros(len(table), bool)
+    is_kept[kept[0]] = True
+    left, entries = table.take(kept[0]), is_kept[table.owners]
+    levels = levels[entries] if levels is not None and len(levels) else levels
+    return _table(left.starts, left.rows, left.blocks, kept[1], levels)

@@ -1,0 +1,42 @@
+"""The paths of a block up to a reduced cost, in every order, for a subclass's hooks to judge."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from bpframe.pricers.paths._listing import Lister
+from bpframe.pricers.paths.ladder import Ladder
+from bpframe.pricers.paths.network import Network
+from bpframe.pricers.paths.prices import prices_of
+from bpframe.pricers.shared.next_best import Candidates, NextBest
+
+#: A list of paths may take so many labels for each.
+LABELS_PER_PATH = 8
+
+
+def lister_of_all(network: Network) -> Lister:
+    """A lister without dominance, whose paths enter no item twice."""
+    is_item = network.items >= 0
+    starts = np.cumsum(np.append(0, is_item), dtype=np.int32)
+    keys = np.zeros(len(is_item), np.uint64)
+    return Lister(network.costs, keys, starts, network.items[is_item], network.item_count, False)
+
+
+def seek(ladder: Ladder, search: NextBest) -> None:
+    """By listing."""
+    network, labelling = ladder.network, ladder.labelling
+    prices, lister = prices_of(network, search.request, ladder.memory), lister_of_all(network)
+
+    def within(end: float, limit: int) -> Candidates:
+        threshold = np.nextafter(end, np.inf)
+        paths = labelling.list_paths(
+            search.block, prices, threshold, lister, LABELS_PER_PATH * limit
+        )
+        if paths is None:
+            return Candidates(np.zeros(0), lambda numbers: [], False)
+        floors = lister.costs() if len(paths[1]) else np.zeros(0)
+        return Candidates(floors, partial(network.columns, *paths), True)
+
+    search.by_listing(within)
