@@ -59,6 +59,8 @@ def fingerprints(
     structure += [problem.constraints] if problem.constraints else []
     if data is not None and "allowed" in (problem._edits() or ()):
         structure.append(problem.allowed)
+    if data is not None and "pricer" in (problem._edits() or ()) and _is_default(problem):
+        structure.append(problem.pricer)
     if data is None:
         own = telling_attributes(problem, version)
         data = {name: each for name, each in own.items() if name not in STEERING}, type(problem)
@@ -74,6 +76,11 @@ def fingerprints(
             "set problem.fingerprint to plain data that does"
         ) from None
     return digests
+
+
+def _is_default(problem: Any) -> bool:
+    """Whether a built problem has its own fingerprint, which knows nothing of an edit."""
+    return vars(problem).get("fingerprint") is problem._as_built.fingerprint
 
 
 def _stated_fingerprint(value: object, version: int) -> Any:

@@ -15,6 +15,7 @@ from bpframe.model.formulation import as_list
 from bpframe.model.pricer import Pricer
 from bpframe.model.problem import Problem
 from bpframe.model.scaling import cost_step
+from bpframe.model.workspace import lasting_state
 
 SolutionT = TypeVar("SolutionT")
 
@@ -30,8 +31,10 @@ class _AsBuilt(NamedTuple):
     attributes: dict[str, Any]
     parts: dict[str, list[Any]]
     allowed: int | None
+    pricer_class: type
     pricer: dict[str, Any]
     pricer_arrays: int
+    fingerprint: Any
 
 
 class BuiltProblem(Problem[SolutionT]):
@@ -46,8 +49,10 @@ class BuiltProblem(Problem[SolutionT]):
             {name: getattr(self, name) for name in names},
             {name: as_list(getattr(self, name)) for name in PARTS},
             None if self.allowed is None else _checksum([self.allowed]),
-            dict(vars(self.pricer)),
-            self._pricer_checksum(vars(self.pricer)),
+            type(self.pricer),
+            lasting_state(self.pricer),
+            self._pricer_checksum(lasting_state(self.pricer)),
+            vars(self).get("fingerprint"),
         )
 
     @cached_property
@@ -64,6 +69,7 @@ class BuiltProblem(Problem[SolutionT]):
             edits.add("allowed")
         if (
             pricer is not built.attributes["pricer"]
+            or type(pricer) is not built.pricer_class
             or any(vars(pricer).get(name) is not each for name, each in built.pricer.items())
             or any(callable(getattr(Pricer, name, None)) for name in vars(pricer))
             or self._pricer_checksum(built.pricer) != built.pricer_arrays
@@ -92,7 +98,9 @@ class BuiltProblem(Problem[SolutionT]):
         if edits and self._is_own("master"):
             fitted.master = None
         is_loosened = bool(LOOSENING.intersection(edits))
-        if edits and self._is_own("bound") and (is_loosened or self.bound.complaint(fitted)):
+        # The instances' bounds choose each block once at most.
+        is_unfit = is_loosened or ("blocks" in edits and any(b.upper > 1 for b in fitted.blocks))
+        if edits and self._is_own("bound") and (is_unfit or self.bound.complaint(fitted)):
             fitted.bound = LagrangeanBound()
         if is_loosened:
             if self.worst_objective == self._as_built.attributes["worst_objective"]:
@@ -123,6 +131,11 @@ class BuiltProblem(Problem[SolutionT]):
         # Its heuristics keep what they learn in a search, so each solve gets copies.
         copied = set(map(id, own if name == "heuristics" else ()))
         return [copy.copy(each) if id(each) in copied else each for each in parts]
+
+    def _tests_every_column(self) -> bool:
+        """Only a pricer that holds its data as arrays never answers that it cannot tell."""
+        pricer = self._guarded_pricers()[-1]
+        return pricer.offers("confirm") and pricer.known.is_verified and bool(pricer.known.costs)
 
     def _is_own(self, name: str) -> bool:
         return any(getattr(self, name) is each for each in self._as_built.parts[name])

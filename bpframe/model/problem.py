@@ -174,7 +174,10 @@ class Problem(Formulation, Generic[SolutionT]):
         if not 0 <= self.cost_step < math.inf:
             raise InputError(f"cost_step must be 0 or a positive number, not {self.cost_step}")
         if self.allowed is not None and self.allowed.shape != shape:
-            raise InputError(f"allowed must have the shape {shape}, not {self.allowed.shape}")
+            raise InputError(
+                f"allowed must have the shape {shape} of the blocks and the rows, not "
+                f"{self.allowed.shape}"
+            )
         for column in self.columns:
             self.check_column(column)
         for variable in self.variables:

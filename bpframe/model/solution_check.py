@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
@@ -49,6 +50,8 @@ class SolutionCheck:
         judges = any(each.judges_columns for each in pricers[-1:])
         #: Whether there are rules that a heuristic which knows only the data would not see.
         self.has_further_rules = bool(edits or problem.constraints or judges)
+        #: Whether the cost step is the instance's, which another pricer need not keep to.
+        self.doubts_step = "pricer" in self._edits and not pricers[-1].known.costs
         # `evaluate` knows neither a surcharge nor the costs of another pricer.
         self._has_own_costs = judges or bool(self._edits & {"pricer", "variables"})
 
@@ -71,7 +74,7 @@ class SolutionCheck:
             return Verdict(solution, columns, cost if self._has_own_costs else objective)
         try:
             return self._of_edited(columns, cost)
-        except (ValueError, LookupError, AttributeError) as error:
+        except (ValueError, LookupError, AttributeError, TypeError) as error:
             names = " and ".join(f"problem.{name}" for name in sorted(self._edits))
             raise InputError(
                 f"the change to {names} allows a solution that the instance does not: {error}. "
@@ -125,10 +128,22 @@ class SolutionCheck:
         objective = self._problem.evaluate(solution)
         margin = OPTIMALITY_TOLERANCE * max(abs(cost), self._problem.scale)
         is_same = self._has_own_costs or math.isclose(objective, cost, abs_tol=margin)
-        if is_same and not self._edits & {"rows", "blocks"}:
+        if is_same and (
+            not self._edits & {"rows", "blocks"}
+            or _covering(self._problem.encode(solution)) == _covering(columns)
+        ):
             return Verdict(solution, columns, cost if self._has_own_costs else objective)
         # Decoding may drop what the instance has no word for, such as a row covered twice.
         again = self._of_typed(solution)
         if (cost - again.objective if self._problem.maximize else again.objective - cost) > margin:
             raise InvalidSolutionError(f"it values columns of cost {cost:.9g} at {objective:.9g}")
         return again
+
+
+def _covering(selection: Selection | None) -> Counter[object]:
+    """What a selection covers with which blocks. A solution need not tell of its empty columns."""
+    uses = Counter[object]()
+    for column, count in selection.counts.items() if selection else ():
+        if len(column.rows):
+            uses[column.block, column.rows.tobytes(), column.coefficients.tobytes()] += count
+    return uses

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 Names: TypeAlias = Sequence[Hashable]
 #: Sums of larger costs and uses would lose their units.
 LARGEST_NUMBER = 1e15
+#: A graph's resources and rows are worked out from these once. Its costs are read by each solve.
+FIXED_ATTRIBUTES = "tails", "heads", "source", "sink", "elementary", "cover", "resources"
 
 
 class PathGraph:
@@ -94,11 +96,20 @@ class PathGraph:
             shapes = " and ".join(str(side.shape) for side in sides)
             raise InputError(f"lower and upper must fit the shape {shape}, not {shapes}") from None
         ends = self.source, self.sink
-        # The resources are worked out from these once. The costs are read anew by each solve.
-        self.tails.flags.writeable = self.heads.flags.writeable = False
         self.resources = Resources(
             self.tails, self.heads, ends, amounts, least, most, self.names, self.elementary
         )
+        derived = *vars(self.resources).values(), *vars(self.cover).values()
+        for array in self.tails, self.heads, *derived:
+            if isinstance(array, np.ndarray):
+                array.flags.writeable = False
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name == "costs":
+            value = finite("costs", value)
+        elif name in FIXED_ATTRIBUTES and name in vars(self):
+            raise InputError(f"a graph's {name} cannot be changed; build another PathGraph")
+        super().__setattr__(name, value)
 
     @classmethod
     def from_matrices(

@@ -12,10 +12,13 @@ from bpframe.model.workspace import per_solve
 from bpframe.pricers.shared.compiled import CompiledPricer, checked_costs
 from bpframe.pricers.shared.guide import Guide, guide_for
 from bpframe.pricers.shared.listing import KnapsackArrays
+from bpframe.pricers.shared.tables import Tables
 
 
-class KnapsackBlocks(CompiledPricer):
+class KnapsackBlocks(Tables, CompiledPricer):
     """Guides the ascent by the linear relaxation, where the problem is an assignment."""
+
+    _TABLES = "weights", "capacities", "costs", "setup_costs", "required_rows", "copies", "usable"
 
     @per_solve
     def _guide(self) -> Guide | None:
@@ -30,7 +33,9 @@ class KnapsackBlocks(CompiledPricer):
     def begin(self, run: Run) -> None:
         knapsacks = self._knapsacks()
         self._check_shape(run, *knapsacks.costs.shape[:2])
-        checked_costs("costs", knapsacks.costs.sum(), ())
+        checked_costs("costs", knapsacks.costs.sum() + knapsacks.setup_costs.sum(), ())
+        if knapsacks.required_rows.max(initial=-1) >= len(run.problem.rows):
+            raise InputError("required_rows must be -1 or indices of the rows")
         if knapsacks.weights.min(initial=0) < 0 or knapsacks.capacities.min(initial=0) < 0:
             raise InputError("weights and capacities must be numbers from 0 up")
         self._guide = guide_for(knapsacks, run)

@@ -67,9 +67,10 @@ class AgentProblem(BuiltProblem[SolutionT]):
 
     def decode(self, selection: Selection) -> SolutionT:
         agents, levels = np.full((2, len(self.rows)), -1)
+        has_levels = self.instance.core.costs.ndim > 2
         for column in selection:
             agents[column.rows] = column.block
-            levels[column.rows] = 0 if column.payload is None else column.payload
+            levels[column.rows] = column.payload if has_levels and column.payload is not None else 0
         return self.instance.solution(agents, levels)
 
     def encode(self, solution: SolutionT) -> Selection:
@@ -77,6 +78,8 @@ class AgentProblem(BuiltProblem[SolutionT]):
         costs = self.instance.core.costs[chosen]
         for agent in range(len(self.blocks)):
             tasks = np.flatnonzero(chosen[0] == agent)
+            if not len(tasks) and not self.blocks[agent].lower:
+                continue
             levels = chosen[2][tasks] if len(chosen) > 2 else None
             columns.append(Column(sum(costs[tasks].tolist()), tasks, block=agent, payload=levels))
         return Selection(columns)

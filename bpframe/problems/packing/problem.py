@@ -47,7 +47,9 @@ class PackingProblem(BuiltProblem[SolutionT]):
 
     def __init__(self, instance: Instance[SolutionT], items: Items) -> None:
         self.instance, self.items = instance, items
-        pricer = LeaderPricer(np.arange(len(items)), items.weights, items.rooms, items.costs)
+        # Copies, since an edit of the pricer must not reach the parts that pack the items.
+        arrays = items.weights.copy(), items.rooms.copy(), items.costs.copy()
+        pricer = LeaderPricer(np.arange(len(items)), *arrays)
         counts = least_bins(items)
         # The k-th bin needs a leader at `needed[k]` or before.
         needed = steps_of(counts)
@@ -95,7 +97,7 @@ class PackingProblem(BuiltProblem[SolutionT]):
 
     def _surviving(self, name: str, edits: Collection[str]) -> list[Any]:
         # A packing from the items alone is worth a try, where the pricer can test it.
-        if name == "heuristics" and self._guarded_pricers()[-1].offers("confirm"):
+        if name == "heuristics" and self._tests_every_column():
             return [self._as_built.parts[name][0], ...]
         return super()._surviving(name, edits)
 

@@ -80,7 +80,7 @@ class VrpProblem(BuiltProblem[VrpSolution]):
 
     def _surviving(self, name: str, edits: Collection[str]) -> list[Any]:
         # Routes from the instance alone are worth a try, where the pricer can test them.
-        can_test = self._guarded_pricers()[-1].offers("confirm") and not self.variables
+        can_test = self._tests_every_column() and not self.variables
         if name == "heuristics" and can_test and not self.maximize:
             return [*self._as_built.parts[name], ...]
         return super()._surviving(name, edits)

@@ -1,0 +1,34 @@
+"""Keeps the arrays that kernels read in shape, whatever a user assigns to them between solves."""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from bpframe.model.errors import InputError
+
+
+class Tables:
+    """An array that is replaced keeps its shape and type, so lists and single numbers do too."""
+
+    _TABLES: ClassVar[tuple[str, ...]] = ()
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in self._TABLES and isinstance(old := vars(self).get(name), np.ndarray):
+            value = _like(old, name, value)
+        super().__setattr__(name, value)
+
+
+def _like(old: Any, name: str, value: Any) -> Any:
+    try:
+        given = np.broadcast_to(value, old.shape)
+        with np.errstate(invalid="ignore"):
+            new = np.array(given, old.dtype, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"{name} must be numbers that fit the shape {old.shape}; or build a new pricer"
+        ) from None
+    if old.dtype.kind == "i" and (new != given).any():
+        raise InputError(f"{name} holds whole numbers; for decimals, build a new pricer")
+    return new
