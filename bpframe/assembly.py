@@ -147,7 +147,7 @@ def _advice(run: Run) -> str:
     misfits = "".join(f"{name} does not fit the columns; " for name in run.options.misfits)
     if misfits or any(block.mixable for block in problem.blocks):
         kinds, reading = "VariableSum", "variable_duals, on whole Column.variables,"
-    elif problem.is_assignment:
+    elif run.form.is_assignment:
         kinds, reading = "Assign, Forbid", "allowed"
     elif problem.single_rows().all():
         kinds, reading = "Together, Apart", "together and request.apart"

@@ -71,7 +71,7 @@ def choose_rules(run: Run) -> list[BranchingRule]:
     candidates = [*pricer.default_rules(run)]
     if not any(VariableRange in rule.decisions for rule in candidates):
         candidates.insert(0, VariableBranching())
-    if problem.is_assignment:
+    if run.form.is_assignment:
         candidates += [ListedPairBranching(), BlockBranching(), PlungingBranching()]
     # A pricer must name the decisions of these, not just a base class.
     named = set.intersection(*(set(each.enforces) for each in run.pricers))
@@ -82,7 +82,8 @@ def choose_rules(run: Run) -> list[BranchingRule]:
         PatternBranching(RowPattern),
     ]
     candidates += [rule for rule in general if named.issuperset(rule.decisions)]
-    if not problem.is_assignment and len(problem.blocks) > 1 and problem.single_rows().any():
+    has_choice = len(problem.blocks) > 1 or run.form.has_optional_rows
+    if not run.form.is_assignment and has_choice and problem.single_rows().any():
         candidates.append(AssignmentBranching())
     return [each for each in candidates if is_enforced(each, run) and not _has_given_way(run, each)]
 
@@ -127,16 +128,16 @@ def _general_master(run: Run, pricer: GuardedPricer) -> tuple[type[Master], str]
 
 def _ascent_suits(run: Run, pricer: GuardedPricer) -> bool:
     """Ascent takes many steps, so it needs a pricer that is compiled or at least can list."""
-    is_compiled = run.problem.is_assignment and pricer.kernel() is not None
+    is_compiled = run.form.is_assignment and pricer.kernel() is not None
     # An override of `price` still ends in compiled code, which is fast enough.
     is_overridden = "kernel" in pricer.voided and pricer.exact
     is_overridden &= not unenforced([Assign, Forbid], pricer)
     lists = pricer.offers("list_columns") and not pricer.known.is_verified
-    if run.problem.is_assignment:
+    if run.form.is_assignment:
         return is_compiled or lists or (is_overridden and pricer.source.kernel() is not None)
     has_single_blocks = all(block.upper <= 1 for block in run.problem.blocks)
     if has_single_blocks and (pricer.offers("kernel") or lists):
-        cause = run.form.not_an_assignment or "a row may be left out"
+        cause = run.form.not_an_assignment
         run.plan.refuse("master", "Lagrangean ascent", f"{cause}; it needs an assignment problem")
     return False
 

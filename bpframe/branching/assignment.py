@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bpframe.branching.single_rows import SingleRowRule
-from bpframe.model.arrays import Floats
+from bpframe.model.arrays import Flags, Floats
 from bpframe.model.context import NodeContext
-from bpframe.model.decisions import Assign, Decision, Forbid
+from bpframe.model.decisions import Assign, Decision, Forbid, MustCover
 from bpframe.model.numerics import TINY
 
 #: Rows without a size can still be chosen.
@@ -20,7 +20,7 @@ class AssignmentBranching(SingleRowRule):
 
     It takes the row that makes the blocks' loads most uncertain and has few blocks left.
     `sizes` is what each row, or each row in each block, adds to a load. `covering` is as in
-    `RyanFoster`.
+    `RyanFoster`. Where the row could be left out, the first child must cover it.
     """
 
     decisions = (Assign, Forbid)
@@ -36,17 +36,24 @@ class AssignmentBranching(SingleRowRule):
             return []
         row = int(scores.argmax())
         block = self._favourite(node, row)
-        return [Assign(row, block), Forbid(row, (block,))]
+        return [node.run.form.assign(row, block), Forbid(row, (block,))]
 
     def _scores(self, node: NodeContext) -> Floats:
         """How well each row suits; -1 where it cannot be branched on."""
         relaxation, allowed = node.relaxation, node.domain.allowed
-        options = allowed.sum(axis=0)
+        options, form = allowed.sum(axis=0), node.run.form
         shares = relaxation.assignment * allowed
+        total = shares.sum(axis=0) if relaxation.converged else None
+        if form.has_optional_rows:
+            may_leave = _undecided(node) if relaxation.converged else form.leavable(node.domain)
+            options += may_leave
+            total = (
+                None if total is None else np.where(may_leave & (total > node.tolerance), 1, total)
+            )
         candidates = (options > 1) & self._usable(node)
-        if relaxation.converged:
+        if total is not None:
             # Both children must lose something: the favourite's share, and that of the others.
-            candidates &= shares.sum(axis=0) - shares.max(axis=0, initial=0) > node.tolerance
+            candidates &= total - shares.max(axis=0, initial=0) > node.tolerance
         variance = (self._importance * shares * np.abs(1 - shares)).sum(axis=0)
         variance += LEAST_IMPORTANCE**2
         return np.where(candidates, variance / np.maximum(options, 1) ** 2, -1)
@@ -54,3 +61,10 @@ class AssignmentBranching(SingleRowRule):
     def _favourite(self, node: NodeContext, row: int) -> int:
         shares = node.relaxation.assignment[:, row]
         return int(np.where(node.domain.allowed[:, row], shares, -1).argmax())
+
+
+def _undecided(node: NodeContext) -> Flags:
+    """The rows that an LP may leave out: fixing alone does not bar their penalties."""
+    rows = node.run.form.optional.copy()
+    rows[[each.row for each in node.domain.decisions if isinstance(each, MustCover)]] = False
+    return rows

@@ -35,7 +35,7 @@ class PlungingBranching(AssignmentBranching):
         for row in np.argsort(-scores, kind="stable")[: 2 * count].tolist():
             if scores[row] >= 0 and len(rows) < count:
                 rows.setdefault(self._favourite(node, row), row)
-        return open_branches([Assign(row, block) for block, row in rows.items()])
+        return open_branches([node.run.form.assign(row, block) for block, row in rows.items()])
 
 
 def _has_stalled(node: NodeContext) -> bool:

@@ -19,6 +19,8 @@ from bpframe.model.selection import Selection
 def holds_selection(domain: Domain, selection: Selection) -> bool:
     """Whether an integer solution respects a domain."""
     is_kept = all(each.keeps(selection) for each in domain.decisions)
+    covered = {row for column in selection.counts for row in column.rows.tolist()}
+    is_kept = is_kept and covered.issuperset(domain.required.nonzero()[0].tolist())
     return is_kept and _holds(domain, selection.counts, selection.variables, selection.rays)
 
 

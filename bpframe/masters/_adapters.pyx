@@ -15,10 +15,14 @@ cdef copy_of(const double* numbers, Py_ssize_t count):
 
 
 cdef class PythonPricing(PricingKernel):
-    """Wraps `price(domain, duals)`, which returns each block's value and best column."""
+    """Wraps `price(domain, duals)`, which returns each block's value and best column.
+
+    The duals of the rows are followed by those of the domain's constraints.
+    """
 
     cdef object price, domain
     cdef list columns
+    cdef Py_ssize_t dual_count
     cdef Py_ssize_t[::1] counts
     cdef int32_t[:, ::1] rows
     cdef double[:, ::1] coefficients
@@ -31,7 +35,7 @@ cdef class PythonPricing(PricingKernel):
         self.coefficients = np.zeros((block_count, row_count))
 
     cpdef load(self, domain, double cost_weight, Deadline deadline):
-        self.domain = domain
+        self.domain, self.dual_count = domain, self.row_count + len(domain.constraints)
 
     cdef int evaluate(self, const double* duals, double* values) except -1 nogil:
         with gil:
@@ -40,7 +44,7 @@ cdef class PythonPricing(PricingKernel):
 
     cdef _call(self, const double* duals, double* values):
         cdef Py_ssize_t block, entry
-        found, self.columns = self.price(self.domain, copy_of(duals, self.row_count))
+        found, self.columns = self.price(self.domain, copy_of(duals, self.dual_count))
         for block in range(self.block_count):
             values[block], column = found[block], self.columns[block]
             self.counts[block] = 0 if column is None else len(column.rows)

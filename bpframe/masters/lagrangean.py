@@ -14,12 +14,10 @@ from bpframe.masters.pricing import Pricing
 from bpframe.masters.takeover import Takeover
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
-from bpframe.model.decisions import BlockSum
 from bpframe.model.domain import Domain
 from bpframe.model.errors import InputError
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
-from bpframe.model.selection import Selection
 
 #: A round has this many steps, and one more for so many rows.
 ROUND_STEPS, ROWS_PER_STEP = 20, 30
@@ -46,10 +44,10 @@ class LagrangeanMaster(BackedMaster):
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
-        if not run.problem.is_assignment:
+        if not run.form.is_assignment:
             raise InputError(
-                "the Lagrangean master needs rows that equal 1, blocks used at most once and no "
-                "ordinary variables; use method='lp'"
+                "the Lagrangean master needs rows that equal 1 or may be left out, and blocks used "
+                f"at most once, but {run.form.not_an_assignment}; use method='lp'"
             )
         self._pricing = Pricing(run)
         kernel = self._pricing.compiled_kernel()
@@ -65,10 +63,9 @@ class LagrangeanMaster(BackedMaster):
     ) -> Relaxation:
         if self._takeover.is_due:
             return self._lp_master.solve(domain, start, iterations)
-        if domain.fixed or not all(isinstance(each, BlockSum) for each in domain.constraints):
+        run, climber = self.run, self._climber
+        if not climber.suits(domain) and not (climber := self._python_climber).suits(domain):
             return self._lp_master.solve(domain, start, iterations)
-        run = self.run
-        climber = self._python_climber if domain.filters else self._climber
         multipliers = self._start_from(start, domain)
         if run.deadline.expired:  # On millions of pairs, each of these steps takes a while.
             inherited = -math.inf if start is None else run.sign * start.bound
@@ -85,7 +82,7 @@ class LagrangeanMaster(BackedMaster):
             return self._lp_master.solve(domain, None, iterations)
         relaxation = climber.relaxation(level, multipliers)
         if (solution := climber.solution()) is not None:
-            relaxation.selection = Selection(solution)
+            relaxation.selection = run.form.solution(solution)
         if level <= run.cutoff:
             relaxation.estimate = climber.ascent.estimate()
             if run.options.fixing and climber.function.pricing.has_forcing_costs:

@@ -84,7 +84,7 @@ class LpMaster(Master):
         super().__init__(run)
         problem = run.problem
         self._pricing = Pricing(run)
-        kernel = self._pricing.compiled_kernel() if problem.is_assignment else None
+        kernel = self._pricing.compiled_kernel() if run.form.is_assignment else None
         self._ascent = None if kernel is None else LagrangeanWarmStart(run, kernel)
         # The same if it serves at the node at hand, and its relaxation if that prunes the node.
         self._warm_start: LagrangeanWarmStart | None = None
@@ -158,7 +158,7 @@ class LpMaster(Master):
         """Move to a node, ready for `step`."""
         run, centre = self.run, self._inherited_duals(domain, start)
         level = -math.inf if start is None else run.sign * start.bound
-        warm_start = self._ascent if self._ascent and self._ascent.suits(domain) else None
+        warm_start = self._ascent if self._ascent and self._ascent.climber.suits(domain) else None
         self._warm_start, self._pruned, self._has_ascended = warm_start, None, False
         if warm_start is not None:
             climb = partial(self._climb, warm_start.climber) if start is None else None
@@ -173,7 +173,8 @@ class LpMaster(Master):
         generation.oracle.kernel, generation.oracle.quick = None, is_probe
         share = PROBING_BOX if is_probe else self.box_share
         if warm_start is not None:
-            generation.oracle.kernel, generation.box_drift = warm_start.priceout, 0.0
+            priceout = None if limits.priced else warm_start.priceout
+            generation.oracle.kernel, generation.box_drift = priceout, 0.0
             share = LAZY_BOX if self._is_lazy and self.stops_at_step else NARROW_BOX
             if warm_start.level > -math.inf:
                 centre = warm_start.duals(warm_start.multipliers, limits)

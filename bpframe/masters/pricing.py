@@ -25,6 +25,7 @@ from bpframe.model.numerics import LAST_BITS
 from bpframe.model.pricer import Pricer, PricerAnswer
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.run import Run
+from bpframe.model.side_rows import largest_total, side_duals
 
 #: The work charged for a call into Python, and for each entry of its columns, in rough nanoseconds.
 CALL_WORK, COLUMN_WORK = 1e5, 1e4
@@ -129,13 +130,16 @@ class Pricing:
         return PythonPricing(self._best_of_each_block, len(problem.blocks), len(problem.rows))
 
     def _best_of_each_block(
-        self, domain: Domain, duals: Floats
+        self, domain: Domain, multipliers: Floats
     ) -> tuple[Floats, list[Column | None]]:
+        duals, others = np.split(multipliers, [len(domain.owner)])
+        sides = side_duals(domain.constraints, others)
+        size = np.abs(duals).sum() + sum(abs(dual) * largest_total(row) for row, dual in sides)
         # Generous block duals, so that a pricer that only reports improving columns reports all.
-        threshold = 4 * float(np.abs(duals).sum()) + 1e3 * self._run.problem.scale
+        threshold = 4 * float(size) + 1e3 * self._run.problem.scale
         threshold = max(threshold, self._threshold)
         block_duals = np.full(len(domain.block_upper), threshold)
-        answer = self._ask(self.chain[-1], self.request(domain, duals, block_duals))
+        answer = self._ask(self.chain[-1], self.request(domain, duals, block_duals, sides))
         bounds = np.full(len(block_duals), -math.inf) if answer.bounds is None else answer.bounds
         best: list[Column | None] = [None] * len(block_duals)
         for number in answer.best_numbers().tolist():

@@ -16,7 +16,6 @@ from bpframe.model._kernels import PricingKernel
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.decisions import BlockSum
 from bpframe.model.domain import Domain
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
@@ -45,12 +44,6 @@ class LagrangeanWarmStart:
         """Calls the kernel for the loop, unless the pricer has more to say about its columns."""
         is_exact = not self._run.pricers[-1].judges_columns
         return KernelPriceout(self._kernel, self._run.sign) if is_exact else None
-
-    @staticmethod
-    def suits(domain: Domain) -> bool:
-        """Whether a kernel can price at a node."""
-        is_plain = not domain.fixed and not domain.filters
-        return is_plain and all(isinstance(each, BlockSum) for each in domain.constraints)
 
     def start(
         self,

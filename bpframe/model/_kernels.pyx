@@ -47,8 +47,8 @@ cdef class PricingKernel:
     ) except -1 nogil:
         """List the block's free rows, each with the least rise of its value if forced in or out.
 
-        Called after an evaluation with the block's own duals, where `has_forcing_costs` is set. Rows
-        left out count as costing nothing either way. Returns their count.
+        Called after an evaluation with the block's own duals, where `has_forcing_costs` is set.
+        Rows left out count as costing nothing either way. Returns their count.
         """
         return 0
 

@@ -101,6 +101,19 @@ class Assign(Decision):
 
 
 @dataclass(frozen=True)
+class MustCover(Assign):
+    """`Assign` for a row that could be left out, and now is not. `variables` are its penalties."""
+
+    variables: tuple[int, ...] = ()
+
+    def apply(self, domain: Ranges) -> None:
+        super().apply(domain)
+        domain.required[self.row] = True
+        for variable in self.variables:
+            VariableRange(variable, upper=0).apply(domain)
+
+
+@dataclass(frozen=True)
 class Together(Decision):
     """A column covers both rows or neither."""
 

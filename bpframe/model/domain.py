@@ -24,6 +24,8 @@ class Domain:
         `allowed[block, row]` is False where the block's columns must not cover the row.
     owner
         In an assignment problem, the block that must cover each row, or -1.
+    required
+        The rows that the problem lets a solution leave out, but that this node must cover.
     block_lower, block_upper, variable_lower, variable_upper
         How often each block is used, and the ranges of the ordinary variables.
     constraints
@@ -44,6 +46,7 @@ class Domain:
         "filters",
         "fixed",
         "owner",
+        "required",
         "variable_lower",
         "variable_upper",
     )
@@ -55,6 +58,7 @@ class Domain:
         if problem.allowed is not None:
             self.allowed &= problem.allowed
         self.owner: Indices = np.full(shape[1], -1, np.int32)
+        self.required: Flags = np.zeros(shape[1], bool)
         self.block_lower: Floats = np.array([block.lower for block in problem.blocks], float)
         self.block_upper: Floats = np.array([block.upper for block in problem.blocks], float)
         self.variable_lower: Floats = np.array([each.lower for each in problem.variables], float)
@@ -70,7 +74,7 @@ class Domain:
         child.block_lower, child.block_upper = self.block_lower.copy(), self.block_upper.copy()
         child.variable_lower, child.variable_upper = self.variable_lower, self.variable_upper
         child.decisions, child.constraints = self.decisions, self.constraints
-        child.filters, child.fixed = self.filters, self.fixed
+        child.filters, child.fixed, child.required = self.filters, self.fixed, self.required.copy()
         child.add(decisions)
         return child
 

@@ -11,6 +11,7 @@ class Ranges(Protocol):
     """The attributes of `Domain` that `Decision.apply` may change."""
 
     allowed: Flags
+    required: Flags
     block_lower: Floats
     block_upper: Floats
     variable_lower: Floats

@@ -14,7 +14,11 @@ from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.decisions import Constraint
 from bpframe.model.errors import InputError
+from bpframe.model.numerics import SUM_ERROR
 from bpframe.model.ranges import Ranges
+
+#: Weights count as differing by at least this share of their size, since a row may be left out.
+LEAST_SPREAD = 0.05
 
 
 class AssignmentSum(Constraint):
@@ -45,6 +49,16 @@ class AssignmentSum(Constraint):
     def apply(self, domain: Ranges) -> None:
         self.check_shape(*domain.allowed.shape)
 
+    def _span(self, least: Floats, most: Floats) -> tuple[float, float]:
+        if not self.weights.size:
+            return 0.0, 0.0
+        weights = np.array([self.weights.min(axis=0), self.weights.max(axis=0)])[:, None]
+        ends = weights * np.where(weights != 0, [least, most], 0.0)
+        return float(ends[0].min(axis=0).sum()), float(ends[1].max(axis=0).sum())
+
+    def _spares_dropping(self) -> bool:
+        return self.lower <= 0 and bool((self.weights >= 0).all())
+
     def coefficient(self, column: Column) -> float:
         return float(self.weights[column.block, column.rows] @ column.coefficients)
 
@@ -63,6 +77,38 @@ def side_earnings(duals: Iterable[tuple[Constraint, float]]) -> Floats | None:
     """What each pair of a block and a row earns in the `AssignmentSum`s; None if nothing."""
     terms = [dual * row.weights for row, dual in duals if dual and isinstance(row, AssignmentSum)]
     return sum(terms[1:], terms[0]) if terms else None
+
+
+def side_rows(constraints: Iterable[Constraint]) -> list[AssignmentSum]:
+    """Those among some constraints."""
+    return [each for each in constraints if isinstance(each, AssignmentSum)]
+
+
+def side_duals(
+    constraints: Sequence[Constraint], duals: Floats
+) -> list[tuple[AssignmentSum, float]]:
+    """Each of those with its dual, given the duals of all."""
+    pairs = zip(constraints, duals.tolist(), strict=False)
+    return [(each, dual) for each, dual in pairs if isinstance(each, AssignmentSum)]
+
+
+def spread(side: AssignmentSum) -> float:
+    """How far the total is likely to move if every row goes to a random block. Never 0."""
+    if not (size := float(np.abs(side.weights).max(initial=0))):
+        return 1.0
+    weights = side.weights / size
+    squares = weights.var(axis=0) + LEAST_SPREAD**2 * np.square(weights).mean(axis=0)
+    return size * math.sqrt(squares.sum())
+
+
+def rounding_error(side: AssignmentSum) -> float:
+    """How far rounding may move the total, where each row is covered at most once."""
+    return SUM_ERROR * largest_total(side)
+
+
+def largest_total(side: AssignmentSum) -> float:
+    """The greatest size of the total, where each row is covered at most once."""
+    return float(np.abs(side.weights).max(axis=0, initial=0).sum())
 
 
 def checked_weights(name: str, weights: ArrayLike) -> Floats:

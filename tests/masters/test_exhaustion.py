@@ -65,7 +65,9 @@ def test_the_search_and_its_remainder_miss_no_solution(seed):
     multipliers = random.normal(0, 5, len(domain.owner))
     is_done = search.run(multipliers, found[0] - 0.999, 0.1, most_work, offer, Deadline())
     assert is_done or most_work < math.inf
-    branches = [] if is_done else open_branches(exhaustion._decisions(search.path())) or [()]
+    branches = (
+        [] if is_done else open_branches(exhaustion._decisions(search.path(), bp.Assign)) or [()]
+    )
     left = [cost for each in branches for cost, _ in covers(columns, domain.child(each))]
     assert min(found + left) == min([found[0], *(cost for cost, _ in solutions)])
 

@@ -20,7 +20,7 @@ cdef struct Label:
 
 cdef class ChainSearch(AssignmentState):
     cdef int64_t iteration, search
-    cdef double tolerance
+    cdef double tolerance, shared_before
     cdef Link links[MOST_LINKS]
     cdef int32_t heap[MOST_LINKS]
     cdef Py_ssize_t link_count, heap_size
@@ -30,6 +30,7 @@ cdef class ChainSearch(AssignmentState):
     cdef void push(self, Link link) noexcept nogil
     cdef Py_ssize_t pop(self) noexcept nogil
     cdef void simulate(self, Py_ssize_t index, int64_t sign) noexcept nogil
+    cdef double shared_misfits(self, Py_ssize_t agent, Py_ssize_t item) noexcept nogil
     cdef Option* extend(self, Py_ssize_t index, bint may_eject) noexcept nogil
     cdef bint improve_from(self, Py_ssize_t item) noexcept nogil
     cdef bint attract(self, Py_ssize_t index) noexcept nogil

@@ -3,7 +3,9 @@
 from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport calloc, free
 
-from bpframe.heuristics.local_search._state cimport Agent, AssignmentState, Item, Option, misfit
+from bpframe.heuristics.local_search._state cimport (
+    Agent, AssignmentState, Item, Option, misfit, shared_misfit
+)
 
 
 cdef class ChainSearch(AssignmentState):
@@ -63,8 +65,23 @@ cdef class ChainSearch(AssignmentState):
             self.agents[item.place.agent].excess -= sign * item.place.weight
             if link.entry != NULL:
                 self.agents[link.entry.agent].excess += sign * link.entry.weight
+            if self.resource_count:
+                self.draw_on(item.place.agent, link.item, -sign)
+                if link.entry != NULL:
+                    self.draw_on(link.entry.agent, self.links[link.parent].item, sign)
             index = link.parent
             self.work += 4
+
+    cdef double shared_misfits(self, Py_ssize_t agent, Py_ssize_t item) noexcept nogil:
+        """Those of the shared resources, once the item is at the agent, unless that is -1."""
+        cdef Py_ssize_t index
+        cdef double total = 0
+        for index in range(self.resource_count):
+            total += shared_misfit(
+                &self.resources[index],
+                self.resources[index].excess + (self.uses[agent, item, index] if agent >= 0 else 0),
+            )
+        return total
 
     cdef Option* extend(self, Py_ssize_t index, bint may_eject) noexcept nogil:
         """Return a place that ends the simulated chain with a gain, or push its extensions."""
@@ -80,7 +97,8 @@ cdef class ChainSearch(AssignmentState):
         cdef int64_t excess
         cdef double placed, after
         # The last item of the chain may yet fill the gap that the first one left.
-        cdef double allowance = misfit(agent, agent.excess) - self.tolerance
+        cdef double allowance = misfit(agent, agent.excess) + self.shared_before - self.tolerance
+        cdef double enough = self.shared_before - self.tolerance
         self.work += 30 + 6 * loose.option_count
         for slot in range(loose.option_count):
             option = &self.options[link.item * self.width + slot]
@@ -89,7 +107,8 @@ cdef class ChainSearch(AssignmentState):
             agent = &self.agents[option.agent]
             excess = agent.excess + option.weight
             placed = link.change + option.reduced - misfit(agent, agent.excess)
-            if placed + misfit(agent, excess) < -self.tolerance:
+            after = placed + misfit(agent, excess)
+            if after < enough and after + self.shared_misfits(option.agent, link.item) < enough:
                 return option
             if placed >= allowance or not may_eject:
                 continue
@@ -120,6 +139,7 @@ cdef class ChainSearch(AssignmentState):
         cdef Py_ssize_t index = 0, extended = 0
         cdef Option* target = NULL
         self.search += 1
+        self.shared_before = self.shared_misfits(-1, item)
         self.link_count = self.heap_size = 0
         self.push(Link(change - misfit(agent, agent.excess), 0, NULL, item, -1))
         while self.heap_size and target == NULL:
@@ -147,7 +167,7 @@ cdef class ChainSearch(AssignmentState):
             item = self.suitors[index, slot]
             for level in range(self.level_count):
                 option.weight = self.weights[index, item, level]
-                option.reduced = self.costs[index, item, level] + agent.price * option.weight
+                option.reduced = self.charged[index, item, level] + agent.price * option.weight
                 option.reduced += misfit(agent, agent.excess + option.weight)
                 if option.reduced - self.items[item].place.reduced < before:
                     if self.items[item].place.agent != index and self.improve_from(item):

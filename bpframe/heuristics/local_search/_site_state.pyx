@@ -70,6 +70,8 @@ cdef class SiteState(TabuSearch):
         self.relaxed_cost = 0
         for item in range(self.item_count):
             self.relaxed_cost += duals[item]
+        for item in range(self.resource_count):
+            self.relaxed_cost -= self.resources[item].price * self.limits[item]
         for site in range(self.agent_count):
             value = self.fixed_costs[site] - self.agents[site].price * self.capacities[site]
             for item in range(self.item_count):
@@ -162,7 +164,7 @@ cdef class SiteState(TabuSearch):
 
     cdef void exchange(self) noexcept nogil:
         """Carry out the proposal, descend, and keep or undo the outcome."""
-        cdef double before = self.cost + self.overload_cost
+        cdef double before = self.penalised_cost()
         cdef double penalty = self.agents[self.open_agents[self.below(self.open_count)]].penalty
         cdef Py_ssize_t slot, site, ejection_limit = self.ejection_limit
         # A new site takes over the penalty, or exchanges would merely be a way to shed it.
@@ -183,7 +185,7 @@ cdef class SiteState(TabuSearch):
         self.descend(self.work + 2e7)
         self.ejection_limit = ejection_limit
         self.record()
-        if self.accepts(self.cost + self.overload_cost - before, &self.site_temperature):
+        if self.accepts(self.penalised_cost() - before, &self.site_temperature):
             self.commit()
             return
         self.toggle_rules()

@@ -65,7 +65,7 @@ cdef class SiteSearch(SiteState):
             if not self.agents[other].is_open:
                 total = self.fixed_costs[other]
                 for position in range(count):
-                    total += self.costs[other, self.members[site, position], 0]
+                    total += self.charged[other, self.members[site, position], 0]
                 if total < least:
                     best, least = other, total
         self.work += 3 * count * self.neighbours.shape[1]

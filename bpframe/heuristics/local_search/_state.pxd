@@ -25,6 +25,14 @@ cdef struct Agent:
     bint is_open
     bint is_queued
 
+cdef struct Resource:
+    # One that all agents draw on.
+    double excess, price, penalty
+
+
+cdef inline double shared_misfit(const Resource* resource, double excess) noexcept nogil:
+    return max(resource.penalty * excess, -resource.price * excess)
+
 
 cdef inline double misfit(const Agent* agent, int64_t excess) noexcept nogil:
     """What idle capacity or overload adds to the sum of the reduced costs."""
@@ -33,7 +41,7 @@ cdef inline double misfit(const Agent* agent, int64_t excess) noexcept nogil:
 
 cdef class AssignmentState:
     cdef Py_ssize_t agent_count, item_count, level_count, width
-    cdef const double[:, :, ::1] costs
+    cdef const double[:, :, ::1] costs, charged
     cdef const int64_t[:, :, :] weights
     cdef const int64_t[::1] capacities
     cdef int32_t[:, ::1] members
@@ -47,6 +55,11 @@ cdef class AssignmentState:
     cdef Option* options
     cdef Py_ssize_t log_size, queue_size, open_count, overloaded
     cdef double cost, overload_cost
+    cdef Resource* resources
+    cdef Py_ssize_t resource_count, overdrawn
+    cdef const double[:, :, ::1] uses
+    cdef const double[::1] limits
+    cdef double overdraft_cost
     cdef uint64_t random_state
     cdef readonly double work
 
@@ -58,6 +71,8 @@ cdef class AssignmentState:
     cdef void list_options(self, Py_ssize_t item) noexcept nogil
     cdef void clear(self) noexcept nogil
     cdef void add_load(self, Py_ssize_t index, int64_t weight) noexcept nogil
+    cdef void draw_on(self, Py_ssize_t agent, Py_ssize_t item, double times) noexcept nogil
+    cdef void rate_resources(self) noexcept nogil
     cdef void enqueue(self, Py_ssize_t agent) noexcept nogil
     cdef void move(self, Py_ssize_t index, Option target) noexcept nogil
     cdef void commit(self) noexcept nogil

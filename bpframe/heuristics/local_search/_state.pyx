@@ -13,12 +13,16 @@ cdef class AssignmentState:
     An infinite entry of `costs[agent, item, level]` forbids that place. Each item lists the
     `width` places of least reduced cost among the open agents, whose *suitor* it then is. `work`
     counts effort in rough nanoseconds.
+
+    Shared resources are priced and penalised like the agents' capacities. `charged` holds the costs
+    with their prices.
     """
 
     def __init__(self, costs, weights, capacities, Py_ssize_t width, uint64_t seed):
         if self.items != NULL:
             raise RuntimeError("a search cannot be initialised twice")
         self.costs, self.weights, self.capacities = costs, weights, capacities
+        self.charged = costs
         if weights.shape != costs.shape or len(capacities) != len(costs) or width < 1:
             raise ValueError("costs, weights and capacities must agree in shape")
         self.agent_count, self.item_count, self.level_count = costs.shape
@@ -40,6 +44,26 @@ cdef class AssignmentState:
         free(self.items)
         free(self.agents)
         free(self.options)
+        free(self.resources)
+
+    def share_resources(self, uses, limits):
+        """Limit the totals of `uses[agent, item, resource]`, once and before any start."""
+        if self.resources != NULL or uses.shape != (self.agent_count, self.item_count, len(limits)):
+            raise ValueError("expected a use for each agent, item and resource, once")
+        self.uses, self.limits = uses, limits
+        self.resources = <Resource*>calloc(len(limits) + 1, sizeof(Resource))
+        if self.resources == NULL:
+            raise MemoryError
+        self.resource_count = len(limits)
+        self.clear()
+
+    def price_resources(self, prices):
+        """Set their prices, before a `reset`, and return the costs with them."""
+        cdef Py_ssize_t index
+        for index in range(self.resource_count):
+            self.resources[index].price = prices[index]
+        self.charged = charged = self.costs + (np.asarray(self.uses) @ prices)[..., None]
+        return charged
 
     def reset(self, const double[::1] prices not None, is_open):
         """Take every item out, and list its options at these prices among these agents."""
@@ -68,7 +92,7 @@ cdef class AssignmentState:
         result.agent, result.level = agent, level
         result.cost = self.costs[agent, item, level]
         result.weight = self.weights[agent, item, level]
-        result.reduced = result.cost + self.agents[agent].price * result.weight
+        result.reduced = self.charged[agent, item, level] + self.agents[agent].price * result.weight
         return result
 
     cdef bint offer(self, Py_ssize_t item, Py_ssize_t agent) noexcept nogil:
@@ -123,6 +147,9 @@ cdef class AssignmentState:
             self.items[index].tabu_until = 0
         self.cost = self.overload_cost = 0
         self.queue_size = self.overloaded = 0
+        for index in range(self.resource_count):
+            self.resources[index].excess = -self.limits[index]
+        self.rate_resources()
 
     cdef void add_load(self, Py_ssize_t index, int64_t weight) noexcept nogil:
         cdef Agent* agent = &self.agents[index]
@@ -134,6 +161,22 @@ cdef class AssignmentState:
         if self.overloaded == 0:
             self.overload_cost = 0
         self.enqueue(index)
+
+    cdef void draw_on(self, Py_ssize_t agent, Py_ssize_t item, double times) noexcept nogil:
+        """Add what an item uses at an agent to the shared resources."""
+        cdef Py_ssize_t index
+        for index in range(self.resource_count):
+            self.resources[index].excess += times * self.uses[agent, item, index]
+
+    cdef void rate_resources(self) noexcept nogil:
+        """Count those that are overdrawn, and what that costs."""
+        cdef Py_ssize_t index
+        cdef Resource* resource
+        self.overdrawn, self.overdraft_cost = 0, 0
+        for index in range(self.resource_count):
+            resource = &self.resources[index]
+            self.overdrawn += resource.excess > 0
+            self.overdraft_cost += (resource.price + resource.penalty) * max(resource.excess, 0)
 
     cdef void enqueue(self, Py_ssize_t agent) noexcept nogil:
         """Mark an agent as worth another look."""
@@ -162,6 +205,11 @@ cdef class AssignmentState:
         self.agents[target.agent].member_count += 1
         self.cost += target.cost
         self.add_load(target.agent, target.weight)
+        if self.resource_count:
+            if source >= 0:
+                self.draw_on(source, index, -1)
+            self.draw_on(target.agent, index, 1)
+            self.rate_resources()
         self.work += 30
 
     cdef void commit(self) noexcept nogil:

@@ -16,6 +16,7 @@ cdef class TabuSearch(ChainSearch):
     cdef void measure(self) noexcept nogil
     cdef void begin_cycle(self, Py_ssize_t cycle) noexcept nogil
     cdef double exact_cost(self) noexcept nogil
+    cdef double penalised_cost(self) noexcept nogil
     cdef void record(self) noexcept nogil
     cdef void adapt_penalties(self, double rise, double other) noexcept nogil
     cdef void kick(self) noexcept nogil

@@ -7,7 +7,7 @@ import numpy as np
 
 from bpframe.heuristics.local_search._chains cimport ChainSearch
 from bpframe.heuristics.local_search._regret cimport place_by_regret
-from bpframe.heuristics.local_search._state cimport Agent, Item, Option
+from bpframe.heuristics.local_search._state cimport Agent, Item, Option, Resource
 from bpframe.model._deadline cimport Deadline
 
 from bpframe.model import numerics
@@ -16,6 +16,8 @@ from bpframe.model import numerics
 cdef double LEAST_SPREAD = 1000 * numerics.NEGLIGIBLE, LEAST_GAIN = numerics.NEGLIGIBLE / 10
 cdef double POLL_INTERVAL = 2e6
 cdef double LEAST_PENALTY = 0.01, GREATEST_PENALTY = 1e6  # in penalty units
+# A shared resource holds back every move, so its penalty starts lower than an agent's.
+cdef double FIRST_SHARED_PENALTY = 0.1
 cdef double UPHILL_RATE = 0.015
 
 
@@ -117,6 +119,8 @@ cdef class TabuSearch(ChainSearch):
             agent.penalty = self.penalty_unit + (agent.price / 2 if cycle == 0 else 0)
             if agent.is_open:
                 self.enqueue(index)
+        for index in range(self.resource_count):
+            self.resources[index].penalty = self.penalty_unit * FIRST_SHARED_PENALTY
         self.adapt_penalties(1, 1)
         self.cycle, self.cycle_start, self.cycle_end = cycle, self.work, INFINITY
         self.ejection_limit = min(4 << min(2 * cycle, 6), self.deepest)
@@ -131,11 +135,14 @@ cdef class TabuSearch(ChainSearch):
             total += self.items[item].place.cost
         return total
 
+    cdef double penalised_cost(self) noexcept nogil:
+        return self.cost + self.overload_cost + self.overdraft_cost
+
     cdef void record(self) noexcept nogil:
         """Keep the present assignment if it is the best feasible one."""
         cdef Py_ssize_t item
-        self.was_feasible |= not self.overloaded
-        if self.overloaded or self.cost >= self.best_cost - self.tolerance:
+        self.was_feasible |= not (self.overloaded or self.overdrawn)
+        if self.overloaded or self.overdrawn or self.cost >= self.best_cost - self.tolerance:
             return
         self.best_cost = self.cost = self.exact_cost()
         for item in range(self.item_count):
@@ -147,6 +154,13 @@ cdef class TabuSearch(ChainSearch):
         """Multiply the penalties of overloaded agents by `rise`, and the others by `other`."""
         cdef Py_ssize_t slot
         cdef Agent* agent
+        cdef Resource* resource
+        for slot in range(self.resource_count):
+            resource = &self.resources[slot]
+            resource.penalty *= rise if resource.excess > 0 else other
+            resource.penalty = max(resource.penalty, self.penalty_unit * LEAST_PENALTY)
+            resource.penalty = min(resource.penalty, self.penalty_unit * GREATEST_PENALTY)
+        self.rate_resources()
         self.overload_cost = 0
         for slot in range(self.open_count):
             agent = &self.agents[self.open_agents[slot]]
@@ -155,6 +169,7 @@ cdef class TabuSearch(ChainSearch):
             agent.penalty = min(agent.penalty, self.penalty_unit * GREATEST_PENALTY)
             if agent.excess > 0:
                 self.overload_cost += (agent.price + agent.penalty) * agent.excess
+            if agent.excess > 0 or self.overdrawn:
                 self.enqueue(self.open_agents[slot])
         self.work += 20 + 3 * self.open_count
 
@@ -190,11 +205,11 @@ cdef class TabuSearch(ChainSearch):
 
     cdef void perturb(self) noexcept nogil:
         """Kick, descend, and keep or undo the outcome."""
-        cdef double before = self.cost + self.overload_cost
+        cdef double before = self.penalised_cost()
         self.kick()
         self.descend(self.work + 10 * POLL_INTERVAL)
         self.record()
-        if self.accepts(self.cost + self.overload_cost - before, &self.temperature):
+        if self.accepts(self.penalised_cost() - before, &self.temperature):
             self.commit()
         else:
             self.undo()
@@ -208,7 +223,7 @@ cdef class TabuSearch(ChainSearch):
             self.record()
         elif self.cycle_end == INFINITY:
             self.repair_rounds_left -= 1
-            if self.overloaded and self.repair_rounds_left > 0:
+            if (self.overloaded or self.overdrawn) and self.repair_rounds_left > 0:
                 # All rise a little, or the overload would wander from agent to agent.
                 self.adapt_penalties(
                     self.penalty_rise, 1 + (self.penalty_rise - 1) / (5 if self.cycle else 2)

@@ -47,7 +47,8 @@ class _EarlySearch:
 class AssignmentHeuristic(PacedSearch):
     """For a problem whose rows are the items of `places`, and whose blocks are its agents.
 
-    `build_solution` makes the problem's solution from each item's agent and level.
+    `build_solution` makes the problem's solution from each item's agent and level. A last agent
+    beyond the blocks takes the items that are left out.
     """
 
     def __init__(self, places: Places, build_solution: Callable[[Integers, Integers], Any]) -> None:
@@ -103,12 +104,16 @@ class AssignmentHeuristic(PacedSearch):
         # Where no solution turns up, the promising places may hold none.
         width = min(width << self.failures, places.agent_count * places.level_count)
         seed = int(run.random.integers(2**63))
-        return TabuSearch(places.costs, places.weights, places.capacities, width, seed)
+        search = TabuSearch(places.costs, places.weights, places.capacities, width, seed)
+        return self.with_resources(search)
 
     def restart(self, search: TabuSearch, node: NodeContext) -> bool:
-        prices = self.places.prices(node.run.sign * node.relaxation.duals)
+        costs = self.charged_costs(search, node)
+        prices = self.places.prices(node.run.sign * node.relaxation.duals, costs)
         search.reset(prices, np.ones(self.places.agent_count, bool))
         shares = np.ascontiguousarray(node.relaxation.assignment, dtype=float)
+        if len(shares) < self.places.agent_count:
+            shares = np.vstack([shares, np.maximum(1 - shares.sum(axis=0), 0)])
         return search.start(sure_agents(shares), None, shares)
 
     def solution(self, search: TabuSearch, run: Run) -> Any:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from typing import Any
+from typing import Any, TypeVar
 
 from bpframe.heuristics.local_search._tabu import TabuSearch
+from bpframe.heuristics.local_search.sides import SharedResources
+from bpframe.model.arrays import Floats
 from bpframe.model.context import NodeContext
 from bpframe.model.numerics import round_up
 from bpframe.model.parts import Heuristic
@@ -18,6 +20,8 @@ RAMP = 6e9
 #: The share of the masters' work that a relative gap of 1 would earn.
 SHARE_PER_GAP = 100.0
 MOST_FAILURES = 4
+
+SearchT = TypeVar("SearchT", bound=TabuSearch)
 
 
 class PacedSearch(Heuristic):
@@ -34,9 +38,13 @@ class PacedSearch(Heuristic):
         The work of `restart` that its search does not count.
     patience
         How much work without a better solution counts as having stopped improving.
+    resources
+        Those that the agents share, if the problem has side rows.
     failures
         How many roundings in this run ended with no solution known, up to a few.
     """
+
+    resources: SharedResources | None = None
 
     def __init__(self, rounding_effort: float, restart_effort: float, patience: float) -> None:
         self.rounding_effort, self.restart_effort = rounding_effort, restart_effort
@@ -67,6 +75,16 @@ class PacedSearch(Heuristic):
     @abstractmethod
     def solution(self, search: TabuSearch, run: Run) -> Any:
         """The best solution of a search, in the problem's own type."""
+
+    def with_resources(self, search: SearchT) -> SearchT:
+        """A new search, told of the shared resources."""
+        if self.resources is not None:
+            search.share_resources(self.resources.uses, self.resources.limits)
+        return search
+
+    def charged_costs(self, search: TabuSearch, node: NodeContext) -> Floats | None:
+        """Price the shared resources for a restart, and return the costs with those prices."""
+        return None if self.resources is None else self.resources.price(search, node)
 
     def is_due(self, node: NodeContext) -> bool:
         return node.run is not self._run or self._credit(node.run) >= self.rounding_effort

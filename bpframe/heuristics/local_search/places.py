@@ -23,6 +23,16 @@ def balanced(costs: Floats, weights: Integers, capacities: Integers) -> Balance 
     return balance if balance.solve() else None
 
 
+def with_spare_agent(
+    costs: Floats, weights: Integers, capacities: Integers, penalties: Floats
+) -> tuple[Floats, Integers, Integers]:
+    """The arrays by agent, item and level with one more agent, who takes what is left out."""
+    spare = np.full((1, *costs.shape[1:]), np.inf)
+    spare[0, :, :1] = penalties[:, None]
+    no_weights = np.zeros(spare.shape, np.int64)
+    return np.vstack([costs, spare]), np.vstack([weights, no_weights]), np.append(capacities, 0)
+
+
 class Places:
     """Where each item may go, indexed by `[agent, item, level]`, with costs to minimise.
 
@@ -50,11 +60,15 @@ class Places:
         """The work of `prices` with multipliers and the Python around it, in rough nanoseconds."""
         return 1e5 + 15.0 * self.costs.size
 
-    def prices(self, duals: Floats | None = None) -> Floats:
-        """What a unit of each agent's capacity is worth, given the items' multipliers or not."""
+    def prices(self, duals: Floats | None = None, costs: Floats | None = None) -> Floats:
+        """What a unit of each agent's capacity is worth, given the items' multipliers or not.
+
+        With multipliers, other `costs` may take the place of its own.
+        """
         if duals is not None:
             duals = np.ascontiguousarray(duals, dtype=float)
-            return prices_from_duals(self.costs, self.weights, self.capacities, duals)
+            costs = self.costs if costs is None else costs
+            return prices_from_duals(costs, self.weights, self.capacities, duals)
         return self._relaxed_prices
 
     @cached_property

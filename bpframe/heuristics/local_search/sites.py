@@ -144,24 +144,26 @@ class SiteHeuristic(PacedSearch):
         width = min(
             max(REACH * self._likely_sites // places.item_count, LEAST_WIDTH), GREATEST_WIDTH
         )
-        return SiteSearch(
+        search = SiteSearch(
             *(places.costs, places.weights, places.capacities, width << self.failures),
             int(run.random.integers(2**63)),
             *(self.fixed_costs, self.own_items, self._neighbours),
             SiteRules(*self._rules, places.capacities, self._demand),
         )
+        return self.with_resources(search)
 
     def restart(self, search: TabuSearch, node: NodeContext) -> bool:
         search, places, relaxation = cast(SiteSearch, search), self.places, node.relaxation
         order = np.lexsort((node.run.sign * relaxation.block_duals, -relaxation.block_uses))
         wanted = round(relaxation.block_uses.sum())
         duals = np.ascontiguousarray(node.run.sign * relaxation.duals, dtype=float)
+        costs = self.charged_costs(search, node)
         if self._is_crowded:
             return self._begin_priced(search, order, wanted, duals)
         if not search.rules.choose(order, self._within_limits(wanted)):
             return False
         shares = np.ascontiguousarray(relaxation.assignment, dtype=float)
-        return search.begin(places.prices(duals), duals, sure_agents(shares), shares)
+        return search.begin(places.prices(duals, costs), duals, sure_agents(shares), shares)
 
     def solution(self, search: TabuSearch, run: Run) -> Any:
         return self.build_solution(search.best()[0], cast(SiteSearch, search).best_sites())

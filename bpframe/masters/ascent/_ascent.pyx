@@ -27,7 +27,7 @@ cdef class Ascent:
     steps
         How many steps were taken in all.
     solution
-        The columns of the last feasible solution met since `begin`, or None.
+        The columns of the best feasible solution met since `begin`, or None.
     stationary
         Whether the last climb ended at an exact maximum.
     collected
@@ -45,7 +45,7 @@ cdef class Ascent:
     cdef double[::1] direction
     cdef object sums
     cdef double[::1] shares
-    cdef double weight, total_weight
+    cdef double weight, total_weight, solution_level
     cdef const double[::1] ridge
     cdef double mean_square, mean_square_along, ridge_step
 
@@ -64,7 +64,7 @@ cdef class Ascent:
         self.direction = np.zeros(function.size + 1)
         self.shares = self.sums = np.zeros(function.block_count * (function.row_count + 1) + 1)
         self.weight, self.total_weight = 1, 0
-        self.solution = None
+        self.solution, self.solution_level = None, INFINITY
 
     def estimate(self):
         """End the node, and return the averaged assignment and block uses."""
@@ -87,6 +87,7 @@ cdef class Ascent:
             multipliers.shape[0] == self.point.shape[0] == self.function.size + 1
         ):
             raise ValueError("the multipliers do not fit the node that was begun")
+        self.function.cap(multipliers)
         with nogil:
             self._climb(&multipliers[0], cutoff, target, reach, steps, &best)
         return best
@@ -142,16 +143,20 @@ cdef class Ascent:
                 )
             self.weight /= RESCALE_AT
             self.total_weight /= RESCALE_AT
-        if self.function.feasible or self.collected is not None:
+        cdef double level = self.function.value + self.function.excess
+        cdef bint is_better = self.function.feasible and (
+            level < self.solution_level or self.function.excess <= 0
+        )
+        if is_better or self.collected is not None:
             with gil:
-                self._keep_columns()
+                self._keep_columns(is_better, level)
         return 0
 
-    cdef _keep_columns(self):
+    cdef _keep_columns(self, bint is_better, double level):
         columns = self.function.columns()
         found = [column for column in columns if column is not None]
-        if self.function.feasible and len(found) == len(columns):
-            self.solution = found
+        if is_better and len(found) == len(columns):
+            self.solution, self.solution_level = found, level
         if self.collected is not None:
             self.collected += found
 
@@ -190,14 +195,35 @@ cdef class Ascent:
 
     cdef void _move(self, double step) noexcept nogil:
         """Step along the direction, keeping each multiplier to the sign that its row allows."""
-        cdef Py_ssize_t row
+        cdef Py_ssize_t row, side = 0, row_count = self.function.row_count
+        cdef double* point = &self.point[0]
+        cdef const double* caps = &self.function.caps[0]
         cdef double moved
-        for row in range(self.function.size):
-            moved = self.point[row] + step * self.direction[row]
+        cdef bint is_side
+        for row in range(row_count):
+            point[row] += step * self.direction[row]
             if row < self.ridge.shape[0]:
-                moved += step * self.ridge_step * self.ridge[row]
+                point[row] += step * self.ridge_step * self.ridge[row]
+        for row in range(row_count, self.function.size):
+            is_side = side < self.function.sides.count and self.function.sides.places[side] == row
+            moved = step * self.direction[row]
+            moved = point[row] + (moved * self.function.sides.scales[side] if is_side else moved)
             if (moved > 0 and self.function.lower[row] == -INFINITY) or (
                 moved < 0 and self.function.upper[row] == INFINITY
             ):
                 moved = self.direction[row] = 0
-            self.point[row] = moved
+            if is_side:
+                self._offset_rows(side, moved - point[row])
+                side += 1
+            point[row] = moved
+        for row in range(row_count * self.function.has_penalties):
+            if point[row] > caps[row]:
+                point[row], self.direction[row] = caps[row], 0
+
+    cdef void _offset_rows(self, Py_ssize_t side, double change) noexcept nogil:
+        """Keep what each row earns at its likely block, while a side row's multiplier changes."""
+        cdef Py_ssize_t row
+        cdef const double* centres = &self.function.sides.centres[side, 0]
+        for row in range(self.function.row_count):
+            if self.point[row] != self.function.caps[row]:
+                self.point[row] -= change * centres[row]

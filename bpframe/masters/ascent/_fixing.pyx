@@ -17,7 +17,8 @@ cdef class Fixer:
 
     Giving a row to a block costs at least forcing it into that block, opening the block, and
     forcing it out of the others. The penalties of optional blocks need not add up under a
-    coupled bound, so only the dearest one of those counts.
+    coupled bound, so only the dearest one of those counts. Leaving a row out costs its penalty less
+    its multiplier, and forcing it out of all blocks.
 
     Attributes
     ----------
@@ -31,6 +32,7 @@ cdef class Fixer:
     cdef double[:, ::1] pair_cost
     cdef uint8_t[:, ::1] allowed
     cdef int32_t[::1] owner
+    cdef uint8_t[::1] required
     cdef double[::1] lower, upper
     cdef double[::1] if_open, if_closed
     cdef double[::1] force_in, force_out, sure_exit, optional_exit
@@ -51,6 +53,10 @@ cdef class Fixer:
     cdef _attach(self, domain):
         self.allowed, self.owner = domain.allowed.view(np.uint8), domain.owner
         self.lower, self.upper = domain.block_lower, domain.block_upper
+        if self.function.has_penalties:
+            self.required = domain.required.view(np.uint8)
+            if self.required.shape[0] != self.row_count:
+                raise ValueError("the pricer's rows are not those of the problem")
         if not (
             self.allowed.shape[0] == self.lower.shape[0] == self.upper.shape[0] == self.block_count
             and self.allowed.shape[1] == self.owner.shape[0] == self.row_count
@@ -58,13 +64,14 @@ cdef class Fixer:
             raise ValueError("the pricer's blocks and rows are not those of the problem")
 
     def propagate(self, domain):
-        """Give each row that has one block left to that block. False if nothing is feasible."""
+        """Give each needed row that has one block left to it. False if nothing is feasible."""
         self._attach(domain)
         return self._propagate()
 
     def fix(self, domain, const double[::1] multipliers not None, double cutoff):
         """Tighten the loaded domain; return how many things changed, or -1 if nothing is left."""
         cdef Py_ssize_t changes = 0
+        cdef bint has_exits
         cdef double slack = cutoff - self.function.value_at(multipliers)
         if not slack >= 0:
             return -1
@@ -75,8 +82,11 @@ cdef class Fixer:
                 &self.function.usable_upper[0], &self.if_open[0], &self.if_closed[0],
             )
             changes = self._fix_blocks(slack)
-            if self.function.pricing.has_forcing_costs and self._price_pairs(&multipliers[0]):
+            has_exits = self.function.pricing.has_forcing_costs and self._price_pairs()
+            if has_exits:
                 changes += self._fix_pairs(slack)
+            if self.function.has_penalties:
+                changes += self._require_rows(&multipliers[0], slack, has_exits)
         return changes if not changes or self._propagate() else -1
 
     cdef Py_ssize_t _fix_blocks(self, double slack) noexcept nogil:
@@ -90,7 +100,7 @@ cdef class Fixer:
                 changes += self.lower[block] >= self.upper[block]
         return changes
 
-    cdef int _price_pairs(self, const double* multipliers) except -1 nogil:
+    cdef int _price_pairs(self) except -1 nogil:
         """Gather the cost of forcing each row into and out of each block; 0 if time ran out."""
         cdef Py_ssize_t block, entry, row, count
         cdef double leaving
@@ -105,7 +115,8 @@ cdef class Fixer:
             for row in range(self.row_count):
                 self.pair_cost[block, row] = 0
             count = self.function.pricing.forcing_costs(
-                multipliers, block, &self.rows[0], &self.force_in[0], &self.force_out[0]
+                self.function.duals + block * self.function.dual_stride, block, &self.rows[0],
+                &self.force_in[0], &self.force_out[0],
             )
             for entry in range(count):
                 row, leaving = self.rows[entry], self.force_out[entry]
@@ -143,6 +154,22 @@ cdef class Fixer:
                     changes += 1
         return changes
 
+    cdef Py_ssize_t _require_rows(
+        self, const double* multipliers, double slack, bint has_exits
+    ) noexcept nogil:
+        cdef Py_ssize_t row, changes = 0
+        cdef double cost
+        for row in range(self.row_count):
+            if self._may_leave(row):
+                cost = max(self.function.penalties[row] - multipliers[row], 0)
+                cost += self.sure_exit[row] + self.optional_exit[row] if has_exits else 0
+                self.required[row] = cost > slack
+                changes += cost > slack
+        return changes
+
+    cdef inline bint _may_leave(self, Py_ssize_t row) noexcept nogil:
+        return self.function.penalties[row] < INFINITY and not self.required[row]
+
     cdef bint _propagate(self) noexcept nogil:
         cdef Py_ssize_t block, row
         cdef int32_t* candidates = &self.candidates[0]
@@ -164,6 +191,8 @@ cdef class Fixer:
                 candidates[row] += allowed[row]
                 last[row] = <int32_t>block if allowed[row] else last[row]
         for row in range(self.row_count):
+            if self.function.has_penalties and self._may_leave(row):
+                continue
             if candidates[row] == 0:
                 return False
             if candidates[row] == 1:
@@ -175,9 +204,12 @@ cdef class Fixer:
     def sums_are_reachable(self):
         """Whether the loaded node's block limits leave room for each of its block sums."""
         cdef DualFunction function = self.function
-        cdef Py_ssize_t block, row
+        cdef Py_ssize_t block, row, side = 0
         cdef double least, most, weight, margin
         for row in range(function.row_count, function.size):
+            if side < function.sides.count and function.sides.places[side] == row:
+                side += 1
+                continue
             least = most = margin = 0
             for block in range(self.block_count):
                 weight = function.sum_weights[row - function.row_count, block]

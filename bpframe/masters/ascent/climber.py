@@ -16,10 +16,12 @@ from bpframe.masters.pricing import bound_kernel
 from bpframe.model._kernels import PricingKernel
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
+from bpframe.model.decisions import BlockSum
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import INTEGRALITY_TOLERANCE, round_up
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
+from bpframe.model.side_rows import AssignmentSum
 
 MOST_ROUNDS, LEAST_SLICE = 150, 20
 RUNAWAY_GROWTH = 100.0
@@ -58,8 +60,7 @@ class Climber:
     def __init__(self, run: Run, kernel: PricingKernel) -> None:
         problem = run.problem
         self._run = run
-        lower, upper = problem.row_limits()
-        self.function = DualFunction(kernel, bound_kernel(problem.bound), lower, upper)
+        self.function = DualFunction(kernel, bound_kernel(problem.bound), run.form.penalties)
         self.ascent = Ascent(self.function, run.pricers[-1].row_sizes())
         self.fixer = Fixer(self.function)
         self._charged_work, self._charged_steps = 0.0, 0
@@ -82,8 +83,20 @@ class Climber:
         """Whether a bound grew without end, which only phase one can turn into a proof."""
         return self.cutoff < level < math.inf and level <= self._run.cutoff
 
+    def suits(self, domain: Domain) -> bool:
+        """Whether its kernel can price a node. One that calls `price` also heeds filters."""
+        kernel = self.function.pricing
+        calls_price = isinstance(kernel, PythonPricing)
+        if domain.fixed or (domain.filters and not calls_price):
+            return False
+        takes_sides = calls_price or kernel.takes_duals_by_block
+        kinds = (BlockSum, AssignmentSum) if takes_sides else BlockSum
+        return all(isinstance(each, kinds) for each in domain.constraints)
+
     def load(self, domain: Domain) -> bool:
         """Propagate a node and move to it. False if it is plainly infeasible."""
+        if domain.variable_upper.size:
+            self._run.form.read_ranges(domain)
         return self.fixer.propagate(domain) and self.reload(domain)
 
     def reload(self, domain: Domain) -> bool:
@@ -96,6 +109,7 @@ class Climber:
         run, ascent = self._run, self.ascent
         step = run.problem.cost_step
         before = self.function.work
+        self.function.cap(multipliers)
         level = self.function.value_at(multipliers)
         most_steps = max(pace.slice_work / max(self.function.work - before, 1), LEAST_SLICE)
         size = max(float(np.abs(multipliers).sum()), abs(level), run.problem.scale)

@@ -44,7 +44,7 @@ cdef struct Node:
 cdef class MaskedList:
     cdef readonly double work
     cdef readonly bint fits
-    cdef Py_ssize_t block_count, row_count
+    cdef Py_ssize_t block_count, row_count, multiplier_count
     cdef Node root
     cdef int32_t[:, ::1] rows_of_bits
     cdef int32_t[::1] holders, last_holder, owner

@@ -18,9 +18,10 @@ cdef class MaskedList:
         The effort so far, in rough nanoseconds.
     """
 
-    def __init__(self, table, costs, domain):
+    def __init__(self, table, costs, domain, Py_ssize_t side_count=0):
         """`costs` are the table's, in minimising form. Its entries must all be 1."""
         self.block_count, self.row_count = domain.allowed.shape
+        self.multiplier_count = self.row_count + side_count
         if table.rows.max(initial=-1) >= self.row_count or (
             table.blocks.max(initial=-1) >= self.block_count
         ):
@@ -42,7 +43,7 @@ cdef class MaskedList:
         cdef const int32_t[::1] owner = domain.owner
         cdef const uint8_t[:, ::1] allowed = domain.allowed.view(np.uint8)
         cdef int32_t[::1] bit_of = np.empty(self.row_count + 1, np.int32)
-        cdef Entry* place = <Entry*>(self.root.multipliers + self.row_count)
+        cdef Entry* place = <Entry*>(self.root.multipliers + self.multiplier_count)
         cdef Py_ssize_t block, row, position, index, first = 0, bits, missing, owned
         cdef Entry entry
         cdef Shelf* shelf
@@ -83,12 +84,12 @@ cdef class MaskedList:
         """Make room for `count` entries, which follow the multipliers."""
         node.shelves = <Shelf*>malloc(
             self.block_count * sizeof(Shelf) + count * sizeof(Entry)
-            + (self.row_count + 1) * (sizeof(double) + sizeof(int32_t))
+            + (self.multiplier_count + 1) * (sizeof(double) + sizeof(int32_t))
         )
         if node.shelves == NULL:
             raise MemoryError
         node.multipliers = <double*>(node.shelves + self.block_count)
-        node.free_rows = <int32_t*>(<Entry*>(node.multipliers + self.row_count) + count)
+        node.free_rows = <int32_t*>(<Entry*>(node.multipliers + self.multiplier_count) + count)
         node.free_count = 0
         return 0
 
@@ -98,10 +99,10 @@ cdef class MaskedList:
         for block in range(self.block_count):
             count += source.shelves[block].count
         self.allocate(target, count)
-        memcpy(target.multipliers, source.multipliers, self.row_count * sizeof(double))
+        memcpy(target.multipliers, source.multipliers, self.multiplier_count * sizeof(double))
         memcpy(target.free_rows, source.free_rows, source.free_count * sizeof(int32_t))
         target.free_count = source.free_count
-        cdef Entry* place = <Entry*>(target.multipliers + self.row_count)
+        cdef Entry* place = <Entry*>(target.multipliers + self.multiplier_count)
         for block in range(self.block_count):
             target.shelves[block] = source.shelves[block]
             target.shelves[block].entries = place

@@ -7,6 +7,7 @@ from libc.stdlib cimport free
 import numpy as np
 
 from bpframe.masters.enumeration._masks cimport BITS, Entry, MaskedList, Node, Shelf, lowest_bit
+from bpframe.masters.enumeration._sides cimport ListedSides
 from bpframe.masters.enumeration._values cimport evaluate_shelf
 from bpframe.model._deadline cimport Deadline
 
@@ -37,9 +38,14 @@ cdef class ListSearch(MaskedList):
 
     Every step of the ascent drops the columns that its multipliers put beyond the cutoff. So the
     list shrinks quickly, and with it the cost of a step.
+
+    The multipliers of the `sides` follow those of the rows. The last `spare_count` blocks each
+    stand for leaving a row out, and are never branched on.
     """
 
     cdef object offer
+    cdef ListedSides sides
+    cdef Py_ssize_t spare_count
     cdef Deadline deadline
     cdef double cutoff, overshoot, most_work, total_weight
     # By row.
@@ -52,6 +58,15 @@ cdef class ListSearch(MaskedList):
     cdef int32_t[:, ::1] trail
     cdef Py_ssize_t trail_length
 
+    def __init__(self, table, costs, domain, ListedSides sides=None, Py_ssize_t spare_count=0):
+        super().__init__(table, costs, domain, 0 if sides is None else sides.count)
+        if sides is not None and (
+            not sides.count or sides.column_count != len(table)
+            or sides.block_count != self.block_count
+        ):
+            raise ValueError("the side rows are not those of the list")
+        self.sides, self.spare_count = sides, spare_count
+
     def run(
         self, const double[::1] multipliers not None, double cutoff, double overshoot,
         double most_work, offer, Deadline deadline not None,
@@ -63,18 +78,18 @@ cdef class ListSearch(MaskedList):
         """
         cdef Py_ssize_t row
         cdef int outcome
-        if not self.fits or self.deadline is not None or len(multipliers) != self.row_count:
+        if not self.fits or self.deadline is not None or len(multipliers) != self.multiplier_count:
             raise ValueError("a search runs once, on a list and multipliers that fit")
         self.offer, self.deadline = offer, deadline
         self.cutoff, self.overshoot, self.most_work = cutoff, overshoot, most_work
-        self.point, self.direction, self.gradient = np.zeros((3, self.row_count + 1))
+        self.point, self.direction, self.gradient = np.zeros((3, self.multiplier_count + 1))
         self.exits, self.fractions, self.best_shares = np.zeros((3, self.row_count + 1))
         self.favourites = np.zeros(self.row_count + 1, np.intp)
         self.least = np.zeros(self.block_count + 1)
         self.chosen = np.zeros(self.block_count + 1, np.intp)
         self.shares, self.own_exits = np.zeros((2, self.block_count + 1, BITS))
         self.trail = np.zeros((self.block_count * BITS + 1, 3), np.int32)
-        for row in range(self.row_count):
+        for row in range(self.multiplier_count):
             self.root.multipliers[row] = multipliers[row]
         with nogil:
             outcome = self._explore(&self.root, 0)
@@ -121,8 +136,12 @@ cdef class ListSearch(MaskedList):
             bits = node.shelves[block].some
             while bits:
                 self.shares[block, lowest_bit(bits)], bits = 0, bits & (bits - 1)
+        for index in range(self.multiplier_count - self.row_count):
+            self.sides.direction[index] = 0
         self.total_weight = 0
         while self.propagate(node):
+            if self.sides is not None and not node.free_count and not self._meets_sides(node):
+                return CLOSED
             if node.free_count and rounds and (
                 rounds >= MOST_ROUNDS or level - before < WORTHWHILE_GAIN * (self.cutoff - level)
             ):
@@ -139,12 +158,23 @@ cdef class ListSearch(MaskedList):
             self._fix(node, self.cutoff - level)
         return CLOSED
 
+    cdef bint _meets_sides(self, Node* node) noexcept nogil:
+        """Once every row is settled, so are the side rows, and their multipliers can go."""
+        cdef Py_ssize_t index
+        for index in range(self.row_count, self.multiplier_count):
+            node.multipliers[index] = 0
+        for index in range(self.block_count):
+            self.chosen[index] = 0
+        self.sides.differentiate(node, &self.chosen[0], node.multipliers + self.row_count)
+        return self.sides.is_met
+
     cdef int _climb(self, Node* node, double* first, double* best) except -1 nogil:
         """Improve the node's multipliers, and give the bound before and after."""
         cdef Py_ssize_t index, row, step, failures = 0
         cdef double* point = &self.point[0]
         cdef double* direction = &self.direction[0]
         cdef const double* gradient = &self.gradient[0]
+        cdef bint is_partition
         cdef double level, length, steepness, stride, factor = FACTOR, slack = INFINITY
         self._move(node.multipliers, point, node)
         for step in range(ROUND_STEPS):
@@ -166,6 +196,14 @@ cdef class ListSearch(MaskedList):
                 direction[row] = gradient[row] + DEFLECTION * direction[row]
                 length += direction[row] * direction[row]
                 steepness += gradient[row] * gradient[row]
+            if self.sides is not None:
+                is_partition = steepness == 0
+                self.sides.differentiate(node, &self.chosen[0], point + self.row_count)
+                self.sides.turn(DEFLECTION, &length, &steepness)
+                if is_partition and steepness and self.sides.is_met and self._improves(node):
+                    self._submit(node)
+                    if level > self.cutoff:
+                        return CLOSED
             if steepness == 0:
                 self._submit(node)
                 return CLOSED if level > self.cutoff else OPEN if node.free_count else STOPPED
@@ -173,7 +211,17 @@ cdef class ListSearch(MaskedList):
             stride = factor * (slack + self.overshoot) / max(length, 0.25 * steepness)
             for index in range(node.free_count):
                 point[node.free_rows[index]] += stride * direction[node.free_rows[index]]
+            if self.sides is not None:
+                self.sides.move(point + self.row_count, stride)
         return OPEN
+
+    cdef bint _improves(self, const Node* node) noexcept nogil:
+        """Whether the chosen entries are within the cutoff without the side rows' multipliers."""
+        cdef Py_ssize_t block
+        cdef double total = 0
+        for block in range(self.block_count):
+            total += self.sides.table[node.shelves[block].entries[self.chosen[block]].number + 1, 0]
+        return total <= self.cutoff
 
     cdef inline void _move(
         self, const double* source, double* target, const Node* node
@@ -181,6 +229,8 @@ cdef class ListSearch(MaskedList):
         cdef Py_ssize_t index
         for index in range(node.free_count):
             target[node.free_rows[index]] = source[node.free_rows[index]]
+        for index in range(self.row_count, self.multiplier_count):
+            target[index] = source[index]
 
     cdef double _evaluate(self, Node* node, double slack) noexcept nogil:
         """The bound at `point`, after dropping what lay beyond `slack` at the point before."""
@@ -190,6 +240,8 @@ cdef class ListSearch(MaskedList):
         for index in range(node.free_count):
             total += point[node.free_rows[index]]
             size += fabs(point[node.free_rows[index]])
+        if self.sides is not None:
+            total += self.sides.charge(node, point + self.row_count)
         for block in range(self.block_count):
             count = node.shelves[block].count
             self.chosen[block] = evaluate_shelf(
@@ -197,7 +249,7 @@ cdef class ListSearch(MaskedList):
                 self.least[block] + slack, &self.least[block],
             )
             total, size = total + self.least[block], size + fabs(self.least[block])
-            self.work += 20 + 4 * count
+            self.work += 20 + (4 + self.multiplier_count - self.row_count) * count
         self.work += 6 * node.free_count
         return total - ROUNDING_ERROR * size
 
@@ -293,7 +345,7 @@ cdef class ListSearch(MaskedList):
                 row = self.rows_of_bits[block, bit]
                 share = self.shares[block, bit] / self.total_weight
                 self.fractions[row] += share * (1 - share) * scarcity
-                if share > self.best_shares[row]:
+                if share > self.best_shares[row] and block < self.block_count - self.spare_count:
                     self.best_shares[row], self.favourites[row] = share, block * BITS + bit
         for index in range(node.free_count):
             row = node.free_rows[index]

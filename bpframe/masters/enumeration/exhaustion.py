@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from bpframe.masters.enumeration._search import MOST_FREE_ROWS, ListSearch
+from bpframe.masters.enumeration._search import MOST_FREE_ROWS
 from bpframe.masters.enumeration.columns import ListedColumns
+from bpframe.masters.enumeration.search import list_search
 from bpframe.model.arrays import Floats
 from bpframe.model.decisions import Assign, Forbid
 from bpframe.model.domain import Domain
 from bpframe.model.run import Run
-from bpframe.model.selection import Selection
 
 #: A step over a longer list costs more than pricing does.
 MOST_COLUMNS = 20_000
@@ -37,7 +38,9 @@ class Exhaustion:
     def room_for(self, domain: Domain) -> int:
         """The most columns that are worth listing at a node; 0 if it should not be tried."""
         # The search knows neither block sums nor a bound that couples the blocks.
-        is_coupled = domain.constraints or self._run.problem.bound.exceeds_lp
+        is_coupled = (
+            domain.constraints and domain.block_sums
+        ) or self._run.problem.bound.exceeds_lp
         if is_coupled and not np.array_equal(domain.block_lower, domain.block_upper):
             return 0
         free = np.count_nonzero(domain.allowed & (domain.owner < 0), axis=1)
@@ -54,16 +57,26 @@ class Exhaustion:
         self._most_pairs = AFTER_LONG * self._pairs + 1
 
     def search(
-        self, columns: ListedColumns, domain: Domain, multipliers: Floats, gap: float
+        self,
+        columns: ListedColumns,
+        domain: Domain,
+        multipliers: Floats,
+        centres: Floats,
+        gap: float,
     ) -> bool:
-        """Offer the solutions within the cutoff. True if none is left."""
+        """Offer the solutions within the cutoff. True if none is left.
+
+        The multipliers and the centres are as `list_search` takes them.
+        """
         run, table = self._run, columns.table
         if 3 * len(table) < MOST_COLUMNS:
             self._most_pairs = max(self._most_pairs, AFTER_SHORT * self._pairs)
-        search = ListSearch(table, run.sign * table.costs, domain)
+        search, multipliers = list_search(run, table, domain, multipliers, centres)
 
         def offer(numbers: list[int]) -> float:
-            run.incumbent.offer(Selection(columns.pick(np.array(numbers, np.int32))))
+            listed = np.array([each for each in numbers if each < len(table)], np.int32)
+            if (solution := run.form.solution(columns.pick(listed))) is not None:
+                run.incumbent.offer(solution)
             return run.cutoff
 
         overshoot = OVERSHOOT * max(run.problem.cost_step, gap / 5)
@@ -72,7 +85,7 @@ class Exhaustion:
         )
         run.work += search.work
         if not is_done:
-            self._stopped_at, self._path = domain, _decisions(search.path())
+            self._stopped_at, self._path = domain, _decisions(search.path(), run.form.assign)
         return is_done
 
     def path_at(self, domain: Domain) -> list[Assign | Forbid]:
@@ -80,7 +93,9 @@ class Exhaustion:
         return self._path if domain is self._stopped_at else []
 
 
-def _decisions(path: list[list[int]]) -> list[Assign | Forbid]:
+def _decisions(
+    path: list[list[int]], assign: Callable[[int, int], Assign]
+) -> list[Assign | Forbid]:
     return [
-        Assign(row, block) if is_given else Forbid(row, (block,)) for row, block, is_given in path
+        assign(row, block) if is_given else Forbid(row, (block,)) for row, block, is_given in path
     ]

@@ -14,11 +14,12 @@ from bpframe.masters.enumeration.program import ListedProgram
 from bpframe.masters.enumeration.subtree import ListedSubtree
 from bpframe.masters.lagrangean import LagrangeanMaster
 from bpframe.model.arrays import Floats, Indices
-from bpframe.model.decisions import Decision
+from bpframe.model.decisions import BlockSum, Constraint, Decision
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import slack
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
+from bpframe.model.side_rows import side_duals
 
 #: A full list takes about 500 MB.
 MOST_COLUMNS = 4_000_000
@@ -35,7 +36,7 @@ LEAST_CLOSED_SHARE = 0.3
 
 
 class _List(NamedTuple):
-    """The columns within a gap, or None, and the duals that they were listed at."""
+    """The columns within a gap, or None, and the duals of rows and constraints at that time."""
 
     columns: ListedColumns | None
     gap: float
@@ -63,6 +64,8 @@ class EnumerationMaster(LagrangeanMaster):
         self._solved: Domain | None = None
         # With levels, ascent is faster than the LP over a list.
         self._is_worthwhile = not self._pricing.chain[-1].known.has_levels
+        self._is_worthwhile &= not run.form.has_optional_rows
+        self._listed_under: tuple[Constraint, ...] = ()
         self.exhaustion: Exhaustion | None = None
 
     def solve(
@@ -97,7 +100,7 @@ class EnumerationMaster(LagrangeanMaster):
         subtree, path = self._subtree, self._path
         if subtree is None or self.run.cutoff > subtree.cutoff:
             return None
-        if domain.fixed or domain.filters or domain.constraints != subtree.program.sums:
+        if domain.fixed or domain.filters or domain.constraints != self._listed_under:
             return None
         if domain.decisions[: len(path[0][0])] != path[0][0]:
             return None
@@ -107,7 +110,9 @@ class EnumerationMaster(LagrangeanMaster):
         return subtree
 
     def _can_list(self, domain: Domain, relaxation: Relaxation) -> bool:
-        return relaxation.estimate is not None and not domain.filters
+        return (
+            relaxation.estimate is not None and self._climber.suits(domain) and not domain.filters
+        )
 
     def _gap_of(self, relaxation: Relaxation) -> float:
         """Infinite where it is too wide for a list."""
@@ -125,7 +130,10 @@ class EnumerationMaster(LagrangeanMaster):
             exhaustion.note_overflow()
             return False
         with self.run.statistics.timing("listing"):
-            is_done = exhaustion.search(found.columns, domain, found.multipliers, found.gap)
+            centres = self._climber.function.sides.row_centres()
+            is_done = exhaustion.search(
+                found.columns, domain, found.multipliers, centres, found.gap
+            )
         if is_done:
             self.run.witness("the compiled search over a list", domain, math.inf)
         return is_done
@@ -158,16 +166,18 @@ class EnumerationMaster(LagrangeanMaster):
         gap = run.cutoff - level + slack(level, run.problem.cost_step)
         values = function.block_values()
         if not 0 < gap < math.inf:
-            return _List(None, math.inf, multipliers[:rows], values)
-        for dual, block_sum in zip(multipliers[rows:-1], domain.block_sums, strict=True):
-            values += dual * block_sum.dense(len(values))
-        request = self._pricing.request(domain, multipliers[:rows], values)
+            return _List(None, math.inf, multipliers[:-1], values)
+        for dual, each in zip(multipliers[rows:-1], domain.constraints, strict=True):
+            if isinstance(each, BlockSum):
+                values += dual * each.dense(len(values))
+        sides = side_duals(domain.constraints, multipliers[rows:])
+        request = self._pricing.request(domain, multipliers[:rows], values, sides)
         gaps = np.maximum(gap - function.opening_penalties(), -gap).tolist()
         with run.statistics.timing("listing"):
             columns = self._pricing.chain[-1].list_columns(request, gaps, most)
         run.work += 100.0 * (most if columns is None else len(columns)) + 2e4 * len(gaps)
         listed = None if columns is None or run.deadline.expired else ListedColumns.of(columns)
-        return _List(listed, gap, multipliers[:rows], values)
+        return _List(listed, gap, multipliers[:-1], values)
 
     def _list(self, domain: Domain, relaxation: Relaxation) -> ListedSubtree | None:
         """List the columns within the node's gap, unless they are too many."""
@@ -181,8 +191,12 @@ class EnumerationMaster(LagrangeanMaster):
             return None
         run.statistics.columns += len(listed)
         unit = max(gap, run.problem.cost_step)
-        program = ListedProgram(run, listed, domain, multipliers, unit)
-        program.enter_best(values)
+        duals, others = np.split(multipliers, [len(domain.owner)])
+        program, self._listed_under = (
+            ListedProgram(run, listed, domain, duals, unit),
+            domain.constraints,
+        )
+        program.enter_best(values, side_duals(domain.constraints, others))
         subtree = self._subtree = ListedSubtree(run, program)
         subtree.move_to(domain, domain.decisions, program.alive)
         self._path = [(domain.decisions, program.alive)]

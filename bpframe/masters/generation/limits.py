@@ -52,6 +52,7 @@ class NodeLimits(Limits):
         self.sides: Floats = sides.copy()
         self.sides[:, self.rows] = row_limits
         self.lower, self.upper = self.sides
+        self.lower[self.rows][domain.required] = 1
         self.lower[self.blocks], self.upper[self.blocks] = domain.block_lower, domain.block_upper
         self.taken, self.fixed_cost = np.zeros(len(self.lower)), 0.0
         if domain.fixed:

@@ -14,6 +14,7 @@ from bpframe.masters.loads.widening import Widening
 from bpframe.model.arrays import Floats
 from bpframe.model.domain import Domain
 from bpframe.model.run import Run
+from bpframe.model.side_rows import side_rows
 
 #: Beams begin once the search has taken this much work, or at once in a worker, which joins later.
 PATIENCE = 3e7
@@ -88,6 +89,9 @@ class LoadsMaster(EnumerationMaster):
             self._patience = PATIENCE
             return False
         if domain.filters or not np.array_equal(domain.block_lower, uses):
+            return False
+        # A beam places every row, and knows no limits but the capacities.
+        if self.run.form.leavable(domain).any() or side_rows(domain.constraints):
             return False
         self._streak = self._streak + 1 if uses.tobytes() == self._last_blocks else 0
         self._last_blocks = uses.tobytes()

@@ -13,7 +13,6 @@ from bpframe.model.column import Column
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import CANCELLATION_TOLERANCE
 from bpframe.model.run import Run
-from bpframe.model.selection import Selection
 
 
 @dataclass(frozen=True)
@@ -57,4 +56,4 @@ class Placement(Loading):
             self._column(block, (places == place).astype(np.int64))
             for place, block in enumerate(self._blocks.tolist())
         ]
-        self._run.incumbent.offer(Selection(columns))
+        self._run.incumbent.offer(self._run.form.completed(columns))

@@ -13,7 +13,7 @@ from bpframe.branching.ryan_foster import RyanFoster
 from bpframe.masters.lp import LpMaster
 from bpframe.model import numerics
 from bpframe.model._kernels import PricingKernel
-from bpframe.model.arrays import Floats, Integers
+from bpframe.model.arrays import Flags, Floats, Integers
 from bpframe.model.column import Column
 from bpframe.model.decisions import Apart, Assign, Decision, Forbid, RowPattern, Together
 from bpframe.model.errors import InputError, InvalidSolutionError, PluginError
@@ -228,22 +228,25 @@ class KnapsackPricer(KnapsackBlocks):
 
             return [RollHeuristic(stock)]
         from bpframe.pricers.knapsack.first_fit import FirstFit
-        from bpframe.pricers.knapsack.local_search import local_search
+        from bpframe.pricers.shared.local_search import local_search
 
         is_plain = self.side_constraints is None and self._is_unchanged(run)
-        search = local_search(self, run, self._column) if is_plain else None
+        search = local_search(self._knapsacks(), run, self._packing) if is_plain else None
         first = search or (FirstFit.of(self, run) if is_plain else None)
         return general if first is None else [first, *general]
 
     def _loads_master(self, run: Run) -> Master | None:
         """The master for assignment problems in which a row weighs the same in every block."""
-        problem = run.problem
-        if not problem.is_assignment or not self._is_unchanged(run):
+        if not run.form.is_assignment or not self._is_unchanged(run):
             return None
         if not self._shares_weights() or not self.copies.all():
             return None
         if run.pricers[-1].judges_columns:
             reason = "they keep one assignment for each set of loads, which the hooks may spoil"
+            run.plan.refuse("master", "beams over the loads", reason)
+            return None
+        if run.problem.constraints:
+            reason = "they know no limits but the capacities, and the problem has constraints"
             run.plan.refuse("master", "beams over the loads", reason)
             return None
         from bpframe.masters.loads.master import LoadsMaster
@@ -359,6 +362,9 @@ class KnapsackPricer(KnapsackBlocks):
             upper = np.minimum(upper, room)
         lower = (np.arange(len(upper)) == self.required_rows[block]).astype(np.int64)
         return lower, upper
+
+    def _packing(self, block: int, rows: Flags, levels: Integers) -> Column:
+        return self._column(block, rows.astype(np.int64))
 
     def _column(self, block: int, amounts: Integers) -> Column:
         rows = amounts.nonzero()[0].astype(np.int32)

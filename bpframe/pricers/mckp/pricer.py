@@ -10,12 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bpframe.model._kernels import PricingKernel
-from bpframe.model.arrays import Flags, Floats, Indices
+from bpframe.model.arrays import Flags, Floats, Indices, Integers
 from bpframe.model.column import Column
 from bpframe.model.decisions import Assign, Decision, Forbid
 from bpframe.model.errors import InputError, InvalidSolutionError
+from bpframe.model.parts import Heuristic
 from bpframe.model.pricer import Traits
 from bpframe.model.request import PricingRequest
+from bpframe.model.run import Run
 from bpframe.model.side_rows import AssignmentSum
 from bpframe.pricers.mckp._pricing import MckpPricing
 from bpframe.pricers.shared.blocks import KnapsackBlocks
@@ -118,6 +120,18 @@ class MckpPricer(KnapsackBlocks):
         if judge is not None:
             knapsacks = knapsacks._replace(usable=self._may_choose())
         return list_packings(knapsacks, request, gaps, limit, with_levels=True, judge=judge)
+
+    def default_heuristics(self, run: Run, general: Sequence[Heuristic]) -> Sequence[Heuristic]:
+        from bpframe.pricers.shared.local_search import local_search
+
+        search = local_search(self._knapsacks(), run, self._packing)
+        return general if search is None else [search, *general]
+
+    def _packing(self, block: int, covered: Flags, levels: Integers) -> Column:
+        rows, levels = covered.nonzero()[0].astype(np.int32), levels[covered]
+        # Summed in the order of the rows, as the kernel does, so that equal columns cost the same.
+        cost = float(np.append(0.0, self.costs[block, rows, levels]).cumsum()[-1])
+        return Column._trusted(cost, rows, np.ones(len(rows)), block, levels.astype(np.int32))
 
     def _knapsacks(self) -> KnapsackArrays:
         count = len(self.capacities)

@@ -12,6 +12,7 @@ from bpframe.branching.listed_pairs import ListedPairBranching
 from bpframe.branching.scored import StrongBranching
 from bpframe.model.arrays import Flags, Floats
 from bpframe.model.decisions import BlockSum, Decision
+from bpframe.model.form import Form
 from bpframe.model.formulation import Formulation
 from bpframe.model.judge import Judge
 from bpframe.model.numerics import CANCELLATION_TOLERANCE
@@ -44,7 +45,7 @@ class Recipe:
     def begin(self, problem: Formulation) -> None:
         """Start a search. The parts for assignment problems take only elementary paths."""
         self._row_count = len(problem.rows)
-        self.ladder.reset(not problem.is_assignment and self._is_cycling_ruled_out(problem))
+        self.ladder.reset(not Form(problem).is_assignment and self._is_cycling_ruled_out(problem))
 
     def guess_duals(self, maximize: bool) -> Floats | None:
         """In the problem's own sense."""
@@ -128,7 +129,9 @@ def _tags(weights: Floats, random: np.random.Generator) -> NDArray[np.uint64]:
     if not (weights % 1).any() and np.abs(weights).max(initial=0) < 2**31:
         return weights.astype(np.int64).view(np.uint64) * random.integers(2**64, dtype=np.uint64)
     values, places = np.unique(weights, return_inverse=True)
-    return (random.integers(2**64, size=len(values), dtype=np.uint64) * (values != 0))[places]
+    tags = random.integers(2**64, size=len(values), dtype=np.uint64)
+    tags[values == 0] = 0
+    return tags[places]
 
 
 def _thresholds(request: PricingRequest, gaps: Sequence[float]) -> list[tuple[int, float]]:

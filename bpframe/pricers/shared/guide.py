@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bpframe.heuristics.local_search.places import balanced
+from bpframe.heuristics.local_search.places import balanced, with_spare_agent
 from bpframe.model.arrays import Floats
 from bpframe.model.run import Run
 from bpframe.pricers.shared.compiled import second_best_costs
@@ -25,7 +25,7 @@ def guide_for(knapsacks: KnapsackArrays, run: Run) -> Guide | None:
     problem = run.problem
     if knapsacks.costs.shape[:2] != (len(problem.blocks), len(problem.rows)):
         return None
-    if not problem.is_assignment or problem.block_sums or len(problem.blocks) < 2:
+    if not run.form.is_assignment or problem.block_sums or len(problem.blocks) < 2:
         return None
     blocks = zip(knapsacks.setup_costs, problem.blocks, strict=True)
     if any(cost and not each.lower for cost, each in blocks):
@@ -34,10 +34,16 @@ def guide_for(knapsacks: KnapsackArrays, run: Run) -> Guide | None:
     if problem.allowed is not None:
         usable &= problem.allowed[..., None]
     costs = np.where(usable, run.sign * knapsacks.costs, np.inf)
-    balance = balanced(costs, knapsacks.weights, knapsacks.capacities)
+    weights, capacities = knapsacks.weights, knapsacks.capacities
+    if run.form.has_optional_rows:
+        costs, weights, capacities = with_spare_agent(
+            costs, weights, capacities, run.form.penalties
+        )
+    balance = balanced(costs, weights, capacities)
     if balance is None:
         return None
-    charged = (costs + balance.prices[:, None, None] * knapsacks.weights).min(axis=2)
+    charged = (costs + balance.prices[:, None, None] * weights).min(axis=2)
     # Halfway to the second best, so that the knapsacks do not start out full of ties.
     second = second_best_costs(np.where(charged < np.inf, charged, np.nan), maximize=False)
-    return Guide(run.sign * (second + charged.min(axis=0)) / 2, balance.sizes)
+    duals = np.minimum((second + charged.min(axis=0)) / 2, run.form.penalties)
+    return Guide(run.sign * duals, balance.sizes)

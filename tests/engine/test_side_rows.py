@@ -1,0 +1,191 @@
+"""Side rows and penalties, for every built-in pricer and method, against enumeration."""
+
+import math
+from itertools import combinations, pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import side_models as models
+
+import bpframe as bp
+from bpframe.pricers import ArcSum
+from bpframe.problems import gap
+
+SEEDS = st.integers(0, 2**32 - 1)
+ASSIGNMENTS = [
+    models.knapsacks,
+    models.sites,
+    models.conflicts,
+    models.levels,
+    models.largest_penalty,
+    models.open_ends,
+    models.own_function,
+]
+CASES = [(make, "auto") for make in (*ASSIGNMENTS, models.copies, models.routes, models.mips)]
+CASES += [(make, method) for make in ASSIGNMENTS for method in ("lp", "lagrangean")]
+
+
+def drawn(make, seed):
+    """A problem with some penalties and side rows, and its optimum or None."""
+    rng = np.random.default_rng(seed)
+    sign = int(rng.choice([1, -1]))
+    model = make(rng, sign)
+    count, rows, variables = len(model.demands), [], []
+    penalties = np.full(count, math.inf)
+    kinds = rng.choice(4, count, p=[(1, 0, 0, 0), (0.3, 0.5, 0.1, 0.1), (0, 1, 0, 0)][seed % 3])
+    for row, (demand, kind) in enumerate(zip(model.demands, kinds, strict=True)):
+        rows.append(bp.Row.at_most(demand) if kind >= 2 else bp.Row.equal(demand))
+        if kind % 2:
+            penalties[row] = int(rng.integers(-3, 35))
+            variables.append(
+                bp.Variable(sign * penalties[row], {row: 1}, integer=rng.random() < 0.7)
+            )
+        if kind >= 2:
+            penalties[row] = min(penalties[row], 0)
+    found, sums = models.solutions(model, sign * penalties), []
+    for _ in range(rng.integers(0, 3)):
+        weights = rng.integers(-3, 9, (len(model.blocks), count)) / rng.choice([1, 4])
+        totals = [(weights * covered).sum() for *_, covered in found] or [0]
+        low, high = np.quantile(totals, np.sort(rng.random(2)), method="nearest")
+        lower, upper = [(-math.inf, low), (high, math.inf), (low, high), (low, low)][
+            rng.integers(4)
+        ]
+        sums.append(bp.AssignmentSum(weights, lower, upper))
+        found = [e for e, total in zip(found, totals, strict=False) if lower <= total <= upper]
+    problem = bp.Problem(
+        rows,
+        model.pricer,
+        model.blocks,
+        variables=variables,
+        constraints=sums,
+        block_sums=model.block_sums,
+        maximize=sign < 0,
+        cost_step=int(rng.random() < 0.8),
+    )
+    levels = [min(sign * least, sign * most) for least, most, _ in found]
+    return problem, sign * min(levels) if levels else None
+
+
+def expect(problem, right, **options):
+    result = bp.solve(problem, time_limit=60, **options)
+    assert result.status == ("infeasible" if right is None else "optimal"), result.summary()
+    assert result.objective == (None if right is None else pytest.approx(right))
+    return result
+
+
+@pytest.mark.parametrize(("make", "method"), CASES)
+@settings(max_examples=12)
+@given(seed=SEEDS)
+def test_the_optimum_is_that_of_enumeration(make, method, seed):
+    problem, right = drawn(make, seed)
+    result = expect(problem, right, method=method)
+    if right is not None and seed % 2:
+        problem.heuristics = []
+        expect(problem, right, method=method, check=result.solution)
+
+
+@settings(max_examples=20)
+@given(seed=SEEDS)
+def test_weighted_arcs_limit_the_routes(seed):
+    rng = np.random.default_rng(seed)
+    far, demands = rng.integers(1, 30, (6, 6)), np.r_[0, rng.integers(3, 8, 5)]
+    tolls = rng.integers(-2, 9, (6, 6)) / rng.choice([1, 4])
+    graph = models.route_graph(far, demands, 15)
+    names = [
+        (graph.names[a], graph.names[b]) for a, b in zip(graph.tails, graph.heads, strict=True)
+    ]
+    plans = {frozenset(): [(0, 0)]}
+    for size in range(1, 6):
+        for stops in map(frozenset, combinations(range(1, 6), size)):
+            plans[stops] = [
+                (
+                    cost + far[tour[:-1], tour[1:]].sum(),
+                    toll + sum(tolls[e] for e in pairwise(tour)),
+                )
+                for tour in models.tours(demands, 15)
+                if min(stops) in tour and stops >= set(tour[1:-1])
+                for cost, toll in plans[stops - set(tour)]
+            ]
+    most = np.quantile([toll for _, toll in plans[stops]], 0.1, method="nearest")
+    limit = ArcSum([tolls[pair] for pair in names], upper=most)
+    problem = bp.Problem(
+        [bp.Row.equal(1)] * 5, bp.PathPricer(graph), constraints=[limit], cost_step=1
+    )
+    expect(problem, min(cost for cost, toll in plans[stops] if toll <= most))
+
+
+def budgeted(agents=4, tasks=24, seed=1):
+    """A built-in problem with a budget that binds, and its optimum by a compact MIP."""
+    import pyscipopt
+
+    data = gap.generate("D", agents=agents, tasks=tasks, seed=seed)
+    emits = np.random.default_rng(seed).integers(1, 11, (agents, tasks))
+    model = pyscipopt.Model()
+    model.hideOutput()
+    x = np.array([[model.addVar(vtype="B", obj=int(c)) for c in line] for line in data.costs])
+    for total in x.sum(axis=0):
+        model.addCons(total == 1)
+    for load, capacity in zip((x * data.weights).sum(axis=1), data.capacities, strict=True):
+        model.addCons(load <= int(capacity))
+    model.addCons((x * emits).sum() <= 9 * tasks // 2)
+    model.optimize()
+    return data.problem(), bp.AssignmentSum(emits, upper=9 * tasks // 2), round(model.getObjVal())
+
+
+def test_a_budget_holds_in_workers_and_across_a_checkpoint(tmp_path):
+    problem, budget, right = budgeted()
+    assert bp.solve(problem).objective < right
+    problem.constraints = [budget]
+    expect(problem, right, workers=2)
+    path = tmp_path / "state"
+    assert bp.solve(problem, node_limit=2, checkpoint=path).status != "optimal"
+    expect(problem, right, resume=path)
+    problem.constraints = [bp.AssignmentSum(budget.weights + 1, upper=budget.upper)]
+    with pytest.raises(bp.InputError, match="another"):
+        bp.solve(problem, resume=path)
+
+
+def test_a_separator_may_add_one():
+    problem, budget, right = budgeted()
+
+    class Once(bp.Separator):
+        decisions = (bp.AssignmentSum,)
+
+        def separate(self, node):
+            return [] if implied in node.domain.constraints else [implied]
+
+    implied = bp.AssignmentSum(2 * budget.weights, upper=2 * budget.upper + 1)
+    problem.constraints, problem.separators = [budget], [Once()]
+    assert expect(problem, right).statistics.cuts
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: bp.AssignmentSum([[1, math.nan]]), "finite"),
+        (lambda: bp.AssignmentSum([["a"]]), "numbers"),
+        (lambda: bp.AssignmentSum(np.ones((2, 2, 2))), "each block and row"),
+        (lambda: bp.AssignmentSum([1], 2, 1), "lower <= upper"),
+        (lambda: bp.AssignmentSum([1], None), "lower <= upper"),
+        (lambda: bp.AssignmentSum(np.ones((5, 2))), "each of 2 blocks and 5 rows"),
+        (lambda: bp.RowPattern(0, ((7, 1),)), "names a row"),
+        (lambda: ArcSum([1.5, 2.0], upper=3), "2 entries for"),
+        (lambda: ArcSum([[1, 2]]), "each arc"),
+    ],
+)
+def test_a_faulty_side_row_is_refused(make, message):
+    model = models.routes(np.random.default_rng(0), 1)
+    with pytest.raises(bp.InputError, match=message):
+        bp.solve(
+            bp.Problem([bp.Row.equal(1)] * 5, model.pricer, model.blocks, constraints=[make()])
+        )
+
+
+@pytest.mark.parametrize("make", [models.knapsacks, models.levels, models.open_ends, models.mips])
+def test_a_constraint_that_the_pricer_cannot_price_is_refused(make):
+    problem, _ = drawn(make, 0)
+    problem.constraints = [bp.VariableSum(("x",), upper=1)]
+    with pytest.raises((bp.PluginError, bp.InputError), match="VariableSum"):
+        bp.solve(problem)
