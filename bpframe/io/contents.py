@@ -9,17 +9,24 @@ from enum import StrEnum
 
 import numpy as np
 
-from bpframe.io.spelling import FAILED, readings
+from bpframe.io.spelling import DASHES, FAILED, readings
 from bpframe.io.times import parse_duration, parse_moment, split_range
 from bpframe.model.arrays import Floats
 
-_YES = (
-    "true yes y t x on ja j wahr oui vrai si s\xed sim verdadero \u2713 \u2714 \u0434\u0430 \u662f"
-)
-_NO = "false no n f off nein falsch non faux n\xe3o falso nee \u2717 \u043d\u0435\u0442 \u5426"
+_YES = "true yes y t x on active enabled ja j wahr oui vrai si s\xed sim verdadero"
+_YES += " \u2713 \u2714 \u0434\u0430 \u662f"
+_NO = "false no n f off inactive disabled nein falsch non faux n\xe3o falso nee"
+_NO += " \u2717 \u043d\u0435\u0442 \u5426"
 SWITCHES = dict.fromkeys([*_YES.split(), "1"], True) | dict.fromkeys([*_NO.split(), "0"], False)
 _WORD_AFTER = re.compile(r"(?<=\d) ?[^\W\d]{1,12}\.?$")
-_HOLDS_TIME = re.compile(r"(?i)(?<![\d:])[0-2]?\d(:[0-5]\d(?!\d)| ?[ap]m\b)")
+#: Cells that say that there is no value.
+BLANKS = {*DASHES, "?", "n/a", "na", "none", "null", "any", "anytime", "any time", "all day"}
+_HOLDS_TIME = re.compile(
+    r"(?<![\d:])[0-2]?\d(:[0-5]\d(?!\d)| ?[ap]m\b)"  # a clock time among words
+    r"|^([<>\u2264\u2265]=?|before|after|by|until) ?\d"  # a bound
+    r"|^([ap]m|morning|noon|afternoon|evening|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?)$",
+    re.IGNORECASE,
+)
 
 
 class Content(StrEnum):
@@ -37,8 +44,8 @@ class Content(StrEnum):
 
 
 def content_of(cells: Sequence[str]) -> Content:
-    """What at least half of some filled cells are."""
-    if not cells:
+    """What at least half of some filled cells are. One that repeats counts once."""
+    if not (cells := _telling(cells)):
         return Content.TEXT
     words = {cell.casefold() for cell in cells}
     # One letter alone, such as N or T, may as well be a code.
@@ -51,6 +58,10 @@ def content_of(cells: Sequence[str]) -> Content:
     if 2 * counts.pop(Content.TEXT, 0) > len(cells):
         return Content.TEXT
     return counts.most_common(1)[0][0]
+
+
+def _telling(cells: Sequence[str]) -> list[str]:
+    return [cell for cell in dict.fromkeys(cells) if cell.casefold() not in BLANKS]
 
 
 def _cell_content(cell: str) -> Content:
@@ -72,7 +83,8 @@ def _is_code(cell: str, first: str, last: str) -> bool:
     if len(first) == len(last) == 4 and (first + last).isdigit() and last <= "2400":
         return False
     is_padded = any(len(end) > 2 and end.isdigit() and end[0] == "0" for end in (first, last))
-    is_pair = "/" in cell or (cell[0] not in "[(" and not re.search(r"[^\d.,; ]|\.\.", cell))
+    is_point = "." in first and "." in last and "," in cell
+    is_pair = is_point or ("/" in cell and bool(readings(f"{cell} in")))
     low, high = (max(readings(end).values()) for end in (first, last))
     return is_padded or is_pair or low > high
 
@@ -86,7 +98,11 @@ def numbers_of(cells: Sequence[str]) -> Floats | None:
     if len(words) == 1 and not parse_moment(cells[0]):
         cells = [_WORD_AFTER.sub("", cell) for cell in cells]
     values = [max(each.values(), key=abs) for each in map(readings, cells) if each]
-    return np.clip(values, -1e100, 1e100) if values and 2 * len(values) >= len(cells) else None
+    others = [cell for cell in _telling(cells) if not readings(cell)]
+    is_most = 2 * len(values) >= len(cells) or len({*values}) >= len(others)
+    is_timed = any(_cell_content(cell) in (Content.TIMES, Content.RANGES) for cell in others)
+    is_most &= not is_timed or len({*values}) > len(others)
+    return np.clip(values, -1e100, 1e100) if values and is_most else None
 
 
 def are_military(cells: Sequence[str]) -> bool:

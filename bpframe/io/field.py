@@ -38,6 +38,8 @@ class Field:
         Of numbers: `moment`, `duration`, `length`, `money`, `money/length` or `count`. Of text:
         `category` for names that repeat, `switch` for yes and no, or `window`. It tells which
         headings, units and spellings fit.
+    looks
+        A regular expression for its usual cells. An unread column of such cells stops the reading.
     """
 
     headings: str
@@ -52,6 +54,7 @@ class Field:
     exact: bool = False
     measure: str = ""
     dimension: str = ""
+    looks: str = ""
 
     def __post_init__(self) -> None:
         known = ("category", "switch", "window") if self.text else _DIMENSIONS

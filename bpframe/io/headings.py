@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
@@ -22,11 +23,12 @@ _PER = re.compile(r"(?:\bper |/ ?)([^\W_][\w. ]*)")
 _WHEN = "time window tw date at hour of is visit delivery arrival arrive deliver customer stop"
 #: By dimension, the words that a heading may have beside a field's own, and still mean that.
 _FILLERS = {
-    "moment": {*_WHEN.split(), "service", "node", "allowed", "timestamp"},
+    "moment": {*_WHEN.split(), "service", "node", "allowed", "available", "timestamp"},
     "window": {*_WHEN.split(), "service", "preferred"},
     "duration": {*_WHEN.split(), "duration", "per", "est", "estimated", "avg", "average"},
     "count": {"vehicle", "truck", "van", "fleet", "of", "max", "total", "num", "no", "n"},
-    "category": {"name", "type", "code", "id", "stock", "bar", "piece", "part", "node", "location"},
+    "category": {"name", "type", "code", "id", "no", "nr", "number", "nominal", "stock", "bar"}
+    | {"piece", "part", "steel", "node", "location"},
     "switch": {"is"},
 }
 #: Times under these words say what has happened, and not what is to.
@@ -56,6 +58,9 @@ def heading_unit(heading: str) -> Unit:
     named += re.findall(r"(?i)\b(?:hh?:mm|mm:ss)\b", heading[:200])
     # A lone letter, such as the h of a height, is the heading itself.
     named += [" ".join(parts[start:]) for start in range(len(heading) < 2, len(parts))]
+    # A remark may hold it, as in `(decimal hours)` or `(minutes after 8)`.
+    remarks = (word for each in BRACKETS.findall(heading[:200]) for word in words(each[1:-1]))
+    named += [w for w in remarks if len(w) > 3 and "time" in (parse_unit(w) or NO_UNIT).kinds]
     unit = next(filter(None, map(parse_unit, named)), NO_UNIT)
     for word in () if unit.period else (each for each in parts if each in _EVERY):
         amount = unit.text if unit.kinds else "amounts"
@@ -72,9 +77,22 @@ def heading_per(heading: str) -> str:
     return next(filter(parse_per, starts), " ".join(parts))
 
 
+def price_per(heading: str) -> str:
+    """The same for a price that is known to be a rate, and so may do without `per`: `LF cost`."""
+    parts = words(re.sub(r"[][()]", " ", heading))
+    lengths = [w for w in parts if w != "in" and "length" in (parse_unit(w) or NO_UNIT).kinds]
+    return heading_per(heading) or "".join(lengths[:1] if "fixed" not in parts else [])
+
+
+def has_unknown_unit(heading: str) -> bool:
+    """Whether a heading that names no known unit has a lone word in brackets."""
+    found = (each[1:-1].rstrip(".").casefold() for each in BRACKETS.findall(heading[:200]))
+    return any(each.isalpha() and each not in ("from", "to", "optional") for each in found)
+
+
 def is_price_by_length(heading: str, cell: Unit | None = None) -> bool:
     """Whether a heading, or the unit in one of its cells, says money for each metre or the like."""
-    per = parse_per(heading_per(heading) or (cell.period if cell else ""))
+    per = parse_per(price_per(heading) or (cell.period if cell else ""))
     parts = {*map(_singular, words(heading))}
     is_money = bool(parts & _MONEY) or (cell or heading_unit(heading)).is_money
     return per is not None and "length" in per.kinds and is_money
@@ -96,9 +114,11 @@ def _singular(key: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _cores(heading: str, dimension: str) -> frozenset[str]:
+def _cores(heading: str, field: Field) -> frozenset[str]:
     """The keys of a heading less its unit and the fillers around them: `TW end (min)` is `end`."""
-    parts, fillers = words(heading), _FILLERS.get(dimension, set())
+    parts, fillers = words(heading), _FILLERS.get(field.dimension, set())
+    if field.dimension == "category":  # as in `wood species`
+        fillers = fillers | {*field.keys}
     ends = [end for end in range(1, min(len(parts), 8)) if parse_unit(" ".join(parts[end:]))]
     parts = parts[: min(ends, default=8)]
     is_filler = [word in fillers or _singular(word) in fillers for word in parts]
@@ -113,7 +133,7 @@ def _cores(heading: str, dimension: str) -> frozenset[str]:
 
 def means(heading: str, field: Field, *, surely: bool = False) -> bool:
     """Whether a whole heading means a field; `surely`, by one of its most telling words."""
-    keys = spellings(heading, field.is_label) | _cores(heading, field.dimension)
+    keys = spellings(heading, field.is_label) | _cores(heading, field)
     return not keys.isdisjoint(field.tiers[0] if surely else field.keys)
 
 
@@ -123,7 +143,7 @@ def named_columns(field: Field, header: Sequence[str], free: Iterable[int]) -> l
     for keys in (
         {column: frozenset({heading_key(header[column])}) for column in free},
         {column: spellings(header[column], field.is_label) for column in free},
-        {column: _cores(header[column], field.dimension) for column in free},
+        {column: _cores(header[column], field) for column in free},
     ):
         for tier in field.tiers:
             present = [word for word in tier if any(word in each for each in keys.values())]
@@ -151,6 +171,17 @@ def is_about_time(heading: str) -> bool:
     """Whether a heading says by a word or a unit that it holds times."""
     has_word = not {"time", "duration", "window", "tw"}.isdisjoint(map(_singular, words(heading)))
     return has_word or "time" in heading_unit(heading).kinds
+
+
+def hints_at(heading: str, field: Field) -> bool:
+    """Whether some word of a heading is one of a field's, or its name in a related language."""
+    plain = (
+        re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", w)) for w in words(heading)
+    )
+    return any(
+        {word, _singular(word)} & {*field.keys} or (word[5:] and word[:6] == field.keys[0][:6])
+        for word in plain
+    )
 
 
 def is_remark(heading: str) -> bool:
@@ -218,11 +249,11 @@ def rules_out(heading: str, field: Field) -> bool:
     is_price = unit.is_money or not {"price", "cost", "value"}.isdisjoint(words(heading))
     if contradicts(unit, field) or (is_price and (field.is_time or field.dimension == "length")):
         return True
-    if field.dimension.startswith("money") and (per := parse_per(heading_per(heading))):
-        if field.dimension == "money/length":
-            return "length" not in per.kinds
-        if not per.kinds.isdisjoint(_PHYSICAL):
-            return True
+    if field.dimension == "money/length" and (per := parse_per(price_per(heading))):
+        return "length" not in per.kinds
+    per = parse_per(heading_per(heading)) if field.dimension == "money" else None
+    if per and not per.kinds.isdisjoint(_PHYSICAL):
+        return True
     if field.whole:
         return is_price or not unit.kinds.isdisjoint(_PHYSICAL)
     if field.optional and field.signed and not field.additive:  # a rank

@@ -12,8 +12,11 @@ from bpframe.io.doubts import choose, doubt, flag
 from bpframe.io.field import Field
 from bpframe.io.matching import Matching
 from bpframe.io.spelling import heading_key, name_key
+from bpframe.io.unit_columns import UNIT_WORDS
+from bpframe.io.units import parse_unit
 
 _LIST_MARKS = re.compile(r"\s*[,;|]\s*")
+_OF_UNITS = [(word,) for word in (*UNIT_WORDS, "currency")]
 _NO_RULE = "but this problem has no such rule"
 
 
@@ -31,7 +34,8 @@ def refuse_dropped(table: Matching, read_elsewhere: Collection[int], strict: boo
         if fields or rule
     ]
     for column, fields, _ in doubts:
-        if len(likely := [each for each in fields if table.is_likely(each, column)]) == 1:
+        likely = [each for each in fields if table.is_likely(each, column) and not each.is_label]
+        if len(likely) == 1:
             label = table.sheet.labels[column]
             doubt(
                 f"{table.sheet.name}: the column {label!r} would be left out, but seems to be the "
@@ -70,21 +74,45 @@ def _could_be(table: Matching, column: int) -> list[Field]:
     if _is_idle(table, column):
         return []
     for field in table.fields.values():
-        if field.name in table.columns or field.is_label or not table.fits(field, column):
+        if field.name in table.columns or not table.fits(field, column):
             continue
         named = headings.named_columns(field, table.sheet.header, table.free())
-        if field.dimension == "switch":
-            is_suspect = table.content(column) is Content.SWITCHES or column in named
+        if field.is_label:
+            is_suspect = _could_group(table, column, field)
+        elif field.dimension == "switch":
+            is_suspect = _is_switch(table, column) or column in named
         elif field.on_request:
-            is_suspect = column in named and not field.text
+            is_suspect = column in named
         else:
-            # A rule about rates or limits is none of the fields that headings did not find.
             is_open = field.optional and not any(table.is_certain(field, each) for each in named)
-            is_suspect = (
-                is_open and not table.is_harmless(column) and not headings.is_limit(heading)
-            )
+            # A limit is none of the fields that headings did not find, unless it is one on time.
+            is_limit = headings.is_limit(heading)
+            is_limit &= not (field.dimension == "moment" and headings.is_about_time(heading))
+            # A length that all rows share tells none of them apart.
+            is_idle = field.dimension == "length" and len({*table.sample(column)}) == 1
+            is_idle &= parse_unit(heading) is None  # as the inches beside feet
+            is_suspect = is_open and not (table.is_harmless(column) or is_limit or is_idle)
         found += [field] * is_suspect
     return found
+
+
+def _could_group(table: Matching, column: int, field: Field) -> bool:
+    """Whether a column parts the rows as a field with `looks` would: by heading or by cells."""
+    heading, cells = table.sheet.header[column], {*table.sample(column)}
+    if not field.looks or len({name_key(row[column]) for row in table.sheet.rows}) < 2:
+        return False
+    is_alike = 2 * sum(bool(re.search(field.looks, cell[:200], re.I)) for cell in cells) > len(
+        cells
+    )
+    if field.on_request:
+        return is_alike and headings.means(heading, field)
+    is_hinted = headings.hints_at(heading, field) and table.numbers(column) is None
+    return (is_alike or is_hinted) and not headings.is_remark(heading)
+
+
+def _is_switch(table: Matching, column: int) -> bool:
+    is_binary = {*table.sample(column)} == {"0", "1"} and not table.is_harmless(column)
+    return is_binary or table.content(column) is Content.SWITCHES
 
 
 def _is_idle(table: Matching, column: int) -> bool:
@@ -101,16 +129,22 @@ def _rule(table: Matching, column: int, strict: bool) -> str | None:
     has_times = any(field.dimension == "moment" for field in table.fields.values())
     if _is_idle(table, column):
         return None
+    if _is_switch(table, column):
+        return f"holds {Content.SWITCHES}, which could state a rule"
+    units = {parse_unit(cell) for cell in table.sample(column)}
+    if headings.words(heading)[-1:] in _OF_UNITS and len(units - {None}) > 1:
+        return "holds units that differ, and it is not clear what they are of"
     if content is Content.NUMBERS:
         if headings.is_limit(heading):
             return f"seems to state a limit, {_NO_RULE}"
         if strict and (not table.is_harmless(column) or _is_second_limit(table, column)):
             return "holds numbers that nothing reads"
         return None
-    if content is Content.SWITCHES:
-        return f"holds {content}, which could state a rule"
-    if content is Content.TEXT or table.is_harmless(column):
+    if table.is_harmless(column):
         return None
+    if content is Content.TEXT:
+        is_timed = has_times and headings.is_about_time(heading) and "zone" not in heading.lower()
+        return "seems to be about times, and could state a rule" if is_timed else None
     if content in (Content.DATES, Content.REMARKS, Content.FAILED):
         is_telling = has_times and (
             content is not Content.DATES or len({*table.sample(column)}) > 1
@@ -147,11 +181,10 @@ def refuse_links(table: Matching, other: Matching) -> None:
             continue
         cells = [(n, row[column]) for n, row in enumerate(table.sheet.rows) if row[column]]
         # Numbers name a row by chance too often, unless the heading says that they do.
-        is_pointing = table.numbers(column) is None or any(
-            headings.mentions(heading, other.fields[name])
-            for name in other.columns
-            if other.fields[name].is_name and other is not table
-        )
+        is_alias = other is table and len({cell for _, cell in cells}) == len(table.sheet.rows)
+        nouns = {key for field in other.fields.values() if field.text for key in field.keys}
+        is_named = bool({*headings.words(heading)} & (nouns - {"id", "name", "type"}))
+        is_pointing = table.numbers(column) is None or (is_named and not is_alias)
         pointers = [
             n
             for n, cell in (cells if is_pointing else ())

@@ -144,6 +144,11 @@ class Matching:
             or (self.is_certain(field, column) and field.dimension != "switch")
             or (field.is_time and headings.means(header[column], field, surely=True))
             or (field.is_time and headings.is_about_time(header[column]))
+            or (
+                field.dimension == "window"
+                and headings.means(header[column], field, surely=True)
+                and self.content(column) not in (Content.NUMBERS, Content.TIMES)
+            )
             or (self.content(column) is Content.FAILED and not field.text)
         ]
 
@@ -152,7 +157,7 @@ class Matching:
         heading, values = self.sheet.header[column], self.numbers(column)
         if field.dimension != "moment" or values is None or headings.is_about_time(heading):
             return False
-        is_pointer = not {"from", "to", "by", "after"}.isdisjoint(headings.words(heading))
+        is_pointer = not {"from", "to", "by", "after", "before"}.isdisjoint(headings.words(heading))
         is_vague = {*values.tolist()} <= {0, 1} or (
             is_pointer and not are_military(self.sample(column))
         )

@@ -81,13 +81,17 @@ class Measures:
             named, clock = self._named[measure], self._clocks.get(measure)
             # A clock shows hours, minutes and seconds, so it is evidence for none of them.
             evidence = ({MINUTES.size: f"{clock} is read by the clock"} if clock else {}) | named
-            is_unlike = seems is not None and (seems.is_clock or {*evidence} != {seems.size})
+            is_unlike = seems is not None and (
+                seems.is_clock or not seems.kinds or {*evidence} != {seems.size}
+            )
             if len(evidence) > 1 or (clock and not named) or (evidence and is_unlike):
                 unit = self.unit(measure)
                 texts = ["h", "min", "s"] if "time" in unit.kinds else ["UNIT"]
-                texts = list(dict.fromkeys([seems.text, *texts] if seems else texts))
+                texts = list(
+                    dict.fromkeys([seems.text, *texts] if seems and seems.kinds else texts)
+                )
                 choose(
-                    f"{place} names no unit, while {' and '.join(evidence.values())}. "
+                    f"{place} names no known unit, while {' and '.join(evidence.values())}. "
                     "Put one in its heading, or say which it is",
                     *(("--unit", f"{name}={text}") for text in texts),
                 )

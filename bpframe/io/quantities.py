@@ -83,6 +83,8 @@ class Quantities:
             unit = MINUTES
         if not unit.kinds and (is_plain & is_telling).any() and self._rules.measure:
             seems = _seeming_unit(values[is_telling]) if self._rules.dimension == "moment" else None
+            if self._rules.is_time and headings.has_unknown_unit(self._heading):
+                seems = NO_UNIT
             self._choices.measures.add_bare(self._measure, self._place, self._name, seems)
         if not named:
             return amounts.converted(values, self._factor(unit))
@@ -113,13 +115,14 @@ class Quantities:
         return base.size / per.size
 
     def _per(self) -> str:
-        if per := headings.heading_per(self._heading):
+        is_rate = self._rules.dimension == "money/length"
+        if per := (headings.price_per if is_rate else headings.heading_per)(self._heading):
             return per
         sample = self._table.matching.sample(self._table.matching.columns[self._field])
         pers = {unit.period for cell in sample if (unit := split_unit(cell)[1])} or {
             self.unit.period
         }
-        if len(pers) > 1 and self._rules.dimension == "money/length":
+        if len(pers) > 1 and is_rate:
             raise FileError(f"{self._place} has rates for different lengths: bring them to one")
         return max(pers)
 
@@ -135,6 +138,8 @@ class Quantities:
             )
 
     def _meant(self, unit: Unit) -> Unit:
+        if self._rules.dimension == "money/length" and "length" in unit.kinds:
+            return NO_UNIT  # the km of `cost_km` is what the rate is for
         return as_time(unit) if self._rules.is_time else unit
 
     def _factor(self, unit: Unit) -> Fraction:
@@ -152,7 +157,9 @@ class Quantities:
             [cell for cell in options if not options[cell]]
         ).items():
             options[cell], units[cell] = dict.fromkeys(".,", minutes), MINUTES
-        if self.unit.size == _INCH:  # here a lone 3/4 is no date
+        if (
+            self.unit.size == _INCH or self._rules.dimension == "length"
+        ):  # here a lone 3/4 is no date
             options |= {cell: readings(f"{cell} in") for cell in options if not options[cell]}
         self._table.refuse(self._field, [options.get(c) == {} for c in cells], "is not a number")
         mark = self._decimal_mark(cells, options)

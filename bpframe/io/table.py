@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import math
+import re
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, NoReturn
@@ -12,7 +13,7 @@ import numpy as np
 
 from bpframe.io import amounts, headings
 from bpframe.io.contents import SWITCHES
-from bpframe.io.doubts import choose, doubt
+from bpframe.io.doubts import choose, doubt, flag
 from bpframe.io.leftovers import refuse_links
 from bpframe.io.limits import LARGEST_COST
 from bpframe.io.matching import Matching
@@ -117,6 +118,17 @@ class Table:
         values = [SWITCHES.get(cell.casefold()) if cell else empty for cell in self.cells(field)]
         self.refuse(field, [each is None for each in values], "is not yes or no")
         return np.array(values, dtype=bool)
+
+    def refuse_unread(self, heading: re.Pattern[str]) -> None:
+        """Stop at an unread column with such a heading, which states a rule that is not solved."""
+        for column in () if self.choices.as_written else self.matching.free():
+            label = self.matching.sheet.labels[column]
+            if heading.search(" ".join(headings.words(label))) and self.matching.sample(column):
+                choose(
+                    f"{self.place()}: the column {label!r} seems to state a rule that this problem "
+                    "does not have. To go without it",
+                    flag("--ignore", label),
+                )
 
     def refuse_links(self, *others: Table) -> None:
         """Stop at an unread column that ties these rows to those of other tables, or back."""
@@ -232,7 +244,9 @@ class Table:
             cause = "is merged over several cells: write the amount of each"
             self.refuse(field, [isinstance(cell, Merged) for cell in cells], cause)
         values = Quantities(self, field).read()
-        is_dash = np.array([cell in DASHES for cell in cells])
+        is_dash = np.zeros(len(cells), bool)
+        if not {*DASHES}.isdisjoint(cells):
+            is_dash = np.array([cell in DASHES for cell in cells])
         if dash is None and (rules.infinite or not rules.additive):
             self.refuse(field, is_dash, "could be zero or no value: write which is meant")
         is_empty = np.isnan(values)

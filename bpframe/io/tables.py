@@ -22,6 +22,7 @@ from bpframe.io.spelling import heading_key
 from bpframe.io.table import Table
 from bpframe.io.text import FilePath, decode, naming, read_bytes
 from bpframe.io.totals import drop_totals
+from bpframe.io.unit_columns import attach_units
 from bpframe.io.workbook import SIGNATURE, Workbook, split_sheet
 from bpframe.model.errors import InputError
 
@@ -137,6 +138,7 @@ class Tables:
         switch = replace(_ENABLED, on_request=self.choices.as_written or not is_plain)
         table = Table(Matching(sheet, [*fields, *[switch] * (not has_own)], self.choices, role))
         if not self.choices.as_written:
+            attach_units(table.matching)
             drop_totals(table.matching)
         if not has_own and "enabled" in table and len(table):
             _drop_switched_off(table)

@@ -13,7 +13,8 @@ from bpframe.model.errors import InputError
 MINUTES_A_DAY = 1440
 _STAMP = re.compile(
     r"(?:(?P<date>\d{4}(?P<iso>[-/.])\d\d?(?P=iso)\d\d?"
-    r"|\d\d?(?P<local>[-/.])\d\d?(?P=local)(?:\d{4}|\d\d))(?P<gap>T|,? |$))?"
+    r"|\d\d?(?P<local>[-/.])\d\d?(?P=local)(?:\d{4}|\d\d)"
+    r"|(?P<worded>\d\d?[ -][a-z]{3,9}[ -]\d{4}|[a-z]{3,9} \d\d?,? \d{4}))(?P<gap>T|,? |$))?"
     r"(?:(?P<hour>\d{1,3})(?:(?P<mark>[:.h])(?P<minute>[0-5]\d))?"
     r"(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?(?P<word> ?(?:[ap]\.?m\.?|uhr|h|hrs))?"
     r"(?P<zone> ?(?:Z|UTC|[-+]\d\d(?::?\d\d)?))?)?",
@@ -75,16 +76,25 @@ def parse_moment(cell: str) -> Moment | None:
 
 
 def _days(match: re.Match[str]) -> dict[str, datetime.date]:
-    mark = match["iso"] or match["local"]
-    year = "Y" if len(match["date"].rpartition(mark)[2]) == 4 else "y"
-    orders = ["Ymd"] if match["iso"] else [f"dm{year}", *[f"md{year}"] * (mark != ".")]
+    if date := match["worded"]:
+        month = "%b" if re.search(r"(?i)\b[a-z]{3}\b", date) else "%B"
+        formats = [re.sub(r"(?i)[a-z]+|\d+", lambda m: _directive(m[0], month), date)]
+    else:
+        mark = match["iso"] or match["local"]
+        year = "Y" if len(match["date"].rpartition(mark)[2]) == 4 else "y"
+        orders = ["Ymd"] if match["iso"] else [f"dm{year}", *[f"md{year}"] * (mark != ".")]
+        formats = [mark.join(f"%{letter}" for letter in order) for order in orders]
     days = {}
-    for format in (mark.join(f"%{letter}" for letter in order) for order in orders):
+    for format in formats:
         try:
             days[format] = datetime.datetime.strptime(match["date"], format).date()
         except ValueError:
             continue
     return days
+
+
+def _directive(part: str, month: str) -> str:
+    return month if part.isalpha() else "%Y" if len(part) == 4 else "%d"
 
 
 def _offset(zone: str | None) -> int | None:
@@ -119,7 +129,7 @@ def split_range(cell: str) -> tuple[str, str] | None:
     """The ends of `0-45`, `[0, 45]` or `8:00 to 12:00`, if the cell parts in just one way."""
     if len(cell) > _LONGEST or readings(cell) or parse_moment(cell):
         return None
-    text = cell[1:-1] if cell[:1] in "[(" and cell[-1:] in "])" else cell
+    text = cell.lstrip("[(").rstrip("])") if cell[:1] in "[(" else cell
     ends = (
         (text[: mark.start()].strip(" '\""), text[mark.end() :].strip(" '\""))
         for mark in _BETWEEN.finditer(text)

@@ -23,9 +23,7 @@ _MEASURES = {
     "piece": "pc,pcs,piece,unit,item,ea,each,stk,st\xfcck,\u0448\u0442,\u4e2a,\u4ef6=1",
 }
 #: Units that nothing converts for certain: a ton may be short, and a day have eight hours.
-_LONE = (
-    "ton pallet box boxes case carton crate container truck gallon day week month year shift cent"
-)
+_LONE = "ton pallet box boxes case carton crate container truck gallon day week month year shift"
 PERIODS = ("shift", "day", "week", "month", "year")
 _CURRENCIES = (
     "aed ars aud bgn brl cad chf clp cny cop czk dkk egp eur gbp hkd huf idr ils inr jpy krw mxn "
@@ -73,6 +71,7 @@ def _known_units() -> dict[str, Unit]:
     entries += [(name, [name.removesuffix("es")], "1") for name in _LONE.split()]
     for names, codes in (entry.split("=") for entry in _SIGNS.split()):
         entries.append((names, codes.split(","), "1"))
+    entries.append(("cent,ct,\xa2", _CURRENCIES.split(), "1/100"))
     for kind, text in _MEASURES.items():
         entries += [(names, [kind], size) for names, size in (e.split("=") for e in text.split())]
     return {

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bpframe.io.contents import are_military
+from bpframe.io.contents import BLANKS, are_military
 from bpframe.io.field import Field
 from bpframe.io.spelling import readings, split_unit
 from bpframe.io.table import Table
@@ -33,7 +33,7 @@ _READY = Field(
 )
 _DUE = replace(
     _READY,
-    headings="due latest closes deadline | late close closing end to until by",
+    headings="due latest closes deadline | late close closing end to until by before",
     infinite=True,
 )
 _WINDOW = Field(
@@ -44,6 +44,8 @@ WINDOW_FIELDS = (_WINDOW, _READY, _DUE)
 _OPEN = {"ready": 0.0, "due": math.inf}
 #: A spreadsheet's time of 24:00 or more comes as a date just after its first day.
 _FIRST_DAY, _MOST_DAYS = datetime.date(1899, 12, 31), 31
+#: A spreadsheet's numbers for the years 2000 and 2100.
+_SERIAL_DAYS = 36526, 73051
 
 
 def read_windows(table: Table) -> tuple[Floats, Floats, Clock | None]:
@@ -76,7 +78,7 @@ def _split(table: Table) -> None:
     for end in (end for end in _OPEN if end in table):
         both = f"{table.heading('window')!r} and {table.heading(end)!r}"
         table.fail(f"both {both} give the {end} time: leave one out with --ignore")
-    ends = [_ends(cell) if cell else ("", "") for cell in cells]
+    ends = [_ends(cell) if cell and cell.casefold() not in BLANKS else ("", "") for cell in cells]
     table.refuse("window", [each is None for each in ends], "is not one window, such as 8:00-12:00")
     sheet, heading = matching.sheet, table.heading("window")
     matching.columns |= {end: column for column, end in enumerate(_OPEN, len(sheet.header))}
@@ -99,13 +101,14 @@ def _ends(cell: str) -> tuple[str, str] | None:
         return None
     start, end = parse_moment(first), parse_moment(last)
     if start and start.days and end and not end.days:
-        last = re.split(r"(?<=\d)(?:T|,? )", first)[0] + f" {last}"
+        last = re.split(r"(?:T|,? )(?=\d\d?[:h])", first)[0] + f" {last}"
     return first, last
 
 
 def _moments(table: Table, ends: list[str]) -> dict[str, list[Moment | None]]:
     filled = [cell for end in ends for cell in table.cells(end) if cell]
     is_padded = are_military(filled) and any(cell[0] == "0" for cell in filled)
+    serials = {} if table.choices.as_written else _serial_stamps(filled)
     moments = {}
     for end in ends:
         cells, unit = table.cells(end), table.unit(end)
@@ -113,9 +116,23 @@ def _moments(table: Table, ends: list[str]) -> dict[str, list[Moment | None]]:
             pattern = r"^(\d\d?)\.?([0-5]\d)$" if unit.text.isalpha() else r"^(\d\d?)\.([0-5]\d)$"
             pattern = r"^(\d\d)(\d\d)$" if is_padded else pattern
             cells = [re.sub(pattern, r"\1:\2", cell) for cell in cells]
+        elif serials and not unit.kinds:
+            table.choices.note(f"{table.place(field=end)} is read as a spreadsheet's serial days")
+            cells = [serials.get(cell, cell) for cell in cells]
         known = {cell: _moment(cell, unit.text.lower() == "mm:ss") for cell in set(cells)}
         moments[end] = [known[cell] for cell in cells]
     return moments
+
+
+def _serial_stamps(cells: list[str]) -> dict[str, str]:
+    """The stamps that cells such as 45729.375 are, if they all lie within a month of our years."""
+    days = {cell: min(readings(cell).values(), default=0) for cell in set(cells)}
+    first, last = min(days.values(), default=0), max(days.values(), default=0)
+    is_near = _SERIAL_DAYS[0] < first <= last < min(first + _MOST_DAYS, _SERIAL_DAYS[1])
+    if not is_near or not any(each % 1 for each in days.values()):
+        return {}
+    zero = datetime.datetime(1899, 12, 30)
+    return {c: str(zero + datetime.timedelta(seconds=round(86400 * n))) for c, n in days.items()}
 
 
 def _moment(cell: str, in_seconds: bool) -> Moment | None:
@@ -142,11 +159,11 @@ def _calendar(
         if (moment.offset is None) != (first.offset is None):
             table.fail("some times name a time zone and others do not", row, end)
     # All dates have one order of day and month, which matters only if it changes their distances.
-    orders = set.intersection(*({format[:2] for format in each.days} for each in stamps.values()))
+    orders = set.intersection(*({*map(_order, each.days)} for each in stamps.values()))
     calendars = []
     for order in sorted(orders):
         dates = {
-            cell: next(day for format, day in each.days.items() if format.startswith(order))
+            cell: next(day for format, day in each.days.items() if _order(format) == order)
             for cell, each in stamps.items()
         }
         start = min(dates.values())
@@ -164,8 +181,12 @@ def _calendar(
     if min(shift + (stamps[cell].minutes or 0) for cell, shift in shifts.items()) < 0:
         shifts = {cell: shift + 2 * MINUTES_A_DAY for cell, shift in shifts.items()}
         start -= datetime.timedelta(days=2)  # time zones differ by up to 26 hours
-    date = next(format for format in first.days if format.startswith(order))
+    date = next(format for format in first.days if _order(format) == order)
     return Clock(first.format.format(date), start.isoformat()), shifts
+
+
+def _order(format: str) -> str:
+    return format[:2].lower()
 
 
 def _minutes(

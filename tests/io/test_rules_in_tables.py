@@ -19,6 +19,9 @@ PIECES = {"length": [40, 60], "qty": [2, 3]}
         {"shift_end": ["09:30"]},
         {"shift": ["8:00-16:00"]},
         {"returns": ["no"]},
+        {"end_location": ["open"]},
+        {"weight": [7]},
+        {"status": ["inactive"]},
         {"end_depot": ["A"]},
     ],
 )
@@ -110,6 +113,9 @@ def test_depots_that_are_marked(column):
         *(({name: ["AB-123", "CD-456"]}, 195) for name in ["vehicle_id", "Plate", "id", "TruckID"]),
         ({"vehicle": ["Truck 1", "Truck 2"]}, 195),
         ({"name": ["V1", "V2"]}, 195),
+        ({"name": ["van_a", "van_b"]}, 195),
+        ({"vehicle": ["AB-123", "CD-456"]}, 195),
+        ({"name": ["7.5t", "12t"]}, 150),
         ({"vehicle": [1, 2]}, 195),
         ({"driver": ["Ann", "Bob"]}, 195),
         ({"type": ["van", "van"]}, 195),
@@ -136,6 +142,31 @@ def test_rows_that_could_be_vehicles_or_kinds(column):
 def test_a_limit_stops_even_if_no_field_is_missing():
     sites = {"x": [0], "y": [0], "capacity": [9], "fixed_cost": [1], "max_customers": [2]}
     assert choices(location.read, PLACES, sites=sites) == ["--ignore max_customers"]
+
+
+@pytest.mark.parametrize("column", [{"must_open": [0, 1]}, {"status": ["closed", "open"]}])
+def test_sites_that_are_fixed_by_a_column(column):
+    sites = {"x": [3, 5], "y": [0, 7], "capacity": [9, 9], "fixed_cost": [1, 1]}
+    assert choices(location.read, PLACES, sites=sites | column)[-1] == f"--ignore {min(column)}"
+
+
+def test_customers_that_are_tied_to_depots_by_number():
+    places = {"id": [1, 2, 3], "type": ["depot", "depot", ""], "depot_id": [None, None, 2]}
+    places |= {"x": [0, 9, 1], "y": [0, 9, 1], "demand": [0, 0, 1], "ready": [0] * 3}
+    assert choices(vrp.read, places, capacity=9) == ["--ignore depot_id"]
+
+
+def test_a_column_of_units():
+    pieces = {"length": [60, 4], "qty": [1, 1], "UoM": ["in", "ft"]}
+    assert cutting.read(pieces, length=96).lengths.tolist() == [60, 48]
+    places = PLACES | {"demand unit": ["", "kg", "t"]}
+    assert vrp.read(places, capacity=9).demands.tolist() == [1, 1000]
+    assert choices(vrp.read, PLACES | {"currency": ["", "EUR", "USD"]}, capacity=9)
+
+
+def test_packing_mixes_no_materials():
+    with pytest.raises(InputError, match="--ignore 'material'"):
+        strip.read({"w": [1, 2], "h": [3, 4], "material": ["oak", "ash"]}, strip_width=9)
 
 
 def test_rows_without_names_go_by_their_numbers():

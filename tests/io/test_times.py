@@ -64,6 +64,9 @@ MOMENTS = [
     ("", lambda s: naive(s).isoformat()),
     ("", lambda s: f"{naive(s):%d.%m.%Y %H:%M:%S}"),
     ("", lambda s: f"{naive(s):%m/%d/%y %H:%M:%S}"),
+    ("", lambda s: f"{naive(s):%d %b %Y %H:%M:%S}"),
+    ("", lambda s: f"{naive(s):%B %d, %Y %I:%M:%S %p}"),
+    ("", lambda s: 45729 + s / 86400),
     ("", lambda s: stamp(s, s % 23 - 11).isoformat()),
     ("", lambda s: pd.Timestamp(naive(s))),
 ]
@@ -144,6 +147,7 @@ def test_one_instance_in_random_units_and_spellings_has_one_optimum(seed, data):
         ({"slot": [f"2025-03-03 08:00-{end}" for end in CLOCK["due"]]}, "2025-03-03 08:30"),
         ({k: [f"2025-03-03T{t}:00Z" for t in v] for k, v in CLOCK.items()}, "2025-03-03T08:30:00Z"),
         ({k: [f"4/3/2025 {t}" for t in v] for k, v in CLOCK.items()}, "04/03/2025 08:30"),
+        ({"tw": ["[[480, 1080]]", "480;525", "480/525"]}, 510),
         ({"time_window": ["(480, 1080)", "480..525", "480-525"]}, 510),
     ],
 )
@@ -194,6 +198,11 @@ def test_a_night_shift_in_a_workbook(tmp_path):
         (CLOCK | {"ready2": ["14:00"] * 3}, "'ready2' would be left out"),
         (CLOCK | {"lunch": ["12:00-13:00"] * 3}, "'lunch' would be left out"),
         (CLOCK | {"delivery date": ["", "2025-03-03", "2025-03-04"]}, "'delivery date' would"),
+        ({"Termin": ["anytime", "whenever", "08:45"]}, "'Termin' would be left out"),
+        ({"Termin": ["n/a", "n/a", "45"]}, "'Termin' would be left out"),
+        ({"Termin": ["", "morning", "Tue"]}, "'Termin' would be left out"),
+        ({"preferred time": ["", "early", "late"]}, "'preferred time' would be left out"),
+        ({"due (uur)": [99] * 3}, "names no known unit"),
         ({"instructions": ["", "before 10:00", "after 2pm"]}, "'instructions' would be left out"),
     ],
 )
@@ -265,6 +274,8 @@ def test_the_unit_of_a_matrix(name, top, tmp_path):
         ({"Cost (EUR/100 km)": [50]}, 0.0005),
         ({"distance_cost": ["3 \u20ac/km"]}, 0.003),
         ({"$ per mile": [1609.344]}, 1),
+        ({"cost_km": [2]}, 0.002),
+        ({"fixed_cost (EUR)": [5], "distance_cost (ct/km)": [30]}, 0.0003),
         ({"distance_cost": [2]}, 2),
     ],
 )

@@ -63,6 +63,10 @@ def test_every_way_of_solving_keeps_materials_apart(pieces, bars):
         ({"Size": ["2x4", "2 \xd7 4"]}, 1),
         ({"width": [3.5, 5.5], "height": [1.5, 1.5]}, 2),
         ({"width": [3.5, 1.5], "thickness": [1.5, 3.5]}, 1),
+        ({"Wood species": ["oak", "pine"]}, 2),
+        ({"Material No": [1001, 1002]}, 2),
+        ({"thickness": ["3/4", "1/2"]}, 2),
+        ({"room": ["hall", "kitchen"], "notes": ["oak veneer", "pine knots"]}, 1),
         ({"Dia (mm)": [10, 12]}, 2),
         ({"colour": ["white", ""]}, 2),
     ],
@@ -132,6 +136,8 @@ def test_sections_in_other_words_and_units():
     assert solve(cutting.read(pieces, stock=stock)).objective == 10
     stock = {"length": [96, 96], "cost": [3, 7], "profile": ["oak", "pine"]}
     assert solve(cutting.read(PIECES, stock=stock)).objective == 10
+    stock = {"name": ["oak", "pine"], "length": [96, 96], "cost": [3, 7]}
+    assert solve(cutting.read(PIECES, stock=stock)).objective == 10
     assert cutting.read(PIECES | {"stock_length": [50, 70]}).stock_lengths.tolist() == [50, 70]
 
 
@@ -150,6 +156,11 @@ def test_a_material_without_bars():
         ({"length": [40]}, {"material": ["oak", "ash"]}, "the pieces state none"),
         (PIECES | {"material": ["oak", ""]}, {}, "the cell is empty"),
         ({"length": [40], "Holz": ["Eiche"]}, {"Holz": ["Eiche", "Kiefer"]}, "what goes with what"),
+        ({"length": [40, 40], "Type": ["oak", "pine"]}, {}, "--column material=Type"),
+        ({"length": [40, 40], "Art": ["2x4", "2x6"]}, {}, "--column section=Art"),
+        ({"length": [40, 40], "qty": [1, 1], "Breite": [3, 5]}, {}, "--column width=Breite"),
+        (PIECES, {"name": ["oak 8 ft", "pine 10 ft"]}, "seems to name a material"),
+        ({"length (mm)": [400]}, {}, "shorter than every piece"),
         ({"length": [40]}, {"price (EUR/m)": [9, 9]}, "the lengths name no unit"),
         ({"length": [40]}, {"price (EUR/kg)": [9, 9]}, "rate per kg"),
         ({"length": [40]}, {"price ($/board foot)": [9, 9]}, "neither for a bar nor by length"),
@@ -162,7 +173,12 @@ def test_stock_that_would_be_misread(pieces, stock, cause):
 
 @pytest.mark.parametrize(
     "column",
-    [{"Cost/LF": [2, 1.5]}, {"price per linear foot": [2, 1.5]}, {"price": ["2 $/ft", "1.5 $/ft"]}],
+    [
+        {"LF cost": [2, 1.5]},
+        {"Cost/LF": [2, 1.5]},
+        {"price per linear foot": [2, 1.5]},
+        {"price": ["2 $/ft", "1.5 $/ft"]},
+    ],
 )
 def test_a_price_by_length(column):
     for lengths in {"length (in)": [120, 192]}, {"length": [10, 16]}:

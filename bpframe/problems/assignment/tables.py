@@ -27,7 +27,7 @@ from bpframe.problems.assignment.instance import AGENT, LEVEL, TASK, AssignmentI
 AGENTS_FLAG = Flag("--agents", metavar="TABLE", help="the agents and their capacities")
 _COST = Field("cost costs profit", signed=True, infinite=True, measure="cost")
 _WEIGHT = Field(
-    "weight use usage hours time size demand | duration effort load",
+    "weight use usage hours time size demand | duration minutes effort load",
     infinite=True,
     exact=True,
     measure="load",

@@ -8,18 +8,23 @@ from collections.abc import Sequence
 from bpframe import InputError
 from bpframe.plugins import Field, Table
 
+_SUBSTANCES = (
+    r"\b(oak|pine|spruce|fir|cedar|larch|ash|beech|birch|maple|walnut|cherry|poplar|spf|plywood|mdf"
+    r"|steel|stainless|alu(mini?um)?|brass|copper|pvc|s\d{3}\w*)\b"
+)
+_SECTIONS = r"\d ?[x\xd7] ?\d|^(#|\xf8 ?|(ipe|he[abm]|up[ne]|[rsc]hs|dn) ?)\d+$"
 _WORDS = [
-    Field(each, text=True, dimension="category")
-    for each in (
-        "material species werkstoff | wood timber lumber alloy mat",
-        "section profile profil crosssection | size dimension shape",
-        "grade | quality",
-        "finish | coating treatment",
-        "colour color",
+    Field(headings, text=True, dimension="category", looks=looks)
+    for headings, looks in (
+        ("material species werkstoff | wood timber lumber alloy mat stock", _SUBSTANCES),
+        ("section profile profil crosssection | size dimension shape", _SECTIONS),
+        ("grade | quality", r"^(c\d\d|gl ?\d\d\w?)$"),
+        ("finish | coating treatment", r"galvani[sz]ed|anodi[sz]ed|treated"),
+        ("colour color", r"^ral ?\d{4}$"),
     )
 ]
 _SIDES = [
-    Field(each, additive=False, measure="section", dimension="length")
+    Field(each, optional=True, additive=False, measure="section", dimension="length")
     for each in (
         "width | w breadth",
         "height | h",
@@ -49,6 +54,8 @@ def materials(
         wanted = {"material": list(pieces)}
         offered = {"material": _joined(offered)} if offered else {}
     _match_lone_traits(wanted, offered)
+    if stock is not None and wanted and not offered and not stock.choices.as_written:
+        offered = _traits_in_names(wanted, stock)
     for name in offered.keys() - wanted.keys():
         if stock is not None and len({*map(_key, offered.pop(name))}) > 1:
             heading = stock.heading(name if name in stock else sides[1][0])
@@ -95,6 +102,24 @@ def _match_lone_traits(wanted: Traits, offered: Traits) -> None:
         for other in sorted(wanted.keys() - offered.keys()):
             if name in offered and {*map(_key, offered[name])} & {*map(_key, wanted[other])}:
                 offered[other] = offered.pop(name)
+
+
+def _traits_in_names(wanted: Traits, stock: Table) -> Traits:
+    """Bars may be named for their material. A name that only hints at one stops the reading."""
+    names = stock.cells("name") if "name" in stock else []
+    for trait, values in wanted.items():
+        keys = {*map(_key, values)} - {""}
+        if names and keys <= {*map(_key, names)}:
+            return {trait: names}
+    hints = f"{_SUBSTANCES}|{_SECTIONS}"
+    keys = {_key(each) for name, values in wanted.items() for each in values if each[2:]}
+    for row, name in enumerate(names):
+        fitting = {key for key in keys if key in _key(name)}
+        if fitting != keys and (fitting or re.search(hints, name[:200], re.IGNORECASE)):
+            cause = "give the bars the columns of material and section that the pieces have"
+            stock.fail(f"{name!r} seems to name a material: {cause}, or --as-written", row)
+    stock.choices.note(f"{stock.place()}: the bars state no material, so are taken to be in any")
+    return {}
 
 
 def _joined(traits: Traits) -> list[str]:

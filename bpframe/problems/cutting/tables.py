@@ -45,7 +45,16 @@ def from_tables(tables: Tables, source: Source, given: dict[str, Any]) -> Cuttin
     arguments |= _for_materials(stock, offered, stock_table) | {"piece_materials": own}
     if stock_table is not None:
         table.refuse_links(stock_table)
+        _refuse_other_unit(lengths, stock["stock_lengths"], stock_table)
     return CuttingInstance(lengths, quantities, **arguments)
+
+
+def _refuse_other_unit(lengths: Any, bars: Any, table: Table) -> None:
+    """Bars of 8 that hold none of the pieces in inches are hardly in inches."""
+    unit, is_plain = table.choices.measures.unit("length"), table.cells("length")[0][-1].isdigit()
+    if unit.kinds and is_plain and not table.unit("length").kinds and bars.max() < lengths.min():
+        cause = f"in {unit.text} the bars are shorter than every piece: put a unit in this heading"
+        table.fail(cause, field="length")
 
 
 def changes(instance: CuttingInstance, tables: Tables, given: dict[str, Any]) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from bpframe.problems.location.data import CUSTOMER, SITE
 from bpframe.problems.location.instance import LocationInstance
 from bpframe.problems.location.region import Region
 
-_STATUS = Field("status", text=True, on_request=True)
+_STATUS = Field("status", text=True, on_request=True, looks="^(open|closed)$")
 _FROM = Field(f"{SITE} from origin | source", text=True)
 _TO = Field(f"{CUSTOMER} to destination | target", text=True)
 _REGION_FIELDS = (

@@ -9,6 +9,7 @@ import numpy as np
 
 from bpframe.io.field import Field
 from bpframe.io.sheet import Source
+from bpframe.io.spelling import name_key
 from bpframe.io.table import Table
 from bpframe.io.tables import Tables
 from bpframe.model.errors import InputError
@@ -31,6 +32,7 @@ _COPIES = Field(
     whole=True,
     optional=True,
 )
+_MATERIAL = Field("material", text=True, dimension="category")
 
 
 class PackingInstance(DataInstance[SolutionT]):
@@ -62,7 +64,13 @@ class PackingInstance(DataInstance[SolutionT]):
     @classmethod
     def from_tables(cls, tables: Tables, source: Source, given: dict[str, Any]) -> Self:
         """An instance from one row for each kind of item. Copies are named as `door #2`."""
-        table = tables.load(source, [_COPIES, *cls.fields("items")], "items")
+        table = tables.load(source, [_COPIES, *cls.fields("items"), _MATERIAL], "items")
+        if "material" in table and len({*map(name_key, table.cells("material"))}) > 1:
+            heading = table.heading("material")
+            if not table.choices.as_written:
+                table.fail(
+                    f"materials would be mixed: split the list, or give --ignore {heading!r}"
+                )
         copies = table.numbers("copies") if "copies" in table else np.ones(len(table))
         rows, arguments = copy_indices(copies), dict[str, Any]()
         for name, data in cls.declared.items():

@@ -13,7 +13,7 @@ from bpframe.plugins import Field, Table, Tables
 _MONEY: dict[str, Any] = {"optional": True, "additive": False, "measure": "cost"}
 _FIELDS = (
     Field("vehicle_id plate registration licenseplate numberplate", text=True, optional=True),
-    Field("name vehicle kind type | id", text=True, optional=True),
+    Field("name vehicle kind type | id truck van", text=True, optional=True),
     Field("capacity | payload maxload", measure="load", infinite=True, additive=False),
     Field(
         "count number vehicles available | quantity qty",
@@ -28,7 +28,11 @@ _FIELDS = (
 )
 _OF_KINDS = re.compile(r"(?i)type|kind|class|model|category|size")
 _OF_SINGLES = re.compile(r"(?i)((?<![a-z])(id|no|nr|number|reg|vin|driver)|(?-i:[a-z]I[dD]))\b|#")
-_SERIAL = re.compile(r"\d+|\b[A-Z]$")
+_SERIAL = re.compile(r"\d+|(?<![^ _-])[A-Za-z]$")
+_PLATE = re.compile(r"([A-Z]{1,3}[- ]){1,2}\d{2,4}([- ]?[A-Z]{1,3})?|[A-Z]{2}\d\d ?[A-Z]{3}")
+_SIZE = re.compile(r"(?i)\d ?(t|tons?|tonnes?|kg|ft|m3|')(?![a-z])|^(S|M|L|XL)$")
+#: Headings under which even text, or a number that is a mere fact elsewhere, is a vehicle's rule.
+_OF_RULES = re.compile(r"(?i)(?<![a-z])(start|end|returns?|weight|mass|route|zone|region)(?![a-z])")
 
 
 def read_fleet(
@@ -57,6 +61,7 @@ def read_fleet(
         fleet["distance_costs"] = table.rates("distance_cost", "distance", empty=1)
     fleet["counts"] = _counts(table, fleet)
     table.refuse_links(places)
+    table.refuse_unread(_OF_RULES)
     return fleet
 
 
@@ -106,13 +111,15 @@ def _are_single(table: Table, fleet: dict[str, Any]) -> bool:
         return True
     if _OF_KINDS.search(heading) or any(map(_OF_KINDS.match, names)):
         return False
+    if names and all(map(_PLATE.fullmatch, names)):
+        return True
     data = [values for name, values in fleet.items() if name != "kind_names"]
     if len(np.unique(np.column_stack(data), axis=0)) < len(table):
         return True
     serials = [_SERIAL.findall(name)[-1:] for name in names]
-    if not names or not all(serials):
+    if not names or not all(serials) or (all(map(_SIZE.search, names))):
         return False
-    numbers = {int(each[:9]) if each.isdigit() else ord(each) - 64 for (each,) in serials}
+    numbers = {int(each[:9]) if each.isdigit() else ord(each.upper()) - 64 for (each,) in serials}
     if len(table) == 1 or numbers not in ({*range(len(table))}, {*range(1, len(table) + 1)}):
         _ask(table, f"{names[0]!r} could be one vehicle, or a kind", heading)
     return True

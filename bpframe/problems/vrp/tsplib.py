@@ -30,7 +30,7 @@ _BY_VEHICLE = {
 }
 _KEYS = ("DIMENSION", "VEHICLES", "DISTANCE", "SERVICE_TIME", "SCALE", *_BY_VEHICLE)
 _WORDS = ("NAME", "COMMENT", "TYPE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
-_UNUSED = ("DISPLAY_DATA_TYPE", "NODE_COORD_TYPE")
+_UNUSED = ("DISPLAY_DATA_TYPE", "NODE_COORD_TYPE", "BEST_KNOWN", "OPTIMUM")
 #: The sections that have a line for each node, and the numbers in it after that of the node.
 _BY_NODE = {
     "NODE_COORD": 2,
@@ -253,7 +253,7 @@ class _File:
             if kind and not _TYPE.fullmatch(kind):
                 raise InputError(f"line {number}: TYPE {value[:40]} is not solved, only {_TYPES}")
             self.words[key] = kind
-        elif key in _WORDS + _UNUSED:
+        elif key in _WORDS + _UNUSED or (key, value) == ("SALESMEN", "1"):
             self.words[key] = value.upper()
         else:
             raise InputError(f"line {number}: {key[:40]} is not supported")
