@@ -12,6 +12,7 @@ from bpframe.engine.interrupts import stopping_on_signals
 from bpframe.model._deadline import Deadline
 from bpframe.model.instance import Instance
 from bpframe.model.options import Options
+from bpframe.model.plan import Plan
 from bpframe.model.result import Progress, Result, Statistics, Status
 
 #: The status of the whole is the first of these that some part has.
@@ -133,10 +134,7 @@ class Separately:
         results, solutions = self._results.values(), self._solutions()
         self._statistics.root_bound = _total([each.statistics.root_bound for each in results])
         joint = Result[Any](self._status(), statistics=self._statistics)
-        joint.plan.choose(
-            "parts", ", ".join(self._parts), "they share nothing, so each is solved alone"
-        )
-        joint.plan.choices += dict.fromkeys(choice for each in results for choice in each.plan)
+        joint.plan = joint_plan({name: each.plan for name, each in self._results.items()})
         reasons = (f"{name}: {each.reason}" for name, each in self._results.items() if each.reason)
         joint.reason = "; ".join(reasons) or None
         if joint.status is not Status.INFEASIBLE:
@@ -147,6 +145,14 @@ class Separately:
             joint.bound = joint.objective if joint.status is Status.OPTIMAL else joint.bound
         joint.seconds = self._deadline.elapsed
         return joint
+
+
+def joint_plan(plans: Mapping[str, Plan]) -> Plan:
+    """The choices that were made for any of the parts."""
+    joint = Plan()
+    joint.choose("parts", ", ".join(plans), "they share nothing, so each is solved alone")
+    joint.choices += dict.fromkeys(choice for each in plans.values() for choice in each)
+    return joint
 
 
 def _total(values: list[float | None]) -> float | None:

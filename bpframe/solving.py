@@ -26,7 +26,7 @@ from bpframe.model.problem import Problem
 from bpframe.model.result import Progress, Result, Status
 from bpframe.model.run import Run
 from bpframe.model.workspace import Workspace
-from bpframe.separately import Separately
+from bpframe.separately import Separately, joint_plan
 
 SolutionT = TypeVar("SolutionT")
 #: The limits on looking for the cause of infeasibility: in all, and for each search.
@@ -121,6 +121,10 @@ def explain(problem: Problem[Any] | Instance[Any], **options: Any) -> Plan:
     if unknown := options.keys() - inspect.signature(solve).parameters.keys():
         raise InputError(f"solve has no option {min(unknown)}")
     settings = _options(options)
+    is_stored = settings.checkpoint is not None or settings.resume is not None
+    if isinstance(problem, Instance) and not is_stored and (parts := problem.parts()):
+        options |= {"start": None, "check": settings.check}
+        return joint_plan({name: explain(part, **options) for name, part in parts.items()})
     if settings.method in COMPACT_METHODS:
         plan = Plan()
         plan.choose("method", settings.method, "SCIP solves the compact model, without columns")

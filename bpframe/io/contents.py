@@ -48,8 +48,8 @@ def content_of(cells: Sequence[str]) -> Content:
     if not (cells := _telling(cells)):
         return Content.TEXT
     words = {cell.casefold() for cell in cells}
-    # One letter alone, such as N or T, may as well be a code.
-    is_code = len(words) == 1 and words < {*"tfnj"}
+    # One short word alone, such as N or ON, may as well be a code.
+    is_code = len(words) == 1 and words < {*"tfnj", "on", "si", "ja"}
     if words <= SWITCHES.keys() and not words <= {"0", "1"} and not is_code:
         return Content.SWITCHES
     if numbers_of(cells) is not None:

@@ -94,7 +94,7 @@ def read_costs(
     is_distance: bool = False,
     maximize: bool | None = None,
     per_unit: bool | None = None,
-    field: Field = _COST,
+    field: Field | None = None,
 ) -> Floats:
     """`[server, client]`, infinite for a pair that is absent or whose cell is empty.
 
@@ -103,7 +103,7 @@ def read_costs(
     `field` is what the numbers are, if not costs.
     """
     check_size(len(servers.names) * len(clients.names), "pairs")
-    sides = servers, clients
+    sides, field = (servers, clients), field or _COST
     fields = [servers.column, clients.column, field]
 
     def share(cells: list[str]) -> float:

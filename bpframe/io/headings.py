@@ -37,7 +37,7 @@ _RECORDS = {"created", "updated", "modified", "edited", "exported", "ordered", "
 _OTHER_FACTS = re.compile(
     r".*\b(id|code|zip|zipcode|postcode|plz|fips|sku|ean|phone|tel|telephone|fax|date)"
     r"|.+ (no|nr|number|ref|area|cent(re|er))"
-    r"|(unnamed|index|row|line|year|zone|region|district|class|category"
+    r"|(unnamed|index|pos|seq|row|line|year|zone|region|district|class|category"
     r"|group|type|population|pop|elevation|altitude|z|inhabitants|households|employees"
     r"|depth|batch|route|priority|rotat(e|able|ion)"
     r"|(order|entry|export|record) (time|timestamp)|house number|street|address|coordinates?"
@@ -185,8 +185,9 @@ def hints_at(heading: str, field: Field) -> bool:
 
 
 def is_remark(heading: str) -> bool:
-    """Whether a heading announces free text."""
-    return not spellings(heading).isdisjoint(("note", "remark", "comment", "description"))
+    """Whether a heading announces free text, or a part of an address."""
+    free = "note", "remark", "comment", "description", "address", "city", "town"
+    return not spellings(heading).isdisjoint(free)
 
 
 def is_identifier(heading: str) -> bool:

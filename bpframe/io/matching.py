@@ -21,7 +21,8 @@ from bpframe.model.arrays import Floats
 SAMPLE_ROWS = 200
 #: From this many rows, a column that counts them does not do so by chance.
 LEAST_COUNTED_ROWS = 5
-_YEAR = re.compile(r"[ _]?(19|20)\d\d$")
+#: What makes another fact of a column that is read: `Demand 2023`, `Total length`.
+_DERIVED = re.compile(r"(?i)^(total|sum)[ _]|[ _]?(19|20)\d\d$")
 
 
 class Matching:
@@ -115,8 +116,8 @@ class Matching:
         ]
         if headings.count_known([heading], fields):
             return True
-        read = (self.fields[name] for name in self.columns)
-        if values is not None and headings.count_known([_YEAR.sub("", heading)], read):
+        read = (self.fields[name] for name in self.columns if self.fields[name].additive)
+        if values is not None and headings.count_known([_DERIVED.sub("", heading)], read):
             return True
         return (values is not None and self._is_product(values)) or self.counts_rows(column)
 
@@ -149,7 +150,7 @@ class Matching:
                 and headings.means(header[column], field, surely=True)
                 and self.content(column) not in (Content.NUMBERS, Content.TIMES)
             )
-            or (self.content(column) is Content.FAILED and not field.text)
+            or self.content(column) is Content.FAILED
         ]
 
     def _is_vague(self, field: Field, column: int) -> bool:

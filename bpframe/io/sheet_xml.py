@@ -26,9 +26,9 @@ _HIDDEN_ROW = re.compile(
     rb"""<(?:\w+:)?row\s(?=[^<>]*hidden=["'](?:1|true))[^<>]*?\br=["'](\d{1,9})"""
 )
 _ODS_REPEAT = re.compile(rb'number-(rows|columns)-repeated="(\d+)"')
-_ODS_EMPTY_FORMULA = re.compile(
-    rb'<table:table-cell(?=[^<>]*\stable:formula=")(?![^<>]*value-type=)(?=[^<>]*/>|[^<>]*></)'
-)
+_ODS_EMPTY_CELL = re.compile(rb'<table:table-cell((?:\s+[\w:-]+="[^"<]*")++)\s*(?=/>|></)')
+_ODS_VALUE = re.compile(rb'\soffice:(\w+-)?value="')
+_ODS_TYPE = re.compile(rb'\s\w+:value-type="\w*"')
 
 
 class Marks(NamedTuple):
@@ -131,8 +131,7 @@ def column_number(letters: bytes) -> int:
 
 def checked_ods(content: bytes) -> bytes:
     """Rows and cells may be repeated. The empty ones that pad a sheet to its edge cost nothing."""
-    marked = b'\\g<0> office:value-type="string" office:string-value="%s"' % UNCALCULATED.encode()
-    content = _ODS_EMPTY_FORMULA.sub(marked, content) if b":formula=" in content else content
+    content = _ODS_EMPTY_CELL.sub(_with_value, content) if b":formula=" in content else content
     for table in content.split(b"</table:table>"):
         height = filled_height = width = 0
         for row in table.split(b"</table:table-row>"):
@@ -145,6 +144,14 @@ def checked_ods(content: bytes) -> bytes:
         check_size(filled_height * width, "cells", MOST_CELLS)
     error = b' calcext:value-type="error"'
     return content.replace(b'office:string-value=""' + error, b'office:string-value="#ERROR"')
+
+
+def _with_value(cell: re.Match[bytes]) -> bytes:
+    """Mark a cell that has a formula, and neither a value nor text."""
+    if b"table:formula=" not in cell[1] or _ODS_VALUE.search(cell[1]):
+        return cell[0]
+    value = b' office:value-type="string" office:string-value="%s"' % UNCALCULATED.encode()
+    return _ODS_TYPE.sub(b"", cell[0]) + value
 
 
 def _repeats(content: bytes, axis: bytes) -> int:

@@ -122,7 +122,7 @@ def test_names_that_look_like_markup_stay_text(tmp_path):
     assert rows[1:] == [["<r>a&b</r>"], ["<r>b</r>"]]
 
 
-@pytest.mark.parametrize("heading", ["copies", "Pcs", "Zork"])
+@pytest.mark.parametrize("heading", ["copies", "Pcs", "enabled", "Zork"])
 def test_formulas_that_xlsxwriter_left_at_zero(heading, tmp_path):
     path = saved_book(tmp_path / "a.xlsx", Items=[["weight", heading], [5, "=2*4"], [6, "=1"]])
     with pytest.raises(InputError, match=r"row 2, .* never calculated|'Zork' would be left out"):
@@ -160,9 +160,10 @@ def test_merged_and_uncalculated_cells_in_open_document(tmp_path):
     second = "", cell(0), cell(4), cell(1)
     path = ods_of(tmp_path / "a.ods", head, depot, first, (*second, "<table:covered-table-cell/>"))
     assert vrp.read(path, capacity=9).due_times.tolist() == [999, 45, 45]
-    path = ods_of(path, head, depot, (*second, '<table:table-cell table:formula="of:=9*5"/>'))
-    with pytest.raises(InputError, match=r"row 3, column 'due': .* never calculated"):
-        vrp.read(path, capacity=9)
+    for more in "", 'office:value-type="float"':
+        formula = f'<table:table-cell table:formula="of:=IF(1>0;45)" {more}/>'
+        with pytest.raises(InputError, match=r"row 3, column 'due': .* never calculated"):
+            vrp.read(ods_of(path, head, depot, (*second, formula)), capacity=9)
 
 
 def test_it_says_when_hidden_rows_were_read(tmp_path, caplog):

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bpframe import InputError, InvalidSolutionError, solve
+from bpframe import InputError, InvalidSolutionError, explain, solve
 from bpframe.problems import cutting
 from bpframe.problems.cutting import CuttingInstance, CuttingSolution, Pattern
 
@@ -110,6 +110,7 @@ def test_each_material_is_solved_on_its_own_under_any_option(tmp_path):
     result = solve(whole, callback=seen.append, record_tree=True, time_limit=600)
     assert (result.status, result.objective, result.bound) == ("optimal", optimum, optimum)
     assert result.plan.uses("a, b, c")
+    assert explain(whole).uses("a, b, c")
     assert len({node.number for node in result.statistics.tree}) == len(result.statistics.tree)
     assert all(each.bound is None or each.bound <= optimum for each in seen)
     assert all(whole.evaluate(each.solution) == each.objective for each in seen if each.solution)
