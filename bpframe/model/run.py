@@ -81,7 +81,7 @@ class Run:
         self.floor, self.ceiling = -math.inf, math.inf
         self.work = 0.0
         self.assumptions: dict[str, Assumption] = {}
-        if "pricer" in self.edits and problem.cost_step and not self.pricers[-1].known.costs:
+        if check.doubts_step and problem.cost_step:
             self.assumptions["cost_step"] = CostsOnStep(problem.cost_step)
         costs = [abs(each.cost) for each in problem.variables if each.cost]
         self._least_cost = min(costs, default=math.inf)

@@ -142,7 +142,7 @@ def mip_pricer(case):
     if not isinstance(case.data, Knapsacks):
         pytest.skip("its solutions need the levels or the order that only the payload holds")
     case.change_data()
-    case.problem.pricer, case.confirms = case.data.mip_pricer(), False
+    case.problem.pricer = case.data.mip_pricer()
 
 
 @edit()
@@ -296,3 +296,7 @@ def test_every_registered_problem_is_edited():
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_an_edit_is_obeyed_or_refused_by_name(name, edit, start):
     holds(name, edit, start, seed_of(name))
+
+
+def test_a_check_does_not_hold_another_pricer_to_the_instances_step():
+    holds("cpmp", "subclass_with_a_rebate", None, 835, method="lp", check=True)

@@ -11,6 +11,7 @@ from support import small_models as models
 from support.every_column import Knapsacks, Tours, as_given, best_choice
 
 import bpframe as bp
+from bpframe.pricers import PkpPricer
 from bpframe.problems import cutting, gap, location, mgap, openend, strip, vrp
 
 KINDS = {
@@ -107,7 +108,7 @@ def test_a_dominated_level_counts_again_after_an_edit():
     assert bp.solve(problem).objective == 6
 
 
-@pytest.mark.parametrize("pricer", [Knapsacks([3, 4], [9]).pricer()])
+@pytest.mark.parametrize("pricer", [Knapsacks([3, 4], [9]).pricer(), PkpPricer([3, 4], [2, 1], 9)])
 def test_an_array_that_a_kernel_could_not_read_is_refused(pricer):
     for weights, cause in ([1, 2, 3], "shape"), ([1.5, 2], "whole"), ("heavy", "numbers"):
         with pytest.raises(bp.InputError, match=f"weights.*{cause}"):

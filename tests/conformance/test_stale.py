@@ -103,7 +103,7 @@ def test_a_row_that_the_pricer_cannot_price_is_refused(build):
     assert generation.solve().value == pytest.approx(OPTIMA[build][1])
 
 
-@pytest.mark.parametrize("build", [knapsack], ids=lambda each: each.__name__)
+@pytest.mark.parametrize("build", [knapsack, mip], ids=lambda each: each.__name__)
 def test_a_column_of_bare_entries_is_tested_too(build):
     start = bp.Selection([bp.Column(1, [0, 1, 2])])
     with pytest.raises(bp.InvalidSolutionError, match="the start is refused"):

@@ -28,15 +28,17 @@ from bpframe.pricers.shared.compiled import (
 from bpframe.pricers.shared.judging import judged_confirm
 from bpframe.pricers.shared.next_best import NextBest
 from bpframe.pricers.shared.packings import Knapsack, seek_packing
+from bpframe.pricers.shared.tables import Tables
 
 
-class LeaderPricer(CompiledPricer):
+class LeaderPricer(Tables, CompiledPricer):
     """A column is a leader and, within its room, any items that come after it in `order`.
 
     The problem needs one row that equals 1, and one block used at most once, for each item.
     """
 
     enforces: tuple[type[Decision], ...] = (Assign, Forbid, AssignmentSum)
+    _TABLES = "order", "weights", "rooms", "costs"
 
     def __init__(self, order: Integers, weights: Integers, rooms: Integers, costs: Floats) -> None:
         self.order, self.weights, self.rooms, self.costs = order, weights, rooms, costs
@@ -56,6 +58,8 @@ class LeaderPricer(CompiledPricer):
     def begin(self, run: Run) -> None:
         self._check_shape(run, len(self.order), len(self.order))
         checked_costs("costs", self.costs, self.order.shape)
+        if not np.array_equal(np.sort(self.order), np.arange(len(self.order))):
+            raise InputError("order must hold each row once")
         if self.weights.min(initial=0) < 0:
             raise InputError("weights must be numbers from 0 up")
 

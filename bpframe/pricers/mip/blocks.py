@@ -48,6 +48,10 @@ class MipBlock:
         """All its solutions, where they are few."""
         return None
 
+    def as_scip(self) -> tuple[Any, list[Any]]:
+        """A new quiet model of the block, and its variables."""
+        raise NotImplementedError
+
     def check(self, values: Floats) -> None:
         """Raise an `InvalidSolutionError` unless these values are a solution."""
         if self.mixed(values) is None or not is_whole(values[self.columns.integer]):
@@ -106,6 +110,9 @@ class LinearBlock(MipBlock):
     def check(self, values: Floats) -> None:
         self.model.evaluate(values)
 
+    def as_scip(self) -> tuple[Any, list[Any]]:
+        return to_scip(self.model)
+
     def _repaired(self, values: Floats) -> Floats | None:
         values = self.model.tidied(values)
         return None if self.model.broken_rows(values).any() else values
@@ -120,7 +127,7 @@ class LinearBlock(MipBlock):
 
     @per_solve
     def _scip(self) -> ScipSolver:
-        return ScipSolver(lambda: to_scip(self.model), self._repaired, has_no_ray=True)
+        return ScipSolver(self.as_scip, self._repaired, has_no_ray=True)
 
 
 class ScipBlock(MipBlock):
@@ -170,15 +177,15 @@ class ScipBlock(MipBlock):
         model.freeSol(solution)
         return values if is_feasible else None
 
-    def _copy(self) -> tuple[Any, list[Any]]:
+    def as_scip(self) -> tuple[Any, list[Any]]:
         model = quiet_model(copy_of=self._source)
         by_name = {variable.name: variable for variable in model.getVars()}
         return model, [by_name[name] for name in self._names]
 
     @per_solve
     def _plain(self) -> tuple[Any, list[Any]]:
-        return self._copy()
+        return self.as_scip()
 
     @per_solve
     def _scip(self) -> ScipSolver:
-        return ScipSolver(self._copy, self.mixed)
+        return ScipSolver(self.as_scip, self.mixed)

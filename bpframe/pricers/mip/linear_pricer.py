@@ -22,6 +22,7 @@ from bpframe.model.side_rows import AssignmentSum
 from bpframe.model.workspace import lasting_state, per_solve
 from bpframe.pricers.mip.blocks import MipBlock
 from bpframe.pricers.mip.column_map import ColumnMap
+from bpframe.pricers.mip.completion import completed
 from bpframe.pricers.mip.next_best import seek
 from bpframe.pricers.mip.task import Pattern, Task
 from bpframe.pricers.mip.traces import TraceBranching, VariableLimit
@@ -114,13 +115,16 @@ class LinearPricer(JudgedPricer):
 
     @judged_confirm
     def confirm(self, column: Column) -> Column | None:
-        """Unknown for a ray, and for a column whose payload does not hold the block's variables."""
+        """Unknown for a ray. Variables that the payload does not hold are searched for."""
         if column.block >= len(self.blocks):
             raise InvalidSolutionError(f"it has only {len(self.blocks)} blocks")
         block, payload = self.blocks[column.block], column.payload
         has_values = isinstance(payload, Mapping) and all(n in payload for n in block.columns.names)
-        if column.ray or not has_values:
+        if column.ray:
             return None
+        if not has_values:
+            found = completed(*block.as_scip(), block.columns, column)
+            return None if found is None else block.columns.column(column.block, found)
         block.check(values := block.columns.values(column))
         own = block.columns.column(column.block, values)
         if not _has_entries(column, own):
