@@ -183,7 +183,7 @@ class Trace:
         self._suspect = name
 
     def _check_end(self, level: float) -> None:
-        if level > self.level + self._margin:
+        if min(level, self._run.incumbent.level) > self.level + self._margin:
             raise self._fault(f"{self._suspect} has lost")
 
     @property

@@ -11,6 +11,7 @@ from bpframe.model.problem import Problem
 from bpframe.model.result import Result, Status
 from bpframe.model.setup_time import SetupStopped, setting_up
 from bpframe.model.sizes import check_pairs
+from bpframe.model.structure import Block
 
 
 def problem_in_time(given: Problem[Any] | Instance[Any], deadline: Deadline) -> Problem[Any] | None:
@@ -20,7 +21,8 @@ def problem_in_time(given: Problem[Any] | Instance[Any], deadline: Deadline) -> 
             problem = given.problem() if isinstance(given, Instance) else given
     except SetupStopped:
         return None
-    check_pairs(len(problem.blocks) * len(problem.rows))
+    blocks: Any = problem.blocks
+    check_pairs((1 if isinstance(blocks, Block) else len(blocks)) * len(problem.rows))
     return problem
 
 

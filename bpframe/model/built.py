@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 import numpy as np
 
 from bpframe.model.bound import LagrangeanBound
+from bpframe.model.errors import InputError
 from bpframe.model.formulation import as_list
 from bpframe.model.pricer import Pricer
 from bpframe.model.problem import Problem
@@ -35,6 +36,7 @@ class _AsBuilt(NamedTuple):
     pricer: dict[str, Any]
     pricer_arrays: int
     fingerprint: Any
+    instance: Any
 
 
 class BuiltProblem(Problem[SolutionT]):
@@ -53,6 +55,7 @@ class BuiltProblem(Problem[SolutionT]):
             lasting_state(self.pricer),
             self._pricer_checksum(lasting_state(self.pricer)),
             vars(self).get("fingerprint"),
+            vars(self).get("instance"),
         )
 
     @cached_property
@@ -62,6 +65,8 @@ class BuiltProblem(Problem[SolutionT]):
 
     def _edits(self) -> frozenset[str]:
         built, pricer = self._as_built, self.pricer
+        if built.instance is not None and vars(self).get("instance") is not built.instance:
+            raise InputError("problem.instance cannot be changed; call problem() on the new one")
         edits = {n for n in STATEMENTS if as_list(getattr(self, n)) != [*built.attributes[n]]}
         if self.maximize != built.attributes["maximize"]:
             edits.add("maximize")

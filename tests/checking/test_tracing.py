@@ -134,6 +134,12 @@ def test_a_false_fixing_is_named():
     is_named(triangle(Rash()), "`fix` of pricer Rash rules out", start=POOR)
 
 
+def test_a_proof_by_scip_alone_loses_nothing():
+    problem, data = models.mip_model(np.random.default_rng(1), as_given)
+    best = best_choice(problem, data.columns())
+    assert bp.solve(problem, check=best.selection(data), method="mip").objective == best.objective
+
+
 def test_the_solution_is_no_incumbent():
     result = bp.solve(triangle(), check=OPTIMUM, node_limit=1)
     assert (result.status, result.solution, result.bound) == ("node_limit", None, 3)

@@ -186,9 +186,15 @@ def chain(case):
     case.problem.pricer = [first, exact]
 
 
+def _with_arrays(pricer):
+    if not hasattr(pricer, "costs") and not hasattr(pricer, "graphs"):
+        pytest.skip("its data is a copy of the model")
+    return pricer
+
+
 def _make_cheaper(case, write):
     """Columns of the last block gain 7.5 for covering a row, or else for being used."""
-    pricer, block = case.problem.pricer, len(case.problem.blocks) - 1
+    pricer, block = _with_arrays(case.problem.pricer), len(case.problem.blocks) - 1
     gain = -7.5 if case.problem.maximize else 7.5
     if isinstance(case.data, Tours):
         owner, gain = pricer.graphs[block], 1.5
@@ -223,7 +229,7 @@ def costs_replaced(case):
 
 
 def _resize(case, change):
-    pricer = case.problem.pricer
+    pricer = _with_arrays(case.problem.pricer)
     if isinstance(case.data, Tours):
         data = dataclasses.replace(case.data, capacities=case.data.capacities + change)
         pricer.graphs = data.pricer().graphs
@@ -288,7 +294,7 @@ def holds(name, edit, start, seed, **options):
 
 
 def test_every_registered_problem_is_edited():
-    assert set(Registry().names) == set(BUILT_IN)
+    assert set(Registry().names) == {name.partition(",")[0] for name in BUILT_IN}
 
 
 @pytest.mark.parametrize("start", [None, "old", "poor"])
@@ -300,3 +306,16 @@ def test_an_edit_is_obeyed_or_refused_by_name(name, edit, start):
 
 def test_a_check_does_not_hold_another_pricer_to_the_instances_step():
     holds("cpmp", "subclass_with_a_rebate", None, 835, method="lp", check=True)
+
+
+def test_another_instance_is_refused():
+    problem = Case("gap", 0).problem
+    problem.instance = problem.instance.replace(costs=problem.instance.costs + 1)
+    with pytest.raises(bp.InputError, match=r"problem\.instance"):
+        bp.solve(problem)
+
+
+def test_one_block_may_be_assigned_as_the_constructor_takes_it():
+    problem = bp.Problem([bp.Row.equal(1)] * 2, bp.KnapsackPricer([1, 1], 2, setup_costs=1))
+    problem.blocks = bp.Block(2, 2)
+    assert bp.solve(problem).objective == 2

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from support import small_models as models
-from support.every_column import Knapsacks, Tours, as_given, best_choice
+from support.every_column import Knapsacks, Levels, Tours, as_given, best_choice
 
 import bpframe as bp
 from bpframe.pricers import PkpPricer
@@ -93,6 +93,17 @@ def test_a_pricers_array_is_read_anew_by_each_solve(kind, name, in_place):
     setattr(data, {"setup_costs": "setups", "required_rows": "required"}.get(name, name), new)
     best = best_choice(problem, data.columns())
     assert bp.solve(problem).objective == (best and pytest.approx(best.objective))
+
+
+def test_a_level_that_has_come_to_fit_is_not_passed_over():
+    data = Levels(np.array([[[2, 9]]]), np.array([5]), np.array([[[7, 1]]]))
+    problem = bp.Problem([bp.Row.equal(1)], data.pricer(), bp.Block(0, 1))
+    assert bp.solve(problem).objective == 7
+    problem.pricer.capacities[0] = 9
+    with pytest.raises(bp.InputError, match="too heavy"):
+        bp.solve(problem)
+    problem.pricer.usable = True
+    assert bp.solve(problem).objective == 1
 
 
 def test_a_dominated_level_counts_again_after_an_edit():

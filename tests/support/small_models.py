@@ -114,17 +114,24 @@ def vrp_model(random, written):
     return Model(instance.problem(), data)
 
 
-def mip_model(random, written):
+def mip_model(random, written, is_general=False):
     weights, rooms, costs = _assignment(random, 3, 6)
     model = pyscipopt.Model()
     x = [[model.addVar(vtype="B", obj=cost) for cost in line] for line in costs.tolist()]
     for line, sizes, room in zip(x, written(weights).tolist(), written(rooms), strict=True):
         model.addCons(pyscipopt.quicksum(map(lambda w, v: w * v, sizes, line)) <= room)
+        if is_general:
+            # This row rules nothing out, but the block is no knapsack any more.
+            model.addCons(line[0] + 2 * line[1] - model.addVar(ub=3) <= 0)
     master = [model.addCons(pyscipopt.quicksum(each) == 1) for each in zip(*x, strict=True)]
     return Model(bp.decompose(model, master=master), Knapsacks(weights, rooms, costs))
 
 
-#: By the names under which the problems are registered.
+def general_mip_model(random, written):
+    return mip_model(random, written, is_general=True)
+
+
+#: By the names under which the problems are registered, with any second form.
 BUILT_IN = {
     "gap": gap_model,
     "mgap": mgap_model,
@@ -135,6 +142,7 @@ BUILT_IN = {
     "cutting": cutting_model,
     "vrp": vrp_model,
     "mip": mip_model,
+    "mip, general": general_mip_model,
 }
 
 

@@ -23,6 +23,7 @@ from bpframe.model.run import Run
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row, Variable
 from bpframe.pricers.mip.blocks import LinearBlock
+from bpframe.pricers.mip.completion import completed
 from bpframe.pricers.mip.linear_pricer import LinearPricer
 
 
@@ -62,7 +63,7 @@ class DecomposedProblem(ModelProblem):
         for column in selection:
             if (members := next(unused[column.block], None)) is None:
                 raise InvalidSolutionError(f"block {column.block} is used too often")
-            values[members] = structure.families[column.block].columns.values(column)
+            values[members] = self._values_of(column)
         self._add(values, selection.rays)
         return self.named(self.model.tidied(values[: len(self.model.variables)]))
 
@@ -88,6 +89,15 @@ class DecomposedProblem(ModelProblem):
             if len(family.members) > 1:
                 values[family.members] = np.nan
         return values[: len(self.model.variables)]
+
+    def _values_of(self, column: Column) -> Floats:
+        """A pricer that the user has swapped in need not know the block's variables."""
+        block = self._blocks[column.block]
+        if block.columns.has_values(column):
+            return block.columns.values(column)
+        if (values := completed(*block.as_scip(), block.columns, column)) is None:
+            raise InvalidSolutionError(f"no values of its block are known for {column}")
+        return values
 
     def _add(self, values: Floats, amounts: Iterable[tuple[Column, float]]) -> None:
         """Add so much of each column to the first member of its family."""

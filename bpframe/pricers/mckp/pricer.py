@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Sequence
-from functools import reduce
+from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -64,7 +65,23 @@ class MckpPricer(KnapsackBlocks):
         self.weights, self.capacities = checked_loads(weights, capacities, shape)
         self.costs = checked_costs("costs", costs, shape)
         fits = self.weights <= self.capacities[:, None, None]
-        self.usable = fits & (checked_weights("usable", usable, shape) > 0)
+        given = checked_weights("usable", usable, shape) > 0
+        self.usable, self._too_heavy = given & fits, np.nonzero(given & ~fits)
+
+    @cached_property
+    def _too_heavy(self) -> tuple[Any, ...]:
+        """The levels that were left out of `usable`. Checkpoints do not take this for data."""
+        raise NotImplementedError
+
+    def begin(self, run: Run) -> None:
+        dropped = self._too_heavy
+        fits = self.weights[dropped] <= self.capacities[dropped[0]]
+        if (fits & ~self._may_choose()[dropped]).any():
+            raise InputError(
+                f"a change to pricer {self.name} lets a level fit that it had dropped as too "
+                f"heavy; set `usable` there too, or build a new pricer"
+            )
+        super().begin(run)
 
     def kernel(self) -> PricingKernel:
         return MckpPricing(self.costs, self.weights, self.usable, self.capacities)

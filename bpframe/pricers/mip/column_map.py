@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -55,6 +55,10 @@ class ColumnMap:
         names = [self.names[index] for index in nonzero]
         column.variables = {(block, name): payload[name] for name in names}
         return column
+
+    def has_values(self, column: Column) -> bool:
+        """Whether a column's payload holds all the variables."""
+        return isinstance(column.payload, Mapping) and all(n in column.payload for n in self.names)
 
     def values(self, column: Column) -> Floats:
         """The solution behind a column."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import partial
 from typing import Any, cast
 
@@ -118,11 +118,10 @@ class LinearPricer(JudgedPricer):
         """Unknown for a ray. Variables that the payload does not hold are searched for."""
         if column.block >= len(self.blocks):
             raise InvalidSolutionError(f"it has only {len(self.blocks)} blocks")
-        block, payload = self.blocks[column.block], column.payload
-        has_values = isinstance(payload, Mapping) and all(n in payload for n in block.columns.names)
+        block = self.blocks[column.block]
         if column.ray:
             return None
-        if not has_values:
+        if not block.columns.has_values(column):
             found = completed(*block.as_scip(), block.columns, column)
             return None if found is None else block.columns.column(column.block, found)
         block.check(values := block.columns.values(column))

@@ -21,7 +21,7 @@ from bpframe.problems.mgap.solution import MgapSolution
 class _Pricer(MckpPricer):
     def __init__(self, instance: AssignmentData[MgapSolution], places: Places) -> None:
         weights, capacities = instance.integer_weights, instance.integer_capacities
-        super().__init__(weights, capacities, costs=instance.costs)
+        super().__init__(weights, capacities, costs=instance.costs, usable=False)
         self._places, self._maximize = places, instance.maximize
         self.usable = instance.allowed
 
