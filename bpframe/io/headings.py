@@ -39,7 +39,7 @@ _OTHER_FACTS = re.compile(
     r"|.+ (no|nr|number|ref|area|cent(re|er))"
     r"|(unnamed|index|pos|seq|row|line|year|zone|region|district|class|category"
     r"|group|type|population|pop|elevation|altitude|z|inhabitants|households|employees"
-    r"|depth|batch|route|priority|rotat(e|able|ion)"
+    r"|angle|depth|batch|route|priority|rotat(e|able|ion)"
     r"|(order|entry|export|record) (time|timestamp)|house number|street|address|coordinates?"
     r"|area|weight|mass|thickness|rating|version)( \d+)?"
 )
