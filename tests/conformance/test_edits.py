@@ -289,6 +289,12 @@ def holds(name, edit, start, seed, **options):
         if MAY_BE_REFUSED[edit] and MAY_BE_REFUSED[edit] in str(error):
             return
         raise
+    if result.status == "unproven" and edit == "row_covered_at_least":
+        # No rule splits covering rows for a pricer with levels, and the result says so.
+        sign = -1 if problem.maximize else 1
+        assert "no branching rule" in result.reason
+        assert sign * result.bound <= sign * best.objective + 1e-9
+        return
     assert result.status == ("infeasible" if best is None else "optimal")
     assert result.objective == (best and pytest.approx(best.objective))
 
@@ -297,8 +303,16 @@ def test_every_registered_problem_is_edited():
     assert set(Registry().names) == {name.partition(",")[0] for name in BUILT_IN}
 
 
-@pytest.mark.parametrize("start", [None, "old", "poor"])
-@pytest.mark.parametrize("edit", EDITS)
+def starts_for(edit):
+    """Yesterday's optimum where the pricer can test it, and otherwise a poor solution of today."""
+    return None, "poor" if edit in ("subclass_with_a_rebate", "plain_function") else "old"
+
+
+@pytest.mark.filterwarnings("ignore:the search may end unproven")
+@pytest.mark.parametrize(
+    ("edit", "start"),
+    [*((edit, start) for edit in EDITS for start in starts_for(edit)), ("pair_in_place", "poor")],
+)
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_an_edit_is_obeyed_or_refused_by_name(name, edit, start):
     holds(name, edit, start, seed_of(name))

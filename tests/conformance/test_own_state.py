@@ -90,6 +90,8 @@ def test_a_pricers_array_is_read_anew_by_each_solve(kind, name, in_place):
         old[...] = new
     else:
         setattr(problem.pricer, name, new.tolist())
+    if kind == "levels":
+        problem.pricer.usable = True
     setattr(data, {"setup_costs": "setups", "required_rows": "required"}.get(name, name), new)
     best = best_choice(problem, data.columns())
     assert bp.solve(problem).objective == (best and pytest.approx(best.objective))

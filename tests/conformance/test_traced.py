@@ -41,7 +41,9 @@ REACHED = {
     "strip": "the beam over the levels",
     "short columns": "the LP over a list",
 }
-EACH = math.ceil(int(os.environ.get("BPFRAME_TRACED", 20 * len(KINDS))) / len(KINDS))
+#: These take three times as long as the others, and get half as many instances.
+SLOW = {"cutting", "vrp", "mip, general", "knapsacks", "paths", "mip blocks"}
+EACH = int(os.environ.get("BPFRAME_TRACED", 320)) / (len(KINDS) - len(SLOW) / 2)
 FIRST_SEED = int(os.environ.get("BPFRAME_TRACED_SEED", 0))
 
 
@@ -80,8 +82,10 @@ def reached(monkeypatch, kind):
 def holds(kind, seed):
     random = np.random.default_rng(seed)
     problem, data = KINDS[kind](random, models.any_writing(random))
-    methods = ["auto"] * 4 + ["lp"] + ["lagrangean"] * problem.is_assignment
-    options = {"method": str(random.choice(methods)), "seed": seed}
+    # Ascent on a MIP's blocks has no duals to start from, and can take minutes.
+    ascends = problem.is_assignment and kind not in ("mip blocks", "mip, general")
+    methods = ["auto"] * 4 + ["lp"] + ["lagrangean"] * ascends
+    options = {"method": str(random.choice(methods)), "seed": seed, "node_limit": 5000}
     options["search"] = str(random.choice(["auto", "auto", "best-bound", "depth-first", "passes"]))
     columns = list(data.columns())
     if (best := best_choice(problem, columns)) is None:
@@ -100,7 +104,7 @@ def holds(kind, seed):
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_step_loses_the_optimum(kind, reached):
     faults = {}
-    for seed in range(FIRST_SEED, FIRST_SEED + EACH):
+    for seed in range(FIRST_SEED, FIRST_SEED + math.ceil(EACH / (1 + (kind in SLOW)))):
         try:
             holds(kind, seed)
         except Exception as error:

@@ -43,14 +43,16 @@ class LinearPricer(JudgedPricer):
         AssignmentSum,
     )
 
-    #: The duals to start from, where some are known.
-    guess: Floats | None = None
-
     def __init__(self, blocks: Sequence[MipBlock]) -> None:
         self.blocks = blocks
 
     def __getstate__(self) -> dict[str, Any]:
         return lasting_state(self)
+
+    @per_solve
+    def guess(self) -> Floats | None:
+        """The duals to start from, where some are known."""
+        return None
 
     @per_solve
     def _run(self) -> Run | None:
