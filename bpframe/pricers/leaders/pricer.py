@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -13,6 +15,7 @@ from bpframe.model.column import Column
 from bpframe.model.decisions import Assign, Decision, Forbid
 from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.pricer import Traits
+from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.run import Run
 from bpframe.model.side_rows import AssignmentSum
@@ -54,6 +57,12 @@ class LeaderPricer(Tables, CompiledPricer):
             request = replace(request, domain=request.domain.child())
             request.domain.block_lower[:] = 0
         return super()._price_by_kernel(request)
+
+    def _price_by_kernel(self, request: PricingRequest) -> Priced:
+        # The kernel keeps an open leader's row from the others, but an answer covers all columns.
+        domain = request.domain.child()
+        domain.block_lower[:] = 0
+        return super()._price_by_kernel(replace(request, domain=domain))
 
     def begin(self, run: Run) -> None:
         self._check_shape(run, len(self.order), len(self.order))
