@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from bpframe.masters.pricing import Pricing, priced_out
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.decisions import BlockSum, UseColumn
+from bpframe.model.decisions import BlockSum, Constraint, UseColumn, entry_table
 from bpframe.model.domain import Domain
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.numerics import row_margin
@@ -23,6 +24,7 @@ from bpframe.model.problem import Problem
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.run import Run
 from bpframe.model.selection import Selection
+from bpframe.model.side_rows import AssignmentSum, largest_total
 from bpframe.model.structure import Block, Row
 
 
@@ -31,6 +33,23 @@ def takes_whole_columns(run: Run) -> bool:
     problem, blends = run.problem, run.pricers[-1].offers("blend")
     extracts = type(problem).extract is not Problem.extract
     return not (blends or extracts or any(block.mixable for block in problem.blocks))
+
+
+@dataclass(frozen=True, eq=False)
+class _Rest(Constraint):
+    """What the chosen columns leave of a constraint, for columns whose payload is their origin."""
+
+    origin: Constraint
+    lower: float
+    upper: float
+
+    def coefficient(self, column: Column) -> float:
+        return self.origin.coefficient(column.payload)
+
+    @classmethod
+    def table(cls, constraints: Sequence[Any], columns: Sequence[Column]) -> Floats:
+        origins = [column.payload for column in columns]
+        return entry_table([each.origin for each in constraints], origins)
 
 
 class Residual(Pricer):
@@ -44,6 +63,8 @@ class Residual(Pricer):
         The search on the smaller problem. Its solutions go to the whole one, and its work does
         with `settle`.
     """
+
+    enforces = (_Rest,)
 
     def __init__(
         self, whole: Run, chosen: Mapping[Column, int], known: ColumnTable, duals: Floats
@@ -82,7 +103,11 @@ class Residual(Pricer):
             ],
             block_sums=[
                 BlockSum(each.blocks, limits.lower[place], limits.upper[place], each.weights)
-                for each, place in zip(problem.block_sums, limits.sum_places, strict=True)
+                for each, place in zip(fixed.block_sums, limits.sum_places, strict=True)
+            ],
+            constraints=[
+                _Rest(each, limits.lower[place], limits.upper[place])
+                for each, place in zip(limits.priced, limits.priced_places, strict=True)
             ],
             columns=self._narrowed(known),
         )
@@ -101,6 +126,12 @@ class Residual(Pricer):
         duals = np.zeros(len(self._room))
         duals[self.rows] = request.duals
         size = float(np.abs(duals).sum() + np.abs(request.block_duals).max(initial=0))
+        others = [(cast(_Rest, each).origin, dual) for each, dual in request.constraint_duals]
+        size += sum(
+            abs(dual) * largest_total(each)
+            for each, dual in others
+            if isinstance(each, AssignmentSum)
+        )
         duals[self._is_full] = -whole.sign * 2 * (size + whole.problem.scale)
         room = self._room.copy()
         if request.row_upper is not None:
@@ -110,7 +141,7 @@ class Residual(Pricer):
             duals=duals,
             domain=self._domain,
             row_upper=room,
-            constraint_duals=(),
+            constraint_duals=others,
             quick=True,
         )
         columns = self._narrowed(self._pricing.first_improving(asked))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bpframe.model._sparse import dots
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
@@ -65,12 +66,17 @@ class AssignmentSum(Constraint):
     @classmethod
     def table(cls, constraints: Sequence[Any], columns: Sequence[Column]) -> Floats:
         table = ColumnTable.of(columns)
-        pairs = table.blocks[table.owners], table.rows
-        lines = [
-            np.bincount(table.owners, each.weights[pairs] * table.coefficients, len(table))
-            for each in constraints
-        ]
+        lines = [pair_totals(table, each.weights) for each in constraints]
         return np.array(lines, float).reshape(len(constraints), len(table))
+
+
+def pair_totals(table: ColumnTable, weights: Floats) -> Floats:
+    """For each column, its entries times `weights[block, row]`."""
+    if table.rows.max(initial=-1) >= weights.shape[1]:
+        raise InputError(f"a column names row {table.rows.max()} of {weights.shape[1]} rows")
+    pairs = (table.blocks * np.int32(weights.shape[1])).repeat(table.sizes)
+    pairs += table.rows
+    return dots(table.starts, pairs, table.coefficients, weights.ravel())
 
 
 def side_earnings(duals: Iterable[tuple[Constraint, float]]) -> Floats | None:

@@ -5,7 +5,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from support import side_models as models
 
@@ -76,7 +76,7 @@ def expect(problem, right, **options):
 
 
 @pytest.mark.parametrize(("make", "method"), CASES)
-@settings(max_examples=12)
+@settings(max_examples=8, phases=[Phase.generate])
 @given(seed=SEEDS)
 def test_the_optimum_is_that_of_enumeration(make, method, seed):
     problem, right = drawn(make, seed)

@@ -77,8 +77,11 @@ class Knapsacks:
     def pricer(self, written=as_given, kind=bp.KnapsackPricer):
         return kind(
             *(written(self.weights), written(self.capacities)),
-            costs=self.costs, setup_costs=self.setups, required_rows=self.required,
-            copies=self.copies, conflicts=self.conflicts,
+            costs=self.costs,
+            setup_costs=self.setups,
+            required_rows=self.required,
+            copies=self.copies,
+            conflicts=self.conflicts,
         )
 
     def mip_pricer(self, written=as_given):
@@ -166,7 +169,10 @@ class Tours:
                 bp.PathGraph.from_matrices(
                     self.distances + fixed * (places == 0)[:, None],
                     [written(np.append(0, self.demands))],
-                    upper=room, source=0, sink=0, vertex_rows=places - 1,
+                    upper=room,
+                    source=0,
+                    sink=0,
+                    vertex_rows=places - 1,
                 )
                 for room, fixed in zip(written(self.capacities), self.fixed_costs, strict=True)
             ]

@@ -7,7 +7,7 @@ import numpy as np
 from bpframe.model.side_rows import AssignmentSum, rounding_error, spread
 
 # The length of a side row's steps, where 1 makes it as stiff as an ordinary row.
-cdef double STRIDE = 1.0
+cdef double STRIDE = 2.0
 # How fast a row's centre follows the weights at the blocks that take the row.
 cdef double CENTRE_RATE = 0.1
 

@@ -7,7 +7,7 @@ import numpy as np
 from bpframe.masters.enumeration._masks cimport Entry, Node
 
 # The length of a side row's steps, where 1 makes it as stiff as an ordinary row.
-cdef double STRIDE = 1.0
+cdef double STRIDE = 0.5
 
 
 cdef class ListedSides:

@@ -13,7 +13,7 @@ from bpframe.model.arrays import Floats
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.domain import Domain
 from bpframe.model.run import Run
-from bpframe.model.side_rows import rounding_error, side_duals, spread
+from bpframe.model.side_rows import pair_totals, rounding_error, side_duals, spread
 
 #: Taking the centres off the weights and the limits adds to the rounding error.
 ERROR_GROWTH = 4.0
@@ -30,7 +30,8 @@ def list_search(
     (block_count, row_count), form = domain.allowed.shape, run.form
     costs, duals = run.sign * table.costs, multipliers[:row_count]
     sides = side_duals(domain.constraints, multipliers[row_count:])
-    amounts = np.array([each.table([each], table)[0] for each, _ in sides])
+    pairs = zip(sides, centres, strict=True)
+    amounts = [pair_totals(table, each.weights - own) for (each, _), own in pairs]
     spare, ranges = form.leavable(domain).nonzero()[0], domain
     if count := len(spare):
         starts = np.append(table.starts, table.starts[-1] + 1 + np.arange(count))
@@ -45,13 +46,18 @@ def list_search(
         )
     if not sides:
         return ListSearch(table, costs, ranges, None, count), duals
-    amounts = np.pad(amounts, ((0, 0), (0, count))) - [table.dots(each) for each in centres]
     lower, upper, errors, spreads = np.array(
         [(each.lower, each.upper, rounding_error(each), spread(each)) for each, _ in sides]
     ).T
     shifts, own = centres.sum(axis=1), np.array([dual for _, dual in sides])
     listed = ListedSides(
-        *(costs, amounts, lower - shifts, upper - shifts, ERROR_GROWTH * errors),
+        *(
+            costs,
+            np.hstack([amounts, -centres[:, spare]]),
+            lower - shifts,
+            upper - shifts,
+            ERROR_GROWTH * errors,
+        ),
         *(spreads / math.sqrt(row_count or 1), block_count + count),
     )
     return ListSearch(table, costs, ranges, listed, count), np.append(duals + own @ centres, own)
