@@ -49,13 +49,6 @@ class LeaderPricer(Tables, CompiledPricer):
         return LeaderPricing(order.astype(np.int32), *arrays)
 
     def _price_by_kernel(self, request: PricingRequest) -> Priced:
-        if self._judge is not None and request.domain.block_lower.any():
-            # The kernel keeps an open leader out of other columns, where the hooks may need it.
-            request = replace(request, domain=request.domain.child())
-            request.domain.block_lower[:] = 0
-        return super()._price_by_kernel(request)
-
-    def _price_by_kernel(self, request: PricingRequest) -> Priced:
         # The kernel keeps an open leader's row from the others, but an answer covers all columns.
         domain = request.domain.child()
         domain.block_lower[:] = 0
