@@ -15,8 +15,8 @@ import numpy as np
 from bpframe.assembly import begin_pricers
 from bpframe.checking.audit import audit_problem
 from bpframe.checking.rows import AddedRow
-from bpframe.heuristics.restricted_mip import solve_over
 from bpframe.masters.lp import LpMaster
+from bpframe.masters.pool_mip import solve_over
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column

@@ -54,10 +54,12 @@ def _fractional_pairs(program: ListedProgram) -> list[tuple[int, int]]:
     incidence = np.zeros((len(columns), program.row_count))
     incidence[positions, rows] = 1
     shared = np.triu((incidence.T * weights) @ incidence, 1)
-    doubt = np.minimum(shared, 1 - shared)
-    firsts, seconds = np.nonzero(doubt > INTEGRALITY_TOLERANCE)
-    duals = program.multipliers + program.unit * program.solution.duals[: program.row_count]
+    # Where rows may be left out, two can share all that covers them and still be fractional.
+    covered = weights @ incidence
+    fractionality = np.minimum(shared, np.maximum.outer(covered, covered) - shared)
+    firsts, seconds = np.nonzero(fractionality > INTEGRALITY_TOLERANCE)
+    duals = program.solution.duals[: program.row_count]
     sizes = duals - duals.min() + LEAST_SHARE * program.unit
-    promise = doubt[firsts, seconds] * np.sqrt(sizes[firsts] * sizes[seconds])
-    order = np.argsort(-promise, kind="stable")
+    scores = fractionality[firsts, seconds] * np.sqrt(sizes[firsts] * sizes[seconds])
+    order = np.argsort(-scores, kind="stable")
     return list(zip(firsts[order].tolist(), seconds[order].tolist(), strict=True))

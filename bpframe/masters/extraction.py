@@ -10,6 +10,7 @@ import numpy as np
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
+from bpframe.model.domain import Domain
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.numerics import fractionality, is_whole
 from bpframe.model.relaxation import Relaxation
@@ -34,6 +35,19 @@ def extracted(run: Run, relaxation: Relaxation) -> Selection | None:
         if fractionality(values).any() or not _meets_rows(run, selection):
             return None
     return selection
+
+
+def set_usage(
+    relaxation: Relaxation, columns: Sequence[Column], weights: Floats, domain: Domain
+) -> None:
+    """Give a relaxation the columns in use, with the fixed ones added and the rays set apart."""
+    relaxation.columns, relaxation.weights = columns, weights
+    if domain.fixed or (isinstance(columns, list) and any(column.ray for column in columns)):
+        amounts = dict(zip(columns, weights.tolist(), strict=True))
+        relaxation.rays = [(column, amounts.pop(column)) for column in list(amounts) if column.ray]
+        for use in domain.fixed:
+            amounts[use.column] = amounts.get(use.column, 0.0) + use.times
+        relaxation.columns, relaxation.weights = list(amounts), np.array(list(amounts.values()))
 
 
 def mix(columns: Sequence[Column], shares: Floats) -> Column:

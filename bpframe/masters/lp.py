@@ -10,12 +10,14 @@ from operator import add
 import numpy as np
 
 from bpframe.masters.ascent.climber import Climber
-from bpframe.masters.extraction import extracted
+from bpframe.masters.extraction import extracted, set_usage
 from bpframe.masters.generation.bases import StoredBases
 from bpframe.masters.generation.limits import NodeLimits
 from bpframe.masters.generation.loop import Generation
+from bpframe.masters.generation.oracle import PricingOracle
+from bpframe.masters.generation.restricted import RestrictedMaster, has_many_blocks
 from bpframe.masters.generation.warm_up import WarmUp
-from bpframe.masters.pricing import Pricing
+from bpframe.masters.pricing import Pricing, bound_kernel
 from bpframe.masters.solvers.choice import MOST_DENSE_ROWS, suitable_solver
 from bpframe.masters.warm_start import LagrangeanWarmStart
 from bpframe.model.arrays import Floats
@@ -33,9 +35,6 @@ from bpframe.model.run import Run
 WIDE_BOX = 0.5
 #: After a Lagrangean warm start it is narrow, unless the rows are lazy and the LP stops early.
 NARROW_BOX, LAZY_BOX = 0.002, 0.1
-#: With a kernel and so many blocks for each row, most blocks are unused. Their limits then stay out
-#: of a dense LP until they are violated, and one call gives the LP all the columns that it can use.
-LAZY_BLOCKS_PER_ROW = 0.5
 #: In a probe it is wider, since the duals have no rounds to follow the new row in.
 PROBING_BOX = 32.0
 #: Ascent over the pool is for masters of at least so many rows, and takes at most so many rounds.
@@ -96,15 +95,18 @@ class LpMaster(Master):
     @cached_property
     def _generation(self) -> Generation:
         """Built on first use, since ascent alone ends many searches."""
-        generation = Generation(self.run, self._pricing, self.row_limits)
-        generation.restricted.is_lazy = self._is_lazy
+        run, restricted = self.run, RestrictedMaster(self.run, self.row_limits)
+        oracle = PricingOracle(run, restricted, self._pricing)
+        generation = Generation(run, restricted, oracle, bound_kernel(run.problem.bound))
+        restricted.is_lazy, generation.scans_pool = self._is_lazy, not self._is_lazy
         return generation
 
     @cached_property
     def _is_lazy(self) -> bool:
-        rows, blocks = len(self.run.problem.rows), len(self.run.problem.blocks)
-        is_dense = suitable_solver(self.run.options, rows, self.most_dense_rows) == "dense"
-        return is_dense and self._ascent is not None and blocks > LAZY_BLOCKS_PER_ROW * rows > 0
+        """With many blocks, one call of a kernel gives the LP all the columns that it can use."""
+        run = self.run
+        solver = suitable_solver(run.options, len(run.problem.rows), self.most_dense_rows)
+        return solver == "dense" and self._ascent is not None and has_many_blocks(run.problem)
 
     def solve(
         self, domain: Domain, start: Relaxation | None, iterations: int | None = None
@@ -207,14 +209,7 @@ class LpMaster(Master):
 
     def step(self) -> bool:
         """Solve the LP and price once. False when there is no more to do."""
-        if self._pruned is not None:
-            return False
-        generation = self._generation
-        if generation.is_open:
-            generation.solve_lp()
-        if generation.is_open:
-            generation.price()
-        return generation.is_open
+        return self._pruned is None and self._generation.step()
 
     def relaxation(self, converged: bool) -> Relaxation:
         """The present state of the node."""
@@ -225,26 +220,17 @@ class LpMaster(Master):
         # With lazy rows the LP's own duals leave most blocks improving, and are a poor guide.
         is_guide = generation.restricted.cost_weight and not generation.restricted.is_lazy
         duals = sign * (solution.duals if is_guide else generation.best_duals)
-        columns, weights = generation.restricted.pool.columns(solution.numbers), solution.weights
-        rays: list[tuple[Column, float]] = []
-        if limits.domain.fixed or (isinstance(columns, list) and any(c.ray for c in columns)):
-            amounts = dict(zip(columns, weights.tolist(), strict=True))
-            rays = [(column, amounts.pop(column)) for column in list(amounts) if column.ray]
-            for use in limits.domain.fixed:
-                amounts[use.column] = amounts.get(use.column, 0.0) + use.times
-            columns, weights = list(amounts), np.array(list(amounts.values()))
         relaxation = Relaxation(
             bound=sign * generation.level,
             duals=duals[limits.rows],
             block_duals=duals[limits.blocks],
             constraint_duals=duals[limits.constraints],
-            columns=columns,
-            weights=weights,
             variables=solution.variables,
             value=None if value is None else sign * value,
             converged=converged and value is not None,
-            rays=rays,
         )
+        columns = generation.restricted.pool.columns(solution.numbers)
+        set_usage(relaxation, columns, solution.weights, limits.domain)
         if value is not None:
             relaxation.selection = extracted(self.run, relaxation)
         return relaxation
@@ -264,6 +250,7 @@ class LpMaster(Master):
             counted[:] = math.inf
         floors = np.minimum(values, counted) - duals[self._limits.blocks]
         gap = run.cutoff - level + slack(level, run.problem.cost_step)
+        assert isinstance(generation.oracle, PricingOracle)
         return generation.oracle.request(duals), (floors + gap).tolist()
 
     def add_columns(self, columns: Iterable[Column]) -> None:

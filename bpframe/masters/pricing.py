@@ -49,7 +49,7 @@ class Answer:
         Whether the pricer gave one column and no more, as if it could only find one at a time.
     """
 
-    pricer: Pricer
+    pricer: GuardedPricer
     columns: ColumnTable
     entries: Floats
     reduced_costs: Floats
@@ -94,7 +94,7 @@ class Pricing:
         """Ask one pricer after another, for as long as the caller wants more."""
         return (self._ask(pricer, request) for pricer in self.chain)
 
-    def columns(self, pricer: Pricer, request: PricingRequest) -> ColumnTable:
+    def columns(self, pricer: GuardedPricer, request: PricingRequest) -> ColumnTable:
         """Ask one pricer, with no use for its bounds."""
         return self._call(pricer, request)[1]
 
@@ -153,7 +153,9 @@ class Pricing:
                 values[block] = 0 if domain.block_lower[block] == 0 else values[block]
         return values, best
 
-    def _call(self, pricer: Pricer, request: PricingRequest) -> tuple[PricerAnswer, ColumnTable]:
+    def _call(
+        self, pricer: GuardedPricer, request: PricingRequest
+    ) -> tuple[PricerAnswer, ColumnTable]:
         run = self._run
         run.work += CALL_WORK
         with run.statistics.timing("pricing"):
@@ -167,7 +169,7 @@ class Pricing:
         run.work += given.work if isinstance(given, Priced) else COLUMN_WORK * len(columns.rows)
         return given, columns
 
-    def _ask(self, pricer: Pricer, request: PricingRequest) -> Answer:
+    def _ask(self, pricer: GuardedPricer, request: PricingRequest) -> Answer:
         sign, (given, columns) = self._run.sign, self._call(pricer, request)
         entries, reduced_costs = priced_out(columns, request)
         reduced_costs *= sign

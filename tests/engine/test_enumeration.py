@@ -9,9 +9,11 @@ from support.listed import assert_solved
 import bpframe as bp
 from bpframe.checking.membership import holds_selection
 from bpframe.masters.enumeration import master, subtree
-from bpframe.masters.enumeration.cuts import separate
 from bpframe.masters.enumeration.pairs import ListedPair
+from bpframe.masters.enumeration.rank_one import violated_cuts
 from bpframe.model._deadline import Deadline
+from bpframe.model.options import Options
+from bpframe.model.run import Run
 from bpframe.pricers.knapsack.pricer import KnapsackPricer
 from bpframe.pricers.mckp.pricer import MckpPricer
 from bpframe.problems import gap, location
@@ -83,9 +85,11 @@ def test_the_audit_knows_that_a_listed_pair_excludes_solutions():
 
 
 def test_an_odd_cycle_gives_its_subset_row_cut():
-    entries = np.array([[0, 0, 1, 1, 2, 2], [0, 1, 1, 2, 0, 2]], np.int32)
-    cuts = separate(entries, np.full(3, 0.5), 3)
-    assert (cuts.numerators[0].tolist(), cuts.denominators[0], cuts.limits[0]) == ([1, 1, 1], 2, 1)
+    problem = bp.Problem([bp.Row.equal(1)] * 3, lambda request: None)
+    run = Run(problem, Options(), Deadline(None))
+    table = bp.ColumnTable([0, 2, 4, 6], [0, 1, 1, 2, 0, 2], 0, 1.0)
+    cut = violated_cuts(run, table, np.full(3, 0.5), np.ones(3, bool), {2: 7, 3: 7}, None)[0]
+    assert (cut.rows, cut.numerators, cut.denominator, cut.upper) == ((0, 1, 2), (1, 1, 1), 2, 1)
 
 
 @pytest.mark.parametrize(

@@ -9,14 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from bpframe.masters.enumeration.columns import ListedColumns
-from bpframe.masters.enumeration.cuts import Cuts
 from bpframe.masters.enumeration.marks import ListMark
 from bpframe.masters.enumeration.program import ListedProgram
 from bpframe.masters.enumeration.rank_one import RankOneCut
 from bpframe.masters.enumeration.subtree import ListedSubtree
 from bpframe.masters.lp import LpMaster
-from bpframe.masters.pricing import Pricing
-from bpframe.masters.solvers.choice import suitable_solver
 from bpframe.model.decisions import Decision
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import slack
@@ -30,8 +27,6 @@ IDLE_SOLVES = 2
 FIXING_GAP, LISTING_GAP = 0.85, 0.8
 #: A list may have one column for so much work of the search, and a number in this range.
 WORK_PER_COLUMN, LIST_SIZES = 2000.0, (30_000, 1_500_000)
-#: Cuts are expected to multiply the rows of a list's LP by this.
-ROWS_WITH_CUTS = 2
 #: The oldest lists are forgotten when all together have more columns.
 KEPT_COLUMNS = 4_000_000
 
@@ -39,7 +34,7 @@ KEPT_COLUMNS = 4_000_000
 class CuttingMaster(LpMaster):
     """Column generation that drops idle cuts, lets the pricer fix, and lists once it can.
 
-    Listing needs rows that equal 1 and no ordinary variables. A list is a cache: a node that does
+    Enumeration needs rows that are covered once or left out. A list is a cache: a node that does
     not find one above it is bounded by column generation again.
     """
 
@@ -49,10 +44,11 @@ class CuttingMaster(LpMaster):
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
-        problem, pricing = run.problem, Pricing(run)
+        pricing = self._pricing
         self._pricer = pricing.chain[-1]
-        self._can_list = pricing.can_list_columns and not problem.variables
-        self._can_list &= all(row.lower == row.upper == 1 for row in problem.rows)
+        self._can_list = pricing.can_list_columns and run.form.is_partition
+        if pricing.can_list_columns and not self._can_list:
+            run.plan.refuse("enumeration", "the LP over a list", str(run.form.not_a_partition))
         self._subtrees: list[ListedSubtree] = []
         self._solved: tuple[Domain, ListedProgram] | None = None
         self._node: Domain | None = None
@@ -147,18 +143,21 @@ class CuttingMaster(LpMaster):
         run.statistics.columns += len(columns)
         level, step = run.sign * relaxation.bound, run.problem.cost_step
         unit = max(run.cutoff - level, step, slack(level, step)) or run.problem.scale
-        solver = suitable_solver(run.options, ROWS_WITH_CUTS * len(request.duals))
-        program = ListedProgram(run, listed, domain, run.sign * request.duals, unit, solver)
         # On a list the cuts need no weakening, and the program finds and retires its own.
-        duals = [(each, run.sign * dual) for each, dual in request.constraint_duals]
-        active = [pair for pair in duals if _is_small_cut(pair[0]) and pair[1]]
-        program.add_cuts(Cuts.of([cut for cut, _ in active], program.row_count))
-        others = [pair for pair in duals if not isinstance(pair[0], RankOneCut)]
-        program.enter_best(run.sign * request.block_duals, others, [dual for _, dual in active])
+        prices = {id(each): run.sign * dual for each, dual in request.constraint_duals}
+        cuts = [
+            (RankOneCut(cut.rows, cut.numerators, cut.denominator), prices[id(cut)])
+            for cut in domain.constraints
+            if isinstance(cut, RankOneCut) and prices.get(id(cut)) and _is_small(cut)
+        ]
+        own = _without_rank_one(domain)
+        others = [prices.get(id(each), 0.0) for each in own.constraints]
+        duals = np.concatenate([run.sign * request.duals, run.sign * request.block_duals, others])
+        program = ListedProgram(run, listed, own, duals, unit, cuts)
         subtree = ListedSubtree(run, program)
         self._forget_lists(KEPT_COLUMNS - len(columns))
         self._subtrees.append(subtree)
-        subtree.move_to(_without_rank_one(domain), domain.decisions, program.alive)
+        subtree.move_to(own, domain.decisions, program.alive)
         return subtree
 
     def _solve_inherited(
@@ -214,9 +213,9 @@ def _remove(domain: Domain, decisions: Sequence[Decision]) -> None:
         domain.constraints = tuple(each for each in domain.constraints if id(each) not in gone)
 
 
-def _is_small_cut(cut: Decision) -> bool:
+def _is_small(cut: RankOneCut) -> bool:
     """Whether a list's own rank-1 cuts, which count in bytes, can hold it."""
-    return isinstance(cut, RankOneCut) and cut.denominator + sum(cut.numerators) < 128
+    return cut.denominator + sum(cut.numerators) < 128
 
 
 def _without_rank_one(domain: Domain) -> Domain:

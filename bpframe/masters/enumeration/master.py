@@ -64,7 +64,6 @@ class EnumerationMaster(LagrangeanMaster):
         self._solved: Domain | None = None
         # With levels, ascent is faster than the LP over a list.
         self._is_worthwhile = not self._pricing.chain[-1].known.has_levels
-        self._is_worthwhile &= not run.form.has_optional_rows
         self._listed_under: tuple[Constraint, ...] = ()
         self.exhaustion: Exhaustion | None = None
 
@@ -167,11 +166,12 @@ class EnumerationMaster(LagrangeanMaster):
         values = function.block_values()
         if not 0 < gap < math.inf:
             return _List(None, math.inf, multipliers[:-1], values)
+        prices = values.copy()
         for dual, each in zip(multipliers[rows:-1], domain.constraints, strict=True):
             if isinstance(each, BlockSum):
-                values += dual * each.dense(len(values))
+                prices += dual * each.dense(len(values))
         sides = side_duals(domain.constraints, multipliers[rows:])
-        request = self._pricing.request(domain, multipliers[:rows], values, sides)
+        request = self._pricing.request(domain, multipliers[:rows], prices, sides)
         gaps = np.maximum(gap - function.opening_penalties(), -gap).tolist()
         with run.statistics.timing("listing"):
             columns = self._pricing.chain[-1].list_columns(request, gaps, most)
@@ -191,12 +191,9 @@ class EnumerationMaster(LagrangeanMaster):
             return None
         run.statistics.columns += len(listed)
         unit = max(gap, run.problem.cost_step)
-        duals, others = np.split(multipliers, [len(domain.owner)])
-        program, self._listed_under = (
-            ListedProgram(run, listed, domain, duals, unit),
-            domain.constraints,
-        )
-        program.enter_best(values, side_duals(domain.constraints, others))
+        rows, self._listed_under = len(domain.owner), domain.constraints
+        duals = np.concatenate([multipliers[:rows], values, multipliers[rows:]])
+        program = ListedProgram(run, listed, domain, duals, unit)
         subtree = self._subtree = ListedSubtree(run, program)
         subtree.move_to(domain, domain.decisions, program.alive)
         self._path = [(domain.decisions, program.alive)]

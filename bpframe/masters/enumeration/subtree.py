@@ -7,15 +7,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bpframe.masters.enumeration.cuts import separate
-from bpframe.masters.enumeration.finish import finish_by_mip
 from bpframe.masters.enumeration.pairs import ListedPair
 from bpframe.masters.enumeration.program import ListedProgram
+from bpframe.masters.enumeration.rank_one import single_cover_rows, violated_cuts
 from bpframe.masters.extraction import extracted
+from bpframe.masters.pool_mip import solve_over
 from bpframe.model.arrays import Indices
+from bpframe.model.column_table import ColumnTable
 from bpframe.model.decisions import Decision
 from bpframe.model.domain import Domain
-from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
 
@@ -23,6 +23,9 @@ from bpframe.model.run import Run
 FIRST_NODE_GAIN, NODE_GAIN = 0.01, 0.1
 #: A MIP gets the best so many columns at a list's first node if those are all, and at a later one.
 FINISH_COLUMNS, CAPPED_COLUMNS, CAPPED_NODE = 200, 1500, 40
+MIP_NODES = 200
+#: For each denominator, the most rows in a cut. A scan prices large cuts as easily as small ones.
+FAMILIES = {2: 7, 3: 7}
 
 
 class ListedSubtree:
@@ -39,6 +42,7 @@ class ListedSubtree:
     def __init__(self, run: Run, program: ListedProgram) -> None:
         self._run, self.program = run, program
         self.cutoff, self.nodes = run.cutoff, 0
+        self._usable = single_cover_rows(run.problem)
 
     def move_to(self, domain: Domain, fresh: Sequence[Decision], alive: Indices) -> None:
         """Move to a node, given the columns that were alive before its fresh decisions."""
@@ -61,19 +65,34 @@ class ListedSubtree:
         relaxation = Relaxation(
             run.sign * level, start.duals, start.block_duals, start.constraint_duals
         )
-        if level > run.cutoff:
+        if run.prunes(relaxation.bound):
             return relaxation
         numbers, relaxation.weights = program.support()
         relaxation.columns = program.columns.pick(numbers)
-        if not program.is_artificial:
-            relaxation.value, relaxation.converged = run.sign * program.value, True
-            relaxation.selection = extracted(run, relaxation)
+        relaxation.variables, relaxation.converged = program.solution.variables, True
+        relaxation.value = run.sign * program.value
+        relaxation.selection = extracted(run, relaxation)
         is_small = is_first and len(program.alive) <= FINISH_COLUMNS
         if relaxation.selection is None and with_cuts and (is_small or self.nodes == CAPPED_NODE):
             with run.statistics.timing("mip"):
-                level = max(level, finish_by_mip(run, program, CAPPED_COLUMNS))
+                level = max(level, self._finish_by_mip())
             relaxation.bound = run.sign * level
         return relaxation
+
+    def _finish_by_mip(self) -> float:
+        """Offer the best solution over the columns of least regret, and return a valid level.
+
+        Any other solution is no better than the MIP's bound, or uses a column that was left out and
+        so pays at least that column's regret (Baldacci et al., 2002).
+        """
+        program = self.program
+        order = np.argsort(program.regrets, kind="stable")
+        left_out = program.regrets[order[CAPPED_COLUMNS:]].min(initial=math.inf)
+        columns = ColumnTable.of(
+            program.columns.pick(program.alive[np.sort(order[:CAPPED_COLUMNS])])
+        )
+        inside = solve_over(self._run, columns, program.domain, MIP_NODES, program.solution.duals)
+        return float(min(inside, program.floor + left_out))
 
     def _cut(self, is_first: bool) -> bool:
         """Solve and add cuts until they gain little. False if the LP could not be solved."""
@@ -82,16 +101,14 @@ class ListedSubtree:
         while program.solve():
             is_slow = program.level - before < least_gain * (run.cutoff - program.level)
             before, slow_rounds = program.level, slow_rounds + 1 if is_slow else 0
-            if program.level > run.cutoff or slow_rounds == most_slow_rounds:
+            if run.prunes(run.sign * program.level) or slow_rounds == most_slow_rounds:
                 return True
             with run.statistics.timing("separation"):
                 numbers, weights = program.support()
-                fractional = weights < 1 - INTEGRALITY_TOLERANCE
-                entries = program.scanner.row_entries(numbers[fractional])
-                cuts = separate(entries, weights[fractional], program.row_count, near=program.near)
-            run.work += 2e4 * entries.shape[1]
+                table, near = program.pool.picked(numbers), program.columns.near
+                cuts = violated_cuts(run, table, weights, self._usable, FAMILIES, near)
             run.statistics.cuts += len(cuts)
-            if not len(cuts):
+            if not cuts:
                 return True
             program.add_cuts(cuts)
         return False

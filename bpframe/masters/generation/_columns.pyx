@@ -11,7 +11,6 @@ from bpframe.masters.generation._memory cimport resized
 from bpframe.masters.generation._pool cimport Pool, Record
 
 from bpframe.model import numerics
-from bpframe.model.column_table import ColumnTable
 
 cdef double LAST_BITS = numerics.LAST_BITS, PRIMAL_NOISE = numerics.PRIMAL_NOISE
 
@@ -118,7 +117,7 @@ cdef class ProgramColumns:
             self.pool.judge(&new[0], count)
             priced = None
             if self.limits.priced_at.shape[0]:
-                priced = self.limits.entries(ColumnTable.of(self.pool.columns(absent[:count])))
+                priced = self.pool.entries(self.limits.priced, absent[:count])
             self.append(&new[0], count, priced)
             self.generated += count
         return count + opened

@@ -7,6 +7,7 @@ cdef struct Record:
     Py_ssize_t last_used
     Py_ssize_t judged_at  # the node for which `is_allowed` holds
     int32_t size, block
+    int32_t tag  # what else tells it apart, or -1
     int32_t twin  # the last column before it with the same hash, or -1
     uint8_t is_ray, is_allowed, is_member
 
@@ -29,7 +30,7 @@ cdef class Pool:
 
     cdef int32_t insert(
         self, column, double cost, int32_t block, bint is_ray, const int32_t* rows,
-        const double* values, Py_ssize_t size,
+        const double* values, Py_ssize_t size, int32_t tag,
     ) except -1
     cdef void note_sizes(self, const Record* record) noexcept
     cdef column(self, Py_ssize_t number)

@@ -67,20 +67,26 @@ cdef class Pool:
         while len(self.cache) > max(CACHED_DECISIONS, len(self.filters)):
             del self.cache[next(iter(self.cache))]
 
-    def add(self, columns, bint are_allowed=True):
-        """Store the new ones among some columns, and return the number of each."""
+    def add(self, columns, bint are_allowed=True, const int32_t[::1] tags=None):
+        """Store the new ones among some columns, and return the number of each.
+
+        Columns with `tags` come in a table, and differ where those do.
+        """
         cdef const int32_t[::1] starts, rows, blocks
         cdef const double[::1] values, costs
         cdef Py_ssize_t index
         result = np.empty(len(columns), np.int32)
         cdef int32_t[::1] numbers = result
-        if type(columns) is ColumnTable and columns.is_bare:
+        if tags is not None and tags.shape[0] != numbers.shape[0]:
+            raise ValueError("every column needs a tag")
+        if tags is not None or (type(columns) is ColumnTable and columns.is_bare):
             starts, rows, values = columns.starts, columns.rows, columns.coefficients
             blocks, costs = columns.blocks, columns.costs
             for index in range(numbers.shape[0]):
                 numbers[index] = self.insert(
                     None, costs[index], blocks[index], False, &rows[starts[index]],
                     &values[starts[index]], starts[index + 1] - starts[index],
+                    -1 if tags is None else tags[index],
                 )
         else:
             for index in range(numbers.shape[0]):
@@ -88,7 +94,7 @@ cdef class Pool:
                 rows, values = column.rows, column.coefficients
                 numbers[index] = self.insert(
                     column, column.cost, column.block, column.ray, &rows[0], &values[0],
-                    min(rows.shape[0], values.shape[0]),
+                    min(rows.shape[0], values.shape[0]), -1,
                 )
         for index in range(numbers.shape[0] if are_allowed else 0):
             self.allow(numbers[index])
@@ -116,6 +122,24 @@ cdef class Pool:
             memcpy(&values[size], self.values + record.start, record.size * sizeof(double))
             size += record.size
         return ColumnTable._trusted(*arrays)
+
+    def tags(self, const int32_t[::1] numbers not None):
+        """Those of these columns."""
+        cdef Py_ssize_t index
+        self.check(numbers)
+        result = np.empty(numbers.shape[0], np.int32)
+        cdef int32_t[::1] tags = result
+        for index in range(numbers.shape[0]):
+            tags[index] = self.records[numbers[index]].tag
+        return result
+
+    def set_allowed(self, const int32_t[::1] numbers not None, bint is_allowed):
+        """Settle whether the node allows these columns."""
+        cdef Py_ssize_t index
+        self.check(numbers)
+        for index in range(numbers.shape[0]):
+            self.records[numbers[index]].judged_at = self.node
+            self.records[numbers[index]].is_allowed = is_allowed
 
     def costs(self, Py_ssize_t most):
         """Those of at most so many columns, evenly spread, in minimising form."""
@@ -207,7 +231,7 @@ cdef class Pool:
                 record = self.records[number]
                 numbers[number] = self.insert(
                     objects[number], self.sign * record.cost, record.block, record.is_ray,
-                    self.rows + record.start, self.values + record.start, record.size,
+                    self.rows + record.start, self.values + record.start, record.size, record.tag,
                 )
                 record.start = self.records[numbers[number]].start
                 record.twin = self.records[numbers[number]].twin
@@ -219,7 +243,7 @@ cdef class Pool:
 
     cdef int32_t insert(
         self, column, double cost, int32_t block, bint is_ray, const int32_t* rows,
-        const double* values, Py_ssize_t size,
+        const double* values, Py_ssize_t size, int32_t tag,
     ) except -1:
         if not 0 <= block < self.cheapest.shape[0]:
             raise IndexError(f"a column names block {block} of {self.cheapest.shape[0]}")
@@ -248,7 +272,7 @@ cdef class Pool:
             record = self.records + number
             if (
                 record.cost == cost and record.block == block and record.is_ray == is_ray
-                and record.size == size
+                and record.size == size and record.tag == tag
                 and not memcmp(self.rows + record.start, rows, size * sizeof(int32_t))
                 and not memcmp(self.values + record.start, values, size * sizeof(double))
                 and variables_of(self.objects[number]) == variables_of(column)
@@ -257,7 +281,7 @@ cdef class Pool:
             number = record.twin
         number = self.numbers[key] = <int32_t>self.count
         self.records[number] = Record(
-            cost, start, self.tick, -1, <int32_t>size, block, twin, is_ray, False, False
+            cost, start, self.tick, -1, <int32_t>size, block, tag, twin, is_ray, False, False
         )
         self.objects.append(column)
         self.count += 1

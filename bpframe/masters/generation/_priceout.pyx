@@ -30,9 +30,9 @@ cdef class Priceout:
         How many columns there are.
     """
 
-    cdef readonly object duals, values, terms
-    cdef readonly bint is_bounded
-    cdef readonly double least
+    cdef public object duals, values, terms
+    cdef public bint is_bounded
+    cdef public double least
     cdef readonly Py_ssize_t count
     cdef Limits limits
     cdef double sign

@@ -15,8 +15,8 @@ from bpframe.masters.generation.limits import NodeLimits
 from bpframe.masters.generation.oracle import Oracle
 from bpframe.masters.generation.restricted import RestrictedMaster, RestrictedSolution
 from bpframe.masters.generation.smoothing import Smoothing
-from bpframe.masters.pricing import Pricing, bound_kernel
 from bpframe.masters.solvers.interface import LpStatus
+from bpframe.model._kernels import BoundKernel
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.errors import UnboundedError
@@ -44,6 +44,9 @@ class Generation:
         Whether there is nothing more to do: the LP is optimal, infeasible, failing or out of time.
     has_bounds
         Whether the pricers gave bounds when they were last asked.
+    scans_pool, smooths
+        Whether the pool is searched before the pricers are asked, and whether they are also asked
+        at other duals than the LP's. Neither pays where pricing is as cheap as a scan.
     box_drift
         The share of the way to the LP's duals that the box moves in each round.
     more_columns
@@ -53,10 +56,11 @@ class Generation:
         no second call of the pricers.
     """
 
-    def __init__(self, run: Run, pricing: Pricing, row_limits: Floats) -> None:
-        self._run = run
-        self.restricted = restricted = RestrictedMaster(run, row_limits)
-        self.oracle, kernel = Oracle(run, pricing, restricted), bound_kernel(run.problem.bound)
+    def __init__(
+        self, run: Run, restricted: RestrictedMaster, oracle: Oracle, kernel: BoundKernel
+    ) -> None:
+        self._run, self.restricted, self.oracle = run, restricted, oracle
+        self.scans_pool = self.smooths = True
         self.bound = DualBound(kernel, restricted.pool, restricted.variables, restricted.scales)
         self._box, self._smoothing = DualBox(run, restricted), Smoothing()
         self.more_columns: Callable[[Floats, Floats], Sequence[Column]] | None = None
@@ -83,7 +87,7 @@ class Generation:
         self.best: tuple[Floats, Floats, float] | None = None
         # Farley's bound and its duals. It only counts once the pricers have confirmed it.
         self._farley = -math.inf, self.best_duals
-        self._scan_pool, self._has_restarted, self._rounds = not restricted.is_lazy, False, 0
+        self._scan_pool, self._has_restarted, self._rounds = self.scans_pool, False, 0
         self.finished, self.has_bounds = limits.contradictory, True
         self.level = math.inf if self.finished else level
         self.finished = not self.is_open
@@ -138,6 +142,14 @@ class Generation:
         self.suggest(duals, level)
         self._smoothing.hold()
 
+    def step(self) -> bool:
+        """Solve the LP and price once. False when there is no more to do."""
+        if self.is_open:
+            self.solve_lp()
+        if self.is_open:
+            self.price()
+        return self.is_open
+
     def solve_lp(self) -> None:
         """Optimise the LP over the columns at hand."""
         box = self._box
@@ -169,7 +181,8 @@ class Generation:
         box.drift(duals, self.box_drift)
         if self.confirm_farley_bound():
             return
-        for point in [duals] if box.in_phase_one else self._smoothing.points(duals):
+        is_smooth = self.smooths and not box.in_phase_one
+        for point in self._smoothing.points(duals) if is_smooth else [duals]:
             if self._price_at(point) or run.prunes(run.sign * self.level):
                 return
         if self.confirm_farley_bound():
@@ -178,7 +191,7 @@ class Generation:
             self.finished = True
         else:
             box.widen(duals)
-            self._scan_pool = not self.restricted.is_lazy
+            self._scan_pool = self.scans_pool
 
     def confirm_farley_bound(self) -> bool:
         """Price at Farley's duals if that would end the node, and now and then for the record.
@@ -186,7 +199,7 @@ class Generation:
         Says whether that gave a column or a better bound.
         """
         run, step, (level, duals) = self._run, self._run.problem.cost_step, self._farley
-        if self._box.in_phase_one or level <= self.level:
+        if level <= self.level or self._box.in_phase_one or not self.smooths:
             return False
         closes = self.value is not None and is_closed(level, self.value, step)
         is_due = self._rounds >= 16 and self._rounds.bit_count() == 1
@@ -245,7 +258,11 @@ class Generation:
     def _note(self, point: Floats, priceout: Priceout) -> None:
         """Take the bound of an answer, and let it guide the smoothing."""
         bound, guess = self.bound, self.note_bound(point, priceout)
-        if self._box.in_phase_one or not (priceout.is_bounded or priceout.count):
+        if (
+            not self.smooths
+            or self._box.in_phase_one
+            or not (priceout.is_bounded or priceout.count)
+        ):
             return
         gradient = priceout.gradient(point, bound.likely_upper)
         self._smoothing.adjust(gradient, self.solution.duals)

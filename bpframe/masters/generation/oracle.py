@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -27,8 +28,8 @@ PROVING_DUAL = 2.0**56
 COLUMN_ALLOWANCE = 50
 
 
-class Oracle:
-    """The pricers at one node.
+class Oracle(ABC):
+    """The source of columns at one node.
 
     Attributes
     ----------
@@ -44,8 +45,8 @@ class Oracle:
         Where set, it stands at the node, and is called in the place of `price` outside phase one.
     """
 
-    def __init__(self, run: Run, pricing: Pricing, restricted: RestrictedMaster) -> None:
-        self._run, self._pricing, self._restricted = run, pricing, restricted
+    def __init__(self, run: Run, restricted: RestrictedMaster) -> None:
+        self._run, self._restricted = run, restricted
         self.room, self.is_diving, self.quick = np.zeros(0), False, False
         self.is_proving = False
         self.kernel: KernelPriceout | None = None
@@ -53,6 +54,30 @@ class Oracle:
     @property
     def may_prove_infeasible(self) -> bool:
         """Whether a bound of phase one can be trusted as the pricers are asked now."""
+        return True
+
+    @abstractmethod
+    def ask(self, point: Floats) -> Iterator[Priceout]:
+        """One answer after another, for as long as the caller wants more."""
+
+    @abstractmethod
+    def improving(self, priceout: Priceout, duals: Floats, limit: float) -> Sequence[Column]:
+        """The best of an answer's columns whose reduced cost at the LP's duals is below a limit."""
+
+    def companions(self, priceout: Priceout) -> list[Column]:
+        """Further columns that fit with that of an answer, if it has only one."""
+        return []
+
+
+class PricingOracle(Oracle):
+    """The problem's chain of pricers."""
+
+    def __init__(self, run: Run, restricted: RestrictedMaster, pricing: Pricing) -> None:
+        super().__init__(run, restricted)
+        self._pricing = pricing
+
+    @property
+    def may_prove_infeasible(self) -> bool:
         return self.is_proving or all(each.known.is_verified for each in self._pricing.chain)
 
     def request(self, duals: Floats) -> PricingRequest:
@@ -72,7 +97,6 @@ class Oracle:
         return request
 
     def ask(self, point: Floats) -> Iterator[Priceout]:
-        """One pricer after another, for as long as the caller wants more."""
         run, restricted, limits = self._run, self._restricted, self._restricted.limits
         weight, duals, scale = restricted.cost_weight, point, 1.0
         if self.kernel is not None and weight:
@@ -96,7 +120,6 @@ class Oracle:
             yield AnswerPriceout(limits, answer, duals, run.sign, weight, scale)
 
     def improving(self, priceout: Priceout, duals: Floats, limit: float) -> Sequence[Column]:
-        """The best of its columns whose reduced cost at the LP's duals is below a limit."""
         restricted, filters = self._restricted, self._restricted.limits.domain.filters
         bans = {each.column for each in filters if isinstance(each, Without)} if filters else ()
         most = COLUMN_ALLOWANCE + len(restricted.program.places) + len(bans)
@@ -104,7 +127,6 @@ class Oracle:
         return [column for column in found if column not in bans] if bans else found
 
     def companions(self, priceout: Priceout) -> list[Column]:
-        """Further columns that fit with that of an answer, if it has only one."""
         if not isinstance(priceout, AnswerPriceout) or not priceout.answer.is_single:
             return []
         answer, limits = priceout.answer, self._restricted.limits

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from bpframe.masters.generation._pool import Pool
@@ -25,6 +27,10 @@ class ColumnPool(Pool):
     def take(self, numbers: Indices) -> ColumnTable:
         """The columns of these numbers."""
         return ColumnTable.of(self.columns(numbers))
+
+    def entries(self, constraints: Sequence[Constraint], numbers: Indices) -> Floats:
+        """`entries[k, j]`: that of column `numbers[j]` in the k-th constraint."""
+        return entry_table(constraints, self.take(numbers))
 
     def retain(self, keep: Flags) -> Indices:
         for key, (constraint, line) in self._entries.items():
@@ -51,7 +57,7 @@ class ColumnPool(Pool):
             if len(line) < len(self):
                 behind.setdefault(len(line), []).append(constraint)
         for first, group in behind.items():
-            table = entry_table(group, self.take(np.arange(first, len(self), dtype=np.int32)))
+            table = self.entries(group, np.arange(first, len(self), dtype=np.int32))
             for constraint, line in zip(group, table, strict=True):
                 cache[id(constraint)] = constraint, np.append(cache[id(constraint)][1], line)
         lines = [cache[id(each)][1] for each in constraints]

@@ -14,7 +14,6 @@ from bpframe.masters.generation.variables import VariableTable
 from bpframe.masters.solvers.choice import new_lp_solver
 from bpframe.masters.solvers.interface import SparseLines
 from bpframe.model.arrays import Flags, Floats, Indices
-from bpframe.model.decisions import entry_table
 from bpframe.model.numerics import PRIMAL_NOISE
 
 
@@ -74,7 +73,7 @@ class ScaledProgram(ProgramColumns):
         if limits.priced and (is_priced := np.isin(places, limits.priced_places)).any():
             members, first = self.members, limits.blocks.stop
             new = [limits.domain.constraints[at - first] for at in places[is_priced].tolist()]
-            entries = entry_table(new, self._pool.take(members[members >= 0]))
+            entries = self._pool.entries(new, members[members >= 0])
             table[np.ix_(is_priced, members >= 0)] = entries
             units[is_priced] = constraint_units(entries, sides[:, is_priced])
         units = np.where(limits.sum_units[places] > 0, limits.sum_units[places], units)

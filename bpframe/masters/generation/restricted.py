@@ -20,6 +20,7 @@ from bpframe.masters.solvers.interface import LpStatus
 from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
+from bpframe.model.formulation import Formulation
 from bpframe.model.numerics import ARTIFICIAL_TOLERANCE, IMPROVEMENT_TOLERANCE, row_margin
 from bpframe.model.run import Run
 
@@ -31,9 +32,16 @@ SPREAD_ERROR = 2.0**-10
 #: Without a basis, an LP with so many rows is presolved and, unless they are blocks, solved by
 #: a barrier.
 LARGE_ROWS = 300
+#: With so many blocks for each row most are unused, and their limits only slow a dense LP.
+MANY_BLOCKS_PER_ROW = 0.5
 
 #: A centre for the duals, and how far they may go above and below it for a unit of each row.
 Box = tuple[Floats, Floats, Floats]
+
+
+def has_many_blocks(problem: Formulation) -> bool:
+    """Whether the blocks' limits had better be lazy."""
+    return len(problem.blocks) > MANY_BLOCKS_PER_ROW * len(problem.rows) > 0
 
 
 @dataclass
@@ -70,13 +78,15 @@ class RestrictedMaster:
     limits: NodeLimits
     program: ScaledProgram
 
-    def __init__(self, run: Run, row_limits: Floats) -> None:
+    def __init__(self, run: Run, row_limits: Floats, pool: ColumnPool | None = None) -> None:
         self._run, problem = run, run.problem
-        self.pool = ColumnPool(run.sign, len(problem.rows), len(problem.blocks))
+        shape = len(problem.rows), len(problem.blocks)
+        self.pool = ColumnPool(run.sign, *shape) if pool is None else pool
         self.variables = VariableTable(run)
         self.scales = Scales(row_limits, self.variables, problem.scale)
         self.cost_weight = self.precision = 1.0
-        self.is_lazy, self.most_dense_rows = False, MOST_DENSE_ROWS
+        self.is_lazy = False
+        self.most_dense_rows: float = MOST_DENSE_ROWS
         self._solver = ""
         self._box: Box | None = None
         self._margin: tuple[float, Floats] | None = None
@@ -99,6 +109,7 @@ class RestrictedMaster:
         """Take a node's rows, and bar the columns that it forbids or that exceed a row's room."""
         self.limits, self._box, self._primal_feasible, self._sent_unit = limits, None, False, 0.0
         pool, wanted = self.pool, self._wanted_rows()
+        self._objective, self._retired_at = math.inf, -math.inf
         if self._solver and (
             pool.entry_count + 10 * len(pool) > POOL_ENTRIES + 100 * self.program.count
         ):
@@ -112,7 +123,7 @@ class RestrictedMaster:
         rows = rows * 2 // 3 if self._solver else min(rows, limits.blocks.stop)
         solver = suitable_solver(self._run.options, rows, self.most_dense_rows)
         if solver != self._solver and (solver != "dense" or self._stands_in or not self._solver):
-            members = self.program.members if self._solver else np.zeros(0, np.int32)
+            members = self.members
             self._solver, self._stands_in = solver, False
             self._build(members)
         elif basis and basis is not self._basis and self.stores_bases and basis.fits(limits):
@@ -125,6 +136,36 @@ class RestrictedMaster:
     def stores_bases(self) -> bool:
         """Whether `basis` can be asked for."""
         return self.program.solver.stores_bases
+
+    @property
+    def members(self) -> Indices:
+        """The numbers of the pool's columns that are in the LP."""
+        members = self.program.members if self._solver else np.zeros(0, np.int32)
+        return members[members >= 0]
+
+    def keep_members(self, keep: Flags) -> None:
+        """Send the `members` that are not marked back to the pool."""
+        stays = self.program.members < 0
+        stays[~stays] = keep
+        self.program.keep(stays)
+
+    def set_allowed(self, numbers: Indices, is_allowed: bool) -> None:
+        """Bar columns of the pool at this node, or let them back."""
+        self.pool.set_allowed(numbers, is_allowed)
+        self.program.is_stale = True
+
+    def level_without(self, numbers: Indices) -> float:
+        """The LP's objective without some columns, with the cost of any artificial ones.
+
+        It is infinitely low if the LP was not solved.
+        """
+        numbers, self._primal_feasible = numbers[self.pool.are_allowed(numbers)], False
+        self.set_allowed(numbers, False)
+        status, level = self._optimise(), -math.inf
+        if status is LpStatus.OPTIMAL:
+            level = self.program.solver.solution().value * self._cost_unit
+        self.set_allowed(numbers, True)
+        return math.inf if status is LpStatus.INFEASIBLE else level
 
     def basis(self) -> Basis:
         """That of the last solve."""
@@ -196,7 +237,7 @@ class RestrictedMaster:
         if other_solver:
             self._solver = "scip" if self._solver == "highs" else "highs"
             self._stands_in = True
-        self._build(self.program.members)
+        self._build(self.members)
 
     def trim(self) -> None:
         """Keep only the columns of the LP."""
@@ -218,7 +259,7 @@ class RestrictedMaster:
         self.program.solver.expects_short_solves = self.is_lazy
         self._primal_feasible, self._is_cold, self._sent_unit = False, True, 0.0
         self.program.move_to(self.limits, self._wanted_rows(), keeps_others=True)
-        self.program.enter(members[members >= 0])
+        self.program.enter(members)
 
     def _solve_present_rows(self) -> tuple[LpStatus, RestrictedSolution | None]:
         """Where one solver fails, or finds the LP unbounded, the other has its say."""
@@ -292,7 +333,10 @@ class RestrictedMaster:
         if program.count:
             found = program.solver.solution()
             primal, row_duals = found.primal, found.duals
-            variables = program.variable_values(primal)
+            variables, self._objective = (
+                program.variable_values(primal),
+                found.value * self._cost_unit,
+            )
         else:
             primal = variables = self._best_variables()
             row_duals = np.zeros(0)
@@ -313,7 +357,12 @@ class RestrictedMaster:
         """If the LP has grown large, send its longest unused columns back to the pool."""
         program = self.program
         room = COLUMNS_PER_ROW * len(program.places) + COLUMN_ALLOWANCE
-        if program.generated > room:
+        # On a degenerate LP the same columns could leave and come back for ever.
+        if (
+            program.generated > room
+            and not abs(self._objective - self._retired_at) <= self.tolerance
+        ):
+            self._retired_at = self._objective
             ticks, stays = program.last_uses(), np.ones(program.count, bool)
             oldest = ticks.argsort(kind="stable")[: program.generated - room // 2]
             stays[oldest[ticks[oldest] < self.pool.tick - 2]] = False

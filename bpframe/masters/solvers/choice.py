@@ -9,7 +9,7 @@ from bpframe.model.options import Options
 MOST_DENSE_ROWS = 300
 
 
-def suitable_solver(options: Options, row_count: int, most_dense: int = MOST_DENSE_ROWS) -> str:
+def suitable_solver(options: Options, row_count: int, most_dense: float = MOST_DENSE_ROWS) -> str:
     """The solver that the options name, or the dense one where `auto` has few rows for HiGHS."""
     is_free = options.method == "auto" and options.lp_solver == "highs"
     return "dense" if is_free and row_count <= most_dense else options.lp_solver
