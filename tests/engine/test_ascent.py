@@ -127,3 +127,17 @@ def test_the_summary_names_the_part_that_took_longest():
     result = bp.solve(bp.Problem([bp.Row.equal(1)], ListPricer([bp.Column(1, [0])])))
     result.seconds, result.statistics.seconds_by_part = 4.0, {"lp": 1.0, "pricing": 3.0}
     assert "75% in pricing" in result.summary()
+
+
+def test_ascent_from_zero_duals_reaches_costs_far_above_the_scale():
+    costs = np.array([[300, 180, 150, 250], [170, 200, 290, 290], [260, 160, 270, 300]])
+
+    @bp.pricer(enforces=[bp.Assign, bp.Forbid])
+    def any_rows(request):
+        for block, own in enumerate(costs):
+            rows = np.flatnonzero(request.allowed[block] & (request.duals > own))
+            yield bp.Column(own[rows].sum(), rows, block=block)
+
+    problem = bp.Problem([bp.Row.equal(1)] * 4, any_rows, [bp.Block(0, 1)] * 3, cost_step=1)
+    problem.heuristics = []
+    assert bp.solve(problem, method="lagrangean", node_limit=1).bound == costs.min(axis=0).sum()

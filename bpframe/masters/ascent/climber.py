@@ -133,7 +133,8 @@ class Climber:
             gain = level - before
             if gain > reach:
                 reach *= 2
-            elif gain < 0.25 * reach:
+                continue
+            if gain < 0.25 * reach:
                 reach = max(0.25 * reach, min(2 * gain, 0.7 * reach))
             if reach < max(pace.last_reach * step, RELATIVE_PRECISION * abs(level) * (not step)):
                 break
