@@ -33,9 +33,9 @@ def run_highs(highs: highspy.Highs) -> None:
     A run fails if the scheduler stands at another number of threads than it asks for.
     """
     highs.setOptionValue("threads", 1)
-    is_refused = highs.run() == highspy.HighsStatus.kError
-    if is_refused and highs.getModelStatus() == highspy.HighsModelStatus.kNotset:
+    if highs.run() == highspy.HighsStatus.kError:
+        # A refused run keeps the status of the last one, so only a second try tells the cause.
         highs.setOptionValue("threads", 0)
-        highs.run()
-    else:
-        highspy.Highs.resetGlobalScheduler(True)
+        if highs.run() != highspy.HighsStatus.kError:
+            return
+    highspy.Highs.resetGlobalScheduler(True)

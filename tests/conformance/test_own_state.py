@@ -5,6 +5,7 @@ import pickle
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import highspy
 import numpy as np
 import pytest
 from support import small_models as models
@@ -59,6 +60,20 @@ def test_every_solve_of_one_problem_takes_the_same_course(kind):
             assert list(pool.map(course, [problem] * 2)) == [first] * 2
     finally:
         sys.setswitchinterval(interval)
+
+
+def test_a_users_own_run_of_highs_does_not_change_the_course():
+    instance, highs = cutting.generate(12, seed=1), highspy.Highs()
+    highspy.Highs.resetGlobalScheduler(True)
+    alone = course(instance, method="lp")
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 2)
+    highs.addVar(0, 1)
+    highs.run()
+    try:
+        assert course(instance, method="lp") == alone
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
 
 
 @pytest.mark.parametrize("kind", models.BUILT_IN)
@@ -126,6 +141,21 @@ def test_an_array_that_a_kernel_could_not_read_is_refused(pricer):
     for weights, cause in ([1, 2, 3], "shape"), ([1.5, 2], "whole"), ("heavy", "numbers"):
         with pytest.raises(bp.InputError, match=f"weights.*{cause}"):
             pricer.weights = weights
+
+
+def test_a_subclass_may_set_such_attributes_before_the_constructor():
+    class Bins(bp.KnapsackPricer):
+        def __init__(self):
+            self.weights = np.array([6.0, 7.0])
+            super().__init__(self.weights, 10, setup_costs=1)
+
+    class Chain(bp.PathGraph):
+        def __init__(self):
+            self.source, self.costs = 0, {"first": 3}
+            super().__init__([0, 1], [1, 2], [3, 4], source=0, sink=2, arc_rows=[0, 1])
+
+    for pricer, optimum in (Bins(), 2), (bp.PathPricer(Chain()), 7):
+        assert bp.solve(bp.Problem([bp.Row.equal(1)] * 2, pricer)).objective == optimum
 
 
 def test_a_graph_takes_new_costs_and_refuses_any_other_change():

@@ -113,3 +113,8 @@ def test_no_step_loses_the_optimum(kind, reached):
         text = "\n".join(f"seed {seed}: {error!r:.300}" for seed, error in faults.items())
         raise AssertionError(text) from next(iter(faults.values()))
     assert kind not in REACHED or reached[REACHED[kind]]
+
+
+@pytest.mark.parametrize("seed", [100, 125, 150])
+def test_a_leader_that_must_open_leaves_its_row_to_other_columns_too(seed):
+    holds("leaders", seed)

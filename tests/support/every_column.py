@@ -14,6 +14,7 @@ import numpy as np
 import pyscipopt
 
 import bpframe as bp
+from bpframe.model.highs import run_highs
 from bpframe.pricers import MckpPricer
 
 
@@ -276,7 +277,7 @@ def _minimum(costs, matrix, limits, ranges):
     for name, value in options.items():
         solver.setOptionValue(name, value)
     solver.passModel(model)
-    solver.run()
+    run_highs(solver)
     if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
         return None
     assert solver.getModelStatus() == highspy.HighsModelStatus.kOptimal

@@ -105,9 +105,10 @@ class PathGraph:
                 array.flags.writeable = False
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name == "costs":
+        is_constructed = isinstance(vars(self).get("resources"), Resources)
+        if is_constructed and name == "costs":
             value = finite("costs", value)
-        elif name in FIXED_ATTRIBUTES and name in vars(self):
+        elif is_constructed and name in FIXED_ATTRIBUTES:
             raise InputError(f"a graph's {name} cannot be changed; build another PathGraph")
         super().__setattr__(name, value)
 

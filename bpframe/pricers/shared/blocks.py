@@ -20,6 +20,10 @@ class KnapsackBlocks(Tables, CompiledPricer):
 
     _TABLES = "weights", "capacities", "costs", "setup_costs", "required_rows", "copies", "usable"
 
+    def _is_constructed(self) -> bool:
+        # A pricer with levels notes `_too_heavy` last, and one without sets `side_constraints`.
+        return not vars(self).keys().isdisjoint(["_too_heavy", "side_constraints"])
+
     @per_solve
     def _guide(self) -> Guide | None:
         return None

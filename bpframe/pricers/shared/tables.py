@@ -15,9 +15,14 @@ class Tables:
     _TABLES: ClassVar[tuple[str, ...]] = ()
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in self._TABLES and isinstance(old := vars(self).get(name), np.ndarray):
+        old = vars(self).get(name) if name in self._TABLES else None
+        if isinstance(old, np.ndarray) and self._is_constructed():
             value = _like(old, name, value)
         super().__setattr__(name, value)
+
+    def _is_constructed(self) -> bool:
+        """Before that, an attribute of such a name is a subclass's, and simply overwritten."""
+        return all(isinstance(vars(self).get(name), np.ndarray) for name in self._TABLES)
 
 
 def _like(old: Any, name: str, value: Any) -> Any:
