@@ -10,13 +10,9 @@ from typing import Any, TypeVar, cast
 
 from bpframe.branching.columns import ColumnBranching
 from bpframe.branching.counts import BlockBranching, VariableBranching
-from bpframe.branching.remainder import RemainderBranching
 from bpframe.checking.audit import audit_parts, audit_problem
 from bpframe.checking.misfits import look_for_misfits
 from bpframe.engine.parts import Parts
-from bpframe.masters.enumeration.exhaustion import Exhaustion
-from bpframe.masters.enumeration.master import EnumerationMaster
-from bpframe.masters.enumeration.pairs import ListedPair
 from bpframe.model.cascade import filter_quick_pricers
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.errors import InputError, MisfitError
@@ -31,7 +27,6 @@ from bpframe.plan import (
     choose_rules,
     choose_separators,
     innermost,
-    is_enforced,
 )
 
 PartT = TypeVar("PartT")
@@ -60,7 +55,7 @@ def assemble(run: Run) -> Parts:
         parts.leading_rules = list(takewhile(parts.is_users, parts.rules))
     _note_parts(run, parts)
     _add_last_rules(run, parts)
-    _allow_exhaustion(run, parts)
+    parts.rules = parts.master.extend_rules(list(parts.rules))
     if run.options.check:
         audit_parts(parts, trace)
     return parts
@@ -117,15 +112,6 @@ def _add_last_rules(run: Run, parts: Parts) -> None:
         run.plan.refuse("branching", "rules on the rows", parts.advice)
     parts.rules = [*parts.rules, VariableBranching(), BlockBranching()]
     parts.last_rules = [ColumnBranching(parts.advice * lacks_rule)]
-
-
-def _allow_exhaustion(run: Run, parts: Parts) -> None:
-    """A compiled search branches by itself, so the rules must be those that expect lists."""
-    expects_lists = any(ListedPair in rule.decisions for rule in parts.rules)
-    if isinstance(parts.master, EnumerationMaster) and expects_lists:
-        exhaustion = Exhaustion(run)
-        if is_enforced(rule := RemainderBranching(exhaustion), run):
-            parts.master.exhaustion, parts.rules = exhaustion, [rule, *parts.rules]
 
 
 def _check_assumptions(run: Run, parts: Parts) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bpframe.branching.assignment import AssignmentBranching
-from bpframe.branching.remainder import open_branches
+from bpframe.masters.enumeration.remainder import open_branches
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Assign, Decision
 

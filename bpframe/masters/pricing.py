@@ -94,7 +94,7 @@ class Pricing:
         """Ask one pricer after another, for as long as the caller wants more."""
         return (self._ask(pricer, request) for pricer in self.chain)
 
-    def columns(self, pricer: GuardedPricer, request: PricingRequest) -> ColumnTable:
+    def columns(self, pricer: Pricer, request: PricingRequest) -> ColumnTable:
         """Ask one pricer, with no use for its bounds."""
         return self._call(pricer, request)[1]
 
@@ -118,11 +118,6 @@ class Pricing:
     def compiled_kernel(self) -> PricingKernel | None:
         """The kernel of the last pricer, which is quicker than any before it."""
         return self.chain[-1].kernel()
-
-    @property
-    def can_list_columns(self) -> bool:
-        """Whether the last pricer lists columns."""
-        return self.chain[-1].offers("list_columns")
 
     def python_kernel(self) -> PricingKernel:
         """A kernel that goes through `price`."""
@@ -153,15 +148,14 @@ class Pricing:
                 values[block] = 0 if domain.block_lower[block] == 0 else values[block]
         return values, best
 
-    def _call(
-        self, pricer: GuardedPricer, request: PricingRequest
-    ) -> tuple[PricerAnswer, ColumnTable]:
+    def _call(self, pricer: Pricer, request: PricingRequest) -> tuple[PricerAnswer, ColumnTable]:
         run = self._run
         run.work += CALL_WORK
         with run.statistics.timing("pricing"):
             given = pricer.price(own_copy(request))
             given = list(given) if isinstance(given, Iterator) else given
-        if isinstance(given, Priced) and pricer.known.is_internal:
+        is_trusted = isinstance(pricer, GuardedPricer) and pricer.known.is_internal
+        if is_trusted and isinstance(given, Priced):
             columns = ColumnTable.of(given.columns)
         else:
             columns = vetted_columns(pricer, given, run.problem, request.domain)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
@@ -53,6 +54,10 @@ class Master(ABC):
     def holds(self, domain: Domain, selection: Selection) -> bool:
         """For `check`: whether a solution meets the decisions that only this master can read."""
         return True
+
+    def extend_rules(self, rules: list[Any]) -> list[Any]:
+        """The search's branching rules, with any that this master needs to go on from a node."""
+        return rules
 
     def would_settle(self, uses: Floats) -> bool:
         """Whether it would settle a node by itself, once the blocks are fixed at these uses."""

@@ -110,7 +110,7 @@ def test_listing_agrees_with_ascent_alone(tuning, monkeypatch):
         **tuning,
     }.items():
         monkeypatch.setattr(master if hasattr(master, name) else subtree, name, value)
-    monkeypatch.setattr("bpframe.assembly._allow_exhaustion", lambda *_: None)
+    monkeypatch.setattr(master.EnumerationMaster, "extend_rules", lambda self, rules: rules)
     listings = 0
     for seed in range(24):
         if seed % 3:

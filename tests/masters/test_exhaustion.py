@@ -10,9 +10,9 @@ from support.listed import assert_solved
 
 import bpframe as bp
 from bpframe.branching import plunging
-from bpframe.branching.remainder import open_branches
 from bpframe.masters.enumeration import exhaustion
 from bpframe.masters.enumeration._search import ListSearch
+from bpframe.masters.enumeration.remainder import open_branches
 from bpframe.model._deadline import Deadline
 from bpframe.problems import gap, mgap
 

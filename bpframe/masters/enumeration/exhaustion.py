@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 
 import numpy as np
 
 from bpframe.masters.enumeration._search import MOST_FREE_ROWS
 from bpframe.masters.enumeration.columns import ListedColumns
+from bpframe.masters.enumeration.controller import Threshold
 from bpframe.masters.enumeration.search import list_search
 from bpframe.model.arrays import Floats
 from bpframe.model.decisions import Assign, Forbid
@@ -31,7 +31,7 @@ class Exhaustion:
 
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._pairs, self._most_pairs = 0, math.inf
+        self._pairs, self._threshold = 0, Threshold(AFTER_LONG)
         self._stopped_at: Domain | None = None
         self._path: list[Assign | Forbid] = []
 
@@ -47,14 +47,14 @@ class Exhaustion:
         if free.max(initial=0) > MOST_FREE_ROWS:
             return 0
         self._pairs = int(free.sum())
-        if self._pairs > self._most_pairs:
-            self._most_pairs *= DRIFT
+        if not self._threshold.admits(self._pairs - 1):
+            self._threshold.relax(DRIFT)
             return 0
         return MOST_COLUMNS
 
     def note_overflow(self) -> None:
         """The last node had too many columns."""
-        self._most_pairs = AFTER_LONG * self._pairs + 1
+        self._threshold.note_overflow(self._pairs)
 
     def search(
         self,
@@ -70,7 +70,7 @@ class Exhaustion:
         """
         run, table = self._run, columns.table
         if 3 * len(table) < MOST_COLUMNS:
-            self._most_pairs = max(self._most_pairs, AFTER_SHORT * self._pairs)
+            self._threshold.admit_up_to(AFTER_SHORT * self._pairs)
         search, multipliers = list_search(run, table, domain, multipliers, centres)
 
         def offer(numbers: list[int]) -> float:

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bpframe.masters.enumeration.columns import ListedColumns
+from bpframe.masters.enumeration.controller import Enumerator
 from bpframe.masters.enumeration.exhaustion import Exhaustion
 from bpframe.masters.enumeration.pairs import ListedPair
 from bpframe.masters.enumeration.program import ListedProgram
-from bpframe.masters.enumeration.subtree import ListedSubtree
+from bpframe.masters.enumeration.remainder import RemainderBranching
 from bpframe.masters.lagrangean import LagrangeanMaster
-from bpframe.model.arrays import Floats, Indices
-from bpframe.model.decisions import BlockSum, Constraint, Decision
+from bpframe.model.arrays import Floats
+from bpframe.model.decisions import BlockSum
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import slack
+from bpframe.model.pricer import unenforced
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
 from bpframe.model.side_rows import side_duals
@@ -27,8 +29,8 @@ MOST_COLUMNS = 4_000_000
 PATIENCE = {5.5: 1e7, 13.0: 5e8}
 #: Where every block is used, no two share clusters of rows, and ascent stays ahead for longer.
 LONGEST_WITH_EVERY_BLOCK = 3.5
-#: After a list overflows, nodes are listed whose gap is within these shares of that one's.
-RETRY_GAPS = 0.3, 0.8
+#: After a list of long columns overflows, ascent keeps the nodes below this share of its gap.
+LEAST_RETRY_GAP = 0.3
 #: A gap of this many times the bound comes from prohibitive costs, and is too coarse a unit.
 WIDEST_GAP = 100.0
 #: Listing ends if its LP and cuts close less than this share of a gap: ascent is then faster.
@@ -49,69 +51,55 @@ class EnumerationMaster(LagrangeanMaster):
 
     The list is a cache. A node that does not find one above it is bounded by ascent again.
 
-    Attributes
-    ----------
-    exhaustion
-        Where set, it gets the short lists first. Its remainders need a branching rule.
+    Short lists go to a compiled search first, where the branching rules allow that.
     """
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
-        self._subtree: ListedSubtree | None = None
-        self._failed_gap = math.inf
-        self._path: list[tuple[tuple[Decision, ...], Indices]] = []
+        self._enumerator = Enumerator(run)
+        self._exhaustion: Exhaustion | None = None
         self._uses_every_block = all(block.lower for block in run.problem.blocks)
-        self._solved: Domain | None = None
         # With levels, ascent is faster than the LP over a list.
-        self._is_worthwhile = not self._pricing.chain[-1].known.has_levels
-        self._listed_under: tuple[Constraint, ...] = ()
-        self.exhaustion: Exhaustion | None = None
+        self._is_worthwhile = not run.pricers[-1].known.has_levels
+
+    def extend_rules(self, rules: list[Any]) -> list[Any]:
+        """A compiled search branches by itself, so the rules must be those that expect lists."""
+        kinds = RemainderBranching.decisions
+        if not any(ListedPair in rule.decisions for rule in rules) or any(
+            unenforced(kinds, pricer) for pricer in self.run.pricers
+        ):
+            return rules
+        self._exhaustion = Exhaustion(self.run)
+        return [RemainderBranching(self._exhaustion), *rules]
 
     def solve(
         self, domain: Domain, start: Relaxation | None, iterations: int | None = None
     ) -> Relaxation:
-        self._solved = None
-        subtree = None if start is None else self._inherit(domain)
-        if subtree and start and (relaxation := self._solve_listed(subtree, domain, start)):
+        is_node = iterations is None
+        if relaxation := self._enumerator.solve_inherited(domain, start, is_node=is_node):
             return relaxation
         relaxation = super().solve(domain, start, iterations)
-        if start is None or iterations is not None or not self._can_list(domain, relaxation):
+        if start is None or not is_node or not self._can_list(domain, relaxation):
             return relaxation
         if relaxation.selection is not None:
             self.run.incumbent.offer(relaxation.selection)
-        if self.exhaustion and self._exhaust(self.exhaustion, domain, relaxation):
+        if self._exhaustion and self._exhaust(self._exhaustion, domain, relaxation):
             relaxation.bound = self.run.sign * math.nextafter(self.run.cutoff, math.inf)
             return relaxation
         if not self._should_list(domain, relaxation):
             return relaxation
-        subtree = self._list(domain, relaxation)
-        return (subtree and self._solve_listed(subtree, domain, relaxation)) or relaxation
+        return self._solve_listed(domain, relaxation) or relaxation
 
     def program_at(self, domain: Domain) -> ListedProgram | None:
-        """The LP over the list, if it stands solved at this domain."""
-        return self._subtree.program if self._subtree and domain is self._solved else None
+        """The LP over a list, if it stands solved at this domain."""
+        return self._enumerator.program_at(domain)
 
     def trim(self) -> None:
-        del self._path[1:]
-
-    def _inherit(self, domain: Domain) -> ListedSubtree | None:
-        """The list of an ancestor, narrowed down to this node."""
-        subtree, path = self._subtree, self._path
-        if subtree is None or self.run.cutoff > subtree.cutoff:
-            return None
-        if domain.fixed or domain.filters or domain.constraints != self._listed_under:
-            return None
-        if domain.decisions[: len(path[0][0])] != path[0][0]:
-            return None
-        while domain.decisions[: len(path[-1][0])] != path[-1][0]:
-            path.pop()
-        subtree.move_to(domain, domain.decisions[len(path[-1][0]) :], path[-1][1])
-        return subtree
+        self._enumerator.forget()
 
     def _can_list(self, domain: Domain, relaxation: Relaxation) -> bool:
-        return (
-            relaxation.estimate is not None and self._climber.suits(domain) and not domain.filters
-        )
+        is_plain = self._climber.suits(domain) and not domain.filters
+        return relaxation.estimate is not None and is_plain and self._enumerator.is_possible
 
     def _gap_of(self, relaxation: Relaxation) -> float:
         """Infinite where it is too wide for a list."""
@@ -125,7 +113,7 @@ class EnumerationMaster(LagrangeanMaster):
         if not most:
             return False
         found = self._within_gap(domain, relaxation, most)
-        if found.columns is None or not found.columns.is_binary:
+        if found.columns is None:
             exhaustion.note_overflow()
             return False
         with self.run.statistics.timing("listing"):
@@ -150,13 +138,11 @@ class EnumerationMaster(LagrangeanMaster):
         length = len(domain.owner) / max(float(relaxation.block_uses.sum()), 1.0)
         if not any(length <= longest and run.work >= work for longest, work in PATIENCE.items()):
             return False
-        if self._uses_every_block and (self.exhaustion or length > LONGEST_WITH_EVERY_BLOCK):
+        if self._uses_every_block and (self._exhaustion or length > LONGEST_WITH_EVERY_BLOCK):
             return False
-        gap = self._gap_of(relaxation)
-        if self._failed_gap == math.inf:
-            return gap < math.inf
-        least = 0.0 if length <= min(PATIENCE) else RETRY_GAPS[0]
-        return least * self._failed_gap < gap < RETRY_GAPS[1] * self._failed_gap
+        gap, gaps = self._gap_of(relaxation), self._enumerator.gaps
+        is_narrow = length > min(PATIENCE) and gap <= LEAST_RETRY_GAP * gaps.overflowed < math.inf
+        return gaps.admits(gap) and not is_narrow
 
     def _within_gap(self, domain: Domain, relaxation: Relaxation, most: int) -> _List:
         run, function, rows = self.run, self._climber.function, len(domain.owner)
@@ -173,42 +159,21 @@ class EnumerationMaster(LagrangeanMaster):
         sides = side_duals(domain.constraints, multipliers[rows:])
         request = self._pricing.request(domain, multipliers[:rows], prices, sides)
         gaps = np.maximum(gap - function.opening_penalties(), -gap).tolist()
-        with run.statistics.timing("listing"):
-            columns = self._pricing.chain[-1].list_columns(request, gaps, most)
-        run.work += 100.0 * (most if columns is None else len(columns)) + 2e4 * len(gaps)
-        listed = None if columns is None or run.deadline.expired else ListedColumns.of(columns)
+        listed = self._enumerator.columns(request, gaps, most)
+        run.work += 100.0 * (most if listed is None else len(listed)) + 2e4 * len(gaps)
         return _List(listed, gap, multipliers[:-1], values)
 
-    def _list(self, domain: Domain, relaxation: Relaxation) -> ListedSubtree | None:
-        """List the columns within the node's gap, unless they are too many."""
-        run = self.run
-        listed, gap, multipliers, values = self._within_gap(domain, relaxation, MOST_COLUMNS)
+    def _solve_listed(self, domain: Domain, start: Relaxation) -> Relaxation | None:
+        """List the columns within the node's gap unless they are too many, and bound it on them."""
+        run, enumerator, rows = self.run, self._enumerator, len(domain.owner)
+        listed, gap, multipliers, values = self._within_gap(domain, start, MOST_COLUMNS)
         if listed is None:
-            self._failed_gap = min(gap, self._failed_gap)
+            enumerator.gaps.note_overflow(min(gap, enumerator.gaps.overflowed))
             return None
-        if not listed.is_binary:
-            self._is_worthwhile = False
-            return None
-        run.statistics.columns += len(listed)
-        unit = max(gap, run.problem.cost_step)
-        rows, self._listed_under = len(domain.owner), domain.constraints
         duals = np.concatenate([multipliers[:rows], values, multipliers[rows:]])
-        program = ListedProgram(run, listed, domain, duals, unit)
-        subtree = self._subtree = ListedSubtree(run, program)
-        subtree.move_to(domain, domain.decisions, program.alive)
-        self._path = [(domain.decisions, program.alive)]
-        return subtree
-
-    def _solve_listed(
-        self, subtree: ListedSubtree, domain: Domain, start: Relaxation
-    ) -> Relaxation | None:
-        run, program, relaxation = self.run, subtree.program, subtree.solve(start)
-        inherited = run.sign * start.bound
-        if relaxation is None or run.prunes(relaxation.bound):
-            return relaxation
-        self._path.append((domain.decisions, program.alive))
-        self._solved = domain
-        is_weak = program.level - inherited < LEAST_CLOSED_SHARE * (run.cutoff - inherited)
-        if subtree.nodes == 1 and relaxation.selection is None and is_weak:
-            self._is_worthwhile = len(program.alive) < 0.5 * len(program.columns)
+        relaxation = enumerator.solve_new(listed, domain, start, duals, gap)
+        if relaxation and relaxation.selection is None and (program := self.program_at(domain)):
+            inherited = run.sign * start.bound
+            if program.level - inherited < LEAST_CLOSED_SHARE * (run.cutoff - inherited):
+                self._is_worthwhile = 2 * len(program.alive) < len(program.columns)
         return relaxation

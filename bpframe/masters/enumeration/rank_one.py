@@ -53,6 +53,11 @@ class RankOneCut(Constraint):
     def __post_init__(self) -> None:
         object.__setattr__(self, "upper", float(sum(self.numerators) // self.denominator))
 
+    @property
+    def fits_a_byte(self) -> bool:
+        """Whether a scan of a list, which counts in bytes, can price it."""
+        return self.denominator + sum(self.numerators) < 128
+
     def coefficient(self, column: Column) -> float:
         entries = dict(zip(column.rows.tolist(), column.coefficients.tolist(), strict=True))
         pairs = zip(self.rows, self.numerators, strict=True)
