@@ -16,6 +16,8 @@ from bpframe.model.parts import Heuristic
 
 #: A node of a dive, the columns that may not be rounded up there, and the discrepancies left.
 _Step = tuple[NodeContext, frozenset[Column], int]
+#: A way to go on: the column that it rounds up, if any, and its decisions.
+Choice = tuple[Column | None, list[Decision]]
 #: The work, in rough nanoseconds, after which `LateDiving` begins.
 LATE = 1e9
 #: With more rows a dive takes too long, and `Rounding` stands in among the default parts.
@@ -76,16 +78,28 @@ class Diving(Heuristic):
             else:
                 return
 
+    def _extend(self, path: list[NodeContext]) -> None:
+        """Dive on from the end of a path, without backtracking."""
+        while step := next(self._children((path[-1], frozenset(), 0), len(path)), None):
+            path.append(step[0])
+
+    def _choices(self, node: NodeContext, tabu: frozenset[Column]) -> Iterator[Choice]:
+        return _roundings(node, tabu)
+
+    def _leads_on(self, node: NodeContext) -> bool:
+        value = node.relaxation.value
+        return value is not None and not node.run.prunes(value)
+
     def _children(self, step: _Step, depth: int) -> Iterator[_Step]:
         node, tabu, discrepancies = step
         run, failures = node.run, 0
         if node.relaxation.selection is not None:
             return
-        for column, decisions in _roundings(node, tabu):
+        for column, decisions in self._choices(node, tabu):
             if run.prunes(node.relaxation.bound) or run.deadline.expired:
                 return
             child = node.probe(decisions)
-            if child.relaxation.value is None or run.prunes(child.relaxation.value):
+            if not self._leads_on(child):
                 failures += 1
             else:
                 yield child, tabu, discrepancies
@@ -108,9 +122,7 @@ class LateDiving(Diving):
         return run.incumbent.objective is None and run.work > LATE and super().is_due(node)
 
 
-def _roundings(
-    node: NodeContext, tabu: frozenset[Column]
-) -> Iterator[tuple[Column | None, list[Decision]]]:
+def _roundings(node: NodeContext, tabu: frozenset[Column]) -> Iterator[Choice]:
     """Ways to go on, best first: each rounds one column up, and keeps all whole uses."""
     free = free_weights(node)
     kept: list[Decision] = []

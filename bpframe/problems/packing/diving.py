@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
 from bpframe.bounds.prefix import PrefixCount
+from bpframe.heuristics.diving import Choice, Diving
 from bpframe.masters.lp import LpMaster
 from bpframe.masters.solvers.choice import MOST_DENSE_ROWS
 from bpframe.model.budget import Budget
 from bpframe.model.column import Column
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Assign, BlockUses
-from bpframe.model.parts import Heuristic
 
 SHARE, ROUNDS = 20.0, 8
 #: The share of the last dive's steps that each further one keeps.
 KEPT_SHARES = (0.0, 0.75, 0.5, 0.75)
-RETRIES, NOISE = 4, 0.5
+RETRIES, NOISE = 3, 0.5
 #: How much the positions of a bin's leader and first follower count, against a whole use.
 LEADER_WEIGHT, FOLLOWER_WEIGHT = 6.0, 2.0
 #: A leader nearer than this to a whole use only reflects the unused part of the last bin.
@@ -28,7 +29,7 @@ LEAST_FRACTION = 0.06
 SPARE_BINS = 3
 
 
-class BinDiving(Heuristic):
+class BinDiving(Diving):
     """Fills one bin at a time as the LP suggests, where all bins cost the same.
 
     The search's own LP is no guide: its counting rows round the bins up, so that it takes
@@ -38,6 +39,7 @@ class BinDiving(Heuristic):
     """
 
     def __init__(self) -> None:
+        super().__init__(retries=RETRIES)
         self._budget = Budget(SHARE, 0.0)
 
     def is_due(self, node: NodeContext) -> bool:
@@ -51,9 +53,17 @@ class BinDiving(Heuristic):
                 del path[1 + int(share * (len(path) - 1)) :]
                 if leaders_first and not share:
                     _decide_leaders(path)
-                _fill_bins(path)
+                if _is_open(path[-1]):
+                    self._extend(path)
                 if not _is_open(path[0]) or not self._budget.has_room(node.run):
                     return
+
+    def _choices(self, node: NodeContext, tabu: frozenset[Column]) -> Iterator[Choice]:
+        for column in _next_bins(node):
+            yield None, [Assign(row, column.block) for row in column.rows.tolist()]
+
+    def _leads_on(self, node: NodeContext) -> bool:
+        return _is_open(node)
 
 
 def _top(node: NodeContext) -> NodeContext:
@@ -92,18 +102,6 @@ def _decide_leaders(path: list[NodeContext]) -> None:
         path.append(best)
 
 
-def _fill_bins(path: list[NodeContext]) -> None:
-    """Extend the path until no bin can be filled within the cutoff."""
-    while _is_open(node := path[-1]):
-        for column in _next_bins(node):
-            child = node.probe(Assign(row, column.block) for row in column.rows.tolist())
-            if _is_open(child) or not _is_open(node):
-                path.append(child)
-                break
-        else:
-            return
-
-
 def _is_open(node: NodeContext) -> bool:
     run, relaxation = node.run, node.relaxation
     return relaxation.converged and not run.prunes(relaxation.bound) and not run.deadline.expired
@@ -122,4 +120,4 @@ def _next_bins(node: NodeContext) -> list[Column]:
             follower = column.rows[1:].min(initial=len(owner))
             lateness = LEADER_WEIGHT * column.block - FOLLOWER_WEIGHT * follower
             scores[column] = use + lateness / len(owner)
-    return sorted(scores, key=scores.__getitem__, reverse=True)[:RETRIES]
+    return sorted(scores, key=scores.__getitem__, reverse=True)
