@@ -86,7 +86,8 @@ def test_ctrl_c_stops_the_models_own_lp(monkeypatch):
 
     monkeypatch.setattr(highspy.Highs, "run", interrupted_run)
     assert bp.solve(bp.decompose(model, master=rows[1:]), method="lp").status == "interrupted"
-    assert statuses[0] == highspy.HighsModelStatus.kInterrupt
+    # The first run is refused if an earlier test has left the scheduler at other threads.
+    assert highspy.HighsModelStatus.kInterrupt in statuses[:2]
 
 
 @pytest.mark.parametrize("method", ["auto", "mip"])

@@ -14,7 +14,7 @@ import numpy as np
 import pyscipopt
 
 import bpframe as bp
-from bpframe.model.highs import run_highs
+from bpframe.masters.solvers.highs import run_highs
 from bpframe.pricers import MckpPricer
 
 

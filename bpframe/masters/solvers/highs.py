@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 
 import highspy
 import numpy as np
@@ -17,13 +18,23 @@ from bpframe.masters.solvers.interface import (
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats, Indices
 from bpframe.model.errors import InputError
-from bpframe.model.highs import heeding_signals, run_highs
 from bpframe.model.numerics import CANCELLATION_TOLERANCE, LP_TOLERANCE
 
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 WARM_OPTIONS = {"solver": "simplex", "presolve": "off", "simplex_iteration_limit": SLICE_ITERATIONS}
 #: A run from cold may be so many slices long, since presolve starts over if it is cut short.
 COLD_SLICES = 10
+TOLERANCES = {f"{side}_feasibility_tolerance": LP_TOLERANCE for side in ("primal", "dual")}
+#: A master scales its LP itself.
+MASTER_OPTIONS = {
+    **WARM_OPTIONS,
+    **TOLERANCES,
+    "parallel": "off",
+    "simplex_scale_strategy": 0,
+    "small_matrix_value": CANCELLATION_TOLERANCE,
+}
+#: A smaller LP ends at once, and looking for signals would only slow it.
+MANY_NONZEROS = 2000
 STATUSES = {
     highspy.HighsModelStatus.kOptimal: LpStatus.OPTIMAL,
     highspy.HighsModelStatus.kInfeasible: LpStatus.INFEASIBLE,
@@ -34,21 +45,16 @@ STATUSES = {
 
 
 class HighsLp(LpSolver):
-    """HiGHS's simplex, and its barrier for a cold start."""
+    """HiGHS's simplex, and its barrier for a cold start.
 
-    def __init__(self) -> None:
+    By default it is set up for the LP of a master. Given `options`, it has those and otherwise
+    HiGHS's own, for `solve_at_once`.
+    """
+
+    def __init__(self, options: Mapping[str, object] | None = None) -> None:
         self._lp = highspy.Highs()
-        self._set(WARM_OPTIONS)
-        self._set(
-            {
-                "output_flag": False,
-                "parallel": "off",
-                "simplex_scale_strategy": 0,
-                "small_matrix_value": CANCELLATION_TOLERANCE,
-                "primal_feasibility_tolerance": LP_TOLERANCE,
-                "dual_feasibility_tolerance": LP_TOLERANCE,
-            }
-        )
+        self.set_options({"output_flag": False})
+        self.set_options(MASTER_OPTIONS if options is None else options)
 
     @property
     def row_count(self) -> int:
@@ -87,20 +93,31 @@ class HighsLp(LpSolver):
 
     def solve_cold(self, deadline: Deadline, barrier: bool) -> LpStatus:
         cold = {"solver": "ipx" if barrier else "simplex", "presolve": "on"}
-        self._set({**cold, "simplex_iteration_limit": COLD_SLICES * SLICE_ITERATIONS})
+        self.set_options({**cold, "simplex_iteration_limit": COLD_SLICES * SLICE_ITERATIONS})
         with heeding_signals(self._lp, deadline):
             self._run(deadline, primal=False)
-        self._set(WARM_OPTIONS)
+        self.set_options(WARM_OPTIONS)
         return self.solve(deadline, primal=False)
 
-    def _set(self, options: Mapping[str, object]) -> None:
+    def solve_at_once(self, deadline: Deadline, share: float = 1.0) -> LpSolution | None:
+        """The optimum from one run in a share of the time left, or None. That proves nothing."""
+        self.iterations, is_large = 0, self._lp.getNumNz() >= MANY_NONZEROS
+        with heeding_signals(self._lp, deadline) if is_large else nullcontext():
+            status = self._run_for(share * deadline.remaining)
+        return self.solution() if status is LpStatus.OPTIMAL else None
+
+    def set_options(self, options: Mapping[str, object]) -> None:
+        """Change options of HiGHS."""
         for option, value in options.items():
             self._lp.setOptionValue(option, value)
 
     def _run(self, deadline: Deadline, primal: bool) -> LpStatus:
-        # The limit applies to the time of all runs together.
-        self._lp.setOptionValue("time_limit", self._lp.getRunTime() + deadline.remaining)
         self._lp.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX if primal else DUAL_SIMPLEX)
+        return self._run_for(deadline.remaining)
+
+    def _run_for(self, seconds: float) -> LpStatus:
+        # The limit applies to the time of all runs together.
+        self._lp.setOptionValue("time_limit", self._lp.getRunTime() + seconds)
         run_highs(self._lp)
         self.iterations += max(self._lp.getInfoValue("simplex_iteration_count")[1], 0)
         return STATUSES.get(self._lp.getModelStatus(), LpStatus.FAILED)
@@ -112,3 +129,34 @@ class HighsLp(LpSolver):
 def _require(status: object) -> None:
     if status == highspy.HighsStatus.kError:
         raise InputError("the numbers in one row, or the costs, lie too far apart for an LP solver")
+
+
+@contextmanager
+def heeding_signals(highs: highspy.Highs, deadline: Deadline) -> Iterator[None]:
+    """Stop a run once the deadline is interrupted. Entering Python lets signal handlers run."""
+
+    def poll(event: highspy.HighsCallbackEvent) -> None:
+        event.interrupt(deadline.interrupted)
+
+    callbacks = highs.cbSimplexInterrupt, highs.cbIpmInterrupt
+    for callback in callbacks:
+        callback.subscribe(poll)
+    try:
+        yield
+    finally:
+        for callback in callbacks:
+            callback.unsubscribe(poll)
+
+
+def run_highs(highs: highspy.Highs) -> None:
+    """Run on one thread, and leave the scheduler that all of HiGHS shares as it was.
+
+    A run fails if the scheduler stands at another number of threads than it asks for.
+    """
+    highs.setOptionValue("threads", 1)
+    if highs.run() == highspy.HighsStatus.kError:
+        # A refused run keeps the status of the last one, so only a second try tells the cause.
+        highs.setOptionValue("threads", 0)
+        if highs.run() != highspy.HighsStatus.kError:
+            return
+    highspy.Highs.resetGlobalScheduler(True)

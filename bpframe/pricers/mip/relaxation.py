@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 import math
-from contextlib import nullcontext
 from typing import NamedTuple
 
 import numpy as np
 
+from bpframe.masters.solvers.highs import TOLERANCES, HighsLp
+from bpframe.masters.solvers.interface import SparseLines
 from bpframe.model import numerics
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
-from bpframe.model.highs import heeding_signals, run_highs
 from bpframe.pricers.mip.column_map import net_sums
 from bpframe.pricers.mip.linear_model import LinearModel
 from bpframe.pricers.mip.task import Answer, Task
 
 #: After so many more fractional optima than whole ones, the LP is no longer tried on a block.
 MOST_MISSES = 3
-#: A smaller LP ends at once, and looking for signals would only slow it.
-MANY_NONZEROS = 2000
 
 
 class LpOptimum(NamedTuple):
@@ -35,38 +33,22 @@ class LinearRelaxation:
     """Maximises one profit after another, each from the basis of the last."""
 
     def __init__(self, model: LinearModel) -> None:
-        import highspy
-
-        self._model, self._highs = model, highspy.Highs()
-        self._optimal = highspy.HighsModelStatus.kOptimal
-        self._highs.setOptionValue("output_flag", False)
-        for side in "primal", "dual":
-            self._highs.setOptionValue(f"{side}_feasibility_tolerance", numerics.LP_TOLERANCE)
-        data, units = model.arrays, model.row_units
-        self._highs.addVars(len(data.lower), data.lower, data.upper)
-        self._highs.addRows(
-            *(len(units), data.row_lower / units, data.row_upper / units, len(data.entries)),
-            data.starts[:-1].astype(np.int32),
-            data.variables.astype(np.int32),
-            data.entries / units[data.rows],
-        )
+        self._model, self._lp = model, HighsLp(TOLERANCES)
+        data, units, count = model.arrays, model.row_units, len(model.arrays.lower)
+        self._lp.add_columns(np.zeros(count), data.lower, data.upper, SparseLines.empty(count))
+        places = data.starts.astype(np.int32), data.variables.astype(np.int32)
+        rows = SparseLines(*places, data.entries / units[data.rows])
+        self._lp.add_rows(data.row_lower / units, data.row_upper / units, rows)
 
     def maximize(self, profits: Floats, deadline: Deadline, share: float = 1.0) -> LpOptimum | None:
         """The optimum, or None if HiGHS finds none in a share of the time. That proves nothing."""
-        highs, sizes = self._highs, np.abs(profits[profits != 0])
+        sizes = np.abs(profits[profits != 0])
         unit = float(numerics.power_of_two(np.sqrt(sizes.min() * sizes.max()))) if len(sizes) else 1
-        highs.changeColsCost(len(profits), np.arange(len(profits), dtype=np.int32), -profits / unit)
-        highs.setOptionValue("time_limit", highs.getRunTime() + share * deadline.remaining)
-        is_large = len(self._model.arrays.entries) >= MANY_NONZEROS
-        with heeding_signals(highs, deadline) if is_large else nullcontext():
-            run_highs(highs)
-        if highs.getModelStatus() != self._optimal:
+        self._lp.set_costs(np.arange(len(profits), dtype=np.int32), -profits / unit)
+        if (solution := self._lp.solve_at_once(deadline, share)) is None:
             return None
-        solution, data = highs.getSolution(), self._model.arrays
-        values = np.array(solution.col_value)
-        duals = -unit * np.array(solution.row_dual) / self._model.row_units
-        pivots = highs.getInfoValue("simplex_iteration_count")[1]
-        work = 3e5 + (pivots + 10) * (5e3 + 2.0 * len(data.entries))
+        values, duals = solution.primal, -unit * solution.duals / self._model.row_units
+        work = 3e5 + (solution.iterations + 10) * (5e3 + 2.0 * len(self._model.arrays.entries))
         return LpOptimum(values, duals, self._lagrangean(profits, duals), work)
 
     def _lagrangean(self, profits: Floats, duals: Floats) -> float:
