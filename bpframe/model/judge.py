@@ -3,20 +3,33 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterable
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from itertools import repeat
 from numbers import Real
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
+from bpframe.model.arrays import Floats, Indices
 from bpframe.model.column import Column
 from bpframe.model.errors import MisfitError, PluginError
 from bpframe.model.numerics import is_multiple
 
-#: So many verdicts take about 60 MB. A full memory is emptied.
-MOST_VERDICTS = 200_000
-#: The work of making a column and asking about it, in rough nanoseconds.
-VERDICT_WORK = 5e3
+#: So many verdicts take about 150 MB. A full memory is emptied.
+MOST_VERDICTS = 1_000_000
+#: The work of making a column and asking about it, and of recalling that, in rough nanoseconds.
+VERDICT_WORK, RECALL_WORK = 3e3, 300.0
+
+
+class Shelf(Protocol):
+    """Many columns that are yet to be made."""
+
+    def keys(self, numbers: Indices) -> Sequence[Hashable]:
+        """For some of them, what tells each from all other columns of the pricer."""
+
+    def columns(self, numbers: Indices) -> list[Column]:
+        """Some of them."""
 
 
 class Judge:
@@ -39,6 +52,10 @@ class Judge:
         What every surcharge is a multiple of, and whether the user said so.
     shortfall
         Why a search for the next best column was left unfinished, if one was.
+    cures
+        For each row, how often a ban on it has led to a good column of late, less how often not.
+    work
+        The effort of `charges` so far.
     """
 
     def __init__(
@@ -52,6 +69,7 @@ class Judge:
         self._is_whole = is_whole
         self.sign, self.cost_step, self.is_step_stated = 1.0, 0.0, True
         self.shortfall: str | None = None
+        self.cures, self.work = defaultdict[int, float](float), 0.0
         self._verdicts: dict[Hashable, float] = {}
 
     def charge(self, column: Column) -> float:
@@ -68,6 +86,18 @@ class Judge:
                 self._verdicts.clear()
             self._verdicts[key] = amount
         return amount
+
+    def charges(self, shelf: Shelf, numbers: Indices) -> Floats:
+        """`charge` for many whole columns. Only those that it has not seen yet are made."""
+        keys, verdicts = shelf.keys(numbers), self._verdicts
+        amounts = np.array(list(map(verdicts.get, keys, repeat(-1.0))), float)
+        if len(new := np.flatnonzero(amounts < 0)):
+            amounts[new] = found = list(map(self._ask, shelf.columns(numbers[new])))
+            if len(verdicts) >= MOST_VERDICTS:
+                verdicts.clear()
+            verdicts.update(zip(map(keys.__getitem__, new.tolist()), found, strict=True))
+        self.work += RECALL_WORK * len(keys) + VERDICT_WORK * len(new)
+        return amounts
 
     def charged(self, column: Column, amount: float) -> Column:
         """A column with its cost worsened by a finite amount."""

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from bpframe.model.arrays import Floats, Indices, Integers
+from bpframe.model.arrays import Floats, Integers
 from bpframe.model.column import Column
 from bpframe.model.decisions import RowPattern
 from bpframe.model.request import PricingRequest
@@ -23,6 +23,7 @@ class Knapsacks(Protocol):
     """What the search needs of a `KnapsackPricer`."""
 
     capacities: Integers
+    costs: Floats
     setup_costs: Floats
     side_constraints: SideConstraints | None
 
@@ -60,14 +61,10 @@ def seek(pricer: Knapsacks, search: NextBest) -> None:
         setup = request.cost_weight * pricer.setup_costs[block] - request.block_duals[block]
         price = search.judge.sign * setup - sum(max(each, 0) for each in bonuses)
         usable = amounts <= most[:, None]
-
-        def make(items: Indices, levels: Indices) -> Column:
-            taken = np.zeros(len(item_of), np.int64)
-            taken[items] = levels + 1
-            return pricer._column(block, taken[item_of])
-
         arrays = profits[:, None] * amounts, weights[:, None] * (amounts * usable), usable
-        seek_packing(search, Knapsack(*arrays, least > 0, pricer.capacities[block], price), make)
+        knapsack = Knapsack(*arrays, least > 0, pricer.capacities[block], price)
+        costs = pricer.costs[block, :, None] * amounts, pricer.setup_costs[block]
+        seek_packing(search, knapsack, *costs, "amount", item_of)
     if not search.is_done and (not is_listable or bonuses or request.apart):
         solver = PatternedKnapsack()
 

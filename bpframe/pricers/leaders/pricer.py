@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bpframe.model._kernels import PricingKernel
-from bpframe.model.arrays import Flags, Floats, Indices, Integers
+from bpframe.model.arrays import Flags, Floats, Integers
 from bpframe.model.column import Column
 from bpframe.model.decisions import Assign, Decision, Forbid
 from bpframe.model.errors import InputError, InvalidSolutionError
@@ -82,11 +82,8 @@ class LeaderPricer(Tables, CompiledPricer):
         room = int(self.rooms[leader]) + int(self.weights[leader])
         price = sign * (request.cost_weight * cost - request.block_duals[leader])
         arrays = profits[:, None], self.weights[:, None], usable[:, None]
-
-        def make(rows: Indices, levels: Indices) -> Column:
-            return Column._trusted(cost, rows, np.ones(len(rows)), leader)
-
-        seek_packing(search, Knapsack(*arrays, required, room, price), make)
+        knapsack = Knapsack(*arrays, required, room, price)
+        seek_packing(search, knapsack, np.zeros((len(profits), 1)), cost, "amount")
 
     def _traits(self, maximize: bool) -> Traits:
         return Traits(is_verified=True, is_nonnegative=True, costs=(self.costs,))

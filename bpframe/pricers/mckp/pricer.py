@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Sequence
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bpframe.model._kernels import PricingKernel
-from bpframe.model.arrays import Flags, Floats, Indices, Integers
+from bpframe.model.arrays import Flags, Floats, Integers
 from bpframe.model.column import Column
 from bpframe.model.decisions import Assign, Decision, Forbid
 from bpframe.model.errors import InputError, InvalidSolutionError
@@ -108,12 +107,8 @@ class MckpPricer(KnapsackBlocks):
         profits = sign * (request.duals_for(block)[:, None] - request.cost_weight * costs)
         usable = self._may_choose()[block] & domain.allowed[block, :, None]
         rest = domain.owner == block, self.capacities[block], -sign * request.block_duals[block]
-
-        def make(rows: Indices, levels: Indices) -> Column:
-            cost = reduce(operator.add, costs[rows, levels].tolist(), 0.0)
-            return Column._trusted(cost, rows, np.ones(len(rows)), block, levels)
-
-        seek_packing(search, Knapsack(profits, self.weights[block], usable, *rest), make)
+        knapsack = Knapsack(profits, self.weights[block], usable, *rest)
+        seek_packing(search, knapsack, costs, 0.0, "payload")
 
     def _may_choose(self) -> Flags:
         """The usable levels, and any that a subclass has only left out as never the best."""

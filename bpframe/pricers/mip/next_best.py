@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,9 +12,24 @@ from bpframe.model.arrays import Floats, Indices
 from bpframe.model.column import Column
 from bpframe.model.request import PricingRequest
 from bpframe.pricers.mip.blocks import MipBlock
+from bpframe.pricers.mip.column_map import ColumnMap
 from bpframe.pricers.mip.task import Task
 from bpframe.pricers.mip.traces import VariableLimit
 from bpframe.pricers.shared.next_best import Candidates, NextBest, Solved
+
+
+class _Points(NamedTuple):
+    """Solutions of a block, as a `Shelf`."""
+
+    source: ColumnMap
+    block: int
+    points: Floats
+
+    def keys(self, numbers: Indices) -> list[tuple[int, bytes]]:
+        return [(self.block, each.tobytes()) for each in self.points[numbers]]
+
+    def columns(self, numbers: Indices) -> list[Column]:
+        return [self.source.column(self.block, each) for each in self.points[numbers]]
 
 
 def seek(block: MipBlock, search: NextBest, task_at: Callable[[PricingRequest], Task]) -> None:
@@ -22,11 +38,8 @@ def seek(block: MipBlock, search: NextBest, task_at: Callable[[PricingRequest], 
     if (table := block.table) is not None:
         task = task_at(request)
         points, profits = table.valued(task)
-
-        def pick(numbers: Indices) -> list[Column]:
-            return [columns.column(index, each) for each in points[numbers]]
-
-        search.by_listing(lambda end, limit: Candidates(task.price - profits, pick, True))
+        shelf = _Points(columns, index, points)
+        search.by_listing(lambda end, limit: Candidates(task.price - profits, shelf, True))
         return
     lower, upper = block.ranges
     is_pure = bool((columns.integer | (lower == upper)).all())

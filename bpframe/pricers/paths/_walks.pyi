@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,3 +28,12 @@ def row_entries(
     starts: Indices, arcs: Indices, paths: Indices, cover: Any
 ) -> tuple[Indices, Indices, Floats]: ...
 def totals(starts: Indices, arcs: Indices, paths: Indices, values: Floats) -> Floats: ...
+def arc_keys(starts: Indices, arcs: Indices, paths: Indices) -> list[bytes]: ...
+def named_paths(
+    starts: Indices,
+    arcs: Indices,
+    paths: Indices,
+    tails: Indices,
+    heads: Indices,
+    names: list[Hashable],
+) -> list[tuple[tuple[Hashable, ...], tuple[int, ...], dict[Hashable, float]]]: ...

@@ -185,3 +185,35 @@ def totals(
                 total += values[arcs[place]]
             sums[index] = total
     return sums.base
+
+
+def arc_keys(const int32_t[::1] starts, const int32_t[::1] arcs, const int32_t[::1] paths):
+    """The bytes of the arcs of some paths."""
+    cdef const char* memory = <const char*>&arcs[0] if arcs.shape[0] else NULL
+    cdef Py_ssize_t path, first, last
+    cdef list keys = []
+    for path in paths:
+        first, last = starts[path], starts[path + 1]
+        keys.append(memory[4 * first : 4 * last])
+    return keys
+
+
+def named_paths(
+    const int32_t[::1] starts, const int32_t[::1] arcs, const int32_t[::1] paths,
+    const int32_t[::1] tails, const int32_t[::1] heads, list names,
+):
+    """For some paths the names of the vertices, the arcs, and how often each pair is taken."""
+    cdef Py_ssize_t path, place
+    cdef list found = [], vertices, taken
+    cdef dict counts
+    for path in paths:
+        tail = names[tails[arcs[starts[path]]]]
+        vertices, taken, counts = [tail], [], {}
+        for place in range(starts[path], starts[path + 1]):
+            head = names[heads[arcs[place]]]
+            pair = tail, head
+            counts[pair], tail = counts.get(pair, 0) + 1, head
+            vertices.append(head)
+            taken.append(arcs[place])
+        found.append((tuple(vertices), tuple(taken), counts))
+    return found

@@ -56,7 +56,7 @@ class Ladder:
         self._rests = dict.fromkeys(RUNGS, 0)
         self._charged, self._last_costs = 0.0, np.zeros(0)
 
-    def price(self, request: PricingRequest) -> Priced:
+    def price(self, request: PricingRequest, *, needs_bounds: bool = False) -> Priced:
         """Columns, with bounds if the pass was exact."""
         if request.deadline.expired and len(self.network.costs) > MANY_ARCS:
             return Priced([], None)
@@ -67,7 +67,7 @@ class Ladder:
         # The same question twice means that the last answer was of no use.
         is_repeated = np.array_equal(prices.costs, self._last_costs) and not request.quick
         self._last_costs = prices.costs
-        for keep in () if is_repeated else RUNGS:
+        for keep in () if is_repeated or needs_bounds else RUNGS:
             is_cheap = self.exact_work < SAVING * self._rung_work[keep] + ROUND_WORK
             if is_cheap or request.deadline.expired:
                 break

@@ -15,7 +15,7 @@ from bpframe.model.arrays import Flags, Floats, Indices, Integers
 from bpframe.model.column import Column
 from bpframe.model.errors import InputError
 from bpframe.model.relaxation import Relaxation
-from bpframe.pricers.paths._walks import nearest_pairs, row_entries, totals
+from bpframe.pricers.paths._walks import named_paths, nearest_pairs, row_entries, totals
 from bpframe.pricers.paths.cover import Cover
 from bpframe.pricers.paths.decisions import arcs_of
 from bpframe.pricers.paths.graph import PathGraph, finite
@@ -169,19 +169,16 @@ class Network:
         ends, rows, values = row_entries(starts, arcs, paths, self.cover)
         rows.flags.writeable = values.flags.writeable = False
         columns = []
-        for cost, block, first, last, (start, end) in zip(
+        for cost, block, (vertices, taken, counts), (start, end) in zip(
             totals(starts, arcs, paths, self.costs).tolist(),
             self.blocks[arcs[starts[paths]]].tolist(),
-            starts[paths].tolist(),
-            starts[paths + 1].tolist(),
+            named_paths(starts, arcs, paths, self.tails, self.heads, self.names),
             pairwise(ends.tolist()),
             strict=True,
         ):
-            path = self.path(arcs[first:last])
+            path = Path(vertices, taken)
             column = Column._trusted(cost, rows[start:end], values[start:end], block, path)
-            column.variables = dict.fromkeys(self.keys(path), 1)
-            if len(column.variables) < len(path.arcs):
-                column.variables = dict(Counter(self.keys(path)))
+            column.variables = counts if self._ranks is None else dict(Counter(self.keys(path)))
             # Paths that take the same arcs in another order are different columns.
             column._key = cost, (block, path.arcs)
             columns.append(column)

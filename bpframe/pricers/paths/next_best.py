@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 import numpy as np
 
 from bpframe.pricers.paths._listing import Lister
+from bpframe.pricers.paths.labelling import Found
 from bpframe.pricers.paths.ladder import Ladder
 from bpframe.pricers.paths.network import Network
 from bpframe.pricers.paths.prices import prices_of
+from bpframe.pricers.paths.table import PathShelf
 from bpframe.pricers.shared.next_best import Candidates, NextBest
 
 #: A list of paths may take so many labels for each.
@@ -35,8 +35,8 @@ def seek(ladder: Ladder, search: NextBest) -> None:
             search.block, prices, threshold, lister, LABELS_PER_PATH * limit
         )
         if paths is None:
-            return Candidates(np.zeros(0), lambda numbers: [], False)
+            return Candidates(np.zeros(0), PathShelf(network, *Found.nothing(None)[1:3]), False)
         floors = lister.costs() if len(paths[1]) else np.zeros(0)
-        return Candidates(floors, partial(network.columns, *paths), True)
+        return Candidates(floors, PathShelf(network, *paths), True)
 
     search.by_listing(within)

@@ -169,6 +169,9 @@ class PathPricer(JudgedPricer):
     def price(self, request: PricingRequest) -> Priced:
         return self._recipe.ladder.price(request)
 
+    def _price_with_bounds(self, request: PricingRequest) -> Priced:
+        return self._recipe.ladder.price(request, needs_bounds=True)
+
     def _is_whole(self, column: Column) -> bool:
         items = [
             item for item in self._network.items[list(column.payload.arcs)].tolist() if item >= 0

@@ -89,14 +89,19 @@ class Recipe:
         # The hooks may spoil the cheapest order of a set of rows, so they are shown all.
         lister = Lister(costs, keys, cover.starts, cover.rows, cover.row_count, judge is None)
         prices = prices_of(network, request, self.ladder.memory)
+        rooms = [np.zeros(0)]
         for block, threshold in _thresholds(request, gaps):
             paths = self.ladder.labelling.list_paths(block, prices, threshold, lister, limit)
             if paths is None:
                 return None
             lists.append(paths)
+            if judge is not None and len(paths[1]):
+                rooms.append(threshold - lister.costs())
             limit -= len(paths[0]) - 1
         listed = ListedPaths(network, lists, len(request.duals))
-        return listed if judge is None else listed.judged(judge, request, gaps, keys)
+        return (
+            listed if judge is None else listed.judged(judge, request, np.concatenate(rooms), keys)
+        )
 
     def seek(self, search: NextBest) -> None:
         """Look for the next best paths of a block."""

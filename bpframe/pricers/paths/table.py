@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,11 +15,27 @@ from bpframe.model.column_table import ColumnTable
 from bpframe.model.decisions import Constraint
 from bpframe.model.judge import Judge
 from bpframe.model.request import PricingRequest
-from bpframe.pricers.paths._walks import have_cycles, row_entries, totals
+from bpframe.pricers.paths._walks import arc_keys, have_cycles, row_entries, totals
 from bpframe.pricers.paths.decisions import ArcSum, arc_totals
 from bpframe.pricers.paths.network import Network
 from bpframe.pricers.paths.prices import charge_arcs
 from bpframe.pricers.shared.judging import judged_list
+
+
+class PathShelf(NamedTuple):
+    """Paths for a `Judge`. Path k takes `arcs[starts[k] : starts[k + 1]]`."""
+
+    network: Network
+    starts: Indices
+    arcs: Indices
+
+    def keys(self, numbers: Indices) -> list[bytes]:
+        """The arcs of some of them."""
+        return arc_keys(self.starts, self.arcs, numbers)
+
+    def columns(self, numbers: Indices) -> list[Column]:
+        """Some of them."""
+        return self.network.columns(self.starts, self.arcs, numbers)
 
 
 class ListedPaths(ListedColumns):
@@ -42,16 +59,21 @@ class ListedPaths(ListedColumns):
         return list(map(Column.with_cost, columns, costs))
 
     def judged(
-        self, judge: Judge, request: PricingRequest, gaps: Sequence[float], keys: NDArray[np.uint64]
+        self, judge: Judge, request: PricingRequest, rooms: Floats, keys: NDArray[np.uint64]
     ) -> ListedPaths | None:
-        """What the hooks leave: of paths with the same rows and sum of `keys`, the best."""
-        paths = self._only(~have_cycles(self._starts, self._arcs, self._network.items), request)
-        tags = np.diff(np.append(np.uint64(0), keys[paths._arcs].cumsum())[paths._starts]).tolist()
+        """What the hooks leave: of a block's paths with one sum of `keys`, the best.
 
-        def kind(number: int, column: Column) -> Hashable:
-            return column.block, tags[number], column.rows.tobytes()
-
-        if (kept := judged_list(judge, request, gaps, len(paths), paths.pick, kind)) is None:
+        `rooms` is how far each path is within its gap.
+        """
+        is_whole = ~have_cycles(self._starts, self._arcs, self._network.items)
+        paths = self._only(is_whole, request)
+        sums = np.diff(np.append(np.uint64(0), keys[paths._arcs].cumsum())[paths._starts])
+        kinds = np.unique(sums, return_inverse=True)[1] * len(request.block_duals)
+        shelf, table = PathShelf(self._network, paths._starts, paths._arcs), paths.table
+        kept = judged_list(
+            judge, request, shelf, table.costs, rooms[is_whole], kinds + table.blocks
+        )
+        if kept is None:
             return None
         left = paths._only(np.isin(np.arange(len(paths)), kept[0]), request)
         left.table.costs = kept[1]

@@ -4,33 +4,32 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Hashable, Sequence
-from functools import wraps
+from collections.abc import Callable, Sequence
+from functools import partial, wraps
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from bpframe.model.arrays import Floats, Indices
+from bpframe.model.arrays import Floats, Indices, Integers
 from bpframe.model.column import Column
 from bpframe.model.decisions import Without
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.hooks import JUDGING, defines
-from bpframe.model.judge import VERDICT_WORK, Judge
+from bpframe.model.judge import VERDICT_WORK, Judge, Shelf
 from bpframe.model.numerics import CANCELLATION_TOLERANCE
 from bpframe.model.pricer import Pricer
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.workspace import per_solve
+from bpframe.pricers.shared.bans import OwnPrice, try_bans
 from bpframe.pricers.shared.next_best import (
-    GOOD_SHARE,
     LAST_BATCH,
     NextBest,
+    clear_gain,
     reduced_costs,
     rounding_error,
 )
 
 MethodT = TypeVar("MethodT", bound=Callable[..., Any])
-#: An answer without bounds stands if a column gains this share of the largest dual.
-CLEAR_GAIN = 0.001
 
 
 class JudgedPricer(Pricer):
@@ -52,6 +51,10 @@ class JudgedPricer(Pricer):
         """Whether a column of its own can be part of a solution as it is."""
         return not column.ray
 
+    def _price_with_bounds(self, request: PricingRequest) -> Priced:
+        """Its own answer without any quick pass, for a pricer that has those."""
+        return Priced([], None)
+
     def _seek(self, search: NextBest) -> None:
         """Go through a block's columns from the best, by listing or by splitting."""
         raise NotImplementedError
@@ -65,13 +68,13 @@ def judged_price(price: MethodT) -> MethodT:
         if (judge := self._judge) is None:
             return price(self, request)
         judge.sign = -1.0 if request.maximize else 1.0
-        answer = _judged_answer(self, judge, request, price(self, request))
+        answer = _judged_answer(self, judge, request, partial(price, self))
         if answer.bounds is None and not request.quick and not request.deadline.expired:
-            # A quick pass counted on columns that are gone. Asked again, a pricer is exact.
+            # A quick pass counted on columns that are gone.
             gain = reduced_costs(answer.columns, request).min(initial=0)
-            if gain >= -CLEAR_GAIN * float(np.abs(request.duals).max(initial=0)):
-                work, answer = answer.work, price(self, request)
-                answer = _judged_answer(self, judge, request, answer)
+            if gain >= -clear_gain(request):
+                work = answer.work
+                answer = _judged_answer(self, judge, request, partial(price, self), True)
                 answer.work += work
         return answer
 
@@ -96,71 +99,96 @@ def judged_confirm(confirm: MethodT) -> MethodT:
 def judged_list(
     judge: Judge,
     request: PricingRequest,
-    gaps: Sequence[float],
-    count: int,
-    pick: Callable[[Indices], list[Column]],
-    kind: Callable[[int, Column], Hashable] | None = None,
+    shelf: Shelf,
+    costs: Floats,
+    rooms: Floats,
+    kinds: Integers | None = None,
 ) -> tuple[Indices, Floats] | None:
-    """The numbers of the listed columns that stay within the gaps, and their true costs.
+    """The numbers of the listed columns that the hooks leave, and their true costs.
 
-    Of those of one `kind`, which the master cannot tell apart, only the best stays. None if time
-    runs out.
+    `rooms` is how far each is within its gap. Of those of one kind, which the master cannot tell
+    apart, only the best stays. None if time runs out.
     """
     judge.sign = sign = -1.0 if request.maximize else 1.0
-    kept: dict[Hashable, tuple[int, float]] = {}
-    limits = np.asarray(gaps) + CANCELLATION_TOLERANCE * np.abs(gaps) + rounding_error(request)
-    for start in range(0, count, LAST_BATCH):
-        if request.deadline.expired:
-            return None
-        columns = pick(np.arange(start, min(start + LAST_BATCH, count), dtype=np.int32))
-        amounts = np.array(list(map(judge.charge, columns)))
-        if len(dearer := np.flatnonzero((amounts > 0) & (amounts < math.inf))):
-            some = [columns[at] for at in dearer.tolist()]
-            values = reduced_costs(some, request) + request.cost_weight * amounts[dearer]
-            amounts[dearer[values > limits[[each.block for each in some]]]] = math.inf
-        for number, (column, amount) in enumerate(
-            zip(columns, amounts.tolist(), strict=True), start
-        ):
-            key, level = kind(number, column) if kind else number, sign * column.cost + amount
-            if level < kept.get(key, (0, math.inf))[1]:
-                kept[key] = number, level
-    numbers, levels = np.array(sorted(kept.values())).reshape(-1, 2).T
-    return numbers.astype(np.int32), sign * levels + 0.0
+    own, levels = sign * costs, np.full(len(costs), math.inf)
+    rooms = rooms + CANCELLATION_TOLERANCE * np.abs(rooms) + rounding_error(request)
+
+    def ask(numbers: Any) -> None:
+        for start in range(0, len(numbers), LAST_BATCH):
+            if not request.deadline.expired:
+                some = numbers[start : start + LAST_BATCH].astype(np.int32)
+                amounts = judge.charges(shelf, some)
+                is_out = (amounts > 0) & (amounts > rooms[some]) & (request.cost_weight > 0)
+                levels[some] = np.where(is_out, math.inf, own[some] + amounts)
+
+    ask(kept := np.arange(len(costs)) if kinds is None else _least_of_each(kinds, own))
+    if kinds is not None:
+        # The others of a kind only matter if the hooks have spoilt its cheapest.
+        is_rival = own < levels[kept][np.searchsorted(kinds[kept], kinds)]
+        is_rival[kept] = False
+        ask(np.flatnonzero(is_rival))
+        kept = np.sort(_least_of_each(kinds, levels))
+    kept = kept[levels[kept] < math.inf].astype(np.int32)
+    return None if request.deadline.expired else (kept, sign * levels[kept] + 0.0)
+
+
+def _least_of_each(kinds: Integers, levels: Floats) -> Any:
+    """The number of the best of each kind, by rising kind."""
+    order = np.lexsort((levels, kinds))
+    return order[np.unique(kinds[order], return_index=True)[1]]
 
 
 def _judged_answer(
-    pricer: JudgedPricer, judge: Judge, request: PricingRequest, given: Priced
+    pricer: JudgedPricer, judge: Judge, request: PricingRequest, price: OwnPrice, needs_bounds: bool = False
 ) -> Priced:
     """The accepted columns under the pricer's own bounds, both bettered where that is needed."""
+    given = (pricer._price_with_bounds if needs_bounds else price)(request)
+    work_before = judge.work
     own = list(given.columns)
     columns, work = judge.judged(own), given.work + VERDICT_WORK * len(own)
     if any(isinstance(each, Without) for each in request.domain.filters):
         columns = list(filter(request.domain.allows, columns))
-    is_changed = len(columns) < len(own) or any(map(operator.is_not, columns, own))
-    if not is_changed or given.bounds is None:
+    if len(columns) == len(own) and all(map(operator.is_, columns, own)):
         return Priced(columns, given.bounds, work)
-    bounds = judge.sign * np.broadcast_to(np.asarray(given.bounds, float), len(request.block_duals))
-    best, blocks = np.zeros(len(bounds)), np.array([each.block for each in columns], int)
-    np.minimum.at(best, blocks, reduced_costs(columns, request))
-    error, is_open = rounding_error(request), request.domain.block_upper > 0
+    count, error = len(request.block_duals), rounding_error(request)
+    best, bounds = _least_by_block(columns, request), _least_by_block(own, request)
+    if given.bounds is not None:
+        bounds = judge.sign * np.broadcast_to(np.asarray(given.bounds, float), count)
+    is_open = request.domain.block_upper > 0
     searches = [
         NextBest(judge, request, block, float(bounds[block]), float(best[block]))
         for block in np.flatnonzero(is_open & (bounds < best - error)).tolist()
     ]
-    can_go_on = request.quick or best.min() <= GOOD_SHARE * bounds[is_open].min(initial=0)
-    for is_thorough in False, True:
-        for search in searches:
-            can_go_on |= search.has_good_column
-            if not search.is_done and not (is_thorough and can_go_on):
-                search.is_thorough = is_thorough
-                pricer._seek(search)
-        can_go_on |= any(search.has_good_column for search in searches)
+    has_enough = best.min() < -max(error, clear_gain(request))
+    work += try_bans([each for each in searches if not each.is_done], own, price)
+    if given.bounds is not None and not request.quick:
+        _seek_all(pricer, searches, has_enough)
     for search in searches:
         bounds[search.block], work = search.bound, work + search.work
         columns += search.columns()
-        if not (search.is_done or can_go_on or request.deadline.expired):
-            judge.shortfall = (
-                f"`accepts` and `surcharge` of pricer {judge.name} leave no proof, since "
+    known = None if given.bounds is None else judge.sign * bounds
+    return Priced(list(dict.fromkeys(columns)), known, work + judge.work - work_before)
+
+
+def _seek_all(pricer: JudgedPricer, searches: Sequence[NextBest], has_enough: bool) -> None:
+    """Search briefly in every block, and thoroughly until one has a column to go on with."""
+    for is_thorough in False, True:
+        for search in searches:
+            if is_thorough and (has_enough or any(each.is_fruitful for each in searches)):
+                return
+            if not search.is_done:
+                search.is_thorough = is_thorough
+                pricer._seek(search)
+    for search in searches:
+        if not search.is_done and not any(each.is_fruitful for each in searches):
+            search.judge.shortfall = (
+                f"`accepts` and `surcharge` of pricer {pricer.name} leave no proof, since "
                 f"{search.obstacle}; state more of the rule in the pricer's own data"
             )
-    return Priced(list(dict.fromkeys(columns)), judge.sign * bounds, work)
+            return
+
+
+def _least_by_block(columns: Sequence[Column], request: PricingRequest) -> Floats:
+    least, blocks = np.zeros(len(request.block_duals)), [each.block for each in columns]
+    np.minimum.at(least, np.array(blocks, int), reduced_costs(columns, request))
+    return least

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +14,9 @@ from bpframe.model.judge import Judge
 from bpframe.model.request import PricingRequest
 from bpframe.model.side_rows import side_earnings
 from bpframe.pricers.shared._listing import KnapsackLister
+from bpframe.pricers.shared._packings import Packings
 from bpframe.pricers.shared.judging import judged_list
-from bpframe.pricers.shared.packings import sorted_entries
+from bpframe.pricers.shared.next_best import reduced_costs
 
 
 class KnapsackArrays(NamedTuple):
@@ -76,7 +77,20 @@ def list_packings(
             return None
     starts, rows, blocks, costs, levels = lister.arrays()
     table = _table(starts, rows, blocks, costs, levels if with_levels else None)
-    return table if judge is None else _judged(table, judge, request, gaps)
+    if judge is None:
+        return table
+    meaning: Any = "payload" if with_levels else "amount"
+    shelf = Packings(lister.arrays(), knapsacks.costs, knapsacks.setup_costs, meaning)
+    rooms, kinds = np.asarray(gaps)[blocks] - reduced_costs(table, request), None
+    if len(levels):
+        sets, numbers = shelf.keys(np.arange(len(table), dtype=np.int32), False), dict[bytes, int]()
+        kinds = np.array([numbers.setdefault(each, len(numbers)) for each in sets])
+    if (kept := judged_list(judge, request, shelf, costs, rooms, kinds)) is None:
+        return None
+    if len(levels):
+        levels = levels[np.isin(table.owners, kept[0])]
+    left = table.take(kept[0])
+    return _table(left.starts, left.rows, left.blocks, kept[1], levels if with_levels else None)
 
 
 def _table(
@@ -87,34 +101,3 @@ def _table(
     table = _LevelledTable(starts, rows, blocks, costs)
     table.levels = levels
     return table
-
-
-def _judged(
-    table: ColumnTable, judge: Judge, request: PricingRequest, gaps: Sequence[float]
-) -> ColumnTable | None:
-    """What the hooks leave of a list, with the best choice of levels that they accept."""
-    levels = table.levels if isinstance(table, _LevelledTable) else None
-    ones = np.ones(len(request.duals))
-    ones.flags.writeable = False
-
-    def pick(numbers: Indices) -> list[Column]:
-        entries = sorted_entries(table.starts, table.rows, levels, numbers)
-        each = zip(
-            entries, table.costs[numbers].tolist(), table.blocks[numbers].tolist(), strict=True
-        )
-        return [
-            Column._trusted(cost, rows, ones[: len(rows)], block, None if levels is None else own)
-            for (rows, own), cost, block in each
-        ]
-
-    def rows_of(number: int, column: Column) -> Hashable:
-        return column.block, column.rows.tobytes()
-
-    kept = judged_list(judge, request, gaps, len(table), pick, None if levels is None else rows_of)
-    if kept is None:
-        return None
-    is_kept = np.zeros(len(table), bool)
-    is_kept[kept[0]] = True
-    left, entries = table.take(kept[0]), is_kept[table.owners]
-    levels = levels[entries] if levels is not None and len(levels) else levels
-    return _table(left.starts, left.rows, left.blocks, kept[1], levels)

@@ -7,21 +7,21 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from bpframe.model.arrays import Floats, Indices
+from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.decisions import entry_table
-from bpframe.model.judge import VERDICT_WORK, Judge
+from bpframe.model.judge import VERDICT_WORK, Judge, Shelf
 from bpframe.model.numerics import SUM_ERROR
 from bpframe.model.request import PricingRequest
 
-#: A column that gains this share of what the bound allows is enough to go on with.
-GOOD_SHARE = 0.25
+#: A column that gains this share of a typical dual is enough to go on with.
+CLEAR_GAIN = 0.001
 #: The lengths of the lists that are tried in turn. The last takes about a second to judge.
 LIST_LIMITS = 300, 3_000, 30_000, 200_000
 #: The shares of the open range of reduced costs that are tried until a list is complete. The
@@ -30,7 +30,7 @@ RANGE_SHARES = 1.0, 1 - 2.0**-20, 1 / 2, 1 / 4, 1 / 16, 1 / 128
 #: The most subproblems of a search by splitting: while the master has other columns, and else.
 FEW_SPLITS, MOST_SPLITS = 30, 5_000
 #: Columns are made and judged in batches that grow from the first size to the second.
-FIRST_BATCH, LAST_BATCH = 16, 1024
+FIRST_BATCH, LAST_BATCH = 16, 512
 #: The most columns that a search adds to the answer.
 MOST_FOUND = 10
 
@@ -42,14 +42,12 @@ class Candidates(NamedTuple):
     ----------
     floors
         A lower bound on the reduced cost of each.
-    pick
-        Makes the columns of some numbers.
     is_complete
         False if there were too many, or time ran out.
     """
 
     floors: Floats
-    pick: Callable[[Indices], list[Column]]
+    shelf: Shelf
     is_complete: bool
 
 
@@ -78,6 +76,13 @@ def rounding_error(request: PricingRequest) -> float:
     return SUM_ERROR * (size + sum(abs(dual) for _, dual in request.constraint_duals))
 
 
+def clear_gain(request: PricingRequest) -> float:
+    """By how much a column must improve for the master to go on without a better bound."""
+    sizes = np.abs(request.duals)
+    # Not the largest dual, which a dive makes huge to keep the pricer off a row.
+    return CLEAR_GAIN * float(np.median(sizes[sizes > 0])) if sizes.any() else math.inf
+
+
 class NextBest:
     """Raises one block's bound, and collects accepted columns, until the two are close.
 
@@ -100,17 +105,18 @@ class NextBest:
         self.bound, self.best, self.is_thorough = bound, min(best, 0.0), False
         self.obstacle = "too many columns are better than the best that they let through"
         self.work, self._error = 0.0, rounding_error(request)
+        self._clear_gain = clear_gain(request)
         self._found: dict[Column, float] = {}
 
     @property
-    def has_good_column(self) -> bool:
+    def is_fruitful(self) -> bool:
         """Whether a column improves by enough to be worth a round of the master."""
-        return self.best < -self._error and self.best <= GOOD_SHARE * self.bound
+        return self.best < -max(self._error, self._clear_gain)
 
     @property
     def is_done(self) -> bool:
         """Whether there is a good column, or the bound shows that there is no better one."""
-        return self.bound >= self.best or self.has_good_column
+        return self.bound >= self.best or self.is_fruitful
 
     def columns(self) -> list[Column]:
         """The best that it has found, at their true costs."""
@@ -157,35 +163,34 @@ class NextBest:
                     if solved.point is not None:
                         heapq.heappush(heap, (bound, left, _around(solved.point, *box)))
             self.bound = max(self.bound, min(stuck, self.best, heap[0][0] if heap else math.inf))
-            if self.has_good_column:
+            if self.is_fruitful:
                 return
 
-    def consider(self, columns: Sequence[Column], floors: Floats | None = None) -> None:
-        """Judge some columns, given lower bounds on their reduced costs where those are known."""
-        judge, request = self.judge, self.request
+    def consider(self, columns: Sequence[Column]) -> None:
+        """Judge some columns, and keep those that improve."""
         self.work += VERDICT_WORK * len(columns)
-        lows = [-math.inf] * len(columns) if floors is None else floors.tolist()
-        hopeful = [
-            judge.charged(column, amount)
-            for column, low, amount in zip(columns, lows, map(judge.charge, columns), strict=True)
-            if amount < math.inf and low + request.cost_weight * amount < 0
-        ]
-        if hopeful := list(filter(request.domain.allows, hopeful)):
-            for column, value in zip(
-                hopeful, reduced_costs(hopeful, request).tolist(), strict=True
-            ):
-                if value < 0:
-                    self._found[column], self.best = value, min(self.best, value)
+        self._keep(self.judge.judged(columns))
+
+    def _keep(self, columns: Iterable[Column]) -> None:
+        if allowed := list(filter(self.request.domain.allows, columns)):
+            values = reduced_costs(allowed, self.request).tolist()
+            self._found.update(pair for pair in zip(allowed, values, strict=True) if pair[1] < 0)
+            self.best = min(self.best, *values)
 
     def _judge_listed(self, listed: Candidates) -> float:
         """Go through them from the best. Returns a bound on those that are accepted."""
-        order = np.argsort(listed.floors, kind="stable").astype(np.int32)
+        judge, order = self.judge, np.argsort(listed.floors, kind="stable").astype(np.int32)
         start, size = 0, FIRST_BATCH
         while start < len(order) and listed.floors[order[start]] < self.best - self._error:
             if self.request.deadline.expired:
                 return float(listed.floors[order[start]])
             numbers = order[start : start + size]
-            self.consider(listed.pick(numbers), listed.floors[numbers])
+            amounts = judge.charges(listed.shelf, numbers)
+            numbers, amounts = numbers[amounts < math.inf], amounts[amounts < math.inf]
+            is_hopeful = listed.floors[numbers] + self.request.cost_weight * amounts < 0
+            if is_hopeful.any():
+                columns = listed.shelf.columns(numbers[is_hopeful])
+                self._keep(map(judge.charged, columns, amounts[is_hopeful].tolist()))
             start, size = start + size, min(4 * size, LAST_BATCH)
         return self.best
 
