@@ -13,6 +13,7 @@ from bpframe.branching.patterns import PatternBranching
 from bpframe.branching.plunging import PlungingBranching
 from bpframe.branching.ryan_foster import RyanFoster
 from bpframe.branching.scored import PseudoCosts
+from bpframe.branching.sites import SiteBranching
 from bpframe.branching.variables import SumBranching
 from bpframe.heuristics.diving import MOST_DIVING_ROWS, Diving, LateDiving
 from bpframe.heuristics.neighbourhoods import Neighbourhoods
@@ -73,6 +74,8 @@ def choose_rules(run: Run) -> list[BranchingRule]:
         candidates.insert(0, VariableBranching())
     if run.form.is_assignment:
         candidates += [ListedPairBranching(), BlockBranching(), PlungingBranching()]
+        if pricer.judges_columns:
+            candidates.insert(-2, SiteBranching())
     # A pricer must name the decisions of these, not just a base class.
     named = set.intersection(*(set(each.enforces) for each in run.pricers))
     general: list[BranchingRule] = [

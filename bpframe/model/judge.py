@@ -16,8 +16,9 @@ from bpframe.model.column import Column
 from bpframe.model.errors import MisfitError, PluginError
 from bpframe.model.numerics import is_multiple
 
-#: So many verdicts take about 150 MB. A full memory is emptied.
-MOST_VERDICTS = 1_000_000
+#: So many verdicts on listed columns, and on single ones, take about 200 MB. A full memory is
+#: emptied.
+MOST_VERDICTS, MOST_SINGLE_VERDICTS = 1_000_000, 50_000
 #: The work of making a column and asking about it, and of recalling that, in rough nanoseconds.
 VERDICT_WORK, RECALL_WORK = 3e3, 300.0
 
@@ -54,8 +55,8 @@ class Judge:
         Why a search for the next best column was left unfinished, if one was.
     cures
         For each row, how often a ban on it has led to a good column of late, less how often not.
-    work
-        The effort of `charges` so far.
+    spend
+        Takes the work of `charges`.
     """
 
     def __init__(
@@ -69,7 +70,9 @@ class Judge:
         self._is_whole = is_whole
         self.sign, self.cost_step, self.is_step_stated = 1.0, 0.0, True
         self.shortfall: str | None = None
-        self.cures, self.work = defaultdict[int, float](float), 0.0
+        self.cures = defaultdict[int, float](float)
+        self.spend: Callable[[float], None] = lambda work: None
+        self._shelved: dict[Hashable, float] = {}
         self._verdicts: dict[Hashable, float] = {}
 
     def charge(self, column: Column) -> float:
@@ -82,21 +85,21 @@ class Judge:
             key = None
         amount = self._ask(column) if self._is_whole(column) else 0.0
         if key is not None:
-            if len(self._verdicts) >= MOST_VERDICTS:
+            if len(self._verdicts) >= MOST_SINGLE_VERDICTS:
                 self._verdicts.clear()
             self._verdicts[key] = amount
         return amount
 
     def charges(self, shelf: Shelf, numbers: Indices) -> Floats:
         """`charge` for many whole columns. Only those that it has not seen yet are made."""
-        keys, verdicts = shelf.keys(numbers), self._verdicts
+        keys, verdicts = shelf.keys(numbers), self._shelved
         amounts = np.array(list(map(verdicts.get, keys, repeat(-1.0))), float)
         if len(new := np.flatnonzero(amounts < 0)):
             amounts[new] = found = list(map(self._ask, shelf.columns(numbers[new])))
             if len(verdicts) >= MOST_VERDICTS:
                 verdicts.clear()
             verdicts.update(zip(map(keys.__getitem__, new.tolist()), found, strict=True))
-        self.work += RECALL_WORK * len(keys) + VERDICT_WORK * len(new)
+        self.spend(RECALL_WORK * len(keys) + VERDICT_WORK * len(new))
         return amounts
 
     def charged(self, column: Column, amount: float) -> Column:

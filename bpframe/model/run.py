@@ -94,6 +94,7 @@ class Run:
         """Tell the pricers' judges the sense and the step, and drop what a surcharge voids."""
         for judge in filter(None, (each.judge for each in self.pricers)):
             judge.sign, judge.cost_step = -1.0 if problem.maximize else 1.0, problem.cost_step
+            judge.spend = self._spend
             judge.is_step_stated = "pricer" not in self.edits
         if problem.worst_objective is None or not self.pricers[-1].offers("surcharge"):
             return problem
@@ -101,6 +102,9 @@ class Run:
         problem = copy.copy(problem)
         problem.worst_objective = None
         return problem
+
+    def _spend(self, work: float) -> None:
+        self.work += work
 
     @cached_property
     def form(self) -> Form:

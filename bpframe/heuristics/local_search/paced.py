@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from bpframe.heuristics.local_search._tabu import TabuSearch
+from bpframe.heuristics.local_search.lessons import Lessons
 from bpframe.heuristics.local_search.sides import SharedResources
 from bpframe.model.arrays import Floats
 from bpframe.model.context import NodeContext
+from bpframe.model.errors import RefusedSolutionError
 from bpframe.model.numerics import round_up
 from bpframe.model.parts import Heuristic
 from bpframe.model.run import Run
@@ -20,6 +23,8 @@ RAMP = 6e9
 #: The share of the masters' work that a relative gap of 1 would earn.
 SHARE_PER_GAP = 100.0
 MOST_FAILURES = 4
+#: A search whose solution the hooks spoil starts again at once, up to so many times.
+MOST_RETRIES = 6
 
 SearchT = TypeVar("SearchT", bound=TabuSearch)
 
@@ -40,11 +45,14 @@ class PacedSearch(Heuristic):
         How much work without a better solution counts as having stopped improving.
     resources
         Those that the agents share, if the problem has side rows.
+    lessons
+        What it learns from the pricer's `accepts` and `surcharge`, if there are such hooks.
     failures
         How many roundings in this run ended with no solution known, up to a few.
     """
 
     resources: SharedResources | None = None
+    lessons: Lessons | None = None
 
     def __init__(self, rounding_effort: float, restart_effort: float, patience: float) -> None:
         self.rounding_effort, self.restart_effort = rounding_effort, restart_effort
@@ -134,9 +142,22 @@ class PacedSearch(Heuristic):
         return search
 
     def _advance(self, search: TabuSearch, node: NodeContext) -> None:
-        before = search.work
-        search.run(self.rounding_effort, node.run.deadline, self._root_level)
-        self._spent += max(search.work - before, self.rounding_effort / 10)
-        is_better = search.best_cost < node.run.incumbent.level
-        if is_better and node.submit(self.solution(search, node.run)):
-            self._last_gain = self._spent
+        for _ in range(MOST_RETRIES):
+            before = search.work
+            search.run(self.rounding_effort, node.run.deadline, self._root_level)
+            self._spent += max(search.work - before, self.rounding_effort / 10)
+            if not search.best_cost < node.run.incumbent.level:
+                return
+            solution = self.solution(search, node.run)
+            if self.lessons is None or not self.lessons.learn(solution):
+                if node.submit(solution):
+                    self._last_gain = self._spent
+                return
+            with suppress(RefusedSolutionError):
+                node.submit(solution)
+            # The costs have changed under both searches.
+            self._explorer = self._explorer if self._explorer is search else None
+            self._spent += self.restart_effort + self.lessons.effort
+            if not self.restart(search, node):
+                self._explorer = None
+                return

@@ -139,11 +139,14 @@ def _least_of_each(kinds: Integers, levels: Floats) -> Any:
 
 
 def _judged_answer(
-    pricer: JudgedPricer, judge: Judge, request: PricingRequest, price: OwnPrice, needs_bounds: bool = False
+    pricer: JudgedPricer,
+    judge: Judge,
+    request: PricingRequest,
+    price: OwnPrice,
+    needs_bounds: bool = False,
 ) -> Priced:
     """The accepted columns under the pricer's own bounds, both bettered where that is needed."""
     given = (pricer._price_with_bounds if needs_bounds else price)(request)
-    work_before = judge.work
     own = list(given.columns)
     columns, work = judge.judged(own), given.work + VERDICT_WORK * len(own)
     if any(isinstance(each, Without) for each in request.domain.filters):
@@ -167,12 +170,12 @@ def _judged_answer(
         bounds[search.block], work = search.bound, work + search.work
         columns += search.columns()
     known = None if given.bounds is None else judge.sign * bounds
-    return Priced(list(dict.fromkeys(columns)), known, work + judge.work - work_before)
+    return Priced(list(dict.fromkeys(columns)), known, work)
 
 
 def _seek_all(pricer: JudgedPricer, searches: Sequence[NextBest], has_enough: bool) -> None:
     """Search briefly in every block, and thoroughly until one has a column to go on with."""
-    for is_thorough in False, True:
+    for is_thorough in (False, True) if len(searches) > 1 else (True,):
         for search in searches:
             if is_thorough and (has_enough or any(each.is_fruitful for each in searches)):
                 return

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bpframe.heuristics.local_search.assignment import AssignmentHeuristic
+from bpframe.heuristics.local_search.lessons import Lessons
 from bpframe.heuristics.local_search.places import Places, with_spare_agent
 from bpframe.heuristics.local_search.sides import SharedResources
 from bpframe.heuristics.local_search.sites import SiteHeuristic
@@ -46,6 +47,7 @@ def local_search(given: KnapsackArrays, run: Run, column: ColumnMaker) -> Heuris
         places = Places(costs, weights, capacities, costs < np.inf)
         tabu = AssignmentHeuristic(places, build.assigned)
         tabu.resources = SharedResources.of(run, places)
+        tabu.lessons = Lessons.of(run, places)
         return tabu
     is_counted = all(each.weights is None for each in problem.block_sums)
     if is_needed.any() or not is_counted or costs.shape[2] > 1 or np.ptp(weights, 0).any():
@@ -60,6 +62,7 @@ def local_search(given: KnapsackArrays, run: Run, column: ColumnMaker) -> Heuris
         *(own_rows.astype(np.int64), problem.block_sums, build.opened),
     )
     search.resources = SharedResources.of(run, search.places)
+    search.lessons = Lessons.of(run, search.places)
     return search
 
 

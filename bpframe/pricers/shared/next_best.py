@@ -22,11 +22,14 @@ from bpframe.model.request import PricingRequest
 
 #: A column that gains this share of a typical dual is enough to go on with.
 CLEAR_GAIN = 0.001
-#: The lengths of the lists that are tried in turn. The last takes about a second to judge.
-LIST_LIMITS = 300, 3_000, 30_000, 200_000
+#: The length of a list in a brief search, and of those that a thorough one tries in turn. The last
+#: takes about a second to judge.
+SHORT_LIST, LONG_LISTS = 1_000, (30_000, 300_000)
+#: That of the only list in a dive, which can do without a proof.
+DIVING_LIST = 3_000
 #: The shares of the open range of reduced costs that are tried until a list is complete. The
 #: second leaves out only the ties at its end, which a degenerate LP has in great numbers.
-RANGE_SHARES = 1.0, 1 - 2.0**-20, 1 / 2, 1 / 4, 1 / 16, 1 / 128
+RANGE_SHARES = 1.0, 1 - 2.0**-20, 1 / 2, 1 / 8, 1 / 64
 #: The most subproblems of a search by splitting: while the master has other columns, and else.
 FEW_SPLITS, MOST_SPLITS = 30, 5_000
 #: Columns are made and judged in batches that grow from the first size to the second.
@@ -124,11 +127,13 @@ class NextBest:
 
     def by_listing(self, within: Callable[[float, int], Candidates]) -> None:
         """Judge all columns in a widening range. `within` takes its end and a limit on the list."""
-        for limit in LIST_LIMITS if self.is_thorough else LIST_LIMITS[:1]:
-            for share in RANGE_SHARES if self.bound > -math.inf else RANGE_SHARES[:1]:
+        may_narrow = self.is_thorough and self.bound > -math.inf
+        limits = [DIVING_LIST] if self.request.domain.fixed else LONG_LISTS
+        for limit in limits if self.is_thorough else [SHORT_LIST]:
+            for share in RANGE_SHARES if may_narrow else RANGE_SHARES[:1]:
                 if self.is_done or self.request.deadline.expired:
                     return
-                if share == RANGE_SHARES[1] and limit < LIST_LIMITS[-2]:
+                if share == RANGE_SHARES[1] and limit < LONG_LISTS[-1]:
                     continue
                 end = self.best if share == 1 else self.bound + share * (self.best - self.bound)
                 listed = within(end + self._error + SUM_ERROR * abs(end), limit)
@@ -137,7 +142,8 @@ class NextBest:
                     self.bound = max(self.bound, min(end, self._judge_listed(listed)))
                     break
                 if share == 1:
-                    self._judge_listed(listed)
+                    # An unfinished list is only a sample, which proves nothing.
+                    self._judge_listed(listed._replace(floors=listed.floors[:SHORT_LIST]))
 
     def by_splitting(
         self, solve: Callable[[Any, Any], Solved], lower: Any, upper: Any, *, is_pure: bool = True
@@ -182,8 +188,8 @@ class NextBest:
         judge, order = self.judge, np.argsort(listed.floors, kind="stable").astype(np.int32)
         start, size = 0, FIRST_BATCH
         while start < len(order) and listed.floors[order[start]] < self.best - self._error:
-            if self.request.deadline.expired:
-                return float(listed.floors[order[start]])
+            if self.is_fruitful or self.request.deadline.expired:
+                return min(self.best, float(listed.floors[order[start]]) - self._error)
             numbers = order[start : start + size]
             amounts = judge.charges(listed.shelf, numbers)
             numbers, amounts = numbers[amounts < math.inf], amounts[amounts < math.inf]
