@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import repeat
 from numbers import Real
 from typing import Any, Protocol
@@ -69,11 +70,21 @@ class Judge:
         self.name, self._accepts, self._surcharge = name, accepts, surcharge
         self._is_whole = is_whole
         self.sign, self.cost_step, self.is_step_stated = 1.0, 0.0, True
+        self.is_suspended = False
         self.shortfall: str | None = None
         self.cures = defaultdict[int, float](float)
         self.spend: Callable[[float], None] = lambda work: None
         self._shelved: dict[Hashable, float] = {}
         self._verdicts: dict[Hashable, float] = {}
+
+    @contextmanager
+    def suspended(self) -> Iterator[None]:
+        """For a while, `price` answers as it would without the hooks. All else still heeds them."""
+        before, self.is_suspended = self.is_suspended, True
+        try:
+            yield
+        finally:
+            self.is_suspended = before
 
     def charge(self, column: Column) -> float:
         """A column's surcharge, which is infinite if it is refused."""

@@ -27,8 +27,8 @@ class Lessons:
 
     Attributes
     ----------
-    effort
-        The work of the last lesson.
+    count, effort
+        How many solutions were spoilt, and the work of the last lesson.
     """
 
     def __init__(self, run: Run, judge: Judge, places: Places) -> None:
@@ -37,7 +37,7 @@ class Lessons:
         # Enough to drive a row out of any block. An infinite cost might leave it no place.
         self._ban = 2 * float(np.ptp(known) if len(known) else 0) + run.problem.scale
         self._taught: deque[tuple[int, int, float]] = deque()
-        self.effort = 0.0
+        self.count, self.effort = 0, 0.0
 
     @classmethod
     def of(cls, run: Run, places: Places) -> Lessons | None:
@@ -55,6 +55,7 @@ class Lessons:
             if len(column.rows):
                 row, relief = self._culprit(column, amount)
                 self._teach(column.block, row, min(relief, self._ban))
+        self.count += bool(spoilt)
         return bool(spoilt)
 
     def _culprit(self, column: Column, amount: float) -> tuple[int, float]:

@@ -23,8 +23,8 @@ RAMP = 6e9
 #: The share of the masters' work that a relative gap of 1 would earn.
 SHARE_PER_GAP = 100.0
 MOST_FAILURES = 4
-#: A search whose solution the hooks spoil starts again at once, up to so many times.
-MOST_RETRIES = 6
+#: Hooks that bind weaken the bound, so the first lessons each earn the work of some roundings.
+PAID_LESSONS, EFFORTS_PER_LESSON = 30, 4
 
 SearchT = TypeVar("SearchT", bound=TabuSearch)
 
@@ -114,7 +114,7 @@ class PacedSearch(Heuristic):
         while self._explorer is not None and not run.deadline.expired:
             if self._credit(run) < self.rounding_effort or self._rounding_is_behind(node):
                 break
-            self._advance(self._explorer, node)
+            self._explorer = self._advance(self._explorer, node)
 
     def _rounding_is_behind(self, node: NodeContext) -> bool:
         """Whether to keep the credit for rounding at the next nodes."""
@@ -129,6 +129,10 @@ class PacedSearch(Heuristic):
         if math.isfinite(level - self._root_level) and level:
             share = min(share, SHARE_PER_GAP * (level - self._root_level) / abs(level))
         eager = min(share * run.work, 2 * self._last_gain + self.patience)
+        if self.lessons is not None:
+            eager += (
+                min(self.lessons.count, PAID_LESSONS) * EFFORTS_PER_LESSON * self.rounding_effort
+            )
         return eager + LEAST_SHARE * run.work - self._spent
 
     def _rounded(self, search: TabuSearch, node: NodeContext) -> TabuSearch | None:
@@ -136,28 +140,24 @@ class PacedSearch(Heuristic):
         before = search.work
         started = self.restart(search, node)
         self._spent += search.work - before + self.restart_effort
-        if not started:
-            return None
-        self._advance(search, node)
-        return search
+        return self._advance(search, node) if started else None
 
-    def _advance(self, search: TabuSearch, node: NodeContext) -> None:
-        for _ in range(MOST_RETRIES):
-            before = search.work
-            search.run(self.rounding_effort, node.run.deadline, self._root_level)
-            self._spent += max(search.work - before, self.rounding_effort / 10)
-            if not search.best_cost < node.run.incumbent.level:
-                return
-            solution = self.solution(search, node.run)
-            if self.lessons is None or not self.lessons.learn(solution):
-                if node.submit(solution):
-                    self._last_gain = self._spent
-                return
-            with suppress(RefusedSolutionError):
-                node.submit(solution)
-            # The costs have changed under both searches.
-            self._explorer = self._explorer if self._explorer is search else None
-            self._spent += self.restart_effort + self.lessons.effort
-            if not self.restart(search, node):
-                self._explorer = None
-                return
+    def _advance(self, search: TabuSearch, node: NodeContext) -> TabuSearch | None:
+        """Give a search a slice. Returns the one to go on with, which is new after a lesson."""
+        before = search.work
+        search.run(self.rounding_effort, node.run.deadline, self._root_level)
+        self._spent += max(search.work - before, self.rounding_effort / 10)
+        if not search.best_cost < node.run.incumbent.level:
+            return search
+        solution = self.solution(search, node.run)
+        if self.lessons is None or not self.lessons.learn(solution):
+            if node.submit(solution):
+                self._last_gain = self._spent
+            return search
+        with suppress(RefusedSolutionError):
+            node.submit(solution)
+        # The costs have changed under both searches.
+        self._explorer = self._rounder = None
+        self._spent += self.lessons.effort + self.restart_effort
+        search = self.new_search(node.run)
+        return search if self.restart(search, node) else None

@@ -141,7 +141,9 @@ class EnumerationMaster(LagrangeanMaster):
             if not is_settled or run.work < max(PATIENCE.values()):
                 return False
         length = len(domain.owner) / max(float(relaxation.block_uses.sum()), 1.0)
-        if not any(length <= longest and run.work >= work for longest, work in PATIENCE.items()):
+        # Ascent is blind to a pricer's hooks, so where they matter there is nothing to wait for.
+        spent = math.inf if self._takeover.is_hampered else run.work
+        if not any(length <= longest and spent >= work for longest, work in PATIENCE.items()):
             return False
         if self._uses_every_block and (self._exhaustion or length > LONGEST_WITH_EVERY_BLOCK):
             return False

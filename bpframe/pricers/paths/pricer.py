@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bpframe.masters.enumeration.cutting import CuttingMaster
+from bpframe.masters.enumeration.relaxed import RelaxedFirstMaster
 from bpframe.model.arrays import Floats, Indices
 from bpframe.model.column import Column
 from bpframe.model.decisions import Assign, Decision, Forbid, VariableSum
@@ -185,7 +186,9 @@ class PathPricer(JudgedPricer):
         return self._recipe.guess_duals(maximize)
 
     def default_master(self, run: Run) -> Master | None:
-        return None if run.options.method == "lagrangean" else CuttingMaster(run)
+        if run.options.method == "lagrangean":
+            return None
+        return RelaxedFirstMaster(run) if RelaxedFirstMaster.suits(run) else CuttingMaster(run)
 
     def default_rules(self, run: Run) -> list[BranchingRule]:
         return self._recipe.rules()

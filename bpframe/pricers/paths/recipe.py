@@ -25,7 +25,7 @@ from bpframe.pricers.paths.decisions import NoCycles, OpenArcs
 from bpframe.pricers.paths.guess import guess_duals
 from bpframe.pricers.paths.ladder import Ladder
 from bpframe.pricers.paths.network import Network
-from bpframe.pricers.paths.next_best import seek
+from bpframe.pricers.paths.next_best import LABELS_PER_PATH, seek
 from bpframe.pricers.paths.prices import charge_arcs, prices_of
 from bpframe.pricers.paths.separators import CycleSeparator, LimitedCuts
 from bpframe.pricers.paths.table import ListedPaths
@@ -89,7 +89,7 @@ class Recipe:
         # The hooks may spoil the cheapest order of a set of rows, so they are shown all.
         lister = Lister(costs, keys, cover.starts, cover.rows, cover.row_count, judge is None)
         prices = prices_of(network, request, self.ladder.memory)
-        rooms = [np.zeros(0)]
+        rooms, limit = [np.zeros(0)], limit if judge is None else LABELS_PER_PATH * limit
         for block, threshold in _thresholds(request, gaps):
             paths = self.ladder.labelling.list_paths(block, prices, threshold, lister, limit)
             if paths is None:

@@ -65,7 +65,7 @@ def judged_price(price: MethodT) -> MethodT:
 
     @wraps(price)
     def judging(self: JudgedPricer, request: PricingRequest) -> Any:
-        if (judge := self._judge) is None:
+        if (judge := self._judge) is None or judge.is_suspended:
             return price(self, request)
         judge.sign = -1.0 if request.maximize else 1.0
         answer = _judged_answer(self, judge, request, partial(price, self))
