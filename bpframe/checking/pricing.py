@@ -75,6 +75,10 @@ class PricerAudit:
         run, given = self._run, self._price(own_copy(request))
         given = list(given) if isinstance(given, Iterator) else given
         columns = vetted_columns(self._pricer, given, run.problem, request.domain)
+        if (judge := self._pricer.judge) is not None:
+            # Bounds under the hooks speak only of whole columns at their true costs.
+            whole = filter(judge.is_whole, columns)
+            columns = ColumnTable.of(judge.judged(whole) if judge.is_suspended else whole)
         for column in columns:
             self._check_cost(column)
         self._claims.add_columns(columns)

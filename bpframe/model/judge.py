@@ -68,7 +68,7 @@ class Judge:
         is_whole: Callable[[Column], bool],
     ) -> None:
         self.name, self._accepts, self._surcharge = name, accepts, surcharge
-        self._is_whole = is_whole
+        self.is_whole = is_whole
         self.sign, self.cost_step, self.is_step_stated = 1.0, 0.0, True
         self.is_suspended = False
         self.shortfall: str | None = None
@@ -94,7 +94,7 @@ class Judge:
                 return known
         except TypeError:  # A user's own payload need not be hashable.
             key = None
-        amount = self._ask(column) if self._is_whole(column) else 0.0
+        amount = self._ask(column) if self.is_whole(column) else 0.0
         if key is not None:
             if len(self._verdicts) >= MOST_SINGLE_VERDICTS:
                 self._verdicts.clear()

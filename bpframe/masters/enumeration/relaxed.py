@@ -39,9 +39,8 @@ class RelaxedFirstMaster(Master):
     @staticmethod
     def suits(run: Run) -> bool:
         """Whether there are hooks, and lists in passes."""
-        problem, pricer, options = run.problem, run.pricers[-1], run.options
-        is_partition = all(row.lower == row.upper == 1 for row in problem.rows)
-        lists = pricer.offers("list_columns") and is_partition and not problem.variables
+        pricer, options = run.pricers[-1], run.options
+        lists = pricer.offers("list_columns") and run.form.is_partition
         has_passes = options.search in ("auto", "passes") and options.fixing
         return pricer.judges_columns and lists and has_passes and len(run.pricers) == 1
 

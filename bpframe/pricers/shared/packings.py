@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -36,7 +36,7 @@ def seek_packing(
 ) -> None:
     """Search a knapsack by listing. The last four make the block's columns, as in `Packings`."""
     block, price, deadline = search.block, knapsack.price, search.request.deadline
-    given = -knapsack.profits, knapsack.weights, knapsack.usable, costs
+    given: tuple[Any, ...] = -knapsack.profits, knapsack.weights, knapsack.usable, costs
     # The lister and the columns go by block, and this one must keep its number.
     losses, weights, usable, costs = (np.broadcast_to(e, (block + 1, *e.shape)) for e in given)
     demands, no_duals = (1 + knapsack.required).astype(np.uint8), np.zeros(costs.shape[1])
