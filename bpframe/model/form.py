@@ -9,6 +9,7 @@ import numpy as np
 
 from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.column import Column
+from bpframe.model.column_table import ColumnTable
 from bpframe.model.decisions import Assign, MustCover
 from bpframe.model.domain import Domain
 from bpframe.model.errors import InvalidSolutionError
@@ -68,7 +69,7 @@ class Form:
         """Say in terms of the rows what branching has decided about their penalty variables."""
         rows = self._single_ways
         variables = self.penalty_variables[rows]
-        domain.required[rows[domain.variable_upper[variables] < 1]] = True
+        domain.required[rows[domain.variable_upper[variables] <= 0]] = True
         if (is_left := domain.variable_lower[variables] >= 1).any():
             domain.allowed[:, rows[is_left]] = False
 
@@ -77,8 +78,7 @@ class Form:
         columns, is_left = list(columns), self.penalty_variables >= 0
         if not self._variable_count:
             return Selection(columns)
-        for column in columns:
-            is_left[column.rows] = False
+        is_left &= ColumnTable.of(columns).activity(np.ones(len(columns)), len(is_left)) == 0
         values = np.zeros(self._variable_count)
         values[self.penalty_variables[is_left]] = 1
         return Selection(columns, values.tolist())

@@ -1,6 +1,7 @@
 """Side rows and penalties, for every built-in pricer and method, against enumeration."""
 
 import math
+from functools import cache
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -24,6 +25,7 @@ ASSIGNMENTS = [
     models.own_function,
 ]
 CASES = [(make, "auto") for make in (*ASSIGNMENTS, models.copies, models.routes, models.mips)]
+CASES += [(models.two_routes, "auto"), (models.two_routes, "lagrangean")]
 CASES += [(make, method) for make in ASSIGNMENTS for method in ("lp", "lagrangean")]
 
 
@@ -116,8 +118,73 @@ def test_weighted_arcs_limit_the_routes(seed):
     expect(problem, min(cost for cost, toll in plans[stops] if toll <= most))
 
 
-def budgeted(agents=4, tasks=24, seed=1):
-    """A built-in problem with a budget that binds, and its optimum by a compact MIP."""
+@pytest.mark.parametrize("factor", [1e-9, 0.1, 1e11])
+@pytest.mark.parametrize("method", ["auto", "lp"])
+def test_the_units_of_a_side_row_change_no_answer(factor, method):
+    for seed in range(40, 46):
+        problem, right = drawn(models.knapsacks, seed)
+        problem.constraints = [
+            bp.AssignmentSum(factor * each.weights, factor * each.lower, factor * each.upper)
+            for each in problem.constraints
+        ]
+        expect(problem, right, method=method)
+
+
+@pytest.mark.parametrize("method", ["auto", "lp"])
+def test_a_prohibitive_weight_or_penalty_hides_no_small_one(method):
+    problem, budget, right = budgeted()
+    agents = bp.solve(with_rows(problem, budget)).solution.assignment
+    weights = budget.weights.copy()
+    weights[(agents[0] + 1) % len(weights), 0] = 1e9
+    expect(with_rows(problem, bp.AssignmentSum(weights, upper=budget.upper)), right, method=method)
+    undone = [bp.Variable(1e9, {row: 1}) for row in range(len(problem.rows))]
+    own = bp.Problem(problem.rows, problem.pricer, problem.blocks, variables=undone, cost_step=1)
+    expect(with_rows(own, budget), right, method=method)
+
+
+@pytest.mark.parametrize("method", ["auto", "lp", "lagrangean"])
+def test_a_side_row_that_cannot_be_met_is_proven_so(method):
+    problem, budget, _ = budgeted()
+    nothing = bp.AssignmentSum(0 * budget.weights, lower=1)
+    for row in bp.AssignmentSum(budget.weights, upper=len(problem.rows)), nothing:
+        expect(with_rows(problem, row), None, method=method)
+
+
+def test_ascent_pays_half_a_penalty_for_half_a_row():
+    columns = [bp.Column(1, {0: 0.5}), bp.Column(9, [0]), bp.Column(0, [], block=1)]
+
+    @bp.pricer(enforces=[bp.Assign, bp.Forbid])
+    def price(request):
+        return list(filter(request.domain.allows, columns))
+
+    blocks, undone = [bp.Block(0, 1)] * 2, [bp.Variable(10, {0: 1})]
+    problem = bp.Problem([bp.Row.equal(1)], price, blocks, variables=undone, cost_step=1)
+    expect(problem, 6, method="lagrangean", start=bp.Selection(columns[1:2], [0]))
+
+
+@settings(max_examples=8, phases=[Phase.generate])
+@given(seed=SEEDS)
+def test_side_rows_and_penalties_hold_under_a_pricers_hooks(seed):
+    class Odd(bp.KnapsackPricer):
+        def accepts(self, column):
+            return len(column.rows) != 2
+
+    def make(rng, sign):
+        model = models.knapsacks(rng, sign)
+        model.pricer.__class__ = Odd
+        return model._replace(columns=[each for each in model.columns if len(each[1]) != 2])
+
+    expect(*drawn(make, seed))
+
+
+def with_rows(problem, *constraints):
+    problem.constraints = constraints
+    return problem
+
+
+@cache
+def _budgeted(agents=4, tasks=24, seed=1):
+    """An instance, a budget that binds, and their optimum by a compact MIP."""
     import pyscipopt
 
     data = gap.generate("D", agents=agents, tasks=tasks, seed=seed)
@@ -131,10 +198,15 @@ def budgeted(agents=4, tasks=24, seed=1):
         model.addCons(load <= int(capacity))
     model.addCons((x * emits).sum() <= 9 * tasks // 2)
     model.optimize()
-    return data.problem(), bp.AssignmentSum(emits, upper=9 * tasks // 2), round(model.getObjVal())
+    return data, bp.AssignmentSum(emits, upper=9 * tasks // 2), round(model.getObjVal())
 
 
-def test_a_budget_holds_in_workers_and_across_a_checkpoint(tmp_path):
+def budgeted():
+    data, budget, right = _budgeted()
+    return data.problem(), budget, right
+
+
+def test_a_budget_holds_in_workers_and_across_a_checkpoint(tmp_path, eager):
     problem, budget, right = budgeted()
     assert bp.solve(problem).objective < right
     problem.constraints = [budget]

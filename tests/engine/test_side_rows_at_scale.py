@@ -77,6 +77,16 @@ def test_every_way_to_search_finds_the_optimum(seed, monkeypatch):
         assert (result.status, sign * result.objective) == ("optimal", right)
 
 
+def test_nodes_that_must_cover_a_row_reach_workers_and_checkpoints(tmp_path, eager):
+    problem, sign, model = tight_agents(7)
+    right, path, problem.heuristics = optimum(model), tmp_path / "state", []
+    assert sign * bp.solve(problem, method="lagrangean", workers=2).objective == right
+    options = {"method": "lagrangean", "search": "best-bound"}
+    assert bp.solve(problem, node_limit=6, checkpoint=path, **options).status == "node_limit"
+    result = bp.solve(problem, resume=path, **options)
+    assert (result.status, sign * result.objective) == ("optimal", right)
+
+
 @pytest.mark.parametrize("seed", [1, 2, 3, 6])
 def test_local_search_alone_comes_close(seed):
     problem, _, _ = tight_agents(seed, 5, 60)

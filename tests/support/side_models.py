@@ -133,6 +133,10 @@ def routes(rng, sign):
     return Model(pricer, [bp.Block(0, int(rng.integers(1, 4)))] * 2, columns, [1] * 5)
 
 
+def two_routes(rng, sign):
+    return routes(rng, sign)._replace(blocks=[bp.Block(0, 1)] * 2)
+
+
 def mips(rng, sign):
     import pyscipopt
 

@@ -18,7 +18,8 @@ cdef class Fixer:
     Giving a row to a block costs at least forcing it into that block, opening the block, and
     forcing it out of the others. The penalties of optional blocks need not add up under a
     coupled bound, so only the dearest one of those counts. Leaving a row out costs its penalty less
-    its multiplier, and forcing it out of all blocks.
+    its multiplier, and forcing it out of all blocks. That counts only under `requires_rows`, which
+    vouches that no column covers a part of a row.
 
     Attributes
     ----------
@@ -33,13 +34,14 @@ cdef class Fixer:
     cdef uint8_t[:, ::1] allowed
     cdef int32_t[::1] owner
     cdef uint8_t[::1] required
+    cdef bint requires_rows
     cdef double[::1] lower, upper
     cdef double[::1] if_open, if_closed
     cdef double[::1] force_in, force_out, sure_exit, optional_exit
     cdef int32_t[::1] rows, optional_block, candidates
 
-    def __init__(self, DualFunction function not None):
-        self.function = function
+    def __init__(self, DualFunction function not None, bint requires_rows):
+        self.function, self.requires_rows = function, requires_rows
         self.block_count, self.row_count = function.block_count, function.row_count
         self.pair_cost = self.penalties = np.zeros((self.block_count, self.row_count))
         self.if_open, self.if_closed = np.zeros((2, self.block_count + 1))
@@ -85,7 +87,7 @@ cdef class Fixer:
             has_exits = self.function.pricing.has_forcing_costs and self._price_pairs()
             if has_exits:
                 changes += self._fix_pairs(slack)
-            if self.function.has_penalties:
+            if self.function.has_penalties and self.requires_rows:
                 changes += self._require_rows(&multipliers[0], slack, has_exits)
         return changes if not changes or self._propagate() else -1
 

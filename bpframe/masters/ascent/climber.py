@@ -62,11 +62,13 @@ class Climber:
         self._run = run
         self.function = DualFunction(kernel, bound_kernel(problem.bound), run.form.penalties)
         self.ascent = Ascent(self.function, run.pricers[-1].row_sizes())
-        self.fixer = Fixer(self.function)
+        # Only a compiled kernel is known to put nothing but ones into the rows.
+        self._calls_price = isinstance(kernel, PythonPricing)
+        self.fixer = Fixer(self.function, requires_rows=not self._calls_price)
         self._charged_work, self._charged_steps = 0.0, 0
         self._runaway = math.inf
         # A compiled kernel knows nothing of `accepts` and `surcharge`, and so is a relaxation.
-        self._judge = None if isinstance(kernel, PythonPricing) else run.pricers[-1].judge
+        self._judge = None if self._calls_price else run.pricers[-1].judge
 
     @property
     def is_relaxed(self) -> bool:
@@ -85,17 +87,15 @@ class Climber:
 
     def suits(self, domain: Domain) -> bool:
         """Whether its kernel can price a node. One that calls `price` also heeds filters."""
-        kernel = self.function.pricing
-        calls_price = isinstance(kernel, PythonPricing)
-        if domain.fixed or (domain.filters and not calls_price):
+        if domain.fixed or (domain.filters and not self._calls_price):
             return False
-        takes_sides = calls_price or kernel.takes_duals_by_block
+        takes_sides = self._calls_price or self.function.pricing.takes_duals_by_block
         kinds = (BlockSum, AssignmentSum) if takes_sides else BlockSum
         return all(isinstance(each, kinds) for each in domain.constraints)
 
     def load(self, domain: Domain) -> bool:
         """Propagate a node and move to it. False if it is plainly infeasible."""
-        if domain.variable_upper.size:
+        if domain.variable_upper.size and not self._calls_price:
             self._run.form.read_ranges(domain)
         return self.fixer.propagate(domain) and self.reload(domain)
 

@@ -12,7 +12,6 @@ from bpframe.branching.listed_pairs import ListedPairBranching
 from bpframe.branching.scored import StrongBranching
 from bpframe.model.arrays import Flags, Floats
 from bpframe.model.decisions import BlockSum, Decision
-from bpframe.model.form import Form
 from bpframe.model.formulation import Formulation
 from bpframe.model.judge import Judge
 from bpframe.model.numerics import CANCELLATION_TOLERANCE
@@ -45,7 +44,7 @@ class Recipe:
     def begin(self, problem: Formulation) -> None:
         """Start a search. The parts for assignment problems take only elementary paths."""
         self._row_count = len(problem.rows)
-        self.ladder.reset(not Form(problem).is_assignment and self._is_cycling_ruled_out(problem))
+        self.ladder.reset(not problem.is_assignment and self._is_cycling_ruled_out(problem))
 
     def guess_duals(self, maximize: bool) -> Floats | None:
         """In the problem's own sense."""
