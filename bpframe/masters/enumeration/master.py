@@ -97,7 +97,7 @@ class EnumerationMaster(LagrangeanMaster):
     def would_settle(self, uses: Floats) -> bool:
         """Under a pricer's hooks only a list lifts the bound, and its search needs fixed blocks."""
         is_relaxed = self._climber.is_relaxed and not self._takeover.is_due
-        return is_relaxed and self.exhaustion is not None and self.run.cutoff < math.inf
+        return is_relaxed and self._exhaustion is not None and self.run.cutoff < math.inf
 
     def trim(self) -> None:
         self._enumerator.forget()
