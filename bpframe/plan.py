@@ -124,7 +124,7 @@ def _general_master(run: Run, pricer: GuardedPricer) -> tuple[type[Master], str]
         if pricer.offers("list_columns"):
             return EnumerationMaster, "ascent and enumeration suit an assignment whose pricer lists"
         return LagrangeanMaster, "ascent suits an assignment with a fast pricer"
-    if pricer.offers("fix") or pricer.offers("default_separators"):
+    if pricer.offers("fix") or pricer.default_separators(run):
         return CuttingMaster, f"pricer {pricer.name} fixes or brings cuts"
     return LpMaster, "the method is lp" if method == "lp" else "it suits every problem"
 

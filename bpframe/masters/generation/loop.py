@@ -28,6 +28,8 @@ from bpframe.model.run import Run
 ROUND_WORK, KERNEL_ROUND_WORK = 3e5, 5e4
 #: A box in proportion to the duals counts each as larger by this share of their mean.
 LEAST_BOX = 0.02
+#: It widens once a round takes back less than this share of what it adds to the LP's objective.
+STALLED = 0.04
 
 
 class Generation:
@@ -87,6 +89,8 @@ class Generation:
         self.best: tuple[Floats, Floats, float] | None = None
         # Farley's bound and its duals. It only counts once the pricers have confirmed it.
         self._farley = -math.inf, self.best_duals
+        # At a steered node, the LP's objective before the box last moved, and a round ago.
+        self._boxed_values: tuple[float, float] | None = None
         self._scan_pool, self._has_restarted, self._rounds = self.scans_pool, False, 0
         self.finished, self.has_bounds = limits.contradictory, True
         self.level = math.inf if self.finished else level
@@ -141,6 +145,7 @@ class Generation:
         self._box.begin(duals, share * size, np.abs(duals[: len(units)]) * units / size + LEAST_BOX)
         self.suggest(duals, level)
         self._smoothing.hold()
+        self._boxed_values = level, math.inf
 
     def step(self) -> bool:
         """Solve the LP and price once. False when there is no more to do."""
@@ -178,6 +183,9 @@ class Generation:
             self._scan_pool = self.restricted.add_from_pool(duals, 10 + len(duals) // 2) > 0
             if self._scan_pool:
                 return
+        if self._boxed_values and self._has_stalled(*self._boxed_values):
+            box.widen(duals)
+            return
         box.drift(duals, self.box_drift)
         if self.confirm_farley_bound():
             return
@@ -209,6 +217,16 @@ class Generation:
         has_columns = self._price_at(duals)
         self._farley = -math.inf, duals
         return has_columns or self.level > before
+
+    def _has_stalled(self, before: float, last: float) -> bool:
+        """Whether the box still binds, and pricing hardly takes back what it adds to the LP."""
+        if self.value is not None or self._box.in_phase_one:
+            return False
+        duals = self.solution.duals
+        value = self.bound.score(duals, duals[self.restricted.limits.blocks])
+        has_stalled = last - value < STALLED * (value - before)
+        self._boxed_values = (value, math.inf) if has_stalled else (before, value)
+        return has_stalled
 
     def _price_at(self, point: Floats) -> bool:
         """Ask the pricers in turn until one improves the LP, and say whether one did."""

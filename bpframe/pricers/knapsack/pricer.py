@@ -18,9 +18,8 @@ from bpframe.model.column import Column
 from bpframe.model.decisions import Apart, Assign, Decision, Forbid, RowPattern, Together
 from bpframe.model.errors import InputError, InvalidSolutionError, PluginError
 from bpframe.model.master import Master
-from bpframe.model.parts import BranchingRule, Heuristic
+from bpframe.model.parts import BranchingRule, Heuristic, Separator
 from bpframe.model.pricer import Traits
-from bpframe.model.problem import Problem
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.run import Run
 from bpframe.model.side_rows import AssignmentSum
@@ -43,7 +42,7 @@ from bpframe.pricers.shared.listing import KnapsackArrays, list_packings
 from bpframe.pricers.shared.next_best import NextBest
 
 if TYPE_CHECKING:
-    from bpframe.pricers.knapsack.cutting_stock.stock import Stock
+    from bpframe.pricers.knapsack.cutting_stock.parts import CuttingStockParts
 
 #: A block that is used many times gets up to this many disjoint columns from one call.
 MOST_COLUMNS = 30
@@ -203,30 +202,27 @@ class KnapsackPricer(KnapsackBlocks):
         return second_best_costs(costs, maximize)
 
     def default_master(self, run: Run) -> Master | None:
-        if (stock := self._stock(run)) is not None:
-            from bpframe.pricers.knapsack.cutting_stock.master import RollMaster
-
-            return RollMaster(run, stock)
+        if (parts := self._cutting_stock(run)) is not None:
+            return parts.master()
         if run.options.method != "auto":
             return None
         # Ascent takes too many steps for a pricer without a kernel.
         return LpMaster(run) if self.side_constraints else self._loads_master(run)
 
     def default_rules(self, run: Run) -> Sequence[BranchingRule]:
-        if self._stock(run) is not None:
-            from bpframe.pricers.knapsack.cutting_stock.branching import PieceBranching
-
-            return [PieceBranching()]
+        if (parts := self._cutting_stock(run)) is not None:
+            return parts.rules()
         covering, side = self._may_drop_rows(run), self.side_constraints
         if side and not self.weights.any() and not side.weights.any() and len(self.capacities) == 1:
             return [ConflictBranching(side.conflicts, covering=covering)]
         return [RyanFoster(covering=True)] if covering else []
 
-    def default_heuristics(self, run: Run, general: Sequence[Heuristic]) -> Sequence[Heuristic]:
-        if (stock := self._stock(run)) is not None:
-            from bpframe.pricers.knapsack.cutting_stock.heuristic import RollHeuristic
+    def default_separators(self, run: Run) -> Sequence[Separator]:
+        return () if (parts := self._cutting_stock(run)) is None else parts.separators()
 
-            return [RollHeuristic(stock)]
+    def default_heuristics(self, run: Run, general: Sequence[Heuristic]) -> Sequence[Heuristic]:
+        if (parts := self._cutting_stock(run)) is not None:
+            return parts.heuristics(self, general)
         from bpframe.pricers.knapsack.first_fit import FirstFit
         from bpframe.pricers.shared.local_search import local_search
 
@@ -274,25 +270,13 @@ class KnapsackPricer(KnapsackBlocks):
         )
         return bool(is_free and covers and self._is_unchanged(run))
 
-    def _stock(self, run: Run) -> Stock | None:
-        """The problem as cutting stock, if it is that and leaves all its parts to the defaults."""
-        problem = run.problem
-        parts = problem.master, problem.branching, problem.heuristics, problem.separators or None
-        if run.options.method != "auto" or any(part is not None for part in parts):
+    def _cutting_stock(self, run: Run) -> CuttingStockParts | None:
+        """The parts for a problem whose columns all have the price of their roll, if they suit."""
+        if self.costs.any() or not self.weights.any() or run.pricers[-1].source is not self:
             return None
-        if len(self.capacities) != 1 or self.costs.any() or self.required_rows[0] >= 0:
-            return None
-        if (
-            self.side_constraints
-            or problem.constraints
-            or type(problem).extract is not Problem.extract
-        ):
-            return None
-        from bpframe.pricers.knapsack.cutting_stock.stock import Stock
+        from bpframe.pricers.knapsack.cutting_stock.parts import CuttingStockParts
 
-        capacity, cost = int(self.capacities[0]), float(self.setup_costs[0])
-        is_own = self._is_unchanged(run) and not run.pricers[-1].judges_columns
-        return Stock.of(problem, self.weights[0], capacity, self.copies, cost) if is_own else None
+        return CuttingStockParts.of(run, self)
 
     def _items(
         self, request: PricingRequest, block: int, lower: Integers, upper: Integers

@@ -6,15 +6,15 @@ from bpframe.model.arrays import Floats
 from bpframe.pricers.knapsack.cutting_stock.pieces import Pieces
 
 class PatternSearch:
-    def __init__(
-        self, pieces: Pieces, least_load: int, cuts: NDArray[np.uint8], deadline: Deadline
-    ) -> None: ...
+    def __init__(self, pieces: Pieces, cuts: NDArray[np.uint8], deadline: Deadline) -> None: ...
     @property
     def bound(self) -> float: ...
     @property
     def work(self) -> float: ...
     def solve(
         self,
+        capacity: int,
+        least_load: int,
         profits: Floats,
         penalties: Floats,
         floor: float,

@@ -63,10 +63,9 @@ cdef class PatternSearch:
     cdef const double[::1] penalties
     cdef double[:, ::1] table
 
-    def __init__(self, pieces, int64_t least_load, cuts, Deadline deadline not None):
+    def __init__(self, pieces, cuts, Deadline deadline not None):
         cdef Py_ssize_t kinds = len(pieces.widths)
-        self.pieces, self.deadline = pieces, deadline
-        self.capacity, self.least_load = pieces.capacity, least_load
+        self.pieces, self.deadline, self.capacity = pieces, deadline, -1
         self.widths, self.limits = pieces.widths, pieces.limits
         self.rival_starts, self.rivals = pieces.rivals.starts, pieces.rivals.rows
         order = np.argsort(-pieces.widths, kind="stable")
@@ -77,12 +76,11 @@ cdef class PatternSearch:
         self.places, self.path, self.best_path = np.empty((3, kinds + 1), np.int64)
         cdef int64_t[::1] memory = np.empty((kinds + 1) * sizeof(Piece) // 8 + 1, np.int64)
         self.memory, self.line = memory, <Piece*>&memory[0]
-        while self.capacity >> self.shift >= MOST_LOADS:
-            self.shift += 1
-        cdef Py_ssize_t loads = (self.capacity >> self.shift) + 1
-        self.table = np.empty((max(min(TABLE_CELLS // loads, kinds), kinds // 8) + 3, loads))
 
-    def solve(self, profits, penalties, double floor, double margin, int most, int most_uses):
+    def solve(
+        self, int64_t capacity, int64_t least_load, profits, penalties, double floor, double margin,
+        int most, int most_uses,
+    ):
         """Up to `most` patterns worth more than `floor`: their sizes, kinds and amounts.
 
         `profits` are those of the kinds and `penalties` those of the cuts, all from 0 up. Values
@@ -92,6 +90,9 @@ cdef class PatternSearch:
         cdef bint is_whole = True
         cdef list sizes = [], kinds = [], amounts = []
         self.penalties, self.margin, self.steps = penalties, margin, 0
+        self.least_load = least_load
+        if capacity != self.capacity:
+            self._take_roll(capacity)
         self._line_up(profits)
         with nogil:
             self._fill_table()
@@ -128,17 +129,25 @@ cdef class PatternSearch:
         self.work += 20_000 + 6 * self.steps
         return sizes, kinds, amounts
 
+    cdef _take_roll(self, int64_t capacity):
+        self.capacity, self.shift = capacity, 0
+        while capacity >> self.shift >= MOST_LOADS:
+            self.shift += 1
+        cdef Py_ssize_t loads = (capacity >> self.shift) + 1, kinds = self.widths.shape[0]
+        self.table = np.empty((max(min(TABLE_CELLS // loads, kinds), kinds // 8) + 3, loads))
+
     cdef _line_up(self, const double[::1] profits):
         """Order the pieces. One of no profit only counts where a roll must be filled up."""
         cdef Py_ssize_t rank, kind, cut, entries = 0
+        cdef int64_t limit
         cdef double rate = 0
         self.count, self.places[:] = 0, self.order.shape[0] + 1
         for rank in range(self.order.shape[0]):
             kind = self.order[rank]
-            if profits[kind] > 0 or self.least_load > 0:
+            limit = min(self.limits[kind], self.capacity // self.widths[kind])
+            if limit and (profits[kind] > 0 or self.least_load > 0):
                 self.line[self.count] = Piece(
-                    self.widths[kind], self.limits[kind], 0, 0, profits[kind], 0, NULL, kind, 0, 0,
-                    entries,
+                    self.widths[kind], limit, 0, 0, profits[kind], 0, NULL, kind, 0, 0, entries
                 )
                 self.places[kind], self.count = self.count, self.count + 1
                 for cut in range(self.cut_sums.shape[1]):

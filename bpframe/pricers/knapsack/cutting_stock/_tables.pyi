@@ -1,4 +1,3 @@
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,10 +7,13 @@ from bpframe.model.arrays import Floats, Indices, Integers
 from bpframe.model.column_table import ColumnTable
 
 def split_into_kinds(
-    pieces: Any, patterns: ColumnTable, least_load: int
-) -> tuple[Indices, Indices, Floats]: ...
+    pieces: Any, patterns: ColumnTable
+) -> tuple[Indices, Indices, Floats, Integers]: ...
 def join_into_rows(
-    pieces: Any, sizes: Sequence[int], kinds: Sequence[int], counts: Sequence[int]
+    pieces: Any, places: Indices, sizes: list[int], kinds: list[int], counts: list[int]
 ) -> tuple[list[int], Indices, Floats]: ...
+def deal_pieces(
+    patterns: ColumnTable, uses: Floats, width_of: Integers, widths: int, needs: Floats, whole: bool
+) -> tuple[list[int], Indices, Floats, list[int], list[float]]: ...
 def set_sums(patterns: ColumnTable, members: NDArray[np.uint8]) -> Indices: ...
 def pair_uses(patterns: ColumnTable, uses: Floats, count: int) -> tuple[Integers, Floats]: ...

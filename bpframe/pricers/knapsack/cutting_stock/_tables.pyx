@@ -1,27 +1,37 @@
 """Passes over tables of patterns. Their rows and kinds must be those of the `Pieces` at hand."""
 
+from libc.math cimport floor
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 import numpy as np
 
+from bpframe.model.numerics import NEGLIGIBLE
 
-def split_into_kinds(pieces, patterns, int64_t least_load):
-    """The sizes, kinds and amounts of patterns given in rows; size 0 where one cannot be cut."""
+
+def split_into_kinds(pieces, patterns):
+    """The sizes, kinds, amounts and loads of patterns given in rows.
+
+    One that cannot be cut has the size 0 and the load -1.
+    """
     cdef const int32_t[::1] starts = patterns.starts, rows = patterns.rows, owners = pieces.owners
     cdef const double[::1] amounts = patterns.coefficients
     cdef const int32_t[::1] part_starts = pieces.contents.starts, parts = pieces.contents.rows
     cdef const double[::1] part_amounts = pieces.contents.coefficients
     cdef const int32_t[::1] rival_starts = pieces.rivals.starts, rivals = pieces.rivals.rows
     cdef const int64_t[::1] limits = pieces.limits, widths = pieces.widths
-    cdef int32_t[::1] sizes = np.zeros(len(patterns), np.int32)
-    cdef int32_t[::1] kinds = np.empty(rows.shape[0], np.int32)
-    cdef double[::1] counts = np.empty(rows.shape[0]), left = np.zeros(owners.shape[0])
-    cdef int64_t[::1] holder = np.full(widths.shape[0], -1)
+    found = (
+        np.zeros(starts.shape[0] - 1, np.int32), np.empty(rows.shape[0], np.int32),
+        np.empty(rows.shape[0]), np.empty(starts.shape[0] - 1, np.int64),
+    )
+    cdef int32_t[::1] sizes = found[0], kinds = found[1]
+    cdef double[::1] counts = found[2], left = np.zeros(owners.shape[0])
+    # The last pattern that held each kind, counted from 1.
+    cdef int64_t[::1] loads = found[3], holder = np.zeros(widths.shape[0], np.int64)
     cdef Py_ssize_t pattern, entry, part, row, kind, first, end = 0
     cdef int64_t load
     cdef bint fits
     for pattern in range(sizes.shape[0]):
-        first, load, fits = end, 0, True
+        first, load, fits, loads[pattern] = end, 0, True, -1
         for entry in range(starts[pattern], starts[pattern + 1]):
             fits &= rows[entry] < owners.shape[0]
         if not fits:
@@ -47,12 +57,14 @@ def split_into_kinds(pieces, patterns, int64_t least_load):
             fits &= counts[entry] <= limits[kind]
             load += widths[kind] * <int64_t>counts[entry]
             for part in range(rival_starts[kind], rival_starts[kind + 1]):
-                fits &= holder[rivals[part]] != pattern
-            holder[kind] = pattern
-        if not fits or load < least_load:
+                fits &= holder[rivals[part]] != pattern + 1
+            holder[kind] = pattern + 1
+        if fits:
+            loads[pattern] = load
+        else:
             end = first
         sizes[pattern] = end - first
-    return np.asarray(sizes), np.asarray(kinds)[:end], np.asarray(counts)[:end]
+    return found[0], found[1][:end], found[2][:end], found[3]
 
 
 def set_sums(patterns, const uint8_t[:, ::1] members):
@@ -89,24 +101,88 @@ def pair_uses(patterns, const double[::1] uses, Py_ssize_t count):
     return distinct, np.bincount(places, np.asarray(shares)[:end])
 
 
-def join_into_rows(pieces, sizes, kinds, counts):
-    """The sizes, rows and amounts of patterns given in kinds."""
+def join_into_rows(pieces, const int32_t[::1] places, list sizes, list kinds, list counts):
+    """The sizes, rows and amounts of patterns given in kinds, with each row at its place."""
     cdef const int32_t[::1] starts = pieces.contents.starts, parts = pieces.contents.rows
     cdef const double[::1] part_amounts = pieces.contents.coefficients
-    cdef Py_ssize_t size, kind, part, row, first, entry = 0, end = 0
-    cdef int64_t[::1] places = np.full(len(pieces.owners), -1)
-    cdef int32_t[::1] rows = np.empty(pieces.contents.sizes[kinds].sum(), np.int32)
-    cdef double[::1] amounts = np.zeros(rows.shape[0])
-    cdef double count
-    lengths = []
+    cdef Py_ssize_t size, kind, part, first, entry = 0, end = 0
+    for kind in kinds:
+        end += starts[kind + 1] - starts[kind]
+    all_rows, all_amounts = np.empty(end + 1, np.int32), np.empty(end + 1)
+    cdef int32_t[::1] rows = all_rows
+    cdef double[::1] amounts = all_amounts
+    cdef double count, amount
+    lengths, end = [], 0
     for size in sizes:
         first = end
         for _ in range(size):
             kind, count, entry = kinds[entry], counts[entry], entry + 1
             for part in range(starts[kind], starts[kind + 1]):
-                row = parts[part]
-                if places[row] < first:
-                    places[row], rows[end], end = end, row, end + 1
-                amounts[places[row]] += count * part_amounts[part]
+                amount = count * part_amounts[part]
+                end = enter(&rows[0], &amounts[0], first, end, places[parts[part]], amount)
         lengths.append(end - first)
-    return lengths, np.asarray(rows)[:end], np.asarray(amounts)[:end]
+    return lengths, all_rows[:end], all_amounts[:end]
+
+
+def deal_pieces(patterns, const double[::1] uses, width_of, Py_ssize_t widths, needs, bint whole):
+    """Patterns over widths as columns over rows: their ends, rows, amounts, blocks and uses.
+
+    The rows of a width take its pieces in turn, and a pattern splits where one has had its need.
+    """
+    cdef const int32_t[::1] starts = patterns.starts, kinds = patterns.rows
+    cdef const double[::1] copies = patterns.coefficients
+    order = np.argsort(width_of, kind="stable")
+    cdef const int64_t[::1] line = order, firsts = width_of[order].searchsorted(range(widths + 1))
+    cdef const double[::1] most = np.ceil(needs)
+    cdef double[::1] left = np.array(needs), amounts = np.empty(len(needs) + 1)
+    cdef int32_t[::1] rows = np.empty(len(needs) + 1, np.int32)
+    cdef Py_ssize_t pattern, entry, place, row, last, end, kind
+    cdef double times, share, count, amount, noise = NEGLIGIBLE
+    cdef list ends = [0], all_rows = [], all_amounts = [], numbers = [], shares = []
+    for pattern in range(uses.shape[0]):
+        times = uses[pattern]
+        while times > noise:
+            end = 0
+            for entry in range(starts[pattern], starts[pattern + 1]):
+                kind, count, last = kinds[entry], copies[entry], -1
+                if kind >= widths:
+                    continue
+                for place in range(firsts[kind], firsts[kind + 1]):
+                    row = line[place]
+                    if count > 0 and left[row] > noise:
+                        amount, last = min(count, left[row] if whole else most[row]), row
+                        end = enter(&rows[0], &amounts[0], 0, end, row, amount)
+                        count -= amount
+                if count > 0 and last >= 0 and not whole:
+                    end = enter(&rows[0], &amounts[0], 0, end, last, count)
+            share = times
+            for entry in range(end):
+                amount = left[rows[entry]] / amounts[entry]
+                share = min(share, floor(amount) if whole else amount)
+            for entry in range(end):
+                amount = left[rows[entry]] - share * amounts[entry]
+                left[rows[entry]] = amount if whole or amount > noise * most[rows[entry]] else 0
+                all_rows.append(rows[entry])
+                all_amounts.append(amounts[entry])
+            ends.append(len(all_rows))
+            numbers.append(pattern)
+            shares.append(share)
+            times -= share
+    blocks = patterns.blocks[numbers].tolist()
+    return ends, np.array(all_rows, np.int32), np.array(all_amounts, float), blocks, shares
+
+
+cdef Py_ssize_t enter(
+    int32_t* rows, double* amounts, Py_ssize_t first, Py_ssize_t end, int32_t row, double amount
+) noexcept:
+    """Add to the entries from `first` to `end`, whose rows rise, and return their new end."""
+    cdef Py_ssize_t place = end, later
+    while place > first and rows[place - 1] > row:
+        place -= 1
+    if place > first and rows[place - 1] == row:
+        amounts[place - 1] += amount
+        return end
+    for later in range(end, place, -1):
+        rows[later], amounts[later] = rows[later - 1], amounts[later - 1]
+    rows[place], amounts[place] = row, amount
+    return end + 1

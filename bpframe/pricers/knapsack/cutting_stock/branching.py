@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from bpframe.model import numerics
+from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Decision
 from bpframe.model.parts import BranchingRule
 from bpframe.pricers.knapsack.cutting_stock._tables import pair_uses
-from bpframe.pricers.knapsack.cutting_stock.master import RollRelaxation
+from bpframe.pricers.knapsack.cutting_stock.master import PatternRelaxation
 from bpframe.pricers.knapsack.cutting_stock.pieces import GluePieces, SeparatePieces
+from bpframe.pricers.knapsack.cutting_stock.supply import LeftOut
 
 #: A branch glues a single pair, so larger orders are left to the rules that round counts.
 MOST_PIECES = 10_000
@@ -23,11 +27,13 @@ class PieceBranching(BranchingRule):
 
     def branch(self, node: NodeContext) -> list[Decision]:
         relaxation = node.relaxation
-        outcome = relaxation.outcome if isinstance(relaxation, RollRelaxation) else None
-        if outcome is None or outcome.cover is None or outcome.pieces.counts.sum() > MOST_PIECES:
+        if not isinstance(relaxation, PatternRelaxation):
             return []
-        pieces, cover = outcome.pieces, outcome.cover
-        pairs, uses = pair_uses(pieces.in_kinds(cover.patterns), cover.uses, len(pieces.widths))
+        pieces, solution = relaxation.outcome.pieces, relaxation.outcome.solution
+        if solution is None or pieces.counts.sum() > MOST_PIECES:
+            return []
+        patterns = pieces.in_kinds(ColumnTable.of(solution.columns))
+        pairs, uses = pair_uses(patterns, solution.weights, len(pieces.widths))
         if not len(pairs):
             return []
         first, second = np.divmod(pairs, len(pieces.widths))
@@ -37,3 +43,18 @@ class PieceBranching(BranchingRule):
         best = ((doubts + numerics.INTEGRALITY_TOLERANCE).round(6) * sizes).argmax()
         pair = int(first[best]), int(second[best])
         return [GluePieces(*pair), SeparatePieces(*pair)]
+
+
+class LeftOutBranching(BranchingRule):
+    """Rounds the number of pieces left out. Rounding one variable only moves the fraction on."""
+
+    decisions = (LeftOut,)
+
+    def branch(self, node: NodeContext) -> list[Decision]:
+        relaxation = node.relaxation
+        if not isinstance(relaxation, PatternRelaxation) or relaxation.is_refined:
+            return []
+        total = float(relaxation.variables.sum())
+        if numerics.fractionality(total) <= node.tolerance:
+            return []
+        return [LeftOut(lower=math.ceil(total)), LeftOut(upper=math.floor(total))]

@@ -1,100 +1,225 @@
-"""The master for rolls of one size."""
+"""Bounds a problem's nodes by the LP of its cutting stock, which is a relaxation of each."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from bpframe.masters.backed import BackedMaster
+from bpframe.model.arrays import Floats
+from bpframe.model.column import Column
+from bpframe.model.column_table import ColumnTable
+from bpframe.model.decisions import BlockSum, Decision, entry_table
 from bpframe.model.domain import Domain
-from bpframe.model.numerics import round_up
+from bpframe.model.errors import InvalidSolutionError
+from bpframe.model.numerics import is_whole, round_up, row_margin
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
-from bpframe.pricers.knapsack.cutting_stock.diving import Diver
-from bpframe.pricers.knapsack.cutting_stock.generation import Generation, Outcome
-from bpframe.pricers.knapsack.cutting_stock.pieces import GluePieces, Pieces, SeparatePieces
+from bpframe.model.selection import Selection
+from bpframe.pricers.knapsack.cutting_stock.pieces import (
+    GluePieces,
+    OddSet,
+    Pieces,
+    SeparatePieces,
+    follows,
+)
+from bpframe.pricers.knapsack.cutting_stock.program import Outcome, PatternProgram
 from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 
-#: Rounds of cuts, where one roll more would close the node.
-ROOT_ROUNDS, NODE_ROUNDS = 30, 2
 #: Up to so many widths, the root is the plain LP whatever the incumbent, for users to look at.
 FEW_WIDTHS = 30
 
 
-@dataclass
-class RollRelaxation(Relaxation):
-    """Holds its solution as patterns, in the `outcome`. Only the root's also has columns."""
+@dataclass(kw_only=True, repr=False, eq=False)
+class PatternRelaxation(Relaxation):
+    """Holds its solution as patterns over widths, and makes columns of them only when asked.
 
-    outcome: Outcome | None = None
+    Attributes
+    ----------
+    outcome
+        That of the LP over widths.
+    decided
+        How many decisions the node had then.
+    is_refined
+        Whether the other attributes come from the LP over the problem's own rows.
+    """
+
+    stock: Stock
+    outcome: Outcome
+    decided: int
+    is_refined: bool = False
+
+    @classmethod
+    def of(cls, stock: Stock, outcome: Outcome, bound: float, domain: Domain) -> PatternRelaxation:
+        """In the problem's own terms, given a bound in minimising form."""
+        sign, duals = stock.sign, stock.row_duals(outcome.duals)
+        zeros = np.zeros(stock.block_count), np.zeros(len(domain.constraints))
+        decided = len(domain.decisions)
+        made = cls(sign * bound, duals, *zeros, stock=stock, outcome=outcome, decided=decided)
+        if (solution := outcome.solution) is not None and solution.value is not None:
+            del made.columns, made.weights
+            made.value, made.converged = sign * solution.value, solution.converged
+            made.block_duals, made.variables = sign * solution.block_duals, solution.variables
+            sums = [isinstance(each, BlockSum) for each in domain.constraints]
+            made.constraint_duals[sums] = sign * solution.constraint_duals[: sum(sums)]
+        return made
+
+    @cached_property  # type: ignore[misc]
+    def columns(self) -> Sequence[Column]:  # type: ignore[override]
+        return list(self._dealt)
+
+    @cached_property  # type: ignore[misc]
+    def weights(self) -> Floats:  # type: ignore[override]
+        return np.array(list(self._dealt.values()))
+
+    @cached_property
+    def block_uses(self) -> Floats:
+        solution = self if self.is_refined else self.outcome.solution or self
+        blocks = ColumnTable.of(solution.columns).blocks
+        return np.bincount(blocks, solution.weights, self.stock.block_count).astype(float)
+
+    @cached_property
+    def is_whole(self) -> bool:
+        """Whether the LP over widths has an integer solution."""
+        solution = self.outcome.solution
+        return solution is not None and is_whole(np.append(solution.weights, solution.variables))
+
+    @cached_property
+    def _dealt(self) -> dict[Column, float]:
+        if (solution := self.outcome.solution) is None:
+            return {}
+        uses, left_out = solution.weights, solution.variables
+        if self.is_whole:
+            uses, left_out = np.rint(uses), np.rint(left_out)
+        patterns = ColumnTable.of(solution.columns)
+        return self.stock.deal(patterns, uses, left_out, whole=self.is_whole)
 
 
-class RollMaster(BackedMaster):
+class CuttingStockMaster(BackedMaster):
     """Looks only for solutions that beat the cutoff, which limits the waste of every roll.
 
-    A node with other decisions than its own, or one that it fails on, goes to an `LpMaster`.
+    The LP over widths knows nothing that tells the problem's own rows or columns apart. Where its
+    solution breaks such a thing, it only gives a bound, and the LP over those rows takes the node.
     """
+
+    takes_cuts = True
 
     def __init__(self, run: Run, stock: Stock) -> None:
         super().__init__(run)
-        self.stock, self.generation = stock, Generation(run, stock, Pieces.of(stock))
-        self.diver = Diver(run, stock)
+        self.stock, self._pieces, self._steps = stock, Pieces.of(stock), list[Decision]()
+        self.program = PatternProgram(run, stock, self._pieces)
+        self._given = list(run.problem.columns)
+        self._last = Relaxation(0.0, np.zeros(0), np.zeros(0))
+        self._is_refining = False
+
+    @property
+    def most_cost(self) -> float:
+        """The most that a solution may cost and still be of interest."""
+        return self.stock.most_cost(self.run.cutoff)
 
     def solve(
         self, domain: Domain, start: Relaxation | None, iterations: int | None = None
     ) -> Relaxation:
-        if not all(isinstance(each, GluePieces | SeparatePieces) for each in domain.decisions):
-            return self._lp_master.solve(domain, start, iterations)
-        stock, pieces = self.stock, Pieces.of(self.stock, domain.decisions)
-        is_plain = start is None and len(stock.widths) <= FEW_WIDTHS
-        known = 0.0 if start is None else start.bound / stock.cost
-        outcome = self.generation.solve(
-            pieces, math.inf if is_plain else self.diver.most_rolls, known
-        )
-        if outcome.cover is None and not outcome.is_hopeless and not self.run.deadline.expired:
-            return self._lp_master.solve(domain, start, iterations)
-        relaxation = self._relaxation(outcome, with_columns=not domain.decisions)
-        self.diver.round(outcome)
-        if start is None and not self.run.prunes(self._bound(outcome)):
-            # Most roots are closed by a dive, and would gain nothing from cuts.
-            self.diver.dive(self.generation, outcome)
-        relaxation.outcome = self._cut(outcome, NODE_ROUNDS if domain.decisions else ROOT_ROUNDS)
-        relaxation.bound = self._bound(relaxation.outcome)
+        if domain.fixed:
+            return self._refined(domain, start, iterations)
+        run, outcome = self.run, self._outcome(domain, start)
+        relaxation = PatternRelaxation.of(self.stock, outcome, self._bound(outcome), domain)
+        self._last = relaxation
+        if run.prunes(relaxation.bound) or run.deadline.expired:
+            return relaxation
+        if outcome.solution is None or not self._fits(domain, relaxation):
+            refined = self._refined(domain, relaxation, iterations)
+            vars(relaxation).update(vars(refined), is_refined=True)
+        elif relaxation.is_whole:
+            uses = zip(relaxation.columns, relaxation.weights.tolist(), strict=True)
+            counts = {column: round(weight) for column, weight in uses}
+            relaxation.selection = Selection(counts, np.rint(relaxation.variables))
         return relaxation
 
+    def refine(self, domain: Domain, relaxation: Relaxation) -> Relaxation:
+        return self._refined(domain, relaxation, None)
+
     def tighten(self, domain: Domain, relaxation: Relaxation, attempt: int) -> Relaxation | None:
-        if isinstance(relaxation, RollRelaxation):
+        if isinstance(relaxation, PatternRelaxation) and not relaxation.is_refined:
             return self.refine(domain, relaxation)
         return super().tighten(domain, relaxation, attempt)
 
-    def _relaxation(self, outcome: Outcome, with_columns: bool) -> RollRelaxation:
-        stock, cover = self.stock, outcome.cover
-        relaxation = RollRelaxation(
-            self._bound(outcome), stock.row_duals(outcome.duals), np.zeros(1)
-        )
-        if cover is not None and with_columns:
-            dealt = stock.deal(cover.patterns, cover.uses)
-            relaxation.columns, relaxation.weights = list(dealt), np.array([*dealt.values()])
-            if cover.is_real:
-                relaxation.value, relaxation.converged = stock.cost * cover.value, outcome.converged
-        return relaxation
+    def holds(self, domain: Domain, selection: Selection) -> bool:
+        return follows(self.stock, selection, domain.decisions)
 
-    def _cut(self, outcome: Outcome, rounds: int) -> Outcome:
-        """Tighten by the waste that a new incumbent leaves, and by cuts if they may prune."""
-        if outcome.least_rolls <= self.diver.most_rolls < outcome.most_rolls:
-            outcome = self.generation.solve(outcome.pieces, self.diver.most_rolls, outcome.bound)
-        for _ in range(rounds):
-            if outcome.least_rolls != self.diver.most_rolls or not self.generation.cut(outcome):
-                break
-            self.diver.round(outcome)
-        return outcome
+    def add_columns(self, columns: Iterable[Column]) -> None:
+        self._given += columns
+
+    def columns(self) -> Sequence[Column]:
+        # So slight a use leaves the first rows of each width open to every pattern.
+        patterns, nothing = self.program.patterns, np.zeros(len(self.stock.variable_rows))
+        uses = np.full(len(patterns), 0.5 / max(len(patterns), 1) / self.stock.demands.max())
+        dealt = self.stock.deal(patterns, uses, nothing, whole=False)
+        refined = self._lp_master.columns() if self._is_refining else ()
+        return list(dict.fromkeys([*self._given, *self._last.columns, *refined, *dealt]))
+
+    def _refined(
+        self, domain: Domain, start: Relaxation | None, iterations: int | None
+    ) -> Relaxation:
+        self._lp_master.add_columns(self._given)
+        self._given, self._is_refining = [], True
+        return self._lp_master.solve(domain, start, iterations)
+
+    def _outcome(self, domain: Domain, start: Relaxation | None) -> Outcome:
+        steps = [e for e in domain.decisions if isinstance(e, GluePieces | SeparatePieces)]
+        if steps != self._steps:
+            self._pieces, self._steps = Pieces.of(self.stock, steps), [*steps]
+        stock, pieces = self.stock, self._pieces
+        if not self.program.has_rows_for(pieces):
+            self.program = self.program.widened(pieces)
+        if isinstance(start, PatternRelaxation):
+            new = domain.decisions[start.decided :]
+            if sets := [each.rows for each in new if isinstance(each, OddSet)]:
+                self.program.add_cuts(sets)
+        is_plain = start is None and len(stock.widths) <= FEW_WIDTHS
+        known = 0.0 if start is None else stock.sign * start.bound
+        most_cost = math.inf if is_plain else self.most_cost
+        return self.program.solve(
+            pieces,
+            stock.supply.within(domain),
+            most_cost,
+            known,
+            rough=start is None and not is_plain,
+        )
 
     def _bound(self, outcome: Outcome) -> float:
         """One that also holds for the solutions that were not looked for."""
-        rolls, cost = min(outcome.least_rolls, outcome.most_rolls + 1), self.stock.cost
-        if rolls > self.stock.most_rolls:
-            return math.inf
+        stock = self.stock
+        rounded = min(stock.rounded(outcome.bound), stock.cost_beyond(outcome.most_cost))
         # Where the search rounds it, the bound itself tells more about which node to take next.
-        is_rounded = self.run.problem.cost_step == cost and round_up(outcome.bound, 1.0) == rolls
-        return cost * (outcome.bound if is_rounded else rolls)
+        is_rounded = round_up(outcome.bound, self.run.problem.cost_step) == rounded
+        return outcome.bound if is_rounded else rounded
+
+    def _fits(self, domain: Domain, relaxation: PatternRelaxation) -> bool:
+        """Whether the solution of the LP over widths keeps to what that LP does not know."""
+        rows = [each for each in domain.constraints if not isinstance(each, BlockSum)]
+        judges = self.run.pricers[-1].judges_columns
+        if not (judges or rows or domain.filters) and domain.allowed.all():
+            return True
+        if judges and not all(map(self._is_accepted_as_is, relaxation.columns)):
+            return False
+        columns, weights = ColumnTable.of(relaxation.columns), relaxation.weights
+        if not domain.within_allowed(columns).all():
+            return False
+        if not all(each.verdicts(columns).all() for each in domain.filters):
+            return False
+        for row, entries in zip(rows, entry_table(rows, columns), strict=True):
+            total, margin = entries @ weights, row_margin(1.0, np.abs(entries) @ weights)
+            if not row.lower - margin <= total <= row.upper + margin:
+                return False
+        return True
+
+    def _is_accepted_as_is(self, column: Column) -> bool:
+        try:
+            return self.run.incumbent.check.confirmed(column).cost == column.cost
+        except InvalidSolutionError:
+            return False

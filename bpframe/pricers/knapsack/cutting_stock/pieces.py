@@ -6,7 +6,7 @@ The decisions keep some optimal solution, so a master that ignores them is only 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
@@ -15,11 +15,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from bpframe.model.arrays import Floats, Indices, Integers
+from bpframe.model.arrays import Flags, Floats, Indices, Integers
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.decisions import Decision
+from bpframe.model.selection import Selection
 from bpframe.pricers.knapsack.cutting_stock._tables import split_into_kinds
 from bpframe.pricers.knapsack.cutting_stock.stock import Stock
+from bpframe.pricers.knapsack.cutting_stock.supply import LeftOut
 
 
 @dataclass(frozen=True)
@@ -40,15 +42,41 @@ class SeparatePieces(Decision):
     second: int
 
 
-def patterns_of(sizes: Any, rows: Any, amounts: Any) -> ColumnTable:
+@dataclass(frozen=True)
+class OddSet(Decision):
+    """These rows ask for an odd number of pieces, so one of those has no partner among them."""
+
+    needs_pricer: ClassVar[bool] = False
+    rows: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class WasteLimit(Decision):
+    """No roll wastes more than a solution of this cost can."""
+
+    needs_pricer: ClassVar[bool] = False
+    most_cost: float
+
+
+def patterns_of(
+    sizes: Any, rows: Any, amounts: Any, blocks: Any = None, costs: Any = None
+) -> ColumnTable:
     """A table from the number of entries of each pattern, and all their rows and amounts."""
-    zeros = np.zeros(len(sizes))
-    return ColumnTable._trusted(sizes, rows, amounts, zeros, zeros + 1, zeros, None)
+    blocks = np.zeros(len(sizes), np.int32) if blocks is None else blocks
+    return ColumnTable._trusted(sizes, rows, amounts, blocks, blocks if costs is None else costs)
+
+
+def renumbered(patterns: ColumnTable, numbers: Indices) -> ColumnTable:
+    """The same patterns with other numbers for their rows."""
+    rows = numbers[patterns.rows]
+    return patterns_of(patterns.sizes, rows, patterns.coefficients, patterns.blocks, patterns.costs)
 
 
 def joined(*tables: ColumnTable) -> ColumnTable:
     """The patterns of one table after another."""
-    parts = zip(*((each.sizes, each.rows, each.coefficients) for each in tables), strict=True)
+    parts = zip(
+        *((each.sizes, each.rows, each.coefficients, each.blocks) for each in tables), strict=True
+    )
     return patterns_of(*map(np.concatenate, parts))
 
 
@@ -61,6 +89,8 @@ class Pieces:
 
     Attributes
     ----------
+    capacity
+        That of the longest roll.
     contents
         The rows of each kind.
     owners
@@ -79,51 +109,57 @@ class Pieces:
     @classmethod
     def of(cls, stock: Stock, decisions: Iterable[Decision] = ()) -> Pieces:
         """The pieces of a stock under some decisions."""
+        count, capacity = len(stock.widths), int(stock.supply.capacities.max())
         widths, counts = stock.widths.tolist(), stock.demands.tolist()
-        contents: list[dict[int, int]] = [{row: 1} for row in range(len(widths))]
-        own_rows = [[row] if count == 1 else [] for row, count in enumerate(counts)]
-        owners = [-1] * len(widths)
-        rivals: dict[int, set[int]] = {}
+        # Of each glued kind: its rows, and those of them that no other kind has.
+        contents: dict[int, Counter[int]] = {}
+        own_rows: dict[int, list[int]] = {}
+        owners, rivals = [-1] * count, dict[int, set[int]]()
         for decision in decisions:
             if isinstance(decision, SeparatePieces):
                 rivals.setdefault(decision.first, set()).add(decision.second)
                 rivals.setdefault(decision.second, set()).add(decision.first)
             elif isinstance(decision, GluePieces):
-                first, second, kind = decision.first, decision.second, len(widths)
-                content = Counter(contents[first])
-                content.update(contents[second])
-                if not (own := own_rows[first] + own_rows[second]):
+                kind, content, own, others = len(widths), Counter[int](), list[int](), set[int]()
+                for part in decision.first, decision.second:
+                    content.update(contents.get(part, [part]))
+                    is_single = part < count and stock.demands[part] == 1
+                    own += [part] if is_single else own_rows.get(part, [])
+                    others |= rivals.get(part, set())
+                    counts[part] -= 1
+                if not own:
                     own, content[len(owners)] = [len(owners)], 1
                     owners.append(kind)
                 for row in own:
                     owners[row] = kind
-                rivals[kind] = rivals.get(first, set()) | rivals.get(second, set())
-                for rival in rivals[kind]:
+                for rival in others:
                     rivals[rival].add(kind)
-                counts[first] -= 1
-                counts[second] -= 1
-                widths.append(widths[first] + widths[second])
+                contents[kind], own_rows[kind], rivals[kind] = content, own, others
+                widths.append(widths[decision.first] + widths[decision.second])
                 counts.append(1)
-                contents.append(content)
-                own_rows.append(own)
-        amounts = [*chain.from_iterable(each.values() for each in contents)]
-        listed = [sorted(rivals.get(kind, ())) for kind in range(len(widths))]
-        others = [*chain(*listed)]
+        glued, sizes = contents.values(), np.zeros(len(widths), np.int32)
+        sizes[list(rivals)] = [*map(len, rivals.values())]
+        listed = [*chain.from_iterable(sorted(rivals[kind]) for kind in sorted(rivals))]
         return cls(
-            stock.capacity,
+            capacity,
             np.array(widths, np.int64),
             np.array(counts, np.int64),
-            patterns_of([*map(len, contents)], [*chain(*contents)], amounts),
+            patterns_of(
+                [1] * count + [*map(len, glued)],
+                [*range(count), *chain(*glued)],
+                [1] * count + [*chain.from_iterable(each.values() for each in glued)],
+            ),
             np.array(owners, np.int32),
-            patterns_of([*map(len, listed)], others, np.ones(len(others))),
+            patterns_of(sizes, listed, np.ones(len(listed))),
         )
 
     @cached_property
     def limits(self) -> Integers:
         """The most of each kind in one pattern."""
         limits: Integers = np.minimum(self.counts, self.capacity // self.widths)
-        lonely = self.rivals.rows[self.rivals.rows == self.rivals.owners]
-        limits[lonely] = np.minimum(limits[lonely], 1)
+        if len(self.rivals.rows):
+            lonely = self.rivals.rows[self.rivals.rows == self.rivals.owners]
+            limits[lonely] = np.minimum(limits[lonely], 1)
         return limits
 
     @cached_property
@@ -136,20 +172,43 @@ class Pieces:
         """Of all pieces together."""
         return sum(map(mul, self.widths.tolist(), self.counts.tolist()))
 
-    def needs_more_than(self, rolls: float) -> bool:
-        """Whether the widths alone show that so many rolls are too few."""
-        return -(-self.total_width // self.capacity) > rolls
-
-    def least_load(self, rolls: float) -> int:
-        """What every roll holds if there are at most so many: the others cannot hold more."""
-        if rolls == np.inf:
-            return 0
-        return min(max(self.total_width - (int(rolls) - 1) * self.capacity, 0), self.capacity)
-
-    def in_kinds(self, patterns: ColumnTable, least_load: int = 0) -> ColumnTable:
+    def in_kinds(self, patterns: ColumnTable) -> ColumnTable:
         """Each pattern in kinds, or an empty one if it cannot be cut."""
-        return patterns_of(*split_into_kinds(self, patterns, least_load))
+        return patterns_of(*split_into_kinds(self, patterns)[:3])
+
+    def can_cut(self, patterns: ColumnTable, least_loads: Integers) -> Flags:
+        """Which patterns are made of these pieces, with at least the load of their block."""
+        return split_into_kinds(self, patterns)[3] >= least_loads[patterns.blocks]
 
     def without(self, counts: Integers) -> Pieces:
         """What is left when so many of each kind have been cut."""
         return replace(self, counts=np.maximum(self.counts - counts, 0))
+
+
+def follows(stock: Stock, selection: Selection, decisions: Sequence[Decision]) -> bool:
+    """Whether a solution, less its surplus, keeps to the decisions on pieces.
+
+    The first roll with both kinds is the one that has them glued, so one child holds it.
+    """
+    total = sum(selection.variables)
+    if not all(e.lower <= total <= e.upper for e in decisions if isinstance(e, LeftOut)):
+        return False
+    steps = [each for each in decisions if isinstance(each, GluePieces | SeparatePieces)]
+    if not steps:
+        return True
+    left, rolls = stock.needs.copy(), list[Counter[int]]()
+    left[stock.variable_rows] -= np.minimum(selection.variables, left[stock.variable_rows])
+    for column in selection:
+        amounts = np.minimum(column.coefficients, left[column.rows])
+        left[column.rows] -= amounts
+        rolls.append(Counter(stock.width_of[column.rows].repeat(amounts.astype(int)).tolist()))
+    glued = len(stock.widths)
+    for step in steps:
+        pair = Counter([step.first, step.second])
+        roll = next((each for each in rolls if pair <= each), None)
+        if (roll is None) == isinstance(step, GluePieces):
+            return False
+        if roll is not None:
+            roll.subtract(pair)
+            roll[glued], glued = 1, glued + 1
+    return True

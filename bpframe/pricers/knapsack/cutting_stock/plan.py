@@ -2,49 +2,133 @@
 
 from __future__ import annotations
 
+import copy
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from bpframe.model.arrays import Floats
+from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.selection import Selection
 from bpframe.pricers.knapsack.cutting_stock._filling import fill_rolls
 from bpframe.pricers.knapsack.cutting_stock.pieces import Pieces, joined, patterns_of
-from bpframe.pricers.knapsack.cutting_stock.program import Cover
 from bpframe.pricers.knapsack.cutting_stock.stock import Stock
+from bpframe.pricers.knapsack.cutting_stock.supply import Supply
 
+#: The effort for each roll of a completion.
 FILLING_STEPS = 500
+
+
+class Solution(NamedTuple):
+    """Tables of patterns with their uses, and the values of the variables."""
+
+    cost: float
+    parts: list[tuple[ColumnTable, Floats]]
+    left_out: Floats
+
+    def selection(self, stock: Stock) -> Selection:
+        """In the problem's own rows."""
+        tables, uses = zip((patterns_of([], [], []), np.zeros(0)), *self.parts, strict=True)
+        return stock.selection(joined(*tables), np.concatenate(uses), self.left_out)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Patterns with their whole uses, which take so many `rolls`, and the pieces still to cut."""
+    """Patterns with their whole uses and their `cost`, and the pieces and supply that are left."""
 
+    stock: Stock
     rest: Pieces
+    supply: Supply
     parts: tuple[tuple[ColumnTable, Floats], ...] = ()
-    rolls: float = 0.0
+    cost: float = 0.0
 
-    def cutting(self, cover: Cover, uses: Floats) -> Plan:
-        """The plan that also cuts the patterns of an LP solution for the rest, so often each."""
+    def cutting(self, patterns: Sequence[Column], uses: Floats) -> Plan:
+        """The plan that also cuts some patterns of the rest, so often each."""
         used = uses.nonzero()[0]
-        patterns, uses, rest = cover.patterns.take(used), uses[used], self.rest
+        patterns, uses, rest = ColumnTable.of(patterns).take(used), uses[used], self.rest
         cut = rest.in_kinds(patterns).activity(uses, len(rest.counts)).astype(np.int64)
-        return Plan(rest.without(cut), (*self.parts, (patterns, uses)), self.rolls + uses.sum())
+        rolls = np.asarray(np.bincount(patterns.blocks, uses, len(self.supply.costs)), float)
+        parts, cost = (*self.parts, (patterns, uses)), self.cost + rolls @ self.supply.costs
+        return Plan(self.stock, rest.without(cut), self.supply.less(rolls), parts, float(cost))
 
-    def rounding(self, cover: Cover) -> Plan:
-        """The plan that also cuts an LP solution for the rest, rounded to the nearest."""
-        return self.cutting(cover, np.floor(cover.uses + 0.499))
+    def exceeds(self, most_cost: float) -> bool:
+        """Whether the widths alone show that it cannot be completed at such a cost."""
+        bound = self.cost + self.supply.width_bound(self.rest.total_width)[0]
+        return bound == math.inf or self.stock.rounded(bound) > most_cost
 
     def completed(
-        self, stock: Stock, most_rolls: float, steps: int = FILLING_STEPS
-    ) -> Selection | None:
-        """A solution that fills one roll after another with the rest, if few enough will do."""
-        if self.rest.needs_more_than(most_rolls - self.rolls):
+        self, most_cost: float, left_out: Floats | None = None, steps: int = FILLING_STEPS
+    ) -> Solution | None:
+        """A solution that fills one roll after another with the rest, if that is cheap enough.
+
+        The variables are at least `left_out`, and take the pieces that are not worth a roll.
+        """
+        if self.exceeds(most_cost):
             return None
-        demands = self.rest.demands[: len(stock.widths)]
-        sizes, rows, amounts, uses = fill_rolls(stock.widths, demands, stock.capacity, steps)
-        if self.rolls + uses.sum() > most_rolls:
+        stock, supply, blocks = self.stock, self.supply, self.stock.block_count
+        uses, demands = np.zeros(len(supply.costs)), self.rest.demands[: len(stock.widths)]
+        if left_out is not None and len(left_out):
+            uses[blocks:] = np.minimum(left_out, supply.upper[blocks:])
+            demands = np.maximum(demands - stock.by_width(uses[blocks:]), 0)
+        parts = [*self.parts]
+        for block in supply.order[supply.order < blocks].tolist():
+            if uses[block] < supply.upper[block] and demands.any():
+                demands = self._fill(block, demands, uses, parts, steps)
+        if demands.any() and not self._leave_out(demands, uses):
             return None
-        tables, counts = zip(*self.parts, (patterns_of(sizes, rows, amounts), uses), strict=True)
-        return stock.selection(joined(*tables), np.concatenate(counts))
+        if (empty := np.maximum(supply.lower - uses, 0)[:blocks]).any():
+            uses[:blocks] += empty
+            parts.append((patterns_of([0] * blocks, [], [], np.arange(blocks)), empty))
+        cost = self.cost + float(uses @ supply.costs)
+        is_met = not supply.sums or all(e.lower <= 0 <= e.upper for e in supply.less(uses).sums)
+        return Solution(cost, parts, uses[blocks:]) if is_met and cost <= most_cost else None
+
+    def _fill(
+        self,
+        block: int,
+        demands: Floats,
+        uses: Floats,
+        parts: list[tuple[ColumnTable, Floats]],
+        steps: int,
+    ) -> Floats:
+        """Fill rolls of one length, cut each from the cheapest that holds it; return the rest."""
+        stock, supply, blocks = self.stock, self.supply, self.stock.block_count
+        *entries, wanted = fill_rolls(stock.widths, demands, supply.capacities[block], steps)
+        patterns = patterns_of(*entries)
+        loads = patterns.dots(stock.widths.astype(float))
+        worth = patterns.dots(self._penalties(demands, uses))
+        for other in np.argsort(supply.costs[:blocks], kind="stable").tolist():
+            suits = (loads <= supply.capacities[other]) & (worth > supply.costs[other])
+            room = supply.upper[other] - uses[other]
+            taken = np.minimum((wanted * suits).cumsum(), room)
+            if len(taken) and taken[-1]:
+                uses[other] += taken[-1]
+                taken[1:] -= taken[:-1].copy()
+                parts.append((cut := copy.copy(patterns), taken))
+                cut.blocks = np.full(len(taken), other, np.int32)
+                wanted, demands = wanted - taken, demands - patterns.activity(taken, len(demands))
+        return demands
+
+    def _penalties(self, demands: Floats, uses: Floats) -> Floats:
+        """The mean price of leaving out a piece of each width, where all of them may be."""
+        stock, blocks = self.stock, self.stock.block_count
+        penalties = np.full(len(demands), math.inf)
+        if len(free := (self.supply.upper - uses)[blocks:]):
+            counts, costs = stock.by_width(free), stock.by_width(free * self.supply.costs[blocks:])
+            np.divide(costs, counts, penalties, where=(counts >= demands) & (counts > 0))
+        return penalties
+
+    def _leave_out(self, demands: Floats, uses: Floats) -> bool:
+        """Give pieces to the variables, the cheapest first; say whether all have gone."""
+        stock, supply, blocks = self.stock, self.supply, self.stock.block_count
+        numbers, left = stock.width_of[stock.variable_rows].tolist(), demands.copy()
+        for source in supply.order[supply.order >= blocks].tolist():
+            if (number := numbers[source - blocks]) >= 0 and left[number]:
+                count = min(left[number], supply.upper[source] - uses[source])
+                uses[source] += count
+                left[number] -= count
+        return not left.any()

@@ -1,226 +1,230 @@
-"""The covering LP over patterns and cuts, which one search keeps from node to node."""
+"""The covering LP over patterns, as an ordinary problem on the general LP master."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bpframe.masters.solvers.choice import new_lp_solver
-from bpframe.masters.solvers.interface import LpStatus, SparseLines
-from bpframe.model.arrays import Flags, Floats, Indices
+from bpframe.masters.lp import LpMaster
+from bpframe.model.arrays import Floats
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.numerics import (
-    ARTIFICIAL_TOLERANCE,
-    NEGLIGIBLE,
-    VIOLATION_TOLERANCE,
-    power_of_two,
-)
+from bpframe.model.domain import Domain
+from bpframe.model.numerics import VIOLATION_TOLERANCE
+from bpframe.model.options import Options
+from bpframe.model.problem import Problem
+from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
-from bpframe.pricers.knapsack.cutting_stock._tables import set_sums
-from bpframe.pricers.knapsack.cutting_stock.pieces import Pieces, joined, patterns_of
+from bpframe.model.structure import Block, Row, Variable
+from bpframe.pricers.knapsack.cutting_stock.pieces import Pieces, renumbered
+from bpframe.pricers.knapsack.cutting_stock.pricer import (
+    Cuttable,
+    PairLimit,
+    PatternPricer,
+    members_of,
+)
+from bpframe.pricers.knapsack.cutting_stock.stock import Stock
+from bpframe.pricers.knapsack.cutting_stock.supply import Supply
 
+#: The share by which duals may exceed the centre of their box: in a new LP, and in a warm one.
+COLD_BOX, WARM_BOX = 0.01, 4.0
+#: A cut leaves once it has been slack for so many solves.
+CUT_AGE = 3
+#: Rows to spare when glued pieces outgrow an LP.
+SPARE_ROWS = 12
+#: Patterns have few entries, so the dense simplex stays ahead for longer than usual.
 MOST_DENSE_ROWS = 900
-#: So many patterns for each row may be usable, and so many barred, before old ones leave.
-USABLE_PER_ROW, BARRED_PER_ROW, ALLOWANCE = 4, 8, 100
-#: Larger demands are scaled down to this, since the solvers' tolerances are absolute.
-LARGEST_DEMAND = 1000
 
 
 @dataclass
-class Cover:
-    """An optimum of the LP.
+class Outcome:
+    """What is known of the solutions that cut some pieces at no more than `most_cost`.
 
-    `value` counts the rolls, and the pieces bought at their `prices` if it is not `is_real`.
+    The `duals`, and the columns of the LP's `solution`, are in the rows of the pieces.
     """
 
-    value: float
-    is_real: bool
-    patterns: ColumnTable
-    uses: Floats
+    pieces: Pieces
+    supply: Supply
+    most_cost: float
+    bound: float
     duals: Floats
-    penalties: Floats
+    solution: Relaxation | None = None
 
 
 class PatternProgram:
-    """Each row of the patterns has an artificial column, whose price caps the row's dual.
+    """Keeps an LP, its patterns and its cuts from one solve to the next.
 
     Attributes
     ----------
-    cuts
-        `cuts[row, cut]` marks the rows of a cut. It allows as many pairs of their pieces as their
-        demands hold, so it is valid at every node.
+    rows
+        The row of the pieces that each row of the LP stands for. Those without demand are left out.
     """
 
-    def __init__(self, run: Run, pieces: Pieces) -> None:
-        self._run, row_count = run, np.count_nonzero(pieces.demands)
-        self._lp = new_lp_solver("dense" if row_count <= MOST_DENSE_ROWS else run.options.lp_solver)
-        self.patterns = patterns_of([], [], [])
-        self.cuts = np.zeros((0, 0), np.uint8)
-        # Where the LP has each row, cut, artificial column and pattern.
-        self._rows = self._cuts = self._artificials = self._columns = np.zeros(0, np.int32)
-        self._usable: Flags = np.zeros(0, bool)
-        self._last_used, self._cut_last_used = np.zeros(0), np.zeros(0)
-        self._demands: Floats = np.zeros(0)
-        self._tick, self._unit, self._is_feasible = 0, 1.0, False
-        #: The rows that the LP has. The others never have a demand.
-        self.present: Indices = np.zeros(0, np.int32)
-        self._add_rows(pieces.demands > 0)
-
-    def move_to(self, pieces: Pieces, least_load: int) -> None:
-        """Take a node's demands, and bar the patterns that it cannot cut."""
-        lp, missing = self._lp, len(pieces.owners) - len(self._rows)
-        if missing > 0:
-            self._add_rows(np.ones(missing, bool))
-        self._demands = np.append(pieces.demands, np.zeros(max(-missing, 0)))
-        self._unit = float(power_of_two(max(1.0, self._demands.max() / LARGEST_DEMAND)))
-        lower = self._demands[self.present] / self._unit
-        lp.set_row_limits(self._rows[self.present], lower, lower + math.inf)
-        lp.set_row_limits(self._cuts, *self._cut_sides(self.cuts))
-        usable = pieces.in_kinds(self.patterns, least_load).sizes > 0
-        changed = usable != self._usable
-        upper = np.where(usable[changed], math.inf, 0.0)
-        lp.set_bounds(self._columns[changed], np.zeros(len(upper)), upper)
-        self._usable, self._is_feasible = usable, False
-
-    def set_prices(self, prices: Floats) -> None:
-        """Say what a piece of each row costs without a roll."""
-        costs = prices[self.present[self.present < len(prices)]]
-        self._lp.set_costs(self._artificials[: len(costs)], costs)
-
-    def cut_limits(self) -> Floats:
-        """The upper side of each cut."""
-        return np.asarray(self._demands @ self.cuts // 2)
-
-    def add(self, patterns: ColumnTable) -> None:
-        """Take patterns that the node can cut."""
-        count, lines = (
-            len(patterns),
-            SparseLines(patterns.starts, self._rows[patterns.rows], patterns.coefficients),
-        )
-        if len(self._cuts):
-            entries = set_sums(patterns, self.cuts) >> 1
-            holders, cuts = entries.nonzero()
-            lines = SparseLines.of(
-                count,
-                np.concatenate([patterns.owners, holders]),
-                np.concatenate([lines.indices, self._cuts[cuts]]),
-                np.concatenate([lines.values, entries[holders, cuts]]),
-            )
-        self._columns = np.concatenate([self._columns, _numbers(self._column_count, count)])
-        self._lp.add_columns(np.ones(count), np.zeros(count), np.full(count, math.inf), lines)
-        self.patterns = joined(self.patterns, patterns)
-        self._usable = np.concatenate([self._usable, np.ones(count, bool)])
-        self._last_used = np.concatenate([self._last_used, np.full(count, self._tick)])
-
-    def add_cuts(self, sets: list[tuple[int, ...]]) -> None:
-        """Take further cuts."""
-        members = np.zeros((len(self._rows), len(sets)), np.uint8)
-        for index, rows in enumerate(sets):
-            members[rows, index] = 1
-        entries = set_sums(self.patterns, members).T >> 1
-        cuts, holders = entries.nonzero()
-        lines = SparseLines.of(
-            len(sets), cuts, self._columns[holders], 1.0 * entries[cuts, holders]
-        )
-        self._cuts = np.append(self._cuts, _numbers(self._lp.row_count, len(sets)))
-        self._lp.add_rows(*self._cut_sides(members), lines)
-        self.cuts = np.hstack([self.cuts, members])
-        self._cut_last_used = np.append(self._cut_last_used, np.full(len(sets), self._tick))
-        self._is_feasible = False
-
-    def drop_cuts(self, age: int) -> None:
-        """Drop the cuts that have been slack for so many solves."""
-        stays = self._cut_last_used > self._tick - age
-        if stays.all():
-            return
-        gone = self._cuts[~stays]
-        self._lp.delete_rows(gone)
-        self._rows, self._cuts = _closed_up(self._rows, gone), _closed_up(self._cuts[stays], gone)
-        self.cuts, self._cut_last_used = (
-            np.ascontiguousarray(self.cuts[:, stays]),
-            self._cut_last_used[stays],
-        )
-
-    def solve(self) -> Cover | None:
-        """Optimise; None at the deadline, or if the solver fails."""
-        lp, run = self._lp, self._run
-        with run.statistics.timing("lp"):
-            status = lp.solve(run.deadline, self._is_feasible)
-        size = lp.row_count**2 / 4 + 15 * self._usable.sum()
-        run.work += 2e5 + (lp.iterations + 3) * size
-        if status is not LpStatus.OPTIMAL:
-            return None
-        found, self._tick, self._is_feasible = lp.solution(), self._tick + 1, True
-        uses = found.primal[self._columns]
-        used = ((uses > NEGLIGIBLE) & self._usable).nonzero()[0]
-        cover = Cover(
-            found.value * self._unit,
-            found.primal[self._artificials].sum() <= ARTIFICIAL_TOLERANCE,
-            self.patterns.take(used),
-            uses[used] * self._unit,
-            np.maximum(found.duals[self._rows], 0) * (self._demands > 0),
-            np.maximum(-found.duals[self._cuts], 0),
-        )
-        self._last_used[used] = self._tick
-        if len(self._cuts):
-            pairs = cover.uses @ (set_sums(cover.patterns, self.cuts) >> 1)
-            self._cut_last_used[pairs > self.cut_limits() - VIOLATION_TOLERANCE] = self._tick
-        self._retire(cover)
-        return cover
+    def __init__(self, run: Run, stock: Stock, pieces: Pieces, spare: int = 0) -> None:
+        self._outer, self._stock = run, stock
+        demands = np.concatenate([pieces.demands, np.ones(spare)])
+        self.rows = demands.nonzero()[0].astype(np.int32)
+        self._places = np.full(len(demands), -1, np.int32)
+        self._places[self.rows] = np.arange(len(self.rows))
+        #: Each cut, and for how many solves it has been slack.
+        self._cuts: dict[PairLimit, int] = {}
+        self._duals: Floats | None = None
 
     @property
-    def _column_count(self) -> int:
-        return len(self._artificials) + len(self._columns)
+    def patterns(self) -> ColumnTable:
+        """All that it has generated, in the rows of the pieces."""
+        return renumbered(ColumnTable.of(self._master.columns()), self.rows)
 
-    def _add_rows(self, are_present: Flags) -> None:
-        lp, count = self._lp, int(are_present.sum())
-        rows, zeros = _numbers(lp.row_count, count), np.zeros(count)
-        lp.add_rows(zeros, zeros + math.inf, SparseLines.empty(count))
-        self._artificials = np.append(self._artificials, _numbers(self._column_count, count))
-        entries = SparseLines(_numbers(0, count + 1), rows, zeros + 1)
-        lp.add_columns(zeros + 1, zeros, zeros + math.inf, entries)
-        new = (len(self._rows) + are_present.nonzero()[0]).astype(np.int32)
-        self._rows = np.pad(self._rows, (0, len(are_present)))
-        self._rows[new], self.present = rows, np.append(self.present, new)
-        self.cuts = np.pad(self.cuts, ((0, len(are_present)), (0, 0)))
+    def has_rows_for(self, pieces: Pieces) -> bool:
+        """Whether it has rows for all glued pieces."""
+        return len(pieces.owners) <= len(self._places)
 
-    def _cut_sides(self, members: NDArray[np.uint8]) -> tuple[Floats, Floats]:
-        upper = self._demands @ members // 2 / self._unit
-        return upper - math.inf, upper
+    def widened(self, pieces: Pieces) -> PatternProgram:
+        """A new one with all its patterns and cuts, and with rows for further glued pieces."""
+        spare = 2 * (len(pieces.owners) - len(self._stock.widths)) + SPARE_ROWS
+        other = PatternProgram(self._outer, self._stock, Pieces.of(self._stock), spare)
+        other._inherit(self, self.patterns)
+        other._cuts = {
+            PairLimit(cut.members.ljust(len(other.rows), b"\0"), cut.upper): age
+            for cut, age in self._cuts.items()
+        }
+        return other
 
-    def _retire(self, cover: Cover) -> None:
-        """Drop the usable patterns that are worth least, and the barred ones longest unused."""
-        rows, usable = np.count_nonzero(self._demands), self._usable
-        most_usable = int(USABLE_PER_ROW * rows) + len(self._cuts) + ALLOWANCE
-        most_barred = BARRED_PER_ROW * len(self.present) + ALLOWANCE
-        count = np.count_nonzero(usable)
-        if count <= most_usable and len(usable) - count <= most_barred:
-            return
-        stays = np.ones(len(usable), bool)
-        if count > most_usable:
-            values = self.patterns.dots(cover.duals)
-            values -= (set_sums(self.patterns, self.cuts) >> 1) @ cover.penalties
-            ranked = np.lexsort(
-                (-self._last_used, -values.round(7), self._last_used < self._tick, ~usable)
-            )
-            stays[ranked[2 * most_usable // 3 : count]] = False
-        if len(usable) - count > most_barred:
-            ranked = np.lexsort((-self._last_used, usable))
-            stays[ranked[2 * most_barred // 3 : len(usable) - count]] = False
-        gone = self._columns[~stays]
-        self._lp.delete_columns(gone)
-        self._artificials = _closed_up(self._artificials, gone)
-        self._columns = _closed_up(self._columns[stays], gone)
-        self.patterns = self.patterns.take(stays.nonzero()[0])
-        self._usable, self._last_used = usable[stays], self._last_used[stays]
+    def narrowed(self, pieces: Pieces, supply: Supply, most_cost: float) -> PatternProgram:
+        """A new one for some of its pieces, with the patterns that suit them, and no cuts."""
+        other, known = PatternProgram(self._outer, self._stock, pieces), self.patterns
+        bound, price = supply.width_bound(pieces.total_width)
+        suits = pieces.can_cut(known, supply.least_loads(most_cost - bound, price))
+        other._inherit(self, known.take(suits.nonzero()[0]))
+        return other
+
+    def add_cuts(self, sets: Iterable[Iterable[int]]) -> None:
+        """Take cuts on further sets of rows, and drop those that have long been slack."""
+        self._cuts = {cut: age for cut, age in self._cuts.items() if age < CUT_AGE}
+        for rows in sets:
+            members = np.zeros(len(self.rows), np.uint8)
+            members[self._places[list(rows)]] = 1
+            self._cuts[PairLimit(members.tobytes(), math.nan)] = 0
+
+    def solve(
+        self,
+        pieces: Pieces,
+        supply: Supply,
+        most_cost: float,
+        known: float = 0.0,
+        *,
+        rough: bool = False,
+    ) -> Outcome:
+        """Solve the LP, or show that it costs too much. `known` is a bound from elsewhere.
+
+        With `rough` it stops once pricing can no longer lift the rounded bound.
+        """
+        stock, count = self._stock, len(self.rows)
+        bound, price = supply.width_bound(pieces.total_width)
+        demands, duals = np.zeros((2, len(self._places)))
+        demands[: len(pieces.owners)] = pieces.demands
+        duals[: len(stock.widths)] = price * stock.widths
+        outcome = Outcome(pieces, supply, most_cost, max(bound, known), duals)
+        if stock.rounded(outcome.bound) > most_cost or outcome.bound == math.inf:
+            return outcome
+        master, run, demands = self._master, self._master.run, demands[self.rows]
+        master.row_limits[0, :count] = demands
+        master.row_limits[:, count:] = [supply.left_out.lower], [supply.left_out.upper]
+        master.stops_at_step, master.width_bound = rough, bound if self._duals is None else None
+        centre = np.zeros(master.row_limits.shape[1])
+        centre[:count] = duals[self.rows] if self._duals is None else self._duals
+        node = Cuttable(pieces, supply.least_loads(most_cost - bound, price), self.rows)
+        domain = master.domain(node, supply, self._cuts_for(demands), most_cost)
+        run.ceiling, run.work = most_cost, 0.0
+        found = master.solve(domain, Relaxation(outcome.bound, centre, np.zeros(0)))
+        self._outer.work += run.work
+        outcome.bound, self._duals = found.bound, found.duals[:count]
+        outcome.duals[self.rows] = self._duals
+        if found.value is not None:
+            table = ColumnTable.of(found.columns)
+            self._age_cuts(table, found.weights)
+            outcome.solution, found.columns = found, renumbered(table, self.rows)
+        return outcome
+
+    @cached_property
+    def _master(self) -> _PatternMaster:
+        """Its problem has a last row that counts the pieces left out, if any can be."""
+        stock, outer, count = self._stock, self._outer, len(self.rows)
+        costs, blocks = stock.supply.costs.tolist(), stock.block_count
+        numbers = stock.width_of[stock.variable_rows]
+        places = np.where(numbers >= 0, self._places[numbers], -1).tolist()
+        problem = _Covering(
+            [Row.at_least(1)] * (count + bool(places)),
+            PatternPricer(stock, self._places),
+            [Block()] * blocks,
+            cost_step=stock.step,
+            scale=min(costs[:blocks]),
+            variables=[
+                Variable(cost, {count: 1} | ({place: 1} if place >= 0 else {}), integer=True)
+                for cost, place in zip(costs[blocks:], places, strict=True)
+            ],
+        )
+        run = Run(problem, Options(lp_solver=outer.options.lp_solver), outer.deadline)
+        run.statistics, run.pause = outer.statistics, outer.pause
+        return _PatternMaster(run, stock.supply.costs[:blocks])
+
+    def _cuts_for(self, demands: Floats) -> Iterable[PairLimit]:
+        """A cut holds at every node, for as many pairs as the node's demands make."""
+        if cuts := list(self._cuts):
+            limits = (demands @ members_of(cuts, len(self.rows)) // 2).tolist()
+            for cut, limit in zip(cuts, limits, strict=True):
+                if cut.upper != limit:
+                    self._cuts[PairLimit(cut.members, limit)] = self._cuts.pop(cut)
+        return self._cuts
+
+    def _age_cuts(self, patterns: ColumnTable, uses: Floats) -> None:
+        if cuts := list(self._cuts):
+            pairs = (PairLimit.table(cuts, patterns) @ uses + VIOLATION_TOLERANCE).tolist()
+            for cut, count in zip(cuts, pairs, strict=True):
+                self._cuts[cut] = 0 if count > cut.upper else self._cuts[cut] + 1
+
+    def _inherit(self, other: PatternProgram, patterns: ColumnTable) -> None:
+        self._master.add_columns(renumbered(patterns, self._places))
+        if other._duals is not None:
+            duals = np.zeros(max(len(self._places), len(other._places)))
+            duals[other.rows] = other._duals
+            self._duals = duals[self.rows]
 
 
-def _numbers(first: int, count: int) -> Indices:
-    return np.arange(first, first + count, dtype=np.int32)
+class _Covering(Problem[None]):
+    def extract(self, relaxation: Relaxation) -> None:
+        """None, since solutions go to the user's problem."""
 
 
-def _closed_up(places: Indices, gone: Indices) -> Indices:
-    return (places - np.searchsorted(gone, places)).astype(np.int32)
+class _PatternMaster(LpMaster):
+    """Where `width_bound` is set, it trusts its starting duals, which give this bound."""
+
+    # The widths guess the duals better than ascent does.
+    warms_up = False
+    most_dense_rows, box_share = MOST_DENSE_ROWS, WARM_BOX
+    least_costs: Floats
+
+    def __init__(self, run: Run, costs: Floats) -> None:
+        super().__init__(run)
+        self.least_costs, self._root = costs, Domain(run.problem)
+        self.width_bound: float | None = None
+
+    def domain(
+        self, node: Cuttable, supply: Supply, cuts: Iterable[PairLimit], most_cost: float
+    ) -> Domain:
+        domain, blocks = self._root.child([node]), len(self.least_costs)
+        domain.constraints = (*supply.sums, *cuts)
+        # The Lagrangean bound needs a limit on the rolls, and this one binds only past the cutoff.
+        most = np.minimum(supply.upper[:blocks], np.floor(most_cost / self.least_costs) + 1)
+        domain.block_lower = supply.lower[:blocks]
+        domain.block_upper = np.where(node.least_loads > supply.capacities, 0.0, most)
+        domain.variable_lower, domain.variable_upper = supply.lower[blocks:], supply.upper[blocks:]
+        return domain
+
+    def begin(self, domain: Domain, start: Relaxation | None, *, is_probe: bool = False) -> None:
+        super().begin(domain, start, is_probe=is_probe)
+        if self.width_bound is not None and self._generation.is_open:
+            self._generation.steer(self.width_bound, COLD_BOX)

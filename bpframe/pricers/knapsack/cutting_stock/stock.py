@@ -1,131 +1,104 @@
-"""The problems that cut pieces from equal rolls, and the way back to their own rows."""
+"""A problem as cutting stock, with one row for each width, and the way back to its own rows."""
 
 from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from bpframe.model.arrays import Floats, Integers
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.formulation import Formulation
 from bpframe.model.numerics import CANCELLATION_TOLERANCE
 from bpframe.model.selection import Selection
-
-MOST_WIDTHS, MOST_PIECES, MOST_IN_A_ROLL, LARGEST_ROLL = 3000, 2**36, 10_000, 2**53
+from bpframe.pricers.knapsack.cutting_stock._tables import deal_pieces
+from bpframe.pricers.knapsack.cutting_stock.supply import Supply
 
 
 @dataclass(frozen=True, eq=False)
 class Stock:
-    """Distinct `widths` in falling order, with their `demands`.
+    """Distinct `widths` in falling order, with their `demands`. Costs are in minimising form.
 
     Attributes
     ----------
-    cost, most_rolls
-        What a roll costs, and how many there are.
-    rows, needs
-        For each width, the problem's rows that ask for it; and what each of its rows asks for.
+    step
+        The cost of every solution is a multiple of it.
+    is_exact
+        Whether all its solutions are those of the problem. Otherwise it is a relaxation.
+    needs, width_of
+        For each of the problem's rows, the pieces that it asks for and their width's number, or -1.
+    variable_rows
+        The row whose pieces each variable leaves out.
     """
 
     widths: Integers
     demands: Integers
-    capacity: int
-    cost: float
-    most_rolls: float
-    rows: list[list[int]]
-    needs: Integers
+    supply: Supply
+    step: float
+    is_exact: bool
+    sign: float
+    needs: Floats
+    width_of: Integers
+    variable_rows: Integers
 
-    @classmethod
-    def of(
-        cls, problem: Formulation, weights: Integers, capacity: int, copies: Integers, cost: float
-    ) -> Stock | None:
-        """The stock of a problem whose columns are all fillings of one knapsack, at one cost.
+    @property
+    def block_count(self) -> int:
+        """The number of stock lengths."""
+        return len(self.supply.capacities)
 
-        None unless it asks for the fewest rolls, and any column may lose or exchange any piece.
-        """
-        if problem.maximize or cost <= 0 or problem.variables or problem.block_sums:
-            return None
-        if len(problem.blocks) != 1 or problem.blocks[0].lower or problem.blocks[0].mixable:
-            return None
-        if problem.allowed is not None and not problem.allowed.all():
-            return None
-        if len(weights) != len(problem.rows) or not len(weights) or capacity > LARGEST_ROLL:
-            return None
-        lower, upper = np.array([(row.lower, row.upper) for row in problem.rows], float).T
-        wanted = np.ceil(np.maximum(lower, 0) * (1 - CANCELLATION_TOLERANCE))
-        if (wanted > upper).any() or not 0 < wanted.sum() <= MOST_PIECES:
-            return None
-        needs, asked = wanted.astype(np.int64), np.flatnonzero(wanted)
-        sizes = weights[asked]
-        if sizes.min() < 1 or sizes.max() > capacity:
-            return None
-        fitting = np.minimum(needs[asked], capacity // sizes)
-        if (copies[asked] < fitting).any() or fitting.max() > MOST_IN_A_ROLL:
-            return None
-        for column in problem.columns:
-            amounts = column.coefficients
-            is_odd = column.ray or column.cost != cost or (amounts % 1).any() or (amounts < 0).any()
-            if is_odd or weights[column.rows] @ amounts > capacity:
-                return None
-        widths, kinds = np.unique(-sizes, return_inverse=True)
-        if len(widths) > MOST_WIDTHS:
-            return None
-        rows: list[list[int]] = [[] for _ in widths]
-        for row, kind in zip(asked.tolist(), kinds.tolist(), strict=True):
-            rows[kind].append(row)
-        unit, demands = int(np.gcd.reduce(sizes)), np.bincount(kinds, needs[asked]).astype(np.int64)
-        most = problem.blocks[0].upper
-        return cls(-widths // unit, demands, capacity // unit, cost, most, rows, needs)
+    def rounded(self, bound: float) -> float:
+        """The least cost that a solution can have, given a bound from a few sums."""
+        if not self._resolves(bound):
+            return bound
+        return math.ceil(bound * (1 - CANCELLATION_TOLERANCE) / self.step) * self.step
+
+    def most_cost(self, cutoff: float) -> float:
+        """The most that a solution can cost within a cutoff. Any bound above it rounds above it."""
+        if not self._resolves(cutoff):
+            return cutoff
+        count = math.floor(cutoff * (1 + CANCELLATION_TOLERANCE) / self.step)
+        return count * self.step * (1 + 2 * CANCELLATION_TOLERANCE)
+
+    def cost_beyond(self, most_cost: float) -> float:
+        """The least cost above one that `most_cost` gave."""
+        if not self._resolves(most_cost):
+            return math.nextafter(most_cost, math.inf)
+        return (round(most_cost / self.step) + 1) * self.step
+
+    def _resolves(self, cost: float) -> bool:
+        return 4 * CANCELLATION_TOLERANCE * abs(cost) < self.step
+
+    def by_width(self, values: Floats) -> Floats:
+        """The pieces of each width that the variables leave out at these values."""
+        totals = np.bincount(self.width_of[self.variable_rows] + 1, values, len(self.widths) + 1)
+        return np.asarray(totals[1:], float)
 
     def row_duals(self, duals: Floats) -> Floats:
-        """Those of the problem's rows, from those of the widths in rolls."""
-        spread = np.zeros(len(self.needs))
-        spread[np.concatenate(self.rows)] = duals[: len(self.rows)].repeat([*map(len, self.rows)])
-        return self.cost * spread
+        """Those of the problem's rows, in its own sense, from those of the widths."""
+        return np.where(self.width_of >= 0, self.sign * duals[self.width_of], 0.0)
 
-    def selection(self, patterns: ColumnTable, uses: Floats) -> Selection:
-        """The solution that cuts each pattern a whole number of times, less any surplus."""
-        return Selection({column: round(n) for column, n in self.deal(patterns, uses).items()})
+    def deal(
+        self, patterns: ColumnTable, uses: Floats, left_out: Floats, *, whole: bool
+    ) -> dict[Column, float]:
+        """Columns with their uses, in which each piece has gone to a row, and surplus is cut off.
 
-    def deal(self, patterns: ColumnTable, uses: Floats) -> dict[Column, float]:
-        """Columns with their uses, in which each piece of the patterns has gone to a row.
-
-        The pieces of a width are laid in a line, one copy of a pattern after another, and its
-        rows take their stretches of that line. A pattern splits where a stretch ends.
+        `left_out` are the values of the variables. With `whole`, whole uses stay whole.
         """
-        laid, dealt = np.zeros(len(self.rows)).tolist(), Counter[Any]()
-        needs, starts = self.needs.tolist(), patterns.starts.tolist()
-        entries = list(zip(patterns.rows.tolist(), patterns.coefficients.tolist(), strict=True))
-        for index, times in enumerate(uses.tolist()):
-            stretches = []
-            for kind, copies in entries[starts[index] : starts[index + 1]]:
-                if kind < len(self.rows):
-                    begin, length = -laid[kind], copies * times
-                    for row in self.rows[kind]:
-                        if begin < length and begin + needs[row] > 0:
-                            stretches.append((row, max(begin, 0), min(begin + needs[row], length)))
-                        begin += needs[row]
-                    laid[kind] += length
-            for amounts, share in _split(stretches, times):
-                dealt[Column(self.cost, amounts)] += share  # type: ignore[assignment]
+        needs = self.needs.copy()
+        needs[self.variable_rows] -= left_out
+        ends, rows, amounts, blocks, shares = deal_pieces(
+            patterns, uses, self.width_of, len(self.widths), needs, whole
+        )
+        costs, dealt = (self.sign * self.supply.costs).tolist(), Counter[Column]()
+        for (start, end), block, share in zip(pairwise(ends), blocks, shares, strict=True):
+            column = Column._trusted(costs[block], rows[start:end], amounts[start:end], block)
+            dealt[column] += share  # type: ignore[assignment]
         return dict(dealt)
 
-
-def _split(
-    stretches: list[tuple[int, float, float]], times: float
-) -> Iterator[tuple[dict[int, float], float]]:
-    cuts = sorted({0.0, times, *(end % times for _, *ends in stretches for end in ends)})
-    for low, high in pairwise(cuts):
-        at = (low + high) / 2
-        amounts = {
-            row: float(math.ceil((end - at) / times) - math.ceil((begin - at) / times))
-            for row, begin, end in stretches
-        }
-        if any(amounts.values()):
-            yield amounts, high - low
+    def selection(self, patterns: ColumnTable, uses: Floats, left_out: Floats) -> Selection:
+        """The solution that cuts each pattern a whole number of times."""
+        dealt = self.deal(patterns, uses, left_out, whole=True)
+        return Selection({column: round(count) for column, count in dealt.items()}, left_out)

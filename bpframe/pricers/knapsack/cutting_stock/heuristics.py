@@ -1,0 +1,162 @@
+"""Solutions of cutting stock: by greedy filling, by rounding the LP, and by dives."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from bpframe.model import numerics
+from bpframe.model.budget import Budget
+from bpframe.model.context import NodeContext
+from bpframe.model.errors import RefusedSolutionError
+from bpframe.model.parts import Heuristic
+from bpframe.model.run import Run
+from bpframe.pricers.knapsack.cutting_stock.master import CuttingStockMaster, PatternRelaxation
+from bpframe.pricers.knapsack.cutting_stock.pieces import Pieces
+from bpframe.pricers.knapsack.cutting_stock.plan import Plan, Solution
+from bpframe.pricers.knapsack.cutting_stock.program import Outcome
+from bpframe.pricers.knapsack.cutting_stock.stock import Stock
+
+#: The effort for each roll of the first solutions. With none, it is first fit decreasing.
+FIRST_FILLING_STEPS = 0, 10_000
+#: The share of the search's work that dives may take, after the first.
+SHARE = 0.4
+#: A dive tries so many patterns at each step, and solves so many LPs for each kind of piece.
+TRIES, SOLVES_PER_KIND = 3, 0.4
+#: How much chance has a say in the choice of a pattern, after the first dive.
+NOISE = 0.3
+#: A dive moves to a smaller LP once this share of the rows is left.
+NARROWING = 0.6
+#: Where costs are finer than a roll, the bound is seldom reached, so dives take turns to aim
+#: these shares of the way from it to the cutoff.
+AIMS = 0.3, 0.0, 1.0
+#: A bound that is within this share of a step below its rounding is easily lifted by cuts, and
+#: hard to reach. With so many widths, so many rounds of cuts then cost less than the first dive.
+TIGHT, MANY_WIDTHS, ROUNDS_BEFORE = 0.002, 120, 3
+
+
+class PatternRounding(Heuristic):
+    """Fills rolls greedily at the start, and later with what rounding each LP leaves over."""
+
+    during_cuts = True
+
+    def __init__(self, stock: Stock) -> None:
+        self._stock = stock
+        self._last: object = None
+
+    def first_solutions(self, run: Run) -> tuple[()]:
+        stock = self._stock
+        plan = Plan(stock, Pieces.of(stock), stock.supply)
+        best, most_cost = None, stock.most_cost(run.cutoff)
+        for steps in FIRST_FILLING_STEPS:
+            if (found := plan.completed(most_cost, steps=steps)) is not None:
+                best, most_cost = found, stock.most_cost(found.cost - stock.step)
+        _offer(run, stock, best)
+        return ()
+
+    def is_due(self, node: NodeContext) -> bool:
+        return node.relaxation is not self._last
+
+    def run(self, node: NodeContext) -> None:
+        self._last = relaxation = node.relaxation
+        if isinstance(relaxation, PatternRelaxation):
+            stock, outcome = self._stock, relaxation.outcome
+            _round(node.run, Plan(stock, outcome.pieces, stock.supply), outcome)
+
+
+class PatternDiving(Heuristic):
+    """Cuts the LP's whole rolls and one more, solves the LP of the rest, and so on.
+
+    It aims at the node's bound, whose limit on waste holds throughout, and goes back where that
+    is out of reach. It works on copies of the LP, and rounds at every step.
+
+    Parameters
+    ----------
+    first
+        Whether it only dives once, among the first cuts, since that closes most roots.
+    """
+
+    def __init__(self, stock: Stock, *, first: bool = False) -> None:
+        self._stock, self.during_cuts = stock, first
+        self._budget, self._dives = Budget(SHARE, allowance=0), 0
+        self._waits = ROUNDS_BEFORE if len(stock.widths) >= MANY_WIDTHS else 0
+
+    def is_due(self, node: NodeContext) -> bool:
+        if not self.during_cuts:
+            return self._budget.has_room(node.run)
+        stock, relaxation, self._waits = self._stock, node.relaxation, self._waits - 1
+        if self._dives or not isinstance(relaxation, PatternRelaxation):
+            return False
+        bound = relaxation.outcome.bound
+        return self._waits < 0 or stock.rounded(bound) - bound >= TIGHT * stock.step
+
+    def run(self, node: NodeContext) -> None:
+        master, relaxation = node.master, node.relaxation
+        self._dives += 1
+        if isinstance(master, CuttingStockMaster) and isinstance(relaxation, PatternRelaxation):
+            with self._budget.spending(node.run):
+                self._dive(master, relaxation.outcome)
+
+    def _dive(self, master: CuttingStockMaster, outcome: Outcome) -> None:
+        run, stock = master.run, master.stock
+        least = stock.rounded(outcome.bound)
+        aim = stock.most_cost(least)
+        if stock.step < stock.supply.costs[: stock.block_count].min():
+            gap = min(master.most_cost, 2 * least) - least
+            aim = stock.most_cost(least + AIMS[(self._dives - self.during_cuts) % len(AIMS)] * gap)
+        solves = 10 + SOLVES_PER_KIND * np.count_nonzero(outcome.pieces.counts)
+        supply = replace(outcome.supply, lower=stock.supply.lower)
+        path = [(master.program, self._steps(run, Plan(stock, outcome.pieces, supply), outcome))]
+        while path and solves > 0 and least <= master.most_cost and not run.deadline.expired:
+            program, steps = path[-1]
+            if (plan := next(steps, None)) is None:
+                path.pop()
+                continue
+            rest, target, solves = plan.rest, min(aim, master.most_cost), solves - 1
+            if not rest.total_width or plan.exceeds(target):
+                _offer(run, stock, plan.completed(master.most_cost))
+                continue
+            left = stock.most_cost(target - plan.cost)
+            is_small = np.count_nonzero(rest.demands) < NARROWING * len(program.rows) - 10
+            if is_small or program is master.program:
+                program = program.narrowed(rest, plan.supply, left)
+            found = program.solve(rest, plan.supply, left, rough=True)
+            if found.solution is None or stock.rounded(found.bound) > left:
+                _offer(run, stock, plan.completed(master.most_cost))
+            else:
+                _round(run, plan, found)
+                path.append((program, self._steps(run, plan, found)))
+
+    def _steps(self, run: Run, plan: Plan, outcome: Outcome) -> Iterator[Plan]:
+        if (solution := outcome.solution) is None:
+            return
+        whole = numerics.floor(solution.weights)
+        parts = solution.weights - whole
+        noise = 0.0 if self.during_cuts else NOISE
+        order = np.argsort(-parts.round(6) - noise * run.random.random(len(parts)), kind="stable")
+        for index in order[parts[order] > numerics.INTEGRALITY_TOLERANCE][:TRIES].tolist():
+            yield plan.cutting(solution.columns, whole + (np.arange(len(whole)) == index))
+        if whole.max(initial=0) > 1:
+            # All whole uses of a large order may leave too little to choose from.
+            yield plan.cutting(solution.columns, whole - (whole > 0))
+
+
+def _round(run: Run, plan: Plan, outcome: Outcome) -> None:
+    """Round an LP solution for the rest of a plan: to the nearest, or down if supply is short."""
+    if (solution := outcome.solution) is None:
+        return
+    uses, left_out = solution.weights, np.floor(solution.variables + 0.499)
+    rounded = plan.cutting(solution.columns, np.floor(uses + 0.499))
+    if rounded.supply.is_overdrawn:
+        rounded = plan.cutting(solution.columns, numerics.floor(uses))
+    _offer(run, plan.stock, rounded.completed(plan.stock.most_cost(run.cutoff), left_out))
+
+
+def _offer(run: Run, stock: Stock, solution: Solution | None) -> None:
+    refusals = () if stock.is_exact else (RefusedSolutionError,)
+    if solution is not None:
+        with suppress(*refusals):
+            run.incumbent.offer(solution.selection(stock))
