@@ -163,8 +163,7 @@ class PricerAudit:
                 )
         # Beside ordinary variables, columns may have costs that only add up to a multiple.
         is_whole = not (problem.variables or column.ray or problem.blocks[column.block].mixable)
-        is_claimed = not self._run.incumbent.check.doubts_step
-        if is_whole and is_claimed and not is_multiple(column.cost, problem.cost_step):
+        if is_whole and not is_multiple(column.cost, problem.cost_step):
             raise PluginError(
                 f"pricer {self.name} returned {column}, whose cost is no multiple of the "
                 f"problem's cost_step {problem.cost_step:g}"

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from bpframe.model.arrays import Flags
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.numerics import is_multiple
 
 
 class Assumption(ABC):
@@ -38,18 +37,6 @@ class WholeEntries(Assumption):
             broken |= (entries < 0) | columns.rays[columns.owners]
         broken &= self.rows[columns.rows]
         return columns[columns.owners[broken.argmax()]] if broken.any() else None
-
-
-@dataclass(frozen=True)
-class CostsOnStep(Assumption):
-    """Every cost is a multiple of `step`."""
-
-    need = "costs that are multiples of it"
-    step: float
-
-    def misfit(self, columns: ColumnTable) -> Column | None:
-        costs = enumerate(columns.costs.tolist())
-        return next((columns[at] for at, cost in costs if not is_multiple(cost, self.step)), None)
 
 
 class WholeVariables(Assumption):

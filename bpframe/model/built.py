@@ -28,6 +28,10 @@ PARTS = "branching", "heuristics", "separators", "bound", "master"
 LOOSENING = frozenset({"rows", "variables", "pricer", "maximize"})
 
 
+class _DerivedStep(float):
+    """A cost step that comes from the instance, unlike an equal one that the user has set."""
+
+
 class _AsBuilt(NamedTuple):
     attributes: dict[str, Any]
     parts: dict[str, list[Any]]
@@ -46,7 +50,8 @@ class BuiltProblem(Problem[SolutionT]):
 
     def __init__(self, *arguments: Any, **parts: Any) -> None:
         super().__init__(*arguments, **parts)
-        names = *STATEMENTS, *PARTS, "pricer", "maximize", "worst_objective", "cost_step"
+        self.cost_step = _DerivedStep(self.cost_step)
+        names = *STATEMENTS, *PARTS, "pricer", "maximize", "worst_objective"
         self._as_built = _AsBuilt(
             {name: getattr(self, name) for name in names},
             {name: as_list(getattr(self, name)) for name in PARTS},
@@ -110,8 +115,9 @@ class BuiltProblem(Problem[SolutionT]):
         if is_loosened:
             if self.worst_objective == self._as_built.attributes["worst_objective"]:
                 fitted.worst_objective = None
-            if self.cost_step == self._as_built.attributes["cost_step"]:
-                fitted.cost_step = 0.0 if "cost_step" in misfits else self._edited_step()
+            if isinstance(self.cost_step, _DerivedStep):
+                fitted.cost_step = 0.0 if "cost_step" in misfits else self._edited_step(edits)
+        fitted.cost_step = float(fitted.cost_step)
         return fitted
 
     def _surviving(self, name: str, edits: Collection[str]) -> list[Any]:
@@ -145,10 +151,11 @@ class BuiltProblem(Problem[SolutionT]):
     def _is_own(self, name: str) -> bool:
         return any(getattr(self, name) is each for each in self._as_built.parts[name])
 
-    def _edited_step(self) -> float:
-        """That of today's costs. A pricer that tells none has its columns watched."""
+    def _edited_step(self, edits: Collection[str]) -> float:
+        """That of today's costs, or none if a new pricer does not tell its costs."""
         costs = self._guarded_pricers()[-1].known.costs
-        if any(each.cost and not each.integer for each in self.variables):
+        is_unknown = "pricer" in edits and not costs
+        if is_unknown or any(each.cost and not each.integer for each in self.variables):
             return 0.0
         others = np.array([each.cost for each in self.variables] + [self.cost_step] * (not costs))
         return cost_step(*costs, others) if self.cost_step else 0.0

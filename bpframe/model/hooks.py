@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable
 from typing import Any
 
@@ -24,6 +25,7 @@ INDEPENDENT = frozenset(
     }
 )
 JUDGING = "accepts", "surcharge"
+COLUMN_HOOKS = "confirm", *JUDGING
 
 
 class GuardedPricer(Pricer):
@@ -98,7 +100,15 @@ class GuardedPricer(Pricer):
 def defines(pricer: Pricer, hook: str) -> bool:
     """Whether a pricer has another method of this name than the one of `Pricer`."""
     owner = next(each for each in _namespaces(pricer) if hook in vars(each))
-    return owner is not Pricer and callable(getattr(pricer, hook))
+    if owner is Pricer or not callable(method := getattr(pricer, hook)):
+        return False
+    try:
+        # A subclass that is older than these hooks may have a helper of such a name.
+        return hook not in COLUMN_HOOKS or bool(inspect.signature(method).bind(None))
+    except TypeError:
+        return False
+    except ValueError:  # A compiled function has no signature.
+        return True
 
 
 def is_current(part: object, twin: str, method: str = "price") -> bool:

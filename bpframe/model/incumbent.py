@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from bpframe.model.errors import MisfitError, PluginError
+from bpframe.model.errors import PluginError
 from bpframe.model.formulation import Formulation
 from bpframe.model.numerics import (
     CANCELLATION_TOLERANCE,
@@ -67,7 +67,7 @@ class Incumbent:
                 f"the problem's cost_step is {self._problem.cost_step:g}, but a solution has the "
                 f"objective {self._sign * level:.12g}, which is no multiple of it"
             )
-            raise MisfitError(text, "cost_step") if self.check.doubts_step else PluginError(text)
+            raise PluginError(text)
         level = on_step(level, self._problem.cost_step)
         if level >= self.level:
             return False

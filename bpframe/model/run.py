@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from bpframe.model._deadline import Deadline
-from bpframe.model.assumptions import Assumption, CostsOnStep
+from bpframe.model.assumptions import Assumption
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.domain import Domain
 from bpframe.model.errors import MisfitError
@@ -81,8 +81,9 @@ class Run:
         self.floor, self.ceiling = -math.inf, math.inf
         self.work = 0.0
         self.assumptions: dict[str, Assumption] = {}
-        if check.doubts_step and problem.cost_step:
-            self.assumptions["cost_step"] = CostsOnStep(problem.cost_step)
+        if self.stated.cost_step and not problem.cost_step:
+            reason = "the changed costs may lie off it; set problem.cost_step if they have one"
+            self.plan.refuse("form", "the instance's cost step", reason)
         costs = [abs(each.cost) for each in problem.variables if each.cost]
         self._least_cost = min(costs, default=math.inf)
         self.pause: Callable[[], None] = lambda: None

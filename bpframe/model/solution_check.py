@@ -50,8 +50,6 @@ class SolutionCheck:
         judges = any(each.judges_columns for each in pricers[-1:])
         #: Whether there are rules that a heuristic which knows only the data would not see.
         self.has_further_rules = bool(edits or problem.constraints or judges)
-        #: Whether the cost step is the instance's, which another pricer need not keep to.
-        self.doubts_step = "pricer" in self._edits and not pricers[-1].known.costs
         # `evaluate` knows neither a surcharge nor the costs of another pricer.
         self._has_own_costs = judges or bool(self._edits & {"pricer", "variables"})
 

@@ -8,6 +8,7 @@ from support.every_column import Knapsacks, Levels, Tours, as_given, best_choice
 import bpframe as bp
 from bpframe.model.hooks import INDEPENDENT, GuardedPricer
 from bpframe.pricers import MckpPricer, OoekpPricer, PkpPricer
+from bpframe.problems import gap
 
 FAR = np.array([[0, 4, 5, 6], [4, 0, 2, 7], [5, 2, 0, 3], [6, 7, 3, 0.0]])
 ROWS = [bp.Row.equal(1)] * 3
@@ -200,3 +201,25 @@ def test_a_hook_that_is_written_anew_holds_again():
 
     problem = bp.Problem(ROWS, Confirming([3, 4, 5], 12, setup_costs=1))
     assert bp.solve(problem, start=bp.solve(knapsack(12, 1)).solution).objective == 6
+
+
+def test_an_unknown_pricer_voids_the_instances_cost_step_until_the_user_states_it():
+    problem = gap.generate("C", agents=3, tasks=8, seed=1).problem()
+    problem.pricer = bp.pricer(enforces=problem.pricer.enforces)(problem.pricer.price)
+    assert "cost step" in str(bp.explain(problem))
+    problem.cost_step = 1
+    assert "cost step" not in str(bp.explain(problem))
+
+
+def test_a_helper_that_shares_a_hooks_name_is_left_alone():
+    class Older(bp.KnapsackPricer):
+        def confirm(self):
+            raise AssertionError
+
+        def accepts(self, item, day):
+            raise AssertionError
+
+    assert (
+        bp.solve(bp.Problem([bp.Row.equal(1)] * 3, Older([5] * 3, 10, setup_costs=1))).objective
+        == 2
+    )
