@@ -1,8 +1,9 @@
 """Side rows and penalties, for every built-in pricer and method, against enumeration."""
 
 import math
+from contextlib import suppress
 from functools import cache
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from support import side_models as models
 
 import bpframe as bp
 from bpframe.pricers import ArcSum
-from bpframe.problems import gap
+from bpframe.problems import cutting, gap, mgap, openend, strip
 
 SEEDS = st.integers(0, 2**32 - 1)
 COMPILED = [models.knapsacks, models.sites, models.levels, models.largest_penalty, models.open_ends]
@@ -174,6 +175,34 @@ def test_side_rows_and_penalties_hold_under_a_pricers_hooks(seed):
         return model._replace(columns=[each for each in model.columns if len(each[1]) != 2])
 
     expect(*drawn(make, seed))
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda seed: strip.generate(6, 20, seed=seed),
+        lambda seed: openend.generate(6, 20, seed=seed),
+        lambda seed: mgap.generate("C", 2, 6, 1, seed=seed).replace(capacities=[70, 70]),
+        lambda seed: cutting.generate(3, 20, stocks=2, most=2, seed=seed),
+    ],
+    ids=["strip", "openend", "mgap", "cutting"],
+)
+@pytest.mark.parametrize("seed", range(4))
+def test_a_side_row_binds_on_each_built_in_problem(make, seed):
+    problem = make(seed).problem()
+    demands, columns = [int(row.lower) for row in problem.rows], []
+    for block, amounts in product(range(len(problem.blocks)), np.ndindex(*np.add(demands, 1))):
+        rows = np.repeat(range(len(demands)), amounts).tolist()
+        with suppress(bp.InvalidSolutionError):
+            column = problem.pricer.confirm(bp.Column(0, rows, block=block))
+            columns += [(block, rows, column.cost)] * bp.Domain(problem).allows(column)
+    model = models.Model(None, problem.blocks, columns, demands, problem.block_sums)
+    found = models.solutions(model, [math.inf] * len(demands))
+    weights = np.random.default_rng(seed).integers(1, 10, (len(problem.blocks), len(demands)))
+    totals = [((weights * covered).sum(), cost) for cost, _, covered in found]
+    most = np.quantile([total for total, _ in totals], 0.1, method="nearest")
+    problem.constraints = [bp.AssignmentSum(weights, upper=most)]
+    expect(problem, min(cost for total, cost in totals if total <= most))
 
 
 def with_rows(problem, *constraints):
