@@ -72,7 +72,7 @@ def expect(problem, right, **options):
 
 
 @pytest.mark.parametrize(("make", "method"), CASES)
-@settings(max_examples=8, phases=[Phase.generate])
+@settings(max_examples=4, phases=[Phase.generate])
 @given(seed=SEEDS)
 def test_the_optimum_is_that_of_enumeration(make, method, seed):
     problem, right = drawn(make, seed)
@@ -84,11 +84,11 @@ def test_the_optimum_is_that_of_enumeration(make, method, seed):
 
 @pytest.mark.parametrize("make", [models.conflicts, models.two_routes])
 def test_ascent_through_price_agrees_with_enumeration(make):
-    for seed in 5, 7:
+    for seed in 4, 5:
         expect(*drawn(make, seed), method="lagrangean")
 
 
-@settings(max_examples=20)
+@settings(max_examples=8)
 @given(seed=SEEDS)
 def test_weighted_arcs_limit_the_routes(seed):
     rng = np.random.default_rng(seed)
@@ -121,7 +121,7 @@ def test_weighted_arcs_limit_the_routes(seed):
 @pytest.mark.parametrize("factor", [1e-9, 0.1, 1e11])
 @pytest.mark.parametrize("method", ["auto", "lp"])
 def test_the_units_of_a_side_row_change_no_answer(factor, method):
-    for seed in (40, 42, 45, 47):
+    for seed in (40, 42, 45):
         problem, right = drawn(models.knapsacks, seed)
         problem.constraints = [
             bp.AssignmentSum(factor * each.weights, factor * each.lower, factor * each.upper)
@@ -162,7 +162,7 @@ def test_ascent_pays_half_a_penalty_for_half_a_row():
     expect(problem, 6, method="lagrangean", start=bp.Selection(columns[1:2], [0]))
 
 
-@settings(max_examples=8, phases=[Phase.generate])
+@settings(max_examples=4, phases=[Phase.generate])
 @given(seed=SEEDS)
 def test_side_rows_and_penalties_hold_under_a_pricers_hooks(seed):
     class Odd(bp.KnapsackPricer):

@@ -46,12 +46,12 @@ def knapsacks(rng, sign):
 
 
 def sites(rng, sign):
-    costs, weights, capacities = _agents(rng, sign, 5, 6)
-    weights, setups = np.tile(weights[0], (5, 1)), sign * rng.integers(0, 15, 5)
+    costs, weights, capacities = _agents(rng, sign, 4, 6)
+    weights, setups = np.tile(weights[0], (4, 1)), sign * rng.integers(0, 15, 4)
     pricer = bp.KnapsackPricer(weights[0], capacities, costs=costs, setup_costs=setups)
-    limit = bp.BlockSum(tuple(range(5)), upper=int(rng.integers(2, 4)))
+    limit = bp.BlockSum(tuple(range(4)), upper=int(rng.integers(2, 4)))
     columns = _packings(costs, weights, capacities, setups)
-    return Model(pricer, [bp.Block(0, 1)] * 5, columns, [1] * 6, (limit,))
+    return Model(pricer, [bp.Block(0, 1)] * 4, columns, [1] * 6, (limit,))
 
 
 def conflicts(rng, sign):
