@@ -1,6 +1,6 @@
 """The entries of columns, without a Python step for each."""
 
-from libc.math cimport fabs, isfinite
+from libc.math cimport INFINITY, fabs, isfinite
 from libc.stdint cimport int32_t
 
 import numpy as np
@@ -113,3 +113,13 @@ def gathered(list columns not None):
         if column.ray:
             arrays[5][index] = True
     return arrays
+
+
+def least_size(const double[:] values not None):
+    """The smallest size that is not 0, or infinity."""
+    cdef Py_ssize_t index
+    cdef double least = INFINITY
+    for index in range(values.shape[0]):
+        if values[index]:
+            least = min(least, fabs(values[index]))
+    return least

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from bpframe.model._deadline import Deadline
+from bpframe.model._sparse import least_size
 from bpframe.model.assumptions import Assumption
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.domain import Domain
@@ -129,8 +130,7 @@ class Run:
 
     def admit(self, columns: ColumnTable) -> None:
         """Take note of columns, or raise a `MisfitError` if a part cannot cope with one."""
-        sizes = np.abs(columns.costs)
-        self._least_cost = float(sizes.min(initial=self._least_cost, where=sizes > 0))
+        self._least_cost = min(self._least_cost, least_size(columns.costs))
         for part, assumption in self.assumptions.items():
             if (column := assumption.misfit(columns)) is not None:
                 raise MisfitError(f"{part} needs {assumption.need}, but there is {column}", part)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,9 @@ import numpy as np
 from bpframe.masters.generation._limits import Limits
 from bpframe.masters.generation.scales import constraint_units
 from bpframe.model.arrays import Floats, Indices
+from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.decisions import BlockSum, Constraint, entry_table
+from bpframe.model.decisions import BlockSum, Constraint, Without, entry_table
 from bpframe.model.domain import Domain
 
 
@@ -71,6 +73,11 @@ class NodeLimits(Limits):
         """Whether some lower limit is above its upper one."""
         lower, upper = self.domain.variable_lower, self.domain.variable_upper
         return self.has_empty_range or bool(len(lower) and (lower > upper).any())
+
+    @cached_property
+    def bans(self) -> set[Column]:
+        """The columns that are used no more, which a pricer may still return."""
+        return {each.column for each in self.domain.filters if isinstance(each, Without)}
 
     def places_of(self, other: NodeLimits) -> Indices:
         """Where each place of another node stands here, or -1."""

@@ -9,12 +9,11 @@ from functools import partial
 import numpy as np
 
 from bpframe.masters.generation._priceout import AnswerPriceout, KernelPriceout, Priceout
+from bpframe.masters.generation._sweep import sweep
 from bpframe.masters.generation.restricted import RestrictedMaster
-from bpframe.masters.generation.sweep import sweep
 from bpframe.masters.pricing import Pricing
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
-from bpframe.model.decisions import Without
 from bpframe.model.numerics import power_of_two
 from bpframe.model.request import PricingRequest
 from bpframe.model.run import Run
@@ -120,8 +119,7 @@ class PricingOracle(Oracle):
             yield AnswerPriceout(limits, answer, duals, run.sign, weight, scale)
 
     def improving(self, priceout: Priceout, duals: Floats, limit: float) -> Sequence[Column]:
-        restricted, filters = self._restricted, self._restricted.limits.domain.filters
-        bans = {each.column for each in filters if isinstance(each, Without)} if filters else ()
+        restricted, bans = self._restricted, self._restricted.limits.bans
         most = COLUMN_ALLOWANCE + len(restricted.program.places) + len(bans)
         found = priceout.improving(duals, restricted.cost_weight, limit, most)
         return [column for column in found if column not in bans] if bans else found
@@ -134,5 +132,5 @@ class PricingOracle(Oracle):
         request, demands = self.request(priceout.duals), limits.lower[limits.rows]
         found = sweep(self._run, ask, request, answer.columns[0], demands)
         # The answers were held against all other decisions.
-        bans = {each.column for each in limits.domain.filters if isinstance(each, Without)}
+        bans = limits.bans
         return [column for column in found if column not in bans] if bans else found
