@@ -8,6 +8,8 @@ from collections import deque
 import numpy as np
 
 from bpframe.heuristics.local_search.places import Places
+from bpframe.heuristics.local_search.repair import ColumnMaker, Repair
+from bpframe.model.arrays import Indices
 from bpframe.model.column import Column
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.judge import Judge
@@ -31,8 +33,9 @@ class Lessons:
         How many solutions were spoilt, and the work of the last lesson.
     """
 
-    def __init__(self, run: Run, judge: Judge, places: Places) -> None:
-        self._run, self._judge, self._costs = run, judge, places.costs
+    def __init__(self, run: Run, places: Places, repair: Repair) -> None:
+        self._run, self._costs, self._repair = run, places.costs, repair
+        self._judge: Judge = run.pricers[-1].judge
         known = places.costs[places.costs < math.inf]
         # Enough to drive a row out of any block. An infinite cost might leave it no place.
         self._ban = 2 * float(np.ptp(known) if len(known) else 0) + run.problem.scale
@@ -40,10 +43,13 @@ class Lessons:
         self.count, self.effort = 0, 0.0
 
     @classmethod
-    def of(cls, run: Run, places: Places) -> Lessons | None:
+    def of(
+        cls, run: Run, places: Places, make: ColumnMaker, required_rows: Indices
+    ) -> Lessons | None:
         """None for a pricer without these hooks. They write into the costs of `places`."""
-        judge = run.pricers[-1].judge
-        return None if judge is None else cls(run, judge, places)
+        if run.pricers[-1].judge is None:
+            return None
+        return cls(run, places, Repair(run, places, make, required_rows))
 
     def learn(self, solution: Selection) -> bool:
         """Raise a cost for each column that the hooks spoil, and say whether there is any."""
@@ -57,6 +63,12 @@ class Lessons:
                 self._teach(column.block, row, min(relief, self._ban))
         self.count += bool(spoilt)
         return bool(spoilt)
+
+    def repaired(self, solution: Selection) -> Selection | None:
+        """A solution near a spoilt one, whose columns are all accepted."""
+        columns = self._repair.repaired(list(solution.counts))
+        self.effort += self._repair.effort
+        return None if columns is None else self._run.form.completed(columns)
 
     def _culprit(self, column: Column, amount: float) -> tuple[int, float]:
         """One of the rows without which the column is charged least, and by how much less."""

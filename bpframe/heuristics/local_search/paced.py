@@ -154,8 +154,11 @@ class PacedSearch(Heuristic):
             if node.submit(solution):
                 self._last_gain = self._spent
             return search
-        with suppress(RefusedSolutionError):
-            node.submit(solution)
+        if (repaired := self.lessons.repaired(solution)) is not None:
+            # A repair knows nothing of side rows.
+            with suppress(RefusedSolutionError):
+                if node.submit(repaired):
+                    self._last_gain = self._spent
         # The costs have changed under both searches.
         self._explorer = self._rounder = None
         self._spent += self.lessons.effort + self.restart_effort

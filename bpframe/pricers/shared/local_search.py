@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,19 +9,16 @@ import numpy as np
 from bpframe.heuristics.local_search.assignment import AssignmentHeuristic
 from bpframe.heuristics.local_search.lessons import Lessons
 from bpframe.heuristics.local_search.places import Places, with_spare_agent
+from bpframe.heuristics.local_search.repair import ColumnMaker
 from bpframe.heuristics.local_search.sides import SharedResources
 from bpframe.heuristics.local_search.sites import SiteHeuristic
 from bpframe.model.arrays import Flags, Integers
-from bpframe.model.column import Column
 from bpframe.model.domain import Domain
 from bpframe.model.form import Form
 from bpframe.model.parts import Heuristic
 from bpframe.model.run import Run
 from bpframe.model.selection import Selection
 from bpframe.pricers.shared.listing import KnapsackArrays
-
-#: Makes the column of a block from a flag for each row, and each row's level.
-ColumnMaker = Callable[[int, Flags, Integers], Column]
 
 
 def local_search(given: KnapsackArrays, run: Run, column: ColumnMaker) -> Heuristic | None:
@@ -47,7 +43,7 @@ def local_search(given: KnapsackArrays, run: Run, column: ColumnMaker) -> Heuris
         places = Places(costs, weights, capacities, costs < np.inf)
         tabu = AssignmentHeuristic(places, build.assigned)
         tabu.resources = SharedResources.of(run, places)
-        tabu.lessons = Lessons.of(run, places)
+        tabu.lessons = Lessons.of(run, places, column, own_rows)
         return tabu
     is_counted = all(each.weights is None for each in problem.block_sums)
     if is_needed.any() or not is_counted or costs.shape[2] > 1 or np.ptp(weights, 0).any():
@@ -62,7 +58,7 @@ def local_search(given: KnapsackArrays, run: Run, column: ColumnMaker) -> Heuris
         *(own_rows.astype(np.int64), problem.block_sums, build.opened),
     )
     search.resources = SharedResources.of(run, search.places)
-    search.lessons = Lessons.of(run, search.places)
+    search.lessons = Lessons.of(run, search.places, column, own_rows)
     return search
 
 

@@ -132,7 +132,7 @@ def test_a_spoilt_solution_with_continuous_variables_leaves_no_proof():
 INSTANCES = {
     "gap": lambda: gap.generate("C", 3, 9, seed=1),
     "mgap": lambda: mgap.generate("C", 3, 6, 2, seed=1),
-    "location": lambda: location.generate(customers=8, sites=4, seed=1),
+    "location": lambda: location.generate(customers=20, seed=1),
     "strip": lambda: strip.generate(8, seed=1),
     "openend": lambda: openend.generate(8, seed=1),
     "vrp": lambda: vrp.generate(7, stops=3, seed=1),

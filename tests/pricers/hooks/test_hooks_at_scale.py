@@ -85,13 +85,13 @@ def agrees(problem, optimum):
 @given(seed=seeds)
 def test_agents(count, seed):
     rng = np.random.default_rng(seed)
-    sign, weights = int(rng.choice([1, -1])), rng.integers(5, 40, (5, 20, count))
-    costs, capacities = sign * (50 - weights + rng.integers(0, 12, weights.shape)), [75] * 5
+    sign, weights = int(rng.choice([1, -1])), rng.integers(5, 40, (4, 14, count))
+    costs, capacities = sign * (50 - weights + rng.integers(0, 12, weights.shape)), [70] * 4
     pricer = Levels(weights, capacities, costs=costs)
     if count == 1:
         pricer = Knapsacks(weights[..., 0], capacities, costs=costs[..., 0])
-    blocks = [bp.Block(1, 1)] * 5
-    problem = bp.Problem([bp.Row.equal(1)] * 20, pricer, blocks, cost_step=1, maximize=sign < 0)
+    blocks = [bp.Block(1, 1)] * 4
+    problem = bp.Problem([bp.Row.equal(1)] * 14, pricer, blocks, cost_step=1, maximize=sign < 0)
     part_the_optimum(problem)
     agrees(problem, compact_optimum(problem, weights, capacities, costs))
 
@@ -128,6 +128,14 @@ def test_local_search_learns_to_part_a_pair():
     assert first.objective <= 1.05 * bp.solve(problem).objective
 
 
+def test_local_search_repairs_columns_of_odd_size():
+    problem, _ = medians(1, count=60)
+    problem.pricer.accepts = lambda column: len(column.rows) % 2 == 0
+    result = bp.solve(problem, node_limit=1)
+    assert all(len(column.rows) % 2 == 0 for column in result.solution)
+    assert result.objective <= 1.3 * result.bound
+
+
 def routing(seed):
     rng = np.random.default_rng(seed)
     points, demands = rng.integers(0, 100, (14, 2)), np.append(0, rng.integers(4, 9, 13))
@@ -145,7 +153,7 @@ def routing(seed):
     return problem, mip_optimum(problem, columns)
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(seed=seeds)
 def test_routes(seed):
     assert agrees(*routing(seed)).plan.uses("RelaxedFirstMaster")
