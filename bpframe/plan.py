@@ -151,6 +151,9 @@ def _note_pricers(run: Run) -> None:
         run.plan.choose("pricer", pricer.name, f"the LP asks it before {last.name}")
     abilities = [words for hook, words in ABILITIES.items() if last.offers(hook)]
     run.plan.choose("pricer", last.name, "it " + ", ".join(["prices", *abilities]))
+    if last.judges_columns and any(row.lower == 1 < row.upper for row in run.problem.rows):
+        reason = "the hooks may need a row to be covered twice; rows that equal 1 would keep it"
+        run.plan.refuse("branching", "branching on covering rows as on equations", reason)
     if lost := [part for hook, part in LOST_WITH_HOOK.items() if hook in last.voided]:
         run.plan.refuse(
             "pricer",

@@ -35,6 +35,8 @@ class RelaxedFirstMaster(Master):
         self._judge: Judge = run.pricers[-1].judge
         self._master: CuttingMaster = _Relaxed(run)
         self._root: Domain | None = None
+        reason = "it prices without `accepts` and `surcharge`, and asks them about each pass's list"
+        run.plan.choose("master", type(self).__name__, reason)
 
     @staticmethod
     def suits(run: Run) -> bool:
