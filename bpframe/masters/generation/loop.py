@@ -29,7 +29,7 @@ ROUND_WORK, KERNEL_ROUND_WORK = 3e5, 5e4
 #: A box in proportion to the duals counts each as larger by this share of their mean.
 LEAST_BOX = 0.02
 #: It widens once a round takes back less than this share of what it adds to the LP's objective.
-STALLED = 0.04
+STALLED = 0.01
 
 
 class Generation:
@@ -284,7 +284,11 @@ class Generation:
             return
         gradient = priceout.gradient(point, bound.likely_upper)
         self._smoothing.adjust(gradient, self.solution.duals)
-        self._smoothing.observe(point, max(bound.score(priceout.duals, priceout.values), guess))
+        if self.least_costs is None:
+            self._smoothing.observe(point, max(bound.score(priceout.duals, priceout.values), guess))
+        else:
+            # Farley's bound is a better guide than any guess, and its duals are feasible.
+            self._smoothing.observe(self.best_duals, self._level_at_best)
 
     def _raise_to(self, level: float, duals: Floats) -> bool:
         is_better = level > self._level_at_best

@@ -33,9 +33,6 @@ NARROWING = 0.6
 #: Where costs are finer than a roll, the bound is seldom reached, so dives take turns to aim
 #: these shares of the way from it to the cutoff.
 AIMS = 0.3, 0.0, 1.0
-#: A bound that is within this share of a step below its rounding is easily lifted by cuts, and
-#: hard to reach. With so many widths, so many rounds of cuts then cost less than the first dive.
-TIGHT, MANY_WIDTHS, ROUNDS_BEFORE = 0.002, 120, 3
 
 
 class PatternRounding(Heuristic):
@@ -76,22 +73,15 @@ class PatternDiving(Heuristic):
     Parameters
     ----------
     first
-        Whether it only dives once, among the first cuts, since that closes most roots.
+        Whether it only dives once, before any cuts, since that closes most roots.
     """
 
-    def __init__(self, stock: Stock, *, first: bool = False) -> None:
-        self._stock, self.during_cuts = stock, first
-        self._budget, self._dives = Budget(SHARE, allowance=0), 0
-        self._waits = ROUNDS_BEFORE if len(stock.widths) >= MANY_WIDTHS else 0
+    def __init__(self, *, first: bool = False) -> None:
+        self.during_cuts, self._dives = first, 0
+        self._budget = Budget(SHARE, allowance=0)
 
     def is_due(self, node: NodeContext) -> bool:
-        if not self.during_cuts:
-            return self._budget.has_room(node.run)
-        stock, relaxation, self._waits = self._stock, node.relaxation, self._waits - 1
-        if self._dives or not isinstance(relaxation, PatternRelaxation):
-            return False
-        bound = relaxation.outcome.bound
-        return self._waits < 0 or stock.rounded(bound) - bound >= TIGHT * stock.step
+        return not self._dives if self.during_cuts else self._budget.has_room(node.run)
 
     def run(self, node: NodeContext) -> None:
         master, relaxation = node.master, node.relaxation
@@ -116,19 +106,18 @@ class PatternDiving(Heuristic):
                 path.pop()
                 continue
             rest, target, solves = plan.rest, min(aim, master.most_cost), solves - 1
-            if not rest.total_width or plan.exceeds(target):
+            if rest.total_width and not plan.exceeds(target):
+                left = stock.most_cost(target - plan.cost)
+                is_small = np.count_nonzero(rest.demands) < NARROWING * len(program.rows) - 10
+                if is_small or program is master.program:
+                    program = program.narrowed(rest, plan.supply, left)
+                found = program.solve(rest, plan.supply, left, rough=True)
+                if found.solution is not None and stock.rounded(found.bound) <= left:
+                    _round(run, plan, found)
+                    path.append((program, self._steps(run, plan, found)))
+                    continue
+            if not rest.total_width or target < master.most_cost:
                 _offer(run, stock, plan.completed(master.most_cost))
-                continue
-            left = stock.most_cost(target - plan.cost)
-            is_small = np.count_nonzero(rest.demands) < NARROWING * len(program.rows) - 10
-            if is_small or program is master.program:
-                program = program.narrowed(rest, plan.supply, left)
-            found = program.solve(rest, plan.supply, left, rough=True)
-            if found.solution is None or stock.rounded(found.bound) > left:
-                _offer(run, stock, plan.completed(master.most_cost))
-            else:
-                _round(run, plan, found)
-                path.append((program, self._steps(run, plan, found)))
 
     def _steps(self, run: Run, plan: Plan, outcome: Outcome) -> Iterator[Plan]:
         if (solution := outcome.solution) is None:

@@ -62,7 +62,7 @@ class CuttingStockParts:
     def heuristics(self, pricer: Any, general: Sequence[Heuristic]) -> list[Heuristic]:
         """The general ones stay where these may only find solutions that are refused."""
         stock = self._stock
-        own = [PatternRounding(stock), PatternDiving(stock, first=True), PatternDiving(stock)]
+        own = [PatternRounding(stock), PatternDiving(first=True), PatternDiving()]
         if not stock.is_exact:
             return [*own, *general]
         # It chooses a stock length for each pattern, which may save a scarce one from waste.

@@ -29,8 +29,9 @@ from bpframe.pricers.knapsack.cutting_stock.pricer import (
 from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 from bpframe.pricers.knapsack.cutting_stock.supply import Supply
 
-#: The share by which duals may exceed the centre of their box: in a new LP, and in a warm one.
-COLD_BOX, WARM_BOX = 0.01, 4.0
+#: How far duals may exceed the worth of their width: by this share of it in a new LP, and by the
+#: price of so many rolls in one that has patterns.
+COLD_BOX, WARM_BOX = 0.01, 1.0
 #: A cut leaves once it has been slack for so many solves.
 CUT_AGE = 3
 #: Rows to spare when glued pieces outgrow an LP.
@@ -71,7 +72,7 @@ class PatternProgram:
         self._places[self.rows] = np.arange(len(self.rows))
         #: Each cut, and for how many solves it has been slack.
         self._cuts: dict[PairLimit, int] = {}
-        self._duals: Floats | None = None
+        self._is_cold = True
 
     @property
     def patterns(self) -> ColumnTable:
@@ -86,7 +87,7 @@ class PatternProgram:
         """A new one with all its patterns and cuts, and with rows for further glued pieces."""
         spare = 2 * (len(pieces.owners) - len(self._stock.widths)) + SPARE_ROWS
         other = PatternProgram(self._outer, self._stock, Pieces.of(self._stock), spare)
-        other._inherit(self, self.patterns)
+        other._inherit(self.patterns)
         other._cuts = {
             PairLimit(cut.members.ljust(len(other.rows), b"\0"), cut.upper): age
             for cut, age in self._cuts.items()
@@ -98,7 +99,7 @@ class PatternProgram:
         other, known = PatternProgram(self._outer, self._stock, pieces), self.patterns
         bound, price = supply.width_bound(pieces.total_width)
         suits = pieces.can_cut(known, supply.least_loads(most_cost - bound, price))
-        other._inherit(self, known.take(suits.nonzero()[0]))
+        other._inherit(known.take(suits.nonzero()[0]))
         return other
 
     def add_cuts(self, sets: Iterable[Iterable[int]]) -> None:
@@ -133,16 +134,16 @@ class PatternProgram:
         master, run, demands = self._master, self._master.run, demands[self.rows]
         master.row_limits[0, :count] = demands
         master.row_limits[:, count:] = [supply.left_out.lower], [supply.left_out.upper]
-        master.stops_at_step, master.width_bound = rough, bound if self._duals is None else None
+        master.stops_at_step, master.width_bound = rough, bound if self._is_cold else None
         centre = np.zeros(master.row_limits.shape[1])
-        centre[:count] = duals[self.rows] if self._duals is None else self._duals
+        centre[:count] = duals[self.rows]
+        master.box_share = WARM_BOX * master.least_costs.max() / centre.mean()
         node = Cuttable(pieces, supply.least_loads(most_cost - bound, price), self.rows)
         domain = master.domain(node, supply, self._cuts_for(demands), most_cost)
         run.ceiling, run.work = most_cost, 0.0
         found = master.solve(domain, Relaxation(outcome.bound, centre, np.zeros(0)))
         self._outer.work += run.work
-        outcome.bound, self._duals = found.bound, found.duals[:count]
-        outcome.duals[self.rows] = self._duals
+        outcome.bound, duals[self.rows], self._is_cold = found.bound, found.duals[:count], False
         if found.value is not None:
             table = ColumnTable.of(found.columns)
             self._age_cuts(table, found.weights)
@@ -186,12 +187,9 @@ class PatternProgram:
             for cut, count in zip(cuts, pairs, strict=True):
                 self._cuts[cut] = 0 if count > cut.upper else self._cuts[cut] + 1
 
-    def _inherit(self, other: PatternProgram, patterns: ColumnTable) -> None:
+    def _inherit(self, patterns: ColumnTable) -> None:
         self._master.add_columns(renumbered(patterns, self._places))
-        if other._duals is not None:
-            duals = np.zeros(max(len(self._places), len(other._places)))
-            duals[other.rows] = other._duals
-            self._duals = duals[self.rows]
+        self._is_cold = False
 
 
 class _Covering(Problem[None]):
@@ -204,7 +202,7 @@ class _PatternMaster(LpMaster):
 
     # The widths guess the duals better than ascent does.
     warms_up = False
-    most_dense_rows, box_share = MOST_DENSE_ROWS, WARM_BOX
+    most_dense_rows = MOST_DENSE_ROWS
     least_costs: Floats
 
     def __init__(self, run: Run, costs: Floats) -> None:
