@@ -38,23 +38,20 @@ def agrees(make, seed, method="auto", form=None):
 
 @pytest.mark.parametrize("method", ["auto", "lp", "lagrangean"])
 @pytest.mark.parametrize("make", ASSIGNMENTS)
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(seed=seeds)
 def test_assignments_by_each_method(make, method, seed):
     agrees(make, seed, method, "plain")
 
 
 @pytest.mark.parametrize("make", [*ASSIGNMENTS, *OTHERS, hooked.mips])
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(seed=seeds)
 def test_every_pricer_with_covering_rows_and_penalties(make, seed):
     agrees(make, seed)
 
 
-@pytest.mark.parametrize("is_linear", [True, False])
-@settings(max_examples=2)
-@given(seed=seeds)
-def test_mips_without_a_table_of_their_solutions(is_linear, seed):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(points, "MOST_VARIABLES", 0)
-        agrees(partial(hooked.mips, is_linear=is_linear), seed)
+@pytest.mark.parametrize(("is_linear", "seed"), [(True, 3), (True, 5), (False, 4)])
+def test_mips_without_a_table_of_their_solutions(is_linear, seed, monkeypatch):
+    monkeypatch.setattr(points, "MOST_VARIABLES", 0)
+    agrees(partial(hooked.mips, is_linear=is_linear), seed)

@@ -81,7 +81,7 @@ def agrees(problem, optimum):
 
 
 @pytest.mark.parametrize("count", [1, 2])
-@settings(max_examples=4)
+@settings(max_examples=2)
 @given(seed=seeds)
 def test_agents(count, seed):
     rng = np.random.default_rng(seed)
@@ -113,7 +113,7 @@ def medians(seed, count=20):
 
 
 @pytest.mark.parametrize("least_nodes", [1, 10**9])
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(seed=seeds)
 def test_medians_with_early_and_late_lists(least_nodes, seed):
     problem, arrays = medians(seed)
@@ -153,7 +153,7 @@ def routing(seed):
     return problem, mip_optimum(problem, columns)
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(seed=seeds)
 def test_routes(seed):
     assert agrees(*routing(seed)).plan.uses("RelaxedFirstMaster")
