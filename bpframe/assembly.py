@@ -13,13 +13,13 @@ from bpframe.branching.counts import BlockBranching, VariableBranching
 from bpframe.checking.audit import audit_parts, audit_problem
 from bpframe.checking.misfits import look_for_misfits
 from bpframe.engine.parts import Parts
-from bpframe.model.cascade import filter_quick_pricers
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.errors import InputError, MisfitError
 from bpframe.model.formulation import as_list, wants_defaults
 from bpframe.model.normalising import normalise
 from bpframe.model.parts import BranchingRule, Heuristic, Separator
 from bpframe.model.pricer import require_enforced
+from bpframe.model.quick_pricers import filter_quick_pricers
 from bpframe.model.run import Run
 from bpframe.plan import (
     choose_heuristics,

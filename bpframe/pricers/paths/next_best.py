@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from bpframe.pricers.paths._listing import Lister
+from bpframe.pricers.paths.cascade import PricingCascade
 from bpframe.pricers.paths.labelling import Found
-from bpframe.pricers.paths.ladder import Ladder
 from bpframe.pricers.paths.network import Network
 from bpframe.pricers.paths.prices import prices_of
 from bpframe.pricers.paths.table import PathShelf
@@ -24,10 +24,10 @@ def lister_of_all(network: Network) -> Lister:
     return Lister(network.costs, keys, starts, network.items[is_item], network.item_count, False)
 
 
-def seek(ladder: Ladder, search: NextBest) -> None:
+def seek(cascade: PricingCascade, search: NextBest) -> None:
     """By listing."""
-    network, labelling = ladder.network, ladder.labelling
-    prices, lister = prices_of(network, search.request, ladder.memory), lister_of_all(network)
+    network, labelling = cascade.network, cascade.labelling
+    prices, lister = prices_of(network, search.request, cascade.memory), lister_of_all(network)
 
     def within(end: float, limit: int) -> Candidates:
         threshold = np.nextafter(end, np.inf)

@@ -168,10 +168,10 @@ class PathPricer(JudgedPricer):
 
     @judged_price
     def price(self, request: PricingRequest) -> Priced:
-        return self._recipe.ladder.price(request)
+        return self._recipe.cascade.price(request)
 
     def _price_with_bounds(self, request: PricingRequest) -> Priced:
-        return self._recipe.ladder.price(request, needs_bounds=True)
+        return self._recipe.cascade.price(request, needs_bounds=True)
 
     def _is_whole(self, column: Column) -> bool:
         items = [

@@ -20,9 +20,9 @@ from bpframe.model.request import PricingRequest
 from bpframe.model.side_rows import AssignmentSum
 from bpframe.pricers.paths._listing import Lister
 from bpframe.pricers.paths.branching import ArcBranching, ListedCountBranching, PrefixBranching
+from bpframe.pricers.paths.cascade import PricingCascade
 from bpframe.pricers.paths.decisions import NoCycles, OpenArcs
 from bpframe.pricers.paths.guess import guess_duals
-from bpframe.pricers.paths.ladder import Ladder
 from bpframe.pricers.paths.network import Network
 from bpframe.pricers.paths.next_best import LABELS_PER_PATH, seek
 from bpframe.pricers.paths.prices import charge_arcs, prices_of
@@ -39,12 +39,12 @@ class Recipe:
 
     def __init__(self, network: Network, columns: int, label_limit: int) -> None:
         self._network, self._row_count = network, network.cover.row_count
-        self.ladder = Ladder(network, columns, label_limit)
+        self.cascade = PricingCascade(network, columns, label_limit)
 
     def begin(self, problem: Formulation) -> None:
         """Start a search. The parts for assignment problems take only elementary paths."""
         self._row_count = len(problem.rows)
-        self.ladder.reset(not problem.is_assignment and self._is_cycling_ruled_out(problem))
+        self.cascade.reset(not problem.is_assignment and self._is_cycling_ruled_out(problem))
 
     def guess_duals(self, maximize: bool) -> Floats | None:
         """In the problem's own sense."""
@@ -57,13 +57,16 @@ class Recipe:
 
     def separators(self, rank_one_cuts: bool) -> list[Separator]:
         """Against cycles, and if asked for rank-1 cuts."""
-        return [CycleSeparator(self.ladder), *([LimitedCuts(self.ladder)] if rank_one_cuts else [])]
+        return [
+            CycleSeparator(self.cascade),
+            *([LimitedCuts(self.cascade)] if rank_one_cuts else []),
+        ]
 
     def fix(self, request: PricingRequest, gaps: Sequence[float]) -> list[Decision]:
         """The arcs and windows that the paths within the gaps need."""
-        prices = prices_of(self._network, request, self.ladder.memory)
+        prices = prices_of(self._network, request, self.cascade.memory)
         parts = [
-            self.ladder.labelling.narrow(block, prices, threshold)
+            self.cascade.labelling.narrow(block, prices, threshold)
             for block, threshold in _thresholds(request, gaps)
         ]
         return [OpenArcs(*map(np.concatenate, zip(*parts, strict=True)))] if parts else []
@@ -87,10 +90,10 @@ class Recipe:
         keys = network.row_hashes + tags
         # The hooks may spoil the cheapest order of a set of rows, so they are shown all.
         lister = Lister(costs, keys, cover.starts, cover.rows, cover.row_count, judge is None)
-        prices = prices_of(network, request, self.ladder.memory)
+        prices = prices_of(network, request, self.cascade.memory)
         rooms, limit = [np.zeros(0)], limit if judge is None else LABELS_PER_PATH * limit
         for block, threshold in _thresholds(request, gaps):
-            paths = self.ladder.labelling.list_paths(block, prices, threshold, lister, limit)
+            paths = self.cascade.labelling.list_paths(block, prices, threshold, lister, limit)
             if paths is None:
                 return None
             lists.append(paths)
@@ -104,7 +107,7 @@ class Recipe:
 
     def seek(self, search: NextBest) -> None:
         """Look for the next best paths of a block."""
-        seek(self.ladder, search)
+        seek(self.cascade, search)
 
     def _is_cycling_ruled_out(self, problem: Formulation) -> bool:
         """Whether the rows keep a path with a cycle out of every solution.

@@ -11,8 +11,8 @@ from bpframe.masters.enumeration.rank_one import RankOneCut, RankOneCuts
 from bpframe.model.arrays import Flags
 from bpframe.model.context import NodeContext
 from bpframe.model.parts import Separator
+from bpframe.pricers.paths.cascade import PricingCascade
 from bpframe.pricers.paths.decisions import LimitedCut, NoCycles, packed, unpacked
-from bpframe.pricers.paths.ladder import Ladder
 from bpframe.pricers.paths.memory import cycles, forbidding
 
 #: No vertex remembers more others.
@@ -36,14 +36,14 @@ class CycleSeparator(Separator):
     decisions = (NoCycles,)
     rounds = 200
 
-    def __init__(self, ladder: Ladder) -> None:
-        self._ladder = ladder
+    def __init__(self, cascade: PricingCascade) -> None:
+        self._cascade = cascade
 
     def separate(self, node: NodeContext) -> list[Any]:
-        ladder = self._ladder
-        if ladder.memory is None or ladder.exact_work > PRICING_WORK:
+        cascade = self._cascade
+        if cascade.memory is None or cascade.exact_work > PRICING_WORK:
             return []
-        items, found = ladder.network.items, list[tuple[int, Sequence[int]]]()
+        items, found = cascade.network.items, list[tuple[int, Sequence[int]]]()
         total = 0.0
         for column, weight in zip(node.relaxation.columns, node.relaxation.weights, strict=True):
             own = list(cycles(items[list(column.payload.arcs)].tolist()))
@@ -53,7 +53,7 @@ class CycleSeparator(Separator):
         if total < CYCLIC_WEIGHT:
             return []
         known = [each.memory for each in node.domain.filters if isinstance(each, NoCycles)]
-        before = known[-1] if known else ladder.memory
+        before = known[-1] if known else cascade.memory
         memory = forbidding(before, sorted(found, key=lambda each: len(each[1])), LARGEST_MEMORY)
         return [] if np.array_equal(memory, before) else [NoCycles(items, memory)]
 
@@ -63,20 +63,20 @@ class LimitedCuts(RankOneCuts):
 
     decisions = (LimitedCut,)
 
-    def __init__(self, ladder: Ladder) -> None:
+    def __init__(self, cascade: PricingCascade) -> None:
         super().__init__()
-        self._ladder = ladder
+        self._cascade = cascade
 
     def usable_rows(self, node: NodeContext) -> Flags:
-        usable, cover = super().usable_rows(node), self._ladder.network.cover
+        usable, cover = super().usable_rows(node), self._cascade.network.cover
         usable[cover.row_count :] = usable[cover.rows[cover.values != 1]] = False
-        return usable & (self._ladder.exact_work <= PRICING_WORK)
+        return usable & (self._cascade.exact_work <= PRICING_WORK)
 
     def near_rows(self, node: NodeContext) -> Flags | None:
-        return self._ladder.network.near_rows(len(node.problem.rows))
+        return self._cascade.network.near_rows(len(node.problem.rows))
 
     def adapt(self, node: NodeContext, cuts: Sequence[RankOneCut]) -> Iterator[LimitedCut]:
-        network, relaxation = self._ladder.network, node.relaxation
+        network, relaxation = self._cascade.network, node.relaxation
         cover, count = network.cover, len(network.costs)
         paths = [np.array(column.payload.arcs) for column in relaxation.columns]
         is_long = np.average([len(path) for path in paths], weights=relaxation.weights) > LONG_PATH

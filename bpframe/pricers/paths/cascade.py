@@ -15,7 +15,7 @@ from bpframe.pricers.paths.network import Network
 from bpframe.pricers.paths.prices import prices_of
 
 #: The labels that the quick passes keep in a bucket.
-RUNGS = 1, 4, 20
+QUICK_LABELS = 1, 4, 20
 #: A pass that failed is left out of so many of the next rounds.
 REST = 3
 #: A quick pass is skipped if the exact one takes less than so many times its work, plus a round's.
@@ -29,7 +29,7 @@ CHOICE, CROWD = 10, 12.0
 MANY_ARCS = 500_000
 
 
-class Ladder:
+class PricingCascade:
     """Prices all blocks.
 
     Attributes
@@ -52,8 +52,8 @@ class Ladder:
         self.memory: Memory | None = self._first_memory if allows_cycles else None
         is_cyclic = any(graph.resources.on_cycle.any() for graph in network.graphs)
         self.exact_work = math.inf if is_cyclic else 0.0
-        self._rung_work = dict.fromkeys(RUNGS, 0.0)
-        self._rests = dict.fromkeys(RUNGS, 0)
+        self._quick_work = dict.fromkeys(QUICK_LABELS, 0.0)
+        self._rests = dict.fromkeys(QUICK_LABELS, 0)
         self._charged, self._last_costs = 0.0, np.zeros(0)
 
     def price(self, request: PricingRequest, *, needs_bounds: bool = False) -> Priced:
@@ -67,8 +67,8 @@ class Ladder:
         # The same question twice means that the last answer was of no use.
         is_repeated = np.array_equal(prices.costs, self._last_costs) and not request.quick
         self._last_costs = prices.costs
-        for keep in () if is_repeated or needs_bounds else RUNGS:
-            is_cheap = self.exact_work < SAVING * self._rung_work[keep] + ROUND_WORK
+        for keep in () if is_repeated or needs_bounds else QUICK_LABELS:
+            is_cheap = self.exact_work < SAVING * self._quick_work[keep] + ROUND_WORK
             if is_cheap or request.deadline.expired:
                 break
             if self._rests[keep] and not request.quick:
@@ -76,22 +76,24 @@ class Ladder:
                 continue
             before = labelling.work
             found = {each: labelling.quick(each, prices, 0.0, most, keep) for each in blocks}
-            self._rung_work[keep] = labelling.work - before
+            self._quick_work[keep] = labelling.work - before
             gains = sum((f.usable & (f.costs < -CLEAR_GAIN * size)).sum() for f in found.values())
-            if gains >= (ENOUGH_COLUMNS if keep < RUNGS[-1] else 1) and size:
+            if gains >= (ENOUGH_COLUMNS if keep < QUICK_LABELS[-1] else 1) and size:
                 return self._answer(request, prices, found)
             if all(each.bound is not None and each.usable.all() for each in found.values()):
-                self.exact_work = self._rung_work[keep]
+                self.exact_work = self._quick_work[keep]
                 return self._answer(request, prices, found)
             if request.quick and keep > 1:
                 return self._answer(request, prices, found)
-            self._rests[keep] = REST * (keep != RUNGS[-1])
+            self._rests[keep] = REST * (keep != QUICK_LABELS[-1])
         before, overflowed = labelling.work, False
         for block in blocks:
             exact = labelling.exact(block, prices, 0.0, most, best=False)
             overflowed |= labelling.overflowed
             if labelling.overflowed and not exact.usable.any():
-                quick = found.get(block) or labelling.quick(block, prices, 0.0, most, RUNGS[-1])
+                quick = found.get(block) or labelling.quick(
+                    block, prices, 0.0, most, QUICK_LABELS[-1]
+                )
                 exact = quick._replace(bound=exact.bound)
             found[block] = exact
         self.exact_work = math.inf if overflowed else labelling.work - before
