@@ -35,13 +35,13 @@ class RyanFoster(SingleRowRule, CandidateRule):
         both = covers.T @ (covers * relaxation.weights[:, None])
         # Each child must lose a column: one that covers both rows, or one that covers just one.
         alone = np.maximum.outer(both.diagonal(), both.diagonal()) - both
-        doubt = np.triu(np.minimum(both, alone), 1)
-        first, second = np.nonzero(doubt > node.tolerance)
+        fractionality = np.triu(np.minimum(both, alone), 1)
+        first, second = np.nonzero(fractionality > node.tolerance)
         duals = np.abs(relaxation.duals[rows])
         # Rows with large duals move the bound most.
         importance = 1 + (duals[first] + duals[second]) / (duals.max(initial=0) or 1)
         found = []
-        for index in np.argsort(-doubt[first, second] * importance, kind="stable")[:most]:
+        for index in np.argsort(-fractionality[first, second] * importance, kind="stable")[:most]:
             at = first[index], second[index]
             pair = int(rows[at[0]]), int(rows[at[1]])
             children = Together(*pair), Apart(*pair)

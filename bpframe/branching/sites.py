@@ -14,7 +14,7 @@ from bpframe.model.parts import BranchingRule
 class SiteBranching(BranchingRule):
     """Opens a block, or closes it. For blocks that are used at most once.
 
-    It takes the block whose use is most in doubt, weighted by how many rows it covers, and passes
+    It takes the block whose use is most fractional, weighted by how many rows it covers, and passes
     the node on where no use is further than `least_doubt` from a whole number. But it goes on
     to fix every block if the master can then settle the node by dynamic programming.
     """
@@ -27,12 +27,12 @@ class SiteBranching(BranchingRule):
     def branch(self, node: NodeContext) -> list[Decision]:
         uses, domain = node.relaxation.block_uses, node.domain
         is_free = (domain.block_lower == 0) & (domain.block_upper == 1)
-        doubt = np.minimum(uses, 1 - uses) * is_free
-        if doubt.max(initial=0) > max(self.least_doubt, node.tolerance):
-            block = int(doubt.argmax())
+        fractionality = np.minimum(uses, 1 - uses) * is_free
+        if fractionality.max(initial=0) > max(self.least_doubt, node.tolerance):
+            block = int(fractionality.argmax())
         elif is_free.any() and node.master.would_settle(uses.round()):
             # With the open ones fixed, the bound closes most others.
-            block = int(np.where(is_free, uses.round() + doubt, -1).argmax())
+            block = int(np.where(is_free, uses.round() + fractionality, -1).argmax())
         else:
             return []
         children: list[Decision] = [BlockUses(block, lower=1), BlockUses(block, upper=0)]

@@ -90,13 +90,13 @@ def _on_groups(
     node: NodeContext, kind: str, groups: Integers, flows: Floats, sizes: Floats, most: int
 ) -> list[Candidate]:
     totals = np.bincount(groups, flows)
-    doubts = fractionality(totals)
-    fractional = np.flatnonzero(doubts > INTEGRALITY_TOLERANCE)
-    doubts = (
-        doubts[fractional] * np.bincount(groups, flows * sizes)[fractional] / totals[fractional]
+    fractions = fractionality(totals)
+    fractional = np.flatnonzero(fractions > INTEGRALITY_TOLERANCE)
+    scores = (
+        fractions[fractional] * np.bincount(groups, flows * sizes)[fractional] / totals[fractional]
     )
     found, side = [], _side(node)
-    for group in fractional[np.argsort(-doubts.round(6), kind="stable")[:most]].tolist():
+    for group in fractional[np.argsort(-scores.round(6), kind="stable")[:most]].tolist():
         arcs, total = groups == group, float(totals[group])
         down = math.floor(total)
         children = ArcSum(arcs, lower=down + 1), ArcSum(arcs, upper=down)

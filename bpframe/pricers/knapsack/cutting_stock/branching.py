@@ -21,7 +21,7 @@ MOST_PIECES = 10_000
 
 
 class PieceBranching(BranchingRule):
-    """Either some roll holds pieces of two kinds, or none does. Wide pairs in doubt go first."""
+    """Either some roll holds pieces of two kinds, or none does. Wide, fractional pairs go first."""
 
     decisions = (GluePieces, SeparatePieces)
 
@@ -39,8 +39,8 @@ class PieceBranching(BranchingRule):
         first, second = np.divmod(pairs, len(pieces.widths))
         sizes = (pieces.widths[first] + pieces.widths[second]) / pieces.capacity
         # Only below one use do both children lose the LP's solution for certain.
-        doubts = numerics.fractionality(uses) / np.maximum(np.ceil(uses), 1)
-        best = ((doubts + numerics.INTEGRALITY_TOLERANCE).round(6) * sizes).argmax()
+        scores = numerics.fractionality(uses) / np.maximum(np.ceil(uses), 1)
+        best = ((scores + numerics.INTEGRALITY_TOLERANCE).round(6) * sizes).argmax()
         pair = int(first[best]), int(second[best])
         return [GluePieces(*pair), SeparatePieces(*pair)]
 
