@@ -24,7 +24,7 @@ ROUND_STEPS, ROWS_PER_STEP = 20, 30
 MOST_ROUNDS = 6
 #: Another round follows one that gained this share of the remaining distance to the cutoff.
 WORTHWHILE_GAIN = 0.4
-FACTOR, DEFLECTION, PATIENCE = 0.4, 0.8, 4
+FACTOR, DEFLECTION, STEPS_BEFORE_SHRINKING = 0.4, 0.8, 4
 #: Steps aim this many cost steps beyond the cutoff.
 OVERSHOOT = 0.3
 #: The pace from a linear relaxation.
@@ -131,7 +131,11 @@ class LagrangeanMaster(BackedMaster):
         target = cutoff + max(
             OVERSHOOT * run.problem.cost_step, 0.2 * distance, RELATIVE_PRECISION * reach
         )
-        ascent.factor, ascent.deflection, ascent.patience = FACTOR, DEFLECTION, PATIENCE
+        ascent.factor, ascent.deflection, ascent.patience = (
+            FACTOR,
+            DEFLECTION,
+            STEPS_BEFORE_SHRINKING,
+        )
         steps = ROUND_STEPS + len(multipliers) // ROWS_PER_STEP
         for _ in range(MOST_ROUNDS if iterations is None else 1):
             reached = ascent.climb(multipliers, cutoff, target, reach, max(iterations or steps, 1))

@@ -50,9 +50,13 @@ FIRST_SEED = int(os.environ.get("BPFRAME_TRACED_SEED", 0))
 @pytest.fixture
 def reached(monkeypatch, kind):
     """Lets the parts that wait for a large search take small ones, and counts their turns."""
-    monkeypatch.setattr(enumeration, "PATIENCE", dict.fromkeys(enumeration.PATIENCE, 0))
+    monkeypatch.setattr(
+        enumeration,
+        "WORK_BEFORE_ENUMERATION",
+        dict.fromkeys(enumeration.WORK_BEFORE_ENUMERATION, 0),
+    )
     for name, value in (
-        ("PATIENCE", 0),
+        ("WORK_BEFORE_BEAMS", 0),
         ("LEAST_LENGTH", 3),
         ("LOOSE_NODES", 0),
         ("WASTED_SHARE", 1),

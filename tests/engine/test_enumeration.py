@@ -104,7 +104,7 @@ def test_an_odd_cycle_gives_its_subset_row_cut():
 )
 def test_listing_agrees_with_ascent_alone(tuning, monkeypatch):
     for name, value in {
-        "PATIENCE": {99.0: 0.0},
+        "WORK_BEFORE_ENUMERATION": {99.0: 0.0},
         "LEAST_CLOSED_SHARE": 0,
         "LONGEST_WITH_EVERY_BLOCK": 99,
         **tuning,

@@ -60,7 +60,7 @@ def test_a_prohibitive_light_level_does_not_blur_the_block_value(capacity, value
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_gap_left_by_prohibitive_costs_is_still_closed(seed, monkeypatch):
-    monkeypatch.setattr(master, "PATIENCE", {99.0: 0.0})
+    monkeypatch.setattr(master, "WORK_BEFORE_ENUMERATION", {99.0: 0.0})
     instance = gap.generate("D", 5, 16, seed=seed)
     cheap = np.random.default_rng(seed).random((5, 16)) > 0.1
     problem = instance.replace(costs=np.where(cheap, instance.costs, 1e12)).problem()

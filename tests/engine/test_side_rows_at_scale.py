@@ -115,7 +115,9 @@ def test_the_duals_give_the_bound_in_the_problems_own_terms(seed, method):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_sites_with_a_budget_or_penalties(seed, monkeypatch):
-    monkeypatch.setattr(master, "PATIENCE", dict.fromkeys(master.PATIENCE, 0.0))
+    monkeypatch.setattr(
+        master, "WORK_BEFORE_ENUMERATION", dict.fromkeys(master.WORK_BEFORE_ENUMERATION, 0.0)
+    )
     rng, count = np.random.default_rng(seed), 16
     points, demands = rng.random((count, 2)), rng.integers(1, 20, count)
     far = np.rint(100 * np.linalg.norm(points[:, None] - points, axis=2))

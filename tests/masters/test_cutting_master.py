@@ -85,7 +85,10 @@ def test_another_pricer_gets_the_whole_recipe(base, unit, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_listing_sees_thousandths_beside_ten_billion(seed, monkeypatch):
-    for name, value in {"PATIENCE": {99.0: 0.0}, "LONGEST_WITH_EVERY_BLOCK": 99}.items():
+    for name, value in {
+        "WORK_BEFORE_ENUMERATION": {99.0: 0.0},
+        "LONGEST_WITH_EVERY_BLOCK": 99,
+    }.items():
         monkeypatch.setattr(master, name, value)
     instance = gap.generate("D", 5, 20, seed=seed)
     costs = instance.costs / 1000

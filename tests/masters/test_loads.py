@@ -79,7 +79,7 @@ def test_a_beam_refuses_what_it_cannot_hold(weights, capacities):
 @pytest.fixture
 def outcomes(monkeypatch):
     """Sends every settled node to beams that start narrow, and lists whether they closed it."""
-    for name, value in ("PATIENCE", 0), ("LOOSE_NODES", 0), ("LEAST_LENGTH", 1):
+    for name, value in ("WORK_BEFORE_BEAMS", 0), ("LOOSE_NODES", 0), ("LEAST_LENGTH", 1):
         monkeypatch.setattr(master, name, value)
     monkeypatch.setattr(widening, "FIRST_WIDTH", 2)
     monkeypatch.setattr(master, "WASTED_SHARE", 1)

@@ -24,7 +24,7 @@ cdef double WORTHWHILE_GAIN = 0.4
 cdef enum:
     ROUND_STEPS = 30
     MOST_ROUNDS = 6
-    PATIENCE = 4
+    STEPS_BEFORE_SHRINKING = 4
     MOST_DEPTH = 200  # of the recursion, each level of which holds a copy of the list
 
 cdef enum Outcome:
@@ -188,7 +188,7 @@ cdef class ListSearch(MaskedList):
                 self._move(point, node.multipliers, node)
             else:
                 failures += 1
-                factor *= 1 if failures % PATIENCE else SHRINKAGE
+                factor *= 1 if failures % STEPS_BEFORE_SHRINKING else SHRINKAGE
             self._differentiate(node)
             length = steepness = 0
             for index in range(node.free_count):

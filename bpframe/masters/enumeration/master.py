@@ -26,7 +26,7 @@ from bpframe.model.side_rows import side_duals
 #: A full list takes about 500 MB.
 MOST_COLUMNS = 4_000_000
 #: Up to so many rows in the mean column, listing begins once the search has taken so much work.
-PATIENCE = {5.5: 1e7, 13.0: 5e8}
+WORK_BEFORE_ENUMERATION = {5.5: 1e7, 13.0: 5e8}
 #: Where every block is used, no two share clusters of rows, and ascent stays ahead for longer.
 LONGEST_WITH_EVERY_BLOCK = 3.5
 #: After a list of long columns overflows, ascent keeps the nodes below this share of its gap.
@@ -138,17 +138,22 @@ class EnumerationMaster(LagrangeanMaster):
             return True
         if run.problem.bound.exceeds_lp:
             is_settled = np.array_equal(domain.block_lower, domain.block_upper)
-            if not is_settled or run.work < max(PATIENCE.values()):
+            if not is_settled or run.work < max(WORK_BEFORE_ENUMERATION.values()):
                 return False
         length = len(domain.owner) / max(float(relaxation.block_uses.sum()), 1.0)
         # Ascent is blind to a pricer's hooks, so where they matter there is nothing to wait for.
         spent = math.inf if self._takeover.is_hampered else run.work
-        if not any(length <= longest and spent >= work for longest, work in PATIENCE.items()):
+        if not any(
+            length <= longest and spent >= work for longest, work in WORK_BEFORE_ENUMERATION.items()
+        ):
             return False
         if self._uses_every_block and (self._exhaustion or length > LONGEST_WITH_EVERY_BLOCK):
             return False
         gap, gaps = self._gap_of(relaxation), self._enumerator.gaps
-        is_narrow = length > min(PATIENCE) and gap <= LEAST_RETRY_GAP * gaps.overflowed < math.inf
+        is_narrow = (
+            length > min(WORK_BEFORE_ENUMERATION)
+            and gap <= LEAST_RETRY_GAP * gaps.overflowed < math.inf
+        )
         return gaps.admits(gap) and not is_narrow
 
     def _within_gap(self, domain: Domain, relaxation: Relaxation, most: int) -> _List:

@@ -17,7 +17,7 @@ from bpframe.model.run import Run
 from bpframe.model.side_rows import side_rows
 
 #: Beams begin once the search has taken this much work, or at once in a worker, which joins later.
-PATIENCE = 3e7
+WORK_BEFORE_BEAMS = 3e7
 #: Blocks are tight if each has less than this share of a mean row's weight to spare.
 TIGHT_SHARE = 0.25
 #: Blocks that are not tight are left to the tree for this many nodes in a row.
@@ -86,7 +86,7 @@ class LoadsMaster(EnumerationMaster):
         uses = domain.block_upper
         # The first root has no pass's ceiling yet, and its bound is reported.
         if self.run.on_round:
-            self._patience = PATIENCE
+            self._patience = WORK_BEFORE_BEAMS
             return False
         if domain.filters or not np.array_equal(domain.block_lower, uses):
             return False

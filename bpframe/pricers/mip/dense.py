@@ -13,7 +13,7 @@ from bpframe.pricers.mip.task import MOST_POINTS, Answer, Restrictions, Task
 #: The largest tableau.
 MOST_CELLS = 40_000
 #: In rough nanoseconds: when a search may stop with a worthwhile solution, and when it gives up.
-PATIENCE, MOST_WORK = 3e6, 4e7
+WORK_BEFORE_ENOUGH, MOST_WORK = 3e6, 4e7
 
 
 class DenseSolver:
@@ -41,7 +41,9 @@ class DenseSolver:
         gains = np.zeros(size + restrictions.binaries)
         gains[: size + len(task.patterns)] = task.gains
         enough, deadline = task.worthwhile, task.request.deadline
-        bound, points, is_settled = search.maximize(gains, enough, PATIENCE, MOST_WORK, deadline)
+        bound, points, is_settled = search.maximize(
+            gains, enough, WORK_BEFORE_ENOUGH, MOST_WORK, deadline
+        )
         if not (is_settled or (points and points[-1] @ gains > enough and bound < math.inf)):
             self._saved -= search.work
             task.charge(search.work)

@@ -19,7 +19,7 @@ from bpframe.pricers.mip.translation import add_row, set_objective
 #: The largest profit as SCIP sees it lies between these, so that its tolerances follow the data.
 LEAST_SIZE, GREATEST_SIZE = 1e4, 1e11
 #: After so much work, in rough nanoseconds, a search may stop with the bound that it has.
-PATIENCE = 2e7
+WORK_BEFORE_ENOUGH = 2e7
 SETTINGS = {
     "numerics/feastol": numerics.FEASIBILITY_TOLERANCE
     / 10,  # Any less, and its LP solver complains.
@@ -143,7 +143,7 @@ class ScipSolver:
             nonlocal spent
             task.charge(work := meter.read() / 3)  # The fast settings take about a third.
             spent += work
-            if spent < PATIENCE or model.getStageName() != "SOLVING":
+            if spent < WORK_BEFORE_ENOUGH or model.getStageName() != "SOLVING":
                 return False
             improves = model.getPrimalbound() > factor * task.worthwhile
             return bool(improves or model.getDualbound() < factor * task.price)

@@ -26,7 +26,7 @@ TIMED_UNIT = 2.5
 #: Later searches take a share of the other work that is so many times the gap, within a range.
 SHARE_PER_GAP, SHARES = 30.0, (0.04, 0.35)
 #: After so much work they begin even if the root has no fractional solution yet.
-PATIENCE = 3e9
+WORK_BEFORE_EARLY_START = 3e9
 #: The deadline is looked at after so much work.
 SLICE_WORK = 2e7
 
@@ -53,7 +53,9 @@ class RuinAndRecreate(Heuristic):
         return next(iter(self._solutions(self._begin([], seed=0)[0])), None)
 
     def while_generating(self, run: Run, node: Callable[[], NodeContext]) -> None:
-        if run.work > PATIENCE and self._spent < SHARES[1] * (run.work - self._spent):
+        if run.work > WORK_BEFORE_EARLY_START and self._spent < SHARES[1] * (
+            run.work - self._spent
+        ):
             best = run.incumbent.solution or VrpSolution(())
             trips = map(self._instance.places, best.routes, best.kinds)
             self._improve(run, zip(best.kinds, trips, strict=True))
