@@ -10,7 +10,7 @@ from bpframe.decomposition.general.ordering import without_ordering
 from bpframe.decomposition.layout import Layout, Ordering
 
 
-class Form(NamedTuple):
+class RecognisedLayout(NamedTuple):
     """A layout less the rows that order its twins, those orders, and its knapsacks if any."""
 
     layout: Layout
@@ -18,7 +18,7 @@ class Form(NamedTuple):
     knapsacks: Knapsacks | None
 
 
-def form_of(layout: Layout) -> Form:
+def form_of(layout: Layout) -> RecognisedLayout:
     """Recognise what can be."""
     relaxed, orderings = without_ordering(layout)
-    return Form(relaxed, orderings, as_knapsacks(relaxed))
+    return RecognisedLayout(relaxed, orderings, as_knapsacks(relaxed))

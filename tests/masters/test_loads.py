@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import bpframe
 from bpframe.masters.ascent.climber import Climber
 from bpframe.masters.loads import master, ordering, pooling, widening
-from bpframe.masters.loads._beam import Beam
+from bpframe.masters.loads._beam import LoadBeam
 from bpframe.masters.loads.placement import Placement
 from bpframe.model._deadline import Deadline
 from bpframe.model.domain import Domain
@@ -40,7 +40,7 @@ def test_a_beam_finds_the_optimum_or_admits_to_dropping_it(seed, width):
     capacities = np.maximum(capacities + random.integers(-1, 3, shape[1]), 0).astype(np.int64)
     optimum = placements(costs, weights, capacities).min(initial=math.inf)
     cutoff = min(optimum, 100) + random.choice([-0.25, 0, 3, 100])
-    beam = Beam(costs, weights, capacities)
+    beam = LoadBeam(costs, weights, capacities)
     places = beam.search(cutoff, width, Deadline())
     found = math.inf if places is None else costs[np.arange(shape[0]), places].sum()
     if places is not None:
@@ -54,7 +54,7 @@ def test_a_beam_finds_the_optimum_or_admits_to_dropping_it(seed, width):
 
 
 def test_a_beam_out_of_time_proves_nothing_new():
-    beam = Beam(np.array([[-1.0, -2.0]]), np.array([1]), np.array([1, 1]))
+    beam = LoadBeam(np.array([[-1.0, -2.0]]), np.array([1]), np.array([1, 1]))
     assert beam.search(0, 10, Deadline(0)) is None
     assert beam.dropped == -3
 
@@ -73,7 +73,7 @@ def test_an_order_out_of_time_is_whole_but_not_improved():
 )
 def test_a_beam_refuses_what_it_cannot_hold(weights, capacities):
     with pytest.raises(ValueError, match="weight"):
-        Beam(np.zeros((2, 2)), np.array(weights), np.array(capacities))
+        LoadBeam(np.zeros((2, 2)), np.array(weights), np.array(capacities))
 
 
 @pytest.fixture

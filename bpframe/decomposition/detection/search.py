@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bpframe.decomposition.detection.classes import classifications, item_masters
-from bpframe.decomposition.form import Form, form_of
+from bpframe.decomposition.form import RecognisedLayout, form_of
 from bpframe.decomposition.layout import MASTER, Layout, common_blocks
 from bpframe.model.arrays import Flags
 from bpframe.pricers.mip.linear_model import LinearModel
@@ -37,7 +37,7 @@ class Candidate(NamedTuple):
     layout: Layout
     score: float
     origin: str
-    form: Form | None = None
+    form: RecognisedLayout | None = None
 
 
 def detect(model: LinearModel, most: int = 1) -> list[Candidate]:
@@ -71,7 +71,7 @@ def detect(model: LinearModel, most: int = 1) -> list[Candidate]:
     return sorted(found.values(), key=lambda each: -each.score)
 
 
-def _compiled(layout: Layout) -> Form | None:
+def _compiled(layout: Layout) -> RecognisedLayout | None:
     form = form_of(layout) if layout.count > 1 else None
     return form if form and form.knapsacks else None
 

@@ -5,7 +5,7 @@ MOST_ROOM: int
 MOST_KNAPSACKS: int
 MOST_WIDTH: int
 
-class Beam:
+class LoadBeam:
     @property
     def dropped(self) -> float: ...
     @property

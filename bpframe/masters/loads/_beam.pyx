@@ -43,7 +43,7 @@ cdef inline double least_sum(
 
 
 @cython.final
-cdef class Beam:
+cdef class LoadBeam:
     """A state is the room left in each knapsack, and its level bounds all its completions.
 
     The level is Lagrangean: what is placed, plus each knapsack's best choice among the items to

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from bpframe.masters.loads._beam import MOST_ROOM, Beam
+from bpframe.masters.loads._beam import MOST_ROOM, LoadBeam
 from bpframe.masters.loads.ordering import sweep, sweep_work
 from bpframe.model.arrays import Floats, Integers
 from bpframe.model.numerics import CANCELLATION_TOLERANCE
@@ -62,7 +62,7 @@ class Loading:
         """Move the multipliers to where no knapsack takes or leaves an item lightly."""
         for turn in range(BALANCING_SWEEPS if len(self.weights) and self.is_possible else 0):
             order = np.arange(len(self.weights))[:: -1 if turn % 2 else 1]
-            beam = Beam(self.costs[order], self.weights[order], self.rooms)
+            beam = LoadBeam(self.costs[order], self.weights[order], self.rooms)
             shifts, self.regrets[order] = beam.balance(2 * gap)
             self.costs[order] -= shifts[:, None]
             self.base += float(shifts.sum() - CANCELLATION_TOLERANCE * np.abs(shifts).sum())
@@ -84,7 +84,7 @@ class Loading:
         if not len(order):
             return self.base, places
         costs = self.costs[order]
-        beam = Beam(costs, self.weights[order], self.rooms)
+        beam = LoadBeam(costs, self.weights[order], self.rooms)
         found = beam.search(cutoff - self.base, width, self._run.deadline)
         self._run.work += beam.work
         if found is None:

@@ -15,7 +15,7 @@ from bpframe.model.run import Run
 FIRST_WIDTH, GROWTH = 256, 4
 #: Orders are compared by beams that are this many times narrower than the next full one.
 PROBE_RATIO = 32
-MOST_NEW_ORDERS, KEPT_PLANS = 6, 2
+MOST_NEW_ORDERS, KEPT_SETUPS = 6, 2
 #: So many steps go without pools, and without asking whether a proof is within reach.
 PLAIN_STEPS = 2
 #: Each widening is hoped to multiply the proven part of the gap by this.
@@ -25,7 +25,7 @@ MOST_MISSES = 8
 
 
 @dataclass(frozen=True)
-class Plan:
+class BeamSetup:
     """An order for a loading whose knapsacks are these pools."""
 
     loading: Loading
@@ -48,20 +48,20 @@ class Widening:
 
     def settle(self) -> bool:
         """Widen while a proof looks within reach; True if there is one."""
-        run, width, plans = self._run, FIRST_WIDTH, list[Plan]()
+        run, width, setups = self._run, FIRST_WIDTH, list[BeamSetup]()
         widest = self._placement.widest
         for step in count():
             if step >= PLAIN_STEPS:
                 self._choose_pools()
-            plans += self._new_plans(min(step + 1, MOST_NEW_ORDERS))
+            setups += self._new_setups(min(step + 1, MOST_NEW_ORDERS))
             probe = max(FIRST_WIDTH, width // PROBE_RATIO)
-            plans = self._best(plans, probe)
-            if plans and width > probe:
-                plans = plans if self._best(plans[:1], width) else []
+            setups = self._best(setups, probe)
+            if setups and width > probe:
+                setups = setups if self._best(setups[:1], width) else []
             run.pause()
             if self._is_over:
                 break
-            if not plans:  # Other pools get the same width.
+            if not setups:  # Other pools get the same width.
                 continue
             hope = (self._reached - self._level) * HOPE ** math.log(widest / width, GROWTH)
             if width >= widest or (step >= PLAIN_STEPS and self._level + hope < run.cutoff):
@@ -86,33 +86,35 @@ class Widening:
         else:
             self._pools, self._loading = self._singles, self._placement
 
-    def _new_plans(self, number: int) -> list[Plan]:
+    def _new_setups(self, number: int) -> list[BeamSetup]:
         loading = self._loading
         orders = [loading.order(self._gap) for _ in range(number)]
-        return [Plan(loading, self._pools, order[::way]) for order in orders for way in (1, -1)]
+        return [
+            BeamSetup(loading, self._pools, order[::way]) for order in orders for way in (1, -1)
+        ]
 
-    def _best(self, plans: list[Plan], width: int) -> list[Plan]:
-        """Run a beam for each plan, and keep those that prove most; none if pools are at fault."""
+    def _best(self, setups: list[BeamSetup], width: int) -> list[BeamSetup]:
+        """Run a beam for each setup, and keep those that prove most; none if pools are at fault."""
         tried = []
-        for plan in plans:
+        for setup in setups:
             if self._is_over:
                 break
-            reached, places = plan.loading.search(plan.order, self._run.cutoff, width)
+            reached, places = setup.loading.search(setup.order, self._run.cutoff, width)
             self._reached = max(self._reached, reached)
-            if places is not None and not self._take(plan, places):
+            if places is not None and not self._take(setup, places):
                 self._misses += 1
                 return []
-            tried.append((reached, plan))
-        return [plan for _, plan in sorted(tried, key=lambda each: -each[0])[:KEPT_PLANS]]
+            tried.append((reached, setup))
+        return [setup for _, setup in sorted(tried, key=lambda each: -each[0])[:KEPT_SETUPS]]
 
-    def _take(self, plan: Plan, places: Integers) -> bool:
+    def _take(self, setup: BeamSetup, places: Integers) -> bool:
         """Offer a beam's placement; False if it stays in the way of a proof with these pools."""
         placement, pooling = self._placement, self._pooling
-        if plan.loading is placement:
+        if setup.loading is placement:
             placement.offer(placement.chosen(places))
             return True
         cutoff, refused = self._run.cutoff, len(pooling.refused)
-        chosen = pooling.realised(plan.pools, places)
+        chosen = pooling.realised(setup.pools, places)
         if chosen is not None:
             placement.offer(chosen)
         return self._run.cutoff < cutoff and len(pooling.refused) == refused

@@ -19,7 +19,7 @@ from bpframe.pricers.mip.column_map import ColumnMap
 from bpframe.pricers.mip.dense import DenseSolver
 from bpframe.pricers.mip.linear_model import LinearModel
 from bpframe.pricers.mip.points import PointTable
-from bpframe.pricers.mip.relaxation import LpSolver, RayFinder
+from bpframe.pricers.mip.relaxation import LpBlockSolver, RayFinder
 from bpframe.pricers.mip.scip_solver import ScipSolver
 from bpframe.pricers.mip.task import Answer, BlockSolver, Task
 from bpframe.pricers.mip.translation import to_scip
@@ -93,7 +93,7 @@ class LinearBlock(MipBlock):
         """Those that are safe to ask even where the block has a ray; None if one does not fit."""
         table = PointTable.of(self.model)
         yield table or DenseSolver.of(self.model)
-        yield LpSolver(self.model)
+        yield LpBlockSolver(self.model)
 
     def maximize(self, task: Task) -> Answer:
         for solver in self._solvers:

@@ -75,7 +75,7 @@ def completed(model: LinearModel, values: Floats, deadline: Deadline) -> Floats 
     return None if model.broken_rows(values).any() else values
 
 
-class LpSolver:
+class LpBlockSolver:
     """Settles the blocks whose LP has a whole optimum, as networks and pure LPs do."""
 
     def __init__(self, model: LinearModel) -> None:

@@ -1,7 +1,7 @@
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats, Integers
 
-class Beam:
+class LevelBeam:
     def __init__(
         self,
         weights: Integers,

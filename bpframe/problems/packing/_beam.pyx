@@ -25,7 +25,7 @@ cdef double CAUTION = 0.1
 
 
 @cython.final
-cdef class Beam:
+cdef class LevelBeam:
     """Passes over one set of items, bounded by several vectors of prices.
 
     In vector v, the bins led from before position p cost at least `floors[v, p, k]` if they are k

@@ -8,7 +8,7 @@ import numpy as np
 
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
-from bpframe.problems.packing._beam import Beam
+from bpframe.problems.packing._beam import LevelBeam
 from bpframe.problems.packing._floors import follower_profits, lifted_prices, prefix_floors
 from bpframe.problems.packing.items import Items
 
@@ -16,7 +16,7 @@ from bpframe.problems.packing.items import Items
 MOST_CELLS = 2048
 
 
-def priced_beam(items: Items, least_bins: Floats, duals: Floats, deadline: Deadline) -> Beam:
+def priced_beam(items: Items, least_bins: Floats, duals: Floats, deadline: Deadline) -> LevelBeam:
     """A beam with two bounds: by the counts of bins alone, and by any duals.
 
     An item that waits for a taller level must pay what room is worth there. Its own dual says too
@@ -36,7 +36,7 @@ def priced_beam(items: Items, least_bins: Floats, duals: Floats, deadline: Deadl
         prefix_floors(leading, prices, least_bins),
     ]
     both = np.array([np.zeros_like(lifted), lifted])
-    return Beam(items.weights, items.capacity, costs, both, np.array(floors), deadline)
+    return LevelBeam(items.weights, items.capacity, costs, both, np.array(floors), deadline)
 
 
 def pricing_work(items: Items) -> float:

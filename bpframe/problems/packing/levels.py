@@ -15,7 +15,7 @@ from bpframe.model.arrays import Floats
 from bpframe.model.domain import Domain
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
-from bpframe.problems.packing._beam import Beam
+from bpframe.problems.packing._beam import LevelBeam
 from bpframe.problems.packing.beam import priced_beam, pricing_work
 from bpframe.problems.packing.counting import least_bins
 from bpframe.problems.packing.items import Items
@@ -46,7 +46,7 @@ def beam_starts_well(run: Run, items: Items) -> bool:
 
 
 class LevelMaster(LpMaster):
-    """Runs ever wider passes of a `Beam` over the whole problem, before and between the nodes.
+    """Runs ever wider passes of a `LevelBeam` over the whole problem, before and between the nodes.
 
     Levels far apart in height barely affect each other. A tree multiplies their alternatives,
     where the dynamic program adds them. Narrow passes find packings, and an exact one closes every
@@ -56,7 +56,7 @@ class LevelMaster(LpMaster):
     def __init__(self, run: Run, items: Items) -> None:
         super().__init__(run)
         self._items = items
-        self._beam: Beam | None = None
+        self._beam: LevelBeam | None = None
         self._width, self._spent = FIRST_WIDTH, 0.0
         self._widest = int(MOST_BYTES / len(items) / (len(items) / 8 + 12))
         #: The cutoff of the last pass of the greatest width, and the bound from an exact pass.
@@ -85,7 +85,7 @@ class LevelMaster(LpMaster):
     def _least_bins(self) -> Floats:
         return least_bins(self._items)
 
-    def _priced(self, duals: Floats) -> Beam:
+    def _priced(self, duals: Floats) -> LevelBeam:
         self._charge(pricing_work(self._items))
         return priced_beam(self._items, self._least_bins, duals, self.run.deadline)
 
@@ -103,7 +103,7 @@ class LevelMaster(LpMaster):
             self._search(self._beam, self._width)
             self._width = min(GROWTH * self._width, self._widest)
 
-    def _search(self, beam: Beam, width: int) -> None:
+    def _search(self, beam: LevelBeam, width: int) -> None:
         run, items, work = self.run, self._items, beam.work
         total = float(items.costs.sum())
         # The margin covers the rounding errors in the bounds, whose terms stay below the total.
