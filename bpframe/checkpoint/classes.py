@@ -12,6 +12,9 @@ from typing import Any
 from bpframe.model.decisions import Decision
 from bpframe.model.errors import InputError
 
+#: The present names of classes that released versions stored under another module and name.
+RENAMED = {("bpframe.pricers.paths.decisions", "PrefixCount"): "PathsWithPrefix"}
+
 
 def is_ours(module: str | None) -> bool:
     """Whether a module is part of bpframe."""
@@ -51,8 +54,9 @@ class LoadedClasses:
     def find(self, module: str, name: str) -> type:
         """The class of this name.
 
-        It may have moved within bpframe, or from a script to a module or back.
+        It may have moved within bpframe or between a script and a module, or be in `RENAMED`.
         """
+        name = RENAMED.get((module, name), name)
         named = [kind for kind in self._by_name.get(name, []) if is_record(kind)]
         found = [kind for kind in named if kind.__module__ == module]
         found = found or [kind for kind in named if "__main__" in (module, kind.__module__)]

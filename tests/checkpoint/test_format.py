@@ -17,10 +17,12 @@ from hypothesis import strategies as st
 from support.trees import hard_gap
 
 import bpframe as bp
+from bpframe.bounds import PrefixCount
 from bpframe.checkpoint.classes import LoadedClasses
 from bpframe.checkpoint.file import read_file, write_file
 from bpframe.checkpoint.fingerprint import fingerprints
 from bpframe.checkpoint.values import Decoder, Encoder
+from bpframe.pricers.paths.decisions import PathsWithPrefix
 
 INSTANCE = hard_gap(1)
 
@@ -98,6 +100,14 @@ def test_only_classes_of_bpframe_are_sought_in_its_other_modules():
     assert record("bpframe.elsewhere", "Apart", {"first": 1, "second": 2}) == bp.Apart(1, 2)
     with pytest.raises(bp.InputError, match="needs the class"):
         record("elsewhere", "Apart", {"first": 1, "second": 2})
+
+
+def test_a_renamed_class_is_found_by_its_released_name_and_its_namesake_is_left_alone():
+    state = {"arcs": [0], "lower": 1, "upper": 2}
+    table = [["tuple", 3, 5], ["record", "bpframe.pricers.paths.decisions", "PrefixCount", state]]
+    found = Decoder(table, b"", LoadedClasses([])).decode([1])
+    assert found == PathsWithPrefix((3, 5), 1, 2)
+    assert LoadedClasses([]).find("bpframe.bounds.prefix", "PrefixCount") is PrefixCount
 
 
 def test_what_is_not_data_is_refused():

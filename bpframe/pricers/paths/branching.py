@@ -15,7 +15,7 @@ from bpframe.model.context import NodeContext
 from bpframe.model.decisions import BlockSum, Decision
 from bpframe.model.numerics import INTEGRALITY_TOLERANCE, fractionality, is_whole
 from bpframe.model.parts import BranchingRule
-from bpframe.pricers.paths.decisions import ArcSum, PrefixCount
+from bpframe.pricers.paths.decisions import ArcSum, PathsWithPrefix
 from bpframe.pricers.paths.network import Network
 
 
@@ -59,7 +59,7 @@ class PrefixBranching(BranchingRule):
     Whole flows on the arcs need not add up to paths that meet the windows. This rule always splits.
     """
 
-    decisions = (PrefixCount,)
+    decisions = (PathsWithPrefix,)
 
     def branch(self, node: NodeContext) -> list[Decision]:
         relaxation = node.relaxation
@@ -71,7 +71,10 @@ class PrefixBranching(BranchingRule):
             prefix = max(totals, key=lambda each: float(fractionality(totals[each])))
             if not is_whole(totals[prefix]):
                 down = math.floor(totals[prefix])
-                children = [PrefixCount(prefix, lower=down + 1), PrefixCount(prefix, upper=down)]
+                children = [
+                    PathsWithPrefix(prefix, lower=down + 1),
+                    PathsWithPrefix(prefix, upper=down),
+                ]
                 return [*children[:: _side(node)]]
         return []
 

@@ -133,7 +133,7 @@ class LimitedCut(RankOneCut):
 
 
 @dataclass(frozen=True)
-class PrefixCount(Constraint):
+class PathsWithPrefix(Constraint):
     """Limits how many paths begin with these arcs."""
 
     arcs: tuple[int, ...]

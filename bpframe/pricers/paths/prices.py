@@ -12,7 +12,7 @@ from bpframe.model.errors import PluginError
 from bpframe.model.request import PricingRequest
 from bpframe.model.side_rows import AssignmentSum
 from bpframe.pricers.paths._counters import Counters
-from bpframe.pricers.paths.decisions import ArcSum, LimitedCut, NoCycles, OpenArcs, PrefixCount
+from bpframe.pricers.paths.decisions import ArcSum, LimitedCut, NoCycles, OpenArcs, PathsWithPrefix
 from bpframe.pricers.paths.labelling import Prices
 from bpframe.pricers.paths.memory import Memory
 from bpframe.pricers.paths.network import Network
@@ -33,7 +33,7 @@ def prices_of(network: Network, request: PricingRequest, memory: Memory | None) 
         if isinstance(constraint, LimitedCut):
             if sign * dual < 0:
                 cuts.append((constraint, -sign * dual))
-        elif isinstance(constraint, PrefixCount):
+        elif isinstance(constraint, PathsWithPrefix):
             prefix = constraint.arcs
             prices.prefixes[prefix] = prices.prefixes.get(prefix, 0.0) - sign * dual
         else:

@@ -13,7 +13,7 @@ from support.paths import draw
 import bpframe as bp
 from bpframe.model._deadline import Deadline
 from bpframe.pricers import ArcCut, ArcSum, PathPricer, shortest_paths
-from bpframe.pricers.paths.decisions import LimitedCut, NoCycles, PrefixCount, packed
+from bpframe.pricers.paths.decisions import LimitedCut, NoCycles, PathsWithPrefix, packed
 
 seeds = st.integers(0, 2**32)
 ROWS = 6
@@ -141,7 +141,7 @@ class Case:
         path = list(self.paths)[self.random.integers(len(self.paths))]
         prefix = path[: self.random.integers(1, len(path) + 1)]
         dual = float(self.random.integers(-9, 9))
-        return PrefixCount(prefix, lower=1), dual, lambda arcs: arcs[: len(prefix)] == prefix
+        return PathsWithPrefix(prefix, lower=1), dual, lambda arcs: arcs[: len(prefix)] == prefix
 
 
 def exact_answer(case):
