@@ -181,7 +181,9 @@ class CuttingStockMaster(BackedMaster):
             if sets := [each.rows for each in new if isinstance(each, OddSet)]:
                 self.program.add_cuts(sets)
         is_plain = start is None and len(stock.widths) <= FEW_WIDTHS
-        known = 0.0 if start is None else stock.sign * start.bound
+        # A bound that counts surcharges is none on the price of the rolls, whose step is coarser.
+        judges = self.run.pricers[-1].judges_columns
+        known = 0.0 if start is None or judges else stock.sign * start.bound
         most_cost = math.inf if is_plain else self.most_cost
         return self.program.solve(
             pieces,
