@@ -39,7 +39,7 @@ class Case:
             [bp.Block(0, 3)] * len(self.blocks),
             maximize=self.sign < 0,
         )
-        self.pricer.begin(SimpleNamespace(problem=problem))
+        self.pricer.begin(SimpleNamespace(problem=problem, sign=self.sign))
         self.domain, self.network = bp.Domain(problem), self.pricer._network
         self.domain.allowed &= random.random(self.domain.allowed.shape) < 0.95
         self.memory = self._forget() if ng else None
