@@ -11,6 +11,7 @@ from bpframe.pricers.knapsack._solver cimport KnapsackSolver
 
 from bpframe.model import numerics
 
+# Savings are discounted by this share, so that rounding cannot overstate a forcing bound.
 cdef double ROUNDING_ERROR = 10 * numerics.SUM_ERROR
 
 

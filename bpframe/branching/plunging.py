@@ -11,6 +11,7 @@ from bpframe.model.decisions import Assign, Decision
 
 #: A gain below this share of the cost step, from this depth on, counts as none.
 STALL, LEAST_DEPTH = 0.002, 4
+#: A plunge gives away at most so many rows at once, since each is a guess from the same relaxation.
 MOST_ROWS = 10
 
 

@@ -17,6 +17,7 @@ from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
 from bpframe.model.selection import Selection
 
+#: So many recent bounds are held against each new solution; more would cost memory and time.
 KEPT_BOUNDS = 1000
 
 

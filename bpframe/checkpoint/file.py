@@ -18,6 +18,7 @@ from bpframe.model.errors import InputError
 MAGIC = b"bpframe-checkpoint"
 #: The version that is written. Every earlier one is read.
 VERSION = 2
+#: Only so many bytes are read for the first line, so that a foreign file is refused at once.
 LONGEST_HEADER = 200
 
 

@@ -12,6 +12,7 @@ from bpframe.model._deadline import Deadline
 
 #: Beyond this, a model's first LP and even freeing it take long enough to be felt.
 MANY_VARIABLES = 20_000
+#: Such a model is freed this much later when time is up, so that the result gets out first.
 FREEING_DELAY_SECONDS = 2.0
 
 

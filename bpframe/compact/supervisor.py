@@ -15,6 +15,7 @@ from typing import Any
 
 from bpframe.model._deadline import Deadline
 
+#: A thread that waits for the other wakes this often, to see whether it should stop waiting.
 POLL_SECONDS = 0.02
 #: How long after the deadline the caller waits for an orderly stop.
 GRACE_SECONDS = 0.25

@@ -17,6 +17,7 @@ cdef enum:
     AT_ZERO = 0
     AT_ONE = 1
     IN_CUT = 2
+    # Lifting gives up at a larger table, since one cut is not worth more memory.
     MOST_STATES = 1 << 22
 
 # Above this an LP solver would not hold the coefficients exactly.

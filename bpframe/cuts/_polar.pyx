@@ -17,6 +17,7 @@ from bpframe.pricers.mckp._solver cimport MckpSolver
 
 from bpframe.model import numerics
 
+# Up to this objective the point counts as inside the hull: a cut would hardly be violated.
 cdef double INSIDE = 1 + numerics.VIOLATION_TOLERANCE
 cdef double PRICE_TOLERANCE = numerics.LP_TOLERANCE
 cdef double PIVOT_TOLERANCE = numerics.PIVOT_TOLERANCE / 10
@@ -24,6 +25,7 @@ cdef double PERTURBATION = numerics.LP_TOLERANCE
 cdef double WHOLE_TOLERANCE = numerics.INTEGRALITY_TOLERANCE
 cdef double TIE = numerics.CANCELLATION_TOLERANCE
 cdef double SUM_ERROR = numerics.SUM_ERROR
+# The simplex method gives up after so many, in case it stalls or cycles.
 cdef Py_ssize_t PIVOTS_PER_ITEM = 300
 # The inverse of more items would not fit in memory.
 cdef Py_ssize_t MOST_ITEMS = 4000

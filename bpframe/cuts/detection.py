@@ -13,6 +13,7 @@ from bpframe.model import numerics
 from bpframe.model.arrays import Floats
 from bpframe.model.scaling import cost_step
 
+#: Weights without a common step keep so many digits after the first of the largest, to be whole.
 MOST_DECIMALS = 6
 #: Rows are scaled down until their coefficients sum to less than this.
 LARGEST_SUM = 1e15

@@ -14,6 +14,7 @@ from bpframe.io.plugin import Flag, Plugin
 from bpframe.model.errors import InputError
 from bpframe.model.problem import Problem
 
+#: A solution's text lists so many variables and counts the rest, to fit on a screen.
 SHOWN_VALUES = 20
 
 

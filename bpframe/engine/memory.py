@@ -10,6 +10,7 @@ from bpframe.model.run import Run
 NODE_OVERHEAD = 2000
 #: The usual order returns once the nodes fill less than this share of the limit.
 RELIEF = 0.8
+#: The master is asked to free memory only this often, since it must rebuild what it drops.
 NODES_BETWEEN_TRIMS = 1000
 
 

@@ -21,9 +21,12 @@ from bpframe.model.run import Run
 
 #: A round has this many steps, and one more for so many rows.
 ROUND_STEPS, ROWS_PER_STEP = 20, 30
+#: After so many rounds a node is split, however much the last one gained.
 MOST_ROUNDS = 6
 #: Another round follows one that gained this share of the remaining distance to the cutoff.
 WORTHWHILE_GAIN = 0.4
+#: The first share of the Polyak step, the share of the last direction that is kept against zigzag,
+#: and how many steps without a gain shrink the step.
 FACTOR, DEFLECTION, STEPS_BEFORE_SHRINKING = 0.4, 0.8, 4
 #: Steps aim this many cost steps beyond the cutoff.
 OVERSHOOT = 0.3

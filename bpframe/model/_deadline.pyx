@@ -24,6 +24,7 @@ cdef extern from *:
     """
     double monotonic_seconds() noexcept nogil
 
+# The seconds between two checks for Ctrl-C, each of which must take the GIL.
 cdef double SIGNAL_CHECK_INTERVAL = 0.05
 
 

@@ -23,6 +23,7 @@ SHORT_DIGITS = 10
 
 _MOST_DECIMALS = 22  # the last power of ten that a double holds exactly
 _MOST_STEPS = 1.25e13  # a finer step drowns in the rounding error of a sum of costs
+#: About so many costs of each array are tried first, to rule out a common step cheaply.
 _SAMPLE_SIZE = 1000
 _RATIO_ERROR = 2e-14  # of the ratio of two numbers that a spreadsheet wrote with 15 digits
 #: Weights without a common measure are rounded to the first share of the least capacity or, where

@@ -11,6 +11,7 @@ from typing import Any
 from bpframe.parallel.worker import dismiss, perform
 from bpframe.parallel.worker_pool import WorkerPool
 
+#: The seconds between two counts of the workers, which may join and leave during a search.
 CENSUS_INTERVAL = 0.5
 #: How long `close` waits for the workers to confirm that they have stopped.
 DISMISSAL_SECONDS = 0.2

@@ -29,6 +29,7 @@ from bpframe.parallel.worker_pool import WorkerPool
 
 #: How long the search runs alone before it starts workers.
 SOLO_SECONDS = 0.5
+#: The longest wait for an answer, so that limits are still noticed while all workers are busy.
 POLL_SECONDS = 0.05
 #: How long the tasks under way may take to come back once a limit is reached.
 GRACE_SECONDS = 0.3

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 #: With many workers slices grow, so that the coordinator gets one answer in this time at most.
 SECONDS_PER_ANSWER = 0.005
+#: The most nodes in one task, since no other worker can take them until it comes back.
 MOST_NODES = 256
+#: Nodes for this share of a task stay behind, for a worker that falls idle next.
 SPARE_SHARE = 0.25
 #: For so many tasks after one that added cuts, workers stay in their subtrees.
 CUT_MEMORY = 20

@@ -9,6 +9,7 @@ import numpy as np
 
 from bpframe.model.arrays import Flags, Floats, Integers
 
+#: A message names so many culprits and counts the rest, to stay readable.
 MOST_NAMED = 8
 
 

@@ -18,7 +18,9 @@ from bpframe.model.decisions import BlockSum
 
 #: The tables are dense, so they may have only so many cells, or this many for each variable.
 MOST_CELLS, CELLS_PER_VARIABLE = 2_000_000, 20
+#: Blocks with more capacity rows go to a general solver: the knapsack search's bound grows weak.
 MOST_RESOURCES = 10
+#: Conflicts are a dense table of all pairs, which more items would make too large.
 MOST_ITEMS_IN_CONFLICT = 5000
 
 

@@ -20,6 +20,7 @@ from bpframe.pricers.mip.task import MOST_POINTS, Answer, BlockSolver, Task
 from bpframe.pricers.paths.functions import shortest_paths
 from bpframe.pricers.paths.graph import PathGraph
 
+#: A block with more rows beside its flow is not priced as a path, as few labels would dominate.
 MOST_RESOURCES = 3
 
 

@@ -12,7 +12,10 @@ import numpy as np
 from bpframe.model import numerics
 
 cdef double NEGLIGIBLE = numerics.NEGLIGIBLE
+# The stages of smoothing, the Newton steps in each, and the halvings that find the first price.
+# More of each give finer prices, and take longer.
 cdef int STAGES = 7, STEPS_PER_STAGE = 25, BISECTIONS = 8
+# Each stage divides the softness by this: more needs fewer stages, but starts each further off.
 cdef double HARDENING = 4
 # A stage ends when a step promises less than this share of the softness.
 cdef double LEAST_GAIN = 0.02

@@ -4,6 +4,7 @@ from libc.stdint cimport int64_t
 
 import numpy as np
 
+# The work that one mending of the open sites may take, so that a hopeless one ends.
 cdef double MENDING_EFFORT = 1e8
 
 

@@ -14,10 +14,12 @@ from bpframe.model import numerics
 
 # As shares of an item's cost: the least scale of differences, and the least gain of a move.
 cdef double LEAST_SPREAD = 1000 * numerics.NEGLIGIBLE, LEAST_GAIN = numerics.NEGLIGIBLE / 10
+# The work between two looks at the clock, which costs too much for every move.
 cdef double POLL_INTERVAL = 2e6
 cdef double LEAST_PENALTY = 0.01, GREATEST_PENALTY = 1e6  # in penalty units
 # A shared resource holds back every move, so its penalty starts lower than an agent's.
 cdef double FIRST_SHARED_PENALTY = 0.1
+# The temperature is steered to accept this share of worse outcomes, at any scale of costs.
 cdef double UPHILL_RATE = 0.015
 
 

@@ -20,12 +20,15 @@ from bpframe.model.run import Run
 
 #: An item with this share at one agent starts there.
 SURE_SHARE = 0.9
+#: The work of one rounding, in rough nanoseconds: more mends each better, but fewer are tried.
 ROUNDING_EFFORT_PER_ITEM = 1e4
+#: After so much work without a better solution, the search leaves the time to the proof.
 PATIENCE_PER_ITEM = 2e7
 #: Up to this many places, the root's bound comes too soon for an earlier solution to matter.
 FEW_PLACES = 10_000
 #: A root beyond so much work is accompanied by a search, which gets a share of each round's work.
 EARLY_WORK, RISING_SHARE, STALLED_SHARE = 1e8, 0.2, 2.0
+#: First solutions bisect so often for the least markup on the prices that fits, up to this one.
 FIRST_ATTEMPTS, GREATEST_MARKUP = 8, 25.0
 
 

@@ -17,11 +17,14 @@ from bpframe.model.numerics import round_up
 from bpframe.model.parts import Heuristic
 from bpframe.model.run import Run
 
+#: Shares of the masters' work: what the search always gets, and what it gets on top, at first and
+#: at most, while it improves. They trade early solutions against the time of the proof.
 LEAST_SHARE, FIRST_SHARE, GREATEST_SHARE = 0.03, 0.08, 0.5
 #: The share grows by 1 over this much of the masters' work, so that quick proofs stay quick.
 RAMP = 6e9
 #: The share of the masters' work that a relative gap of 1 would earn.
 SHARE_PER_GAP = 100.0
+#: Each rounding without a solution doubles the places that an item may try, at most so often.
 MOST_FAILURES = 4
 #: Hooks that bind weaken the bound, so the first lessons each earn the work of some roundings.
 PAID_LESSONS, EFFORTS_PER_LESSON = 30, 4

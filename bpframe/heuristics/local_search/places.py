@@ -10,6 +10,7 @@ from bpframe.heuristics.local_search._balance import Balance
 from bpframe.heuristics.local_search._prices import prices_from_duals, prices_from_loads
 from bpframe.model.arrays import Flags, Floats, Integers
 
+#: The steps that estimate the prices of capacity from the loads. They only guide, so few will do.
 PRICE_ROUNDS = 50
 #: Beyond these, the relaxation would take longer than it saves.
 MOST_BALANCED_AGENTS, MOST_BALANCED_PLACES = 200, 1_000_000

@@ -21,7 +21,9 @@ from bpframe.model.context import NodeContext
 from bpframe.model.decisions import BlockSum
 from bpframe.model.run import Run
 
+#: The work of one rounding, in rough nanoseconds: more mends each better, but fewer are tried.
 ROUNDING_EFFORT_PER_CUSTOMER = 2e4
+#: After so much work for each site and customer without a gain, the proof gets the time.
 PATIENCE_PER_PAIR = 5e4
 #: A customer considers enough open sites to reach this many customers, but within these limits.
 REACH, LEAST_WIDTH, GREATEST_WIDTH = 25, 5, 10

@@ -8,9 +8,11 @@ from bpframe.masters.ascent._function cimport DualFunction
 
 # Later steps weigh this much more in the averaged solution.
 cdef double AVERAGING_GROWTH = 1.05
+# Those weights grow geometrically, so they are scaled back here, before they overflow.
 cdef double RESCALE_AT = 1e100
 # The share of a step's squared length that is spent along the ridge.
 cdef double RIDGE_SHARE = 0.015
+# The limit of the factor that this takes, which is huge where steps hardly follow the ridge.
 cdef double MOST_STRETCH = 1e4
 
 

@@ -23,7 +23,11 @@ from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
 from bpframe.model.side_rows import AssignmentSum
 
+#: A climb ends after so many rounds even if it still creeps up. A round is cut into slices, to
+#: report and pause between them, but none is planned shorter than so many steps.
 MOST_ROUNDS, LEAST_SLICE = 150, 20
+#: Without a cutoff, ascent stops at this multiple of its first size for each multiplier, since the
+#: bound of an infeasible node rises for ever.
 RUNAWAY_GROWTH = 100.0
 #: Without a cost step, a cold climb ends when its reach falls to this share of the bound.
 RELATIVE_PRECISION = 2.0**-20

@@ -17,13 +17,17 @@ MOST_FREE_ROWS = BITS
 cdef double ROUNDING_ERROR = numerics.SUM_ERROR
 # The share of the Polyak step, and what multiplies it on a gain and after a few steps without.
 cdef double FACTOR = 0.5, GROWTH = 1.05, SHRINKAGE = 0.7
+# The share of the last direction that a step keeps, against zigzag, and how much more each later
+# step weighs in the averaged solution, as it is nearer the optimum.
 cdef double DEFLECTION = 0.8, AVERAGING_GROWTH = 1.05
 # Another round follows one that gained this share of the remaining distance to the cutoff.
 cdef double WORTHWHILE_GAIN = 0.4
 
 cdef enum:
+    # A node's ascent: longer rounds, and more of them, trade time at each node for fewer nodes.
     ROUND_STEPS = 30
     MOST_ROUNDS = 6
+    # So many steps without a gain suggest that the step overshoots.
     STEPS_BEFORE_SHRINKING = 4
     MOST_DEPTH = 200  # of the recursion, each level of which holds a copy of the list
 

@@ -23,6 +23,7 @@ from bpframe.model.run import Run
 FIRST_NODE_GAIN, NODE_GAIN = 0.01, 0.1
 #: A MIP gets the best so many columns at a list's first node if those are all, and at a later one.
 FINISH_COLUMNS, CAPPED_COLUMNS, CAPPED_NODE = 200, 1500, 40
+#: Such a MIP stops after so many nodes, so that a hard one does not hold up the search.
 MIP_NODES = 200
 #: For each denominator, the most rows in a cut. A scan prices large cuts as easily as small ones.
 FAMILIES = {2: 7, 3: 7}

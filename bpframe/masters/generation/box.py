@@ -8,6 +8,7 @@ from bpframe.masters.generation.restricted import RestrictedMaster
 from bpframe.model.arrays import Floats
 from bpframe.model.run import Run
 
+#: A box that holds the duals back grows by this: faster needs fewer rounds, but steadies them less.
 WIDENING = 8.0
 #: Phase one begins once the box is this many times as wide as a typical cost.
 PHASE_ONE_WIDTH = 100.0

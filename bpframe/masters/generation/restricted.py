@@ -26,6 +26,7 @@ from bpframe.model.run import Run
 
 #: The LP holds at most this many columns for each row, plus the allowance, before old ones leave.
 COLUMNS_PER_ROW, COLUMN_ALLOWANCE = 4, 200
+#: Beyond about so many entries the pool drops its staler half, so that scanning it stays cheap.
 POOL_ENTRIES = 400_000
 #: A margin also covers the error that this share of the largest dual brings to the others.
 SPREAD_ERROR = 2.0**-10

@@ -10,7 +10,9 @@ import numpy as np
 from bpframe.model._deadline cimport Deadline
 
 cdef enum:
+    # A beam is cut to its width by a histogram of so many levels, which spares it a sort.
     BUCKETS = 1024
+    # A step back packs the option taken into these low bits, and the earlier state above them.
     OPTION_BITS = 8
 
 #: Rooms are stored in 16 bits, and a step back in 32.

@@ -14,6 +14,7 @@ from bpframe.model.run import Run
 
 #: A beam may take this much memory for its states, and 80 MB for its tables.
 MOST_BYTES, MOST_CELLS = 400e6, 10_000_000
+#: So many passes over the items, in turn forward and back; each costs time and balances further.
 BALANCING_SWEEPS = 4
 
 

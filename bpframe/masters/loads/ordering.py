@@ -12,6 +12,7 @@ from bpframe.model.numerics import TINY
 DOUBT_RANGE = 0.15, 0.6
 #: How much a unit of doubt spreads a knapsack's load.
 SPREAD = 16.0
+#: The search for an order tries so many changes a round. More finds a better order, but later.
 CANDIDATES, ROUNDS_PER_KNAPSACK = 24, 2
 
 

@@ -22,6 +22,8 @@ Pool = tuple[int, ...]
 TRADED_REGRET, MOST_LOSS = 0.06, 0.02
 #: Knapsacks are pooled if they trade at least about four times so many items.
 LEAST_TRADE = 1.0
+#: The width of the beams that share a pool's items out, and how many knapsacks near a failure are
+#: loaded again with it. More of either succeeds more often, at more work for each placement.
 SHARING_WIDTH, FREED_NEIGHBOURS = 4096, 5
 
 

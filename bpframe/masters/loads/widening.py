@@ -12,9 +12,11 @@ from bpframe.masters.loads.pooling import Pool, Pooling
 from bpframe.model.arrays import Integers
 from bpframe.model.run import Run
 
+#: Beams start narrow and widen by this factor, so that the last one takes most of the work.
 FIRST_WIDTH, GROWTH = 256, 4
 #: Orders are compared by beams that are this many times narrower than the next full one.
 PROBE_RATIO = 32
+#: Each step probes up to so many new orders against the best few so far; every probe costs a beam.
 MOST_NEW_ORDERS, KEPT_SETUPS = 6, 2
 #: So many steps go without pools, and without asking whether a proof is within reach.
 PLAIN_STEPS = 2

@@ -26,12 +26,16 @@ cdef double SUM_ERROR = numerics.SUM_ERROR
 cdef double CLEARLY = 0.002
 
 cdef enum:
+    # More are refused: the table of conflicts grows with their square.
     MOST_ITEMS = 20_000
     DEEPEST = 5_000  # deeper branches are bounded but not searched, to spare the stack
     MANY_ITEMS = 1_000  # with more, each node takes long enough to look at the clock first
+    # So many steps seek the prices that merge several resources into one tight bound.
     PRICE_STEPS = 25
+    # A table of bounds, if no larger, is built after so many nodes; a short search is done sooner.
     TABLE_CELLS = 4_000_000
     NODES_BEFORE_TABLE = 256
+    # After so many, a set that is good enough ends the search, since its proof may take long.
     NODES_BEFORE_ENOUGH = 4096
     # The sets of each depth: the items still to decide, those taken, those to branch on, and a
     # copy of the best.

@@ -14,7 +14,9 @@ from bpframe.pricers.knapsack._cardinality cimport cardinality_bound
 cdef enum:
     MAX_STATES = 6_000_000  # the two lists and the archive stay under about 600 MB
     MAX_ARCHIVE = 24_000_000
+    # From so many states on, pairing with outside items and the cardinality bound repay their cost.
     LONG_LIST = 1000
+    # Larger buffers are freed after a solve; smaller ones are kept, to spare the allocation.
     KEPT_BYTES = 8_000_000
 
 

@@ -17,8 +17,11 @@ choose_instruction_set()
 
 cdef enum:
     DIRECT_CELLS = 3000  # below this many cells, reduction costs more than it saves
+    # Nor does reduction pay for rows this short, however many items there are.
     DIRECT_WIDTH = 60
+    # A larger table gives way to lists of states, which need no cell for each capacity.
     DENSE_CELLS = 4_000_000
+    # Scales the first core: a small one is solved quickly, but must more often be widened.
     FIRST_CORE_SIZE = 7
 
 

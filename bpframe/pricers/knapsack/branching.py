@@ -13,6 +13,7 @@ from bpframe.model.arrays import Integers
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Apart, Together
 
+#: At least so many pairs are ranked by their conflicts; the best may be less fractional.
 CANDIDATES = 200
 #: The graph is held as a matrix.
 MOST_ROWS = 1000

@@ -15,6 +15,7 @@ from bpframe.model.column import Column
 
 cdef enum:
     SWEEP_WIDTH_PER_LEADER = 100  # the cells that cost as much as an item of one knapsack
+    # A larger sweep would take too much memory, so the knapsacks are then solved one by one.
     MOST_SWEEP_CELLS = 800_000_000
 
 cdef enum Kind:

@@ -17,6 +17,7 @@ from bpframe.pricers.shared._forcing cimport ROUNDING
 from bpframe.pricers.knapsack._solver cimport KnapsackSolver
 
 cdef double RELAXATION_WORK = 300.0  # for each item
+# Relaxations are kept for so many splits into light and heavy items, to limit their memory.
 cdef Py_ssize_t MOST_SPLITS = 16
 
 

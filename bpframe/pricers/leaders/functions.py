@@ -20,6 +20,7 @@ from bpframe.pricers.shared.results import LeaderResult
 METHODS = ("auto", "search", "sweep")
 #: A sweep keeps a bit for each cell and a double for each column.
 SMALL_SWEEP_CELLS, MOST_SWEEP_CELLS = 5e6, 2e9
+#: The rough cost of a sweep, by which it is weighed against the search.
 NANOSECONDS_PER_CELL = 0.2
 
 

@@ -15,6 +15,7 @@ from bpframe.model import numerics
 from bpframe.model.column import Column
 
 cdef double CANCELLATION_TOLERANCE = numerics.CANCELLATION_TOLERANCE
+# The relative error allowed for in the quick bound, so that rounding screens out no good block.
 cdef double SCREENING_ERROR = 10 * numerics.ROUNDING_TOLERANCE
 # Losses are capped at this many times the duals' total size, and a cap that binds grows so much.
 cdef double CAP_FACTOR = 16

@@ -11,6 +11,7 @@ choose_instruction_set()
 
 cdef enum:
     MAX_STATES = 16_000_000  # about 500 MB
+    # A larger buffer is freed after a solve; a smaller one is kept, to spare the allocation.
     KEPT_BYTES = 8_000_000
 
 

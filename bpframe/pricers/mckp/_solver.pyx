@@ -21,9 +21,13 @@ cdef double NEGLIGIBLE = numerics.NEGLIGIBLE, TINY = numerics.TINY
 
 cdef enum:
     DIRECT_CELLS = 1500  # below this many cells, reduction costs more than it saves
+    # A larger table gives way to lists of states, which need no cell for each capacity.
     DENSE_CELLS = 1_000_000
+    # Scales the first core: a small one is solved quickly, but must more often be widened.
     FIRST_CORE_SIZE = 8
+    # A value so many times smaller than its offset has lost digits, and is worked out again.
     CANCELLATION = 10_000
+    # The most solves that this may take, in case the digits never come back.
     MOST_REFINEMENTS = 4
 
 

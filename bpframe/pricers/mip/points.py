@@ -13,6 +13,7 @@ from bpframe.pricers.mip.task import MOST_POINTS, Answer, Restrictions, Task
 
 #: The listing gives up at more partial solutions, or more numbers in their table, than these.
 MOST_LISTED, MOST_CELLS = 4096, 200_000
+#: Blocks with more are not tried, since they seldom have few enough solutions to list.
 MOST_VARIABLES = 64
 
 

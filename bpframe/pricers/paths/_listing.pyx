@@ -17,6 +17,7 @@ from bpframe.pricers.paths._shelves cimport cheapest_partner
 from bpframe.pricers.paths._side cimport Arc, Side
 from bpframe.pricers.shared._buffer cimport Buffer, grow, release
 
+# The memory for the labels of one enumeration, which lowers their limit where each is large.
 cdef double MOST_BYTES = 1e9
 #: A listing that may take more labels first forecasts their number from lower thresholds.
 cdef Py_ssize_t FORECAST_FROM = 20_000

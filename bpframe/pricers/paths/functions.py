@@ -13,6 +13,7 @@ from bpframe.pricers.paths.graph import PathGraph, finite, is_count
 from bpframe.pricers.paths.network import Network, Path
 from bpframe.pricers.shared.checks import deadline_after
 
+#: The default limit on labels, which keeps a hard graph from taking all memory.
 LABEL_LIMIT = 2_000_000
 
 

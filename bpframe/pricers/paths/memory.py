@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from bpframe.pricers.paths.network import Network
 
 Memory: TypeAlias = NDArray[np.uint64]
+#: The size of the first ng-neighbourhoods: larger ones allow fewer cycles, but need more labels.
 NEIGHBOURS = 8
 
 

@@ -15,10 +15,12 @@ from bpframe.model import numerics
 
 choose_instruction_set()
 
+# The relative error allowed for in a sum of profits, so that rounding makes no bound too tight.
 ROUNDING = 4 * numerics.LAST_BITS
 cdef double NEGLIGIBLE = numerics.NEGLIGIBLE
 
 cdef enum:
+    # Where the table would be larger, the weaker bounds of the linear relaxation are used.
     MAX_CELLS = 4_000_000
 
 

@@ -16,6 +16,7 @@ choose_instruction_set()
 cdef enum:
     TABLE_CELLS = 1 << 20  # capacities are coarsened until the table of bounds is about so small
     TRIALS_PER_COLUMN = 100  # the search gives up after so many for each column that it may list
+    # The least room for rows that is set aside for each column, since the list cannot grow later.
     ENTRIES_PER_COLUMN = 12
     SPARE_ENTRIES = 1 << 21  # so that a short list may have long columns
 

@@ -18,6 +18,7 @@ from bpframe.compact import CompactModel, Rows
 from bpframe.problems.cutting.data import CuttingData
 from bpframe.problems.cutting.solution import CuttingSolution
 
+#: The model grows with the square of the pieces; a larger one is refused before it fills memory.
 MOST_VARIABLES = 4_000_000
 
 

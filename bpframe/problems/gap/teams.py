@@ -9,8 +9,11 @@ from bpframe.plugins.improvement import PartImprovement, solve_part
 from bpframe.problems.assignment.data import AssignmentData
 from bpframe.problems.gap.solution import GapSolution
 
+#: The tasks in a part, at first and at most: larger parts find more, but take longer to solve.
 FIRST_SIZE, LAST_SIZE = 35, 65
+#: Within this share of the root's bound there is little to gain, so the heuristic rests.
 SMALL_GAP = 0.004
+#: A part is searched for a better solution, and not to the end of its proof.
 NODE_LIMIT = 100
 #: A team needs this many agents to find what the tabu search does not.
 LEAST_AGENTS = 7

@@ -11,9 +11,13 @@ from bpframe.problems.location.data import LocationData
 from bpframe.problems.location.region import Region
 from bpframe.problems.location.solution import LocationSolution
 
+#: The customers in a part, at first and at most: larger parts find more, but take longer to solve.
 FIRST_SIZE, LAST_SIZE = 24, 60
+#: Within this share of the root's bound there is little to gain, so the heuristic rests.
 SMALL_GAP = 0.01
+#: A part is searched for a better solution, and not to the end of its proof.
 NODE_LIMIT = 25
+#: The largest part must hold so many average clusters, or its sites have too little to trade.
 LEAST_CLUSTERS = 3
 
 

@@ -16,6 +16,7 @@ from bpframe.problems.location.solution import LocationSolution
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+#: Points are derived from the distances of at most so many nodes, as that takes cubic time.
 _MOST_NODES_TO_PLACE = 1000
 
 

@@ -19,10 +19,12 @@ cdef double CANCELLATION = numerics.CANCELLATION_TOLERANCE
 
 cdef enum:
     POOL = -1
+    # So many repackings follow each rise of the prices, to give it time to act.
     STEPS_PER_RISE = 32
 
 cdef double DECAY = 0.01  # the share of its rise that a price loses at each rise
 cdef double NOISE = 0.05  # on the prices for the first of two bins
+# This share of the steps repacks two bins with the pool; the cheaper rest takes one.
 cdef double PAIR_SHARE = 0.9
 
 

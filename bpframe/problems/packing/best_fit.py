@@ -15,6 +15,7 @@ from bpframe.problems.packing._best_fit import best_fit
 from bpframe.problems.packing.items import Items
 from bpframe.problems.packing.levels import beam_starts_well
 
+#: So many further fits draw ever more leaders at random. Each is cheap, and the best is kept.
 RANDOM_FITS = 20
 
 

@@ -21,6 +21,8 @@ from bpframe.problems.packing.items import Items
 
 #: How far the values that ascent estimates may be from a whole number that they stand for.
 ESTIMATE_ERROR = 0.1
+#: At most so many splits are offered, as each may cost a trial. The slack that divides a score is
+#: raised by this, so that full bins do not make it infinite.
 TIER_CANDIDATES, LEAST_SLACK = 8, 0.1
 #: Within this relative gap, a node is worth strong branching. No proof depends on it.
 PROOF_GAP = 0.0001

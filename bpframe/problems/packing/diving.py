@@ -17,9 +17,12 @@ from bpframe.model.column import Column
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Assign, BlockUses
 
+#: The dives may take this multiple of all other work, in so many rounds with each kind of start.
+#: Both trade the chance of a packing that ends the search against the time of the proof.
 SHARE, ROUNDS = 20.0, 8
 #: The share of the last dive's steps that each further one keeps.
 KEPT_SHARES = (0.0, 0.75, 0.5, 0.75)
+#: The other choices tried after a dead end, and the noise on the scores that makes dives differ.
 RETRIES, NOISE = 3, 0.5
 #: How much the positions of a bin's leader and first follower count, against a whole use.
 LEADER_WEIGHT, FOLLOWER_WEIGHT = 6.0, 2.0

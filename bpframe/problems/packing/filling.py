@@ -15,6 +15,7 @@ from bpframe.model.run import Run
 from bpframe.problems.packing._filling import fill_bins
 from bpframe.problems.packing.items import Items
 
+#: So many fillings, with fresh noise, make one attempt; a small share of the work goes to them.
 ROUNDS, SHARE = 20, 0.1
 #: How far a round moves the prices, and the noise that breaks their ties.
 CORRECTION, NOISE = 0.3, 0.01

@@ -20,7 +20,9 @@ from bpframe.problems.packing.beam import priced_beam, pricing_work
 from bpframe.problems.packing.counting import least_bins
 from bpframe.problems.packing.items import Items
 
+#: A narrow beam is trusted for the first packing up to so many items, in all and in the mean tier.
 MOST_STARTED_ITEMS, MOST_TIER_SIZE = 150, 12
+#: Beams start narrow and widen by this factor, so that the last one takes most of the work.
 FIRST_WIDTH, GROWTH = 32, 4
 #: The most work of a pass for each state that it may keep, and the most memory for those.
 STATE_EFFORT, MOST_BYTES = 1e4, 64e6

@@ -39,6 +39,7 @@ from bpframe.problems.packing.levels import LevelMaster, has_beam
 from bpframe.problems.packing.repacking import Repacking
 
 SolutionT = TypeVar("SolutionT")
+#: Sequential filling joins from so many items on; smaller instances are left to the other parts.
 LEAST_FILLED_ITEMS = 150
 
 

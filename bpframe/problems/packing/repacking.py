@@ -27,9 +27,13 @@ from bpframe.problems.packing.levels import beam_starts_well
 
 #: The work of one attempt for each item: before the root, where it grows with the items, and after.
 FIRST_EFFORT, NODE_EFFORT = 100.0, 1e5
+#: No attempt gets more, so that one that must fail does not hold up a large instance.
 MOST_EFFORT = 3e8
+#: Repacking may take this share of all other work, which trades packings against the proof.
 SHARE = 0.25
+#: The approach to a target ends at this share of the way, where a success would gain little.
 SMALLEST_STRIDE = 0.1
+#: The work charged for setting an attempt up, so that quick ones use up the budget too.
 CALL_WORK = 2e5
 
 

@@ -14,6 +14,8 @@ import numpy as np
 from bpframe.problems.vrp._routes cimport Position, Routes
 
 cdef enum:
+    # A ruin removes about so many customers, in strings of at most so many stops. Larger ruins
+    # escape more local optima, but fewer of them fit in the time.
     MEAN_REMOVED = 10
     LONGEST_STRING = 10
     # The price of overload is adapted after so many rounds.

@@ -10,6 +10,7 @@ from bpframe.plugins import distances, seeded
 from bpframe.problems.vrp.data import check_size
 from bpframe.problems.vrp.instance import VrpInstance
 
+#: The side of the square of places, the largest demand, and a stop's duration under time windows.
 SIDE, LARGEST_DEMAND, SERVICE_TIME = 100, 20, 10
 
 

@@ -18,6 +18,7 @@ from bpframe.problems.vrp.tsplib_writer import format_tsplib
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+#: A plot names the customers only up to so many, since more labels hide the routes.
 MOST_LABELS = 60
 
 

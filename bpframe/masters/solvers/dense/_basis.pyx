@@ -18,7 +18,9 @@ from bpframe.model import numerics
 choose_instruction_set()
 
 cdef double NEGLIGIBLE = numerics.CANCELLATION_TOLERANCE
+# A column enters a rebuilt basis only on a larger pivot, which keeps the inverse accurate.
 cdef double LEAST_FIRST_PIVOT = 10 * numerics.PIVOT_TOLERANCE
+# Columns enter by rising length up to this, and then all longer ones; each length costs a pass.
 cdef Py_ssize_t LENGTH_STAGES = 12
 
 

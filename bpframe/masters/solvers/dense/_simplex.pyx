@@ -23,8 +23,10 @@ cdef double PRIMAL_TOLERANCE = numerics.LP_TOLERANCE, DUAL_TOLERANCE = numerics.
 cdef double LEAST_PIVOT = numerics.PIVOT_TOLERANCE, SHIFT = 1000 * numerics.LP_TOLERANCE
 
 cdef enum:
+    # A solve gives up after so many turns of dual and primal, or so many pivots, as it may cycle.
     MOST_ROUNDS = 20
     PIVOTS_PER_ROW = 60
+    # After so many updates the inverse is rebuilt, to shed their rounding errors.
     UPDATES_PER_ROW = 4
 
 

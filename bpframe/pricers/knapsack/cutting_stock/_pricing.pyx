@@ -23,6 +23,7 @@ cdef enum:
     MOST_LOADS = 24_000  # the longest row of the table
     TABLE_CELLS = 300_000  # beyond these, only the rows of some pieces are kept
     STEPS_WITH_A_FIND = 30_000  # the search for the best ends here, if it has a pattern to show
+    # The search for a further pattern with a given first piece is short, as no bound rests on it.
     STEPS_FOR_A_LEADER = 1_000
 
 

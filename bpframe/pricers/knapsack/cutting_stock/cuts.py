@@ -18,6 +18,7 @@ from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 
 #: Rounds of cuts at the root, and at other nodes.
 ROOT_ROUNDS, NODE_ROUNDS = 30, 2
+#: Each cut slows the LP and the pricing, so a round adds only so many, each clearly violated.
 CUTS_PER_ROUND, LEAST_VIOLATION = 20, 0.02
 #: The bound of the pricer knows no cuts, so those on many rows slow it down.
 MOST_ROWS = 50
