@@ -62,6 +62,8 @@ class LpMaster(Master):
     warms_up, ascends_when_slow
         Whether ascent over the pool comes before the first LP, and whether it also takes over for
         a while at any node that converges slowly.
+    stores_bases
+        Whether a node starts from its parent's basis, and not from that of the last solve.
     row_limits
         The lower and the upper sides of the rows, as the next node is to have them.
     most_dense_rows
@@ -74,6 +76,7 @@ class LpMaster(Master):
     """
 
     stops_at_step = warms_up = ascends_when_slow = True
+    stores_bases = True
     most_dense_rows = MOST_DENSE_ROWS
     least_costs: Floats | None = None
     box_share, box_drift = WIDE_BOX, 0.0
@@ -120,7 +123,7 @@ class LpMaster(Master):
             converged = self._generate(iterations)
             relaxation = self.relaxation(converged)
             is_live = relaxation.value is not None and not self.run.prunes(relaxation.bound)
-            if is_live and generation.restricted.stores_bases:
+            if is_live and self.stores_bases and generation.restricted.stores_bases:
                 self._bases.put(relaxation.duals, generation.restricted.basis())
             if warm_start is None:
                 return relaxation

@@ -1,9 +1,12 @@
-"""Cuts roll after roll, each as full as a short search can make it (Fleszar and Hindi, 2002)."""
+"""Greedy choices: of one full roll after another, and of the cheapest sources of width."""
 
 cimport cython
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 import numpy as np
+
+from bpframe.model.numerics import SUM_ERROR
 
 
 @cython.final
@@ -39,7 +42,7 @@ cdef class Filling:
 def fill_rolls(widths, demands, int64_t capacity, Py_ssize_t steps):
     """Patterns that meet the demands for falling widths: their sizes, rows, amounts and uses.
 
-    With no steps to search this is first fit decreasing.
+    It follows Fleszar and Hindi (2002). With no steps to search it is first fit decreasing.
     """
     cdef Filling filling = Filling()
     cdef Py_ssize_t kind, size
@@ -63,3 +66,27 @@ def fill_rolls(widths, demands, int64_t capacity, Py_ssize_t steps):
                 amounts.append(filling.best[kind])
         sizes.append(size)
         uses.append(times)
+
+
+def cheapest_width(
+    const double[::1] costs, const double[::1] sizes, const double[::1] lower,
+    const double[::1] upper, const int64_t[::1] order, double wanted,
+):
+    """The least cost of so much width from sources that may be split, and the price of its end.
+
+    `order` lists them by rising cost for a unit of width.
+    """
+    cdef Py_ssize_t index, source
+    cdef double cost = 0, width = 0, price, more, error = SUM_ERROR
+    for source in range(costs.shape[0]):
+        if upper[source] < lower[source]:
+            return INFINITY, 1.0
+        cost, width = cost + lower[source] * costs[source], width + lower[source] * sizes[source]
+    for index in range(order.shape[0]):
+        source = order[index]
+        more, price = upper[source] - lower[source], costs[source] / sizes[source]
+        if width + more * sizes[source] >= wanted * (1 - error):
+            error *= cost + price * (wanted + width)
+            return cost + price * (wanted - width) - error, price
+        cost, width = cost + more * costs[source], width + more * sizes[source]
+    return INFINITY, 1.0

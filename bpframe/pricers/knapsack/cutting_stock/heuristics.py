@@ -25,11 +25,12 @@ FIRST_FILLING_STEPS = 0, 10_000
 #: The share of the search's work that dives may take, after the first.
 SHARE = 0.4
 #: A dive tries so many patterns at each step, and solves so many LPs for each kind of piece.
-TRIES, SOLVES_PER_KIND = 3, 0.4
+TRIES, SOLVES_PER_KIND = 2, 0.3
 #: How much chance has a say in the choice of a pattern, after the first dive.
 NOISE = 0.3
-#: A dive moves to a smaller LP once this share of the rows is left.
-NARROWING = 0.6
+#: A dive moves to a smaller LP once this share of the rows is left, less as many as make up for
+#: building it.
+NARROWING, BUILDING_ROWS = 0.6, 50
 #: Where costs are finer than a roll, the bound is seldom reached, so dives take turns to aim
 #: these shares of the way from it to the cutoff.
 AIMS = 0.3, 0.0, 1.0
@@ -108,8 +109,8 @@ class PatternDiving(Heuristic):
             rest, target, solves = plan.rest, min(aim, master.most_cost), solves - 1
             if rest.total_width and not plan.exceeds(target):
                 left = stock.most_cost(target - plan.cost)
-                is_small = np.count_nonzero(rest.demands) < NARROWING * len(program.rows) - 10
-                if is_small or program is master.program:
+                rows = np.count_nonzero(rest.demands) + BUILDING_ROWS
+                if rows < NARROWING * len(program.rows) or program is master.program:
                     program = program.narrowed(rest, plan.supply, left)
                 found = program.solve(rest, plan.supply, left, rough=True)
                 if found.solution is not None and stock.rounded(found.bound) <= left:

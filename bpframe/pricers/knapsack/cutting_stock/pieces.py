@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from operator import mul
@@ -182,7 +182,8 @@ class Pieces:
 
     def without(self, counts: Integers) -> Pieces:
         """What is left when so many of each kind have been cut."""
-        return replace(self, counts=np.maximum(self.counts - counts, 0))
+        left = np.maximum(self.counts - counts, 0)
+        return Pieces(self.capacity, self.widths, left, self.contents, self.owners, self.rivals)
 
 
 def follows(stock: Stock, selection: Selection, decisions: Sequence[Decision]) -> bool:

@@ -84,8 +84,10 @@ class Plan:
             uses[:blocks] += empty
             parts.append((patterns_of([0] * blocks, [], [], np.arange(blocks)), empty))
         cost = self.cost + float(uses @ supply.costs)
-        is_met = not supply.sums or all(e.lower <= 0 <= e.upper for e in supply.less(uses).sums)
-        return Solution(cost, parts, uses[blocks:]) if is_met and cost <= most_cost else None
+        if cost > most_cost or (left := supply.less(uses)).is_overdrawn:
+            return None
+        is_met = all(each.lower <= 0 <= each.upper for each in left.sums)
+        return Solution(cost, parts, uses[blocks:]) if is_met else None
 
     def _fill(
         self,
@@ -99,6 +101,11 @@ class Plan:
         stock, supply, blocks = self.stock, self.supply, self.stock.block_count
         *entries, wanted = fill_rolls(stock.widths, demands, supply.capacities[block], steps)
         patterns = patterns_of(*entries)
+        if len(supply.costs) == 1:
+            # With one source there is nothing to choose.
+            parts.append((patterns, wanted))
+            uses += wanted.sum()
+            return 0 * demands
         loads = patterns.dots(stock.widths.astype(float))
         worth = patterns.dots(self._penalties(demands, uses))
         for other in np.argsort(supply.costs[:blocks], kind="stable").tolist():

@@ -112,10 +112,12 @@ class PatternPricer(Pricer):
         (node,) = request.decisions(Cuttable)
         self._pieces, self._least_loads = node.pieces, node.least_loads.tolist()
         pieces = node.pieces
-        cuts = members_of([cut for cut, _ in request.constraint_duals], len(node.rows))
-        cuts = cuts[self._places]
+        cuts = np.zeros((len(self._places), 0), np.uint8)
+        if request.constraint_duals:
+            cuts = members_of([cut for cut, _ in request.constraint_duals], len(node.rows))
+            cuts = cuts[self._places]
         self._search = PatternSearch(pieces, cuts, request.deadline)
-        self._blocks = blocks = np.flatnonzero(domain.block_upper > 0).tolist()
+        self._blocks = blocks = domain.block_upper.nonzero()[0].tolist()
         wanted = PATTERNS_PER_KIND * np.count_nonzero(pieces.counts) / max(len(blocks), 1)
         self._most = int(wanted) + MORE_PATTERNS
         # The bound loses this share of every roll, which must stay well below a cost step.

@@ -137,7 +137,7 @@ class PatternProgram:
         master.stops_at_step, master.width_bound = rough, bound if self._is_cold else None
         centre = np.zeros(master.row_limits.shape[1])
         centre[:count] = duals[self.rows]
-        master.box_share = WARM_BOX * master.least_costs.max() / centre.mean()
+        master.box_share = WARM_BOX * max(master.least_costs) * len(centre) / centre.sum()
         node = Cuttable(pieces, supply.least_loads(most_cost - bound, price), self.rows)
         domain = master.domain(node, supply, self._cuts_for(demands), most_cost)
         run.ceiling, run.work = most_cost, 0.0
@@ -200,8 +200,8 @@ class _Covering(Problem[None]):
 class _PatternMaster(LpMaster):
     """Where `width_bound` is set, it trusts its starting duals, which give this bound."""
 
-    # The widths guess the duals better than ascent does.
-    warms_up = False
+    # The widths guess the duals better than ascent does, and the last basis is near enough.
+    warms_up = stores_bases = False
     most_dense_rows = MOST_DENSE_ROWS
     least_costs: Floats
 

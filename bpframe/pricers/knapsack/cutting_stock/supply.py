@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -13,6 +12,7 @@ from bpframe.model.arrays import Floats, Integers
 from bpframe.model.decisions import BlockSum, Decision
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import SUM_ERROR
+from bpframe.pricers.knapsack.cutting_stock._filling import cheapest_width
 
 
 @dataclass(frozen=True)
@@ -68,28 +68,19 @@ class Supply:
             for each, total in zip(self.sums, totals, strict=True)
         )
         lower, upper = np.maximum(self.lower - uses, 0), self.upper - uses
-        return replace(self, lower=lower, upper=upper, sums=sums)
+        rest = self.capacities, self.order, self.left_out
+        return Supply(self.costs, self.sizes, lower, upper, sums, *rest)
 
-    @cached_property
+    @property
     def is_overdrawn(self) -> bool:
         """Whether some source has no number of uses left to it."""
         return bool((self.upper < self.lower).any())
 
     def width_bound(self, total_width: float) -> tuple[float, float]:
         """The least cost of so much width, and the price of a unit of width that proves it."""
-        order, sizes = self.order, self.sizes
-        if self.is_overdrawn:
-            return math.inf, 1.0
-        reach = ((self.upper - self.lower) * sizes)[order].cumsum() + self.lower @ sizes
-        last = int(reach.searchsorted(total_width * (1 - SUM_ERROR)))
-        if last == len(order):
-            return math.inf, 1.0
-        rates = self.costs / sizes
-        price = float(rates[order[last]])
-        uses = np.where(rates < price, self.upper, self.lower)
-        cost, worth = float(uses @ self.costs), price * float(uses @ sizes)
-        error = SUM_ERROR * (price * total_width + cost + worth)
-        return price * total_width + cost - worth - error, price
+        return cheapest_width(
+            self.costs, self.sizes, self.lower, self.upper, self.order, total_width
+        )
 
     def least_loads(self, slack: float, price: float) -> Integers:
         """The waste limits: what a roll of each length holds at least, or more than it can.
