@@ -16,6 +16,7 @@ from bpframe.model.domain import Domain
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.judge import Judge
 from bpframe.model.master import Master
+from bpframe.model.parts import Heuristic
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
 
@@ -44,7 +45,13 @@ class RelaxedFirstMaster(Master):
         pricer, options = run.pricers[-1], run.options
         lists = pricer.offers("list_columns") and run.form.is_partition
         has_passes = options.search in ("auto", "passes") and options.fixing
-        return pricer.judges_columns and lists and has_passes and len(run.pricers) == 1
+        if not (pricer.judges_columns and lists and has_passes and len(run.pricers) == 1):
+            return False
+        if any(isinstance(each, Heuristic) for each in run.stated._users_parts()):
+            reason = "a heuristic that the problem names would be shown columns that are refused"
+            run.plan.refuse("master", "pricing without the hooks", reason)
+            return False
+        return True
 
     def solve(
         self, domain: Domain, start: Relaxation | None, iterations: int | None = None

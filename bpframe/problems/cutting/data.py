@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
@@ -159,12 +160,17 @@ class CuttingData(DataInstance[CuttingSolution]):
         totals = np.bincount(self.size_of(wanted), self.quantities[wanted], len(self.sizes))
         return list(map(int, totals))
 
-    def plan(self, bars: Iterable[Bars]) -> CuttingSolution:
-        """Deal the wanted pieces out to bars that are cut into sizes, and cut no surplus."""
+    def plan(self, bars: Iterable[Bars], *, keeps_surplus: bool = False) -> CuttingSolution:
+        """Deal the wanted pieces out to bars that are cut into sizes. Any surplus is not cut.
+
+        With `keeps_surplus`, it is cut as more of the last piece of its size.
+        """
         waiting = [deque[list[int]]() for _ in self.sizes]
         wanted = np.flatnonzero(self.quantities)
         for piece, size in zip(wanted.tolist(), self.size_of(wanted).tolist(), strict=True):
             waiting[size].append([piece, int(self.quantities[piece])])
+        for queue in filter(None, waiting if keeps_surplus else ()):
+            queue[-1][1] = sys.maxsize
         patterns = []
         for stock, count, copies in bars:
             while count:

@@ -11,10 +11,11 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 
 from bpframe import Block, Column, KnapsackPricer, Row, Selection
 from bpframe.plugins import BuiltProblem, cost_step
-from bpframe.problems.cutting.data import CuttingData
+from bpframe.problems.cutting.data import Bars, CuttingData
 from bpframe.problems.cutting.solution import CuttingSolution
 
 
@@ -32,7 +33,7 @@ class CuttingProblem(BuiltProblem[CuttingSolution]):
         )
 
     def decode(self, selection: Selection) -> CuttingSolution:
-        return self.instance.plan(
+        return self._plan(
             (
                 each.block,
                 int(count),
@@ -44,9 +45,13 @@ class CuttingProblem(BuiltProblem[CuttingSolution]):
     def encode(self, solution: CuttingSolution) -> Selection:
         # Dealing the pieces out again drops any surplus, which no column of the pricer holds.
         instance, counts = self.instance, Counter[Column]()
-        for stock, count, copies in instance.bars(instance.plan(instance.bars(solution))):
+        for stock, count, copies in instance.bars(self._plan(instance.bars(solution))):
             counts[Column(instance.bar_costs[stock], copies, block=stock)] += count
         return Selection(counts)
 
     def evaluate(self, solution: CuttingSolution) -> float:
         return self.instance.evaluate(solution)
+
+    def _plan(self, bars: Iterable[Bars]) -> CuttingSolution:
+        # A pricer's hooks may refuse a pattern that has lost a piece.
+        return self.instance.plan(bars, keeps_surplus=self._guarded_pricers()[-1].judges_columns)

@@ -172,6 +172,15 @@ def test_a_subclass_in_a_built_in_problem(name):
     assert charged.objective == pytest.approx(min(plain.objective + 0.5, result.objective))
 
 
+def test_a_cutting_plan_keeps_the_surplus_that_its_patterns_need():
+    instance = cutting.CuttingInstance([5], [3], [10])
+    problem = swapped(instance, accepts=lambda self, column: column.coefficients.sum() == 2)
+    result = bp.solve(problem)
+    assert (result.status, result.objective) == ("optimal", 2)
+    assert [each.coefficients.tolist() for each in problem.encode(result.solution)] == [[2], [2]]
+    assert bp.solve(problem, start=result.solution, check=result.solution).objective == 2
+
+
 def test_a_level_that_is_never_the_best_may_be_the_only_one_accepted():
     instance = mgap.MgapInstance([[[1, 5], [1, 5]]], [[[1, 2], [1, 2]]], [10])
     problem = swapped(instance, accepts=lambda self, column: column.payload.all())
@@ -183,3 +192,9 @@ def test_the_leader_of_one_column_may_follow_in_another():
     with_hooks(pricer, accepts=lambda column: column.rows.tolist() in ([0, 1], [1, 2]))
     blocks = [bp.Block(0, 1), bp.Block(1, 1), bp.Block(0, 1)]
     assert bp.solve(bp.Problem([bp.Row.at_least(1)] * 3, pricer, blocks)).objective == 5
+
+
+def test_column_generation_alone_heeds_the_hooks():
+    pricer = bins(accepts=lambda column: len(column.rows) < 3, surcharge=lambda column: 2)
+    generation = bp.ColumnGeneration(packing(pricer, cost_step=0))
+    assert generation.solve().bound == pytest.approx(18)

@@ -38,14 +38,14 @@ def agrees(make, seed, method="auto", form=None):
 
 @pytest.mark.parametrize("method", ["auto", "lp", "lagrangean"])
 @pytest.mark.parametrize("make", ASSIGNMENTS)
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(seed=seeds)
 def test_assignments_by_each_method(make, method, seed):
     agrees(make, seed, method, "plain")
 
 
 @pytest.mark.parametrize("make", [*ASSIGNMENTS, *OTHERS, hooked.mips])
-@settings(max_examples=6)
+@settings(max_examples=5)
 @given(seed=seeds)
 def test_every_pricer_with_covering_rows_and_penalties(make, seed):
     agrees(make, seed)

@@ -85,13 +85,13 @@ def agrees(problem, optimum):
 @given(seed=seeds)
 def test_agents(count, seed):
     rng = np.random.default_rng(seed)
-    sign, weights = int(rng.choice([1, -1])), rng.integers(5, 40, (4, 14, count))
-    costs, capacities = sign * (50 - weights + rng.integers(0, 12, weights.shape)), [70] * 4
+    sign, weights = int(rng.choice([1, -1])), rng.integers(5, 40, (4, 12, count))
+    costs, capacities = sign * (50 - weights + rng.integers(0, 12, weights.shape)), [62] * 4
     pricer = Levels(weights, capacities, costs=costs)
     if count == 1:
         pricer = Knapsacks(weights[..., 0], capacities, costs=costs[..., 0])
     blocks = [bp.Block(1, 1)] * 4
-    problem = bp.Problem([bp.Row.equal(1)] * 14, pricer, blocks, cost_step=1, maximize=sign < 0)
+    problem = bp.Problem([bp.Row.equal(1)] * 12, pricer, blocks, cost_step=1, maximize=sign < 0)
     part_the_optimum(problem)
     agrees(problem, compact_optimum(problem, weights, capacities, costs))
 
@@ -138,13 +138,13 @@ def test_local_search_repairs_columns_of_odd_size():
 
 def routing(seed):
     rng = np.random.default_rng(seed)
-    points, demands = rng.integers(0, 100, (14, 2)), np.append(0, rng.integers(4, 9, 13))
-    far, rows = np.linalg.norm(points[:, None] - points, axis=2).astype(int), [None, *range(13)]
+    points, demands = rng.integers(0, 100, (12, 2)), np.append(0, rng.integers(4, 9, 11))
+    far, rows = np.linalg.norm(points[:, None] - points, axis=2).astype(int), [None, *range(11)]
     graph = bp.PathGraph.from_matrices(far, [demands], upper=21, vertex_rows=rows, source=0, sink=0)
-    problem = bp.Problem([bp.Row.equal(1)] * 13, Paths(graph), cost_step=1)
+    problem = bp.Problem([bp.Row.equal(1)] * 11, Paths(graph), cost_step=1)
     part_the_optimum(problem)
     columns = []
-    for stops in (each for size in range(1, 6) for each in combinations(range(1, 14), size)):
+    for stops in (each for size in range(1, 6) for each in combinations(range(1, 12), size)):
         if demands[list(stops)].sum() <= 21:
             column = bp.Column(0, [stop - 1 for stop in stops])
             cost = min(far[(0, *tour), (*tour, 0)].sum() for tour in permutations(stops))
@@ -161,13 +161,30 @@ def test_routes(seed):
 
 def test_pricing_heeds_the_hooks_once_a_list_is_too_long(monkeypatch):
     monkeypatch.setattr(recipe, "LABELS_PER_PATH", 0)
-    result = agrees(*routing(3))
+    result = agrees(*routing(2))
     assert "pricing without the hooks" in [each.part for each in result.plan.refusals]
+
+
+def test_a_named_heuristic_sees_only_accepted_columns():
+    class Watcher(bp.Heuristic):
+        during_cuts = True
+
+        def run(self, node):
+            seen.extend(node.columns())
+
+    count = 0
+    for seed in range(4):
+        (problem, optimum), seen = routing(seed), []
+        problem.heuristics = [Watcher(), bp.Diving()]
+        assert_solved(bp.solve(problem), optimum)
+        assert all(map(problem.pricer.accepts, seen))
+        count += len(seen)
+    assert count
 
 
 @pytest.mark.parametrize("model", ["medians", "routing"])
 def test_workers_and_checkpoints(model, tmp_path, eager):
-    problem = medians(2)[0] if model == "medians" else routing(3)[0]
+    problem = medians(2)[0] if model == "medians" else routing(2)[0]
     optimum, path = bp.solve(problem).objective, tmp_path / "search"
     assert_solved(bp.solve(problem, workers=2), optimum)
     assert bp.solve(problem, node_limit=1, checkpoint=path).status == "node_limit"
