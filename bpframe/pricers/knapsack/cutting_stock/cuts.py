@@ -13,7 +13,7 @@ from bpframe.model.parts import Separator
 from bpframe.pricers.knapsack.cutting_stock._separation import odd_sets, violated_triples
 from bpframe.pricers.knapsack.cutting_stock.master import PatternRelaxation
 from bpframe.pricers.knapsack.cutting_stock.pieces import OddSet, WasteLimit, patterns_of
-from bpframe.pricers.knapsack.cutting_stock.program import Outcome
+from bpframe.pricers.knapsack.cutting_stock.program import PatternOutcome
 from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 
 #: Rounds of cuts at the root, and at other nodes.
@@ -67,7 +67,7 @@ class OddSetCuts(Separator):
         return [*map(OddSet, violated_sets(stock, outcome))]
 
 
-def violated_sets(stock: Stock, outcome: Outcome) -> list[tuple[int, ...]]:
+def violated_sets(stock: Stock, outcome: PatternOutcome) -> list[tuple[int, ...]]:
     """The rows of some cuts: deep ones on few rows, which differ from each other."""
     if (solution := outcome.solution) is None:
         return []

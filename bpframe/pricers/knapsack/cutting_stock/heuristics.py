@@ -15,9 +15,9 @@ from bpframe.model.errors import RefusedSolutionError
 from bpframe.model.parts import Heuristic
 from bpframe.model.run import Run
 from bpframe.pricers.knapsack.cutting_stock.master import CuttingStockMaster, PatternRelaxation
+from bpframe.pricers.knapsack.cutting_stock.partial import PartialSolution, Solution
 from bpframe.pricers.knapsack.cutting_stock.pieces import Pieces
-from bpframe.pricers.knapsack.cutting_stock.plan import Plan, Solution
-from bpframe.pricers.knapsack.cutting_stock.program import Outcome
+from bpframe.pricers.knapsack.cutting_stock.program import PatternOutcome
 from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 
 #: The effort for each roll of the first solutions. With none, it is first fit decreasing.
@@ -47,10 +47,10 @@ class PatternRounding(Heuristic):
 
     def first_solutions(self, run: Run) -> tuple[()]:
         stock = self._stock
-        plan = Plan(stock, Pieces.of(stock), stock.supply)
+        partial = PartialSolution(stock, Pieces.of(stock), stock.supply)
         best, most_cost = None, stock.most_cost(run.cutoff)
         for steps in FIRST_FILLING_STEPS:
-            if (found := plan.completed(most_cost, steps=steps)) is not None:
+            if (found := partial.completed(most_cost, steps=steps)) is not None:
                 best, most_cost = found, stock.most_cost(found.cost - stock.step)
         _offer(run, stock, best)
         return ()
@@ -62,7 +62,7 @@ class PatternRounding(Heuristic):
         self._last = relaxation = node.relaxation
         if isinstance(relaxation, PatternRelaxation):
             stock, outcome = self._stock, relaxation.outcome
-            _round(node.run, Plan(stock, outcome.pieces, stock.supply), outcome)
+            _round(node.run, PartialSolution(stock, outcome.pieces, stock.supply), outcome)
 
 
 class PatternDiving(Heuristic):
@@ -91,7 +91,7 @@ class PatternDiving(Heuristic):
             with self._budget.spending(node.run):
                 self._dive(master, relaxation.outcome)
 
-    def _dive(self, master: CuttingStockMaster, outcome: Outcome) -> None:
+    def _dive(self, master: CuttingStockMaster, outcome: PatternOutcome) -> None:
         run, stock = master.run, master.stock
         least = stock.rounded(outcome.bound)
         aim = stock.most_cost(least)
@@ -100,27 +100,34 @@ class PatternDiving(Heuristic):
             aim = stock.most_cost(least + AIMS[(self._dives - self.during_cuts) % len(AIMS)] * gap)
         solves = 10 + SOLVES_PER_KIND * np.count_nonzero(outcome.pieces.counts)
         supply = replace(outcome.supply, lower=stock.supply.lower)
-        path = [(master.program, self._steps(run, Plan(stock, outcome.pieces, supply), outcome))]
+        path = [
+            (
+                master.program,
+                self._steps(run, PartialSolution(stock, outcome.pieces, supply), outcome),
+            )
+        ]
         while path and solves > 0 and least <= master.most_cost and not run.deadline.expired:
             program, steps = path[-1]
-            if (plan := next(steps, None)) is None:
+            if (partial := next(steps, None)) is None:
                 path.pop()
                 continue
-            rest, target, solves = plan.rest, min(aim, master.most_cost), solves - 1
-            if rest.total_width and not plan.exceeds(target):
-                left = stock.most_cost(target - plan.cost)
+            rest, target, solves = partial.rest, min(aim, master.most_cost), solves - 1
+            if rest.total_width and not partial.exceeds(target):
+                left = stock.most_cost(target - partial.cost)
                 rows = np.count_nonzero(rest.demands) + BUILDING_ROWS
                 if rows < NARROWING * len(program.rows) or program is master.program:
-                    program = program.narrowed(rest, plan.supply, left)
-                found = program.solve(rest, plan.supply, left, rough=True)
+                    program = program.narrowed(rest, partial.supply, left)
+                found = program.solve(rest, partial.supply, left, rough=True)
                 if found.solution is not None and stock.rounded(found.bound) <= left:
-                    _round(run, plan, found)
-                    path.append((program, self._steps(run, plan, found)))
+                    _round(run, partial, found)
+                    path.append((program, self._steps(run, partial, found)))
                     continue
             if not rest.total_width or target < master.most_cost:
-                _offer(run, stock, plan.completed(master.most_cost))
+                _offer(run, stock, partial.completed(master.most_cost))
 
-    def _steps(self, run: Run, plan: Plan, outcome: Outcome) -> Iterator[Plan]:
+    def _steps(
+        self, run: Run, partial: PartialSolution, outcome: PatternOutcome
+    ) -> Iterator[PartialSolution]:
         if (solution := outcome.solution) is None:
             return
         whole = numerics.floor(solution.weights)
@@ -128,21 +135,21 @@ class PatternDiving(Heuristic):
         noise = 0.0 if self.during_cuts else NOISE
         order = np.argsort(-parts.round(6) - noise * run.random.random(len(parts)), kind="stable")
         for index in order[parts[order] > numerics.INTEGRALITY_TOLERANCE][:TRIES].tolist():
-            yield plan.cutting(solution.columns, whole + (np.arange(len(whole)) == index))
+            yield partial.cutting(solution.columns, whole + (np.arange(len(whole)) == index))
         if whole.max(initial=0) > 1:
             # All whole uses of a large order may leave too little to choose from.
-            yield plan.cutting(solution.columns, whole - (whole > 0))
+            yield partial.cutting(solution.columns, whole - (whole > 0))
 
 
-def _round(run: Run, plan: Plan, outcome: Outcome) -> None:
-    """Round an LP solution for the rest of a plan: to the nearest, or down if supply is short."""
+def _round(run: Run, partial: PartialSolution, outcome: PatternOutcome) -> None:
+    """Round an LP solution for the rest: to the nearest, or down if supply is short."""
     if (solution := outcome.solution) is None:
         return
     uses, left_out = solution.weights, np.floor(solution.variables + 0.499)
-    rounded = plan.cutting(solution.columns, np.floor(uses + 0.499))
+    rounded = partial.cutting(solution.columns, np.floor(uses + 0.499))
     if rounded.supply.is_overdrawn:
-        rounded = plan.cutting(solution.columns, numerics.floor(uses))
-    _offer(run, plan.stock, rounded.completed(plan.stock.most_cost(run.cutoff), left_out))
+        rounded = partial.cutting(solution.columns, numerics.floor(uses))
+    _offer(run, partial.stock, rounded.completed(partial.stock.most_cost(run.cutoff), left_out))
 
 
 def _offer(run: Run, stock: Stock, solution: Solution | None) -> None:

@@ -27,7 +27,7 @@ from bpframe.pricers.knapsack.cutting_stock.pieces import (
     SeparatePieces,
     follows,
 )
-from bpframe.pricers.knapsack.cutting_stock.program import Outcome, PatternProgram
+from bpframe.pricers.knapsack.cutting_stock.program import PatternOutcome, PatternProgram
 from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 
 #: Up to so many widths, the root is the plain LP whatever the incumbent, for users to look at.
@@ -49,12 +49,14 @@ class PatternRelaxation(Relaxation):
     """
 
     stock: Stock
-    outcome: Outcome
+    outcome: PatternOutcome
     decided: int
     is_refined: bool = False
 
     @classmethod
-    def of(cls, stock: Stock, outcome: Outcome, bound: float, domain: Domain) -> PatternRelaxation:
+    def of(
+        cls, stock: Stock, outcome: PatternOutcome, bound: float, domain: Domain
+    ) -> PatternRelaxation:
         """In the problem's own terms, given a bound in minimising form."""
         sign, duals = stock.sign, stock.row_duals(outcome.duals)
         zeros = np.zeros(stock.block_count), np.zeros(len(domain.constraints))
@@ -169,7 +171,7 @@ class CuttingStockMaster(BackedMaster):
         self._given, self._is_refining = [], True
         return self._lp_master.solve(domain, start, iterations)
 
-    def _outcome(self, domain: Domain, start: Relaxation | None) -> Outcome:
+    def _outcome(self, domain: Domain, start: Relaxation | None) -> PatternOutcome:
         steps = [e for e in domain.decisions if isinstance(e, GluePieces | SeparatePieces)]
         if steps != self._steps:
             self._pieces, self._steps = Pieces.of(self.stock, steps), [*steps]
@@ -193,7 +195,7 @@ class CuttingStockMaster(BackedMaster):
             rough=start is None and not is_plain,
         )
 
-    def _bound(self, outcome: Outcome) -> float:
+    def _bound(self, outcome: PatternOutcome) -> float:
         """One that also holds for the solutions that were not looked for."""
         stock = self.stock
         rounded = min(stock.rounded(outcome.bound), stock.cost_beyond(outcome.most_cost))

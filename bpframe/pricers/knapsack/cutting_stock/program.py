@@ -41,7 +41,7 @@ MOST_DENSE_ROWS = 900
 
 
 @dataclass
-class Outcome:
+class PatternOutcome:
     """What is known of the solutions that cut some pieces at no more than `most_cost`.
 
     The `duals`, and the columns of the LP's `solution`, are in the rows of the pieces.
@@ -118,7 +118,7 @@ class PatternProgram:
         known: float = 0.0,
         *,
         rough: bool = False,
-    ) -> Outcome:
+    ) -> PatternOutcome:
         """Solve the LP, or show that it costs too much. `known` is a bound from elsewhere.
 
         With `rough` it stops once pricing can no longer lift the rounded bound.
@@ -128,7 +128,7 @@ class PatternProgram:
         demands, duals = np.zeros((2, len(self._places)))
         demands[: len(pieces.owners)] = pieces.demands
         duals[: len(stock.widths)] = price * stock.widths
-        outcome = Outcome(pieces, supply, most_cost, max(bound, known), duals)
+        outcome = PatternOutcome(pieces, supply, most_cost, max(bound, known), duals)
         if stock.rounded(outcome.bound) > most_cost or outcome.bound == math.inf:
             return outcome
         master, run, demands = self._master, self._master.run, demands[self.rows]

@@ -37,7 +37,7 @@ class Solution(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
+class PartialSolution:
     """Patterns with their whole uses and their `cost`, and the pieces and supply that are left."""
 
     stock: Stock
@@ -46,14 +46,16 @@ class Plan:
     parts: tuple[tuple[ColumnTable, Floats], ...] = ()
     cost: float = 0.0
 
-    def cutting(self, patterns: Sequence[Column], uses: Floats) -> Plan:
-        """The plan that also cuts some patterns of the rest, so often each."""
+    def cutting(self, patterns: Sequence[Column], uses: Floats) -> PartialSolution:
+        """The one that also cuts some patterns of the rest, so often each."""
         used = uses.nonzero()[0]
         patterns, uses, rest = ColumnTable.of(patterns).take(used), uses[used], self.rest
         cut = rest.in_kinds(patterns).activity(uses, len(rest.counts)).astype(np.int64)
         rolls = np.asarray(np.bincount(patterns.blocks, uses, len(self.supply.costs)), float)
         parts, cost = (*self.parts, (patterns, uses)), self.cost + rolls @ self.supply.costs
-        return Plan(self.stock, rest.without(cut), self.supply.less(rolls), parts, float(cost))
+        return PartialSolution(
+            self.stock, rest.without(cut), self.supply.less(rolls), parts, float(cost)
+        )
 
     def exceeds(self, most_cost: float) -> bool:
         """Whether the widths alone show that it cannot be completed at such a cost."""
