@@ -16,8 +16,9 @@ from bpframe.pricers.knapsack.cutting_stock.master import PatternRelaxation
 from bpframe.pricers.knapsack.cutting_stock.pieces import GluePieces, SeparatePieces
 from bpframe.pricers.knapsack.cutting_stock.supply import LeftOut
 
-#: A branch glues a single pair, so larger orders are left to the rules that round counts.
-MOST_PIECES = 10_000
+#: A branch glues a single pair, so larger orders are left to the rules that round counts, and so
+#: is a pair that shares more rolls than this.
+MOST_PIECES, MOST_SHARED = 10_000, 50
 
 
 class PieceBranching(BranchingRule):
@@ -41,6 +42,8 @@ class PieceBranching(BranchingRule):
         # Only below one use do both children lose the LP's solution for certain.
         scores = numerics.fractionality(uses) / np.maximum(np.ceil(uses), 1)
         best = ((scores + numerics.INTEGRALITY_TOLERANCE).round(6) * sizes).argmax()
+        if uses[best] > MOST_SHARED:
+            return []
         pair = int(first[best]), int(second[best])
         return [GluePieces(*pair), SeparatePieces(*pair)]
 
