@@ -9,7 +9,7 @@ import numpy as np
 
 from bpframe.masters.enumeration.columns import ListedColumns
 from bpframe.masters.enumeration.rank_one import RankOneCut
-from bpframe.masters.enumeration.scanning import ListOracle, ListPool, Scan, smallest
+from bpframe.masters.enumeration.scanning import LONG_LIST, ListOracle, ListPool, Scan, smallest
 from bpframe.masters.generation.limits import NodeLimits
 from bpframe.masters.generation.loop import Generation
 from bpframe.masters.generation.restricted import (
@@ -25,10 +25,11 @@ from bpframe.model.domain import Domain
 from bpframe.model.numerics import CANCELLATION_TOLERANCE
 from bpframe.model.run import Run
 
-#: The first half-width of the box around the last duals, in gaps.
-BOX = 0.3
-#: Cuts are expected to multiply the rows by this, which decides on the solver once and for all.
-ROWS_WITH_CUTS = 2
+#: The first half-width of the box around the last duals, in gaps. With lazy rows the duals leap
+#: from one optimum to the next, at a scan for each, so that a long list needs a narrow box.
+BOX, NARROW_BOX = 0.3, 0.03
+#: Cuts are expected to multiply the rows by this. A dense LP stays so up to the second number.
+ROWS_WITH_CUTS, MOST_ROWS_WITH_CUTS = 2, 600
 #: The LP starts with so many columns for each row and constraint, and keeps so many for each row.
 FIRST_MEMBERS_PER_ROW, MEMBERS_PER_ROW = 2, 5
 #: Columns leave once they exceed that number by this factor.
@@ -75,9 +76,12 @@ class ListedProgram:
         self.scanner, self.row_count = pool.scanner, len(run.problem.rows)
         self._row_limits = run.problem.row_limits()
         self._restricted = restricted = RestrictedMaster(run, self._row_limits, pool)
-        is_dense = suitable_solver(run.options, ROWS_WITH_CUTS * self.row_count) == "dense"
-        restricted.most_dense_rows = math.inf if is_dense else -1
-        restricted.is_lazy = is_dense and has_many_blocks(run.problem)
+        # Lazy blocks save about as many rows as the cuts add.
+        is_lazy = has_many_blocks(run.problem)
+        rows = self.row_count if is_lazy else ROWS_WITH_CUTS * self.row_count
+        is_dense = suitable_solver(run.options, rows) == "dense"
+        restricted.most_dense_rows = MOST_ROWS_WITH_CUTS if is_dense else -1
+        restricted.is_lazy = is_dense and is_lazy
         self._oracle = ListOracle(run, restricted, pool)
         # The regrets take each block on its own, and so must the bound.
         self._generation = Generation(run, restricted, self._oracle, BoundKernel())
@@ -129,7 +133,8 @@ class ListedProgram:
         self._limits = limits = NodeLimits(own, self._row_limits, self._limits)
         places, centre = limits.places_of(self._origin), np.zeros(limits.size)
         centre[places[places >= 0]] = self._centre[places >= 0]
-        self._generation.start(limits, centre, BOX * self.unit, -math.inf)
+        share = NARROW_BOX if self._restricted.is_lazy and len(alive) > LONG_LIST else BOX
+        self._generation.start(limits, centre, share * self.unit, -math.inf)
         if not self._generation.finished:
             self._bar_the_dead()
 
@@ -184,7 +189,7 @@ class ListedProgram:
     def _drop_beyond_gap(self) -> None:
         """At the LP's duals, a column lifts the bound by what it costs more than it displaces."""
         run, limits, duals = self._run, self._limits, self.solution.duals
-        top = run.cutoff - self.level + self.unit
+        top = run.cutoff - self.level + self._restricted.tolerance
         scan = Scan(run, self._restricted, self._oracle, duals, top)
         self.floor = self._generation.bound.level(duals, scan.values, scan.terms)
         is_used = (scan.values < 0) | (limits.lower[limits.blocks] > 0)

@@ -23,6 +23,8 @@ from bpframe.model.run import Run
 
 #: The work of a scan for each column, in rough nanoseconds: without constraints, and with them.
 SCAN_WORK, CONSTRAINED_SCAN_WORK = 15.0, 40.0
+#: A round adds a column for each row or, where a scan costs far more than the LP, so many.
+LONG_LIST, COLUMNS_PER_ROW = 50_000, 4
 
 
 class _Picked(ColumnTable):
@@ -130,7 +132,10 @@ class ListOracle(Oracle):
         yield Scan(self._run, self._restricted, self, point, self._restricted.tolerance)
 
     def improving(self, priceout: Priceout, duals: Floats, limit: float) -> Sequence[Column]:
-        return priceout.improving(duals, 1.0, limit, self._restricted.limits.rows.stop + 1)
+        per_row = COLUMNS_PER_ROW if len(self.alive) > LONG_LIST else 1
+        return priceout.improving(
+            duals, 1.0, limit, per_row * self._restricted.limits.rows.stop + 1
+        )
 
 
 def smallest(values: Floats, count: int) -> Indices:
