@@ -87,10 +87,11 @@ def list_packings(
         kinds = np.array([numbers.setdefault(each, len(numbers)) for each in sets])
     if (kept := judged_list(judge, request, shelf, costs, rooms, kinds)) is None:
         return None
-    if len(levels):
-        levels = levels[np.isin(table.owners, kept[0])]
-    left = table.take(kept[0])
-    return _table(left.starts, left.rows, left.blocks, kept[1], levels if with_levels else None)
+    is_kept = np.zeros(len(table), bool)
+    is_kept[kept[0]] = True
+    entries, starts = is_kept.repeat(table.sizes), np.append(0, table.sizes[is_kept].cumsum())
+    levels = levels[entries] if len(levels) else levels
+    return _table(starts, rows[entries], blocks[is_kept], kept[1], levels if with_levels else None)
 
 
 def _table(
