@@ -32,6 +32,10 @@ class Knapsacks(Protocol):
     setup_costs: Floats
     required_rows: Indices
 
+    @property
+    def side_constraints(self) -> object:
+        """The conflicts and resources, or None."""
+
 
 class FirstFit(Heuristic):
     """First fit decreasing, for rows that ask for pieces of a size which is the same in all blocks.

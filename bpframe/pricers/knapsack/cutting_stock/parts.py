@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 from weakref import WeakKeyDictionary
 
 from bpframe.branching.counts import BlockBranching, VariableBranching
@@ -15,7 +14,7 @@ from bpframe.pricers.knapsack.cutting_stock.heuristics import PatternDiving, Pat
 from bpframe.pricers.knapsack.cutting_stock.master import CuttingStockMaster
 from bpframe.pricers.knapsack.cutting_stock.recognition import NotCuttingStockError, as_stock
 from bpframe.pricers.knapsack.cutting_stock.stock import Stock
-from bpframe.pricers.knapsack.first_fit import FirstFit
+from bpframe.pricers.knapsack.first_fit import FirstFit, Knapsacks
 
 #: Each of a pricer's hooks asks again, and a small order takes less time to solve than to read.
 _STOCKS: WeakKeyDictionary[Run, Stock | None] = WeakKeyDictionary()
@@ -28,7 +27,7 @@ class CuttingStockParts:
         self._run, self._stock = run, stock
 
     @classmethod
-    def of(cls, run: Run, pricer: Any) -> CuttingStockParts | None:
+    def of(cls, run: Run, pricer: Knapsacks) -> CuttingStockParts | None:
         """None where they do not suit the problem, and the plan then says why."""
         if run not in _STOCKS:
             try:
@@ -59,7 +58,7 @@ class CuttingStockParts:
         """Waste limits, and then cuts."""
         return [WasteLimits(), OddSetCuts()]
 
-    def heuristics(self, pricer: Any, general: Sequence[Heuristic]) -> list[Heuristic]:
+    def heuristics(self, pricer: Knapsacks, general: Sequence[Heuristic]) -> list[Heuristic]:
         """The general ones stay where these may only find solutions that are refused."""
         stock = self._stock
         own = [PatternRounding(stock), PatternDiving(first=True), PatternDiving()]

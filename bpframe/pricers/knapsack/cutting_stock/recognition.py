@@ -4,34 +4,20 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import Protocol
 
 import numpy as np
 
-from bpframe.model.arrays import Floats, Indices, Integers
+from bpframe.model.arrays import Floats, Integers
 from bpframe.model.formulation import Formulation
 from bpframe.model.numerics import CANCELLATION_TOLERANCE, SUM_ERROR
 from bpframe.model.problem import Problem
 from bpframe.model.run import Run
 from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 from bpframe.pricers.knapsack.cutting_stock.supply import Supply
+from bpframe.pricers.knapsack.first_fit import Knapsacks
 
 #: Beyond these the LP and the pricing tables grow too large, or counts are no longer exact.
 MOST_WIDTHS, MOST_PIECES, MOST_IN_A_ROLL, LARGEST_ROLL = 3000, 2**36, 10_000, 2**53
-
-
-class Knapsacks(Protocol):
-    """The arrays of a `KnapsackPricer`."""
-
-    weights: Integers
-    capacities: Integers
-    costs: Floats
-    setup_costs: Floats
-    required_rows: Indices
-    copies: Integers
-
-    @property
-    def side_constraints(self) -> object: ...
 
 
 class NotCuttingStockError(Exception):
