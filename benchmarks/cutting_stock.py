@@ -1,4 +1,4 @@
-"""Cutting stock by the README's model, and colouring by conflicts: python -m benchmarks.cutting_stock."""
+"""Cutting stock, and colouring by conflicts: python -m benchmarks.cutting_stock."""
 
 from __future__ import annotations
 

@@ -102,9 +102,12 @@ def defines(pricer: Pricer, hook: str) -> bool:
     owner = next(each for each in _namespaces(pricer) if hook in vars(each))
     if owner is Pricer or not callable(method := getattr(pricer, hook)):
         return False
+    # Only a built-in class has traits, and reading a signature is slow beside a small solve.
+    if hook not in COLUMN_HOOKS or "_traits" in vars(owner):
+        return True
     try:
         # A subclass that is older than these hooks may have a helper of such a name.
-        return hook not in COLUMN_HOOKS or bool(inspect.signature(method).bind(None))
+        return bool(inspect.signature(method).bind(None))
     except TypeError:
         return False
     except ValueError:  # A compiled function has no signature.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -39,9 +40,16 @@ class _Pricer(MckpPricer):
         return None
 
     def begin(self, run: Run) -> None:
-        if not run.pricers[-1].judges_columns:
+        if run.stated._is_built and not run.edits:
+            self._priced = self.undominated_as_built
+        elif not run.pricers[-1].judges_columns:
             self._priced = self.undominated(run.problem.maximize)
         super().begin(run)
+
+    @cached_property
+    def undominated_as_built(self) -> Flags:
+        """`undominated` before any edit."""
+        return self.undominated(self._maximize)
 
     def undominated(self, maximize: bool) -> Flags:
         """The allowed levels that fit, and are better than every lighter one or earlier equal."""
@@ -78,4 +86,4 @@ def build_problem(instance: AssignmentData[MgapSolution]) -> AgentProblem[MgapSo
     places = heuristic.places
     likely = (places.costs + places.prices()[:, None, None] * places.weights).argmin(axis=2)
     sizes = np.take_along_axis(instance.core.weights, likely[..., None], axis=2)[..., 0]
-    return AgentProblem(instance, pricer, pricer.undominated(instance.maximize), sizes, [heuristic])
+    return AgentProblem(instance, pricer, pricer.undominated_as_built, sizes, [heuristic])
