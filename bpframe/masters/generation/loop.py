@@ -99,7 +99,7 @@ class Generation:
             return
         oracle.is_proving = False
         oracle.room = limits.upper[limits.rows].copy()
-        oracle.room[restricted.variables.columns.rows] = math.inf
+        oracle.room[restricted.variables.widened_rows] = math.inf
         is_packing = not restricted.pool.has_negative_entries
         oracle.is_diving = bool(limits.domain.fixed) and is_packing and not careful
         restricted.move_to(limits, oracle.room if oracle.is_diving else None, basis)

@@ -47,6 +47,7 @@ class Oracle(ABC):
     def __init__(self, run: Run, restricted: RestrictedMaster) -> None:
         self._run, self._restricted = run, restricted
         self.room, self.is_diving, self.quick = np.zeros(0), False, False
+        self._is_mixed = any(block.mixable for block in run.problem.blocks)
         self.is_proving = False
         self.kernel: KernelPriceout | None = None
 
@@ -91,7 +92,8 @@ class PricingOracle(Oracle):
             restricted.cost_weight,
         )
         request.quick = self.quick
-        if not restricted.pool.has_negative_entries:
+        # A column that exceeds a row may still be part of a mix that does not.
+        if not (restricted.pool.has_negative_entries or self._is_mixed):
             request.row_upper = self.room
         return request
 
