@@ -13,7 +13,7 @@ from bpframe.masters.lp import LpMaster
 from bpframe.model.arrays import Floats
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.domain import Domain
-from bpframe.model.numerics import VIOLATION_TOLERANCE
+from bpframe.model.numerics import VIOLATION_TOLERANCE, slack
 from bpframe.model.options import Options
 from bpframe.model.problem import Problem
 from bpframe.model.relaxation import Relaxation
@@ -134,7 +134,9 @@ class PatternProgram:
         master, run, demands = self._master, self._master.run, demands[self.rows]
         master.row_limits[0, :count] = demands
         master.row_limits[:, count:] = [supply.left_out.lower], [supply.left_out.upper]
-        master.stops_at_step, master.width_bound = rough, bound if self._is_cold else None
+        # With no room for waste, the tolerance of that stop would hide an LP that is just too dear.
+        master.stops_at_step = rough and most_cost - bound > 2 * slack(bound, stock.step)
+        master.width_bound = bound if self._is_cold else None
         centre = np.zeros(master.row_limits.shape[1])
         centre[:count] = duals[self.rows]
         master.box_share = WARM_BOX * max(master.least_costs) * len(centre) / centre.sum()
