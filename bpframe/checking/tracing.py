@@ -78,10 +78,15 @@ class Trace:
             [*map(traced, parts.last_rules)],
         )
         parts.leading_rules = [*map(traced, parts.leading_rules)]
-        parts.separators = [
-            _TracedSeparator(each, partial(self._check_cuts, f"separator {names[id(each)]}"))
-            for each in parts.separators
-        ]
+        untraced, parts.separators = (
+            parts.separators,
+            [
+                _TracedSeparator(each, partial(self._check_cuts, f"separator {names[id(each)]}"))
+                for each in parts.separators
+            ],
+        )
+        pairs = zip(untraced, parts.separators, strict=True)
+        parts.users = [*parts.users, *(new for old, new in pairs if parts.is_users(old))]
         parts.audit_end = self._check_end
 
     def _is_wanted_in(self, domain: Domain) -> bool:

@@ -130,7 +130,11 @@ class NodeProcessor:
         for done in range(max((each.rounds for each in separators), default=0)):
             self._run_heuristics(context, [e for e in self._parts.heuristics if e.during_cuts])
             if not self._is_open(context):
-                return
+                # The user's separators see the root's LP even if a default part has closed it.
+                is_first = self.root is None and not done and context.relaxation.converged
+                separators = [e for e in separators if is_first and self._parts.is_users(e)]
+                if not separators or run.deadline.expired:
+                    return
             view = self._consultation.view(context) if self._consultation else context
             if view is None:
                 return

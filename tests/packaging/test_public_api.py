@@ -34,7 +34,10 @@ PACKAGES = [
 #: Only the engine makes these, so their constructors are private.
 ENGINE_MADE = {"Domain", "Hint", "NodeContext", "PricingRequest", "Progress", "Run", "Statistics"}
 #: The manual has these words in other meanings.
-HOMONYMS = {"arguments", "dense", "kind", "order", "trim"}
+HOMONYMS = {
+    *("arguments", "dense", "form", "kind", "knapsack"),
+    *("order", "required", "stated", "trim"),
+}
 
 
 def parameters(function):
