@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
@@ -99,9 +99,7 @@ def solve(
         raise InputError(f"solve takes a Problem or an instance, not {type(problem).__name__}")
     if isinstance(problem, Instance) and (reason := problem.infeasibility_reason()):
         return Result(Status.INFEASIBLE, seconds=deadline.elapsed, reason=reason)
-    # A checkpoint holds one search, so with one the parts stay together.
-    is_stored = checkpoint is not None or resume is not None
-    if isinstance(problem, Instance) and not is_stored and (parts := problem.parts()):
+    if isinstance(problem, Instance) and (parts := _separate_parts(problem, options)):
         return Separately(problem, parts, options, deadline).solve(solve)
     result: Result[SolutionT] = _solve(problem, options, deadline)
     if isinstance(problem, Instance) and result.status is Status.INFEASIBLE and not result.reason:
@@ -121,8 +119,7 @@ def explain(problem: Problem[Any] | Instance[Any], **options: Any) -> Plan:
     if unknown := options.keys() - inspect.signature(solve).parameters.keys():
         raise InputError(f"solve has no option {min(unknown)}")
     settings = _options(options)
-    is_stored = settings.checkpoint is not None or settings.resume is not None
-    if isinstance(problem, Instance) and not is_stored and (parts := problem.parts()):
+    if isinstance(problem, Instance) and (parts := _separate_parts(problem, settings)):
         options |= {"start": None, "check": settings.check}
         return joint_plan({name: explain(part, **options) for name, part in parts.items()})
     if settings.method in COMPACT_METHODS:
@@ -160,6 +157,12 @@ def branch_and_price(
         found = run.incumbent.selection or run.incumbent.solution
         start = options.start if run.incumbent.objective is None else found
         options = replace(options, misfits=(*options.misfits, part), start=start, resume=None)
+
+
+def _separate_parts(instance: Instance[Any], options: Options) -> Mapping[str, Instance[Any]]:
+    """A checkpoint holds one search, so with one the parts stay together."""
+    is_stored = options.checkpoint is not None or options.resume is not None
+    return {} if is_stored else instance.parts()
 
 
 def _options(arguments: dict[str, Any]) -> Options:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from bpframe.model._deadline import Deadline
+from bpframe.model.hooks import is_current
 from bpframe.model.instance import Instance
 from bpframe.model.options import Options
 from bpframe.model.problem import Problem
@@ -32,18 +33,11 @@ def result_without_model(given: Any, options: Options, deadline: Deadline) -> Re
     result.reason = "the solve was stopped while its model was built"
     if options.checkpoint is not None or options.resume is not None:
         result.reason += ", so no checkpoint was read or written"
-    if _knows_its_problem(given):
+    # A `problem` that is overridden below `quick_solution` may have rules that it does not see.
+    if is_current(given, "quick_solution", "problem"):
         solutions = [each for each in (options.start, given.quick_solution()) if each is not None]
         if solutions:
             result.solution = (max if given.maximize else min)(solutions, key=given.evaluate)
             result.objective = given.evaluate(result.solution)
     result.seconds = deadline.elapsed
     return result
-
-
-def _knows_its_problem(instance: Instance[Any]) -> bool:
-    """A `problem` that is overridden below `quick_solution` may have rules that it does not see."""
-    for members in map(vars, (instance, *type(instance).__mro__)):
-        if "quick_solution" in members or "problem" in members:
-            return "quick_solution" in members
-    return False

@@ -6,6 +6,8 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
+from bpframe.model.column import Column
+from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.judge import Judge
 from bpframe.model.pricer import Pricer, Traits
 from bpframe.model.run import Run
@@ -78,6 +80,14 @@ class GuardedPricer(Pricer):
     def offers(self, hook: str) -> bool:
         """Whether it has a hook of its own that holds."""
         return hook in vars(self)
+
+    def tested(self, column: Column) -> Column:
+        """A column at today's cost, or as it is where the pricer cannot tell. A refusal raises."""
+        found = self.confirm(column)
+        # An override of `price` has voided `confirm`, but the hooks still say what they refuse.
+        if found is None and not column.ray and not self.accepts(column):
+            raise InvalidSolutionError("`accepts` rules it out")
+        return found if isinstance(found, Column) else column
 
     def replace_hook(self, hook: str, stand_in: Callable[..., Any]) -> Callable[..., Any]:
         """Let an audit stand in for a hook, if the pricer has it. Returns what stood there."""

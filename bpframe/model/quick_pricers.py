@@ -36,15 +36,8 @@ class _Screen:
         for each in found if isinstance(found, Iterable) else [found]:
             # Anything malformed goes on, to be refused by name.
             with suppress(InvalidSolutionError):
-                columns.append(self._judged(each) if isinstance(each, Column) else each)
+                columns.append(self._last.tested(each) if isinstance(each, Column) else each)
         return Priced(columns, None, given.work if isinstance(given, Priced) else 0.0)
-
-    def _judged(self, column: Column) -> Column:
-        # An override of `price` has voided `confirm`, but the hooks still say what they refuse.
-        confirmed = self._last.confirm(column)
-        if confirmed is None and not column.ray and not self._last.accepts(column):
-            raise InvalidSolutionError("`accepts` rules it out")
-        return confirmed or column
 
 
 class _Filter:

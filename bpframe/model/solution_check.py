@@ -94,12 +94,10 @@ class SolutionCheck:
         if self._problem.blocks[column.block].mixable:
             return column
         try:
-            found = pricer.confirm(column)
-            if found is None and not column.ray and not pricer.accepts(column):
-                raise InvalidSolutionError("`accepts` rules it out")
+            found: Column = pricer.tested(column)
         except InvalidSolutionError as error:
             raise RefusedSolutionError(f"pricer {pricer.name} refuses {column}: {error}") from None
-        return found if isinstance(found, Column) else column
+        return found
 
     def _of_typed(self, solution: Any) -> Verdict:
         problem, objective = self._problem, self._problem.evaluate(solution)
