@@ -62,6 +62,24 @@ def dots(
     return result
 
 
+def cut_sums(table, cuts):
+    """`sums[column, cut]`: each column times the `numerators` that each cut has in its `rows`."""
+    cdef const int32_t[::1] starts = table.starts, rows = table.rows
+    cdef const double[::1] coefficients = table.coefficients
+    cdef Py_ssize_t column, entry, index, row, count = len(cuts)
+    cdef double[:, ::1] numerators = np.zeros((table.rows.max(initial=0) + 1, count))
+    cdef double[:, ::1] sums = np.zeros((len(table), count))
+    for index, cut in enumerate(cuts):
+        for row, numerator in zip(cut.rows, cut.numerators):
+            if 0 <= row < numerators.shape[0]:
+                numerators[row, index] = numerator
+    for column in range(sums.shape[0]):
+        for entry in range(starts[column], starts[column + 1]):
+            for index in range(count):
+                sums[column, index] += coefficients[entry] * numerators[rows[entry], index]
+    return np.asarray(sums)
+
+
 def starts_of(const int32_t[::1] sizes not None):
     """Where each of some runs of these sizes begins, and the end of the last."""
     cdef Py_ssize_t index

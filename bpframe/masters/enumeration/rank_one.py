@@ -12,6 +12,7 @@ import numpy as np
 
 from bpframe.masters.enumeration._separation import CutFinder
 from bpframe.masters.enumeration.marks import is_listed
+from bpframe.model._sparse import cut_sums
 from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
@@ -65,13 +66,9 @@ class RankOneCut(Constraint):
 
     @classmethod
     def table(cls, constraints: Sequence[Any], columns: Sequence[Column]) -> Floats:
-        table, sums = ColumnTable.of(columns), np.zeros((len(constraints), len(columns)))
-        size = 1 + max([table.rows.max(initial=0), *(max(cut.rows) for cut in constraints)])
-        for line, cut in zip(sums, constraints, strict=True):
-            numerators = np.zeros(size)
-            numerators[list(cut.rows)] = cut.numerators
-            line[:] = table.dots(numerators) // cut.denominator
-        return sums
+        sums = cut_sums(ColumnTable.of(columns), constraints)
+        # Much faster than `//`, and as exact for sums of this size.
+        return np.floor(sums / [cut.denominator for cut in constraints]).T
 
 
 def cut_arrays(cuts: Sequence[RankOneCut], row_count: int) -> tuple[Any, Indices]:
