@@ -172,8 +172,7 @@ def _options(arguments: dict[str, Any]) -> Options:
 
 
 def _solve(problem: Problem[Any] | Instance[Any], options: Options, deadline: Deadline) -> Any:
-    # A decomposed model runs every method itself.
-    own = getattr(problem, "_solve", None)
+    own = problem._own_method() if isinstance(problem, Problem) else None
     if own is None and options.method in COMPACT_METHODS:
         if not isinstance(problem, Instance):
             raise InputError(f"method {options.method} needs an instance that has a compact model")

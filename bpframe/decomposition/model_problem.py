@@ -100,8 +100,10 @@ class ModelProblem(BuiltProblem[MipSolution]):
     def _start_from(self, duals: Floats) -> None:
         """Take note of the duals of the model's own LP."""
 
-    def _solve(self, options: Options, deadline: Deadline) -> Result[MipSolution]:
-        """Run any method. `solve` hands over to this."""
+    def _own_method(self) -> Callable[[Options, Deadline], Result[MipSolution]]:
+        return self._solve_model
+
+    def _solve_model(self, options: Options, deadline: Deadline) -> Result[MipSolution]:
         if options.method in COMPACT_METHODS and (edits := self._edits()):
             raise InputError(
                 f"the method {options.method} solves the model itself, and would not see the "

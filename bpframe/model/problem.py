@@ -11,6 +11,7 @@ from typing import Any, Generic, Self, TypeVar, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bpframe.model._deadline import Deadline
 from bpframe.model.bound import LagrangeanBound
 from bpframe.model.column import Column
 from bpframe.model.decisions import BlockSum, Constraint, PatternCount, RowPattern
@@ -19,9 +20,11 @@ from bpframe.model.formulation import Formulation
 from bpframe.model.hooks import GuardedPricer
 from bpframe.model.master import Master
 from bpframe.model.numerics import is_whole
+from bpframe.model.options import Options
 from bpframe.model.parts import BranchingRule, Heuristic, Separator
 from bpframe.model.pricer import Pricer, PricingFunction, as_pricers
 from bpframe.model.relaxation import Relaxation
+from bpframe.model.result import Result
 from bpframe.model.run import Run
 from bpframe.model.selection import Selection
 from bpframe.model.side_rows import AssignmentSum
@@ -150,6 +153,10 @@ class Problem(Formulation, Generic[SolutionT]):
             counts[column] = counts.get(column, 0) + round(weight)
         rays = [(ray, round(size) if ray.variables else size) for ray, size in relaxation.rays]
         return Selection(counts, values.tolist(), rays=rays)
+
+    def _own_method(self) -> Callable[[Options, Deadline], Result[SolutionT]] | None:
+        """What runs every method in the search's place, as for a decomposed model."""
+        return None
 
     def _guarded_pricers(self) -> list[GuardedPricer]:
         return [GuardedPricer(each, self.maximize) for each in as_pricers(self.pricer)]

@@ -162,3 +162,12 @@ def test_explain_takes_the_options_of_solve():
     assert bp.explain(vrp.generate(6)) == bp.solve(vrp.generate(6)).plan
     with pytest.raises(bp.InputError, match="no option speed"):
         bp.explain(hard_gap(), speed=11)
+
+
+def test_a_subclass_may_have_a_helper_of_any_private_name():
+    class Own(bp.Problem):
+        def _solve(self):
+            raise AssertionError("the engine has no business here")
+
+    problem = Own([bp.Row.equal(1)] * 3, bp.KnapsackPricer([4, 5, 6], 10, setup_costs=1))
+    assert bp.solve(problem).objective == 2
