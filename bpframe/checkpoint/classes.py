@@ -13,7 +13,10 @@ from bpframe.model.decisions import Decision
 from bpframe.model.errors import InputError
 
 #: The present names of classes that released versions stored under another module and name.
-RENAMED = {("bpframe.pricers.paths.decisions", "PrefixCount"): "PathsWithPrefix"}
+RENAMED = {
+    ("bpframe.pricers.paths.decisions", "PrefixCount"): "PathsWithPrefix",
+    ("bpframe.pricers.paths.cover", "Cover"): "Incidence",
+}
 
 
 def is_ours(module: str | None) -> bool:

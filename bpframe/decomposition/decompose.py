@@ -13,7 +13,7 @@ import numpy as np
 
 from bpframe.decomposition.compiled.problem import KnapsackProblem
 from bpframe.decomposition.compiled.recognition import as_knapsacks
-from bpframe.decomposition.detection.search import PROMISING, Candidate, detect
+from bpframe.decomposition.detection.search import PROMISING, Proposal, detect
 from bpframe.decomposition.files.blocks import read_layout
 from bpframe.decomposition.files.models import read_model
 from bpframe.decomposition.files.names import Names
@@ -85,7 +85,7 @@ def decompose(
     return problem_of(Layout.of_master(linear, is_master))
 
 
-def problem_of(layout: Layout, found: Candidate | None = None) -> ModelProblem:
+def problem_of(layout: Layout, found: Proposal | None = None) -> ModelProblem:
     """The fastest form of a decomposition that the user gave, or that was found."""
     relaxed, orderings, knapsacks = (found and found.form) or form_of(layout)
     is_promising = found is None or found.score >= PROMISING
@@ -103,7 +103,7 @@ def _plain_forms(layout: Layout) -> Iterator[ModelProblem]:
 
 
 def _detected(model: LinearModel) -> ModelProblem:
-    whole = Candidate(Layout(model, np.full(len(model.rows), MASTER)), 0.0, "all rows")
+    whole = Proposal(Layout(model, np.full(len(model.rows), MASTER)), 0.0, "all rows")
     best = [*detect(model), whole][0]
     problem = problem_of(best.layout, best)
     is_too_large = len(problem.blocks) * len(problem.rows) > sizes.MOST_PAIRS

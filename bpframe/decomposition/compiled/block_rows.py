@@ -17,14 +17,14 @@ from bpframe.pricers.mip.linear_model import Arrays
 LONGEST_CLIQUE = 200
 
 
-class MisfitError(Exception):
+class UnfitBlockError(Exception):
     """The model is not one of items and knapsacks."""
 
 
 def require(condition: Any) -> None:
     """Give up unless the condition holds, and holds everywhere if it is an array."""
     if not np.all(condition):
-        raise MisfitError
+        raise UnfitBlockError
 
 
 class Capacity(NamedTuple):
@@ -57,7 +57,7 @@ class BlockRows(NamedTuple):
 
 
 def read_block_rows(layout: Layout) -> BlockRows:
-    """Raises `MisfitError` if some row is none of these."""
+    """Raises `UnfitBlockError` if some row is none of these."""
     data, blocks = layout.model.arrays, layout.rows
     inside, lengths = blocks >= 0, np.diff(data.starts)
     signs, sides = data.one_sided()
@@ -142,5 +142,5 @@ def _capacity(
     try:
         sizes, limit = scale_weights(weights, np.array([room]), copies=upper[variables])
     except InputError:
-        raise MisfitError from None
+        raise UnfitBlockError from None
     return Capacity(block, variables, sizes, int(limit[0]))

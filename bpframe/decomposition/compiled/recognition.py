@@ -6,7 +6,7 @@ import numpy as np
 
 from bpframe.decomposition.compiled.block_rows import (
     BlockRows,
-    MisfitError,
+    UnfitBlockError,
     read_block_rows,
     require,
 )
@@ -29,7 +29,7 @@ def as_knapsacks(layout: Layout) -> Knapsacks | None:
     try:
         require(layout.count > 0 and (layout.variables != SEVERAL).all())
         return _Reading(layout, read_block_rows(layout)).knapsacks()
-    except MisfitError:
+    except UnfitBlockError:
         return None
 
 

@@ -31,7 +31,7 @@ WEAK_SHARE = 0.25
 PROMISING = 0.35
 
 
-class Candidate(NamedTuple):
+class Proposal(NamedTuple):
     """A decomposition, its score, what its master was chosen by, and its form if it is compiled."""
 
     layout: Layout
@@ -40,16 +40,16 @@ class Candidate(NamedTuple):
     form: RecognisedLayout | None = None
 
 
-def detect(model: LinearModel, most: int = 1) -> list[Candidate]:
+def detect(model: LinearModel, most: int = 1) -> list[Proposal]:
     """The best decompositions into two blocks or more, the best first."""
     if not len(model.arrays.entries):
         return []
-    scorer, found = _Scorer(model), dict[bytes, Candidate]()
+    scorer, found = _Scorer(model), dict[bytes, Proposal]()
     for master in item_masters(model):
         layout = Layout.of_master(model, master)
         if form := _compiled(layout):
             score = scorer.score(layout) + COMPILED_BONUS
-            found.setdefault(layout.rows.tobytes(), Candidate(layout, score, "items", form))
+            found.setdefault(layout.rows.tobytes(), Proposal(layout, score, "items", form))
             if most == 1:
                 return list(found.values())
     masters = {np.packbits(master).tobytes(): by for by, master in reversed(list(_masters(model)))}
@@ -65,7 +65,7 @@ def detect(model: LinearModel, most: int = 1) -> list[Candidate]:
         form = _compiled(layout) if is_of_items else None
         layout = layout if form else _absorbed(layout)
         score = scorer.score(layout) + COMPILED_BONUS * bool(form)
-        candidate = Candidate(layout, score, origin, form)
+        candidate = Proposal(layout, score, origin, form)
         found.setdefault(layout.rows.tobytes(), candidate)
         found = dict(sorted(found.items(), key=lambda each: -round(each[1].score, 9))[:most])
     return sorted(found.values(), key=lambda each: -each.score)

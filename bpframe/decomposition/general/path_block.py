@@ -24,7 +24,7 @@ from bpframe.pricers.paths.graph import PathGraph
 MOST_RESOURCES = 3
 
 
-class Network(NamedTuple):
+class BlockNetwork(NamedTuple):
     """A graph, the variable of each arc or -1, and the binary that is 1 on every path, or -1."""
 
     graph: PathGraph
@@ -32,7 +32,7 @@ class Network(NamedTuple):
     switch: int
 
 
-def as_network(model: LinearModel) -> Network | None:
+def as_network(model: LinearModel) -> BlockNetwork | None:
     """The block in this form, if it has it.
 
     Rows of ones conserve flow, and the others limit resources. One more vertex takes the loose
@@ -66,7 +66,7 @@ def as_network(model: LinearModel) -> Network | None:
             uses = {"uses": resources[0][kept], "upper": resources[1][None]} if limits else {}
             tails, heads = ends[:, kept]
             graph = PathGraph(tails, heads, 0.0 * tails, source=source, sink=sink, **uses)
-            return Network(graph, variables[kept], switch)
+            return BlockNetwork(graph, variables[kept], switch)
     return None
 
 
@@ -144,7 +144,7 @@ def _is_acyclic(ends: Integers) -> bool:
 class PathSolver:
     """Takes the tasks without restrictions."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: BlockNetwork) -> None:
         self._network = network
 
     def maximize(self, task: Task) -> Answer | None:
@@ -164,7 +164,7 @@ class PathSolver:
 class PathBlock(LinearBlock):
     """Tries the labelling kernel first."""
 
-    def __init__(self, columns: ColumnMap, model: LinearModel, network: Network) -> None:
+    def __init__(self, columns: ColumnMap, model: LinearModel, network: BlockNetwork) -> None:
         super().__init__(columns, model)
         self._network = network
 

@@ -25,7 +25,7 @@ from bpframe.pricers.paths._entries import (
     count_overflows,
 )
 from bpframe.pricers.paths._walks import flatten, totals
-from bpframe.pricers.paths.cover import Cover
+from bpframe.pricers.paths.incidence import Incidence
 
 
 def packed(flags: Flags) -> bytes:
@@ -120,7 +120,7 @@ class LimitedCut(RankOneCut):
     """A rank-1 cut whose counter is reset before each arc that is not in its `memory`."""
 
     memory: bytes = field(repr=False)
-    cover: Cover = field(repr=False)
+    cover: Incidence = field(repr=False)
 
     def coefficient(self, column: Column) -> float:
         return float(self.table([self], [column])[0, 0])

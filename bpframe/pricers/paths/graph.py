@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from bpframe.model.arrays import Floats, Indices
 from bpframe.model.errors import InputError
 from bpframe.model.setup_time import check_setup
-from bpframe.pricers.paths.cover import Cover, RowSpec
+from bpframe.pricers.paths.incidence import Incidence, RowSpec
 from bpframe.pricers.paths.resources import Resources
 
 if TYPE_CHECKING:
@@ -85,7 +85,7 @@ class PathGraph:
             raise InputError(f"uses needs a line for each of {count} arcs, not {amounts.shape}")
         sides = [_side(name, each, amounts) for name, each in (("lower", lower), ("upper", upper))]
         check_setup()
-        covered = None if vertex_rows is None else Cover.of("vertex_rows", vertex_rows)
+        covered = None if vertex_rows is None else Incidence.of("vertex_rows", vertex_rows)
         self.names = self._name_vertices(names, covered, sides)
         self.cover = self._cover(covered, arc_rows)
         check_setup()
@@ -181,7 +181,7 @@ class PathGraph:
         )
 
     def _name_vertices(
-        self, names: Names | None, covered: Cover | None, sides: list[Floats]
+        self, names: Names | None, covered: Incidence | None, sides: list[Floats]
     ) -> list[Hashable]:
         needed = 1 + int(np.max(np.append(self.tails, self.heads), initial=self.source))
         needed = max(needed, self.sink + 1)
@@ -193,10 +193,10 @@ class PathGraph:
             raise InputError(f"names must hold a different name for each of {needed} vertices")
         return listed
 
-    def _cover(self, covered: Cover | None, arc_rows: Any) -> Cover:
+    def _cover(self, covered: Incidence | None, arc_rows: Any) -> Incidence:
         """The rows of each arc with those of its head, and of the source on leaving that."""
         count = len(self.tails)
-        own = Cover.of("arc_rows", np.full(count, -1) if arc_rows is None else arc_rows)
+        own = Incidence.of("arc_rows", np.full(count, -1) if arc_rows is None else arc_rows)
         if len(own) != count:
             raise InputError(f"arc_rows needs an entry for each of {count} arcs, not {len(own)}")
         if covered is None:

@@ -17,7 +17,7 @@ RowSpec: TypeAlias = int | Iterable[int] | Mapping[int, float] | None
 
 
 @dataclass(frozen=True, eq=False)
-class Cover:
+class Incidence:
     """Line k has `values` in `rows`, both from `starts[k]` to `starts[k + 1]`."""
 
     starts: Indices
@@ -25,7 +25,7 @@ class Cover:
     values: Floats
 
     @classmethod
-    def of(cls, name: str, given: Any) -> Cover:
+    def of(cls, name: str, given: Any) -> Incidence:
         """From a `RowSpec` for each line."""
         if isinstance(given, np.ndarray) and given.ndim == 1 and given.dtype.kind == "i":
             if not ((given >= -1) & (given < 2**31)).all():
@@ -48,7 +48,7 @@ class Cover:
         return cls.gather(len(specs), *np.array(entries, float).reshape(-1, 3).T)
 
     @classmethod
-    def gather(cls, count: int, lines: Any, rows: Any, values: Floats) -> Cover:
+    def gather(cls, count: int, lines: Any, rows: Any, values: Floats) -> Incidence:
         """From entries in any order. Those of one line and row are added up."""
         codes = lines.astype(np.int64) << 31 | rows.astype(np.int64)
         codes, places = np.unique(codes, return_inverse=True)
@@ -58,7 +58,7 @@ class Cover:
         return cls(starts, (codes & 2**31 - 1).astype(np.int32), sums[sums != 0])
 
     @classmethod
-    def stack(cls, covers: Sequence[Cover]) -> Cover:
+    def stack(cls, covers: Sequence[Incidence]) -> Incidence:
         """The lines of one after those of the other."""
         lengths = np.concatenate([[0], *(np.diff(each.starts) for each in covers)])
         rows = np.concatenate([each.rows for each in covers])
@@ -68,11 +68,11 @@ class Cover:
     def __len__(self) -> int:
         return len(self.starts) - 1
 
-    def __add__(self, other: Cover) -> Cover:
+    def __add__(self, other: Incidence) -> Incidence:
         if not len(self.rows) or not len(other.rows):
             return self if len(self.rows) else other
         lines, rows = np.append(self.lines, other.lines), np.append(self.rows, other.rows)
-        return Cover.gather(len(self), lines, rows, np.append(self.values, other.values))
+        return Incidence.gather(len(self), lines, rows, np.append(self.values, other.values))
 
     @cached_property
     def lines(self) -> Indices:
@@ -84,12 +84,12 @@ class Cover:
         """One more than the last row."""
         return int(self.rows.max(initial=-1)) + 1
 
-    def pick(self, lines: Any) -> Cover:
+    def pick(self, lines: Any) -> Incidence:
         """The given lines, where -1 gives an empty one."""
         lengths = np.append(np.diff(self.starts), 0)[lines]
         starts = np.cumsum(np.append(0, lengths), dtype=np.int32)
         entries = np.arange(starts[-1]) + (self.starts[lines] - starts[:-1]).repeat(lengths)
-        return Cover(starts, self.rows[entries], self.values[entries])
+        return Incidence(starts, self.rows[entries], self.values[entries])
 
     def times(self, by_row: Floats) -> Floats:
         """For each line, the sum of its values times a number for each row."""

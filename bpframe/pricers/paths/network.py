@@ -16,9 +16,9 @@ from bpframe.model.column import Column
 from bpframe.model.errors import InputError
 from bpframe.model.relaxation import Relaxation
 from bpframe.pricers.paths._walks import named_paths, nearest_pairs, row_entries, totals
-from bpframe.pricers.paths.cover import Cover
 from bpframe.pricers.paths.decisions import arcs_of
 from bpframe.pricers.paths.graph import PathGraph, finite
+from bpframe.pricers.paths.incidence import Incidence
 
 #: A label has a bit for each vertex that an elementary path could return to.
 MOST_ITEMS = 20_000
@@ -63,7 +63,7 @@ class Network:
             raise InputError("a graph's costs need one entry for each arc")
         self.usable: Flags = np.concatenate([graph.resources.usable for graph in graphs])
         self.first_arcs = np.flatnonzero(np.concatenate([g.tails == g.source for g in graphs]))
-        self.cover = Cover.stack([graph.cover for graph in graphs])
+        self.cover = Incidence.stack([graph.cover for graph in graphs])
         is_item, cyclic = np.zeros(len(numbers), bool), []
         for graph, ids in pairs:
             cyclic.append(np.flatnonzero(graph.resources.on_cycle & graph.elementary))
