@@ -12,7 +12,7 @@ import numpy as np
 from bpframe.cli.files import check_target
 from bpframe.cli.progress import stdout_to_stderr
 from bpframe.decomposition.decompose import problem_of
-from bpframe.decomposition.detection.search import PROMISING, Candidate, detect
+from bpframe.decomposition.detection.search import PROMISING, Proposal, detect
 from bpframe.decomposition.files.gcg import format_dec
 from bpframe.decomposition.files.models import read_model
 from bpframe.decomposition.layout import MASTER, Layout
@@ -76,7 +76,7 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-def _described(rank: int, candidate: Candidate) -> dict[str, Any]:
+def _described(rank: int, candidate: Proposal) -> dict[str, Any]:
     layout, pricers = candidate.layout, Counter[str]()
     kinds = problem_of(layout, candidate).pricers()
     for name, count in kinds:
