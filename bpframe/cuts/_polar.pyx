@@ -1,30 +1,32 @@
-"""The separation LP of a knapsack, solved by a small dense simplex.
+"""The separation LP of a knapsack, solved by the dense simplex.
 
 The LP is `max point @ normal` subject to `packing @ normal <= 1` for every feasible packing. Its
 dual covers the point by the least total weight of packings, and has one row for each item. The
-primal simplex runs on that dual with an explicit basis inverse, and a knapsack prices each
-pivot. No cut's validity rests on it: the right-hand side is recomputed in whole numbers later.
+primal simplex runs on that dual, and a knapsack prices each pivot. No cut's validity rests on it:
+the right-hand side is recomputed in whole numbers later.
 """
 
 import numpy as np
 
-from libc.math cimport INFINITY, fabs, floor
+from libc.math cimport fabs, floor
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
+from bpframe.masters.solvers.dense._basis cimport NOTHING, DenseBasis, Entries, product
+from bpframe.masters.solvers.dense._simplex cimport DenseSimplex
 from bpframe.model._deadline cimport Deadline
 from bpframe.pricers.knapsack._solver cimport KnapsackSolver
 from bpframe.pricers.mckp._solver cimport MckpSolver
+from bpframe.pricers.shared._rows cimport add_multiple, choose_instruction_set
 
 from bpframe.model import numerics
+
+choose_instruction_set()
 
 # Up to this objective the point counts as inside the hull: a cut would hardly be violated.
 cdef double INSIDE = 1 + numerics.VIOLATION_TOLERANCE
 cdef double PRICE_TOLERANCE = numerics.LP_TOLERANCE
-cdef double PIVOT_TOLERANCE = numerics.PIVOT_TOLERANCE / 10
 cdef double PERTURBATION = numerics.LP_TOLERANCE
 cdef double WHOLE_TOLERANCE = numerics.INTEGRALITY_TOLERANCE
-cdef double TIE = numerics.CANCELLATION_TOLERANCE
-cdef double SUM_ERROR = numerics.SUM_ERROR
 # The simplex method gives up after so many, in case it stalls or cycles.
 cdef Py_ssize_t PIVOTS_PER_ITEM = 300
 # The inverse of more items would not fit in memory.
@@ -93,96 +95,63 @@ cdef class Oracle:
                     room -= self.weights[item]
 
 
-cdef class Simplex:
-    """A basis of the covering LP. `inverse[item]` is the inverse's column for that item."""
+cdef class Covering:
+    """The covering LP. Its logical variables are the single items and the rows' surpluses.
 
-    cdef Py_ssize_t size
-    cdef double[:, ::1] inverse
-    cdef double[::1] amounts, normal, direction
+    It has one column, which each new packing overwrites: the inverse is never rebuilt.
+    """
+
+    cdef DenseBasis basis
+    cdef DenseSimplex simplex
+    cdef int32_t[::1] members
+    cdef double[::1] ones
     cdef double objective
 
     def __init__(self, const double[::1] point):
-        cdef Py_ssize_t item
-        self.size = point.shape[0]
-        self.inverse, self.normal = np.eye(self.size), np.ones(self.size)
-        self.amounts, self.direction = np.empty(self.size), np.empty(self.size)
-        for item in range(self.size):
+        cdef Py_ssize_t item, size = point.shape[0]
+        cdef DenseBasis basis = DenseBasis(size, 1)
+        self.basis, self.simplex, basis.row_count = basis, DenseSimplex(basis), size
+        self.members, self.ones = np.empty(size, np.int32), np.ones(size)
+        basis.entries[basis.first_column] = Entries(&self.members[0], &self.ones[0], 0)
+        for item in range(size):
+            basis.variables[2 * item + 1].position, basis.duals[item] = -1, 1
             # Unequal small shifts keep the pivots from cycling.
-            self.amounts[item] = point[item] * (1 + PERTURBATION * (item * 0.6180339887 % 1))
-            self.objective += self.amounts[item]
-
-    cdef void add_direction(self, Py_ssize_t item, double sign) noexcept nogil:
-        cdef const double* column = &self.inverse[item, 0]
-        cdef double* direction = &self.direction[0]
-        cdef Py_ssize_t row
-        for row in range(self.size):
-            direction[row] += sign * column[row]
-
-    cdef Py_ssize_t leaving_row(self) noexcept nogil:
-        """The largest pivot among the rows that nearly tie in the ratio test, or -1."""
-        cdef Py_ssize_t row, best = -1
-        cdef double limit = INFINITY
-        for row in range(self.size):
-            if self.direction[row] > PIVOT_TOLERANCE:
-                limit = min(limit, (max(self.amounts[row], 0.0) + TIE) / self.direction[row])
-        for row in range(self.size):
-            if (
-                self.direction[row] > PIVOT_TOLERANCE
-                and self.amounts[row] <= limit * self.direction[row]
-                and (best < 0 or self.direction[row] > self.direction[best])
-            ):
-                best = row
-        return best
-
-    cdef bint pivot(self, double reduced_cost) noexcept nogil:
-        """Bring in the column whose image is `direction`."""
-        cdef Py_ssize_t row, item, leaving = self.leaving_row()
-        cdef const double* direction = &self.direction[0]
-        cdef double* column
-        cdef double step
-        if leaving < 0:
-            return False
-        step = max(self.amounts[leaving], 0.0) / direction[leaving]
-        for row in range(self.size):
-            self.amounts[row] -= step * direction[row]
-        self.amounts[leaving] = step
-        self.objective += step * reduced_cost
-        for item in range(self.size):
-            column = &self.inverse[item, 0]
-            if fabs(column[leaving]) > SUM_ERROR:
-                step = column[leaving] / direction[leaving]
-                for row in range(self.size):
-                    column[row] -= step * direction[row]
-                column[leaving] = step
-                self.normal[item] += step * reduced_cost
-        return True
+            basis.values[item] = point[item] * (1 + PERTURBATION * (item * 0.6180339887 % 1))
+            self.objective += basis.values[item]
+        basis.reset()
 
     cdef int solve(self, Oracle oracle, Deadline deadline) except -1 nogil:
         """Return 0 once the point proves to be inside or the time is up, and otherwise 1."""
-        cdef Py_ssize_t count, item, lowest
-        cdef double reduced_cost
-        for count in range(PIVOTS_PER_ITEM * self.size):
+        cdef Py_ssize_t count, item, lowest, entering, leaving, size = self.basis.row_count
+        cdef Entries* packing = self.basis.entries + self.basis.first_column
+        cdef double* normal = self.basis.duals
+        cdef double reduced_cost, step
+        for count in range(PIVOTS_PER_ITEM * size):
             if self.objective <= INSIDE or (count % 16 == 15 and deadline.poll()):
                 return 0
             lowest = 0
-            for item in range(self.size):
-                self.direction[item] = 0
-                if self.normal[item] < self.normal[lowest]:
+            for item in range(size):
+                if normal[item] < normal[lowest]:
                     lowest = item
-            reduced_cost = self.normal[lowest]
-            if reduced_cost < -PRICE_TOLERANCE:  # Covering this item more than needed pays.
-                self.add_direction(lowest, -1)
-            else:
-                if oracle.pack(&self.normal[0]) <= 1 + PRICE_TOLERANCE:
+            entering, reduced_cost = 2 * lowest + 1, normal[lowest]
+            if reduced_cost >= -PRICE_TOLERANCE:  # No surplus pays, so a packing may.
+                if oracle.pack(normal) <= 1 + PRICE_TOLERANCE:
                     break
                 oracle.fill()
-                reduced_cost = 1
-                for item in range(self.size):
-                    if oracle.chosen[item]:
-                        self.add_direction(item, 1)
-                        reduced_cost -= self.normal[item]
-            if not self.pivot(reduced_cost):
+                entering, packing.size = self.basis.first_column, 0
+                for item in range(size):
+                    self.members[packing.size] = item
+                    packing.size += oracle.chosen[item]
+                reduced_cost = 1 - product(self.basis, entering, normal)
+            self.basis.express_column(entering)
+            leaving = self.simplex.primal_ratio_test()
+            if leaving < 0:
                 break
+            step = self.simplex.room(leaving) / self.basis.column[leaving]
+            self.simplex.exchange(leaving, entering, step, False, NOTHING)
+            self.objective += step * reduced_cost
+            self.basis.express_row(leaving)
+            add_multiple(normal, self.basis.row, reduced_cost, size)
         return 1
 
 
@@ -201,10 +170,10 @@ def most_violated(
     if not 0 < point.shape[0] <= MOST_ITEMS:
         return None
     cdef Oracle oracle = Oracle(weights, groups, capacity, deadline)
-    cdef Simplex simplex = Simplex(point)
+    cdef Covering covering = Covering(point)
     with nogil:
-        outside = simplex.solve(oracle, deadline)
-    normal = np.asarray(simplex.normal)
+        outside = covering.solve(oracle, deadline)
+    normal = np.asarray(<double[:point.shape[0]]>covering.basis.duals)
     return np.clip(normal, 0.0, 1.0) if outside and np.isfinite(normal).all() else None
 
 
