@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import TypeVar
 
 from bpframe.branching.counts import VariableBranching
 from bpframe.model.budget import Budget
@@ -14,6 +15,7 @@ from bpframe.model.decisions import Decision, UseColumn
 from bpframe.model.numerics import INTEGRALITY_TOLERANCE
 from bpframe.model.parts import Heuristic
 
+StepT = TypeVar("StepT")
 #: A node of a dive, the columns that may not be rounded up there, and the discrepancies left.
 _Step = tuple[NodeContext, frozenset[Column], int]
 #: A way to go on: the column that it rounds up, if any, and its decisions.
@@ -25,6 +27,23 @@ MOST_DIVING_ROWS = 300
 #: A dive ends after so many steps for each row, block, variable and constraint. One that gets
 #: anywhere needs about one, but where entries cancel or columns are free it can go on for ever.
 STEPS_PER_ROW = 10
+
+
+def depth_first(
+    top: StepT,
+    children: Callable[[StepT, int], Iterator[StepT]],
+    goes_on: Callable[[int], bool],
+    may_go_back: Callable[[int], bool] = lambda depth: True,
+) -> None:
+    """The walk of every dive. Each function is also told the depth, which is 0 at the top."""
+    path = [children(top, 0)]
+    while path and goes_on(len(path) - 1):
+        if (step := next(path[-1], None)) is not None:
+            path.append(children(step, len(path)))
+        elif may_go_back(len(path) - 1):
+            path.pop()
+        else:
+            return
 
 
 class Diving(Heuristic):
@@ -67,16 +86,17 @@ class Diving(Heuristic):
         run, problem = top.run, top.run.problem
         parts = problem.rows, problem.blocks, problem.variables, top.domain.constraints
         most_steps = STEPS_PER_ROW * sum(map(len, parts))
-        path = [self._children((top, frozenset(), self.discrepancies), 0)]
-        while 0 < len(path) <= most_steps and not run.deadline.expired:
-            if (step := next(path[-1], None)) is not None:
-                path.append(self._children(step, len(path)))
-            elif self._budget.has_room(run) or (
-                run.incumbent.objective is None and len(path) > 1 and run.work < LATE
-            ):
-                path.pop()
-            else:
-                return
+
+        def may_go_back(depth: int) -> bool:
+            is_first = run.incumbent.objective is None and depth > 0 and run.work < LATE
+            return self._budget.has_room(run) or is_first
+
+        depth_first(
+            (top, frozenset[Column](), self.discrepancies),
+            self._children,
+            lambda depth: depth < most_steps and not run.deadline.expired,
+            may_go_back,
+        )
 
     def _extend(self, path: list[NodeContext]) -> None:
         """Dive on from the end of a path, without backtracking."""
