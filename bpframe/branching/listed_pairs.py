@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from bpframe.masters.enumeration.controller import program_at
 from bpframe.masters.enumeration.pairs import ListedPair
 from bpframe.masters.enumeration.program import ListedProgram
 from bpframe.model.context import NodeContext
@@ -25,9 +26,7 @@ class ListedPairBranching(BranchingRule):
     decisions = (ListedPair,)
 
     def branch(self, node: NodeContext) -> list[ListedPair]:
-        program_at = getattr(node.master, "program_at", None)
-        program: ListedProgram | None = program_at and program_at(node.domain)
-        if program is None:
+        if (program := program_at(node.domain)) is None:
             return []
         scores = program.pair_scores
         pairs, cutoff = _fractional_pairs(program), node.run.cutoff
@@ -50,9 +49,9 @@ class ListedPairBranching(BranchingRule):
 def _fractional_pairs(program: ListedProgram) -> list[tuple[int, int]]:
     """The pairs that share a column in part: the dearest rows and most even shares first."""
     columns, weights = program.support()
-    positions, rows = program.scanner.row_entries(columns)
+    table = program.pool.picked(columns)
     incidence = np.zeros((len(columns), program.row_count))
-    incidence[positions, rows] = 1
+    incidence[table.owners, table.rows] = 1
     shared = np.triu((incidence.T * weights) @ incidence, 1)
     # Where rows may be left out, two can share all that covers them and still be fractional.
     covered = weights @ incidence

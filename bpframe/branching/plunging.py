@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bpframe.branching.assignment import AssignmentBranching
-from bpframe.masters.enumeration.remainder import open_branches
+from bpframe.masters.enumeration.exhaustion import open_branches
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Assign, Decision
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import bpframe as bp
 from bpframe.checking.membership import holds_selection
 from bpframe.masters.enumeration import exhaustion, master
-from bpframe.masters.enumeration.remainder import open_branches
+from bpframe.masters.enumeration.exhaustion import open_branches
 from bpframe.masters.enumeration.search import list_search
 from bpframe.model._deadline import Deadline
 from bpframe.model.options import Options

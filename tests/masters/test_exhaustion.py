@@ -12,7 +12,7 @@ import bpframe as bp
 from bpframe.branching import plunging
 from bpframe.masters.enumeration import exhaustion
 from bpframe.masters.enumeration._search import ListSearch
-from bpframe.masters.enumeration.remainder import open_branches
+from bpframe.masters.enumeration.exhaustion import open_branches
 from bpframe.model._deadline import Deadline
 from bpframe.problems import gap, mgap
 

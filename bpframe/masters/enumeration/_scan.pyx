@@ -19,9 +19,10 @@ cdef class Scanner:
     """
 
     cdef const int32_t[::1] starts, rows, blocks
-    cdef Py_ssize_t row_count, block_count, largest_sum
+    cdef readonly Py_ssize_t row_count
+    cdef Py_ssize_t block_count, largest_sum
     cdef object numerators
-    cdef int32_t[::1] cut_starts, cut_numbers, cut_numerators, denominators, sums, entries, touched
+    cdef int32_t[::1] denominators
 
     def __init__(self, table, Py_ssize_t row_count, Py_ssize_t block_count):
         for values, count in (table.rows, row_count), (table.blocks, block_count):
@@ -36,31 +37,7 @@ cdef class Scanner:
         if max(numerators.sum(axis=1).max(initial=0), denominators.max(initial=0)) > 127:
             raise ValueError("a cut's denominator and its numerators' sum must be below 128")
         self.numerators, self.largest_sum = numerators, numerators.sum(axis=1).max(initial=0)
-        rows, cuts = np.nonzero(numerators.T)
-        self.cut_starts = np.searchsorted(rows, np.arange(self.row_count + 1)).astype(np.int32)
-        self.cut_numbers = cuts.astype(np.int32)
-        self.cut_numerators = numerators[cuts, rows].astype(np.int32)
         self.denominators = denominators.astype(np.int32)
-        self.sums, self.entries, self.touched = np.zeros((3, len(denominators) + 1), np.int32)
-
-    cdef Py_ssize_t _cut_entries(self, Py_ssize_t column) noexcept nogil:
-        """List in `touched` the cuts where a column has an entry, and set those `entries`."""
-        cdef Py_ssize_t entry, index, cut, row, count = 0
-        for entry in range(self.starts[column], self.starts[column + 1]):
-            row = self.rows[entry]
-            for index in range(self.cut_starts[row], self.cut_starts[row + 1]):
-                cut = self.cut_numbers[index]
-                self.sums[cut] += self.cut_numerators[index]
-        for entry in range(self.starts[column], self.starts[column + 1]):
-            row = self.rows[entry]
-            for index in range(self.cut_starts[row], self.cut_starts[row + 1]):
-                cut = self.cut_numbers[index]
-                if self.sums[cut] >= self.denominators[cut]:
-                    self.touched[count] = <int32_t>cut
-                    self.entries[count] = self.sums[cut] // self.denominators[cut]
-                    count += 1
-                self.sums[cut] = 0
-        return count
 
     def reduced_costs(
         self, const int32_t[::1] columns, const double[::1] costs, const double[::1] row_duals,
@@ -115,49 +92,28 @@ cdef class Scanner:
         return result.base, least.base
 
     def cut_entries(self, const int32_t[::1] columns):
-        """The nonzero entries in the cuts, as positions in `columns`, cuts and values."""
-        cdef Py_ssize_t index, entry, count = 0
-        for index in range(columns.shape[0]):
-            count += self._cut_entries(columns[index])
-        cdef int32_t[:, ::1] found = np.empty((3, count), np.int32)
-        count = 0
-        for index in range(columns.shape[0]):
-            for entry in range(self._cut_entries(columns[index])):
-                found[0, count] = <int32_t>index
-                found[1, count], found[2, count] = self.touched[entry], self.entries[entry]
-                count += 1
-        return found.base
-
-    def row_entries(self, const int32_t[::1] columns):
-        """The entries in the problem's rows, as positions in `columns` and rows."""
-        cdef Py_ssize_t index, entry, count = 0
-        for index in range(columns.shape[0]):
-            count += self.starts[columns[index] + 1] - self.starts[columns[index]]
-        cdef int32_t[:, ::1] found = np.empty((2, count), np.int32)
-        count = 0
-        for index in range(columns.shape[0]):
+        """`entries[position, cut]` of the columns."""
+        cdef Py_ssize_t index, entry, cut, count = self.denominators.shape[0]
+        cdef const uint8_t[:, ::1] numerators = np.ascontiguousarray(self.numerators.T)
+        cdef uint8_t[:, ::1] sums = np.zeros((columns.shape[0], count), np.uint8)
+        cdef const uint8_t* step
+        cdef uint8_t* line
+        for index in range(columns.shape[0] if count else 0):
             for entry in range(self.starts[columns[index]], self.starts[columns[index] + 1]):
-                found[0, count], found[1, count] = <int32_t>index, self.rows[entry]
-                count += 1
-        return found.base
+                line, step = &sums[index, 0], &numerators[self.rows[entry], 0]
+                for cut in range(count):
+                    line[cut] += step[cut]
+        return sums.base // self.denominators.base.astype(np.uint8)
 
-    def count_rows(self, const int32_t[::1] columns, int32_t first, int32_t second):
-        """How many of two rows each column covers."""
-        cdef uint8_t[::1] counts = np.zeros(columns.shape[0], np.uint8)
-        cdef Py_ssize_t index, entry
-        with nogil:
-            for index in range(columns.shape[0]):
-                for entry in range(self.starts[columns[index]], self.starts[columns[index] + 1]):
-                    counts[index] += (self.rows[entry] == first) | (self.rows[entry] == second)
-        return counts.base
-
-    def within(self, const int32_t[::1] columns, const uint8_t[:, ::1] allowed):
-        """Whether each column covers only rows that are allowed for its block."""
-        cdef uint8_t[::1] fits = np.ones(columns.shape[0], np.uint8)
+    def count_marked(self, const int32_t[::1] columns, marks):
+        """How many rows each column covers that are marked, by row or by block and row."""
+        shape = self.block_count, self.row_count
+        cdef const uint8_t[:, :] marked = np.broadcast_to(marks, shape).view(np.uint8)
+        cdef int32_t[::1] counts = np.zeros(columns.shape[0], np.int32)
         cdef Py_ssize_t index, entry, column
         with nogil:
             for index in range(columns.shape[0]):
                 column = columns[index]
                 for entry in range(self.starts[column], self.starts[column + 1]):
-                    fits[index] &= allowed[self.blocks[column], self.rows[entry]]
-        return fits.base.view(bool)
+                    counts[index] += marked[self.blocks[column], self.rows[entry]]
+        return counts.base

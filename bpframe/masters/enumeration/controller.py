@@ -71,7 +71,6 @@ class Enumerator:
         self._run, self._pricer, self.gaps = run, run.pricers[-1], Threshold()
         self.is_possible = self._pricer.offers("list_columns")
         self._subtrees: list[ListedSubtree] = []
-        self._solved: tuple[Domain, ListedSubtree] | None = None
         if self.is_possible and run.form.not_a_partition is not None:
             self._refuse(run.form.not_a_partition)
 
@@ -121,15 +120,15 @@ class Enumerator:
         self, domain: Domain, start: Relaxation | None, *, is_node: bool
     ) -> Relaxation | None:
         """Bound a node or a probe on the list of an ancestor, if there is one that serves."""
-        self._solved = None
         marks = [at for at, each in enumerate(domain.decisions) if isinstance(each, ListMark)]
-        if start is None or not marks:
+        if not marks:
             return None
         mark, *fresh = domain.decisions[marks[-1] :]
         assert isinstance(mark, ListMark)
         subtree, alive = mark.cache or (None, None)
         if (
-            subtree in self._subtrees
+            start is not None
+            and subtree in self._subtrees
             and self._run.cutoff <= subtree.cutoff
             and not domain.fixed
             and not any(type(each).allows is not Decision.allows for each in fresh)
@@ -140,16 +139,12 @@ class Enumerator:
         remove(domain, [mark])
         return None
 
-    def program_at(self, domain: Domain) -> ListedProgram | None:
-        """The LP over a list, if it stands solved at this domain."""
-        return self._solved[1].program if self._solved and self._solved[0] is domain else None
-
     def forget(self, room: int = 0) -> None:
         """Drop the oldest lists until the others have fewer than so many columns."""
         sizes = [len(each.program.columns) for each in self._subtrees]
-        self._solved = None
         while sizes and sum(sizes) >= room:
             # Open nodes still lead to it, so it must let go of its memory.
+            self._subtrees[0].solved = None
             del self._subtrees.pop(0).program, sizes[0]
 
     def _solve(
@@ -162,12 +157,18 @@ class Enumerator:
         mark = ListMark()
         mark.cache.extend([subtree, subtree.program.alive])
         domain.add([mark])
-        self._solved = domain, subtree
+        subtree.solved = domain
         return relaxation
 
     def _refuse(self, reason: str) -> None:
         self.is_possible = False
         self._run.plan.refuse("enumeration", "the LP over a list", reason)
+
+
+def program_at(domain: Domain) -> ListedProgram | None:
+    """The LP over a list, if it stands solved at this domain."""
+    subtrees = (d.cache[0] for d in domain.decisions if isinstance(d, ListMark) and d.cache)
+    return next((each.program for each in subtrees if each.solved is domain), None)
 
 
 def remove(domain: Domain, decisions: Sequence[Decision]) -> None:

@@ -7,8 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bpframe.masters.enumeration.controller import Enumerator, remove
-from bpframe.masters.enumeration.program import ListedProgram
+from bpframe.masters.enumeration.controller import Enumerator, program_at, remove
 from bpframe.masters.lp import LpMaster
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import slack
@@ -53,10 +52,6 @@ class CuttingMaster(LpMaster):
         relaxation.bound = run.sign * min(run.sign * relaxation.bound, run.incumbent.level)
         return relaxation
 
-    def program_at(self, domain: Domain) -> ListedProgram | None:
-        """The LP over a list, if it stands solved at this domain."""
-        return self._enumerator.program_at(domain)
-
     def trim(self) -> None:
         super().trim()
         self._enumerator.forget()
@@ -74,7 +69,7 @@ class CuttingMaster(LpMaster):
                 self._fixed_gap = math.inf
                 self._enumerator.gaps.relax(GAP_DRIFT)
             relaxation = self._tighten(domain, relaxation) if is_node else relaxation
-        if program := self.program_at(domain):
+        if program := program_at(domain):
             relaxation.constraint_duals = self.run.sign * program.duals_of(domain.constraints)
         self._node = domain if is_node else self._node
         return relaxation

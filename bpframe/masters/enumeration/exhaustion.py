@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -11,8 +11,10 @@ from bpframe.masters.enumeration.columns import ListedColumns
 from bpframe.masters.enumeration.controller import Threshold
 from bpframe.masters.enumeration.search import list_search
 from bpframe.model.arrays import Floats
-from bpframe.model.decisions import Assign, Forbid
+from bpframe.model.context import NodeContext
+from bpframe.model.decisions import Assign, Decision, Forbid
 from bpframe.model.domain import Domain
+from bpframe.model.parts import BranchingRule
 from bpframe.model.run import Run
 
 #: A step over a longer list costs more than pricing does.
@@ -26,8 +28,13 @@ OVERSHOOT = 0.1
 AFTER_LONG, AFTER_SHORT, DRIFT = 0.85, 1.1, 1.01
 
 
-class Exhaustion:
-    """Guesses from the number of a node's free pairs whether its list is short enough."""
+class Exhaustion(BranchingRule):
+    """Guesses from the number of a node's free pairs whether its list is short enough.
+
+    As a rule, it makes the open nodes of a search that has used up its turn the children.
+    """
+
+    decisions = (Assign, Forbid)
 
     def __init__(self, run: Run) -> None:
         self._run = run
@@ -88,9 +95,18 @@ class Exhaustion:
             self._stopped_at, self._path = domain, _decisions(search.path(), run.form.assign)
         return is_done
 
-    def path_at(self, domain: Domain) -> list[Assign | Forbid]:
-        """The way from this domain to where its search stopped, if it got anywhere."""
-        return self._path if domain is self._stopped_at else []
+    def branch(self, node: NodeContext) -> list[tuple[Decision, ...]]:
+        return open_branches(self._path) if node.domain is self._stopped_at else []
+
+
+def open_branches(path: Sequence[Assign | Forbid]) -> list[tuple[Decision, ...]]:
+    """What a depth-first search has left: the path's end, and the other side of each `Assign`."""
+    others = [
+        (*path[:place], Forbid(each.row, (each.block,)))
+        for place, each in enumerate(path)
+        if isinstance(each, Assign)
+    ]
+    return [tuple(path), *reversed(others)] if path else []
 
 
 def _decisions(

@@ -8,11 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bpframe.masters.enumeration.columns import ListedColumns
-from bpframe.masters.enumeration.controller import Enumerator
+from bpframe.masters.enumeration.controller import Enumerator, program_at
 from bpframe.masters.enumeration.exhaustion import Exhaustion
 from bpframe.masters.enumeration.pairs import ListedPair
-from bpframe.masters.enumeration.program import ListedProgram
-from bpframe.masters.enumeration.remainder import RemainderBranching
 from bpframe.masters.lagrangean import LagrangeanMaster
 from bpframe.model.arrays import Floats
 from bpframe.model.decisions import BlockSum
@@ -64,13 +62,12 @@ class EnumerationMaster(LagrangeanMaster):
 
     def extend_rules(self, rules: list[Any]) -> list[Any]:
         """A compiled search branches by itself, so the rules must be those that expect lists."""
-        kinds = RemainderBranching.decisions
         if not any(ListedPair in rule.decisions for rule in rules) or any(
-            unenforced(kinds, pricer) for pricer in self.run.pricers
+            unenforced(Exhaustion.decisions, pricer) for pricer in self.run.pricers
         ):
             return rules
         self._exhaustion = Exhaustion(self.run)
-        return [RemainderBranching(self._exhaustion), *rules]
+        return [self._exhaustion, *rules]
 
     def solve(
         self, domain: Domain, start: Relaxation | None, iterations: int | None = None
@@ -89,10 +86,6 @@ class EnumerationMaster(LagrangeanMaster):
         if not self._should_list(domain, relaxation):
             return relaxation
         return self._solve_listed(domain, relaxation) or relaxation
-
-    def program_at(self, domain: Domain) -> ListedProgram | None:
-        """The LP over a list, if it stands solved at this domain."""
-        return self._enumerator.program_at(domain)
 
     def would_settle(self, uses: Floats) -> bool:
         """Under a pricer's hooks only a list lifts the bound, and its search needs fixed blocks."""
@@ -184,7 +177,7 @@ class EnumerationMaster(LagrangeanMaster):
             return None
         duals = np.concatenate([multipliers[:rows], values, multipliers[rows:]])
         relaxation = enumerator.solve_new(listed, domain, start, duals, gap)
-        if relaxation and relaxation.selection is None and (program := self.program_at(domain)):
+        if relaxation and relaxation.selection is None and (program := program_at(domain)):
             inherited = run.sign * start.bound
             if program.level - inherited < LEAST_CLOSED_SHARE * (run.cutoff - inherited):
                 self._is_worthwhile = 2 * len(program.alive) < len(program.columns)

@@ -31,5 +31,6 @@ class ListedPair(Decision):
 
     def bars(self, scanner: Scanner, columns: Indices) -> Flags:
         """Which of the columns break it."""
-        counts = scanner.count_rows(columns, self.first, self.second)
+        rows = np.arange(scanner.row_count)
+        counts = scanner.count_marked(columns, (rows == self.first) | (rows == self.second))
         return np.asarray(counts == (1 if self.together else 2))

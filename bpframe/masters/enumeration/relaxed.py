@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from bpframe.masters.enumeration.controller import program_at
 from bpframe.masters.enumeration.cutting import CuttingMaster
 from bpframe.masters.enumeration.marks import is_listed
-from bpframe.masters.enumeration.program import ListedProgram
 from bpframe.masters.takeover import SPOILT_SHARE
 from bpframe.model.column import Column
 from bpframe.model.domain import Domain
@@ -65,7 +65,7 @@ class RelaxedFirstMaster(Master):
             start = replace(start, bound=-run.sign * math.inf)
         with self._judge.suspended():
             relaxation = master.solve(domain, start, iterations)
-        is_settled = run.prunes(relaxation.bound) or master.program_at(domain) is not None
+        is_settled = run.prunes(relaxation.bound) or program_at(domain) is not None
         if is_settled or iterations is not None or domain.fixed or run.deadline.expired:
             return relaxation
         if domain is not self._root:
@@ -79,10 +79,6 @@ class RelaxedFirstMaster(Master):
         if isinstance(self._master, _Relaxed):
             return self._take_over("a list did not settle its node", domain, relaxation)
         return self._master.tighten(domain, relaxation, attempt)
-
-    def program_at(self, domain: Domain) -> ListedProgram | None:
-        """The LP over a list, if it stands solved at this domain."""
-        return self._master.program_at(domain)
 
     def add_columns(self, columns: Iterable[Column]) -> None:
         self._master.add_columns(columns)

@@ -15,6 +15,7 @@ from bpframe.masters.generation._priceout import Priceout
 from bpframe.masters.generation.oracle import Oracle
 from bpframe.masters.generation.pool import ColumnPool
 from bpframe.masters.generation.restricted import RestrictedMaster
+from bpframe.model._sparse import spans
 from bpframe.model.arrays import Floats, Indices
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
@@ -43,22 +44,23 @@ class ListPool(ColumnPool):
     """
 
     def __init__(self, run: Run, listed: ListedColumns) -> None:
-        self._row_count, block_count = len(run.problem.rows), len(run.problem.blocks)
-        super().__init__(run.sign, self._row_count, block_count)
+        row_count, block_count = len(run.problem.rows), len(run.problem.blocks)
+        super().__init__(run.sign, row_count, block_count)
         self.listed, self.cuts = listed, tuple[RankOneCut, ...]()
-        self.scanner = Scanner(listed.table, self._row_count, block_count)
+        self.scanner = Scanner(listed.table, row_count, block_count)
 
     def set_cuts(self, cuts: Sequence[RankOneCut]) -> None:
         """Take other cuts."""
         self.cuts = tuple(cuts)
-        self.scanner.set_cuts(*cut_arrays(cuts, self._row_count))
+        self.scanner.set_cuts(*cut_arrays(cuts, self.scanner.row_count))
 
     def picked(self, numbers: Indices) -> ColumnTable:
         """The columns of these numbers in the list, as `add` takes them."""
-        table, rows = self.listed.table, self.scanner.row_entries(numbers)[1]
-        sizes, ones = table.starts[numbers + 1] - table.starts[numbers], np.ones(len(rows))
+        table = self.listed.table
+        sizes = table.starts[numbers + 1] - table.starts[numbers]
+        rows = table.rows[spans(table.starts[numbers], sizes)]
         picked: Any = _Picked._trusted(
-            sizes, rows, ones, table.blocks[numbers], table.costs[numbers]
+            sizes, rows, np.ones(len(rows)), table.blocks[numbers], table.costs[numbers]
         )
         picked.numbers = numbers
         return ColumnTable.of(picked)
@@ -72,10 +74,7 @@ class ListPool(ColumnPool):
         places = {id(cut): place for place, cut in enumerate(self.cuts)}
         at = np.array([places.get(id(each), -1) for each in constraints], np.intp)
         if (is_cut := at >= 0).any():
-            positions, cuts, values = self.scanner.cut_entries(tags)
-            all_cuts = np.zeros((len(self.cuts), len(numbers)))
-            all_cuts[cuts, positions] = values
-            table[is_cut] = all_cuts[at[is_cut]]
+            table[is_cut] = self.scanner.cut_entries(tags).T[at[is_cut]]
         if others := [each for each in constraints if id(each) not in places]:
             table[~is_cut] = self.listed.entries(others, tags)
         return table

@@ -38,22 +38,25 @@ class ListedSubtree:
         The list is complete for this cutoff and any lower one.
     nodes
         How many nodes it has bounded.
+    solved
+        The node at which the LP stands solved, if any.
     """
 
     def __init__(self, run: Run, program: ListedProgram) -> None:
         self._run, self.program = run, program
         self.cutoff, self.nodes = run.cutoff, 0
+        self.solved: Domain | None = None
         self._usable = single_cover_rows(run.problem)
 
     def move_to(self, domain: Domain, fresh: Sequence[Decision], alive: Indices) -> None:
         """Move to a node, given the columns that were alive before its fresh decisions."""
-        program = self.program
+        program, self.solved = self.program, None
         for decision in fresh:
             if isinstance(decision, ListedPair):
                 alive = alive[~decision.bars(program.scanner, alive)]
         if not all(isinstance(decision, ListedPair) for decision in fresh):
             alive = alive[domain.block_upper[program.columns.table.blocks[alive]] > 0]
-            alive = alive[program.scanner.within(alive, domain.allowed.view(np.uint8))]
+            alive = alive[program.scanner.count_marked(alive, ~domain.allowed) == 0]
         program.restrict(alive, domain)
 
     def solve(self, start: Relaxation, *, with_cuts: bool = True) -> Relaxation | None:
