@@ -125,7 +125,9 @@ def test_the_search_agrees_with_enumeration(seed, unit):
         return amounts @ profits - (amounts @ contents @ sets // 2) @ penalties
 
     amounts, floor = amounts[amounts @ pieces.widths >= least], 0.35
-    search = PatternSearch(pieces, sets, Deadline())
+    rows = [tuple(each.nonzero()[0]) for each in sets.T]
+    halves = [bp.RankOneCut(each, (1,) * len(each), 2) for each in rows]
+    search = PatternSearch(pieces, halves, Deadline())
     found = search.solve(pieces.capacity, least, profits, penalties, floor, 1e-12, 5, 2)
     assert search.bound == pytest.approx(values(amounts).max(initial=floor))
     kinds = dense(patterns_of(*found), len(contents))
@@ -160,10 +162,8 @@ def test_branches_keep_the_optimum_and_no_bound_passes_it(seed):
     random = np.random.default_rng(seed)
     widths, demands = random.choice(np.arange(7, 26), 6, False), random.choice([1, 1, 2, 3], 6)
     problem = cutting(widths, demands, int(random.integers(36, 50)))
-    stock, decisions = stock_of(problem), []
-    program = PatternProgram(
-        Run(problem, Options(), Deadline()), stock, pieces := Pieces.of(stock), 8
-    )
+    run, stock, decisions = Run(problem, Options(), Deadline()), stock_of(problem), []
+    program = PatternProgram(run, stock, pieces := Pieces.of(stock), 8)
     best = enumerated_rolls(pieces)
     while (pair := random_pair(random, fillings(pieces))) and len(decisions) < 8:
         children = [[*decisions, kind(*pair)] for kind in (GluePieces, SeparatePieces)]
@@ -174,7 +174,7 @@ def test_branches_keep_the_optimum_and_no_bound_passes_it(seed):
                 outcome = program.solve(Pieces.of(stock, child), stock.supply, optimum + 1e-9)
                 assert outcome.solution.converged
                 assert stock.rounded(outcome.bound) <= optimum
-                program.add_cuts(cuts.violated_sets(stock, outcome))
+                program.add_cuts(cuts.violated_sets(run, stock, outcome))
         decisions, best = children[side := random.integers(2)], optima[side]
         pieces = Pieces.of(stock, decisions)
 

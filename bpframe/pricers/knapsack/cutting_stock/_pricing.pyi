@@ -1,12 +1,12 @@
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Sequence
 
+from bpframe.masters.enumeration.rank_one import RankOneCut
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
 from bpframe.pricers.knapsack.cutting_stock.pieces import Pieces
 
 class PatternSearch:
-    def __init__(self, pieces: Pieces, cuts: NDArray[np.uint8], deadline: Deadline) -> None: ...
+    def __init__(self, pieces: Pieces, cuts: Sequence[RankOneCut], deadline: Deadline) -> None: ...
     @property
     def bound(self) -> float: ...
     @property

@@ -15,7 +15,7 @@ import numpy as np
 from bpframe.model._deadline cimport Deadline
 from bpframe.pricers.shared._rows cimport choose_instruction_set, fill_row, merge_rows
 
-from bpframe.pricers.knapsack.cutting_stock._tables import set_sums
+from bpframe.model._sparse import cut_sums
 
 choose_instruction_set()
 
@@ -39,7 +39,7 @@ cdef struct Piece:
 
 @cython.final
 cdef class PatternSearch:
-    """Prices the pieces of one node under some cuts, each a column of flags on the rows.
+    """Prices the pieces of one node under some rank-1 cuts with the denominator 2.
 
     Attributes
     ----------
@@ -71,9 +71,9 @@ cdef class PatternSearch:
         self.rival_starts, self.rivals = pieces.rivals.starts, pieces.rivals.rows
         order = np.argsort(-pieces.widths, kind="stable")
         self.order = order[pieces.limits[order] > 0]
-        self.cut_sums = sums = set_sums(pieces.contents, cuts)
+        self.cut_sums = sums = cut_sums(pieces.contents, cuts).astype(np.int32)
         self.cut_numbers, self.cut_amounts = np.empty((2, np.count_nonzero(sums) + 1), np.int64)
-        self.cut_counts = np.zeros(cuts.shape[1] + 1, np.int64)
+        self.cut_counts = np.zeros(len(cuts) + 1, np.int64)
         self.places, self.path, self.best_path = np.empty((3, kinds + 1), np.int64)
         cdef int64_t[::1] memory = np.empty((kinds + 1) * sizeof(Piece) // 8 + 1, np.int64)
         self.memory, self.line = memory, <Piece*>&memory[0]

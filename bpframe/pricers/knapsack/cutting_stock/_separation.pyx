@@ -1,7 +1,6 @@
 """Finds sets of rows with an odd demand, of whose pieces the LP's patterns hold too many pairs.
 
-On three rows of demand 1 these are the subset-row cuts of Jepsen, Petersen, Spoorendonk and
-Pisinger (2008), and in general the zero-half cuts of Caprara and Fischetti (1996).
+These are the zero-half cuts of Caprara and Fischetti (1996).
 """
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
@@ -9,49 +8,6 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 import numpy as np
 
 from bpframe.pricers.shared._bits cimport flip, has, next_member
-
-
-def violated_triples(patterns, const double[::1] uses, const uint8_t[::1] is_single, double least):
-    """Triples of single rows whose cut the used patterns violate by more than `least`, and how."""
-    cdef const int32_t[::1] starts = patterns.starts, rows = patterns.rows
-    cdef Py_ssize_t count = is_single.shape[0], pattern, one, other, first, second, third
-    order = np.argsort(patterns.rows, kind="stable")
-    cdef const int32_t[::1] holders = patterns.owners[order]
-    cdef const int64_t[::1] holder_starts = np.searchsorted(patterns.rows[order], range(count + 1))
-    cdef double[::1] with_first = np.zeros(count), totals = np.zeros(count)
-    cdef int64_t[::1] holds_first = np.full(len(patterns), -1)
-    cdef int64_t[::1] partners = np.empty(count, np.int64)
-    cdef Py_ssize_t partner_count, place, entry
-    cdef double share, violation
-    found = {}
-    for first in range(count):
-        partner_count = 0
-        for one in range(holder_starts[first], holder_starts[first + 1] if is_single[first] else 0):
-            pattern = holders[one]
-            holds_first[pattern] = first
-            for entry in range(starts[pattern], starts[pattern + 1]):
-                second = rows[entry]
-                if second > first and is_single[second]:
-                    if not with_first[second]:
-                        partners[partner_count], partner_count = second, partner_count + 1
-                    with_first[second] += uses[pattern]
-        for place in range(partner_count):
-            second = partners[place]
-            for other in range(partner_count):
-                totals[partners[other]] = with_first[second] + with_first[partners[other]]
-            # A pattern with all three has been counted twice so far, and one without `first` not.
-            for one in range(holder_starts[second], holder_starts[second + 1]):
-                pattern = holders[one]
-                share = -uses[pattern] if holds_first[pattern] == first else uses[pattern]
-                for entry in range(starts[pattern], starts[pattern + 1]):
-                    totals[rows[entry]] += share
-            for other in range(place + 1, partner_count):
-                third, violation = partners[other], totals[partners[other]] - 1
-                if violation > least:
-                    found[first, min(second, third), max(second, third)] = violation
-        for place in range(partner_count):
-            with_first[partners[place]] = 0
-    return found
 
 
 def odd_sets(patterns, const double[::1] uses, demands, double least, Py_ssize_t largest):

@@ -1,8 +1,5 @@
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from bpframe.model.arrays import Floats, Indices, Integers
 from bpframe.model.column_table import ColumnTable
 
@@ -15,5 +12,4 @@ def join_into_rows(
 def deal_pieces(
     patterns: ColumnTable, uses: Floats, width_of: Integers, widths: int, needs: Floats, whole: bool
 ) -> tuple[list[int], Indices, Floats, list[int], list[float]]: ...
-def set_sums(patterns: ColumnTable, members: NDArray[np.uint8]) -> Indices: ...
 def pair_uses(patterns: ColumnTable, uses: Floats, count: int) -> tuple[Integers, Floats]: ...

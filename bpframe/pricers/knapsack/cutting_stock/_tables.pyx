@@ -1,7 +1,7 @@
 """Passes over tables of patterns. Their rows and kinds must be those of the `Pieces` at hand."""
 
 from libc.math cimport floor
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t
 
 import numpy as np
 
@@ -65,21 +65,6 @@ def split_into_kinds(pieces, patterns):
             end = first
         sizes[pattern] = end - first
     return found[0], found[1][:end], found[2][:end], found[3]
-
-
-def set_sums(patterns, const uint8_t[:, ::1] members):
-    """`sums[pattern, set]`: how much the pattern has of the rows marked in `members[:, set]`."""
-    cdef const int32_t[::1] starts = patterns.starts, rows = patterns.rows
-    cdef const double[::1] amounts = patterns.coefficients
-    cdef int32_t[:, ::1] sums = np.zeros((len(patterns), members.shape[1]), np.int32)
-    cdef Py_ssize_t pattern, entry, index, row, count = members.shape[1]
-    cdef int32_t amount
-    for pattern in range(sums.shape[0]):
-        for entry in range(starts[pattern], starts[pattern + 1]):
-            row, amount = rows[entry], <int32_t>amounts[entry]
-            for index in range(count):
-                sums[pattern, index] += amount * members[row, index]
-    return np.asarray(sums)
 
 
 def pair_uses(patterns, const double[::1] uses, Py_ssize_t count):

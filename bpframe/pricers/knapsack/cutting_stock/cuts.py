@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from bpframe.masters.enumeration.rank_one import RankOneCut, violated_cuts
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import NodeContext
 from bpframe.model.parts import Separator
-from bpframe.pricers.knapsack.cutting_stock._separation import odd_sets, violated_triples
+from bpframe.model.run import Run
+from bpframe.pricers.knapsack.cutting_stock._separation import odd_sets
 from bpframe.pricers.knapsack.cutting_stock.master import PatternRelaxation
 from bpframe.pricers.knapsack.cutting_stock.pieces import OddSet, WasteLimit, patterns_of
 from bpframe.pricers.knapsack.cutting_stock.program import PatternOutcome
@@ -22,6 +24,8 @@ ROOT_ROUNDS, NODE_ROUNDS = 30, 2
 CUTS_PER_ROUND, LEAST_VIOLATION = 20, 0.02
 #: The bound of the pricer knows no cuts, so those on many rows slow it down.
 MOST_ROWS = 50
+#: Among single pieces, triples are sought too, since elimination misses many.
+FAMILIES = {2: 3}
 
 
 class WasteLimits(Separator):
@@ -64,10 +68,10 @@ class OddSetCuts(Separator):
         if gap >= stock.supply.costs[: stock.block_count].min():
             return []
         node.run.work += 20.0 * len(outcome.pieces.owners) ** 2
-        return [*map(OddSet, violated_sets(stock, outcome))]
+        return [*map(OddSet, violated_sets(node.run, stock, outcome))]
 
 
-def violated_sets(stock: Stock, outcome: PatternOutcome) -> list[tuple[int, ...]]:
+def violated_sets(run: Run, stock: Stock, outcome: PatternOutcome) -> list[tuple[int, ...]]:
     """The rows of some cuts: deep ones on few rows, which differ from each other."""
     if (solution := outcome.solution) is None:
         return []
@@ -78,7 +82,9 @@ def violated_sets(stock: Stock, outcome: PatternOutcome) -> list[tuple[int, ...]
         ones = np.ones(len(numbers), int)
         patterns += patterns_of(ones, numbers, ones)
         uses = np.append(uses, left_out[numbers])
-    found = violated_triples(patterns, uses, (demands == 1).view(np.uint8), LEAST_VIOLATION)
+    cuts = violated_cuts(run, patterns, uses, demands == 1, FAMILIES, None)
+    totals = (RankOneCut.table(cuts, patterns) @ uses).tolist()
+    found = {cut.rows: total - cut.upper for cut, total in zip(cuts, totals, strict=True)}
     found |= odd_sets(patterns, uses, demands, LEAST_VIOLATION, MOST_ROWS)
     ranked = sorted(found, key=lambda rows: -round(found[rows], 6) / len(rows) ** 0.5)
     chosen: list[tuple[int, ...]] = []

@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import cast
 
 import numpy as np
-from numpy.typing import NDArray
 
+from bpframe.masters.enumeration.rank_one import RankOneCut
 from bpframe.model import numerics
-from bpframe.model.arrays import Flags, Floats, Indices, Integers
+from bpframe.model.arrays import Flags, Indices, Integers
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.decisions import Constraint, Decision
+from bpframe.model.decisions import Decision
 from bpframe.model.pricer import Pricer, Traits
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.pricers.knapsack.cutting_stock._pricing import PatternSearch
-from bpframe.pricers.knapsack.cutting_stock._tables import join_into_rows, set_sums
+from bpframe.pricers.knapsack.cutting_stock._tables import join_into_rows
 from bpframe.pricers.knapsack.cutting_stock.pieces import Pieces, patterns_of, renumbered
 from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 
@@ -45,27 +44,13 @@ class Cuttable(Decision):
 
 
 @dataclass(frozen=True, eq=False)
-class PairLimit(Constraint):
-    """The rolls hold at most `upper` pairs of pieces of the rows that `members` marks."""
+class PairLimit(RankOneCut):
+    """The rank-1 cut with halves on rows that ask for `demand` pieces in all."""
 
-    is_cut: ClassVar[bool] = True
-    lower = -math.inf
-    members: bytes
-    upper: float
+    demand: float = 0.0
 
-    def coefficient(self, column: Column) -> float:
-        return float(self.table([self], [column])[0, 0])
-
-    @classmethod
-    def table(cls, constraints: Sequence[Any], columns: Sequence[Column]) -> Floats:
-        members = members_of(constraints, len(constraints[0].members))
-        return (set_sums(ColumnTable.of(columns), members).T >> 1).astype(float)
-
-
-def members_of(cuts: Sequence[Any], row_count: int) -> NDArray[np.uint8]:
-    """`members[row, cut]`."""
-    flags = np.frombuffer(b"".join([cut.members for cut in cuts]), np.uint8)
-    return np.ascontiguousarray(flags.reshape(len(cuts), row_count).T)
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "upper", self.demand // 2)
 
 
 class PatternPricer(Pricer):
@@ -112,10 +97,7 @@ class PatternPricer(Pricer):
         (node,) = request.decisions(Cuttable)
         self._pieces, self._least_loads = node.pieces, node.least_loads.tolist()
         pieces = node.pieces
-        cuts = np.zeros((len(self._places), 0), np.uint8)
-        if request.constraint_duals:
-            cuts = members_of([cut for cut, _ in request.constraint_duals], len(node.rows))
-            cuts = cuts[self._places]
+        cuts = cast(list[PairLimit], [cut for cut, _ in request.constraint_duals])
         self._search = PatternSearch(pieces, cuts, request.deadline)
         self._blocks = blocks = domain.block_upper.nonzero()[0].tolist()
         wanted = PATTERNS_PER_KIND * np.count_nonzero(pieces.counts) / max(len(blocks), 1)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,12 +20,7 @@ from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
 from bpframe.model.structure import Block, Row, Variable
 from bpframe.pricers.knapsack.cutting_stock.pieces import Pieces, renumbered
-from bpframe.pricers.knapsack.cutting_stock.pricer import (
-    Cuttable,
-    PairLimit,
-    PatternPricer,
-    members_of,
-)
+from bpframe.pricers.knapsack.cutting_stock.pricer import Cuttable, PairLimit, PatternPricer
 from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 from bpframe.pricers.knapsack.cutting_stock.supply import Supply
 
@@ -61,7 +56,8 @@ class PatternProgram:
     Attributes
     ----------
     rows
-        The row of the pieces that each row of the LP stands for. Those without demand are left out.
+        The row of the pieces that each row of the LP stands for. Those without demand are left out,
+        and only one that leaves none out takes cuts.
     """
 
     def __init__(self, run: Run, stock: Stock, pieces: Pieces, spare: int = 0) -> None:
@@ -88,10 +84,7 @@ class PatternProgram:
         spare = 2 * (len(pieces.owners) - len(self._stock.widths)) + SPARE_ROWS
         other = PatternProgram(self._outer, self._stock, Pieces.of(self._stock), spare)
         other._inherit(self.patterns)
-        other._cuts = {
-            PairLimit(cut.members.ljust(len(other.rows), b"\0"), cut.upper): age
-            for cut, age in self._cuts.items()
-        }
+        other._cuts = dict(self._cuts)
         return other
 
     def narrowed(self, pieces: Pieces, supply: Supply, most_cost: float) -> PatternProgram:
@@ -102,13 +95,11 @@ class PatternProgram:
         other._inherit(known.take(suits.nonzero()[0]))
         return other
 
-    def add_cuts(self, sets: Iterable[Iterable[int]]) -> None:
+    def add_cuts(self, sets: Iterable[tuple[int, ...]]) -> None:
         """Take cuts on further sets of rows, and drop those that have long been slack."""
         self._cuts = {cut: age for cut, age in self._cuts.items() if age < CUT_AGE}
         for rows in sets:
-            members = np.zeros(len(self.rows), np.uint8)
-            members[self._places[list(rows)]] = 1
-            self._cuts[PairLimit(members.tobytes(), math.nan)] = 0
+            self._cuts[PairLimit(rows, (1,) * len(rows), 2)] = 0
 
     def solve(
         self,
@@ -176,11 +167,10 @@ class PatternProgram:
 
     def _cuts_for(self, demands: Floats) -> Iterable[PairLimit]:
         """A cut holds at every node, for as many pairs as the node's demands make."""
-        if cuts := list(self._cuts):
-            limits = (demands @ members_of(cuts, len(self.rows)) // 2).tolist()
-            for cut, limit in zip(cuts, limits, strict=True):
-                if cut.upper != limit:
-                    self._cuts[PairLimit(cut.members, limit)] = self._cuts.pop(cut)
+        demand_of = demands.tolist().__getitem__
+        for cut in list(self._cuts):
+            if (demand := sum(map(demand_of, cut.rows))) // 2 != cut.upper:
+                self._cuts[replace(cut, demand=demand)] = self._cuts.pop(cut)
         return self._cuts
 
     def _age_cuts(self, patterns: ColumnTable, uses: Floats) -> None:
