@@ -5,6 +5,8 @@ from __future__ import annotations
 from enum import Enum, auto
 from typing import Any
 
+from bpframe.model.scip import set_effort
+
 #: Branch-and-cut separates at every depth that is a multiple of this.
 CUT_FREQUENCY = 2
 
@@ -30,14 +32,11 @@ class Style(Enum):
 
 def apply_style(scip: Any, style: Style) -> None:
     """Set a model's parameters."""
-    from pyscipopt import SCIP_PARAMSETTING
-
     if style is Style.PLAIN:
         return
-    scip.setSeparating(SCIP_PARAMSETTING.OFF)
+    set_effort(scip, separating="off")
     scip.setParams(AFTER_CUTS)
     if style is Style.BRANCH_AND_CUT:
         scip.setParams(IN_TREE)
     if style is Style.SITES_ONLY:
-        scip.setHeuristics(SCIP_PARAMSETTING.OFF)
-        scip.setPresolve(SCIP_PARAMSETTING.FAST)
+        set_effort(scip, heuristics="off", presolve="fast")

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
 from bpframe.heuristics.residual import Residual, takes_whole_columns
@@ -14,7 +12,6 @@ from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import NodeContext
 from bpframe.model.parts import Heuristic
-from bpframe.model.run import Run
 
 #: A part has about so many rows at first, and grows by the factor after each failure.
 FIRST_ROWS, GROWTH, MOST_ROWS = 40, 1.15, 250
@@ -27,10 +24,7 @@ class Neighbourhoods(Heuristic):
 
     def __init__(self) -> None:
         self._budget = Budget(1.0, allowance=0.0)
-        self._sizes: WeakKeyDictionary[Run, float] = WeakKeyDictionary()
-
-    def __reduce__(self) -> tuple[type[Neighbourhoods], tuple[()]]:
-        return Neighbourhoods, ()
+        self._size: float = FIRST_ROWS
 
     def is_due(self, node: NodeContext) -> bool:
         run = node.run
@@ -43,12 +37,12 @@ class Neighbourhoods(Heuristic):
         run, relaxation, known = node.run, node.relaxation, ColumnTable.of(node.columns())
         most = min(MOST_ROWS, LARGEST_SHARE * len(run.problem.rows))
         while self.is_due(node) and not run.prunes(relaxation.bound) and not run.deadline.expired:
-            size, before = self._sizes.get(run, FIRST_ROWS), run.incumbent.level
+            size, before = self._size, run.incumbent.level
             with self._budget.spending(run):
                 kept, freed = _split(node, known, size)
                 dive_into(Residual(run, kept, known + ColumnTable.of(freed), relaxation.duals))
             if run.incumbent.level == before:
-                self._sizes[run] = size * GROWTH if size * GROWTH <= most else FIRST_ROWS
+                self._size = size * GROWTH if size * GROWTH <= most else FIRST_ROWS
 
 
 def _split(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -63,6 +63,15 @@ def mix(columns: Sequence[Column], shares: Floats) -> Column:
     )
 
 
+def families(columns: Sequence[Column], numbers: Iterable[int]) -> list[list[int]]:
+    """The sets, among the columns with these numbers, that differ only in continuous variables."""
+    found: dict[Hashable, list[int]] = {}
+    for number in numbers:
+        column = columns[number]
+        found.setdefault((column.block, frozenset(column.variables.items())), []).append(number)
+    return list(found.values())
+
+
 def _meets_rows(run: Run, selection: Selection) -> bool:
     try:
         run.problem.selection_cost(selection)
@@ -76,15 +85,13 @@ def _blended(run: Run, relaxation: Relaxation) -> Relaxation | None:
     pricer, blocks = run.pricers[-1], run.problem.blocks
     if not pricer.offers("blend") and not any(block.mixable for block in blocks):
         return None
-    families: dict[Hashable, list[int]] = {}
-    for index, column in enumerate(relaxation.columns):
-        families.setdefault((column.block, frozenset(column.variables.items())), []).append(index)
-    totals = np.array([relaxation.weights[each].sum() for each in families.values()])
+    groups = families(relaxation.columns, range(len(relaxation.columns)))
+    totals = np.array([relaxation.weights[each].sum() for each in groups])
     if not is_whole(totals):
         return None
     columns: list[Column] = []
     weights: list[float] = []
-    for family, total in zip(families.values(), totals.tolist(), strict=True):
+    for family, total in zip(groups, totals.tolist(), strict=True):
         members, own = [relaxation.columns[index] for index in family], relaxation.weights[family]
         blend = mix if blocks[members[0].block].mixable else pricer.blend
         blended = None if len(family) == 1 else blend(members, own / total)

@@ -3,23 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable
 from contextlib import suppress
 
 import numpy as np
 
-from bpframe.masters.extraction import extracted, set_usage
+from bpframe.masters.extraction import extracted, families, set_usage
 from bpframe.masters.generation.limits import NodeLimits
 from bpframe.masters.generation.scales import Scales
 from bpframe.masters.generation.variables import VariableTable
-from bpframe.model.arrays import Flags, Floats
+from bpframe.model.arrays import Floats
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.domain import Domain
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.numerics import FEASIBILITY_TOLERANCE, NEGLIGIBLE, SUM_ERROR
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
-from bpframe.model.scip import optimize, quiet_model
+from bpframe.model.scip import add_row, best_values, optimize, quiet_model, set_effort
 
 #: SCIP takes no cost beyond this many typical ones.
 DEAREST = 1e15
@@ -35,13 +34,10 @@ def solve_over(
     Given the LP's `duals`, it reduces the costs by them, and returns a level that no solution over
     these columns is below. Otherwise, or if SCIP did not finish, that level is infinitely low.
     """
-    import pyscipopt
-
     problem, model = run.problem, quiet_model()
-    model.setPresolve(pyscipopt.SCIP_PARAMSETTING.FAST)
-    model.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
+    set_effort(model, presolve="fast", separating="off")
     if duals is not None:
-        model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
+        set_effort(model, heuristics="fast")
     model.setParams(
         {"misc/usesymmetry": 0, "branching/pscost/priority": 10**6, "limits/nodes": nodes}
     )
@@ -74,17 +70,14 @@ def solve_over(
         ].tolist()
     ]
     units = np.append(scales.rows, np.ones(len(limits.lower) - len(scales.rows)))
-    lines: list[list[object]] = [[] for _ in units]
-    for owner, row, entry in zip(
-        owners.tolist(), rows.tolist(), (entries / units[rows]).tolist(), strict=True
-    ):
-        lines[row].append(entry * unknowns[owner])
-    for line, sides in zip(lines, (limits.sides / units).T.tolist(), strict=True):
-        model.addCons(pyscipopt.ExprCons(pyscipopt.quicksum(line), *sides))
-    for family in _families(columns, is_mixed):
-        model.addCons(
-            pyscipopt.quicksum(unknowns[each] for each in family) == model.addVar(vtype="I")
-        )
+    lines: list[dict[int, float]] = [{} for _ in units]
+    for owner, row, entry in zip(owners.tolist(), rows.tolist(), entries.tolist(), strict=True):
+        lines[row][owner] = entry
+    for line, (least, most, size) in zip(lines, np.c_[limits.sides.T, units].tolist(), strict=True):
+        add_row(model, unknowns, ("", least, most, line), size)
+    for family in families(columns, (is_mixed & ~columns.rays).nonzero()[0].tolist()):
+        terms = [model.addVar(vtype="I"), *(unknowns[each] for each in family)]
+        add_row(model, terms, ("", 0, 0, dict(enumerate([-1.0] + [1.0] * len(family)))))
     margin = MARGIN * max(float(sizes.max(initial=0)) / unit, 1.0)
     limit = (run.incumbent.cutoff - offset) / unit
     limit = limit if duals is None else (run.cutoff - offset) / unit + margin
@@ -92,9 +85,7 @@ def solve_over(
         model.setObjlimit(limit)
     status = optimize(model, run.deadline)
     run.work += (model.getNLPIterations() + 500) * (50.0 * len(columns) + 1e4)
-    if model.getNSols():
-        best = model.getBestSol()
-        values = np.array([best[each] for each in unknowns])
+    if (values := best_values(model, unknowns)) is not None:
         values = np.clip(np.where(integer, np.rint(values), values), lower, upper)
         values[len(columns) :] *= scales.variables
         _offer(run, columns, domain, values)
@@ -116,12 +107,3 @@ def _offer(run: Run, columns: ColumnTable, domain: Domain, values: Floats) -> No
     with suppress(InvalidSolutionError):
         if (selection := extracted(run, found)) is not None:
             run.incumbent.offer(selection)
-
-
-def _families(columns: ColumnTable, is_mixed: Flags) -> Iterable[list[int]]:
-    """The sets of columns that may be mixed with each other."""
-    families: dict[Hashable, list[int]] = {}
-    for number in (is_mixed & ~columns.rays).nonzero()[0].tolist():
-        column = columns[number]
-        families.setdefault((column.block, frozenset(column.variables.items())), []).append(number)
-    return families.values()

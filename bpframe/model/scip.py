@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import atexit
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 from weakref import WeakSet
 
+import numpy as np
+
 from bpframe.model._deadline import Deadline
+from bpframe.model.arrays import Floats
 from bpframe.model.numerics import LAST_BITS
 
 #: With its own settings, SCIP tells costs apart that differ by one part in this many.
@@ -31,6 +34,35 @@ def quiet_model(name: str = "model", *, copy_of: Any = None) -> Any:
     model.hideOutput()
     model.setParam("misc/catchctrlc", False)
     return model
+
+
+def set_effort(model: Any, **levels: str) -> None:
+    """Set `heuristics`, `presolve` or `separating` to "fast" or "off"."""
+    from pyscipopt import SCIP_PARAMSETTING
+
+    for part, level in levels.items():
+        getattr(model, f"set{part.title()}")(getattr(SCIP_PARAMSETTING, level.upper()))
+
+
+def add_row(
+    model: Any,
+    variables: list[Any],
+    row: tuple[str, float, float, Mapping[int, float]],
+    unit: float = 1.0,
+) -> None:
+    """Add a row, divided by `unit`. It has a name, two sides and each variable's entry."""
+    from pyscipopt import Expr, ExprCons
+    from pyscipopt.scip import Term
+
+    total = Expr({Term(variables[at]): entry / unit for at, entry in row[3].items()})
+    sides = (min(max(side / unit, -model.infinity()), model.infinity()) for side in row[1:3])
+    model.addCons(ExprCons(total, *sides), row[0])
+
+
+def best_values(model: Any, variables: Iterable[Any]) -> Floats | None:
+    """The variables' values in the best solution, if there is one."""
+    best = model.getBestSol() if model.getNSols() else None
+    return None if best is None else np.array([best[each] for each in variables])
 
 
 def resolve_costs(model: Any, spread: float) -> None:

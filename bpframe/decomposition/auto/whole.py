@@ -17,7 +17,7 @@ from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
 from bpframe.model.options import Options
 from bpframe.model.result import Status
-from bpframe.model.scip import Meter, optimize, resolve_costs
+from bpframe.model.scip import Meter, best_values, optimize, resolve_costs, set_effort
 from bpframe.pricers.mip.linear_model import LinearModel
 from bpframe.pricers.mip.relaxation import completed
 from bpframe.pricers.mip.translation import set_objective, to_scip
@@ -140,8 +140,7 @@ class WholeModel:
             variables = [each._replace(cost=0.0) for each in model.variables]
             status = self._solve(replace(model, variables=variables), tolerance)
             return Status.UNBOUNDED if status == Status.OPTIMAL else status
-        if scip.getNSols():  # Solutions found by presolving raise no event.
-            self._take(scip, variables)
+        self._take(scip, variables)  # Solutions found by presolving raise no event.
         self._note_progress(scip)
         status = ENDINGS.get(ending, Status.NODE_LIMIT if "node" in ending else Status.TIME_LIMIT)
         if status == Status.OPTIMAL and self._has_costs:
@@ -154,7 +153,7 @@ class WholeModel:
         return None if status == Status.INFEASIBLE and self._best < math.inf else status
 
     def _configure(self, scip: Any, variables: list[Any], tolerance: float) -> None:
-        from pyscipopt import SCIP_HEURTIMING, SCIP_PARAMSETTING, SCIP_RESULT, Heur
+        from pyscipopt import SCIP_HEURTIMING, SCIP_RESULT, Heur
 
         options, whole = self._options, self
 
@@ -176,8 +175,7 @@ class WholeModel:
             scip.setParam("limits/totalnodes", min(max(options.node_limit - self.nodes, 0), 2**62))
         if self._check_until is not None:
             resolve_costs(scip, self._model.cost_spread)
-            scip.setPresolve(SCIP_PARAMSETTING.OFF)
-            scip.setSeparating(SCIP_PARAMSETTING.OFF)
+            set_effort(scip, presolve="off", separating="off")
         elif options.method in CUT_FREQUENCIES:
             from bpframe.cuts.attachment import attach
 
@@ -211,10 +209,7 @@ class WholeModel:
             self.level = -math.inf if self._undercuts(level) else level
 
     def _take(self, scip: Any, variables: list[Any]) -> None:
-        best = scip.getBestSol()
-        values = completed(
-            self._model, np.array([best[each] for each in variables]), self._deadline
-        )
+        values = completed(self._model, best_values(scip, variables), self._deadline)
         if values is not None and (level := self._sign * self._model.evaluate(values)) < self._best:
             self._best, self._kept = level, [values]
             self.found.put(values)

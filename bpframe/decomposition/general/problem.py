@@ -117,8 +117,7 @@ class ModelPricer(LinearPricer):
     def default_heuristics(self, run: Run, general: Sequence[Heuristic]) -> Sequence[Heuristic]:
         if not isinstance(problem := run.problem, DecomposedProblem):
             return general
-        parts = problem.model, problem.mean_values, problem.values, problem.named
-        return [Neighbourhood(*parts), *general]
+        return [Neighbourhood(problem, problem.mean_values), *general]
 
 
 def _uses(family: Family, is_plain: bool) -> Block:

@@ -10,9 +10,8 @@ import numpy as np
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.errors import InvalidSolutionError
+from bpframe.model.scip import add_row, best_values
 from bpframe.pricers.mip.column_map import ColumnMap
-from bpframe.pricers.mip.linear_model import LinearRow
-from bpframe.pricers.mip.translation import add_row
 
 #: With its entries fixed, a block is nearly always settled at once.
 MOST_NODES = 1000
@@ -30,14 +29,14 @@ def completed(
         raise InvalidSolutionError(f"its block has no entry in row {min(unknown)}")
     for row in np.unique(columns.rows).tolist():
         entry = entries.get(row, 0.0)
-        add_row(model, variables, LinearRow(f"entry{row}", entry, entry, columns.terms(row)))
+        add_row(model, variables, (f"entry{row}", entry, entry, columns.terms(row)))
     distance, count, wanted = model.addVar(), len(variables), column.cost - columns.constant
     costs = {at: cost for at, cost in enumerate(columns.costs.tolist()) if cost}
     for sign, sides in (1.0, (wanted, math.inf)), (-1.0, (-math.inf, wanted)):
-        add_row(model, [*variables, distance], LinearRow("cost", *sides, costs | {count: sign}))
+        add_row(model, [*variables, distance], ("cost", *sides, costs | {count: sign}))
     model.setObjective(distance, "minimize")
     model.setParam("limits/nodes", MOST_NODES)
     model.optimize()
     if model.getStatus() == "infeasible":
         raise InvalidSolutionError("no solution of the block's model has these entries")
-    return np.array([model.getVal(each) for each in variables]) if model.getNSols() else None
+    return best_values(model, variables)

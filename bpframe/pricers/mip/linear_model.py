@@ -98,6 +98,12 @@ class LinearModel:
         rows = [row._replace(lower=lower, upper=upper) for row, (lower, upper) in pairs]
         return replace(self, rows=rows, stated_rows=self.rows)
 
+    def with_fixed(self, is_fixed: Flags, values: Floats) -> LinearModel:
+        """Hold the marked variables at their values."""
+        lines = zip(self.variables, is_fixed.tolist(), values.tolist(), strict=True)
+        fixed = [each._replace(lower=x, upper=x) if flag else each for each, flag, x in lines]
+        return replace(self, variables=fixed)
+
     @cached_property
     def arrays(self) -> Arrays:
         """The same numbers for NumPy."""

@@ -63,14 +63,15 @@ class LinearRelaxation:
         return float(duals @ sides + reduced @ reach)
 
 
-def completed(model: LinearModel, values: Floats, deadline: Deadline) -> Floats | None:
+def completed(model: LinearModel, values: Floats | None, deadline: Deadline) -> Floats | None:
     """A solver's point as a solution: rounded and, if that breaks a row, with its LP redone."""
+    if values is None:
+        return None
     values = model.tidied(values)
     if model.broken_rows(values).any() and not model.arrays.integer.all():
-        pairs = zip(model.variables, values.tolist(), strict=True)
-        fixed = [each._replace(lower=x, upper=x) if each.integer else each for each, x in pairs]
+        fixed = model.with_fixed(model.arrays.integer, values)
         profits = model.arrays.costs * (1.0 if model.maximize else -1.0)
-        if optimum := LinearRelaxation(LinearModel(fixed, model.rows)).maximize(profits, deadline):
+        if optimum := LinearRelaxation(fixed).maximize(profits, deadline):
             values = model.tidied(optimum.values)
     return None if model.broken_rows(values).any() else values
 

@@ -12,17 +12,17 @@ from bpframe.model import numerics
 from bpframe.model.arrays import Floats
 from bpframe.model.errors import InputError
 from bpframe.model.scaling import cost_step
-from bpframe.model.scip import WIDE_RANGE, Meter, optimize, resolve_costs
+from bpframe.model.scip import WIDE_RANGE, Meter, add_row, optimize, resolve_costs, set_effort
 from bpframe.pricers.mip.task import MOST_POINTS, Answer, Restrictions, Task
-from bpframe.pricers.mip.translation import add_row, set_objective
+from bpframe.pricers.mip.translation import set_objective
 
 #: The largest profit as SCIP sees it lies between these, so that its tolerances follow the data.
 LEAST_SIZE, GREATEST_SIZE = 1e4, 1e11
 #: After so much work, in rough nanoseconds, a search may stop with the bound that it has.
 WORK_BEFORE_ENOUGH = 2e7
 SETTINGS = {
-    "numerics/feastol": numerics.FEASIBILITY_TOLERANCE
-    / 10,  # Any less, and its LP solver complains.
+    # Any less, and its LP solver complains.
+    "numerics/feastol": numerics.FEASIBILITY_TOLERANCE / 10,
     "limits/maxorigsol": MOST_POINTS,
     "branching/pscost/priority": 10**6,
     "misc/usesymmetry": 0,
@@ -88,8 +88,6 @@ class ScipSolver:
 
     def _prepare(self, task: Task) -> float:
         """Load the restrictions and the objective, and return the factor on the latter."""
-        from pyscipopt import SCIP_PARAMSETTING
-
         if (restrictions := task.restrictions()) != self._restrictions:
             self._rebuild(restrictions, task)
         model, gains = self._model, task.gains
@@ -99,8 +97,8 @@ class ScipSolver:
         spread = largest / sizes[sizes > numerics.SUM_ERROR * largest].min(initial=largest)
         if (spread > WIDE_RANGE) != self._is_wide:
             self._is_wide = spread > WIDE_RANGE
-            for choose in model.setPresolve, model.setSeparating:  # These are where SCIP errs.
-                choose(SCIP_PARAMSETTING.OFF if self._is_wide else SCIP_PARAMSETTING.FAST)
+            level = "off" if self._is_wide else "fast"
+            set_effort(model, presolve=level, separating=level)  # These are where SCIP errs.
             model.setParams(SETTINGS)
         resolve_costs(model, spread)
         factor = min(max(spread / 10, LEAST_SIZE), GREATEST_SIZE) / largest
@@ -108,8 +106,6 @@ class ScipSolver:
         return factor
 
     def _rebuild(self, restrictions: Restrictions, task: Task) -> None:
-        from pyscipopt import SCIP_PARAMSETTING
-
         if self._restrictions is not None:
             self._model.free()
         model, variables = self._build()
@@ -124,8 +120,7 @@ class ScipSolver:
             add_row(model, variables, row)
         for binary, at, sign, limit in restrictions.implications:
             model.addConsIndicator(sign * variables[at] <= limit, variables[binary])
-        for choose in model.setHeuristics, model.setPresolve, model.setSeparating:
-            choose(SCIP_PARAMSETTING.FAST)
+        set_effort(model, heuristics="fast", presolve="fast", separating="fast")
         model.setParams(SETTINGS)
         self._model, self._variables, self._restrictions = model, variables, restrictions
         self._box: Box = {}

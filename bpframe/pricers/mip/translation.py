@@ -12,7 +12,7 @@ import numpy as np
 from bpframe.model import numerics
 from bpframe.model.arrays import Floats
 from bpframe.model.errors import InputError
-from bpframe.model.scip import quiet_model
+from bpframe.model.scip import add_row, quiet_model
 from bpframe.pricers.mip.linear_model import LinearModel, LinearRow, LinearVariable
 
 LINEAR_KINDS = ("linear", "knapsack", "setppc", "logicor", "varbound")
@@ -101,16 +101,6 @@ def set_objective(model: Any, variables: list[Any], costs: Floats, maximize: boo
         Term(each): cost for each, cost in zip(variables, costs.tolist(), strict=False) if cost
     }
     model.setObjective(Expr(terms), "maximize" if maximize else "minimize")
-
-
-def add_row(model: Any, variables: list[Any], row: LinearRow, unit: float = 1.0) -> None:
-    """Add a row, divided by `unit`, to a SCIP model."""
-    from pyscipopt import Expr, ExprCons
-    from pyscipopt.scip import Term
-
-    total = Expr({Term(variables[at]): entry / unit for at, entry in row.terms.items()})
-    sides = (min(max(side / unit, -model.infinity()), model.infinity()) for side in row[1:3])
-    model.addCons(ExprCons(total, *sides), row.name)
 
 
 def _sides(lower: float, upper: float, infinity: float) -> tuple[float, float]:
