@@ -14,7 +14,8 @@ from bpframe.model._deadline import Deadline
 
 def lines_of(matrix):
     lines, indices = matrix.nonzero()
-    return SparseLines.of(len(matrix), lines, indices, matrix[lines, indices])
+    starts = lines.searchsorted(np.arange(len(matrix) + 1))
+    return SparseLines(starts.astype(np.int32), indices.astype(np.int32), matrix[lines, indices])
 
 
 class Mirror:

@@ -9,7 +9,6 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Flags, Floats, Indices
@@ -37,15 +36,6 @@ class SparseLines(NamedTuple):
     starts: Indices
     indices: Indices
     values: Floats
-
-    @classmethod
-    def of(
-        cls, count: int, lines: NDArray[np.integer], indices: NDArray[np.integer], values: Floats
-    ) -> SparseLines:
-        """From entries in any order, each with the number of its line."""
-        order = np.argsort(lines, kind="stable")
-        starts = np.searchsorted(lines[order], np.arange(count + 1))
-        return cls(starts.astype(np.int32), indices[order].astype(np.int32), values[order])
 
     @classmethod
     def empty(cls, count: int) -> SparseLines:
