@@ -1,8 +1,10 @@
 """The parts for cutting stock, against enumeration and a MIP over all patterns."""
 
 import copy
+import gc
 import itertools
 import math
+import pickle
 from functools import cache
 
 import numpy as np
@@ -435,3 +437,10 @@ def test_the_plan_says_what_would_keep_the_parts(change, reason):
     assert any(
         each.part == "CuttingStockMaster" and reason in each.reason for each in plan.refusals
     )
+
+
+def test_a_result_does_not_keep_the_lp():
+    result = bp.solve(cutting(*README))
+    gc.collect()
+    assert result.root.outcome.program() is None
+    assert pickle.loads(pickle.dumps(result.root)).value == pytest.approx(452.25)

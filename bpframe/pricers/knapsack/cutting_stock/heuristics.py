@@ -5,21 +5,25 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
+from bpframe.heuristics.diving import depth_first
 from bpframe.model import numerics
 from bpframe.model.budget import Budget
 from bpframe.model.context import NodeContext
 from bpframe.model.errors import RefusedSolutionError
 from bpframe.model.parts import Heuristic
 from bpframe.model.run import Run
-from bpframe.pricers.knapsack.cutting_stock.master import CuttingStockMaster, PatternRelaxation
+from bpframe.pricers.knapsack.cutting_stock.master import PatternRelaxation
 from bpframe.pricers.knapsack.cutting_stock.partial import PartialSolution, Solution
 from bpframe.pricers.knapsack.cutting_stock.pieces import Pieces
-from bpframe.pricers.knapsack.cutting_stock.program import PatternOutcome
+from bpframe.pricers.knapsack.cutting_stock.program import PatternOutcome, PatternProgram
 from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 
+#: A dive's LP, what it has cut so far, and the outcome of that LP for the rest.
+_Step = tuple[PatternProgram, PartialSolution, PatternOutcome]
 #: The effort for each roll of the first solutions. With none, it is first fit decreasing.
 FIRST_FILLING_STEPS = 0, 10_000
 #: The share of the search's work that dives may take, after the first.
@@ -85,45 +89,45 @@ class PatternDiving(Heuristic):
         return not self._dives if self.during_cuts else self._budget.has_room(node.run)
 
     def run(self, node: NodeContext) -> None:
-        master, relaxation = node.master, node.relaxation
         self._dives += 1
-        if isinstance(master, CuttingStockMaster) and isinstance(relaxation, PatternRelaxation):
+        if isinstance(relaxation := node.relaxation, PatternRelaxation):
             with self._budget.spending(node.run):
-                self._dive(master, relaxation.outcome)
+                self._dive(node.run, relaxation.stock, relaxation.outcome)
 
-    def _dive(self, master: CuttingStockMaster, outcome: PatternOutcome) -> None:
-        run, stock = master.run, master.stock
-        least = stock.rounded(outcome.bound)
+    def _dive(self, run: Run, stock: Stock, top: PatternOutcome) -> None:
+        least = stock.rounded(top.bound)
         aim = stock.most_cost(least)
         if stock.step < stock.supply.costs[: stock.block_count].min():
-            gap = min(master.most_cost, 2 * least) - least
+            gap = min(stock.most_cost(run.cutoff), 2 * least) - least
             aim = stock.most_cost(least + AIMS[(self._dives - self.during_cuts) % len(AIMS)] * gap)
-        solves = 10 + SOLVES_PER_KIND * np.count_nonzero(outcome.pieces.counts)
-        supply = replace(outcome.supply, lower=stock.supply.lower)
-        path = [
-            (
-                master.program,
-                self._steps(run, PartialSolution(stock, outcome.pieces, supply), outcome),
+        solves = 10 + SOLVES_PER_KIND * np.count_nonzero(top.pieces.counts)
+
+        def goes_on(depth: int) -> bool:
+            return solves > 0 and least <= stock.most_cost(run.cutoff) and not run.deadline.expired
+
+        def children(step: _Step, depth: int) -> Iterator[_Step]:
+            nonlocal solves
+            for partial in takewhile(lambda _: goes_on(depth), self._steps(run, *step[1:])):
+                most_cost, solves = stock.most_cost(run.cutoff), solves - 1
+                rest, target, program = partial.rest, min(aim, most_cost), step[0]
+                if rest.total_width and not partial.exceeds(target):
+                    left = stock.most_cost(target - partial.cost)
+                    rows = np.count_nonzero(rest.demands) + BUILDING_ROWS
+                    if rows < NARROWING * len(program.rows) or not depth:
+                        program = program.narrowed(rest, partial.supply, left)
+                    found = program.solve(rest, partial.supply, left, rough=True)
+                    if found.solution is not None and stock.rounded(found.bound) <= left:
+                        _round(run, partial, found)
+                        yield program, partial, found
+                        continue
+                if not rest.total_width or target < most_cost:
+                    _offer(run, stock, partial.completed(most_cost))
+
+        if (program := top.program()) is not None:
+            supply = replace(top.supply, lower=stock.supply.lower)
+            depth_first(
+                (program, PartialSolution(stock, top.pieces, supply), top), children, goes_on
             )
-        ]
-        while path and solves > 0 and least <= master.most_cost and not run.deadline.expired:
-            program, steps = path[-1]
-            if (partial := next(steps, None)) is None:
-                path.pop()
-                continue
-            rest, target, solves = partial.rest, min(aim, master.most_cost), solves - 1
-            if rest.total_width and not partial.exceeds(target):
-                left = stock.most_cost(target - partial.cost)
-                rows = np.count_nonzero(rest.demands) + BUILDING_ROWS
-                if rows < NARROWING * len(program.rows) or program is master.program:
-                    program = program.narrowed(rest, partial.supply, left)
-                found = program.solve(rest, partial.supply, left, rough=True)
-                if found.solution is not None and stock.rounded(found.bound) <= left:
-                    _round(run, partial, found)
-                    path.append((program, self._steps(run, partial, found)))
-                    continue
-            if not rest.total_width or target < master.most_cost:
-                _offer(run, stock, partial.completed(master.most_cost))
 
     def _steps(
         self, run: Run, partial: PartialSolution, outcome: PatternOutcome

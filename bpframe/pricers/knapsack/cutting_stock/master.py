@@ -113,15 +113,10 @@ class CuttingStockMaster(BackedMaster):
     def __init__(self, run: Run, stock: Stock) -> None:
         super().__init__(run)
         self.stock, self._pieces, self._steps = stock, Pieces.of(stock), list[Decision]()
-        self.program = PatternProgram(run, stock, self._pieces)
+        self._program = PatternProgram(run, stock, self._pieces)
         self._given = list(run.problem.columns)
         self._last = Relaxation(0.0, np.zeros(0), np.zeros(0))
         self._is_refining = False
-
-    @property
-    def most_cost(self) -> float:
-        """The most that a solution may cost and still be of interest."""
-        return self.stock.most_cost(self.run.cutoff)
 
     def solve(
         self, domain: Domain, start: Relaxation | None, iterations: int | None = None
@@ -158,7 +153,7 @@ class CuttingStockMaster(BackedMaster):
 
     def columns(self) -> Sequence[Column]:
         # So slight a use leaves the first rows of each width open to every pattern.
-        patterns, nothing = self.program.patterns, np.zeros(len(self.stock.variable_rows))
+        patterns, nothing = self._program.patterns, np.zeros(len(self.stock.variable_rows))
         uses = np.full(len(patterns), 0.5 / max(len(patterns), 1) / self.stock.demands.max())
         dealt = self.stock.deal(patterns, uses, nothing, whole=False)
         refined = self._lp_master.columns() if self._is_refining else ()
@@ -176,18 +171,18 @@ class CuttingStockMaster(BackedMaster):
         if steps != self._steps:
             self._pieces, self._steps = Pieces.of(self.stock, steps), [*steps]
         stock, pieces = self.stock, self._pieces
-        if not self.program.has_rows_for(pieces):
-            self.program = self.program.widened(pieces)
+        if not self._program.has_rows_for(pieces):
+            self._program = self._program.widened(pieces)
         if isinstance(start, PatternRelaxation):
             new = domain.decisions[start.decided :]
             if sets := [each.rows for each in new if isinstance(each, OddSet)]:
-                self.program.add_cuts(sets)
+                self._program.add_cuts(sets)
         is_plain = start is None and len(stock.widths) <= FEW_WIDTHS
         # A bound that counts surcharges is none on the price of the rolls, whose step is coarser.
         judges = self.run.pricers[-1].judges_columns
         known = 0.0 if start is None or judges else stock.sign * start.bound
-        most_cost = math.inf if is_plain else self.most_cost
-        return self.program.solve(
+        most_cost = math.inf if is_plain else stock.most_cost(self.run.cutoff)
+        return self._program.solve(
             pieces,
             stock.supply.within(domain),
             most_cost,

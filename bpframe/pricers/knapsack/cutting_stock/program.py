@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
+from weakref import ref
 
 import numpy as np
 
@@ -39,15 +41,20 @@ MOST_DENSE_ROWS = 900
 class PatternOutcome:
     """What is known of the solutions that cut some pieces at no more than `most_cost`.
 
-    The `duals`, and the columns of the LP's `solution`, are in the rows of the pieces.
+    The `duals`, and the columns of the LP's `solution`, are in the rows of the pieces. The
+    `program` is held weakly and is not copied, since a `Result` keeps the root's outcome.
     """
 
+    program: Callable[[], PatternProgram | None]
     pieces: Pieces
     supply: Supply
     most_cost: float
     bound: float
     duals: Floats
     solution: Relaxation | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"program": type(None)}
 
 
 class PatternProgram:
@@ -119,7 +126,7 @@ class PatternProgram:
         demands, duals = np.zeros((2, len(self._places)))
         demands[: len(pieces.owners)] = pieces.demands
         duals[: len(stock.widths)] = price * stock.widths
-        outcome = PatternOutcome(pieces, supply, most_cost, max(bound, known), duals)
+        outcome = PatternOutcome(ref(self), pieces, supply, most_cost, max(bound, known), duals)
         if stock.rounded(outcome.bound) > most_cost or outcome.bound == math.inf:
             return outcome
         master, run, demands = self._master, self._master.run, demands[self.rows]
