@@ -29,7 +29,7 @@ FIRST_FILLING_STEPS = 0, 10_000
 #: The share of the search's work that dives may take, after the first.
 SHARE = 0.4
 #: A dive tries so many patterns at each step, and solves so many LPs for each kind of piece.
-TRIES, SOLVES_PER_KIND = 2, 0.3
+TRIES, SOLVES_PER_KIND = 2, 0.4
 #: How much chance has a say in the choice of a pattern, after the first dive.
 NOISE = 0.3
 #: A dive moves to a smaller LP once this share of the rows is left, less as many as make up for

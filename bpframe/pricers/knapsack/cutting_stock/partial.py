@@ -6,6 +6,8 @@ import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +17,7 @@ from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.selection import Selection
 from bpframe.pricers.knapsack.cutting_stock._filling import fill_rolls
-from bpframe.pricers.knapsack.cutting_stock.pieces import Pieces, joined, patterns_of
+from bpframe.pricers.knapsack.cutting_stock.pieces import Pieces, patterns_of
 from bpframe.pricers.knapsack.cutting_stock.stock import Stock
 from bpframe.pricers.knapsack.cutting_stock.supply import Supply
 
@@ -33,7 +35,7 @@ class Solution(NamedTuple):
     def selection(self, stock: Stock) -> Selection:
         """In the problem's own rows."""
         tables, uses = zip((patterns_of([], [], []), np.zeros(0)), *self.parts, strict=True)
-        return stock.selection(joined(*tables), np.concatenate(uses), self.left_out)
+        return stock.selection(reduce(add, tables), np.concatenate(uses), self.left_out)
 
 
 @dataclass(frozen=True)

@@ -72,14 +72,6 @@ def renumbered(patterns: ColumnTable, numbers: Indices) -> ColumnTable:
     return patterns_of(patterns.sizes, rows, patterns.coefficients, patterns.blocks, patterns.costs)
 
 
-def joined(*tables: ColumnTable) -> ColumnTable:
-    """The patterns of one table after another."""
-    parts = zip(
-        *((each.sizes, each.rows, each.coefficients, each.blocks) for each in tables), strict=True
-    )
-    return patterns_of(*map(np.concatenate, parts))
-
-
 @dataclass(frozen=True, eq=False)
 class Pieces:
     """Kinds of pieces: first the stock's widths, then each glued piece.

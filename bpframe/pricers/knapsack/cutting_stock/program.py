@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from types import NoneType
 from typing import Any
 from weakref import ref
 
@@ -54,7 +55,7 @@ class PatternOutcome:
     solution: Relaxation | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"program": type(None)}
+        return vars(self) | {"program": NoneType}
 
 
 class PatternProgram:
