@@ -68,7 +68,8 @@ class RankOneCut(Constraint):
     def table(cls, constraints: Sequence[Any], columns: Sequence[Column]) -> Floats:
         sums = cut_sums(ColumnTable.of(columns), constraints)
         # Much faster than `//`, and as exact for sums of this size.
-        return np.floor(sums / [cut.denominator for cut in constraints]).T
+        entries: Floats = np.floor(sums / [cut.denominator for cut in constraints])
+        return entries.T
 
 
 def cut_arrays(cuts: Sequence[RankOneCut], row_count: int) -> tuple[Any, Indices]:

@@ -100,7 +100,7 @@ class PatternDiving(Heuristic):
         if stock.step < stock.supply.costs[: stock.block_count].min():
             gap = min(stock.most_cost(run.cutoff), 2 * least) - least
             aim = stock.most_cost(least + AIMS[(self._dives - self.during_cuts) % len(AIMS)] * gap)
-        solves = 10 + SOLVES_PER_KIND * np.count_nonzero(top.pieces.counts)
+        solves = 10 + SOLVES_PER_KIND * int(np.count_nonzero(top.pieces.counts))
 
         def goes_on(depth: int) -> bool:
             return solves > 0 and least <= stock.most_cost(run.cutoff) and not run.deadline.expired
