@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bpframe.model.arrays import Flags, Floats, Indices, Integers
-from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.judge import Judge
 from bpframe.model.request import PricingRequest
@@ -34,20 +33,16 @@ class KnapsackArrays(NamedTuple):
 
 
 class _LevelledTable(ColumnTable):
-    """Its columns carry the level of each of their rows."""
+    """Its columns are those of these `numbers` on a `shelf`, which gives each row its level."""
 
-    levels: Indices
+    shelf: Packings
+    numbers: Indices
 
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
             return super().__getitem__(index)
-        cost, index = float(self.costs[index]), index % len(self)
-        span = slice(self.starts[index], self.starts[index + 1])
-        order = self.rows[span].argsort()
-        rows, levels = self.rows[span][order], np.zeros(len(order), np.int32)
-        if len(self.levels):
-            levels = self.levels[span][order]
-        return Column(cost, rows, block=int(self.blocks[index]), payload=levels)
+        [column] = self.shelf.columns(self.numbers[[index]])
+        return column.with_cost(float(self.costs[index]))
 
 
 def list_packings(
@@ -76,29 +71,19 @@ def list_packings(
         if not lister.add_block(block, demands, capacity, setup_cost, least_profits[block]):
             return None
     starts, rows, blocks, costs, levels = lister.arrays()
-    table = _table(starts, rows, blocks, costs, levels if with_levels else None)
-    if judge is None:
-        return table
+    table, numbers = ColumnTable(starts, rows, blocks, costs), np.arange(len(costs), dtype=np.int32)
     meaning: Any = "payload" if with_levels else "amount"
     shelf = Packings(lister.arrays(), knapsacks.costs, knapsacks.setup_costs, meaning)
-    rooms, kinds = np.asarray(gaps)[blocks] - reduced_costs(table, request), None
-    if len(levels):
-        sets, numbers = shelf.keys(np.arange(len(table), dtype=np.int32), False), dict[bytes, int]()
-        kinds = np.array([numbers.setdefault(each, len(numbers)) for each in sets])
-    if (kept := judged_list(judge, request, shelf, costs, rooms, kinds)) is None:
-        return None
-    is_kept = np.zeros(len(table), bool)
-    is_kept[kept[0]] = True
-    entries, starts = is_kept.repeat(table.sizes), np.append(0, table.sizes[is_kept].cumsum())
-    levels = levels[entries] if len(levels) else levels
-    return _table(starts, rows[entries], blocks[is_kept], kept[1], levels if with_levels else None)
-
-
-def _table(
-    starts: Indices, rows: Indices, blocks: Indices, costs: Floats, levels: Indices | None
-) -> ColumnTable:
-    if levels is None:
-        return ColumnTable(starts, rows, blocks, costs)
-    table = _LevelledTable(starts, rows, blocks, costs)
-    table.levels = levels
+    if judge is not None:
+        rooms, kinds = np.asarray(gaps)[blocks] - reduced_costs(table, request), None
+        if len(levels):
+            seen = dict[bytes, int]()
+            kinds = np.array([seen.setdefault(e, len(seen)) for e in shelf.keys(numbers, False)])
+        if (kept := judged_list(judge, request, shelf, costs, rooms, kinds)) is None:
+            return None
+        numbers, left = numbers[kept[0]], table.take(kept[0])
+        table = ColumnTable(left.starts, left.rows, left.blocks, kept[1])
+    if with_levels:
+        table = _LevelledTable(table.starts, table.rows, table.blocks, table.costs)
+        table.shelf, table.numbers = shelf, numbers
     return table
