@@ -69,7 +69,7 @@ class PartialSolution:
     ) -> Solution | None:
         """A solution that fills one roll after another with the rest, if that is cheap enough.
 
-        The variables are at least `left_out`, and take the pieces that are not worth a roll.
+        The variables are at least `left_out`, and take the pieces for which no roll is left.
         """
         if self.exceeds(most_cost):
             return None
@@ -111,9 +111,8 @@ class PartialSolution:
             uses += wanted.sum()
             return 0 * demands
         loads = patterns.dots(stock.widths.astype(float))
-        worth = patterns.dots(self._penalties(demands, uses))
         for other in np.argsort(supply.costs[:blocks], kind="stable").tolist():
-            suits = (loads <= supply.capacities[other]) & (worth > supply.costs[other])
+            suits = loads <= supply.capacities[other]
             room = supply.upper[other] - uses[other]
             taken = np.minimum((wanted * suits).cumsum(), room)
             if len(taken) and taken[-1]:
@@ -123,15 +122,6 @@ class PartialSolution:
                 cut.blocks = np.full(len(taken), other, np.int32)
                 wanted, demands = wanted - taken, demands - patterns.activity(taken, len(demands))
         return demands
-
-    def _penalties(self, demands: Floats, uses: Floats) -> Floats:
-        """The mean price of leaving out a piece of each width, where all of them may be."""
-        stock, blocks = self.stock, self.stock.block_count
-        penalties = np.full(len(demands), math.inf)
-        if len(free := (self.supply.upper - uses)[blocks:]):
-            counts, costs = stock.by_width(free), stock.by_width(free * self.supply.costs[blocks:])
-            np.divide(costs, counts, penalties, where=(counts >= demands) & (counts > 0))
-        return penalties
 
     def _leave_out(self, demands: Floats, uses: Floats) -> bool:
         """Give pieces to the variables, the cheapest first; say whether all have gone."""
