@@ -133,6 +133,14 @@ def gathered(list columns not None):
     return arrays
 
 
+def grown(view, Py_ssize_t size):
+    """A copy of an array with room for several times so many lines, so that it seldom grows."""
+    old = np.asarray(view)
+    new = np.zeros((4 * size, *old.shape[1:]), old.dtype)
+    new[: len(old)] = old
+    return new
+
+
 def least_size(const double[:] values not None):
     """The smallest size that is not 0, or infinity."""
     cdef Py_ssize_t index

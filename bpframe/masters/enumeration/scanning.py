@@ -54,6 +54,10 @@ class ListPool(ColumnPool):
         self.cuts = tuple(cuts)
         self.scanner.set_cuts(*cut_arrays(cuts, self.scanner.row_count))
 
+    def tags(self, numbers: Indices) -> Indices:
+        """The numbers in the list of some columns of the pool."""
+        return np.asarray(self.table["tag"][numbers])
+
     def picked(self, numbers: Indices) -> ColumnTable:
         """The columns of these numbers in the list, as `add` takes them."""
         table = self.listed.table

@@ -10,10 +10,10 @@ cdef class ProgramColumns:
     cdef public bint is_stale
     cdef Pool pool
     cdef Limits limits
-    cdef int32_t* codes
-    cdef double* costs
-    cdef uint8_t* is_open
-    cdef Py_ssize_t room, offset
+    cdef int32_t[::1] codes
+    cdef double[::1] costs
+    cdef uint8_t[::1] is_open
+    cdef Py_ssize_t offset
     cdef const double[::1] place_units, centre, above, below, margins
     cdef int32_t[::1] rows_at
     cdef double cost_weight, cost_unit, margin, far
@@ -21,4 +21,3 @@ cdef class ProgramColumns:
     cdef append(self, const int32_t* codes, Py_ssize_t count, const double[:, ::1] priced)
     cdef double cost_of(self, int32_t code) noexcept
     cdef bint may_use(self, int32_t code) noexcept
-    cdef remove(self, const uint8_t* stays)

@@ -1,16 +1,15 @@
 """Keeps the columns of an LP solver in step with the pool, the node and the box on the duals."""
 
-from cpython.mem cimport PyMem_Free
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t, uint8_t
 
 import numpy as np
 
 from bpframe.masters.generation._limits cimport Limits, side
-from bpframe.masters.generation._memory cimport resized
 from bpframe.masters.generation._pool cimport Pool, Record
 
 from bpframe.model import numerics
+from bpframe.model._sparse import grown
 
 cdef double LAST_BITS = numerics.LAST_BITS, PRIMAL_NOISE = numerics.PRIMAL_NOISE
 
@@ -30,22 +29,16 @@ cdef class ProgramColumns:
     """
 
     def __init__(self, solver, Pool pool not None, Py_ssize_t offset):
-        cdef Py_ssize_t number
         self.solver, self.pool, self.offset = solver, pool, offset
         self.cost_weight = self.cost_unit = 1.0
         self.centre = self.margins = None
-        for number in range(pool.count):
-            pool.records[number].is_member = False
-
-    def __dealloc__(self):
-        PyMem_Free(self.codes)
-        PyMem_Free(self.costs)
-        PyMem_Free(self.is_open)
+        self.codes, self.costs = np.zeros(1, np.int32), np.zeros(1)
+        self.is_open, pool.table["is_member"] = np.zeros(1, np.uint8), False
 
     @property
     def members(self):
-        """The code of each member."""
-        return np.array(<int32_t[: self.count]>self.codes) if self.count else np.zeros(0, np.int32)
+        """The code of each member, as a view that is good until the members change."""
+        return self.codes.base[: self.count]
 
     def set_layout(self, Limits limits not None, units, rows_at):
         """Take a node, with the unit of each place and its row in the LP, or -1."""
@@ -75,7 +68,7 @@ cdef class ProgramColumns:
         """Give the solver the costs and bounds that have changed."""
         cdef Py_ssize_t index, priced = 0, bounded = 0
         cdef double cost
-        self.pool.judge(self.codes, self.count)
+        self.pool.judge(&self.codes[0], self.count)
         places, numbers = np.empty((2, self.count), np.int32), np.zeros((3, self.count))
         cdef int32_t[:, ::1] at = places
         cdef double[:, ::1] new = numbers
@@ -104,7 +97,7 @@ cdef class ProgramColumns:
         absent = np.empty(numbers.shape[0], np.int32)
         cdef int32_t[::1] new = absent
         for index in range(numbers.shape[0]):
-            record = self.pool.records + numbers[index]
+            record = &self.pool.records[numbers[index]]
             if not record.is_member:
                 record.is_member, record.last_used = True, self.pool.tick
                 new[count] = numbers[index]
@@ -138,7 +131,7 @@ cdef class ProgramColumns:
             for index in range(limits.sums_at.shape[0] if block >= limits.block_count else 0):
                 in_sums = index if limits.sums_at[index] == places[line] else in_sums
             for index in range(self.count):
-                record = self.pool.records + self.codes[index]
+                record = &self.pool.records[max(self.codes[index], 0)]
                 if self.codes[index] >= 0 and not record.is_ray:
                     table[line, index] = (
                         record.block == block if in_sums < 0
@@ -156,32 +149,30 @@ cdef class ProgramColumns:
                 place = moved[code // 2] if code // 2 < moved.shape[0] else -1
                 stays[index] = place >= 0
                 self.codes[index] = -1 - 2 * max(place, 0) - code % 2
-        self.remove(&stays[0])
+        self.keep(stays.base)
 
-    def renumber(self, const int32_t[::1] numbers not None):
-        """Follow the pool's columns to their new numbers."""
-        cdef Py_ssize_t index
-        for index in range(self.count):
-            if self.codes[index] >= 0:
-                self.codes[index] = numbers[self.codes[index]]
-
-    def last_uses(self):
-        """The last tick at which each member was used: -1 if barred, infinite if artificial."""
-        cdef Py_ssize_t index
-        result = np.full(self.count, INFINITY)
-        cdef double[::1] ticks = result
-        for index in range(self.count):
-            if self.codes[index] >= 0:
-                ticks[index] = self.pool.records[self.codes[index]].last_used
-                ticks[index] = ticks[index] if self.is_open[index] else -1
-        return result
-
-    def keep(self, stays):
+    def keep(self, marks):
         """Send the members that are not marked back to the pool."""
-        cdef const uint8_t[::1] marks = stays.view(np.uint8)
-        if marks.shape[0] != self.count:
+        cdef const uint8_t[::1] stays = marks.view(np.uint8)
+        if stays.shape[0] != self.count:
             raise ValueError("every member needs a mark")
-        self.remove(&marks[0])
+        cdef Py_ssize_t index, kept = 0, gone = 0
+        positions = np.empty(self.count, np.int32)
+        cdef int32_t[::1] leaving = positions
+        for index in range(self.count):
+            if stays[index]:
+                self.codes[kept], self.costs[kept] = self.codes[index], self.costs[index]
+                self.is_open[kept] = self.is_open[index]
+                kept += 1
+                continue
+            if self.codes[index] >= 0:
+                self.pool.records[self.codes[index]].is_member = False
+                self.generated -= 1
+            leaving[gone] = self.offset + index
+            gone += 1
+        self.count = kept
+        if gone:
+            self.solver.delete_columns(positions[:gone])
 
     def read(self, const double[::1] primal not None, const double[::1] row_duals not None):
         """Turn the solver's optimum into the problem's terms.
@@ -214,7 +205,7 @@ cdef class ProgramColumns:
             if self.codes[index] < 0:
                 artificial += weight
                 continue
-            record = self.pool.records + self.codes[index]
+            record = &self.pool.records[self.codes[index]]
             numbers[used], weights[used] = self.codes[index], weight
             record.last_used = self.pool.tick
             uses[record.block] += 0.0 if record.is_ray else weight
@@ -249,14 +240,12 @@ cdef class ProgramColumns:
     cdef append(self, const int32_t* codes, Py_ssize_t count, const double[:, ::1] priced):
         cdef Limits limits = self.limits
         cdef Py_ssize_t index, entry, place, line, at = 0, size = count
-        cdef Py_ssize_t sides = 0, room = 2 * (self.count + count)
+        cdef Py_ssize_t sides = 0, room = self.count + count
         cdef const Record* record
         cdef double value
-        if self.count + count > self.room:
-            self.codes = <int32_t*>resized(self.codes, room * sizeof(int32_t))
-            self.costs = <double*>resized(self.costs, room * sizeof(double))
-            self.is_open = <uint8_t*>resized(self.is_open, room)
-            self.room = room
+        if room > self.codes.shape[0]:
+            self.codes, self.costs = grown(self.codes, room), grown(self.costs, room)
+            self.is_open = grown(self.is_open, room)
         for place in range(limits.row_count + limits.block_count, limits.size):
             sides += self.rows_at[place] >= 0
         for index in range(count):
@@ -276,7 +265,7 @@ cdef class ProgramColumns:
                 values[at] = 1 - 2 * ((-1 - codes[index]) % 2)
                 at += 1
                 continue
-            record = self.pool.records + codes[index]
+            record = &self.pool.records[codes[index]]
             for entry in range(record.start, record.start + record.size):
                 rows[at] = self.pool.rows[entry]
                 values[at] = self.pool.values[entry] / self.place_units[rows[at]]
@@ -307,7 +296,7 @@ cdef class ProgramColumns:
             cost = self.centre[place] * self.place_units[place]
             cost = self.below[place] - cost if (-1 - code) % 2 else self.above[place] + cost
             return cost / self.cost_unit
-        cdef const Record* record = self.pool.records + code
+        cdef const Record* record = &self.pool.records[code]
         cost = self.cost_weight * record.cost
         if self.margin and (
             record.is_ray or self.limits.most[self.limits.row_count + record.block] > self.far
@@ -323,22 +312,3 @@ cdef class ProgramColumns:
             return self.pool.records[code].is_allowed
         cdef double limit = side(self.limits, (-1 - code) // 2, 1 - 2 * ((-1 - code) % 2))
         return self.centre is not None and fabs(limit) < INFINITY
-
-    cdef remove(self, const uint8_t* stays):
-        cdef Py_ssize_t index, kept = 0, gone = 0
-        positions = np.empty(self.count, np.int32)
-        cdef int32_t[::1] leaving = positions
-        for index in range(self.count):
-            if stays[index]:
-                self.codes[kept], self.costs[kept] = self.codes[index], self.costs[index]
-                self.is_open[kept] = self.is_open[index]
-                kept += 1
-                continue
-            if self.codes[index] >= 0:
-                self.pool.records[self.codes[index]].is_member = False
-                self.generated -= 1
-            leaving[gone] = self.offset + index
-            gone += 1
-        self.count = kept
-        if gone:
-            self.solver.delete_columns(positions[:gone])

@@ -13,10 +13,10 @@ cdef struct Record:
 
 
 cdef class Pool:
-    cdef Record* records
-    cdef int32_t* rows
-    cdef double* values
-    cdef Py_ssize_t count, room, entry_room, node
+    cdef Record[::1] records
+    cdef int32_t[::1] rows
+    cdef double[::1] values
+    cdef Py_ssize_t count, node
     cdef readonly Py_ssize_t entry_count, epoch, tick
     cdef readonly bint has_negative_entries
     cdef public bint has_new_sizes

@@ -1,25 +1,29 @@
 """The columns of the pool, and which of them the node at hand allows."""
 
-from cpython.mem cimport PyMem_Free
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t, uint8_t, uint64_t
-from libc.string cimport memcmp, memcpy
+from libc.string cimport memcmp
 
 import numpy as np
 
 from bpframe.masters.generation._entries cimport bits, copy_sorted, mixed
 from bpframe.masters.generation._limits cimport Limits
-from bpframe.masters.generation._memory cimport resized
 
+from bpframe.model._sparse import grown, spans
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.decisions import Decision
 
 #: The verdicts of so many decisions are remembered, at a byte for each column.
 CACHED_DECISIONS = 1000
+#: Its arrays begin with room for so many columns and entries, which most small searches need.
+FIRST_ROOM = 256
 
 cdef enum:
     UNKNOWN, ALLOWED, BARRED
+
+cdef Record sample
+RECORD = np.asarray(<Record[:1]>&sample).dtype
 
 
 cdef class Pool:
@@ -41,16 +45,18 @@ cdef class Pool:
     def __init__(self, double sign, Py_ssize_t row_count, Py_ssize_t block_count):
         self.sign, self.objects, self.numbers, self.cache = sign, [], {}, {}
         self.filters, self.verdicts = [], []
+        self.records = np.zeros(FIRST_ROOM, RECORD)
+        self.rows, self.values = np.zeros(FIRST_ROOM, np.int32), np.zeros(FIRST_ROOM)
         self.cheapest = np.full(block_count, INFINITY)
         self.least_sizes, self.most_sizes = np.full(row_count, INFINITY), np.zeros(row_count)
 
-    def __dealloc__(self):
-        PyMem_Free(self.records)
-        PyMem_Free(self.rows)
-        PyMem_Free(self.values)
-
     def __len__(self):
         return self.count
+
+    @property
+    def table(self):
+        """The `Record` of each column, as a structured array that is good until the next `add`."""
+        return self.records.base[: self.count]
 
     def move_to(self, domain, row_room):
         """Take a node, and optionally the largest entry that a column may have in each row."""
@@ -62,7 +68,7 @@ cdef class Pool:
         for decision in domain.filters:
             key = id(decision)
             known = self.cache[key] = self.cache.pop(key, None) or [decision, bytearray(), 1, 2]
-            known[1].extend(bytes(self.room - len(known[1])))
+            known[1].extend(bytes(self.records.shape[0] - len(known[1])))
             self.verdicts.append(known[1])
             self.filters.append(known)
         while len(self.cache) > max(CACHED_DECISIONS, len(self.filters)):
@@ -103,36 +109,17 @@ cdef class Pool:
 
     def columns(self, const int32_t[::1] numbers not None):
         """The columns of these numbers: a bare `ColumnTable` if none has an object, or a list."""
-        cdef Py_ssize_t index, size = 0, count = numbers.shape[0]
-        cdef const Record* record
+        cdef Py_ssize_t index, count = numbers.shape[0]
         self.check(numbers)
         for index in range(count):
             if self.objects[numbers[index]] is not None:
                 return [self.column(numbers[index]) for index in range(count)]
-            size += self.records[numbers[index]].size
-        arrays = np.empty(count, np.int32), np.empty(size, np.int32), np.empty(size)
-        arrays += np.empty(count, np.int32), np.empty(count)
-        cdef int32_t[::1] sizes = arrays[0], rows = arrays[1], blocks = arrays[3]
-        cdef double[::1] values = arrays[2], costs = arrays[4]
-        size = 0
-        for index in range(count):
-            record = self.records + numbers[index]
-            sizes[index], blocks[index] = record.size, record.block
-            costs[index] = self.sign * record.cost
-            memcpy(&rows[size], self.rows + record.start, record.size * sizeof(int32_t))
-            memcpy(&values[size], self.values + record.start, record.size * sizeof(double))
-            size += record.size
-        return ColumnTable._trusted(*arrays)
-
-    def tags(self, const int32_t[::1] numbers not None):
-        """Those of these columns."""
-        cdef Py_ssize_t index
-        self.check(numbers)
-        result = np.empty(numbers.shape[0], np.int32)
-        cdef int32_t[::1] tags = result
-        for index in range(numbers.shape[0]):
-            tags[index] = self.records[numbers[index]].tag
-        return result
+        records = self.records.base.take(np.asarray(numbers))
+        sizes = records["size"].copy()
+        entries = spans(records["start"].astype(np.int32), sizes)
+        rows, values = self.rows.base[entries], self.values.base[entries]
+        blocks, costs = records["block"].copy(), self.sign * records["cost"]
+        return ColumnTable._trusted(sizes, rows, values, blocks, costs)
 
     def set_allowed(self, const int32_t[::1] numbers not None, bint is_allowed):
         """Settle whether the node allows these columns."""
@@ -141,26 +128,6 @@ cdef class Pool:
         for index in range(numbers.shape[0]):
             self.records[numbers[index]].judged_at = self.node
             self.records[numbers[index]].is_allowed = is_allowed
-
-    def costs(self, Py_ssize_t most):
-        """Those of at most so many columns, evenly spread, in minimising form."""
-        cdef Py_ssize_t index, count = min(most, self.count)
-        result = np.empty(count)
-        cdef double[::1] costs = result
-        for index in range(count):
-            costs[index] = self.records[index * self.count // count].cost
-        return result
-
-    def last_uses(self):
-        """The last tick at which each column was new or in a solution; infinite in the LP."""
-        cdef Py_ssize_t number
-        result = np.empty(self.count)
-        cdef double[::1] ticks = result
-        for number in range(self.count):
-            ticks[number] = (
-                INFINITY if self.records[number].is_member else self.records[number].last_used
-            )
-        return result
 
     def reduced_costs(
         self, Limits limits not None, const double[::1] duals not None, double cost_weight,
@@ -174,7 +141,7 @@ cdef class Pool:
         result = np.empty(self.count)
         cdef double[::1] reduced_costs = result
         for number in range(self.count):
-            record, total = self.records + number, INFINITY
+            record, total = &self.records[number], INFINITY
             if (with_members or not record.is_member) and (
                 record.is_allowed or record.judged_at != self.node
             ):
@@ -206,14 +173,9 @@ cdef class Pool:
 
     def are_allowed(self, const int32_t[::1] numbers not None):
         """Which of these columns the node allows."""
-        cdef Py_ssize_t index
         self.check(numbers)
         self.judge(&numbers[0], numbers.shape[0])
-        result = np.empty(numbers.shape[0], np.uint8)
-        cdef uint8_t[::1] verdicts = result
-        for index in range(numbers.shape[0]):
-            verdicts[index] = self.records[numbers[index]].is_allowed
-        return result.view(bool)
+        return self.table["is_allowed"][np.asarray(numbers)].view(bool)
 
     def retain(self, keep):
         """Drop the columns that are not marked, and return the new number of each old one."""
@@ -232,7 +194,7 @@ cdef class Pool:
                 record = self.records[number]
                 numbers[number] = self.insert(
                     objects[number], self.sign * record.cost, record.block, record.is_ray,
-                    self.rows + record.start, self.values + record.start, record.size, record.tag,
+                    &self.rows[record.start], &self.values[record.start], record.size, record.tag,
                 )
                 record.start = self.records[numbers[number]].start
                 record.twin = self.records[numbers[number]].twin
@@ -248,18 +210,15 @@ cdef class Pool:
     ) except -1:
         if not 0 <= block < self.cheapest.shape[0]:
             raise IndexError(f"a column names block {block} of {self.cheapest.shape[0]}")
-        if self.count == self.room:
-            self.records = <Record*>resized(self.records, (2 * self.room + 64) * sizeof(Record))
-            self.room = 2 * self.room + 64
+        if self.count == self.records.shape[0]:
+            self.records = grown(self.records.base, self.count)
             for verdicts in self.verdicts:
-                verdicts.extend(bytes(self.room - len(verdicts)))
-        cdef Py_ssize_t start = self.entry_count, room = 2 * (start + size) + 256, entry
-        if start + size > self.entry_room or not self.entry_room:
-            self.rows = <int32_t*>resized(self.rows, room * sizeof(int32_t))
-            self.values = <double*>resized(self.values, room * sizeof(double))
-            self.entry_room = room
-        size = copy_sorted(rows, values, size, self.rows + start, self.values + start)
-        rows, values = self.rows + start, self.values + start
+                verdicts.extend(bytes(self.records.shape[0] - len(verdicts)))
+        cdef Py_ssize_t start = self.entry_count, entry
+        if (end := start + size) >= self.rows.shape[0]:
+            self.rows, self.values = grown(self.rows, end), grown(self.values, end)
+        size = copy_sorted(rows, values, size, &self.rows[start], &self.values[start])
+        rows, values = &self.rows[start], &self.values[start]
         if size and not 0 <= rows[0] <= rows[size - 1] < self.most_sizes.shape[0]:
             raise IndexError(f"a column names row {rows[size - 1]} of {self.most_sizes.shape[0]}")
         cost = self.sign * cost + 0.0
@@ -270,12 +229,12 @@ cdef class Pool:
         cdef int32_t twin = self.numbers.get(key, -1), number = twin
         cdef Record* record
         while number >= 0:
-            record = self.records + number
+            record = &self.records[number]
             if (
                 record.cost == cost and record.block == block and record.is_ray == is_ray
                 and record.size == size and record.tag == tag
-                and not memcmp(self.rows + record.start, rows, size * sizeof(int32_t))
-                and not memcmp(self.values + record.start, values, size * sizeof(double))
+                and not memcmp(&self.rows[record.start], rows, size * sizeof(int32_t))
+                and not memcmp(&self.values[record.start], values, size * sizeof(double))
                 and variables_of(self.objects[number]) == variables_of(column)
             ):
                 return number
@@ -287,7 +246,7 @@ cdef class Pool:
         self.objects.append(column)
         self.count += 1
         self.entry_count += size
-        self.note_sizes(self.records + number)
+        self.note_sizes(&self.records[number])
         return number
 
     cdef void note_sizes(self, const Record* record) noexcept:
@@ -304,7 +263,7 @@ cdef class Pool:
                 self.has_new_sizes = True
 
     cdef column(self, Py_ssize_t number):
-        cdef const Record* record = self.records + number
+        cdef const Record* record = &self.records[number]
         cdef Py_ssize_t entry
         if self.objects[number] is None:
             entries = {
@@ -316,7 +275,7 @@ cdef class Pool:
 
     cdef bint fits(self, Py_ssize_t number) noexcept:
         """False if the node is known to bar a column, without asking any decision."""
-        cdef Record* record = self.records + number
+        cdef Record* record = &self.records[number]
         cdef Py_ssize_t entry
         if record.judged_at == self.node:
             return record.is_allowed

@@ -79,5 +79,6 @@ class DualBox:
     def _cost_sizes(self) -> Floats:
         restricted = self._restricted
         variables = restricted.variables.costs * restricted.scales.variables
-        sizes = np.abs(np.append(restricted.pool.costs(SAMPLED_COSTS), variables))
+        costs = restricted.pool.table["cost"]
+        sizes = np.abs(np.append(costs[:: len(costs) // SAMPLED_COSTS + 1], variables))
         return sizes[sizes > 0] if sizes.any() else np.array([self._run.problem.scale])

@@ -114,7 +114,7 @@ class RestrictedMaster:
         if self._solver and (
             pool.entry_count + 10 * len(pool) > POOL_ENTRIES + 100 * self.program.count
         ):
-            ticks = pool.last_uses()
+            ticks = np.where(pool.table["is_member"], math.inf, pool.table["last_used"])
             self._keep_in_pool((ticks > np.median(ticks)) | (ticks == math.inf))
         if room is not None:
             room = room + row_margin(self.scales.rows, np.abs(limits.taken[limits.rows]))
@@ -243,7 +243,7 @@ class RestrictedMaster:
     def trim(self) -> None:
         """Keep only the columns of the LP."""
         if self._solver:
-            self._keep_in_pool(self.pool.last_uses() == math.inf)
+            self._keep_in_pool(self.pool.table["is_member"] > 0)
 
     @property
     def _cost_unit(self) -> float:
@@ -364,10 +364,12 @@ class RestrictedMaster:
             and not abs(self._objective - self._retired_at) <= self.tolerance
         ):
             self._retired_at = self._objective
-            ticks, stays = program.last_uses(), np.ones(program.count, bool)
+            records, stays = self.pool.table.take(self.members), np.ones(program.generated, bool)
+            ticks = np.where(records["is_allowed"], records["last_used"], -1)
             oldest = ticks.argsort(kind="stable")[: program.generated - room // 2]
             stays[oldest[ticks[oldest] < self.pool.tick - 2]] = False
-            program.keep(stays)
+            self.keep_members(stays)
 
     def _keep_in_pool(self, keep: Flags) -> None:
-        self.program.renumber(self.pool.retain(keep))
+        members = self.program.members
+        members[members >= 0] = self.pool.retain(keep)[self.members]

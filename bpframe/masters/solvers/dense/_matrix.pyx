@@ -4,6 +4,8 @@ from libc.stdint cimport int32_t, uint8_t
 
 import numpy as np
 
+from bpframe.model._sparse import grown
+
 
 cdef class DenseMatrix:
     """Holds each row's two sides, and each column's cost, two bounds and entries."""
@@ -118,13 +120,6 @@ cdef class DenseMatrix:
             self.starts = grown(self.starts, columns + 1)
         if entries > self.rows.shape[0]:
             self.rows, self.values = grown(self.rows, entries), grown(self.values, entries)
-
-
-cdef grown(view, Py_ssize_t size):
-    old = np.asarray(view)
-    new = np.zeros((4 * size, *old.shape[1:]), old.dtype)
-    new[: len(old)] = old
-    return new
 
 
 cdef marks(indices, Py_ssize_t count):
