@@ -200,11 +200,11 @@ def own_copy(request: PricingRequest) -> PricingRequest:
 
 def priced_out(columns: ColumnTable, request: PricingRequest) -> tuple[Floats, Floats]:
     """The columns' entries in the request's constraints, and their reduced costs."""
-    entries = entry_table([each for each, _ in request.constraint_duals], columns)
-    reduced_costs = reduced_costs_of(columns, request)
-    if len(entries):
-        reduced_costs -= np.array([dual for _, dual in request.constraint_duals]) @ entries
-    return entries, reduced_costs
+    if not request.constraint_duals:
+        return np.zeros((0, len(columns))), reduced_costs_of(columns, request)
+    constraints, duals = zip(*request.constraint_duals, strict=True)
+    entries = entry_table(constraints, columns)
+    return entries, reduced_costs_of(columns, request) - np.array(duals) @ entries
 
 
 def vetted_columns(

@@ -5,7 +5,6 @@ from bpframe.model.column_table import ColumnTable
 
 class Descent:
     duals: Floats
-    activity: Floats
     work: float
     def __init__(
         self,
@@ -15,4 +14,4 @@ class Descent:
         row_limits: Any,
         weights: Floats,
     ) -> None: ...
-    def run(self, centre: Floats, stiffness: Floats, enough: float, effort: float) -> float: ...
+    def run(self, centre: Floats, stiffness: Floats, enough: float, effort: float) -> None: ...

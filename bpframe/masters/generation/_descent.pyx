@@ -21,7 +21,7 @@ cdef class Descent:
 
     Attributes
     ----------
-    duals, activity
+    duals
         Of the rows, after `run`.
     work
         The effort so far, in rough nanoseconds.
@@ -31,7 +31,7 @@ cdef class Descent:
     cdef const double[::1] entries, costs, least, most, lower, upper, centre, stiffness
     cdef double[::1] weights, prices, totals, spread, uses
     cdef int32_t[::1] active, active_firsts
-    cdef readonly object duals, activity
+    cdef readonly object duals
     cdef readonly double work
 
     def __init__(self, table, firsts, group_limits, row_limits, weights):
@@ -46,7 +46,7 @@ cdef class Descent:
             raise ValueError("the groups, weights and rows do not fit the columns")
         if not len(self.least) == len(self.most) == groups or len(self.upper) != count:
             raise ValueError("the limits do not fit the groups and rows")
-        self.totals = self.activity = table.activity(weights, count)
+        self.totals = table.activity(weights, count)
         self.prices = self.duals = np.zeros(count)
         self.spread = np.zeros(count)
         sums = np.append(0.0, np.cumsum(weights))
@@ -58,9 +58,9 @@ cdef class Descent:
         self, const double[::1] centre not None, const double[::1] stiffness not None,
         double enough, double effort,
     ):
-        """Sweep until a cycle gains less than `enough`, or for so much work. Returns the gain."""
+        """Sweep until a cycle gains less than `enough`, or for so much work."""
         cdef Py_ssize_t row
-        cdef double gain, total = 0, end = self.work + effort
+        cdef double gain, end = self.work + effort
         if not centre.shape[0] == stiffness.shape[0] == self.lower.shape[0]:
             raise ValueError("the centre and the stiffness do not fit the rows")
         self.centre, self.stiffness = centre, stiffness
@@ -71,10 +71,8 @@ cdef class Descent:
                 gain = self.sweep(True)
                 for _ in range(INNER_SWEEPS):
                     gain += self.sweep(False)
-                total += gain
                 if not enough < gain < INFINITY or self.work >= end:
                     break
-        return total
 
     cdef double sweep(self, bint is_full) noexcept nogil:
         cdef Py_ssize_t group

@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t, uint8_t
 
 import numpy as np
 
-from bpframe.masters._answers import reduced_costs_of
+from bpframe.masters.pricing import priced_out
 from bpframe.model import numerics
 
 cdef double NEGLIGIBLE = numerics.NEGLIGIBLE, INTEGRALITY_TOLERANCE = numerics.INTEGRALITY_TOLERANCE
@@ -51,7 +51,7 @@ def sweep(run, ask, request, first, demands):
             for index in range(min(window, count)):
                 seen[waiting[index]] = duals[waiting[index]]
             answer = ask(request)
-            if len(answer) == 1 and sign * reduced_cost(answer, request) < 0:
+            if len(answer) == 1 and sign * priced_out(answer, request)[1][0] < 0:
                 break
             if window >= count:
                 return found
@@ -59,12 +59,6 @@ def sweep(run, ask, request, first, demands):
         found.append(answer[0])
         if not use_up(found[len(found) - 1], left, uses, is_spent):
             return found
-
-
-cdef double reduced_cost(answer, request) except? -1:
-    if request.constraint_duals:
-        return request.reduced_cost(answer[0])
-    return reduced_costs_of(answer, request)[0]
 
 
 cdef bint use_up(column, double[::1] left, double[::1] uses, uint8_t[::1] is_spent) except -1:

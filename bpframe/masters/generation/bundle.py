@@ -9,6 +9,7 @@ import numpy as np
 
 from bpframe.masters.generation._descent import Descent
 from bpframe.masters.generation.restricted import RestrictedMaster
+from bpframe.masters.solvers.interface import SparseLines
 from bpframe.model.arrays import Floats, Indices
 from bpframe.model.column_table import ColumnTable
 
@@ -73,13 +74,8 @@ class Bundle:
         sizes: Any = columns.sizes
         rows, entries = columns.rows, columns.coefficients
         if limits.domain.constraints:
-            owners, rows, entries = limits.matrix(columns)
-            order = np.argsort(owners, kind="stable")
-            sizes, rows, entries = (
-                np.bincount(owners, minlength=len(sizes)),
-                rows[order],
-                entries[order],
-            )
+            starts, rows, entries = SparseLines.of(len(columns), *limits.matrix(columns))
+            sizes = np.diff(starts)
         groups = np.where(columns.rays, self.block_count, columns.blocks)
         keep = self._promising(duals)
         self.table += ColumnTable._trusted(sizes, rows, entries, groups, self._sign * columns.costs)

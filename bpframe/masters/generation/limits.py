@@ -87,10 +87,6 @@ class NodeLimits(Limits):
             moved[first:] = [places.pop(id(each), -1) for each in other._added]
         return moved
 
-    def entries(self, columns: ColumnTable) -> Floats:
-        """`entries[k, j]`: that of column j in the k-th priced constraint."""
-        return entry_table(self.priced, columns)
-
     def matrix(self, columns: ColumnTable) -> tuple[Any, Any, Floats]:
         """The column, the place and the value of every entry in a row, block or constraint."""
         points = (~columns.rays).nonzero()[0]
@@ -98,7 +94,8 @@ class NodeLimits(Limits):
         places = [columns.rows, self.rows.stop + columns.blocks[points]]
         values = [columns.coefficients, np.ones(len(points))]
         if self._added:
-            table = np.vstack([self.sums[:, columns.blocks] * ~columns.rays, self.entries(columns)])
+            sums = self.sums[:, columns.blocks] * ~columns.rays
+            table = np.vstack([sums, entry_table(self.priced, columns)])
             lines, holders = table.nonzero()
             owners.append(holders)
             places.append(np.append(self.sum_places, self.priced_places)[lines])

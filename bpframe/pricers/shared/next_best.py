@@ -8,14 +8,15 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from bpframe.masters.pricing import priced_out
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
-from bpframe.model.decisions import entry_table
 from bpframe.model.judge import VERDICT_WORK, Judge, Shelf
 from bpframe.model.numerics import SUM_ERROR
 from bpframe.model.request import PricingRequest
@@ -64,12 +65,8 @@ class Solved(NamedTuple):
 
 def reduced_costs(columns: Sequence[Column], request: PricingRequest) -> Floats:
     """Those of some columns."""
-    table, priced = ColumnTable.of(columns), [pair for pair in request.constraint_duals if pair[1]]
-    earned = table.dots(request.duals) + request.block_duals[table.blocks] * ~table.rays
-    if priced and len(table):
-        constraints, duals = zip(*priced, strict=True)
-        earned += np.array(duals) @ entry_table(constraints, table)
-    values: Floats = request.cost_weight * table.costs - earned
+    priced = [pair for pair in request.constraint_duals if pair[1]]
+    values = priced_out(ColumnTable.of(columns), replace(request, constraint_duals=priced))[1]
     return -values if request.maximize else values
 
 
