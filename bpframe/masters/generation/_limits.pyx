@@ -1,6 +1,6 @@
 """The arrays of `NodeLimits`, as compiled code reads them."""
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport fabs
 
 import numpy as np
 
@@ -12,26 +12,6 @@ cdef class Limits:
         self.least, self.most, self.used = lower, upper, taken
         self.weights, self.sums_at, self.priced_at = sums, sum_places, priced_places
         self.row_count, self.block_count, self.size = row_count, sums.shape[1], len(lower)
-
-    @property
-    def has_empty_range(self):
-        """Whether some lower limit is above its upper one."""
-        cdef Py_ssize_t place
-        for place in range(self.size):
-            if self.least[place] > self.most[place]:
-                return True
-        return False
-
-    def clip(self, const double[::1] duals not None):
-        """The nearest duals whose signs suit their rows."""
-        cdef Py_ssize_t place
-        self.check(duals)
-        result = np.zeros(self.size)
-        cdef double[::1] clipped = result
-        for place in range(self.size):
-            if fabs(side(self, place, duals[place])) < INFINITY:
-                clipped[place] = duals[place]
-        return result
 
     def block_prices(self, const double[::1] duals not None):
         """What any column of each block earns: the block's dual, and those of the block sums."""

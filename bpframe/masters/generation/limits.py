@@ -72,12 +72,16 @@ class NodeLimits(Limits):
     def contradictory(self) -> bool:
         """Whether some lower limit is above its upper one."""
         lower, upper = self.domain.variable_lower, self.domain.variable_upper
-        return self.has_empty_range or bool(len(lower) and (lower > upper).any())
+        return bool((self.lower > self.upper).any() or (len(lower) and (lower > upper).any()))
 
     @cached_property
     def bans(self) -> set[Column]:
         """The columns that are used no more, which a pricer may still return."""
         return {each.column for each in self.domain.filters if isinstance(each, Without)}
+
+    def clip(self, duals: Floats) -> Floats:
+        """The nearest duals whose signs suit their rows."""
+        return np.where(np.isfinite(np.where(duals > 0, self.lower, self.upper)), duals, 0.0)
 
     def places_of(self, other: NodeLimits) -> Indices:
         """Where each place of another node stands here, or -1."""
