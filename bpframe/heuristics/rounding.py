@@ -12,7 +12,6 @@ from bpframe.heuristics.diving import MOST_DIVING_ROWS, Diving
 from bpframe.heuristics.residual import Residual, takes_whole_columns
 from bpframe.masters.generation.limits import NodeLimits
 from bpframe.masters.lp import LpMaster
-from bpframe.masters.solvers.interface import SparseLines
 from bpframe.model import numerics
 from bpframe.model.budget import Budget
 from bpframe.model.column import Column
@@ -100,7 +99,9 @@ def _rounded(run: Run, relaxation: Relaxation, share: float) -> dict[Column, int
     """The heaviest columns that fit together, up to a share of the weight beyond the whole uses."""
     problem, table, weights = run.problem, ColumnTable.of(relaxation.columns), relaxation.weights
     limits = NodeLimits(Domain(problem), problem.row_limits())
-    starts, places, entries = SparseLines.of(len(table), *limits.matrix(table))
+    owners, places, entries = limits.matrix(table)
+    ends = np.searchsorted(owners, np.arange(1, len(table)))
+    lines = list(zip(np.split(places, ends), np.split(entries, ends), strict=True))
     room = limits.upper + numerics.row_margin(np.abs(limits.upper), np.abs(limits.upper))
     room[[row for each in problem.variables for row in each.rows]] = math.inf
     room[places[entries < 0]] = math.inf
@@ -109,8 +110,7 @@ def _rounded(run: Run, relaxation: Relaxation, share: float) -> dict[Column, int
     steps = [(number, int(whole[number]), 0) for number in np.argsort(-weights, kind="stable")]
     steps += [(number, 1, 1) for number in np.argsort(whole - weights, kind="stable")]
     for number, times, price in steps:
-        span = slice(starts[number], starts[number + 1])
-        at, amounts = places[span], entries[span]
+        at, amounts = lines[number]
         is_wanted = times > 0 and (not price or (left > 0 and weights[number] > whole[number]))
         if is_wanted and (times * amounts <= room[at]).all():
             room[at] -= times * amounts

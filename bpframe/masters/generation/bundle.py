@@ -9,7 +9,6 @@ import numpy as np
 
 from bpframe.masters.generation._descent import Descent
 from bpframe.masters.generation.restricted import RestrictedMaster
-from bpframe.masters.solvers.interface import SparseLines
 from bpframe.model.arrays import Floats, Indices
 from bpframe.model.column_table import ColumnTable
 
@@ -74,8 +73,8 @@ class Bundle:
         sizes: Any = columns.sizes
         rows, entries = columns.rows, columns.coefficients
         if limits.domain.constraints:
-            starts, rows, entries = SparseLines.of(len(columns), *limits.matrix(columns))
-            sizes = np.diff(starts)
+            owners, rows, entries = limits.matrix(columns)
+            sizes = np.bincount(owners, minlength=len(sizes))
         groups = np.where(columns.rays, self.block_count, columns.blocks)
         keep = self._promising(duals)
         self.table += ColumnTable._trusted(sizes, rows, entries, groups, self._sign * columns.costs)

@@ -92,7 +92,7 @@ class NodeLimits(Limits):
         return moved
 
     def matrix(self, columns: ColumnTable) -> tuple[Any, Any, Floats]:
-        """The column, the place and the value of every entry in a row, block or constraint."""
+        """The column, place and value of every entry in a row, block or constraint, by column."""
         points = (~columns.rays).nonzero()[0]
         owners: list[Any] = [columns.owners, points]
         places = [columns.rows, self.rows.stop + columns.blocks[points]]
@@ -104,7 +104,8 @@ class NodeLimits(Limits):
             owners.append(holders)
             places.append(np.append(self.sum_places, self.priced_places)[lines])
             values.append(table[lines, holders])
-        return np.concatenate(owners), np.concatenate(places), np.concatenate(values)
+        order = (joined := np.concatenate(owners)).argsort(kind="stable")
+        return joined[order], np.concatenate(places)[order], np.concatenate(values)[order]
 
     def _lay_out(self, block_count: int) -> tuple[Any, ...]:
         added, first = self._added, self.constraints.start
