@@ -98,14 +98,14 @@ class ColumnGeneration:
             run.incumbent.offer(relaxation.selection)
         if not run.prunes(relaxation.bound):
             solve_over(run, ColumnTable.of(filter(domain.allows, self.columns)), domain)
-        best, level = run.incumbent, round_up(run.sign * relaxation.bound, self._problem.cost_step)
+        best, merit = run.incumbent, round_up(run.sign * relaxation.bound, self._problem.cost_step)
         status = Status.TIME_LIMIT if run.deadline.expired else Status.UNPROVEN
         if run.prunes(relaxation.bound):
-            status, level = (
-                Status.OPTIMAL if best.level < math.inf else Status.INFEASIBLE,
-                best.level,
+            status, merit = (
+                Status.OPTIMAL if best.merit < math.inf else Status.INFEASIBLE,
+                best.merit,
             )
-        bound = run.sign * level if math.isfinite(level) else None
+        bound = run.sign * merit if math.isfinite(merit) else None
         return Result(status, best.objective, bound, best.solution, run.deadline.elapsed)
 
     @property

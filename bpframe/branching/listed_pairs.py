@@ -36,12 +36,12 @@ class ListedPairBranching(BranchingRule):
         gap = max(cutoff - value, INTEGRALITY_TOLERANCE * program.unit)
         for pair in known[::-1][: KNOWN_TRIALS + NEW_TRIALS - len(new)] + new:
             sides = [ListedPair(*pair, together) for together in (True, False)]
-            levels = [program.trial(side.bars(program.scanner, program.members)) for side in sides]
-            score = float(np.clip(np.array(levels) - value, LEAST_SHARE * gap, 1.2 * gap).prod())
+            merits = [program.trial(side.bars(program.scanner, program.members)) for side in sides]
+            score = float(np.clip(np.array(merits) - value, LEAST_SHARE * gap, 1.2 * gap).prod())
             scores[pair] = (scores.get(pair, score) + score) / 2
             if score > best_score:
-                best, best_score = sides if levels[0] <= levels[1] else sides[::-1], score
-            if min(levels) > cutoff:
+                best, best_score = sides if merits[0] <= merits[1] else sides[::-1], score
+            if min(merits) > cutoff:
                 break
         return best
 

@@ -46,13 +46,13 @@ class MasterAudit:
         run, selection = self.run, self.run.incumbent.columns
         if selection is None:
             return
-        margin = AUDIT_TOLERANCE * max(abs(run.incumbent.level), run.problem.scale)
-        for domain, level in self._bounds:
-            is_above = level > run.incumbent.level + margin
+        margin = AUDIT_TOLERANCE * max(abs(run.incumbent.merit), run.problem.scale)
+        for domain, merit in self._bounds:
+            is_above = merit > run.incumbent.merit + margin
             if is_above and holds_selection(domain, selection) and self._holds(domain, selection):
                 raise PluginError(
                     f"master {self._name}, with the problem's pricers and bound, gave a node the "
-                    f"invalid bound {run.sign * level:.9g}: it holds a solution of objective "
+                    f"invalid bound {run.sign * merit:.9g}: it holds a solution of objective "
                     f"{run.incumbent.objective:.9g}"
                 )
 

@@ -30,12 +30,12 @@ from bpframe.model.selection import Selection
 class Trace:
     """Follows the solution of `check=` through one search.
 
-    A step may drop it once the cutoff is below its level. A default rule may also drop it for
+    A step may drop it once the cutoff is below its merit. A default rule may also drop it for
     another that is as good, so such a rule is blamed only if the search then proves too much.
 
     Attributes
     ----------
-    selection, level
+    selection, merit
         Its columns, and its objective in minimising form.
     """
 
@@ -48,8 +48,8 @@ class Trace:
         columns = run.problem.encode(known) if verdict.columns is None else verdict.columns
         if columns is None:
             raise InputError("check needs the solution's columns, but `encode` gives none")
-        self.selection, self.level = columns, run.sign * verdict.objective
-        self._margin = AUDIT_TOLERANCE * max(abs(self.level), run.problem.scale)
+        self.selection, self.merit = columns, run.sign * verdict.objective
+        self._margin = AUDIT_TOLERANCE * max(abs(self.merit), run.problem.scale)
         self._suspect = "the search"
         try:
             run.problem.selection_cost(columns)
@@ -90,7 +90,7 @@ class Trace:
         parts.audit_end = self._check_end
 
     def _is_wanted_in(self, domain: Domain) -> bool:
-        is_wanted = self.level <= self._run.cutoff - self._margin * (
+        is_wanted = self.merit <= self._run.cutoff - self._margin * (
             not self._run.problem.cost_step
         )
         is_inside = is_wanted and self._is_in_tree and holds_selection(domain, self.selection)
@@ -113,11 +113,11 @@ class Trace:
 
     def _is_worse(self, selection: Selection) -> bool:
         objective = self._run.incumbent.check.verdict(selection).objective
-        return self._run.sign * objective > self.level + self._margin
+        return self._run.sign * objective > self.merit + self._margin
 
-    def _check_bound(self, name: str, domain: Domain, level: float) -> None:
-        if level > self.level + self._margin and self._is_wanted_in(domain):
-            bound = self._run.sign * level
+    def _check_bound(self, name: str, domain: Domain, merit: float) -> None:
+        if merit > self.merit + self._margin and self._is_wanted_in(domain):
+            bound = self._run.sign * merit
             claim = f"gives the bound {bound:.9g} to" if math.isfinite(bound) else "closes"
             raise self._fault(f"{name} {claim} a node that holds")
 
@@ -187,8 +187,8 @@ class Trace:
             raise self._fault(f"{name} makes the children {children}, of which none holds")
         self._suspect = name
 
-    def _check_end(self, level: float) -> None:
-        if min(level, self._run.incumbent.level) > self.level + self._margin:
+    def _check_end(self, merit: float) -> None:
+        if min(merit, self._run.incumbent.merit) > self.merit + self._margin:
             raise self._fault(f"{self._suspect} has lost")
 
     @property
@@ -196,7 +196,7 @@ class Trace:
         return str(self._run.pricers[-1].name)
 
     def _fault(self, text: str) -> PluginError:
-        objective = self._run.sign * self.level
+        objective = self._run.sign * self.merit
         return PluginError(f"{text} the known solution, whose objective is {objective:.9g}")
 
 

@@ -30,7 +30,7 @@ def flatten(nodes: Iterable[Node]) -> dict[str, Any]:
         if numbers.setdefault(id(node.base), len(domains)) == len(domains):
             domains.append([getattr(node.base, name) for name in Domain.__slots__])
         start = node.start and [node.start.bound, *(getattr(node.start, name) for name in DUALS)]
-        rows.append([numbers[id(node.base)], node.branch, node.level, node.depth, start])
+        rows.append([numbers[id(node.base)], node.branch, node.merit, node.depth, start])
     return {"domain_fields": Domain.__slots__, "domains": domains, "nodes": rows}
 
 
@@ -39,14 +39,14 @@ def rebuild(data: dict[str, Any], problem: Formulation) -> list[Node]:
     root = Domain(problem)
     domains = [_domain(root, data["domain_fields"], values) for values in data["domains"]]
     nodes = []
-    for number, branch, level, depth, start in data["nodes"]:
+    for number, branch, merit, depth, start in data["nodes"]:
         _require(all(isinstance(each, Decision) for each in branch), "branch")
-        _require(not math.isnan(level), "bound")
+        _require(not math.isnan(merit), "bound")
         if start is not None:
             _require(all(each.ndim == 1 and each.dtype == float for each in start[1:]), "duals")
             _require(len(start[1]) == len(problem.rows), "duals")
             start = Relaxation(float(start[0]), **dict(zip(DUALS, start[1:], strict=True)))
-        nodes.append(Node(domains[number], tuple(branch), float(level), start, int(depth)))
+        nodes.append(Node(domains[number], tuple(branch), float(merit), start, int(depth)))
     return nodes
 
 

@@ -26,15 +26,15 @@ def capture(search: Search) -> dict[str, Any]:
     run, passes = search.run, search.passes
     return {
         "solution": _storable_solution(run),
-        "solution_level": run.incumbent.level,
+        "solution_level": run.incumbent.merit,
         "floor": search.floor,
         "root_bound": run.statistics.root_bound,
-        "unsettled_level": search.processor.unsettled_level,
+        "unsettled_level": search.processor.unsettled_merit,
         "unsettled_reason": search.processor.unsettled_reason,
         "open": stored_nodes.flatten(search.open_nodes()),
         "pass_root": stored_nodes.flatten([search.pass_root] if search.pass_root else []),
         "ceiling": run.ceiling,
-        "level_beyond": search.level_beyond,
+        "level_beyond": search.merit_beyond,
         "schedule": None if passes is None else dataclasses.asdict(passes),
         "work": run.work + search.work_elsewhere,
     }
@@ -58,9 +58,9 @@ def restore(search: Search, state: dict[str, Any]) -> None:
         search.passes = None
     search.frontier.push(nodes)
     search.floor, run.ceiling = float(state["floor"]), float(state["ceiling"])
-    search.level_beyond = None if state["level_beyond"] is None else float(state["level_beyond"])
+    search.merit_beyond = None if state["level_beyond"] is None else float(state["level_beyond"])
     search.work_elsewhere = float(state["work"])
-    search.processor.unsettled_level = float(state["unsettled_level"])
+    search.processor.unsettled_merit = float(state["unsettled_level"])
     search.processor.unsettled_reason = state["unsettled_reason"]
     run.statistics.root_bound = state["root_bound"]
     _restore_incumbent(run, state["solution"], float(state["solution_level"]))
@@ -84,11 +84,11 @@ def _is_storable(value: object) -> bool:
     return True
 
 
-def _restore_incumbent(run: Run, solution: Any, level: float) -> None:
+def _restore_incumbent(run: Run, solution: Any, merit: float) -> None:
     if solution is not None:
         run.incumbent.offer(solution)
-    found = run.incumbent.level
-    if found != level and not (math.isfinite(level) and abs(found - level) <= slack(level, 0)):
+    found = run.incumbent.merit
+    if found != merit and not (math.isfinite(merit) and abs(found - merit) <= slack(merit, 0)):
         raise InputError("its solution now has another objective, so the problem has changed")
 
 

@@ -80,7 +80,7 @@ class Search(Run):
     @property
     def best(self) -> float:
         """The incumbent's cost, infinite without one."""
-        return self.incumbent.level / self._unit
+        return self.incumbent.merit / self._unit
 
     @property
     def limit(self) -> float:

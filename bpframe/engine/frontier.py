@@ -38,8 +38,8 @@ class Frontier:
         stacked = {"depth-first": len(children), "mixed": 1, "best-bound": 0}[self.order]
         self._stack += reversed(children[:stacked])
         for node in children[stacked:]:
-            level = round_up(node.level, self._cost_step)
-            heapq.heappush(self._heap, (level, -node.depth, next(self._arrivals), node))
+            merit = round_up(node.merit, self._cost_step)
+            heapq.heappush(self._heap, (merit, -node.depth, next(self._arrivals), node))
 
     def drain(self) -> list[Node]:
         """Take all nodes, in order."""
@@ -50,7 +50,7 @@ class Frontier:
         return self._stack.pop() if self._stack else heapq.heappop(self._heap)[-1]
 
     @property
-    def level(self) -> float:
+    def merit(self) -> float:
         """The least bound of any open node."""
-        stacked = min([node.level for node in self._stack], default=math.inf)
+        stacked = min([node.merit for node in self._stack], default=math.inf)
         return min(stacked, self._heap[0][0]) if self._heap else stacked

@@ -17,7 +17,7 @@ class Node:
     ----------
     base, branch
         The parent's domain, and the decisions that lead from it to this node.
-    level
+    merit
         A bound on the node in minimising form.
     start
         The parent's bound and duals, or None at the root.
@@ -27,7 +27,7 @@ class Node:
 
     base: Domain
     branch: tuple[Decision, ...]
-    level: float
+    merit: float
     start: Relaxation | None
     depth: int = 0
     parent: int | None = None

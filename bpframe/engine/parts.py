@@ -29,7 +29,7 @@ class Parts:
         The user's rules that stand before the default ones. They are asked first at the root, since
         a compiled search may end all that lies below it.
     audit_end
-        Called with the level that the search has proven.
+        Called with the merit that the search has proven.
     advice
         What to do about a fractional solution that no rule can split.
     """
@@ -44,7 +44,7 @@ class Parts:
     advice: str = "add one that can"
     users: Sequence[object] = ()
     leading_rules: Sequence[BranchingRule] = ()
-    audit_end: Callable[[float], None] = lambda level: None
+    audit_end: Callable[[float], None] = lambda merit: None
 
     def is_users(self, part: object) -> bool:
         """Whether the user has named a part."""

@@ -24,7 +24,7 @@ class Passes:
     stride
         How far the last ceiling was above the one before; 0 before the first.
     target
-        The best level that the present pass looks for.
+        The best merit that the present pass looks for.
     last_work, work_at_start
         The work of the previous pass, and the run's when the present one began.
     """
@@ -58,8 +58,8 @@ class Passes:
         return self.target + slack(self.target, step)
 
     @property
-    def level_beyond(self) -> float:
-        """The least level of a solution that the present pass does not look for."""
+    def merit_beyond(self) -> float:
+        """The least merit of a solution that the present pass does not look for."""
         step, margin = self.cost_step, slack(self.target, self.cost_step)
         if not math.isfinite(self.target):
             return self.target

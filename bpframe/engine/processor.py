@@ -32,7 +32,7 @@ class NodeProcessor:
 
     Attributes
     ----------
-    unsettled_level, unsettled_reason
+    unsettled_merit, unsettled_reason
         The least bound of a node that could be neither closed nor split, and why.
     root
         The relaxation of the first node.
@@ -51,7 +51,7 @@ class NodeProcessor:
         )
         self._consultation = Consultation() if parts.master.gives_estimates and is_chosen else None
         self.root_branches: list[tuple[Decision, ...]] = []
-        self.unsettled_level = math.inf
+        self.unsettled_merit = math.inf
         self.unsettled_reason: str | None = None
         self.root: Relaxation | None = None
         self.on_progress: Callable[[], None] = lambda: None
@@ -60,7 +60,7 @@ class NodeProcessor:
         """The node's children; itself, tightened, if time ran out or `split` is False."""
         run = self._run
         run.statistics.nodes += 1
-        best_before = run.incumbent.level
+        best_before = run.incumbent.merit
         domain = node.base.child(node.branch)
         run.on_round = partial(self._between_rounds, node, domain) if node.start is None else None
         try:
@@ -79,7 +79,7 @@ class NodeProcessor:
             parent_bound,
             node.branch,
         )
-        self._adopt(context, relaxation, node.level)
+        self._adopt(context, relaxation, node.merit)
         self._separate(context)
         if self.root is None:
             self.root = context.relaxation
@@ -92,16 +92,16 @@ class NodeProcessor:
             self.root_branches = self._ask(leading, context) if leading else []
         children = self._children(node, context, branches, split)
         if run.options.record_tree:
-            self._record(node, context, bool(children), run.incumbent.level < best_before)
+            self._record(node, context, bool(children), run.incumbent.merit < best_before)
         return children
 
     def _between_rounds(
-        self, node: Node, domain: Domain, level: float, relaxation: Callable[[], Relaxation]
+        self, node: Node, domain: Domain, merit: float, relaxation: Callable[[], Relaxation]
     ) -> None:
         """Show the root's bound so far, and let heuristics look for a first solution."""
         run, parts = self._run, self._parts
         # What lies beyond the cutoff may have been removed from the domain.
-        node.level = max(node.level, min(level, run.cutoff))
+        node.merit = max(node.merit, min(merit, run.cutoff))
         with run.statistics.timing("heuristics"):
             for heuristic in parts.heuristics:
                 try:
@@ -115,12 +115,12 @@ class NodeProcessor:
     def _is_open(self, context: NodeContext) -> bool:
         return not self._run.prunes(context.relaxation.bound) and not self._run.deadline.expired
 
-    def _adopt(self, context: NodeContext, relaxation: Relaxation, level: float) -> None:
+    def _adopt(self, context: NodeContext, relaxation: Relaxation, merit: float) -> None:
         """Take a new relaxation, with any solution in it, and keep the better bound."""
         sign = self._run.sign
         if math.isnan(relaxation.bound):
             raise PluginError(f"master {type(context.master).__name__} gave the bound NaN")
-        relaxation.bound = sign * max(sign * relaxation.bound, level)
+        relaxation.bound = sign * max(sign * relaxation.bound, merit)
         context.relaxation = relaxation
         if relaxation.selection is not None:
             context.submit(relaxation.selection)
@@ -224,15 +224,15 @@ class NodeProcessor:
         run, relaxation = self._run, context.relaxation
         if run.prunes(relaxation.bound):
             return []
-        level = run.sign * relaxation.bound
+        merit = run.sign * relaxation.bound
         start = Relaxation(
             relaxation.bound, relaxation.duals, relaxation.block_duals, relaxation.constraint_duals
         )
         if branches:
             depth, number = node.depth + 1, run.statistics.nodes
-            return [Node(context.domain, each, level, start, depth, number) for each in branches]
+            return [Node(context.domain, each, merit, start, depth, number) for each in branches]
         if run.deadline.expired or not split:
-            return [replace(node, base=context.domain, branch=(), level=level, start=start)]
+            return [replace(node, base=context.domain, branch=(), merit=merit, start=start)]
         if not self._is_closed(relaxation):
             self._give_up(relaxation)
         return []
@@ -242,7 +242,7 @@ class NodeProcessor:
 
         With a cost step that doubles can tell apart, only the bound itself closes a node.
         """
-        run, best = self._run, self._run.incumbent.level
+        run, best = self._run, self._run.incumbent.merit
         if best == math.inf or not relaxation.converged or resolves(best, run.problem.cost_step):
             return False
         if relaxation.selection is None and not self._is_exhausted(relaxation):
@@ -266,7 +266,7 @@ class NodeProcessor:
             raise MisfitError(self._parts.complaint, None)
         else:
             reason = f"no branching rule could split a fractional solution; {self._parts.advice}"
-        self.unsettled_level = min(self.unsettled_level, self._run.sign * relaxation.bound)
+        self.unsettled_merit = min(self.unsettled_merit, self._run.sign * relaxation.bound)
         self.unsettled_reason = self.unsettled_reason or reason
 
     def _record(self, node: Node, context: NodeContext, branched: bool, improved: bool) -> None:

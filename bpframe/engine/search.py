@@ -24,7 +24,7 @@ from bpframe.model.selection import Selection
 
 
 class Search:
-    """One search, from the root to a proof or a limit. All levels are in minimising form.
+    """One search, from the root to a proof or a limit.
 
     Attributes
     ----------
@@ -32,8 +32,8 @@ class Search:
         The best bound proven so far.
     passes, pass_root
         In a search by passes, their schedule, and the solved root from which each one starts.
-    level_beyond
-        The least level that the present pass does not look for; None before the first pass.
+    merit_beyond
+        The least merit that the present pass does not look for; None before the first pass.
     work_elsewhere
         The work done on this tree by other processes and earlier runs.
     observers
@@ -52,7 +52,7 @@ class Search:
         self.processor.on_progress = self._report_if_due
         self.pass_root: Node | None = None
         self.floor = -math.inf
-        self.level_beyond: float | None = None
+        self.merit_beyond: float | None = None
         self.work_elsewhere = 0.0
         self.observers: list[Callable[[], None]] = []
         self.memory = MemoryGuard(run, parts.master)
@@ -79,7 +79,7 @@ class Search:
     def advance(self) -> None:
         """Solve the next open node."""
         run, node = self.run, self.frontier.pop()
-        if max(node.level, self.floor) > run.cutoff:
+        if max(node.merit, self.floor) > run.cutoff:
             return
         is_root = self.processor.root is None and node.depth == 0 and self.pass_root is None
         self._active = [node]
@@ -97,13 +97,13 @@ class Search:
 
     def progress(self) -> Progress:
         """The state of the search now."""
-        run, level = self.run, self._proven_level()
+        run, merit = self.run, self._proven_merit()
         return Progress(
             run.deadline.elapsed,
             run.statistics.nodes,
             len(self.frontier) + len(self._nodes_in_hand()),
             run.incumbent.objective,
-            run.sign * level + 0.0 if math.isfinite(level) else None,
+            run.sign * merit + 0.0 if math.isfinite(merit) else None,
             run.incumbent.solution,
         )
 
@@ -136,31 +136,31 @@ class Search:
         for observer in self.observers:
             observer()
 
-    def _proven_level(self) -> float:
+    def _proven_merit(self) -> float:
         run = self.run
-        in_hand = [node.level for node in self._nodes_in_hand()]
-        level = min(self.frontier.level, self.processor.unsettled_level, *in_hand)
+        in_hand = [node.merit for node in self._nodes_in_hand()]
+        merit = min(self.frontier.merit, self.processor.unsettled_merit, *in_hand)
         if self.pass_root is not None:
-            beyond = -math.inf if self.level_beyond is None else self.level_beyond
-            level = min(level, max(beyond, self.pass_root.level))
-        level = round_up(level, run.problem.cost_step)
-        self.floor = max(self.floor, min(level, run.incumbent.level))
-        return run.incumbent.level if self.floor > run.incumbent.cutoff else self.floor
+            beyond = -math.inf if self.merit_beyond is None else self.merit_beyond
+            merit = min(merit, max(beyond, self.pass_root.merit))
+        merit = round_up(merit, run.problem.cost_step)
+        self.floor = max(self.floor, min(merit, run.incumbent.merit))
+        return run.incumbent.merit if self.floor > run.incumbent.cutoff else self.floor
 
     def _begin_pass(self) -> bool:
         """Raise the ceiling and reopen the root, unless the last pass settled everything."""
         run = self.run
         if self.passes is None or self.pass_root is None:
             return False
-        self._proven_level()
-        was_last = self.level_beyond is not None and run.ceiling >= run.incumbent.cutoff
+        self._proven_merit()
+        was_last = self.merit_beyond is not None and run.ceiling >= run.incumbent.cutoff
         if was_last or self.floor > run.incumbent.cutoff:
             self.pass_root = None
             return False
         work = run.work + self.work_elsewhere
         run.floor = self.floor
-        run.ceiling = self.passes.advance(self.floor, run.incumbent.level, work)
-        self.level_beyond = self.passes.level_beyond
+        run.ceiling = self.passes.advance(self.floor, run.incumbent.merit, work)
+        self.merit_beyond = self.passes.merit_beyond
         root, branches = self.pass_root, self.processor.root_branches
         self.frontier.push([replace(root, branch=each, depth=1) for each in branches] or [root])
         return True
@@ -192,9 +192,9 @@ class Search:
             return Status.INTERRUPTED if run.deadline.interrupted else Status.TIME_LIMIT
         if options.node_limit is not None and run.statistics.nodes >= options.node_limit:
             return Status.NODE_LIMIT
-        if options.gap and run.incumbent.level < math.inf:
-            level = self._proven_level()
-            if level > -math.inf and (relative_gap(run.incumbent.level, level) or 0) <= options.gap:
+        if options.gap and run.incumbent.merit < math.inf:
+            merit = self._proven_merit()
+            if merit > -math.inf and (relative_gap(run.incumbent.merit, merit) or 0) <= options.gap:
                 return Status.GAP_LIMIT
         return None
 

@@ -37,11 +37,11 @@ class Neighbourhoods(Heuristic):
         run, relaxation, known = node.run, node.relaxation, ColumnTable.of(node.columns())
         most = min(MOST_ROWS, LARGEST_SHARE * len(run.problem.rows))
         while self.is_due(node) and not run.prunes(relaxation.bound) and not run.deadline.expired:
-            size, before = self._size, run.incumbent.level
+            size, before = self._size, run.incumbent.merit
             with self._budget.spending(run):
                 kept, freed = _split(node, known, size)
                 dive_into(Residual(run, kept, known + ColumnTable.of(freed), relaxation.duals))
-            if run.incumbent.level == before:
+            if run.incumbent.merit == before:
                 self._size = size * GROWTH if size * GROWTH <= most else FIRST_ROWS
 
 

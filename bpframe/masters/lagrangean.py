@@ -76,17 +76,17 @@ class LagrangeanMaster(BackedMaster):
         if not climber.load(domain):
             return climber.relaxation(math.inf, multipliers)
         climber.ascent.begin()
-        level = self._climb_cold(climber, multipliers) if start is None else run.sign * start.bound
-        if level <= climber.cutoff:
-            level = self._climb_and_fix(climber, domain, multipliers, level, iterations)
+        merit = self._climb_cold(climber, multipliers) if start is None else run.sign * start.bound
+        if merit <= climber.cutoff:
+            merit = self._climb_and_fix(climber, domain, multipliers, merit, iterations)
         climber.charge()
         run.pause()
-        if climber.ran_away(level):
+        if climber.ran_away(merit):
             return self._lp_master.solve(domain, None, iterations)
-        relaxation = climber.relaxation(level, multipliers)
+        relaxation = climber.relaxation(merit, multipliers)
         if (solution := climber.solution()) is not None:
             relaxation.selection = run.form.solution(solution)
-        if level <= run.cutoff:
+        if merit <= run.cutoff:
             relaxation.estimate = climber.ascent.estimate()
             if run.options.fixing and climber.function.pricing.has_forcing_costs:
                 relaxation.penalties = climber.fixer.penalties.copy()
@@ -123,14 +123,14 @@ class LagrangeanMaster(BackedMaster):
         climber: Climber,
         domain: Domain,
         multipliers: Floats,
-        level: float,
+        merit: float,
         iterations: int | None,
     ) -> float:
         run, ascent = self.run, climber.ascent
         cutoff = climber.cutoff
         # Far from the cutoff, aiming at it would throw the inherited multipliers away.
         reach = 0.02 * float(np.abs(multipliers).sum()) or run.problem.scale
-        distance = min(cutoff - level, reach)
+        distance = min(cutoff - merit, reach)
         target = cutoff + max(
             OVERSHOOT * run.problem.cost_step, 0.2 * distance, RELATIVE_PRECISION * reach
         )
@@ -142,14 +142,14 @@ class LagrangeanMaster(BackedMaster):
         steps = ROUND_STEPS + len(multipliers) // ROWS_PER_STEP
         for _ in range(MOST_ROUNDS if iterations is None else 1):
             reached = ascent.climb(multipliers, cutoff, target, reach, max(iterations or steps, 1))
-            gain, level = reached - level, max(level, reached)
-            if level > cutoff or level == math.inf or ascent.stationary or run.deadline.expired:
+            gain, merit = reached - merit, max(merit, reached)
+            if merit > cutoff or merit == math.inf or ascent.stationary or run.deadline.expired:
                 break
             changes = (
                 climber.fixer.fix(domain, multipliers, run.cutoff) if run.options.fixing else 0
             )
             if changes < 0 or (changes and not climber.reload(domain)):
                 return math.inf
-            if gain < WORTHWHILE_GAIN * (cutoff - level) and gain >= 0:
+            if gain < WORTHWHILE_GAIN * (cutoff - merit) and gain >= 0:
                 break
-        return level
+        return merit

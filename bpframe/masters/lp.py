@@ -69,7 +69,7 @@ class LpMaster(Master):
     most_dense_rows
         The most rows for which `auto` takes the dense simplex.
     least_costs
-        Optional: for each block, a level that no column's cost is below. It makes Farley's bound
+        Optional: for each block, a merit that no column's cost is below. It makes Farley's bound
         hold without pricing again.
     box_share, box_drift
         The box's first half-width as a share of the mean dual, and how fast it follows the LP.
@@ -141,8 +141,8 @@ class LpMaster(Master):
         self._warm_start = self._pruned = generation.oracle.kernel = None
         self._has_ascended = True
         # From small duals, since large ones that cancel are the usual cause.
-        centre, level = np.zeros(len(limits.lower)), self.run.sign * relaxation.bound
-        generation.start(limits, centre, self.run.least_cost, level, careful=True)
+        centre, merit = np.zeros(len(limits.lower)), self.run.sign * relaxation.bound
+        generation.start(limits, centre, self.run.least_cost, merit, careful=True)
         if generation.finished:
             return self.relaxation(False)
         restricted.rebuild(other_solver=attempt > 1)
@@ -162,15 +162,15 @@ class LpMaster(Master):
     def begin(self, domain: Domain, start: Relaxation | None, *, is_probe: bool = False) -> None:
         """Move to a node, ready for `step`."""
         run, centre = self.run, self._inherited_duals(domain, start)
-        level = -math.inf if start is None else run.sign * start.bound
+        merit = -math.inf if start is None else run.sign * start.bound
         warm_start = self._ascent if self._ascent and self._ascent.climber.suits(domain) else None
         self._warm_start, self._pruned, self._has_ascended = warm_start, None, False
         if warm_start is not None:
             climb = partial(self._climb, warm_start.climber) if start is None else None
             warm_start.start(domain, centre, climb, seeds=start is None or not self._is_lazy)
-            level = max(level, warm_start.level)
-            if run.prunes(run.sign * level):
-                self._pruned = warm_start.climber.relaxation(level, warm_start.multipliers)
+            merit = max(merit, warm_start.merit)
+            if run.prunes(run.sign * merit):
+                self._pruned = warm_start.climber.relaxation(merit, warm_start.multipliers)
                 return
         generation, limits = self._generation, self._move_limits(domain)
         generation.restricted.most_dense_rows = self.most_dense_rows
@@ -181,15 +181,15 @@ class LpMaster(Master):
             priceout = None if limits.priced else warm_start.priceout
             generation.oracle.kernel, generation.box_drift = priceout, 0.0
             share = LAZY_BOX if self._is_lazy and self.stops_at_step else NARROW_BOX
-            if warm_start.level > -math.inf:
+            if warm_start.merit > -math.inf:
                 centre = warm_start.duals(warm_start.multipliers, limits)
         basis = None if start is None else self._bases.get(start.duals)
-        generation.start(limits, centre, share * generation.mean_size(centre), level, basis=basis)
+        generation.start(limits, centre, share * generation.mean_size(centre), merit, basis=basis)
         if generation.finished:
             return
         self._take_waiting()
-        if warm_start is not None and warm_start.level > -math.inf:
-            generation.suggest(centre, warm_start.level)
+        if warm_start is not None and warm_start.merit > -math.inf:
+            generation.suggest(centre, warm_start.merit)
             generation.restricted.add(warm_start.columns)
             if not self._is_lazy:
                 generation.more_columns = partial(warm_start.more_columns, generation)
@@ -224,7 +224,7 @@ class LpMaster(Master):
         is_guide = generation.restricted.cost_weight and not generation.restricted.is_lazy
         duals = sign * (solution.duals if is_guide else generation.best_duals)
         relaxation = Relaxation(
-            bound=sign * generation.level,
+            bound=sign * generation.merit,
             duals=duals[limits.rows],
             block_duals=duals[limits.blocks],
             constraint_duals=duals[limits.constraints],
@@ -246,13 +246,13 @@ class LpMaster(Master):
         run, generation = self.run, self._generation
         if self._pruned is not None or generation.best is None:
             return None
-        duals, values, level = generation.best
+        duals, values, merit = generation.best
         # The bound has counted on each block's best column, or on leaving the block unused.
         counted = np.where(self._limits.lower[self._limits.blocks] > 0, math.inf, 0.0)
         if type(run.problem.bound) is not LagrangeanBound:
             counted[:] = math.inf
         floors = np.minimum(values, counted) - duals[self._limits.blocks]
-        gap = run.cutoff - level + slack(level, run.problem.cost_step)
+        gap = run.cutoff - merit + slack(merit, run.problem.cost_step)
         assert isinstance(generation.oracle, PricingOracle)
         return generation.oracle.request(duals), (floors + gap).tolist()
 
@@ -271,10 +271,10 @@ class LpMaster(Master):
     def _is_unsettled(self) -> bool:
         """Whether the bound falls short of the LP's value."""
         generation, run = self._generation, self.run
-        if run.prunes(run.sign * generation.level) or run.deadline.expired:
+        if run.prunes(run.sign * generation.merit) or run.deadline.expired:
             return False
         value, step = generation.value, run.problem.cost_step
-        return value is None or not is_closed(generation.level, value, step)
+        return value is None or not is_closed(generation.merit, value, step)
 
     def _climb(self, climber: Climber, multipliers: Floats) -> float:
         """Improve a first guess at the root's multipliers in place, and return a bound."""
@@ -287,9 +287,9 @@ class LpMaster(Master):
         while generation.is_open:
             generation.solve_lp()
             if generation.value is not None:
-                level, value = generation.level, generation.value
-                if is_closed(level, value, step) and (
-                    self.stops_at_step or is_closed(level, value, 0)
+                merit, value = generation.merit, generation.value
+                if is_closed(merit, value, step) and (
+                    self.stops_at_step or is_closed(merit, value, 0)
                 ):
                     return True
                 if iterations is not None and rounds >= iterations:
@@ -321,7 +321,7 @@ class LpMaster(Master):
     def _end_round(self) -> None:
         run = self.run
         if run.on_round is not None:
-            run.on_round(self._generation.level, partial(self.relaxation, False))
+            run.on_round(self._generation.merit, partial(self.relaxation, False))
         run.pause()
 
     def _move_limits(self, domain: Domain) -> NodeLimits:

@@ -31,8 +31,8 @@ def solve_over(
 ) -> float:
     """Offer the best solution that SCIP finds among some columns, within so many nodes.
 
-    Given the LP's `duals`, it reduces the costs by them, and returns a level that no solution over
-    these columns is below. Otherwise, or if SCIP did not finish, that level is infinitely low.
+    Given the LP's `duals`, it reduces the costs by them, and returns a merit that no solution over
+    these columns is below. Otherwise, or if SCIP did not finish, that merit is infinitely low.
     """
     problem, model = run.problem, quiet_model()
     set_effort(model, presolve="fast", separating="off")

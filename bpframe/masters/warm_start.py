@@ -31,7 +31,7 @@ class LagrangeanWarmStart:
 
     Attributes
     ----------
-    level, multipliers, columns
+    merit, multipliers, columns
         The bound that `start` has reached, where, and the columns that it met on the way.
     """
 
@@ -56,20 +56,20 @@ class LagrangeanWarmStart:
         """Move to a node, and go on from the LP's duals. At the root, `climb` improves those."""
         run, climber = self._run, self.climber
         self.multipliers = multipliers = self._multipliers(duals)
-        self.level, self.columns = math.inf, list[Column]()
+        self.merit, self.columns = math.inf, list[Column]()
         if not climber.load(domain):
             return
         if seeds:
             climber.ascent.begin()
-        level = -math.inf if climb is None else climb(multipliers)
-        if seeds and level <= run.cutoff:
+        merit = -math.inf if climb is None else climb(multipliers)
+        if seeds and merit <= run.cutoff:
             size = float(np.abs(multipliers[: len(domain.owner)]).sum()) / max(len(domain.owner), 1)
             size = size or run.problem.scale
-            level, self.columns = climber.sample(multipliers, SEEDING_REACH * size, SEEDING_STEPS)
-        self.level = max(level, climber.function.value_at(multipliers))
+            merit, self.columns = climber.sample(multipliers, SEEDING_REACH * size, SEEDING_STEPS)
+        self.merit = max(merit, climber.function.value_at(multipliers))
         climber.charge()
-        if climber.ran_away(self.level):
-            self.level, self.columns = -math.inf, []
+        if climber.ran_away(self.merit):
+            self.merit, self.columns = -math.inf, []
 
     def duals(self, multipliers: Floats, limits: NodeLimits) -> Floats:
         """The LP's duals that match the multipliers at which the function was last evaluated."""
@@ -98,10 +98,10 @@ class LagrangeanWarmStart:
         climber, limits = self.climber, generation.restricted.limits
         multipliers = self._multipliers(point)
         reach = PRICING_REACH * generation.mean_size(point)
-        level, columns = climber.sample(multipliers, reach, PRICING_STEPS)
-        if level > generation.level:
+        merit, columns = climber.sample(multipliers, reach, PRICING_STEPS)
+        if merit > generation.merit:
             climber.function.value_at(multipliers)
-            generation.suggest(self.duals(multipliers, limits), level)
+            generation.suggest(self.duals(multipliers, limits), merit)
         climber.charge()
         table = ColumnTable.of(columns)
         earned = table.dots(duals) + limits.block_prices(duals)[table.blocks]

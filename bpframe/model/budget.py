@@ -45,10 +45,10 @@ class Budget:
     def spending(self, run: Run) -> Iterator[None]:
         """Charge the work that is done inside."""
         account = self._accounts.setdefault(run, _Account())
-        account.since, start, level = run.work, run.work, run.incumbent.level
+        account.since, start, merit = run.work, run.work, run.incumbent.merit
         try:
             yield
         finally:
             account.since = None
             account.spent += run.work - start
-            account.failures = 0 if run.incumbent.level < level else account.failures + 1
+            account.failures = 0 if run.incumbent.merit < merit else account.failures + 1

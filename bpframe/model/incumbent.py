@@ -26,10 +26,10 @@ class Incumbent:
 
     Attributes
     ----------
-    level
+    merit
         The best objective, negated when maximising; infinite without a solution.
     cutoff
-        A node whose bound's level is above this holds nothing better.
+        A node whose bound's merit is above this holds nothing better.
     size
         The sum of the absolute costs in the best solution; 0 where unknown.
     selection, columns
@@ -44,7 +44,7 @@ class Incumbent:
         self.solution: Any = None
         self.selection: Selection | None = None
         self.columns: Selection | None = None
-        self.level = self.cutoff = math.inf
+        self.merit = self.cutoff = math.inf
         self.size = 0.0
         self.listeners: list[Callable[[], None]] = []
         if problem.worst_objective is not None:
@@ -54,30 +54,35 @@ class Incumbent:
             )
 
     @property
+    def level(self) -> float:
+        """The released name of `merit`."""
+        return self.merit
+
+    @property
     def objective(self) -> float | None:
         """The best objective, in the problem's own sense."""
-        return None if self.level == math.inf else self._sign * self.level + 0.0
+        return None if self.merit == math.inf else self._sign * self.merit + 0.0
 
     def offer(self, solution: Any) -> bool:
         """Keep a `Selection` or a typed solution if it is the best; raise if it is infeasible."""
         verdict = self.check.verdict(solution)
-        level = self._sign * verdict.objective
-        if not is_multiple(level, self._problem.cost_step):
+        merit = self._sign * verdict.objective
+        if not is_multiple(merit, self._problem.cost_step):
             text = (
                 f"the problem's cost_step is {self._problem.cost_step:g}, but a solution has the "
-                f"objective {self._sign * level:.12g}, which is no multiple of it"
+                f"objective {self._sign * merit:.12g}, which is no multiple of it"
             )
             raise PluginError(text)
-        level = on_step(level, self._problem.cost_step)
-        if level >= self.level:
+        merit = on_step(merit, self._problem.cost_step)
+        if merit >= self.merit:
             return False
-        self.solution, self.level = verdict.solution, level
+        self.solution, self.merit = verdict.solution, merit
         self.selection = verdict.columns if isinstance(solution, Selection) else None
         self.columns = (
             self._problem.encode(solution) if verdict.columns is None else verdict.columns
         )
         self.size = 0.0 if self.columns is None else self._size_of(self.columns)
-        self.cutoff = min(self.cutoff, self._cutoff_below(level))
+        self.cutoff = min(self.cutoff, self._cutoff_below(merit))
         for listener in self.listeners:
             listener()
         return True
@@ -87,11 +92,11 @@ class Incumbent:
         uses: list[tuple[Any, float]] = [*selection.counts.items(), *selection.rays, *values]
         return float(sum(abs(each.cost * amount) for each, amount in uses))
 
-    def _cutoff_below(self, level: float) -> float:
+    def _cutoff_below(self, merit: float) -> float:
         step = self._problem.cost_step
-        if resolves(level, step):
-            return level - step + slack(level, step)
+        if resolves(merit, step):
+            return merit - step + slack(merit, step)
         if step:
-            return level - 3 * slack(level, step)
-        tolerance = max(OPTIMALITY_TOLERANCE * abs(level), CANCELLATION_TOLERANCE * self.size)
-        return level - tolerance - math.ulp(level)
+            return merit - 3 * slack(merit, step)
+        tolerance = max(OPTIMALITY_TOLERANCE * abs(merit), CANCELLATION_TOLERANCE * self.size)
+        return merit - tolerance - math.ulp(merit)

@@ -70,24 +70,24 @@ AUDIT_TOLERANCE = 1e-7
 TINY = 1e-300
 
 
-def slack(level: float, step: float) -> float:
-    """How far a computed bound near `level` may overshoot the true one."""
-    error = ROUNDING_TOLERANCE * abs(level)
+def slack(merit: float, step: float) -> float:
+    """How far a computed bound near `merit` may overshoot the true one."""
+    error = ROUNDING_TOLERANCE * abs(merit)
     if not step:
         return error
-    return max(STEP_TOLERANCE * step, min(error, step / 4), LEAST_ROUNDING_TOLERANCE * abs(level))
+    return max(STEP_TOLERANCE * step, min(error, step / 4), LEAST_ROUNDING_TOLERANCE * abs(merit))
 
 
-def resolves(level: float, step: float) -> bool:
-    """Whether there is a cost step, and one that rounding error near `level` does not hide."""
-    return step > 0 and slack(level, step) <= step / 4
+def resolves(merit: float, step: float) -> bool:
+    """Whether there is a cost step, and one that rounding error near `merit` does not hide."""
+    return step > 0 and slack(merit, step) <= step / 4
 
 
-def round_up(level: float, step: float) -> float:
-    """The least level that a solution can have, given a computed bound."""
-    if not math.isfinite(level) or not resolves(level, step):
-        return level
-    return on_step(math.ceil((level - slack(level, step)) / step) * step, step)
+def round_up(merit: float, step: float) -> float:
+    """The least merit that a solution can have, given a computed bound."""
+    if not math.isfinite(merit) or not resolves(merit, step):
+        return merit
+    return on_step(math.ceil((merit - slack(merit, step)) / step) * step, step)
 
 
 def is_multiple(value: float, step: float) -> bool:
@@ -103,18 +103,18 @@ def on_step(value: float, step: float) -> float:
     return count / parts if step < 1 and abs(parts * step - 1) <= LAST_BITS else count * step
 
 
-def is_closed(level: float, value: float, step: float) -> bool:
+def is_closed(merit: float, value: float, step: float) -> bool:
     """Whether pricing can no longer lift a bound, given the value of the LP."""
-    if value - level > 2 * step > 0 and value - level > CONVERGENCE_TOLERANCE * abs(value):
+    if value - merit > 2 * step > 0 and value - merit > CONVERGENCE_TOLERANCE * abs(value):
         return False
     if resolves(value, step):
-        return round_up(level, step) >= round_up(value, step)
-    return value - level <= (slack(value, step) if step else OPTIMALITY_TOLERANCE / 2 * abs(value))
+        return round_up(merit, step) >= round_up(value, step)
+    return value - merit <= (slack(value, step) if step else OPTIMALITY_TOLERANCE / 2 * abs(value))
 
 
-def has_converged(level: float, best: float, least_cost: float) -> bool:
+def has_converged(merit: float, best: float, least_cost: float) -> bool:
     """Whether a converged LP's bound is as near to an objective as `optimal` promises."""
-    return best - level <= max(CONVERGENCE_TOLERANCE * abs(best), OPTIMALITY_TOLERANCE * least_cost)
+    return best - merit <= max(CONVERGENCE_TOLERANCE * abs(best), OPTIMALITY_TOLERANCE * least_cost)
 
 
 def row_margin(least: Any, sizes: Any) -> Any:

@@ -41,10 +41,10 @@ class Run:
     plan
         The parts that were chosen and refused, with the reasons.
     sign
-        1 when minimising and -1 when maximising. A *level* is an objective times this sign, so
+        1 when minimising and -1 when maximising. A *merit* is an objective times this sign, so
         that less is always better.
     floor, ceiling
-        A level that no solution is below, as of the present pass or task, and the level above which
+        A merit that no solution is below, as of the present pass or task, and the merit above which
         the pass looks for no solution.
     work
         The masters' effort so far, in rough nanoseconds that do not depend on the clock.
@@ -53,12 +53,12 @@ class Run:
     pause
         Called between rounds of pricing and between nodes, so that something else may take a turn.
     on_round
-        Where set, a master calls it between rounds with its level, and a function that gives its
+        Where set, a master calls it between rounds with its merit, and a function that gives its
         relaxation.
     in_stated_terms
         Gives a relaxation the duals of the rows and limits as the user stated them.
     witness
-        A part that settles a domain by itself tells its name, the domain and the level proven.
+        A part that settles a domain by itself tells its name, the domain and the merit proven.
     """
 
     def __init__(self, problem: Formulation, options: Options, deadline: Deadline) -> None:
@@ -115,7 +115,7 @@ class Run:
 
     @property
     def cutoff(self) -> float:
-        """The level above which a bound prunes its node."""
+        """The merit above which a bound prunes its node."""
         return min(self.incumbent.cutoff, self.ceiling)
 
     @property
@@ -125,8 +125,8 @@ class Run:
 
     def prunes(self, bound: float) -> bool:
         """Whether a node with this bound, in the problem's own sense, can be dropped."""
-        level = self.sign * bound
-        return level > self.cutoff or level == math.inf
+        merit = self.sign * bound
+        return merit > self.cutoff or merit == math.inf
 
     def admit(self, columns: ColumnTable) -> None:
         """Take note of columns, or raise a `MisfitError` if a part cannot cope with one."""

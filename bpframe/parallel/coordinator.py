@@ -156,7 +156,7 @@ class ParallelSearch(Search):
         nodes: list[Node] = []
         while self.frontier and len(nodes) < count:
             node = self.frontier.pop()
-            if node.level <= self.run.cutoff:
+            if node.merit <= self.run.cutoff:
                 nodes.append(node)
         return nodes
 
@@ -170,7 +170,7 @@ class ParallelSearch(Search):
             floor=self.floor,
             ceiling=run.ceiling,
             solution=best_of(run.incumbent),
-            solution_level=run.incumbent.level,
+            solution_merit=run.incumbent.merit,
             slice_seconds=seconds,
             node_budget=budget,
             seconds_left=run.deadline.remaining,
@@ -211,7 +211,7 @@ class ParallelSearch(Search):
             self._losses.pop(key, None)
         if answer.solution is not None:
             self.run.incumbent.offer(answer.solution)
-        processor.unsettled_level = min(processor.unsettled_level, answer.unsettled_level)
+        processor.unsettled_merit = min(processor.unsettled_merit, answer.unsettled_merit)
         processor.unsettled_reason = processor.unsettled_reason or answer.unsettled_reason
         self._count(task, answer)
         if task.nodes:

@@ -33,7 +33,7 @@ class Task:
     floor: float
     ceiling: float
     solution: Any
-    solution_level: float
+    solution_merit: float
     slice_seconds: float
     node_budget: float
     seconds_left: float
@@ -51,7 +51,7 @@ class Outcome:
 
     rest: list[Node]
     solution: Any
-    unsettled_level: float
+    unsettled_merit: float
     unsettled_reason: str | None
     statistics: Statistics
     work: float

@@ -45,18 +45,18 @@ class SubtreeSearch(Search):
         run, statistics = self.run, self.run.statistics
         start, work = run.deadline.elapsed, run.work
         self._take(task)
-        known_level = run.incumbent.level
+        known_merit = run.incumbent.merit
         while self.frontier and not run.deadline.expired:
             self.advance()
             solved = statistics.nodes - task.nodes_before
             is_late = run.deadline.elapsed - start >= task.slice_seconds
             # Others should hear of a better solution at once.
-            if solved >= task.node_budget or is_late or run.incumbent.level < known_level:
+            if solved >= task.node_budget or is_late or run.incumbent.merit < known_merit:
                 break
         return Outcome(
             self.frontier.drain(),
-            best_of(run.incumbent) if run.incumbent.level < task.solution_level else None,
-            self.processor.unsettled_level,
+            best_of(run.incumbent) if run.incumbent.merit < task.solution_merit else None,
+            self.processor.unsettled_merit,
             self.processor.unsettled_reason,
             statistics,
             run.work - work,
@@ -72,10 +72,10 @@ class SubtreeSearch(Search):
         run.deadline.interrupted = False
         self.floor = run.floor = task.floor
         run.ceiling = task.ceiling
-        self.processor.unsettled_level = math.inf
+        self.processor.unsettled_merit = math.inf
         self.frontier.order = task.order
         self.frontier.push(task.nodes)
-        if task.solution_level < run.incumbent.level:
+        if task.solution_merit < run.incumbent.merit:
             run.incumbent.offer(task.solution)
         if task.is_memory_tight:
             self.memory.trim()

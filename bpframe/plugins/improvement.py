@@ -35,7 +35,7 @@ class PartImprovement(Heuristic, Generic[SolutionT]):
         self._item_count, self._small_gap = item_count, small_gap
         self._first_size, self._last_size = sizes
         self._budget = Budget(SHARE, -SHARE * DELAY)
-        self._size, self._level, self._root_level = self._first_size, math.inf, -math.inf
+        self._size, self._merit, self._root_merit = self._first_size, math.inf, -math.inf
 
     @abstractmethod
     def suits(self, solution: SolutionT) -> bool:
@@ -48,14 +48,14 @@ class PartImprovement(Heuristic, Generic[SolutionT]):
     def is_due(self, node: NodeContext) -> bool:
         run = node.run
         if node.number == 1:
-            self._size, self._level = self._first_size, math.inf
-            self._root_level = run.sign * node.relaxation.bound
-        if run.incumbent.level < self._level:
-            self._level = run.incumbent.level
+            self._size, self._merit = self._first_size, math.inf
+            self._root_merit = run.sign * node.relaxation.bound
+        if run.incumbent.merit < self._merit:
+            self._merit = run.incumbent.merit
             self._size = max(min(self._size, 0.8 * self._last_size), self._first_size)
         return (
             run.incumbent.solution is not None
-            and self._level - self._root_level > self._small_gap * abs(self._level)
+            and self._merit - self._root_merit > self._small_gap * abs(self._merit)
             and self._size <= self._last_size
             and self._budget.has_room(run)
             and self.suits(run.incumbent.solution)

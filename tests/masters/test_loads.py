@@ -130,12 +130,12 @@ def test_given_sites_have_the_optimum_of_the_compact_model_at_any_multipliers():
         knapsacks = problem.pricer.default_master(run)._knapsacks
         placement = Placement(run, knapsacks, domain, random.normal(20, 10, len(domain.owner)))
         placement.balance(random.choice([0.1, 50]))
-        level, places = placement.search(random.permutation(len(placement.weights)), 1e4, 200_000)
+        merit, places = placement.search(random.permutation(len(placement.weights)), 1e4, 200_000)
         if places is not None:
             placement.offer(placement.chosen(places))
         assert run.incumbent.objective == pytest.approx(optimum), seed
-        assert level == pytest.approx(run.incumbent.level), seed
-        assert level <= run.incumbent.level
+        assert merit == pytest.approx(run.incumbent.merit), seed
+        assert merit <= run.incumbent.merit
         solved += optimum is not None
     assert 15 <= solved < 40
 
@@ -162,7 +162,7 @@ def test_pools_prove_and_find_the_optimum_that_enumeration_gives(monkeypatch, mo
         )
         if search.settle():
             optimum = placements(costs.T, demands, capacities).min(initial=math.inf)
-            assert run.incumbent.level == pytest.approx(optimum), seed
+            assert run.incumbent.merit == pytest.approx(optimum), seed
             settled += 1
         pooled += len(search._pools) < 4
         refusals += len(search._pooling.refused)

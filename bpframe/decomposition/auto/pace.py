@@ -13,7 +13,7 @@ LONG_RUN = 3e10
 WINDOW = 0.5
 #: The decomposition's gap counts as the smaller only below this share of SCIP's.
 CLEARLY_LESS = 0.9
-#: Without a solution, gaps are measured to a level this share above the better bound.
+#: Without a solution, gaps are measured to a merit this share above the better bound.
 GUESSED_GAP = 0.05
 
 
@@ -21,24 +21,24 @@ class Track:
     """The bound of one side over its own effort."""
 
     def __init__(self) -> None:
-        self.effort, self.level = 0.0, -math.inf
-        self._efforts, self._levels = [0.0], [-math.inf]
+        self.effort, self.merit = 0.0, -math.inf
+        self._efforts, self._merits = [0.0], [-math.inf]
 
-    def note(self, effort: float, level: float) -> None:
+    def note(self, effort: float, merit: float) -> None:
         """Record the present state."""
         self.effort = effort
-        if level > self.level:
-            self.level = level
+        if merit > self.merit:
+            self.merit = merit
             self._efforts.append(effort)
-            self._levels.append(level)
+            self._merits.append(merit)
 
     def effort_to(self, target: float) -> float:
-        """What it would take to reach a level at the recent rate."""
+        """What it would take to reach a merit at the recent rate."""
         at = bisect_right(self._efforts, (1 - WINDOW) * self.effort) - 1
-        earlier = self._levels[min(max(at, 1), len(self._levels) - 1)]
-        if not self.level > earlier:
+        earlier = self._merits[min(max(at, 1), len(self._merits) - 1)]
+        if not self.merit > earlier:
             return math.inf
-        return (target - self.level) / (self.level - earlier) * WINDOW * self.effort
+        return (target - self.merit) / (self.merit - earlier) * WINDOW * self.effort
 
 
 def scip_share(own: Track, scip: Track, best: float, is_compiled: bool) -> float:
@@ -46,9 +46,9 @@ def scip_share(own: Track, scip: Track, best: float, is_compiled: bool) -> float
 
     Where neither is near its end, compiled pricers have the benefit of the doubt.
     """
-    higher = max(own.level, scip.level)
+    higher = max(own.merit, scip.merit)
     target = best if best < math.inf else higher + GUESSED_GAP * abs(higher)
-    own_gap, scip_gap = target - own.level, target - scip.level
+    own_gap, scip_gap = target - own.merit, target - scip.merit
     own_rest, scip_rest = own.effort_to(target), scip.effort_to(target)
     is_far = scip_rest > 3 * scip.effort
     stretch = 2.0 if max(own.effort, scip.effort) > LONG_RUN else 1.0

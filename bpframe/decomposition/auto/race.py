@@ -90,7 +90,7 @@ class Race:
         self._own.note(effort, -math.inf if bound is None else run.sign * bound)
         if effort > self._probe:
             share = scip_share(
-                self._own, self._scip, run.incumbent.level, self._entrant.is_compiled
+                self._own, self._scip, run.incumbent.merit, self._entrant.is_compiled
             )
             self._owed += share * (effort - before)
             if self._owed >= LEAST_TURN and not run.deadline.expired:
@@ -118,14 +118,14 @@ class Race:
         run, whole, start = self._run, self._whole, self._run.deadline.elapsed
         before = whole.effort
         if run.incumbent.solution is not None:
-            whole.offer(self._entrant.values(run.incumbent.solution), run.incumbent.level)
+            whole.offer(self._entrant.values(run.incumbent.solution), run.incumbent.merit)
         with run.statistics.timing("mip"):
             if run.options.time_limit is None:
                 self._counted_turn(before + effort)
             else:
                 self._timed_turn(effort)
         self._waited += run.deadline.elapsed - start
-        self._scip.note(whole.effort, self._safe_level(whole.level))
+        self._scip.note(whole.effort, self._safe_merit(whole.merit))
         return max(whole.effort - before, effort)
 
     def _counted_turn(self, end: float) -> None:
@@ -152,14 +152,14 @@ class Race:
     def _collect(self) -> None:
         """Take SCIP's solutions, bound and nodes, and end the search if that settles it."""
         run, whole, search = self._run, self._whole, self._search
-        status, level, nodes = whole.status, whole.level, whole.nodes
+        status, merit, nodes = whole.status, whole.merit, whole.nodes
         run.statistics.nodes, self._nodes = run.statistics.nodes + nodes - self._nodes, nodes
         while not whole.found.empty():
             run.incumbent.offer(self._entrant.named(whole.found.get()))
         if status in (Status.OPTIMAL, Status.INFEASIBLE):
             search.floor = math.inf
-        elif (level := self._safe_level(level)) <= run.incumbent.cutoff or run.problem.cost_step:
-            search.floor = max(search.floor, min(level, run.incumbent.level))
+        elif (merit := self._safe_merit(merit)) <= run.incumbent.cutoff or run.problem.cost_step:
+            search.floor = max(search.floor, min(merit, run.incumbent.merit))
         self._report()
         progress = search.progress()
         is_near = run.options.gap and progress.gap is not None and progress.gap <= run.options.gap
@@ -167,10 +167,10 @@ class Race:
         if (is_over or is_near) and not run.deadline.expired:
             self._has_stopped_search = run.deadline.interrupted = True
 
-    def _safe_level(self, level: float) -> float:
+    def _safe_merit(self, merit: float) -> float:
         """SCIP's bound, less its tolerance."""
-        error = numerics.FEASIBILITY_TOLERANCE * max(abs(level), self._entrant.model.smallest_cost)
-        return numerics.round_up(level - error, self._run.problem.cost_step)
+        error = numerics.FEASIBILITY_TOLERANCE * max(abs(merit), self._entrant.model.smallest_cost)
+        return numerics.round_up(merit - error, self._run.problem.cost_step)
 
     def _verdict(self, result: Result[Any]) -> tuple[str, str]:
         whole, own, scip = self._whole, self._own, self._scip
@@ -181,12 +181,12 @@ class Race:
         has_won = self._has_stopped_search and result.status != Status.TIME_LIMIT
         if has_won and not own.effort:
             return "mip", "SCIP ended within its probe"
-        gaps = [relative_gap(self._run.incumbent.level, each.level) for each in (own, scip)]
+        gaps = [relative_gap(self._run.incumbent.merit, each.merit) for each in (own, scip)]
         texts = [f"{gap:.2%}" if gap is not None and math.isfinite(gap) else "open" for gap in gaps]
         if has_won:
             return "mip", "SCIP closed the gap first"
         if result.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED):
             return "decomposition", f"it closed the gap while SCIP's was {texts[1]}"
-        if self._safe_level(own.level) > scip.level:
+        if self._safe_merit(own.merit) > scip.merit:
             return "decomposition", f"its gap is {texts[0]}, and SCIP's {texts[1]}"
         return "mip", "the decomposition found no better bound than SCIP"

@@ -40,8 +40,8 @@ class WholeModel:
 
     Attributes
     ----------
-    level, nodes, effort
-        Its bound as a level, its nodes, and what it has spent in rough nanoseconds.
+    merit, nodes, effort
+        Its bound as a merit, its nodes, and what it has spent in rough nanoseconds.
     found
         The values of its solutions, each checked on the model.
     status
@@ -52,7 +52,7 @@ class WholeModel:
         self._model, self._options = model, options
         self._deadline = Deadline(options.time_limit and deadline.remaining)
         self._sign = -1.0 if model.maximize else 1.0
-        self.level, self.nodes, self.effort = -math.inf, 0, 0.0
+        self.merit, self.nodes, self.effort = -math.inf, 0, 0.0
         self.found: queue.SimpleQueue[Floats] = queue.SimpleQueue()
         self.status: Status | None = None
         self._best, self._kept, self._offered = math.inf, list[Floats](), list[Floats]()
@@ -65,10 +65,10 @@ class WholeModel:
         self._thread = threading.Thread(target=self._run, name="bpframe-scip", daemon=True)
         self._idle.set()
 
-    def offer(self, values: Floats, level: float) -> None:
+    def offer(self, values: Floats, merit: float) -> None:
         """Hand over a solution for the next turn, unless it is no news."""
-        if level < self._best:
-            self._best, self._kept, self._offered = level, [values], [values]
+        if merit < self._best:
+            self._best, self._kept, self._offered = merit, [values], [values]
 
     def resume(self, effort: float) -> None:
         """Begin a turn of about this effort."""
@@ -119,11 +119,11 @@ class WholeModel:
         """Whether a solution has turned up that beats the result under check."""
         return self._best + numerics.OPTIMALITY_TOLERANCE * abs(self._best) < self._claimed
 
-    def _undercuts(self, level: float) -> bool:
+    def _undercuts(self, merit: float) -> bool:
         """Whether a known solution lies below a bound of SCIP's by more than tolerances explain."""
-        size = max(abs(level), self._model.smallest_cost)
+        size = max(abs(merit), self._model.smallest_cost)
         margin = self._model.objective_step / 2 or 100 * numerics.FEASIBILITY_TOLERANCE * size
-        return self._best < level - max(margin, numerics.CONVERGENCE_TOLERANCE * size)
+        return self._best < merit - max(margin, numerics.CONVERGENCE_TOLERANCE * size)
 
     def _solve(self, model: LinearModel, tolerance: float) -> Status | None:
         """One run of SCIP. None if what it calls optimal is no solution, or is beaten by one."""
@@ -205,13 +205,13 @@ class WholeModel:
         bound = scip.getDualbound()
         is_trusted = not self._model.is_delicate or self.effort > UNTRUSTED_EFFORT
         if not scip.isInfinity(abs(bound)) and self._has_costs and is_trusted:
-            level = max(self.level, self._sign * bound / self._factor)
-            self.level = -math.inf if self._undercuts(level) else level
+            merit = max(self.merit, self._sign * bound / self._factor)
+            self.merit = -math.inf if self._undercuts(merit) else merit
 
     def _take(self, scip: Any, variables: list[Any]) -> None:
         values = completed(self._model, best_values(scip, variables), self._deadline)
-        if values is not None and (level := self._sign * self._model.evaluate(values)) < self._best:
-            self._best, self._kept = level, [values]
+        if values is not None and (merit := self._sign * self._model.evaluate(values)) < self._best:
+            self._best, self._kept = merit, [values]
             self.found.put(values)
 
 

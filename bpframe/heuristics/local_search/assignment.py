@@ -95,7 +95,7 @@ class AssignmentHeuristic(PacedSearch):
         share = STALLED_SHARE if target == early.target else RISING_SHARE
         search.run(share * (run.work - early.work), run.deadline, target)
         early.target, early.work = target, run.work
-        if search.best_cost < run.incumbent.level:
+        if search.best_cost < run.incumbent.merit:
             run.incumbent.offer(self.solution(search, run))
 
     def __getstate__(self) -> dict[str, Any]:

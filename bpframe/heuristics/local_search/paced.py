@@ -67,7 +67,7 @@ class PacedSearch(Heuristic):
         self._rounder: TabuSearch | None = None
         self._explorer: TabuSearch | None = None
         self._spent = self._rounding_work = self._last_gain = 0.0
-        self._root_level = -math.inf
+        self._root_merit = -math.inf
 
     def _share_with(self, workers: int) -> None:
         self.patience /= workers
@@ -104,7 +104,7 @@ class PacedSearch(Heuristic):
         run = node.run
         if run is not self._run:
             self._forget(run)
-            self._root_level = round_up(run.sign * node.relaxation.bound, run.problem.cost_step)
+            self._root_merit = round_up(run.sign * node.relaxation.bound, run.problem.cost_step)
         if self._explorer is None:
             self._explorer = self._rounded(self.new_search(run), node)
         elif self._rounding_work < self._spent / 2:
@@ -126,11 +126,11 @@ class PacedSearch(Heuristic):
 
     def _credit(self, run: Run) -> float:
         """How much work is still due."""
-        level, share = run.incumbent.level, min(FIRST_SHARE + run.work / RAMP, GREATEST_SHARE)
-        if run.incumbent.cutoff < self._root_level:
+        merit, share = run.incumbent.merit, min(FIRST_SHARE + run.work / RAMP, GREATEST_SHARE)
+        if run.incumbent.cutoff < self._root_merit:
             return 0.0
-        if math.isfinite(level - self._root_level) and level:
-            share = min(share, SHARE_PER_GAP * (level - self._root_level) / abs(level))
+        if math.isfinite(merit - self._root_merit) and merit:
+            share = min(share, SHARE_PER_GAP * (merit - self._root_merit) / abs(merit))
         eager = min(share * run.work, 2 * self._last_gain + self.patience)
         if self.lessons is not None:
             eager += (
@@ -148,9 +148,9 @@ class PacedSearch(Heuristic):
     def _advance(self, search: TabuSearch, node: NodeContext) -> TabuSearch | None:
         """Give a search a slice. Returns the one to go on with, which is new after a lesson."""
         before = search.work
-        search.run(self.rounding_effort, node.run.deadline, self._root_level)
+        search.run(self.rounding_effort, node.run.deadline, self._root_merit)
         self._spent += max(search.work - before, self.rounding_effort / 10)
-        if not search.best_cost < node.run.incumbent.level:
+        if not search.best_cost < node.run.incumbent.merit:
             return search
         solution = self.solution(search, node.run)
         if self.lessons is None or not self.lessons.learn(solution):

@@ -47,7 +47,7 @@ cdef class Ascent:
     cdef double[::1] direction
     cdef object sums
     cdef double[::1] shares
-    cdef double weight, total_weight, solution_level
+    cdef double weight, total_weight, solution_merit
     cdef const double[::1] ridge
     cdef double mean_square, mean_square_along, ridge_step
 
@@ -66,7 +66,7 @@ cdef class Ascent:
         self.direction = np.zeros(function.size + 1)
         self.shares = self.sums = np.zeros(function.block_count * (function.row_count + 1) + 1)
         self.weight, self.total_weight = 1, 0
-        self.solution, self.solution_level = None, INFINITY
+        self.solution, self.solution_merit = None, INFINITY
 
     def estimate(self):
         """End the node, and return the averaged assignment and block uses."""
@@ -145,20 +145,20 @@ cdef class Ascent:
                 )
             self.weight /= RESCALE_AT
             self.total_weight /= RESCALE_AT
-        cdef double level = self.function.value + self.function.excess
+        cdef double merit = self.function.value + self.function.excess
         cdef bint is_better = self.function.feasible and (
-            level < self.solution_level or self.function.excess <= 0
+            merit < self.solution_merit or self.function.excess <= 0
         )
         if is_better or self.collected is not None:
             with gil:
-                self._keep_columns(is_better, level)
+                self._keep_columns(is_better, merit)
         return 0
 
-    cdef _keep_columns(self, bint is_better, double level):
+    cdef _keep_columns(self, bint is_better, double merit):
         columns = self.function.columns()
         found = [column for column in columns if column is not None]
         if is_better and len(found) == len(columns):
-            self.solution, self.solution_level = found, level
+            self.solution, self.solution_merit = found, merit
         if self.collected is not None:
             self.collected += found
 

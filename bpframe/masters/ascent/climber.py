@@ -85,9 +85,9 @@ class Climber:
         cutoff = self._run.cutoff
         return cutoff if cutoff < math.inf else self._runaway
 
-    def ran_away(self, level: float) -> bool:
+    def ran_away(self, merit: float) -> bool:
         """Whether a bound grew without end, which only phase one can turn into a proof."""
-        return self.cutoff < level < math.inf and level <= self._run.cutoff
+        return self.cutoff < merit < math.inf and merit <= self._run.cutoff
 
     def suits(self, domain: Domain) -> bool:
         """Whether its kernel can price a node. One that calls `price` also heeds filters."""
@@ -114,53 +114,53 @@ class Climber:
         step = run.problem.cost_step
         before = self.function.work
         self.function.cap(multipliers)
-        level = self.function.value_at(multipliers)
+        merit = self.function.value_at(multipliers)
         most_steps = max(pace.slice_work / max(self.function.work - before, 1), LEAST_SLICE)
-        size = max(float(np.abs(multipliers).sum()), abs(level), run.problem.scale)
+        size = max(float(np.abs(multipliers).sum()), abs(merit), run.problem.scale)
         size = size if math.isfinite(size) else run.problem.scale / FROM_AFAR.first_reach
         if self._runaway == math.inf:
             self._runaway = RUNAWAY_GROWTH * size * len(multipliers)
         reach, steps = pace.first_reach * size, pace.round_steps + len(multipliers) // 10
         for _ in range(MOST_ROUNDS):
             ascent.factor, ascent.deflection, ascent.patience = 1.0, 0.85, pace.patience
-            before, slices = level, max(math.ceil(steps / most_steps), 1)
+            before, slices = merit, max(math.ceil(steps / most_steps), 1)
             for _ in range(slices):
-                level = ascent.climb(multipliers, self.cutoff, math.inf, reach, steps // slices)
-                if not -math.inf < level <= self.cutoff or level == math.inf:
-                    return level
+                merit = ascent.climb(multipliers, self.cutoff, math.inf, reach, steps // slices)
+                if not -math.inf < merit <= self.cutoff or merit == math.inf:
+                    return merit
                 if ascent.stationary or run.deadline.expired:
-                    return level
+                    return merit
                 self.charge()
                 if run.on_round is not None:
-                    run.on_round(level, partial(self.relaxation, level, multipliers))
+                    run.on_round(merit, partial(self.relaxation, merit, multipliers))
                 run.pause()
-            gain = level - before
+            gain = merit - before
             if gain > reach:
                 reach *= 2
                 continue
             if gain < 0.25 * reach:
                 reach = max(0.25 * reach, min(2 * gain, 0.7 * reach))
-            if reach < max(pace.last_reach * step, RELATIVE_PRECISION * abs(level) * (not step)):
+            if reach < max(pace.last_reach * step, RELATIVE_PRECISION * abs(merit) * (not step)):
                 break
-            if step and reach < 0.1 * (round_up(level, step) - level):
+            if step and reach < 0.1 * (round_up(merit, step) - merit):
                 break
-        return level
+        return merit
 
-    def relaxation(self, level: float, multipliers: Floats) -> Relaxation:
+    def relaxation(self, merit: float, multipliers: Floats) -> Relaxation:
         """A bound with its multipliers, in the problem's own sense."""
         sign, rows = self._run.sign, len(self._run.problem.rows)
         duals, values = sign * multipliers, sign * self.function.block_values()
-        return Relaxation(sign * level, duals[:rows], values, duals[rows:-1])
+        return Relaxation(sign * merit, duals[:rows], values, duals[rows:-1])
 
     def sample(self, multipliers: Floats, reach: float, steps: int) -> tuple[float, list[Column]]:
-        """Take a few steps; return the best level and every column met."""
+        """Take a few steps; return the best merit and every column met."""
         columns: list[Column] = []
         self.ascent.collected, self.ascent.factor = columns, 1.0
         try:
-            level = self.ascent.climb(multipliers, self.cutoff, math.inf, reach, steps)
+            merit = self.ascent.climb(multipliers, self.cutoff, math.inf, reach, steps)
         finally:
             self.ascent.collected = None
-        return level, columns if self._judge is None else self._judge.judged(columns)
+        return merit, columns if self._judge is None else self._judge.judged(columns)
 
     def solution(self) -> list[Column] | None:
         """The last feasible solution that ascent has met, unless the hooks refuse a column."""

@@ -130,7 +130,7 @@ cdef class ListSearch(MaskedList):
 
     cdef int _bound(self, Node* node) except -1 nogil:
         """Climb in rounds while they gain enough. An open node is left with a free row."""
-        cdef double level = -INFINITY, before = -INFINITY
+        cdef double merit = -INFINITY, before = -INFINITY
         cdef Py_ssize_t index, block
         cdef uint64_t bits
         cdef int outcome, rounds = 0
@@ -147,19 +147,19 @@ cdef class ListSearch(MaskedList):
             if self.sides is not None and not node.free_count and not self._meets_sides(node):
                 return CLOSED
             if node.free_count and rounds and (
-                rounds >= MOST_ROUNDS or level - before < WORTHWHILE_GAIN * (self.cutoff - level)
+                rounds >= MOST_ROUNDS or merit - before < WORTHWHILE_GAIN * (self.cutoff - merit)
             ):
                 return OPEN
             rounds += 1
-            outcome = self._climb(node, &before, &level)
+            outcome = self._climb(node, &before, &merit)
             if outcome != OPEN:
                 return outcome
             self._move(node.multipliers, &self.point[0], node)
-            level = self._evaluate(node, INFINITY)
-            if level > self.cutoff:
+            merit = self._evaluate(node, INFINITY)
+            if merit > self.cutoff:
                 return CLOSED
-            self._price_exits(node, self.cutoff - level)
-            self._fix(node, self.cutoff - level)
+            self._price_exits(node, self.cutoff - merit)
+            self._fix(node, self.cutoff - merit)
         return CLOSED
 
     cdef bint _meets_sides(self, Node* node) noexcept nogil:
@@ -179,16 +179,16 @@ cdef class ListSearch(MaskedList):
         cdef double* direction = &self.direction[0]
         cdef const double* gradient = &self.gradient[0]
         cdef bint is_partition
-        cdef double level, length, steepness, stride, factor = FACTOR, slack = INFINITY
+        cdef double merit, length, steepness, stride, factor = FACTOR, slack = INFINITY
         self._move(node.multipliers, point, node)
         for step in range(ROUND_STEPS):
-            level = self._evaluate(node, slack)
-            if level > self.cutoff:
+            merit = self._evaluate(node, slack)
+            if merit > self.cutoff:
                 return CLOSED
             if step == 0:
-                first[0] = best[0] = level
-            elif level > best[0]:
-                factor, failures, best[0] = factor * GROWTH, 0, level
+                first[0] = best[0] = merit
+            elif merit > best[0]:
+                factor, failures, best[0] = factor * GROWTH, 0, merit
                 self._move(point, node.multipliers, node)
             else:
                 failures += 1
@@ -206,12 +206,12 @@ cdef class ListSearch(MaskedList):
                 self.sides.turn(DEFLECTION, &length, &steepness)
                 if is_partition and steepness and self.sides.is_met and self._improves(node):
                     self._submit(node)
-                    if level > self.cutoff:
+                    if merit > self.cutoff:
                         return CLOSED
             if steepness == 0:
                 self._submit(node)
-                return CLOSED if level > self.cutoff else OPEN if node.free_count else STOPPED
-            slack = self.cutoff - level
+                return CLOSED if merit > self.cutoff else OPEN if node.free_count else STOPPED
+            slack = self.cutoff - merit
             stride = factor * (slack + self.overshoot) / max(length, 0.25 * steepness)
             for index in range(node.free_count):
                 point[node.free_rows[index]] += stride * direction[node.free_rows[index]]

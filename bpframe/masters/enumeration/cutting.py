@@ -49,7 +49,7 @@ class CuttingMaster(LpMaster):
     ) -> Relaxation:
         relaxation, run = self._bound(domain, start, iterations), self.run
         # Once columns are ruled out, a bound beyond the incumbent says only that none is better.
-        relaxation.bound = run.sign * min(run.sign * relaxation.bound, run.incumbent.level)
+        relaxation.bound = run.sign * min(run.sign * relaxation.bound, run.incumbent.merit)
         return relaxation
 
     def trim(self) -> None:

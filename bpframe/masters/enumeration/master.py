@@ -152,8 +152,8 @@ class EnumerationMaster(LagrangeanMaster):
     def _within_gap(self, domain: Domain, relaxation: Relaxation, most: int) -> _List:
         run, function, rows = self.run, self._climber.function, len(domain.owner)
         multipliers = self._start_from(relaxation, domain)
-        level = function.value_at(multipliers)
-        gap = run.cutoff - level + slack(level, run.problem.cost_step)
+        merit = function.value_at(multipliers)
+        gap = run.cutoff - merit + slack(merit, run.problem.cost_step)
         values = function.block_values()
         if not 0 < gap < math.inf:
             return _List(None, math.inf, multipliers[:-1], values)
@@ -179,6 +179,6 @@ class EnumerationMaster(LagrangeanMaster):
         relaxation = enumerator.solve_new(listed, domain, start, duals, gap)
         if relaxation and relaxation.selection is None and (program := program_at(domain)):
             inherited = run.sign * start.bound
-            if program.level - inherited < LEAST_CLOSED_SHARE * (run.cutoff - inherited):
+            if program.merit - inherited < LEAST_CLOSED_SHARE * (run.cutoff - inherited):
                 self._is_worthwhile = 2 * len(program.alive) < len(program.columns)
         return relaxation

@@ -51,7 +51,7 @@ class ListedProgram:
 
     Attributes
     ----------
-    level
+    merit
         The bound of the last `solve`, in minimising form.
     regrets
         After it, how far above `floor` each living column lifts any solution.
@@ -92,7 +92,7 @@ class ListedProgram:
             np.full(len(domain.block_upper), 1.0 * self.row_count),
         )
         self._most_uses[table.blocks[table.starts[1:] == table.starts[:-1]]] = math.inf
-        self.level = self.floor = -math.inf
+        self.merit = self.floor = -math.inf
         self.pair_scores: dict[tuple[int, int], float] = {}
         pool.set_cuts([cut for cut, _ in cuts])
         self._ages, self._centre = np.zeros(len(cuts)), duals
@@ -143,8 +143,8 @@ class ListedProgram:
         run, generation = self._run, self._generation
         while generation.step():
             pass
-        self.level, self.solution = generation.level, generation.solution
-        if run.prunes(run.sign * self.level):
+        self.merit, self.solution = generation.merit, generation.solution
+        if run.prunes(run.sign * self.merit):
             return True
         if run.deadline.expired or generation.value is None:
             return False
@@ -155,8 +155,8 @@ class ListedProgram:
         return True
 
     def trial(self, barred: Flags) -> float:
-        """The LP's level without some of its members: an estimate, since nothing is priced."""
-        return self._restricted.level_without(self._restricted.members[barred])
+        """The LP's merit without some of its members: an estimate, since nothing is priced."""
+        return self._restricted.merit_without(self._restricted.members[barred])
 
     def support(self) -> tuple[Indices, Floats]:
         """The columns in use and their weights."""
@@ -189,9 +189,9 @@ class ListedProgram:
     def _drop_beyond_gap(self) -> None:
         """At the LP's duals, a column lifts the bound by what it costs more than it displaces."""
         run, limits, duals = self._run, self._limits, self.solution.duals
-        top = run.cutoff - self.level + self._restricted.tolerance
+        top = run.cutoff - self.merit + self._restricted.tolerance
         scan = Scan(run, self._restricted, self._oracle, duals, top)
-        self.floor = self._generation.bound.level(duals, scan.values, scan.terms)
+        self.floor = self._generation.bound.merit(duals, scan.values, scan.terms)
         is_used = (scan.values < 0) | (limits.lower[limits.blocks] > 0)
         displaced = np.where(is_used, scan.values, 0.0) - duals[limits.blocks]
         displaced += CANCELLATION_TOLERANCE * scan.terms

@@ -145,7 +145,7 @@ class RankOneCuts(Separator):
         #: Cheaper cuts go first. Once those have run out, all are sought together.
         self.deferred = True
         self._domain: Domain | None = None
-        self._level, self._slow_rounds = -math.inf, 0
+        self._merit, self._slow_rounds = -math.inf, 0
 
     def usable_rows(self, node: NodeContext) -> Flags:
         """The rows on which cuts may be made."""
@@ -172,11 +172,11 @@ class RankOneCuts(Separator):
     def _is_due(self, node: NodeContext) -> bool:
         """Whether rounds still gain enough."""
         run = node.run
-        level = run.sign * (node.relaxation.value or 0.0)
+        merit = run.sign * (node.relaxation.value or 0.0)
         if node.domain is not self._domain:
-            self._domain, self._level, self._slow_rounds = node.domain, -math.inf, 0
+            self._domain, self._merit, self._slow_rounds = node.domain, -math.inf, 0
         gain, patience = (NODE_GAIN, NODE_PATIENCE) if node.depth else (ROOT_GAIN, ROOT_PATIENCE)
-        gap = min(run.cutoff - level, WIDEST_GAP * max(abs(level), run.problem.scale))
-        self._slow_rounds += level - self._level < gain * gap
-        self._level = level
+        gap = min(run.cutoff - merit, WIDEST_GAP * max(abs(merit), run.problem.scale))
+        self._slow_rounds += merit - self._merit < gain * gap
+        self._merit = merit
         return self._slow_rounds < patience

@@ -65,9 +65,9 @@ class ListedSubtree:
         self.nodes += with_cuts
         if not (self._cut(is_first) if with_cuts else program.solve()):
             return None
-        level = max(run.sign * start.bound, program.level)
+        merit = max(run.sign * start.bound, program.merit)
         relaxation = Relaxation(
-            run.sign * level, start.duals, start.block_duals, start.constraint_duals
+            run.sign * merit, start.duals, start.block_duals, start.constraint_duals
         )
         if run.prunes(relaxation.bound):
             return relaxation
@@ -79,12 +79,12 @@ class ListedSubtree:
         is_small = is_first and len(program.alive) <= FINISH_COLUMNS
         if relaxation.selection is None and with_cuts and (is_small or self.nodes == CAPPED_NODE):
             with run.statistics.timing("mip"):
-                level = max(level, self._finish_by_mip())
-            relaxation.bound = run.sign * level
+                merit = max(merit, self._finish_by_mip())
+            relaxation.bound = run.sign * merit
         return relaxation
 
     def _finish_by_mip(self) -> float:
-        """Offer the best solution over the columns of least regret, and return a valid level.
+        """Offer the best solution over the columns of least regret, and return a valid merit.
 
         Any other solution is no better than the MIP's bound, or uses a column that was left out and
         so pays at least that column's regret (Baldacci et al., 2002).
@@ -103,9 +103,9 @@ class ListedSubtree:
         run, program, before, slow_rounds = self._run, self.program, -math.inf, 0
         least_gain, most_slow_rounds = (FIRST_NODE_GAIN, 2) if is_first else (NODE_GAIN, 1)
         while program.solve():
-            is_slow = program.level - before < least_gain * (run.cutoff - program.level)
-            before, slow_rounds = program.level, slow_rounds + 1 if is_slow else 0
-            if run.prunes(run.sign * program.level) or slow_rounds == most_slow_rounds:
+            is_slow = program.merit - before < least_gain * (run.cutoff - program.merit)
+            before, slow_rounds = program.merit, slow_rounds + 1 if is_slow else 0
+            if run.prunes(run.sign * program.merit) or slow_rounds == most_slow_rounds:
                 return True
             with run.statistics.timing("separation"):
                 numbers, weights = program.support()

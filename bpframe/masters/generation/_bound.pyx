@@ -77,7 +77,7 @@ cdef class DualBound:
                 max(ceil(uses[block] - INTEGRALITY_TOLERANCE), self.limits.least[first + block], 1),
             )
 
-    def level(self, const double[::1] duals, const double[::1] values, const double[::1] terms):
+    def merit(self, const double[::1] duals, const double[::1] values, const double[::1] terms):
         """The bound, given a bound on each block's value and the size of the terms in that."""
         cdef Py_ssize_t block
         cdef double most, noise = 0

@@ -39,7 +39,7 @@ class Generation:
     ----------
     solution
         That of the last LP.
-    level, best_duals, best
+    merit, best_duals, best
         The best bound so far and where it was reached; and the duals, blocks' values and bound of
         the pricers' own best answer.
     finished
@@ -54,7 +54,7 @@ class Generation:
     more_columns
         Optional: given good duals and the LP's, returns further columns that improve the LP.
     least_costs
-        Optional: for each block, a level that no column's cost is below. Farley's bound then needs
+        Optional: for each block, a merit that no column's cost is below. Farley's bound then needs
         no second call of the pricers.
     """
 
@@ -74,14 +74,14 @@ class Generation:
         limits: NodeLimits,
         centre: Floats,
         width: float,
-        level: float,
+        merit: float,
         *,
         basis: Basis | None = None,
         careful: bool = False,
     ) -> None:
         """Begin a node with duals boxed to within `width` of `centre`, and a known bound."""
         restricted, oracle, nothing = self.restricted, self.oracle, np.zeros(0)
-        self.best_duals, self._level_at_best = limits.clip(centre), -math.inf
+        self.best_duals, self._merit_at_best = limits.clip(centre), -math.inf
         self.solution = RestrictedSolution(
             self.best_duals, nothing.astype(np.int32), nothing, nothing, nothing, None
         )
@@ -93,7 +93,7 @@ class Generation:
         self._boxed_values: tuple[float, float] | None = None
         self._scan_pool, self._has_restarted, self._rounds = self.scans_pool, False, 0
         self.finished, self.has_bounds = limits.contradictory, True
-        self.level = math.inf if self.finished else level
+        self.merit = math.inf if self.finished else merit
         self.finished = not self.is_open
         if self.finished:
             return
@@ -110,12 +110,12 @@ class Generation:
     @property
     def value(self) -> float | None:
         """The LP's objective, or None while it uses artificial columns."""
-        return None if self.level == math.inf else self.solution.value
+        return None if self.merit == math.inf else self.solution.value
 
     @property
     def is_open(self) -> bool:
         """Whether there is more to do, and the bound does not prune the node."""
-        return not self.finished and not self._run.prunes(self._run.sign * self.level)
+        return not self.finished and not self._run.prunes(self._run.sign * self.merit)
 
     def mean_size(self, duals: Floats) -> float:
         """That of the rows' duals for a unit of their row, or a guess while all are 0."""
@@ -123,10 +123,10 @@ class Generation:
         sizes = np.abs(duals[: len(units)]) * units
         return float(sizes.mean()) if sizes.any() else 2 * self._run.problem.scale
 
-    def suggest(self, duals: Floats, level: float) -> None:
+    def suggest(self, duals: Floats, merit: float) -> None:
         """Take note of a bound that was reached by other means."""
-        if self._raise_to(level, duals):
-            self._smoothing.observe(duals, level)
+        if self._raise_to(merit, duals):
+            self._smoothing.observe(duals, merit)
 
     def adopt(self, solution: RestrictedSolution) -> None:
         """Take the duals and weights of a round."""
@@ -138,14 +138,14 @@ class Generation:
         self._box.begin(centre, width)
         self._smoothing.restart(centre, score)
 
-    def steer(self, level: float, share: float) -> None:
+    def steer(self, merit: float, share: float) -> None:
         """Trust the node's starting duals, which give this bound, to within a share of each."""
         duals, size = self.best_duals, self.mean_size(self.best_duals)
         units = self.restricted.scales.rows
         self._box.begin(duals, share * size, np.abs(duals[: len(units)]) * units / size + LEAST_BOX)
-        self.suggest(duals, level)
+        self.suggest(duals, merit)
         self._smoothing.hold()
-        self._boxed_values = level, math.inf
+        self._boxed_values = merit, math.inf
 
     def step(self) -> bool:
         """Solve the LP and price once. False when there is no more to do."""
@@ -191,7 +191,7 @@ class Generation:
             return
         is_smooth = self.smooths and not box.in_phase_one
         for point in self._smoothing.points(duals) if is_smooth else [duals]:
-            if self._price_at(point) or run.prunes(run.sign * self.level):
+            if self._price_at(point) or run.prunes(run.sign * self.merit):
                 return
         if self.confirm_farley_bound():
             return
@@ -206,17 +206,17 @@ class Generation:
 
         Says whether that gave a column or a better bound.
         """
-        run, step, (level, duals) = self._run, self._run.problem.cost_step, self._farley
-        if level <= self.level or self._box.in_phase_one or not self.smooths:
+        run, step, (merit, duals) = self._run, self._run.problem.cost_step, self._farley
+        if merit <= self.merit or self._box.in_phase_one or not self.smooths:
             return False
-        closes = self.value is not None and is_closed(level, self.value, step)
+        closes = self.value is not None and is_closed(merit, self.value, step)
         is_due = self._rounds >= 16 and self._rounds.bit_count() == 1
-        if not (closes or is_due or run.prunes(run.sign * level)):
+        if not (closes or is_due or run.prunes(run.sign * merit)):
             return False
-        before = self.level
+        before = self.merit
         has_columns = self._price_at(duals)
         self._farley = -math.inf, duals
-        return has_columns or self.level > before
+        return has_columns or self.merit > before
 
     def _has_stalled(self, before: float, last: float) -> bool:
         """Whether the box still binds, and pricing hardly takes back what it adds to the LP."""
@@ -258,14 +258,14 @@ class Generation:
         bound.cost_weight = self.restricted.cost_weight
         if not priceout.is_bounded:
             return -math.inf
-        level = bound.level(duals, values, priceout.terms)
+        merit = bound.merit(duals, values, priceout.terms)
         if self._box.in_phase_one:
-            if level > ARTIFICIAL_TOLERANCE * self.restricted.precision / 2:
-                self.level = math.inf if self.oracle.may_prove_infeasible else self.level
+            if merit > ARTIFICIAL_TOLERANCE * self.restricted.precision / 2:
+                self.merit = math.inf if self.oracle.may_prove_infeasible else self.merit
                 self.oracle.is_proving = True
             return -math.inf
-        if self._raise_to(level, point):
-            self.best = duals, values, level
+        if self._raise_to(merit, point):
+            self.best = duals, values, merit
         factor, guess = bound.shrunk(duals, values, priceout.terms, self.least_costs)
         if self.least_costs is not None:
             self._raise_to(guess, factor * point)
@@ -288,10 +288,10 @@ class Generation:
             self._smoothing.observe(point, max(bound.score(priceout.duals, priceout.values), guess))
         else:
             # Farley's bound is a better guide than any guess, and its duals are feasible.
-            self._smoothing.observe(self.best_duals, self._level_at_best)
+            self._smoothing.observe(self.best_duals, self._merit_at_best)
 
-    def _raise_to(self, level: float, duals: Floats) -> bool:
-        is_better = level > self._level_at_best
+    def _raise_to(self, merit: float, duals: Floats) -> bool:
+        is_better = merit > self._merit_at_best
         if is_better:
-            self.level, self._level_at_best, self.best_duals = max(self.level, level), level, duals
+            self.merit, self._merit_at_best, self.best_duals = max(self.merit, merit), merit, duals
         return is_better

@@ -96,9 +96,9 @@ class Proximal:
         self.is_over = self.has_failed = self.has_failed or not math.isfinite(self._promise)
         if self.has_failed or self._is_lacking:
             return
-        level = bundle.score(self.centre)
-        self._promised = promised = self._promise - level
-        kept = (bundle.score(self._point) - level) / promised if promised > 0 else 0.0
+        merit = bundle.score(self.centre)
+        self._promised = promised = self._promise - merit
+        kept = (bundle.score(self._point) - merit) / promised if promised > 0 else 0.0
         # The score of a block that is used many times is too gloomy to hold the centre back.
         # At its limit, though, the score is the true bound, and without it the duals run away.
         limits, uses = self._restricted.limits, bundle.uses()[: bundle.block_count]
@@ -107,7 +107,7 @@ class Proximal:
             self.centre = self._point
         self._adapt(kept, USUAL_REACH if is_repeated else LEAST_REACH)
         precision = DRY_PRECISION if 0 < new < DRY_SHARE * bundle.block_count else PRECISION
-        enough = max(STEP_PRECISION * self._run.problem.cost_step, precision * abs(level))
+        enough = max(STEP_PRECISION * self._run.problem.cost_step, precision * abs(merit))
         self.is_over = promised <= enough and self._miss <= MISS
         self.is_over |= is_repeated and self._miss <= REPEATED_MISS
 

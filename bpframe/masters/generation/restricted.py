@@ -155,18 +155,18 @@ class RestrictedMaster:
         self.pool.set_allowed(numbers, is_allowed)
         self.program.is_stale = True
 
-    def level_without(self, numbers: Indices) -> float:
+    def merit_without(self, numbers: Indices) -> float:
         """The LP's objective without some columns, with the cost of any artificial ones.
 
         It is infinitely low if the LP was not solved.
         """
         numbers, self._primal_feasible = numbers[self.pool.are_allowed(numbers)], False
         self.set_allowed(numbers, False)
-        status, level = self._optimise(), -math.inf
+        status, merit = self._optimise(), -math.inf
         if status is LpStatus.OPTIMAL:
-            level = self.program.solver.solution().value * self._cost_unit
+            merit = self.program.solver.solution().value * self._cost_unit
         self.set_allowed(numbers, True)
-        return math.inf if status is LpStatus.INFEASIBLE else level
+        return math.inf if status is LpStatus.INFEASIBLE else merit
 
     def basis(self) -> Basis:
         """That of the last solve."""
@@ -342,13 +342,13 @@ class RestrictedMaster:
             primal = variables = self._best_variables()
             row_duals = np.zeros(0)
         duals, numbers, weights, uses, totals = program.read(primal, row_duals)
-        artificial, level, size, count, largest_dual = totals
+        artificial, merit, size, count, largest_dual = totals
         if len(variables):
-            level += float(self.variables.costs @ variables)
+            merit += float(self.variables.costs @ variables)
             size += float(np.abs(self.variables.costs) @ np.abs(variables))
             count += int(np.count_nonzero(variables))
         is_feasible = artificial <= ARTIFICIAL_TOLERANCE * self.precision
-        value = level + run.sign * self.limits.fixed_cost if is_feasible else None
+        value = merit + run.sign * self.limits.fixed_cost if is_feasible else None
         if self.cost_weight:
             typical = size / max(count, 1) or run.least_cost
             self.scales.follow(typical, largest_dual, run.problem.cost_step)

@@ -10,7 +10,7 @@ import numpy as np
 from bpframe.model._deadline cimport Deadline
 
 cdef enum:
-    # A beam is cut to its width by a histogram of so many levels, which spares it a sort.
+    # A beam is cut to its width by a histogram of so many buckets, which spares it a sort.
     BUCKETS = 1024
     # A step back packs the option taken into these low bits, and the earlier state above them.
     OPTION_BITS = 8
@@ -20,7 +20,7 @@ MOST_ROOM, MOST_KNAPSACKS, MOST_WIDTH = 2**15 - 1, 1 << OPTION_BITS, 1 << (31 - 
 
 
 cdef struct State:
-    double level
+    double merit
     uint64_t key  # linear in the rooms
     int32_t spare  # all rooms, less the weight of the items to come
     uint32_t origin  # the state before, and the option taken
@@ -46,10 +46,10 @@ cdef inline double least_sum(
 
 @cython.final
 cdef class LoadBeam:
-    """A state is the room left in each knapsack, and its level bounds all its completions.
+    """A state is the room left in each knapsack, and its merit bounds all its completions.
 
-    The level is Lagrangean: what is placed, plus each knapsack's best choice among the items to
-    come. Where a layer has too many states the worst are dropped, and their level limits the proof.
+    The merit is Lagrangean: what is placed, plus each knapsack's best choice among the items to
+    come. Where a layer has too many states the worst are dropped, and their merit limits the proof.
 
     Parameters
     ----------
@@ -59,7 +59,7 @@ cdef class LoadBeam:
     Attributes
     ----------
     dropped
-        The least level of a state that the last search dropped for lack of width.
+        The least merit of a state that the last search dropped for lack of width.
     work
         The effort so far, in rough nanoseconds.
     """
@@ -119,7 +119,7 @@ cdef class LoadBeam:
                 self.options[ends[item]] = Option(knapsack, reach, cost, row, after)
                 ends[item] += 1
                 reach += weight
-            self.first.level += row[size - 1]
+            self.first.merit += row[size - 1]
             row += size
 
     def balance(self, double most):
@@ -169,14 +169,14 @@ cdef class LoadBeam:
         cdef int32_t[::1] slots = np.empty(8 * most, np.int32)
         cdef uint32_t[::1] origins
         self.width, self.slots, self.dropped = width, &slots[0], INFINITY
-        if not self.first.level <= cutoff:
+        if not self.first.merit <= cutoff:
             return None
         self.count, trail = 1, []
         (<State*>&states[0, 0])[0] = self.first
         rooms[0, :size] = self.first_rooms
         for item in range(self.item_count):
             if deadline.poll():
-                self.dropped = self.first.level
+                self.dropped = self.first.merit
                 return None
             self.states, self.rooms = <State*>&states[~item & 1, 0], &rooms[~item & 1, 0]
             count, self.count, self.limit = self.count, 0, cutoff
@@ -216,11 +216,11 @@ cdef class LoadBeam:
                 option = options + slot
                 room = had[slot] = rooms[option.knapsack]
                 left = rooms[option.knapsack] = <int16_t>min(room, option.reach)
-                without.level -= option.before[room]
+                without.merit -= option.before[room]
                 without.spare -= room - left
                 without.key -= self.keys[option.knapsack] * (room - left)
                 if option.after[left] < INFINITY:
-                    without.level += option.after[left]
+                    without.merit += option.after[left]
                 else:
                     needy, needy_count = slot, needy_count + 1
             if needy_count > 1:
@@ -230,10 +230,10 @@ cdef class LoadBeam:
                 room, left = had[slot] - weight, rooms[option.knapsack]
                 if room < 0:
                     continue
-                child.level = without.level + option.cost + option.after[room]
-                child.level -= 0 if needy_count else option.after[left]
+                child.merit = without.merit + option.cost + option.after[room]
+                child.merit -= 0 if needy_count else option.after[left]
                 child.spare = without.spare + weight + room - left
-                if child.level <= self.limit and child.spare >= 0:
+                if child.merit <= self.limit and child.spare >= 0:
                     child.key = without.key + self.keys[option.knapsack] * (room - left)
                     child.origin = index << OPTION_BITS | slot
                     self._add(child, rooms, option.knapsack, room)
@@ -261,7 +261,7 @@ cdef class LoadBeam:
             if self.states[twin].key == state.key and not memcmp(
                 self.rooms + twin * size, rooms, 2 * size
             ):
-                if state.level < self.states[twin].level:
+                if state.merit < self.states[twin].merit:
                     self.states[twin] = state
                 return
             slot = (slot + 1) & self.mask
@@ -282,23 +282,23 @@ cdef class LoadBeam:
         cdef Py_ssize_t index, bucket, last = 0, kept = 0, left = self.width
         cdef Py_ssize_t size = self.knapsack_count
         cdef int32_t counts[BUCKETS]
-        cdef double level, low = INFINITY, high = -INFINITY, scale
+        cdef double merit, low = INFINITY, high = -INFINITY, scale
         for index in range(self.count):
-            low, high = min(low, self.states[index].level), max(high, self.states[index].level)
+            low, high = min(low, self.states[index].merit), max(high, self.states[index].merit)
         scale = (BUCKETS - 1) / (high - low) if high > low else 0
         scale = scale if scale < INFINITY else 0
         memset(counts, 0, sizeof(counts))
         for index in range(self.count):
-            counts[<Py_ssize_t>((self.states[index].level - low) * scale)] += 1
+            counts[<Py_ssize_t>((self.states[index].merit - low) * scale)] += 1
         while counts[last] <= left:
             left -= counts[last]
             last += 1
         for index in range(self.count):
-            level = self.states[index].level
-            bucket = <Py_ssize_t>((level - low) * scale)
+            merit = self.states[index].merit
+            bucket = <Py_ssize_t>((merit - low) * scale)
             left -= bucket == last
             if bucket > last or (bucket == last and left < 0):
-                self.limit = min(self.limit, level)
+                self.limit = min(self.limit, merit)
                 continue
             if kept < index:
                 self.states[kept] = self.states[index]

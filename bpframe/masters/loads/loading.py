@@ -21,7 +21,7 @@ BALANCING_SWEEPS = 4
 class Loading:
     """Places the items that have no choice, and keeps the others for beams.
 
-    A placement's level is `base` plus its `costs[item, knapsack]`, which are infinite where
+    A placement's merit is `base` plus its `costs[item, knapsack]`, which are infinite where
     forbidden. The beams' bounds are good if the costs are reduced by good multipliers.
 
     Attributes
@@ -75,7 +75,7 @@ class Loading:
         return sweep(self.regrets.T, gap, self._run.random, self._run.deadline)
 
     def search(self, order: Integers, cutoff: float, width: int) -> tuple[float, Integers | None]:
-        """A level for all placements within the cutoff, and the best one that a beam finds.
+        """A merit for all placements within the cutoff, and the best one that a beam finds.
 
         The order is that of the items with a choice, but the placement is of all items.
         """

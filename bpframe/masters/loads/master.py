@@ -69,18 +69,18 @@ class LoadsMaster(EnumerationMaster):
         climber: Climber,
         domain: Domain,
         multipliers: Floats,
-        level: float,
+        merit: float,
         iterations: int | None,
     ) -> float:
         run = self.run
-        level = super()._climb_and_fix(climber, domain, multipliers, level, iterations)
-        if level > climber.cutoff or iterations is not None or not self._is_due(domain):
-            return level
+        merit = super()._climb_and_fix(climber, domain, multipliers, merit, iterations)
+        if merit > climber.cutoff or iterations is not None or not self._is_due(domain):
+            return merit
         before = run.work
-        level = self._settle(climber, domain, multipliers, level)
-        if level <= run.cutoff:
+        merit = self._settle(climber, domain, multipliers, merit)
+        if merit <= run.cutoff:
             self._wasted += run.work - before
-        return level
+        return merit
 
     def _is_due(self, domain: Domain) -> bool:
         uses = domain.block_upper
@@ -97,18 +97,18 @@ class LoadsMaster(EnumerationMaster):
         self._last_blocks = uses.tobytes()
         return self.would_settle(uses, is_stubborn=self._streak >= LOOSE_NODES)
 
-    def _settle(self, climber: Climber, domain: Domain, multipliers: Floats, level: float) -> float:
-        """The node's level after the beams, whose multipliers stay put and so must be good."""
+    def _settle(self, climber: Climber, domain: Domain, multipliers: Floats, merit: float) -> float:
+        """The node's merit after the beams, whose multipliers stay put and so must be good."""
         run = self.run
         reached = climber.climb_cold(multipliers)
         climber.charge()
-        level = max(level, reached)
-        if level > run.cutoff or run.deadline.expired:
-            return level
+        merit = max(merit, reached)
+        if merit > run.cutoff or run.deadline.expired:
+            return merit
         if climber.fixer.fix(domain, multipliers, run.cutoff) < 0 or not climber.reload(domain):
             return math.inf
         placement = Placement(run, self._knapsacks, domain, multipliers[: len(domain.owner)])
         is_settled = placement.fits and Widening(run, placement, reached).settle()
         if is_settled:
             run.witness("the beam over the loads", domain, math.inf)
-        return math.inf if is_settled else level
+        return math.inf if is_settled else merit

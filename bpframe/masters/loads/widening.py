@@ -38,15 +38,15 @@ class BeamSetup:
 class Widening:
     """Tries to show that a node holds nothing within the cutoff but what it finds on the way."""
 
-    def __init__(self, run: Run, placement: Placement, level: float) -> None:
-        self._run, self._placement, self._level = run, placement, level
-        self._gap = max(run.cutoff - level, math.ulp(level), math.ulp(1.0))
+    def __init__(self, run: Run, placement: Placement, merit: float) -> None:
+        self._run, self._placement, self._merit = run, placement, merit
+        self._gap = max(run.cutoff - merit, math.ulp(merit), math.ulp(1.0))
         placement.balance(self._gap)
         self._singles: list[Pool] = [(each,) for each in range(len(placement.rooms))]
         self._pooling = Pooling(run, placement, self._gap)
         self._pools = self._singles
         self._loading: Loading = placement
-        self._reached, self._misses = level, 0
+        self._reached, self._misses = merit, 0
 
     def settle(self) -> bool:
         """Widen while a proof looks within reach; True if there is one."""
@@ -65,8 +65,8 @@ class Widening:
                 break
             if not setups:  # Other pools get the same width.
                 continue
-            hope = (self._reached - self._level) * HOPE ** math.log(widest / width, GROWTH)
-            if width >= widest or (step >= PLAIN_STEPS and self._level + hope < run.cutoff):
+            hope = (self._reached - self._merit) * HOPE ** math.log(widest / width, GROWTH)
+            if width >= widest or (step >= PLAIN_STEPS and self._merit + hope < run.cutoff):
                 break
             width = min(GROWTH * width, widest)
         return max(self._reached, run.floor) > run.cutoff

@@ -110,7 +110,7 @@ def judged_list(
     apart, only the best stays. None if time runs out.
     """
     judge.sign = sign = -1.0 if request.maximize else 1.0
-    own, levels = sign * costs, np.full(len(costs), math.inf)
+    own, merits = sign * costs, np.full(len(costs), math.inf)
     rooms = rooms + CANCELLATION_TOLERANCE * np.abs(rooms) + rounding_error(request)
 
     def ask(numbers: Any) -> None:
@@ -119,22 +119,22 @@ def judged_list(
                 some = numbers[start : start + LAST_BATCH].astype(np.int32)
                 amounts = judge.charges(shelf, some)
                 is_out = (amounts > 0) & (amounts > rooms[some]) & (request.cost_weight > 0)
-                levels[some] = np.where(is_out, math.inf, own[some] + amounts)
+                merits[some] = np.where(is_out, math.inf, own[some] + amounts)
 
     ask(kept := np.arange(len(costs)) if kinds is None else _least_of_each(kinds, own))
     if kinds is not None:
         # The others of a kind only matter if the hooks have spoilt its cheapest.
-        is_rival = own < levels[kept][np.searchsorted(kinds[kept], kinds)]
+        is_rival = own < merits[kept][np.searchsorted(kinds[kept], kinds)]
         is_rival[kept] = False
         ask(np.flatnonzero(is_rival))
-        kept = np.sort(_least_of_each(kinds, levels))
-    kept = kept[levels[kept] < math.inf].astype(np.int32)
-    return None if request.deadline.expired else (kept, sign * levels[kept] + 0.0)
+        kept = np.sort(_least_of_each(kinds, merits))
+    kept = kept[merits[kept] < math.inf].astype(np.int32)
+    return None if request.deadline.expired else (kept, sign * merits[kept] + 0.0)
 
 
-def _least_of_each(kinds: Integers, levels: Floats) -> Any:
+def _least_of_each(kinds: Integers, merits: Floats) -> Any:
     """The number of the best of each kind, by rising kind."""
-    order = np.lexsort((levels, kinds))
+    order = np.lexsort((merits, kinds))
     return order[np.unique(kinds[order], return_index=True)[1]]
 
 

@@ -74,14 +74,14 @@ class LevelMaster(LpMaster):
         return super().solve(domain, start, iterations)
 
     def _climb(self, climber: Climber, multipliers: Floats) -> float:
-        duals, level = multipliers[: len(self._items)], -math.inf
+        duals, merit = multipliers[: len(self._items)], -math.inf
         # The first guess prices by area, which is enough where all levels can be filled well.
         self._search(self._priced(duals), FIRST_WIDTH)
         if self._floor <= self.run.cutoff:
-            level = super()._climb(climber, multipliers)
-            if level <= self.run.cutoff:
-                self._widen(duals, level)
-        return max(level, self._floor)
+            merit = super()._climb(climber, multipliers)
+            if merit <= self.run.cutoff:
+                self._widen(duals, merit)
+        return max(merit, self._floor)
 
     @cached_property
     def _least_bins(self) -> Floats:
@@ -91,10 +91,10 @@ class LevelMaster(LpMaster):
         self._charge(pricing_work(self._items))
         return priced_beam(self._items, self._least_bins, duals, self.run.deadline)
 
-    def _widen(self, duals: Floats, level: float = -math.inf) -> None:
+    def _widen(self, duals: Floats, merit: float = -math.inf) -> None:
         """Make the passes that are due, unless they lower the cutoff below a known bound."""
         run, allowance = self.run, ITEM_ALLOWANCE * len(self._items)
-        while max(self._floor, level) <= run.cutoff and not run.deadline.expired:
+        while max(self._floor, merit) <= run.cutoff and not run.deadline.expired:
             if self._spent > allowance + SHARE * (run.work - self._spent):
                 return
             if self._width == self._widest:
@@ -115,7 +115,7 @@ class LevelMaster(LpMaster):
         if leaders is not None:
             run.incumbent.offer(items.solution(leaders))
         if beam.is_exact:
-            best = run.incumbent.level
+            best = run.incumbent.merit
             is_best = leaders is not None or numerics.resolves(best, run.problem.cost_step)
             self._floor = best if is_best else float(np.nextafter(cutoff, math.inf))
             run.witness("the beam over the levels", Domain(run.problem), self._floor)

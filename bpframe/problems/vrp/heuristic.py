@@ -62,7 +62,7 @@ class RuinAndRecreate(Heuristic):
 
     def is_due(self, node: NodeContext) -> bool:
         run = node.run
-        gap = 1 - max(node.relaxation.bound, 0.0) / (run.incumbent.level or 1.0)
+        gap = 1 - max(node.relaxation.bound, 0.0) / (run.incumbent.merit or 1.0)
         return bool(self._spent < np.clip(SHARE_PER_GAP * gap, *SHARES) * (run.work - self._spent))
 
     def run(self, node: NodeContext) -> None:
