@@ -6,6 +6,7 @@ from typing import Any
 
 from bpframe.checkpoint.classes import attributes, is_ours
 from bpframe.checkpoint.released_mips import released_attributes
+from bpframe.model.structure import Named
 
 #: Digests of format 1 cover exactly these attributes of classes that users do not extend. A class
 #: that drops one must offer it as a property, or the files of that format stop resuming.
@@ -27,7 +28,8 @@ _NO_DEFAULT = object()
 def telling_attributes(value: object, version: int) -> dict[str, Any]:
     """An object's attributes, less those at a default that a class of bpframe declares.
 
-    So a class may gain an attribute, if it states the default in its body as dataclasses do.
+    So a class may gain an attribute, if it states the default in its body as dataclasses do. The
+    name of a row, block or variable changes no search, and does not count.
     """
     kind = type(value)
     if is_ours(kind.__module__) and hasattr(value, "_checkpoint_attributes"):
@@ -41,7 +43,8 @@ def telling_attributes(value: object, version: int) -> dict[str, Any]:
     return {
         name: each
         for name, each in attributes(value).items()
-        if name in always or not _is_default(kind, name, each)
+        if (name in always or not _is_default(kind, name, each))
+        and not (name == "name" and isinstance(value, Named))
     }
 
 

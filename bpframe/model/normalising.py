@@ -15,7 +15,6 @@ from bpframe.model.formulation import Formulation, wants_defaults
 from bpframe.model.problem import Problem
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
-from bpframe.model.structure import Row
 
 
 def normalise(run: Run) -> None:
@@ -85,7 +84,7 @@ def _partition_covering_rows(problem: Formulation, run: Run) -> list[int]:
     stated = problem.rows
     if not covering:
         return []
-    problem.rows = tuple(Row.equal(1) if row.lower == 1 < row.upper else row for row in stated)
+    problem.rows = tuple(replace(r, upper=1) if r.lower == 1 < r.upper else r for r in stated)
     obstacle = _obstacle(problem, run)
     if Form(problem).is_assignment and run.pricers[-1].offers("kernel"):
         if obstacle is None:
