@@ -82,6 +82,8 @@ class Encoder:
             state = value.name
         elif isinstance(value, tuple):
             state = list(map(encode, value))
+            if extras := attributes(value):
+                return ["record", kind.__module__, kind.__qualname__, state, encode(extras)]
         else:
             state = {name: encode(each) for name, each in attributes(value).items()}
         return ["record", kind.__module__, kind.__qualname__, state]
@@ -150,12 +152,15 @@ class Decoder:
         array.flags.writeable = writeable
         return array
 
-    def _record(self, module: str, name: str, state: Any) -> Any:
+    def _record(self, module: str, name: str, state: Any, extras: Any = None) -> Any:
         kind = self._classes.find(module, name)
         if issubclass(kind, Enum):
             return kind.__members__[state]
         if issubclass(kind, tuple):
-            return tuple.__new__(kind, map(self.decode, state))
+            fields = tuple.__new__(kind, map(self.decode, state))
+            if extras is not None:
+                vars(fields).update(self.decode(extras))
+            return fields
         if kind is Selection:  # format 1
             return Selection(self.decode(state["columns"]), self.decode(state["variables"]))
         value: Any = object.__new__(kind)

@@ -85,6 +85,23 @@ def broken_resources(
     return broken.base
 
 
+def final_levels(
+    const int32_t[::1] starts, const int32_t[::1] arcs, const int32_t[::1] paths,
+    const double[:, :, ::1] windows, Py_ssize_t offset,
+):
+    """`levels[path, resource]` at the end of some paths. `windows` begin with the arc `offset`."""
+    cdef double[:, ::1] levels = np.full((paths.shape[0], windows.shape[1]), -INFINITY)
+    cdef Py_ssize_t index, resource, place, arc
+    for index in range(paths.shape[0]):
+        for place in range(starts[paths[index]], starts[paths[index] + 1]):
+            arc = arcs[place] - offset
+            for resource in range(windows.shape[1]):
+                levels[index, resource] = max(
+                    levels[index, resource] + windows[arc, resource, 0], windows[arc, resource, 1]
+                )
+    return levels.base
+
+
 def have_cycles(const int32_t[::1] starts, const int32_t[::1] arcs, const int32_t[::1] items):
     """Whether each path enters a vertex twice. `items` numbers the arcs' heads, or is -1."""
     cdef uint8_t[::1] found = np.zeros(starts.shape[0] - 1, np.uint8)

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from bpframe.model.arrays import Floats, Indices
 from bpframe.model.errors import InputError
 from bpframe.model.setup_time import check_setup
+from bpframe.pricers.paths.endings import Ending
 from bpframe.pricers.paths.incidence import Incidence, RowSpec
 from bpframe.pricers.paths.resources import Resources
 
@@ -52,7 +53,18 @@ class PathGraph:
     names
         What paths and messages call the vertices. Those of one name in several graphs are
         branched on together.
+    least
+        The least level of each resource at the sink. Unlike a window's lower end, it raises no
+        level: a path that ends below it is ruled out.
+    excess_costs
+        Triples `(resource, threshold, rate)`. Each adds `rate` to a path's cost for every unit by
+        which the resource ends above `threshold`. Rates must worsen the objective, so they are
+        negative in a problem that maximises.
+    labels
+        Anything for each arc. `Path.labels` has those of a path's arcs.
     """
+
+    labels: tuple[Any, ...] | None = None
 
     def __init__(
         self,
@@ -69,6 +81,9 @@ class PathGraph:
         arc_rows: Sequence[RowSpec] | ArrayLike | None = None,
         elementary: bool = True,
         names: Names | None = None,
+        least: ArrayLike | None = None,
+        excess_costs: Iterable[tuple[int, float, float]] = (),
+        labels: Iterable[Any] | None = None,
     ) -> None:
         self.tails, self.heads = _vertices("tails", tails), _vertices("heads", heads)
         self.source, self.sink = _vertices("source and sink", [source, sink]).tolist()
@@ -84,6 +99,9 @@ class PathGraph:
         if amounts.ndim != 2 or len(amounts) != count:
             raise InputError(f"uses needs a line for each of {count} arcs, not {amounts.shape}")
         sides = [_side(name, each, amounts) for name, each in (("lower", lower), ("upper", upper))]
+        ending = _ending(least, excess_costs, amounts.shape[1])
+        if labels is not None:
+            self.labels = _labels(labels, count)
         check_setup()
         covered = None if vertex_rows is None else Incidence.of("vertex_rows", vertex_rows)
         self.names = self._name_vertices(names, covered, sides)
@@ -91,13 +109,13 @@ class PathGraph:
         check_setup()
         shape = len(self.names), amounts.shape[1]
         try:
-            least, most = (np.broadcast_to(side, shape) for side in sides)
+            low, high = (np.broadcast_to(side, shape) for side in sides)
         except ValueError:
             shapes = " and ".join(str(side.shape) for side in sides)
             raise InputError(f"lower and upper must fit the shape {shape}, not {shapes}") from None
         ends = self.source, self.sink
         self.resources = Resources(
-            self.tails, self.heads, ends, amounts, least, most, self.names, self.elementary
+            self.tails, self.heads, ends, amounts, low, high, self.names, self.elementary, ending
         )
         derived = *vars(self.resources).values(), *vars(self.cover).values()
         for array in self.tails, self.heads, *derived:
@@ -108,6 +126,8 @@ class PathGraph:
         is_constructed = isinstance(vars(self).get("resources"), Resources)
         if is_constructed and name == "costs":
             value = finite("costs", value)
+        elif name == "labels" and is_constructed and value is not None:
+            value = _labels(value, len(self.tails))
         elif is_constructed and name in FIXED_ATTRIBUTES:
             raise InputError(f"a graph's {name} cannot be changed; build another PathGraph")
         super().__setattr__(name, value)
@@ -231,6 +251,37 @@ def _side(name: str, values: ArrayLike, uses: Floats) -> Floats:
     if np.isnan(side).any():
         raise InputError(f"{name} holds NaN")
     return side[:, None] if side.ndim == 1 and uses.shape[1] == 1 else side
+
+
+def _ending(least: ArrayLike | None, excess_costs: Any, count: int) -> Ending | None:
+    """The rules for the final levels of `count` resources, if there are any."""
+    floors = np.full(count, -np.inf) if least is None else _numbers("least", least)
+    if floors.shape not in ((), (count,)) or (least is not None and floors.size and not count):
+        raise InputError(f"least needs a number for each of {count} resources, not {least!r}")
+    if not (floors < np.inf).all():
+        raise InputError(f"least must hold numbers, or -inf for no limit, not {least!r}")
+    is_listable = isinstance(excess_costs, Iterable) and not isinstance(excess_costs, Mapping)
+    charges = finite("excess_costs", list(excess_costs)) if is_listable else np.zeros(1)
+    if charges.shape != (0,) and charges.shape[1:] != (3,):
+        raise InputError("excess_costs must be a list of triples (resource, threshold, rate)")
+    charges = charges.reshape(-1, 3)
+    if (unknown := ~np.isin(charges[:, 0], np.arange(count))).any():
+        raise InputError(
+            f"excess_costs names resource {charges[unknown][0, 0]:g}, but the graph has {count} "
+            f"resources, which count from 0"
+        )
+    charged, thresholds, rates = charges[charges[:, 2] != 0].T.copy()
+    if not len(rates) and (floors == -np.inf).all():
+        return None
+    return Ending(np.broadcast_to(floors, count), charged.astype(np.int32), thresholds, rates)
+
+
+def _labels(given: Any, count: int) -> tuple[Any, ...]:
+    listed = given.tolist() if isinstance(given, np.ndarray) else given
+    labels = tuple(listed) if isinstance(listed, Iterable) else ()
+    if len(labels) != count:
+        raise InputError(f"labels needs an entry for each of {count} arcs, not {len(labels)}")
+    return labels
 
 
 def _vertices(name: str, values: Any) -> Indices:

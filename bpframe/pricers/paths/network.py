@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -15,8 +15,15 @@ from bpframe.model.arrays import Flags, Floats, Indices, Integers
 from bpframe.model.column import Column
 from bpframe.model.errors import InputError
 from bpframe.model.relaxation import Relaxation
-from bpframe.pricers.paths._walks import named_paths, nearest_pairs, row_entries, totals
+from bpframe.pricers.paths._walks import (
+    final_levels,
+    named_paths,
+    nearest_pairs,
+    row_entries,
+    totals,
+)
 from bpframe.pricers.paths.decisions import arcs_of
+from bpframe.pricers.paths.endings import Ending
 from bpframe.pricers.paths.graph import PathGraph, finite
 from bpframe.pricers.paths.incidence import Incidence
 
@@ -26,11 +33,18 @@ MOST_ITEMS = 20_000
 NEAR_ROWS = 12
 
 
-class Path(NamedTuple):
-    """The names of a path's vertices, and the numbers of its arcs."""
-
+class _Walk(NamedTuple):
     vertices: tuple[Hashable, ...]
     arcs: tuple[int, ...]
+
+
+class Path(_Walk):
+    """A named pair: the names of a path's `vertices`, and the numbers of its `arcs`."""
+
+    @property
+    def labels(self) -> tuple[Any, ...]:
+        """The label of each arc, which is None where the graph has none."""
+        return vars(self).get("_labels") or (None,) * len(self.arcs)
 
 
 class Network:
@@ -52,6 +66,7 @@ class Network:
         numbers: dict[Hashable, int] = {}
         own = [np.array([numbers.setdefault(n, len(numbers)) for n in g.names]) for g in graphs]
         self._numbers = numbers
+        self.has_endings = any(graph.resources.ending is not None for graph in graphs)
         self.names, pairs = list(numbers), list(zip(graphs, own, strict=True))
         sizes = [len(graph.costs) for graph in graphs]
         self.offsets: list[int] = np.cumsum([0, *sizes]).tolist()
@@ -162,7 +177,41 @@ class Network:
     def path(self, arcs: Indices) -> Path:
         """The path that takes these arcs."""
         vertices = self.tails[arcs[0]], *self.heads[arcs].tolist()
-        return Path(tuple(map(self.names.__getitem__, vertices)), tuple(arcs.tolist()))
+        return self._labelled(tuple(map(self.names.__getitem__, vertices)), tuple(arcs.tolist()))
+
+    def _labelled(self, vertices: tuple[Hashable, ...], arcs: tuple[int, ...]) -> Path:
+        path, block = Path(vertices, arcs), self.blocks[arcs[0]]
+        if (labels := self.graphs[block].labels) is not None:
+            first = self.offsets[block]
+            vars(path)["_labels"] = tuple([labels[arc - first] for arc in arcs])
+        return path
+
+    def path_costs(self, starts: Indices, arcs: Indices, paths: Indices) -> Floats:
+        """The costs of some of the paths: those of their arcs and of their final levels."""
+        costs = totals(starts, arcs, paths, self.costs)
+        for own, ending, levels in self._endings(starts, arcs, paths):
+            costs[own] += ending.costs(levels)
+        return costs
+
+    def reach_least(self, starts: Indices, arcs: Indices, paths: Indices) -> Flags:
+        """Whether each of some paths ends at the least levels or above."""
+        is_met = np.ones(len(paths), bool)
+        for own, ending, levels in self._endings(starts, arcs, paths):
+            is_met[own] = ending.is_met(levels)
+        return is_met
+
+    def _endings(
+        self, starts: Indices, arcs: Indices, paths: Indices
+    ) -> Iterator[tuple[Flags, Ending, Floats]]:
+        """For each block that has an `Ending`: which paths are its own, that, and their levels."""
+        if not self.has_endings:
+            return
+        blocks = self.blocks[arcs[starts[paths]]]
+        for block in np.unique(blocks).tolist():
+            resources, own = self.graphs[block].resources, blocks == block
+            if resources.ending is not None:
+                windows, first = resources.windows, self.offsets[block]
+                yield own, resources.ending, final_levels(starts, arcs, paths[own], windows, first)
 
     def columns(self, starts: Indices, arcs: Indices, paths: Indices) -> list[Column]:
         """The columns of some of the paths, of which k takes `arcs[starts[k] : starts[k + 1]]`."""
@@ -170,13 +219,13 @@ class Network:
         rows.flags.writeable = values.flags.writeable = False
         columns = []
         for cost, block, (vertices, taken, counts), (start, end) in zip(
-            totals(starts, arcs, paths, self.costs).tolist(),
+            self.path_costs(starts, arcs, paths).tolist(),
             self.blocks[arcs[starts[paths]]].tolist(),
             named_paths(starts, arcs, paths, self.tails, self.heads, self.names),
             pairwise(ends.tolist()),
             strict=True,
         ):
-            path = Path(vertices, taken)
+            path = self._labelled(vertices, taken)
             column = Column._trusted(cost, rows[start:end], values[start:end], block, path)
             column.variables = counts if self._ranks is None else dict(Counter(self.keys(path)))
             # Paths that take the same arcs in another order are different columns.

@@ -129,10 +129,14 @@ class PathPricer(JudgedPricer):
             raise InvalidSolutionError(*error.args) from None
 
     def _traits(self, maximize: bool) -> Traits:
+        resources = [graph.resources for graph in self.graphs]
         return Traits(
             is_verified=True,
             is_nonnegative=all(graph.cover.values.min(initial=0) >= 0 for graph in self.graphs),
-            costs=tuple(graph.costs for graph in self.graphs),
+            costs=(
+                *(graph.costs for graph in self.graphs),
+                *(each.ending.cost_terms(each.windows) for each in resources if each.ending),
+            ),
         )
 
     def _checked_column(self, names: list[Hashable], arcs: list[int], block: int) -> Column:
@@ -147,7 +151,10 @@ class PathPricer(JudgedPricer):
             >= 0
         ):
             raise InputError(f"{names} is no path from source to sink within the windows")
-        return network.columns(starts, taken, np.zeros(1, np.int32))[0]
+        first = np.zeros(1, np.int32)
+        if not network.reach_least(starts, taken, first)[0]:
+            raise InputError(f"{names} ends below the least level of a resource")
+        return network.columns(starts, taken, first)[0]
 
     def begin(self, run: Run) -> None:
         network, problem = self._network, run.problem
@@ -163,6 +170,9 @@ class PathPricer(JudgedPricer):
         for constraint in problem.constraints:
             if isinstance(constraint, ArcSum):
                 constraint.check_size(len(network.costs))
+        for graph in self.graphs:
+            if graph.resources.ending is not None:
+                graph.resources.ending.check_rates(run.sign)
         network.sign = run.sign
         self._recipe.begin(problem)
 

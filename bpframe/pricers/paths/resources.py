@@ -11,6 +11,7 @@ from bpframe.model.errors import InputError
 from bpframe.model.numerics import CANCELLATION_TOLERANCE
 from bpframe.model.setup_time import check_setup
 from bpframe.pricers.paths._walks import peel
+from bpframe.pricers.paths.endings import Ending
 
 #: The last axis of an array of windows.
 USE, LOWER, UPPER = range(3)
@@ -36,7 +37,11 @@ class Resources:
         The vertices, in topological order as far as there is one, and those that may be on a cycle.
     needed
         So many of the first resources keep paths finite, and are never relaxed.
+    ending
+        The least final levels and the costs of final levels, or None if the graph has neither.
     """
+
+    ending: Ending | None = None
 
     def __init__(
         self,
@@ -48,6 +53,7 @@ class Resources:
         upper: Floats,
         names: Sequence[Hashable],
         elementary: bool,
+        ending: Ending | None = None,
     ) -> None:
         (source, sink), count = ends, len(names)
         _check_windows(lower, upper, source, names)
@@ -87,6 +93,10 @@ class Resources:
         check_setup()
         others = [each for each in range(uses.shape[1]) if each != main]
         self.windows: Floats = np.ascontiguousarray(windows[:, [main, *others]])
+        if ending is not None:
+            order, least = np.array([main, *others]), _lowered(ending.least, lower, uses)
+            charged = np.argsort(order)[ending.charged].astype(np.int32)
+            self.ending = Ending(least[order], charged, ending.thresholds, ending.rates)
 
     def allows_long_walks(self) -> bool:
         """Whether some cycle uses so little of the `needed` resources that they hardly limit it."""
@@ -146,6 +156,11 @@ def _padded(upper: Floats, lower: Floats, uses: Floats) -> Floats:
     typical = np.median(np.abs(uses), axis=0) if len(uses) else 0.0
     padding = CANCELLATION_TOLERANCE * np.maximum(np.abs(upper), typical)
     return np.asarray(upper + np.where(is_whole, 0.0, padding))
+
+
+def _lowered(least: Floats, lower: Floats, uses: Floats) -> Floats:
+    """Least levels that a sum of decimals cannot miss by rounding alone."""
+    return np.asarray(-_padded(-least[None], lower, uses)[0])
 
 
 def _looseness(windows: Floats, start: float) -> tuple[float, float]:

@@ -51,7 +51,7 @@ class ListedPaths(ListedColumns):
         paths = self._starts, self._arcs, np.arange(len(lengths) - 1, dtype=np.int32)
         starts, rows, _ = row_entries(*paths, network.cover)
         blocks = network.blocks[self._arcs[self._starts[:-1]]]
-        self.table = ColumnTable(starts, rows, blocks, totals(*paths, network.costs))
+        self.table = ColumnTable(starts, rows, blocks, network.path_costs(*paths))
 
     def pick(self, numbers: Indices) -> list[Column]:
         columns = self._network.columns(self._starts, self._arcs, numbers)
