@@ -8,6 +8,7 @@ it finds a heaviest independent set, and solves the parts of a sparse graph one 
 
 cimport cython
 from libc.math cimport INFINITY, fabs
+from libc.stdint cimport INT64_MAX
 from libc.string cimport memcpy, memset
 
 import numpy as np
@@ -37,6 +38,10 @@ cdef enum:
     NODES_BEFORE_TABLE = 256
     # After so many, a set that is good enough ends the search, since its proof may take long.
     NODES_BEFORE_ENOUGH = 4096
+    # A further packing is a mere extra, whose search ends after so many.
+    NODES_FOR_REST = 300
+    # The items that fit a room are looked up in so many steps of each capacity.
+    ROOM_STEPS = 256
     # The sets of each depth: the items still to decide, those taken, those to branch on, and a
     # copy of the best.
     FREE = 0
@@ -74,21 +79,45 @@ cdef class ConstrainedKnapsack:
         self.rooms = np.empty((min(self.count, DEEPEST) + 2, self.resources + 1), np.int64)
         np.asarray(self.rooms)[0, :self.resources] = rooms
         self.sets = np.zeros((self.rooms.shape[0], 4, self.words), np.uint64)
-        self.best_set = np.zeros(self.words, np.uint64)
+        self.best_set, self.unused = np.zeros((2, self.words), np.uint64)
         self.graph = ConflictGraph(owners[order], conflicts) if len(conflicts) else None
         if self.graph is not None:
             self.graph.profits = &self.profits[0]
         for item in range(self.count):
-            flip(&self.sets[0, FREE, 0], item)
-        self.best, self.open_bound, self.nodes = floor, -INFINITY, 0
-        self.has_table = self.is_stopped = False
+            flip(&self.unused[0], item)
+        self._fill_fitting()
+        self.order, self.has_table, self.node_limit = order.astype(np.int64), False, INT64_MAX
+        self._pack_unused(floor, chosen)
+        self.bound = max(self.best, self.open_bound)
+        self.work += 60_000
+        return self.open_bound <= self.best
+
+    cdef bint pack_rest(self, double floor, uint8_t* chosen) except -1:
+        """Look briefly for a set above `floor` among the items that no search has chosen yet."""
+        cdef Py_ssize_t word
+        # Cliques bound well enough to finish, and a colouring gains from the best sets.
+        self.node_limit = NODES_FOR_REST if self.resources else INT64_MAX
+        self._pack_unused(floor, chosen)
+        for word in range(self.words):
+            if self.best_set[word]:
+                return True
+        return False
+
+    cdef int _pack_unused(self, double floor, uint8_t* chosen) except -1:
+        cdef Py_ssize_t item, word
+        for word in range(self.words):
+            self.sets[0, FREE, word], self.sets[0, TAKEN, word] = self.unused[word], 0
+            self.best_set[word] = 0
+        self.best, self.open_bound, self.nodes, self.is_stopped = floor, -INFINITY, 0, False
         with nogil:
             self._search(0, 0.0)
         for item in range(self.count):
-            chosen[<Py_ssize_t>order[item]] = has(&self.best_set[0], item)
-        self.bound = max(self.best, self.open_bound)
-        self.work += 60_000 + (0 if self.graph is None else self.graph.work)
-        return self.open_bound <= self.best
+            chosen[self.order[item]] = has(&self.best_set[0], item)
+        for word in range(self.words):
+            self.unused[word] &= ~self.best_set[word]
+        if self.graph is not None:
+            self.work, self.graph.work = self.work + self.graph.work, 0
+        return 0
 
     cdef _price_resources(self, profits, weights, rooms):
         """The factors of the capacities that give the sum with the least linear relaxation."""
@@ -117,6 +146,25 @@ cdef class ConstrainedKnapsack:
                 prices[resource] *= load ** (4.0 / (2 + step))
             self.work += 4 * self.count * self.resources
         return best
+
+    cdef int _fill_fitting(self) except -1:
+        """`fitting[resource, room >> shift]` holds all items that fit the room, and a few more."""
+        cdef Py_ssize_t resource, item, step, word
+        cdef int64_t shift
+        self.shifts = np.zeros(self.resources + 1, np.int64)
+        self.fitting = np.zeros((self.resources, ROOM_STEPS, self.words), np.uint64)
+        for resource in range(self.resources):
+            shift = 0
+            while self.rooms[0, resource] >> shift >= ROOM_STEPS:
+                shift += 1
+            self.shifts[resource] = shift
+            for item in range(self.count):
+                flip(&self.fitting[resource, self.weights[item, resource] >> shift, 0], item)
+            for step in range(1, ROOM_STEPS):
+                for word in range(self.words):
+                    self.fitting[resource, step, word] |= self.fitting[resource, step - 1, word]
+        self.work += self.resources * (self.count + ROOM_STEPS * self.words)
+        return 0
 
     cdef int _fill_table(self) except -1:
         """`table[item, room]`: the most that the items from there on earn in the first capacity."""
@@ -167,7 +215,7 @@ cdef class ConstrainedKnapsack:
         if value > self.best:
             self.best = value
             memcpy(&self.best_set[0], taken, self.words * sizeof(uint64_t))
-        if self.nodes == NODES_BEFORE_TABLE and self.resources:
+        if self.nodes == NODES_BEFORE_TABLE and self.resources and not self.has_table:
             if <double>self.count * self.rooms[0, 0] <= TABLE_CELLS:
                 with gil:
                     self._fill_table()
@@ -177,6 +225,7 @@ cdef class ConstrainedKnapsack:
                 self.best = max(self.best, self.enough)
                 margin = CLEARLY * (fabs(self.best) + fabs(self.enough))
                 self.is_stopped |= self.best - self.enough > margin
+        self.is_stopped |= self.nodes >= self.node_limit
         bound = value + self._relaxed(free, &self.rooms[depth, 0])
         if bound <= self.best:
             return 0
@@ -197,8 +246,8 @@ cdef class ConstrainedKnapsack:
                 self.open_bound = max(self.open_bound, bound)
                 break
             flip(free, item)
-            self._descend(depth, item)
-            self._search(depth + 1, value + self.profits[item])
+            if self._descend(depth, item):
+                self._search(depth + 1, value + self.profits[item])
             bound = value + self._relaxed(free, &self.rooms[depth, 0])
             item = next_member(branches, self.words, item + 1)
         return 0
@@ -226,9 +275,11 @@ cdef class ConstrainedKnapsack:
         self.best, self.open_bound, self.enough = best, open_bound, enough
         return gain
 
-    cdef void _descend(self, Py_ssize_t depth, Py_ssize_t item) noexcept nogil:
-        """Set up the next depth, with one more item taken."""
-        cdef Py_ssize_t word, resource, other
+    cdef bint _descend(self, Py_ssize_t depth, Py_ssize_t item) noexcept nogil:
+        """Set up the next depth, with one more item taken; return whether that fits."""
+        cdef Py_ssize_t word, resource, words = self.words
+        cdef const uint64_t* fitting
+        cdef int64_t room
         cdef uint64_t* free = &self.sets[depth + 1, FREE, 0]
         cdef int64_t* rooms = &self.rooms[depth + 1, 0]
         memcpy(free, &self.sets[depth, FREE, 0], 2 * self.words * sizeof(uint64_t))
@@ -237,12 +288,11 @@ cdef class ConstrainedKnapsack:
             for word in range(self.words):
                 free[word] &= ~self.graph.neighbours[item, word]
         for resource in range(self.resources):
-            rooms[resource] = self.rooms[depth, resource] - self.weights[item, resource]
-        other = next_member(free, self.words, 0) if self.resources else -1
-        while other >= 0:
-            for resource in range(self.resources):
-                if self.weights[other, resource] > rooms[resource]:
-                    flip(free, other)
-                    break
-            other = next_member(free, self.words, other + 1)
-            self.work += 3 + self.resources
+            rooms[resource] = room = self.rooms[depth, resource] - self.weights[item, resource]
+            if room < 0:
+                return False
+            fitting = &self.fitting[resource, room >> self.shifts[resource], 0]
+            for word in range(words):
+                free[word] &= fitting[word]
+        self.work += 15 + self.resources * (3 + words)
+        return True

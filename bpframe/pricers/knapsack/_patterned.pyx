@@ -28,6 +28,9 @@ cdef class PatternedKnapsack:
     cdef object conflicts, further_weights, further_capacities
     cdef Deadline deadline
     cdef Py_ssize_t count, pattern_count
+    # The parts and the profit of the least amounts, in the last search under constraints.
+    cdef Py_ssize_t part_count
+    cdef double base
     cdef const int64_t[::1] weights, starts, members, thresholds
     cdef const double[::1] profits, bonuses
     cdef int64_t capacity
@@ -63,9 +66,11 @@ cdef class PatternedKnapsack:
         self.solver.work = self.work = 0
         cdef Py_ssize_t item
         cdef bint shrunk = True
-        limits = np.array(self.upper)
+        self.part_count = 0
         self._search_above(-INFINITY)
         bound, packings = max(self.best_value, self.open_bound), []
+        if self.constrained is not None and not self.pattern_count:
+            return bound, self._constrained_packings(most, floor) if self.found else []
         while self.found and shrunk:
             packings.append(np.array(self.best[:self.count]))
             if len(packings) >= most or self.best_value <= floor:
@@ -77,9 +82,22 @@ cdef class PatternedKnapsack:
                     shrunk = True
             self._search_above(floor)
         self.work += self.solver.work
-        if self.constrained is not None and not self.pattern_count:
-            packings = [self._filled(each, limits) for each in packings]
         return bound, packings
+
+    cdef _constrained_packings(self, Py_ssize_t most, double floor):
+        """The best packing, and others from what it leaves, by the search that is set up."""
+        cdef Py_ssize_t item
+        cdef bint goes_on = self.part_count > 0 and self.best_value > floor
+        packings, self.constrained.work = [self._filled(np.array(self.best[:self.count]))], 0
+        while goes_on and len(packings) < most:
+            goes_on = self.constrained.pack_rest(floor - self.base, &self.chosen[0])
+            if goes_on:
+                for item in range(self.count):
+                    self.packing[item] = self.lower[item]
+                self._take_chosen(self.part_count)
+                packings.append(self._filled(np.array(self.packing[:self.count])))
+        self.work += self.constrained.work + 10_000 * len(packings)
+        return packings
 
     cdef _load(self, profits, weights, lower, upper, patterns):
         self.profits = np.ascontiguousarray(profits, float)
@@ -261,7 +279,7 @@ cdef class PatternedKnapsack:
         cdef const int64_t[::1] left = spans * ~is_barred
         for item in range(self.count):
             parts = self._add_parts(parts, item, left[item], room)
-        self.packed_bound = base
+        self.packed_bound, self.base, self.part_count = base, base, parts
         if parts:
             items, steps = np.asarray(self.part_items[:parts]), np.asarray(self.part_steps[:parts])
             self.constrained.deadline, self.constrained.work = self.deadline, 0
@@ -287,15 +305,26 @@ cdef class PatternedKnapsack:
             is_barred[pairs[pair, 1]] |= packed[pairs[pair, 0]] > 0
         return np.asarray(is_barred)[:self.count] > 0
 
-    cdef _filled(self, packing, upper):
+    cdef _filled(self, packing):
         """Add items of no profit while they fit, since a fuller column covers more rows."""
-        weights = np.vstack([self.weights, self.further_weights])
-        rooms = np.append(self.capacity, self.further_capacities) - weights @ packing
-        is_idle = (np.asarray(self.profits) == 0) & (packing == 0) & (upper > 0)
-        is_idle &= np.asarray(self.lower) == 0
-        while True:
-            is_idle &= ~self._barred(packing) & (weights <= rooms[:, None]).all(axis=0)
-            if not is_idle.any():
-                return packing
-            item = is_idle.argmax()
-            packing[item], is_idle[item], rooms = 1, False, rooms - weights[:, item]
+        cdef int64_t[::1] amounts = packing, rooms = np.array(self.further_capacities)
+        cdef const int64_t[:, :] weights = self.further_weights
+        cdef const uint8_t[::1] is_barred = self._barred(packing).view(np.uint8)
+        cdef Py_ssize_t item, resource, resources = rooms.shape[0]
+        cdef int64_t room = self.capacity
+        cdef bint fits
+        for item in range(self.count):
+            room -= self.weights[item] * amounts[item]
+            for resource in range(resources if amounts[item] else 0):
+                rooms[resource] -= weights[resource, item] * amounts[item]
+        for item in range(self.count):
+            fits = self.profits[item] == 0 == amounts[item] == self.lower[item] < self.upper[item]
+            fits &= self.weights[item] <= room and not is_barred[item]
+            for resource in range(resources if fits else 0):
+                fits &= weights[resource, item] <= rooms[resource]
+            if fits:
+                amounts[item], room = 1, room - self.weights[item]
+                for resource in range(resources):
+                    rooms[resource] -= weights[resource, item]
+                is_barred = self._barred(packing).view(np.uint8)
+        return packing

@@ -17,6 +17,7 @@ from bpframe.model.numerics import ceil
 from bpframe.model.parts import Heuristic
 from bpframe.model.run import Run
 from bpframe.model.selection import Selection
+from bpframe.pricers.knapsack.constraints import SideConstraints
 
 #: The stocks that are tried for each pattern, times the widths, stay below this.
 MOST_TRIALS = 20_000
@@ -33,7 +34,7 @@ class Knapsacks(Protocol):
     required_rows: Indices
 
     @property
-    def side_constraints(self) -> object:
+    def side_constraints(self) -> SideConstraints | None:
         """The conflicts and resources, or None."""
 
 

@@ -224,11 +224,14 @@ class KnapsackPricer(KnapsackBlocks):
         if (parts := self._cutting_stock(run)) is not None:
             return parts.heuristics(self, general)
         from bpframe.pricers.knapsack.first_fit import FirstFit
+        from bpframe.pricers.knapsack.vector_fit import VectorFit
         from bpframe.pricers.shared.local_search import local_search
 
-        is_plain = self.side_constraints is None and self._is_unchanged(run)
-        search = local_search(self._knapsacks(), run, self._packing) if is_plain else None
-        first = search or (FirstFit.of(self, run) if is_plain else None)
+        side, first = self.side_constraints, None
+        if self._is_unchanged(run) and side is None:
+            first = local_search(self._knapsacks(), run, self._packing) or FirstFit.of(self, run)
+        elif self._is_unchanged(run) and side is not None and side.weights.any():
+            first = VectorFit.of(self, run)
         return general if first is None else [first, *general]
 
     def _loads_master(self, run: Run) -> Master | None:

@@ -39,6 +39,10 @@ def test_the_kernel_agrees_with_enumeration(seed):
     profits = random.normal(2, 2, count) * (random.random(count) < 0.9)
     weights = random.integers(0, 9, (resources, count)) * (random.random((resources, 1)) < 0.8)
     capacities, pairs = random.integers(0, 25, resources), random_pairs(random, count, seed % 3 / 4)
+    if (
+        seed % 2
+    ):  # Large capacities are looked up in steps, which a unit more must not slip through.
+        weights, capacities = 10**6 * weights + random.integers(2, size=count), 10**6 * capacities
     lower = (random.random(count) < 0.1).astype(int)
     upper = lower + random.choice([0, 1, 1, 1, 3], count)
     patterns = [(random.normal(0, 3), [(random.integers(count), 1)]) for _ in range(seed % 5 // 3)]
@@ -82,6 +86,23 @@ def test_long_searches_agree_with_a_mip(resources, density):
     bound, [packing] = PatternedKnapsack().solve(*problem, Deadline(), **more)
     assert bound == pytest.approx(best) == profits @ packing
     assert PatternedKnapsack().solve(*problem, Deadline(0), **more)[0] >= bound
+
+
+@settings(max_examples=20)
+@given(seeds)
+def test_bins_with_several_capacities_have_a_plan_before_any_pricing(seed):
+    random = np.random.default_rng(seed)
+    sizes, demands = random.integers(1, 60, (3, 12)), random.integers(1, 5, 12)
+    pairs, limits = random_pairs(random, 12, 0.1), [(each, 100) for each in sizes[1:]]
+    pricer = bp.KnapsackPricer(
+        sizes[0], 100, setup_costs=1, copies=demands, conflicts=pairs, resources=limits
+    )
+    result = bp.solve(bp.Problem(map(bp.Row.equal, demands), pricer), node_limit=0)
+    bins = np.array([np.bincount(each.rows, each.coefficients, 12) for each in result.solution])
+    assert result.nodes == 0
+    assert (bins.sum(axis=0) == demands).all()
+    assert (bins @ sizes.T <= 100).all()
+    assert not any((bins[:, first] * bins[:, second]).any() for first, second in pairs)
 
 
 @settings(max_examples=15)
