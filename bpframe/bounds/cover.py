@@ -12,6 +12,7 @@ from bpframe.model.bound import LagrangeanBound
 from bpframe.model.domain import Domain
 from bpframe.model.errors import InputError
 from bpframe.model.formulation import Formulation
+from bpframe.model.structure import called
 
 
 class CapacityCoverBound(LagrangeanBound):
@@ -42,7 +43,8 @@ class CapacityCoverBound(LagrangeanBound):
         filled = {row for each in problem.variables for row, entry in each.rows.items() if entry}
         for index, (row, demand) in enumerate(zip(problem.rows, self.demands, strict=False)):
             if demand and (row.lower < 1 or index in filled):
-                return f"columns must cover every row with a demand, but row {index} may do without"
+                name = called("row", problem.rows, index)
+                return f"columns must cover every row with a demand, but {name} may do without"
         return None
 
     def kernel(self) -> BoundKernel:

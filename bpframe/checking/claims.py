@@ -16,6 +16,7 @@ from bpframe.model.errors import PluginError
 from bpframe.model.numerics import AUDIT_TOLERANCE
 from bpframe.model.request import PricingRequest
 from bpframe.model.run import Run
+from bpframe.model.structure import called
 
 #: How many claims and columns are kept to be held against each other.
 KEPT_CLAIMS, KEPT_COLUMNS = 60, 2000
@@ -68,8 +69,9 @@ class Claims:
         bounds[columns.rays] = np.where(bounds[columns.rays] > -np.inf, 0, -np.inf)
         for number in (sign * reduced_costs < bounds - margins).nonzero()[0].tolist():
             if is_asked_for(request, column := columns[number]):
+                block = called("block", self.run.problem.blocks, column.block)
                 raise PluginError(
-                    f"pricer {claim.pricer} claimed that no column of block {column.block} has a "
+                    f"pricer {claim.pricer} claimed that no column of {block} has a "
                     f"reduced cost better than {sign * bounds[number] + 0.0:.9g}, but {column} has "
                     f"{reduced_costs[number]:.9g}. {_hint(claim, column, reduced_costs[number])}; "
                     f"if it is a heuristic, declare it with exact=False and give no bounds"

@@ -20,6 +20,7 @@ from bpframe.model.hooks import GuardedPricer
 from bpframe.model.numerics import AUDIT_TOLERANCE, OPTIMALITY_TOLERANCE, is_multiple
 from bpframe.model.pricer import PricerAnswer
 from bpframe.model.request import Priced, PricingRequest
+from bpframe.model.structure import called
 
 #: How often a pricer that finds nothing is asked again at duals nearby, and at quite other ones.
 NEAR_SHAKES, FAR_SHAKES = 8, 16
@@ -145,8 +146,9 @@ class PricerAudit:
         silent = set(is_open.nonzero()[0].tolist()) - seen
         if self._finals > 1 or not silent or len(seen) > 1 or request.deadline.expired:
             return
+        block = called("block", self.run.problem.blocks, min(silent))
         text = (
-            f"pricer {self.name} gave no column of block {min(silent)} at any duals. It must "
+            f"pricer {self.name} gave no column of {block} at any duals. It must "
             f"return a list with the best column of every block"
         )
         if seen and not self._has_given_list:

@@ -15,6 +15,7 @@ from bpframe.model.domain import Domain
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.formulation import Formulation
 from bpframe.model.selection import Selection
+from bpframe.model.structure import called
 
 
 class Form:
@@ -96,7 +97,8 @@ class Form:
     def _read_rows(self, problem: Formulation) -> str | None:
         for index, row in enumerate(problem.rows):
             if row.upper != 1 or 0 < row.lower < 1:
-                return f"row {index} lies between {row.lower:g} and {row.upper:g}, and not at 1"
+                name = called("row", problem.rows, index)
+                return f"{name} lies between {row.lower:g} and {row.upper:g}, and not at 1"
             if row.lower <= 0:
                 self.penalties[index] = 0.0
         return None
@@ -106,8 +108,9 @@ class Form:
         for index, variable in enumerate(problem.variables):
             entries = [(row, entry) for row, entry in variable.rows.items() if entry]
             if len(entries) != 1 or entries[0][1] != 1 or variable.lower or variable.upper < 1:
+                name = called("variable", problem.variables, index)
                 return (
-                    f"variable {index} is no penalty, which has the entry 1 in a single row and "
+                    f"{name} is no penalty, which has the entry 1 in a single row and "
                     f"ranges from 0 to at least 1"
                 )
             row = entries[0][0]
@@ -120,5 +123,6 @@ class Form:
 def _shared_block(problem: Formulation) -> str | None:
     for index, block in enumerate(problem.blocks):
         if block.upper > 1 or block.mixable:
-            return f"block {index} " + ("is mixable" if block.mixable else "may be used twice")
+            name = called("block", problem.blocks, index)
+            return f"{name} " + ("is mixable" if block.mixable else "may be used twice")
     return None

@@ -16,7 +16,7 @@ from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.numerics import row_margin
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.selection import Selection
-from bpframe.model.structure import Block, Row, Variable
+from bpframe.model.structure import Block, Row, Variable, called
 
 
 class Formulation:
@@ -146,7 +146,8 @@ class Formulation:
         terms = []
         for variable, value in zip(self.variables, selection.variables, strict=True):
             if variable.integer and value % 1:
-                raise InvalidSolutionError(f"an integer variable has the value {value}")
+                name = f"the integer variable {variable.name!r}" if variable.name else None
+                raise InvalidSolutionError(f"{name or 'an integer variable'} has the value {value}")
             costs.append(variable.cost * value)
             terms += [(row, entry, value) for row, entry in variable.rows.items() if value]
         listed = np.array([columns.rows, columns.coefficients, amounts[columns.owners]])
@@ -174,9 +175,10 @@ class Formulation:
             return
         blocks = columns.blocks[columns.owners]
         for at in np.flatnonzero(~np.asarray(self.allowed)[blocks, columns.rows])[:1].tolist():
+            row = called("row", self.rows, columns.rows[at])
             raise InvalidSolutionError(
-                f"{columns[columns.owners[at]]} covers row {columns.rows[at]}, which `allowed` "
-                f"rules out for its block"
+                f"{columns[columns.owners[at]]} covers {row}, which `allowed` rules out for "
+                f"{called('block', self.blocks, blocks[at])}"
             )
 
 
@@ -208,5 +210,6 @@ def _check_limits(
     if not holds.all():
         at = int(holds.argmin())
         raise InvalidSolutionError(
-            f"{noun} {at} is at {totals[at]:.12g}, outside [{lower[at]:.12g}, {upper[at]:.12g}]"
+            f"{called(noun, limits, at)} is at {totals[at]:.12g}, "
+            f"outside [{lower[at]:.12g}, {upper[at]:.12g}]"
         )

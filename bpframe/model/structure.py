@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from typing import Self
 
 from bpframe.model.errors import InputError
 
@@ -13,6 +14,12 @@ def _check_range(part: Row | Block | Variable, noun: str) -> None:
     lower, upper = part.lower, part.upper
     if not (lower <= upper and lower < math.inf and upper > -math.inf):
         raise InputError(f"{part._called(noun)} needs lower <= upper, but has {lower} and {upper}")
+
+
+def called(noun: str, parts: Sequence[object], index: int) -> str:
+    """How a message refers to one of a problem's rows, blocks or variables."""
+    name = getattr(parts[index], "name", None)
+    return f"{noun} {name!r}" if name else f"{noun} {index}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -24,6 +31,17 @@ class Named:
     def __post_init__(self) -> None:
         if self.name is not None and type(self.name) is not str:
             object.__setattr__(self, "name", str(self.name))
+
+    def for_each(self, names: Iterable[object]) -> list[Self]:
+        """A copy for each of some names, such as a DataFrame's index."""
+        if isinstance(names, str):
+            raise InputError(f"expected a list of names, not {names!r}")
+        # The numbers are checked already, so the constructor's time is saved.
+        copies, state = [], vars(self)
+        for name in names:
+            copies.append(twin := object.__new__(type(self)))
+            vars(twin).update(state, name=str(name))
+        return copies
 
     def __repr__(self) -> str:
         shown = [each.name for each in fields(self) if each.repr] + ["name"] * bool(self.name)

@@ -53,6 +53,11 @@ def label(noun: str, names: Sequence[str] | None, index: int | np.integer[Any]) 
     return f"{noun} {index}" if names is None else f"{noun} {names[int(index)]!r}"
 
 
+def names_of(noun: str, names: Sequence[str] | None, count: int) -> Sequence[str]:
+    """Names for rows or blocks: the instance's own, or else as in `task 3`."""
+    return names or [f"{noun} {index}" for index in range(count)]
+
+
 def check_indices(name: str, values: Integers, length: int, limit: int, least: int = 0) -> None:
     """Refuse a solution's list unless it holds `length` indices from `least` to below `limit`."""
     if len(values) != length:

@@ -32,6 +32,8 @@ class Knapsacks:
         The master's rows over switches.
     fixed
         For each variable of the model, its value if it is in no row, and otherwise 0.
+    rows
+        For each item, its row in the model.
     """
 
     least: Floats
@@ -46,6 +48,7 @@ class Knapsacks:
     conflicts: Flags | None
     sums: list[BlockSum]
     fixed: Floats
+    rows: Integers
 
     @property
     def allowed(self) -> Flags:

@@ -17,9 +17,10 @@ from bpframe.model.column import Column
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.pricer import Pricer
 from bpframe.model.selection import Selection
-from bpframe.model.structure import Block, Row
+from bpframe.model.structure import Block, Row, called
 from bpframe.pricers.knapsack.pricer import KnapsackPricer
 from bpframe.pricers.mckp.pricer import MckpPricer
+from bpframe.pricers.mip.linear_model import LinearModel
 
 
 class KnapsackProblem(ModelProblem):
@@ -44,18 +45,29 @@ class KnapsackProblem(ModelProblem):
             kinds.uses[:, 1],
             strict=True,
         )
+        limits = zip(kinds.least.tolist(), kinds.most.tolist(), found.rows.tolist(), strict=True)
         parts = {}
         if kinds.is_partition and not is_shared.any():
             parts = assignment_parts(kinds, self._item_costs, self._setups, sign, self._assigned)
         super().__init__(
             source,
-            map(Row, kinds.least.tolist(), kinds.most.tolist()),
+            [Row(least, most, name=model.rows[at].name) for least, most, at in limits],
             self._pricer(),
-            [Block(int(lower), int(upper)) for lower, upper in uses],
+            [
+                Block(int(low), int(high), name=self._block_name(model, at))
+                for at, (low, high) in enumerate(uses)
+            ],
             block_sums=kinds.sums,
             allowed=None if is_shared.any() and kinds.allowed.all() else kinds.allowed,
             **parts,
         )
+
+    def _block_name(self, model: LinearModel, kind: int) -> str:
+        """After a variable of its first member: the switch, if it has one."""
+        block = self._merged.members[kind][0]
+        held = np.append(self._given.switches[block], self._given.variables[block])
+        first = held[(held >= 0).argmax()]
+        return f"block of {model.variables[first].name}" if first >= 0 else "(left out)"
 
     def pricers(self) -> list[tuple[str, int]]:
         kinds = self._merged.kinds
@@ -75,7 +87,8 @@ class KnapsackProblem(ModelProblem):
         given, values = self._given, np.append(self._given.fixed, 0.0)
         for block, column in self._merged.placed(list(selection)):
             if block < 0:
-                raise InvalidSolutionError(f"block {column.block} is used too often")
+                block_name = called("block", self.blocks, column.block)
+                raise InvalidSolutionError(f"{block_name} is used too often")
             levels = column.payload if given.variables.shape[2] > 1 else 0
             values[given.variables[block, column.rows, levels]] += column.coefficients
             values[given.switches[block]] += 1

@@ -113,6 +113,7 @@ class _Reading:
         found = Knapsacks(
             *(least, most, variables, copies, weights, capacities, switches, required, uses),
             *(self._conflicts(copies.max(axis=2) > 0), self._sums(), self._fixed()),
+            rows=np.flatnonzero(self._is_item_row),
         )
         if shape[2] > 1:  # The pricer of multiple choices knows no more than this.
             require((switches < 0).all() and resources == 1 and found.conflicts is None)

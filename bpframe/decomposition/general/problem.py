@@ -21,7 +21,7 @@ from bpframe.model.parts import Heuristic
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
 from bpframe.model.selection import Selection
-from bpframe.model.structure import Block, Row, Variable
+from bpframe.model.structure import Block, Row, Variable, called
 from bpframe.pricers.mip.blocks import LinearBlock
 from bpframe.pricers.mip.completion import completed
 from bpframe.pricers.mip.linear_pricer import LinearPricer
@@ -36,12 +36,14 @@ class DecomposedProblem(ModelProblem):
         for index in structure.free:
             each, entries = structure.variables[index], structure.entries[index]
             limits = sorted([each.lower, each.upper])  # Crossed ones end a solve before it begins.
-            variables.append(Variable(each.cost, entries, limits[0], limits[1], each.integer))
+            variables.append(
+                Variable(each.cost, entries, limits[0], limits[1], each.integer, name=each.name)
+            )
         if model.constant:
-            variables.append(Variable(model.constant, lower=1, upper=1))
+            variables.append(Variable(model.constant, lower=1, upper=1, name="(constant)"))
         super().__init__(
             source,
-            [Row(*sorted([row.lower, row.upper])) for row in structure.rows],
+            [Row(*sorted([row.lower, row.upper]), name=row.name) for row in structure.rows],
             ModelPricer(self._blocks),
             [_uses(family, source.is_plain) for family in structure.families],
             variables=variables,
@@ -62,7 +64,8 @@ class DecomposedProblem(ModelProblem):
         unused = [iter(family.members) for family in structure.families]
         for column in selection:
             if (members := next(unused[column.block], None)) is None:
-                raise InvalidSolutionError(f"block {column.block} is used too often")
+                block_name = called("block", self.blocks, column.block)
+                raise InvalidSolutionError(f"{block_name} is used too often")
             values[members] = self._values_of(column)
         self._add(values, selection.rays)
         return self.named(self.model.tidied(values[: len(self.model.variables)]))
@@ -128,7 +131,8 @@ def _uses(family: Family, is_plain: bool) -> Block:
     limits: list[Any] = [*family.model.variables, *family.model.rows]
     may_idle = all(each.lower <= 0 <= each.upper for each in limits)
     may_idle = may_idle and (is_plain or not family.model.endless.any())
-    return Block(0 if may_idle else len(family.members), len(family.members))
+    count, names = len(family.members), [each.name for each in family.model.variables]
+    return Block(0 if may_idle else count, count, name=f"block of {names[0]}" if names else None)
 
 
 def _pricing_blocks(structure: Structure) -> list[LinearBlock]:

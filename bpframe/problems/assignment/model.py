@@ -25,6 +25,7 @@ from bpframe.model.scaling import cost_step
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row
 from bpframe.plugins.costs import typical_cost
+from bpframe.plugins.solution import names_of
 from bpframe.problems.assignment.data import AssignmentData, SolutionT
 
 
@@ -47,12 +48,13 @@ class AgentProblem(BuiltProblem[SolutionT]):
         agents, tasks = usable.shape[:2]
         usable = usable.reshape(agents, tasks, -1)
         costs = instance.core.costs.reshape(usable.shape)
+        agent_names = names_of("agent", instance.agent_names, len(instance.costs))
         sign = -1.0 if instance.maximize else 1.0
         worst = np.where(usable, sign * costs, (sign * costs).min()).max(axis=(0, 2))
         super().__init__(
-            [Row.equal(1)] * tasks,
+            Row.equal(1).for_each(names_of("task", instance.task_names, tasks)),
             pricer,
-            [Block(1, 1)] * agents,
+            Block(1, 1).for_each([*agent_names, "(left undone)"][:agents]),
             maximize=instance.maximize,
             cost_step=cost_step(costs[usable]),
             allowed=usable.any(axis=2),

@@ -107,6 +107,14 @@ class CuttingData(DataInstance[CuttingSolution]):
         """The position of wanted pieces among `sizes`."""
         return self._sizing[1][pieces]
 
+    def size_names(self) -> list[str]:
+        """A name for each of `sizes`. Pieces may share a size, so it is the length and material."""
+        materials = self.piece_materials
+        return [
+            f"length {self.lengths[piece]:.15g}" + (f" of {materials[piece]}" if materials else "")
+            for piece in self._sizing[0].tolist()
+        ]
+
     def same_material(self) -> Any:
         """`[stock, size]`: whether the two are of one material."""
         return self._stock_kinds[:, None] == self._piece_kinds[self._sizing[0]]

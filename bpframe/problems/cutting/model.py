@@ -24,11 +24,12 @@ class CuttingProblem(BuiltProblem[CuttingSolution]):
 
     def __init__(self, instance: CuttingData) -> None:
         self.instance, demands, costs = instance, instance.demands(), instance.bar_costs
-        supplies = instance.supplies.tolist()
+        supplies = [int(each) if each < math.inf else each for each in instance.supplies.tolist()]
+        stocks = instance.stock_names or [f"stock {at}" for at in range(len(supplies))]
         super().__init__(
-            [Row.at_least(demand) for demand in demands],
+            [Row.at_least(n, name=s) for n, s in zip(demands, instance.size_names(), strict=True)],
             KnapsackPricer(instance.sizes, instance.rooms, setup_costs=costs, copies=demands),
-            [Block(0, int(supply) if supply < math.inf else supply) for supply in supplies],
+            [Block(0, supply, name=name) for supply, name in zip(supplies, stocks, strict=True)],
             cost_step=cost_step(costs),
         )
 

@@ -25,6 +25,7 @@ from bpframe.model.scaling import cost_step
 from bpframe.model.selection import Selection
 from bpframe.model.structure import Block, Row
 from bpframe.plugins.costs import typical_cost
+from bpframe.plugins.solution import names_of
 from bpframe.pricers.knapsack.pricer import KnapsackPricer
 from bpframe.problems.location.data import LocationData
 from bpframe.problems.location.districts import DistrictHeuristic
@@ -39,14 +40,15 @@ class LocationProblem(BuiltProblem[LocationSolution]):
         self.instance, core = instance, instance.core
         costs, fixed_costs, usable = core.costs, core.fixed_costs, core.usable()
         demands, capacities = core.integer_demands, core.integer_capacities
-        blocks = [Block(0, 1)] * len(capacities)
+        site_names = names_of("site", instance.site_names, len(instance.costs))
+        blocks = Block(0, 1).for_each([*site_names, "(unserved)"][: len(capacities)])
         for sites, uses in (core.must_open, 1), (core.must_close, 0):
             for site in sites or ():
-                blocks[site] = Block(uses, uses)
+                blocks[site] = Block(uses, uses, name=blocks[site].name)
         dearest = costs.max(axis=0, where=usable, initial=costs.min())
         known = costs if usable.all() else np.where(usable, costs, 0)
         super().__init__(
-            [Row.equal(1)] * len(demands),
+            Row.equal(1).for_each(names_of("customer", instance.customer_names, len(demands))),
             KnapsackPricer(
                 demands,
                 capacities,

@@ -58,10 +58,13 @@ class PackingProblem(BuiltProblem[SolutionT]):
         is_large = len(items) >= LEAST_FILLED_ITEMS and not items.open_end
         filling: list[Heuristic] = [SequentialFilling(items)] if is_large else []
         diving: list[Heuristic] = [BinDiving()] if items.open_end else []
+        own = getattr(instance, "item_names", None)
+        names = [own[at] if own else f"item {at}" for at in items.order.tolist()]
+        led = [f"led by {name}" for name in names]
         super().__init__(
-            [Row.equal(1)] * len(items),
+            Row.equal(1).for_each(names),
             pricer,
-            [Block(1, 1)] + [Block(0, 1)] * (len(items) - 1),
+            Block(1, 1).for_each(led[:1]) + Block(0, 1).for_each(led[1:]),
             cost_step=cost_step(items.costs),
             block_sums=[PrefixCount(end, counts[end - 1]) for end in np.unique(ends).tolist()],
             allowed=pricer.allowed(),

@@ -38,16 +38,21 @@ class VrpProblem(BuiltProblem[VrpSolution]):
         graphs = [_vehicle_graph(instance, kind) for kind in kinds]
         need = instance.demands[instance.penalties == np.inf].sum()
         least = min(most, int(numerics.ceil(need / (instance.capacities.max() or math.inf))))
-        blocks, sums = [Block(least, most)], []
+        kind_names = instance.kind_names or [f"kind {kind}" for kind in kinds]
+        blocks, sums = [Block(least, most, name=kind_names[0])], []
         if len(kinds) > 1:
-            blocks = [Block(0, int(min(count, most))) for count in instance.counts]
+            blocks = [
+                Block(0, int(min(instance.counts[k], most)), name=kind_names[k]) for k in kinds
+            ]
             sums = [BlockSum(tuple(kinds), least, most)]
         if optional := int((instance.penalties < np.inf).sum()):
             graphs.append(_penalty_graph(instance))
-            blocks.append(Block(0, optional))
+            blocks.append(Block(0, optional, name="(unserved)"))
         self.paths = PathPricer(graphs)
+        customers = range(instance.depot_count, instance.depot_count + len(instance.demands))
+        names = instance.place_names
         super().__init__(
-            [Row.equal(1)] * len(instance.demands),
+            Row.equal(1).for_each(names[p] if names else instance.name_of(p) for p in customers),
             self.paths,
             blocks,
             block_sums=sums,
