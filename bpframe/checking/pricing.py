@@ -146,7 +146,7 @@ class PricerAudit:
         silent = set(is_open.nonzero()[0].tolist()) - seen
         if self._finals > 1 or not silent or len(seen) > 1 or request.deadline.expired:
             return
-        block = called("block", self.run.problem.blocks, min(silent))
+        block = called("block", self._run.problem.blocks, min(silent))
         text = (
             f"pricer {self.name} gave no column of {block} at any duals. It must "
             f"return a list with the best column of every block"
