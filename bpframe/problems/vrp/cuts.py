@@ -7,7 +7,7 @@ import numpy as np
 from bpframe import NodeContext, Separator
 from bpframe.pricers import ArcCut, PathPricer
 from bpframe.problems.vrp._sets import SetFinder
-from bpframe.problems.vrp.data import VrpData
+from bpframe.problems.vrp.data import Floats, VrpData
 
 #: Cuts are only worth a round if one of them is violated by much.
 LEAST_VIOLATION, MUCH, MOST_CUTS = 0.03, 0.15, 40
@@ -15,6 +15,16 @@ LEAST_VIOLATION, MUCH, MOST_CUTS = 0.03, 0.15, 40
 APPETITES = 0.1, 1.0
 #: Seeds are sampled where they would take more steps than this.
 MOST_STEPS = 4e6
+
+
+def vehicle_shares(instance: VrpData) -> Floats:
+    """`[customer, load]`: the share of the largest vehicle that it needs from the depot on.
+
+    Requests need none, since one vehicle can carry any number of them in turn.
+    """
+    largest = instance.load_limits.max(axis=0)
+    shares = instance.from_depot[instance.depot_count :] / np.where(largest > 0, largest, np.inf)
+    return np.minimum(shares, 1.0)
 
 
 class CapacityCuts(Separator):
@@ -28,26 +38,27 @@ class CapacityCuts(Separator):
 
     def __init__(self, instance: VrpData, pricer: PathPricer) -> None:
         self._pricer, self._depots = pricer, instance.depot_count
-        self._sizes = np.minimum(instance.demands / (instance.capacities.max() or np.inf), 1.0)
+        self._loads = [each.copy() for each in vehicle_shares(instance).T if each.sum() > 1]
 
     def separate(self, node: NodeContext) -> list[ArcCut]:
-        if node.relaxation.value is None or self._sizes.sum() <= 1:
+        if node.relaxation.value is None or not self._loads:
             return []
-        tails, heads, count = self._pricer.tails, self._pricer.heads, len(self._sizes)
+        tails, heads, count = self._pricer.tails, self._pricer.heads, len(self._loads[0])
         vertices, customers = self._depots + count + 1, slice(self._depots, -1)
         flows = np.bincount(
             tails * vertices + heads, self._pricer.flows(node.relaxation), vertices**2
         )
         between = flows.reshape(vertices, vertices)[customers, customers]
-        finder = SetFinder(between + between.T, self._sizes)
+        finders = [SetFinder(between + between.T, sizes) for sizes in self._loads]
         seeds = node.run.random.permutation(count)[: max(1, int(MOST_STEPS / count**2))].tolist()
         found = {
             members: (-round(violation, 3), members.count(1), vehicles)
+            for finder in finders
             for appetite in APPETITES
             for seed in seeds
             for violation, vehicles, members in finder.grow(seed, appetite, LEAST_VIOLATION)
         }
-        node.run.work += 10.0 * len(seeds) * count**2
+        node.run.work += 10.0 * len(finders) * len(seeds) * count**2
         if not found or -min(found.values())[0] < MUCH:
             return []
         cuts, inside = [], np.zeros(vertices, bool)

@@ -1,30 +1,49 @@
-"""The data of vehicle routing, and the check of a solution against it."""
+"""The data of vehicle routing, and the measures of a route."""
 
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Sequence
+import numbers
+from collections.abc import Sequence, Sized
 from itertools import pairwise
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bpframe import Flag, InputError, InvalidSolutionError
+from bpframe import Flag, InputError
 from bpframe.plugins import Clock, Data, DataInstance, numerics
+from bpframe.problems.vrp.loads import as_capacities, as_demands, as_requests, split_demands
 from bpframe.problems.vrp.solution import VrpSolution
 
+Floats: TypeAlias = NDArray[np.float64]
 #: Every pair of places is an arc for every kind of vehicle, at about 400 bytes each.
 MOST_ARCS = 5_000_000
 #: A kind with more vehicles than this is listed with one for each customer.
 MOST_LISTED = 10_000
 _CAPACITY = Flag("--capacity", metavar="Q", help="of every vehicle; with tables, perhaps as 2t")
 _VEHICLES = Flag("--vehicles", type=int, metavar="K", help="the most vehicles in all")
+_FIXED_COST = Flag("--fixed-cost", type=float, metavar="C", help="of using any vehicle")
+_MAX_DISTANCE = Flag("--max-distance", metavar="D", help="of every route, perhaps as 200km")
+_MAX_DURATION = Flag("--max-duration", metavar="T", help="of every route, perhaps as 8h")
+_OPEN = Flag("--open-routes", action="store_true", help="routes end at their last customers")
+#: The rules for each kind of vehicle that count only once they are given.
+_KIND_RULES = "shift_starts", "shift_ends", "max_distances", "max_durations", "open_routes"
+_BY_KIND = "counts", "fixed_costs", "distance_costs", "homes", "kind_names", *_KIND_RULES
 
 
-def _unlimited(length: Any) -> NDArray[np.float64]:
+def _unlimited(length: Any) -> Floats:
     return np.full(length, np.inf)
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, Sized) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
+
+
+def _count_depots(homes: Any) -> int:
+    if homes is None:
+        return 1
+    return 1 + int(Data.numbers("kinds", whole=True).checked("homes", homes).max())
 
 
 def check_size(places: int, kinds: int = 1) -> None:
@@ -46,14 +65,14 @@ def within(value: Any, limit: Any) -> Any:
 class VrpData(DataInstance[VrpSolution]):
     """See `VrpInstance`."""
 
-    extras = ("clock", "fleet_order")
+    extras = ("clock", "fleet_order", "requests", "load_names", *_KIND_RULES)
 
     distances = Data.numbers("places", "places", infinite=True)
-    demands = Data.numbers("customers")
-    capacities = Data.numbers("kinds", infinite=True, flag=_CAPACITY)
+    demands = Data(as_demands, "customers", "loads")
+    capacities = Data(as_capacities, "kinds", "loads", flag=_CAPACITY)
     vehicles = Data.unchecked(flag=_VEHICLES)
     counts = Data.numbers("kinds", fill=_unlimited, infinite=True)
-    fixed_costs = Data.numbers("kinds", fill=np.zeros)
+    fixed_costs = Data.numbers("kinds", fill=np.zeros, flag=_FIXED_COST)
     distance_costs = Data.numbers("kinds", fill=np.ones)
     homes = Data.numbers("kinds", fill=np.zeros)
     travel_times = Data.numbers("places", "places", infinite=True).or_none()
@@ -66,12 +85,38 @@ class VrpData(DataInstance[VrpSolution]):
     kind_names = Data.names("kinds")
     clock = Data(Clock.checked, default=None)
     fleet_order = Data.numbers("single vehicles", whole=True).or_none()
+    requests = Data(as_requests, default=None)
+    load_names = Data.unchecked()
+    shift_starts = Data.numbers("kinds").or_none()
+    shift_ends = Data.numbers("kinds", infinite=True).or_none()
+    max_distances = Data.numbers("kinds", infinite=True, flag=_MAX_DISTANCE).or_none()
+    max_durations = Data.numbers("kinds", infinite=True, flag=_MAX_DURATION).or_none()
+    open_routes = Data.numbers("kinds", flag=_OPEN).or_none()
 
-    def __init__(self, distances: Any, demands: Any, capacities: Any, **named: Any) -> None:
-        if isinstance(capacities, int | float | np.number):
-            others = ("counts", "fixed_costs", "distance_costs", "homes", "kind_names")
-            sizes = [np.size(named[name]) for name in others if named.get(name) is not None]
-            capacities = [capacities] * max(sizes, default=1)
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        first, *rest = cls.__signature__.parameters.values()
+        optional = (each.replace(default=None) for each in rest[:2])
+        cls.__signature__ = cls.__signature__.replace(parameters=[first, *optional, *rest[2:]])
+
+    def __init__(
+        self, distances: Any, demands: Any = None, capacities: Any = None, **named: Any
+    ) -> None:
+        if demands is None:
+            places = len(self.declared["distances"].checked("distances", distances))
+            demands = np.zeros(max(places - _count_depots(named.get("homes")), 1))
+        demands = as_demands("demands", demands, ())
+        if capacities is None and demands.any():
+            raise InputError("demands need capacities; math.inf sets no limit")
+        capacities = math.inf if capacities is None else capacities
+        lists = (named.get(name) for name in _BY_KIND)
+        kinds = max((len(each) for each in lists if _is_list(each)), default=1)
+        if not _is_list(capacities):
+            capacities = np.full((kinds, *demands.shape[1:]), capacities)
+        elif demands.ndim == 2 and not any(map(_is_list, capacities)):
+            capacities = [capacities] * kinds
+        if isinstance(start := named.get("shift_starts"), numbers.Real):
+            named["shift_starts"] = [start] * len(capacities)
         super().__init__(distances, demands, capacities, **named)
 
     @classmethod
@@ -83,9 +128,8 @@ class VrpData(DataInstance[VrpSolution]):
                 return values
             return [math.inf if each is None else restored(each) for each in values]
 
-        return super().from_json(
-            {n: v if n == "clock" else restored(v) for n, v in content.items()}
-        )
+        arguments = {n: v if n == "clock" else restored(v) for n, v in content.items()}
+        return super().from_json({"demands": None, "capacities": None} | arguments)
 
     def complete(self) -> None:
         places, customers = len(self.distances), len(self.demands)
@@ -118,6 +162,77 @@ class VrpData(DataInstance[VrpSolution]):
         self.most_routes = int(
             min(customers, self.counts.sum(), math.inf if limit is None else limit)
         )
+        self._complete_loads()
+        self._complete_kinds()
+        #: Whether all its rules are one load from the depot, and the places' windows.
+        self.is_basic = not (
+            len(self.pairs)
+            or self.load_limits.shape[1] > 1
+            or any(getattr(self, name) is not None for name in _KIND_RULES)
+        )
+
+    def _complete_loads(self) -> None:
+        #: `[request, 2]`: the places of each pickup and its delivery.
+        self.pairs = self.place_of(
+            np.zeros((0, 2), int) if self.requests is None else self.requests
+        )
+        #: `[place, load]`: what is brought from the depot, and what a request adds or takes away.
+        self.from_depot, self.picked_up = split_demands(
+            self.demands, self.pairs, self.depot_count, self.name_of
+        )
+        #: `[kind, load]`, even if there is only one load.
+        self.load_limits = self.capacities.reshape(len(self.capacities), -1)
+        loads = self.from_depot.shape[1]
+        if self.load_limits.shape[1] != loads:
+            raise InputError(
+                f"capacities are for {self.load_limits.shape[1]} loads, and demands for {loads}"
+            )
+        vars(self)["load_names"] = Data.names("loads").check(
+            "load_names", self.load_names, (loads,)
+        )
+        is_optional = self.penalties[self.pairs - self.depot_count] < np.inf
+        for pickup, delivery in self.pairs[is_optional[:, 0] != is_optional[:, 1]]:
+            raise InputError(
+                f"only one end of {self.request_name(pickup, delivery)} has a penalty. They are "
+                f"left out together, for the sum of their penalties: give the other one 0"
+            )
+
+    def _complete_kinds(self) -> None:
+        homes = self.homes.astype(int)
+
+        def given(values: Floats | None, default: float) -> Floats:
+            return np.full(len(homes), default) if values is None else values
+
+        starts, ends = given(self.shift_starts, 0.0), given(self.shift_ends, np.inf)
+        for kind in np.flatnonzero(starts > ends):
+            raise InputError(
+                f"the shift of kind {self.kind_name(kind)} starts at {self.time_of(starts[kind])}, "
+                f"after its end at {self.time_of(ends[kind])}"
+            )
+        if not np.isin(is_open := given(self.open_routes, 0.0), (0, 1)).all():
+            raise InputError(f"open_routes must be true or false, not {is_open.tolist()}")
+        self.is_open = is_open.astype(bool)
+        #: By kind: when service at the depot can begin, and when a route must have ended.
+        self.earliest_starts = np.maximum(
+            self.ready_times[homes], starts - self.service_times[homes]
+        )
+        self.latest_ends = np.minimum(self.due_times[homes], ends)
+        self.distance_limits = given(self.max_distances, np.inf)
+        self.duration_limits = given(self.max_durations, np.inf)
+
+    def kind_name(self, kind: int | np.integer[Any]) -> str:
+        """How messages refer to a kind of vehicle."""
+        return repr(self.kind_names[kind]) if self.kind_names else str(kind)
+
+    def request_name(self, pickup: int, delivery: int) -> str:
+        """How messages refer to a request, given its places."""
+        return f"the request from {self.name_of(pickup)} to {self.name_of(delivery)}"
+
+    def load_name(self, load: int | np.integer[Any]) -> str:
+        """What follows an amount in messages: nothing if there is only one load."""
+        if self.load_limits.shape[1] == 1:
+            return ""
+        return f" of {self.load_names[load]!r}" if self.load_names else f" of load {load}"
 
     def name_of(self, place: int | np.integer[Any]) -> str:
         """How messages refer to a place."""
@@ -139,126 +254,63 @@ class VrpData(DataInstance[VrpSolution]):
         counts = np.where(self.counts <= MOST_LISTED, self.counts, len(self.demands))
         return list(np.repeat(np.arange(len(counts)), counts.astype(int)).tolist())
 
-    def places(self, route: Sequence[int], kind: int) -> list[int]:
-        """The places of a route, from its depot back to that."""
-        home = int(self.homes[kind])
-        return [home, *(customer + self.depot_count - 1 for customer in route), home]
+    def jobs(self) -> list[tuple[int, ...]]:
+        """The place of each plain customer, or the two of a request, in the order of the first."""
+        deliveries, places = dict(self.pairs.tolist()), range(self.depot_count, len(self.distances))
+        firsts = sorted({*places} - {*deliveries.values()})
+        return [(place, deliveries[place]) if place in deliveries else (place,) for place in firsts]
 
-    def schedule(self, places: Sequence[int]) -> list[float]:
+    def place_of(self, customer: Any) -> Any:
+        """The place of a customer that is counted from 1."""
+        return customer + self.depot_count - 1
+
+    def places(self, route: Sequence[int], kind: int) -> list[int]:
+        """The places of a route, from its depot and, unless it is open, back to that."""
+        home = int(self.homes[kind])
+        return [home, *map(self.place_of, route), *([] if self.is_open[kind] else [home])]
+
+    def legs(self, kind: int) -> tuple[Floats, Floats]:
+        """The `distances` and `durations` of one kind. An open route's way home is no way."""
+        if not self.is_open[kind]:
+            return self.distances, self.durations
+        distances, durations = self.distances.copy(), self.durations.copy()
+        home = int(self.homes[kind])
+        distances[:, home], durations[:, home] = 0.0, self.service_times
+        return distances, durations
+
+    def schedule(self, places: Sequence[int], kind: int = 0) -> list[float]:
         """The earliest start of service at each of a route's places."""
-        times = [float(self.ready_times[places[0]])]
+        times = [float(self.earliest_starts[kind])]
         for tail, head in pairwise(places):
             times.append(float(max(times[-1] + self.durations[tail, head], self.ready_times[head])))
         return times
+
+    def span(self, places: Sequence[int], kind: int) -> tuple[float, float]:
+        """When a route that is in time leaves so as to be shortest, and when it then ends."""
+        last_service = self.service_times[places[-1]] if self.is_open[kind] else 0.0
+        end = self.schedule(places, kind)[-1] + last_service
+        elapsed = np.cumsum(self.durations[places[:-1], places[1:]])
+        latest = min(end - last_service - elapsed[-1], (self.due_times[places[1:]] - elapsed).min())
+        start = max(latest, self.earliest_starts[kind])
+        return float(start + self.service_times[places[0]]), float(end)
 
     def length(self, places: Sequence[int]) -> float:
         """The distance of a route."""
         return math.fsum(self.distances[places[:-1], places[1:]].tolist())
 
-    def load(self, route: Sequence[int]) -> float:
-        """The total demand of a route."""
-        return math.fsum(self.demands[customer - 1] for customer in route)
+    def on_board(self, route: Sequence[int]) -> Floats:
+        """`[stop, load]`: what a vehicle carries as it leaves its depot and each customer."""
+        places = self.place_of(np.array(route, int))
+        changes = self.picked_up[places] - self.from_depot[places]
+        terms = np.vstack([self.from_depot[places], changes]).T.tolist()
+        stops = range(len(route), 2 * len(route) + 1)
+        return np.array([[math.fsum(each[:stop]) for each in terms] for stop in stops])
+
+    def load(self, route: Sequence[int]) -> Any:
+        """The most that a route carries at once: a number, or a tuple for several loads."""
+        most = self.on_board(route).max(axis=0).tolist()
+        return most[0] if len(most) == 1 else tuple(most)
 
     def left_out(self, solution: VrpSolution) -> list[int]:
         """The customers in no route, counted from 1."""
         return sorted(set(range(1, len(self.demands) + 1)).difference(*solution.routes))
-
-    def evaluate(self, solution: VrpSolution) -> float:
-        """The total cost, or an `InvalidSolutionError` that says what the solution breaks."""
-        self.check_type(solution)
-        visits = Counter(customer for route in solution.routes for customer in route)
-        for customer, count in visits.items():
-            if not 1 <= customer <= len(self.demands):
-                raise InvalidSolutionError(
-                    f"customer {customer} is not in 1 to {len(self.demands)}"
-                )
-            if count > 1:
-                name = self.name_of(customer + self.depot_count - 1)
-                raise InvalidSolutionError(f"{name} is visited {count} times")
-        costs = []
-        for customer in self.left_out(solution):
-            costs.append(self.penalties[customer - 1])
-            if costs[-1] == math.inf:
-                name = self.name_of(customer + self.depot_count - 1)
-                raise InvalidSolutionError(f"{name} is not visited")
-        if self.vehicles is not None and len(solution.routes) > self.vehicles:
-            raise InvalidSolutionError(
-                f"{len(solution.routes)} routes for {self.vehicles} vehicles"
-            )
-        for kind, count in Counter(solution.kinds).items():
-            if not 0 <= kind < len(self.counts):
-                raise InvalidSolutionError(f"kind {kind} is not in 0 to {len(self.counts) - 1}")
-            if count > self.counts[kind]:
-                name = repr(self.kind_names[kind]) if self.kind_names else str(kind)
-                most = self.counts[kind]
-                raise InvalidSolutionError(f"{count} routes for {most:g} vehicles of kind {name}")
-        routes = enumerate(zip(solution.routes, solution.kinds, strict=True), 1)
-        return math.fsum([*costs, *(self._route_cost(number, *each) for number, each in routes)])
-
-    def _route_cost(self, number: int, route: Sequence[int], kind: int) -> float:
-        places, load = self.places(route, kind), self.load(route)
-        if not route:
-            raise InvalidSolutionError(f"route {number} is empty")
-        if not within(load, self.capacities[kind]):
-            raise InvalidSolutionError(
-                f"route {number} carries {load:.15g}, above its capacity of "
-                f"{self.capacities[kind]:.15g}"
-            )
-        for (tail, head), time in zip(pairwise(places), self.schedule(places)[1:], strict=True):
-            if time == math.inf:
-                ends = f"{self.name_of(tail)} to {self.name_of(head)}"
-                raise InvalidSolutionError(f"route {number} goes from {ends}, which is not allowed")
-            if not within(time, self.due_times[head]):
-                raise InvalidSolutionError(
-                    f"route {number} reaches {self.name_of(head)} at {self.time_of(time)}, "
-                    f"after it is due at {self.time_of(self.due_times[head])}"
-                )
-        return float(self.fixed_costs[kind] + self.distance_costs[kind] * self.length(places))
-
-    def infeasibility_reason(self) -> str | None:
-        """A required customer that no vehicle can serve, or a fleet that is too small."""
-        is_required, depots = self.penalties == np.inf, self.depot_count
-        kinds = np.flatnonzero(self.counts) if self.most_routes else np.zeros(0, int)
-        fits = within(self.demands, self.capacities[kinds, None])
-        in_time = {home: self._is_reachable(int(home)) for home in set(self.homes[kinds])}
-        reached = np.array([in_time[home] for home in self.homes[kinds]], bool).reshape(fits.shape)
-        for customer in np.flatnonzero(is_required & ~(fits & reached).any(axis=0)):
-            cause = "none that can carry its demand gets there and back in time"
-            if not len(kinds):
-                cause = "there are none"
-            elif not fits[:, customer].any():
-                most = self.capacities[kinds].max()
-                cause = f"its demand is {self.demands[customer]:.12g}, and they hold {most:.12g}"
-            return f"no vehicle can serve {self.name_of(customer + depots)}: {cause}"
-        fleet = self.capacities.repeat(np.minimum(self.counts, self.most_routes).astype(int))
-        need, room = self.demands[is_required].sum(), np.sort(fleet)[::-1][: self.most_routes].sum()
-        if not within(need, room):
-            return f"the customers need {need:.12g}, and all vehicles together hold {room:.12g}"
-        return None
-
-    def _is_reachable(self, home: int) -> NDArray[np.bool_]:
-        """Which customers a vehicle could visit in time, by way of any others."""
-        own = np.r_[home, self.depot_count : len(self.distances)]
-        durations, ready, due = (
-            self.durations[np.ix_(own, own)],
-            self.ready_times[own],
-            self.due_times[own],
-        )
-        earliest = _earliest(durations, ready, due)
-        # Backward in time, with an end that is finite so that infinity can mean unreachable.
-        latest = -_earliest(durations.T, -np.minimum(due, np.finfo(float).max / 2), -ready)
-        return np.asarray(within(earliest, np.where(latest > -np.inf, latest, -1.0))[1:])
-
-
-def _earliest(durations: Any, ready: Any, due: Any) -> Any:
-    """Dijkstra's method from place 0, with waiting. Infinite where a place is reached too late."""
-    times, is_open = np.full(len(ready), np.inf), np.ones(len(ready), bool)
-    place, times[0] = 0, ready[0]
-    margin = numerics.ROUNDING_TOLERANCE * np.abs(ready[np.abs(ready) < 1e300]).max(initial=0)
-    while is_open[place] and times[place] < np.inf:
-        is_open[place] = False
-        arrivals = np.maximum(times[place] + durations[place], ready)
-        is_better = is_open & within(arrivals - margin, due) & (arrivals < times)
-        times[is_better] = arrivals[is_better]
-        place = int(np.where(is_open, times, np.inf).argmin())
-    return times - margin

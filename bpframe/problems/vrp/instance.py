@@ -8,8 +8,10 @@ import numpy as np
 
 from bpframe import InputError
 from bpframe.plugins import Columns, Field, Table, add_legend, caption, colour
+from bpframe.problems.vrp.causes import infeasibility_reason
 from bpframe.problems.vrp.cvrplib import format_cvrplib, parse_cvrplib, stated_cost
 from bpframe.problems.vrp.data import VrpData
+from bpframe.problems.vrp.evaluation import evaluate
 from bpframe.problems.vrp.heuristic import RuinAndRecreate
 from bpframe.problems.vrp.model import VrpProblem
 from bpframe.problems.vrp.solution import VrpSolution
@@ -23,9 +25,10 @@ MOST_LABELS = 60
 
 
 class VrpInstance(VrpData):
-    """Serve each customer by one route from a depot back to it, at the least total cost.
+    """Serve each customer by one route from a depot, at the least total cost.
 
-    The places are the depots and then the customers. One number may stand for all capacities.
+    The places are the depots and then the customers. One number may stand for all capacities,
+    counts, fixed costs, shifts or limits.
 
     Parameters
     ----------
@@ -33,10 +36,12 @@ class VrpInstance(VrpData):
         `[from, to]` for all places; infinite where that is not allowed. They need be neither
         symmetric nor shortest ways.
     demands
-        One for each customer. The places before those are the depots.
+        One for each customer, or `[customer, load]` for several kinds of load. The places before
+        those are the depots. Without demands, the depots are the places up to the last of `homes`.
     capacities, counts, fixed_costs, distance_costs, homes
         For each kind of vehicle: what one holds, how many there are, the cost of using one and of
-        each unit of distance, and the number of its depot.
+        each unit of distance, and the number of its depot. With several loads, `capacities` is
+        `[kind, load]`, or one row for all kinds.
     vehicles
         The most routes in all.
     travel_times
@@ -52,6 +57,17 @@ class VrpInstance(VrpData):
         If times are minutes since a midnight, the `Clock` that shows them in tables and messages.
     fleet_order
         The kind of each line of a `.sol` file. By default the vehicles go kind by kind.
+    requests
+        Pairs of customers (pickup, delivery), counted from 1, that one route visits in this order.
+        The pickup's demand travels between them. The delivery's is the same, its negative, or 0.
+    load_names
+        What tables and messages call several loads.
+    shift_starts, shift_ends
+        For each kind of vehicle, when it can leave its depot and when its route must have ended.
+    max_distances, max_durations
+        For each kind, limits on a route. A duration is from leaving, at the best time, to the end.
+    open_routes
+        For each kind, whether its routes end with the service of their last customers.
     """
 
     kind = "vrp"
@@ -67,8 +83,17 @@ class VrpInstance(VrpData):
     def problem(self) -> VrpProblem:
         return VrpProblem(self)
 
+    def evaluate(self, solution: VrpSolution) -> float:
+        """The total cost, or an `InvalidSolutionError` that says what the solution breaks."""
+        self.check_type(solution)
+        return evaluate(self, solution)
+
+    def infeasibility_reason(self) -> str | None:
+        """A required customer or request that no vehicle can serve, or too small a fleet."""
+        return infeasibility_reason(self)
+
     def quick_solution(self) -> VrpSolution | None:
-        return RuinAndRecreate(self).quick_solution()
+        return RuinAndRecreate(self).quick_solution() if self.is_basic else None
 
     def plain_text(self) -> str:
         """The TSPLIB layout."""
@@ -99,7 +124,7 @@ class VrpInstance(VrpData):
         for number, (route, kind) in enumerate(
             zip(solution.routes, solution.kinds, strict=True), 1
         ):
-            starts = self.schedule(self.places(route, kind))
+            starts = self.schedule(self.places(route, kind), kind)
             for stop, customer in enumerate(route, 1):
                 rows.append((customer, number, stop, self._kinds[kind], self._shown(starts[stop])))
         rows += [(customer, None, None, None, None) for customer in self.left_out(solution)]
@@ -122,7 +147,7 @@ class VrpInstance(VrpData):
             "vehicle": [self._kinds[kind] for kind in solution.kinds],
             "load": list(map(self.load, solution.routes)),
             "distance": list(map(self.length, trips)),
-            "back": [self._shown(self.schedule(places)[-1]) for places in trips],
+            "back": [self._shown(end) for _, end in map(self.span, trips, solution.kinds)],
             "customers": list(map(self._listed, solution.routes)),
         }
         if left_out := self.left_out(solution):

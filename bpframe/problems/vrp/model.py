@@ -5,13 +5,12 @@
          sum_{r of kind k} z_r <= count_k        for each kind k       (dual v_k)
          sum_r entries_r(S) z_r >= ceil(d(S)/Q)  for some sets S       (dual w_S)
 
-A route's reduced cost is a sum over its arcs less v_k: a shortest path with load and time. A last
-block, with one short path for each optional customer, pays the penalties.
+A route's reduced cost is a sum over its arcs less v_k: a shortest path with resources. A request has
+one row, at its pickup. A last block, with a short path for each optional job, pays the penalties.
 """
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection
 from typing import Any
 
@@ -19,14 +18,12 @@ import numpy as np
 
 from bpframe import Block, BlockSum, Row, Selection
 from bpframe.plugins import BuiltProblem, cost_step, numerics
-from bpframe.pricers import PathGraph, PathPricer
-from bpframe.problems.vrp.cuts import CapacityCuts
+from bpframe.pricers import PathPricer
+from bpframe.problems.vrp.cuts import CapacityCuts, vehicle_shares
 from bpframe.problems.vrp.data import VrpData
+from bpframe.problems.vrp.graphs import NOWHERE, optional_jobs, penalty_graph, vehicle_graph
 from bpframe.problems.vrp.heuristic import RuinAndRecreate
 from bpframe.problems.vrp.solution import VrpSolution
-
-#: The source and the sink of the paths that leave a customer out.
-NOWHERE = "nowhere"
 
 
 class VrpProblem(BuiltProblem[VrpSolution]):
@@ -35,9 +32,9 @@ class VrpProblem(BuiltProblem[VrpSolution]):
     def __init__(self, instance: VrpData) -> None:
         self.instance, self.fingerprint = instance, instance.arguments()
         kinds, most = range(len(instance.capacities)), instance.most_routes
-        graphs = [_vehicle_graph(instance, kind) for kind in kinds]
-        need = instance.demands[instance.penalties == np.inf].sum()
-        least = min(most, int(numerics.ceil(need / (instance.capacities.max() or math.inf))))
+        graphs = [vehicle_graph(instance, kind) for kind in kinds]
+        need = vehicle_shares(instance)[instance.penalties == np.inf].sum(axis=0).max()
+        least = min(most, int(numerics.ceil(need)))
         kind_names = instance.kind_names or [f"kind {kind}" for kind in kinds]
         blocks, sums = [Block(least, most, name=kind_names[0])], []
         if len(kinds) > 1:
@@ -45,20 +42,19 @@ class VrpProblem(BuiltProblem[VrpSolution]):
                 Block(0, int(min(instance.counts[k], most)), name=kind_names[k]) for k in kinds
             ]
             sums = [BlockSum(tuple(kinds), least, most)]
-        if optional := int((instance.penalties < np.inf).sum()):
-            graphs.append(_penalty_graph(instance))
+        if optional := len(optional_jobs(instance)):
+            graphs.append(penalty_graph(instance))
             blocks.append(Block(0, optional, name="(unserved)"))
         self.paths = PathPricer(graphs)
-        customers = range(instance.depot_count, instance.depot_count + len(instance.demands))
-        names = instance.place_names
+        places, names = [job[0] for job in instance.jobs()], instance.place_names
         super().__init__(
-            Row.equal(1).for_each(names[p] if names else instance.name_of(p) for p in customers),
+            Row.equal(1).for_each(names[p] if names else instance.name_of(p) for p in places),
             self.paths,
             blocks,
             block_sums=sums,
             cost_step=cost_step(*(graph.costs for graph in graphs)),
             scale=float(np.median(np.append(np.concatenate([g.costs for g in graphs]), 1.0))),
-            heuristics=RuinAndRecreate(instance),
+            heuristics=RuinAndRecreate(instance) if instance.is_basic else [...],
             separators=CapacityCuts(instance, self.paths),
         )
 
@@ -73,11 +69,14 @@ class VrpProblem(BuiltProblem[VrpSolution]):
 
     def encode(self, solution: VrpSolution) -> Selection:
         instance, column = self.instance, self.paths.column
-        routes = zip(solution.routes, solution.kinds, strict=True)
-        columns = [column(instance.places(route, kind), kind) for route, kind in routes]
-        for customer in instance.left_out(solution):
-            path = NOWHERE, customer + instance.depot_count - 1, NOWHERE
-            columns.append(column(path, len(instance.capacities)))
+        columns = []
+        for route, kind in zip(solution.routes, solution.kinds, strict=True):
+            home = int(instance.homes[kind])
+            columns.append(column([home, *map(instance.place_of, route), home], kind))
+        left_out = set(map(instance.place_of, instance.left_out(solution)))
+        for job in instance.jobs():
+            if job[0] in left_out:
+                columns.append(column([NOWHERE, *job, NOWHERE], len(instance.capacities)))
         return Selection(columns)
 
     def evaluate(self, solution: VrpSolution) -> float:
@@ -89,51 +88,3 @@ class VrpProblem(BuiltProblem[VrpSolution]):
         if name == "heuristics" and can_test and not self.maximize:
             return [*self._as_built.parts[name], ...]
         return super()._surviving(name, edits)
-
-
-def _vehicle_graph(instance: VrpData, kind: int) -> PathGraph:
-    depots, home, places = instance.depot_count, int(instance.homes[kind]), len(instance.distances)
-    is_open = instance.durations < np.inf
-    others = np.setdiff1d(np.arange(depots), home)
-    is_open[others] = is_open[:, others] = False
-    costs = np.where(is_open, instance.distances, 0.0) * instance.distance_costs[kind]
-    costs[home] += instance.fixed_costs[kind]
-    demands, zeros = np.append(np.zeros(depots), instance.demands), np.zeros(places)
-    resources = [(demands, zeros, zeros + min(instance.capacities[kind], demands.sum()))]
-    is_free = is_open & (demands == 0) & (np.arange(places) >= depots)
-    if np.isfinite(instance.due_times).any():
-        due, durations = instance.due_times.copy(), np.where(is_open, instance.durations, 0.0)
-        last_return = max((due + durations[:, home])[depots:].max(), instance.ready_times[home])
-        due[home] = min(due[home], last_return)
-        # No one can be served who is ready only after the depot has closed.
-        is_open[:, instance.ready_times > due[home]] = False
-        resources.append((durations, np.minimum(instance.ready_times, due[home]), due))
-        is_free &= (durations == 0) | (due[home] == np.inf)
-    if is_free.any():
-        # Customers without demand could be visited in circles, so their visits are counted.
-        is_empty = (demands == 0) & (np.arange(places) >= depots)
-        resources.append((is_empty, zeros, zeros + is_empty.sum()))
-    uses, lower, upper = zip(*resources, strict=True)
-    return PathGraph.from_matrices(
-        np.where(is_open, costs, np.inf),
-        uses,
-        source=home,
-        sink=home,
-        lower=np.transpose(lower),
-        upper=np.transpose(upper),
-        vertex_rows=np.maximum(np.arange(places) - depots, -1),
-    )
-
-
-def _penalty_graph(instance: VrpData) -> PathGraph:
-    places, customers = len(instance.distances), np.flatnonzero(instance.penalties < np.inf)
-    vertices, hub = customers + instance.depot_count, np.full(len(customers), places)
-    return PathGraph(
-        np.append(hub, vertices),
-        np.append(vertices, hub),
-        np.append(instance.penalties[customers], np.zeros(len(customers))),
-        source=places,
-        sink=places,
-        vertex_rows=np.append(np.maximum(np.arange(places) - instance.depot_count, -1), -1),
-        names=[*range(places), NOWHERE],
-    )

@@ -8,6 +8,7 @@ from bpframe import Flag, InputError
 from bpframe.plugins import Reader, Tables, TextFormat, numerics
 from bpframe.problems.vrp.generator import generate
 from bpframe.problems.vrp.instance import VrpInstance
+from bpframe.problems.vrp.pickup_layouts import is_lilim, is_ropke, parse_lilim, parse_ropke
 from bpframe.problems.vrp.solomon import is_solomon, parse_solomon
 from bpframe.problems.vrp.tables import from_tables
 from bpframe.problems.vrp.tsplib import is_tsplib, parse_tsplib
@@ -24,6 +25,10 @@ def _changes(instance: VrpInstance, tables: Tables, given: dict[str, Any]) -> di
     changes: dict[str, Any] = {}
     if "capacity" in given:
         changes["capacities"] = tables.amount(given["capacity"], "load", "--capacity")
+    for measure, keyword in ("distance", "max_distance"), ("time", "max_duration"):
+        if keyword in given:
+            flag = f"--{keyword.replace('_', '-')}"
+            changes[f"{keyword}s"] = tables.amount(given[keyword], measure, flag)
     if (rounding := given.get("rounding", "none")) not in ROUNDINGS:
         raise InputError(f"--rounding must be one of {', '.join(ROUNDINGS)}, not {rounding!r}")
     if rounding == "none":
@@ -47,6 +52,8 @@ read = Reader(
     texts=[
         _text_format("tsplib", is_tsplib, parse_tsplib),
         _text_format("solomon", is_solomon, parse_solomon),
+        _text_format("lilim", is_lilim, parse_lilim),
+        _text_format("ropke", is_ropke, parse_ropke),
     ],
 )
 VRP = read.plugin(
