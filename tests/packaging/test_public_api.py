@@ -95,6 +95,8 @@ def extends(new, old):
     if new.split("(")[0] != old.split("(")[0] or "(" not in new:
         return False
     (places, names), (old_places, old_names) = map(split_parameters, (new, old))
+    # A required parameter may gain a default.
+    places = [bare if (bare := each.split("=")[0]) in old_places else each for each in places]
     added = set(places + names) - set(old_places + old_names)
     is_kept = places[: len(old_places)] == old_places and set(old_names) <= set(places + names)
     return is_kept and all("=" in each or each.startswith("*") for each in added)
@@ -111,6 +113,7 @@ def split_parameters(line):
 def test_a_signature_may_only_gain_optional_parameters():
     old = "f(a, b=(1, 2), *, c=3)"
     assert extends("f(a, b=(1, 2), d=0, *, e=1, c=3)", old)
+    assert extends("f(a=None, b=(1, 2), *, c=3)", old)
     broken = "f(b=(1, 2), *, c=3)", "f(a, b=(1, 2), *, c=4)", "f(a, b=(1, 2), *, c=3, d)", "f"
     assert not any(extends(new, old) for new in broken)
 

@@ -5,8 +5,8 @@
          sum_{r of kind k} z_r <= count_k        for each kind k       (dual v_k)
          sum_r entries_r(S) z_r >= ceil(d(S)/Q)  for some sets S       (dual w_S)
 
-A route's reduced cost is a sum over its arcs less v_k: a shortest path with resources. A request has
-one row, at its pickup. A last block, with a short path for each optional job, pays the penalties.
+A route's reduced cost is a sum over its arcs less v_k: a shortest path with resources. A request
+has one row. A last block, with a short path for each optional job, pays the penalties.
 """
 
 from __future__ import annotations
