@@ -59,6 +59,7 @@ from bpframe.pricers.knapsack.pricer import KnapsackPricer
 from bpframe.pricers.mip.pricer import MipPricer
 from bpframe.pricers.paths.graph import PathGraph
 from bpframe.pricers.paths.pricer import PathPricer
+from bpframe.pricers.paths.states._exploring import Step
 from bpframe.solving import explain, solve
 
 __all__ = [
@@ -124,6 +125,7 @@ __all__ = [
     "SiteCountBranching",
     "Statistics",
     "Status",
+    "Step",
     "StrongBranching",
     "SubsetBranching",
     "SumBranching",

@@ -12,6 +12,7 @@ from bpframe.pricers.paths.functions import PathResult, shortest_paths
 from bpframe.pricers.paths.graph import PathGraph
 from bpframe.pricers.paths.network import Path
 from bpframe.pricers.paths.pricer import PathPricer
+from bpframe.pricers.paths.states._exploring import Step
 from bpframe.pricers.shared.results import ForcingCosts, KnapsackResult, LeaderResult
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "PathPricer",
     "PathResult",
     "PkpPricer",
+    "Step",
     "generate_pkp",
     "knapsack_forcing_costs",
     "mckp_forcing_costs",

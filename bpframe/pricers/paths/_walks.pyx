@@ -22,20 +22,29 @@ def flatten(columns):
     return starts.base, arcs.base
 
 
-def peel(Py_ssize_t count, tails, heads):
+def peel(Py_ssize_t count, const int32_t[::1] tails, const int32_t[::1] heads):
     """The vertices that no cycle leads to, each before all that it leads to."""
-    order = np.argsort(tails, kind="stable")
-    cdef Py_ssize_t[::1] starts = np.searchsorted(tails[order], np.arange(count + 1))
-    cdef int32_t[::1] targets = heads[order].astype(np.int32)
-    cdef Py_ssize_t[::1] entering = np.bincount(heads, minlength=count)
-    cdef list peeled = np.flatnonzero(entering.base == 0).tolist()
-    cdef Py_ssize_t vertex, arc
-    for vertex in peeled:
-        for arc in range(starts[vertex], starts[vertex + 1]):
-            entering[targets[arc]] -= 1
-            if not entering[targets[arc]]:
-                peeled.append(targets[arc])
-    return np.array(peeled, np.int32)
+    cdef int32_t[::1] first = np.full(count, -1, np.int32), entering = np.zeros(count, np.int32)
+    cdef int32_t[::1] following = np.empty(tails.shape[0], np.int32)
+    cdef int32_t[::1] peeled = np.empty(count, np.int32)
+    cdef Py_ssize_t vertex, arc, place = 0, size = 0
+    for arc in range(tails.shape[0] - 1, -1, -1):
+        following[arc], first[tails[arc]] = first[tails[arc]], <int32_t>arc
+        entering[heads[arc]] += 1
+    for vertex in range(count):
+        if not entering[vertex]:
+            peeled[size] = <int32_t>vertex
+            size += 1
+    while place < size:
+        arc = first[peeled[place]]
+        while arc >= 0:
+            entering[heads[arc]] -= 1
+            if not entering[heads[arc]]:
+                peeled[size] = heads[arc]
+                size += 1
+            arc = following[arc]
+        place += 1
+    return peeled.base[:size]
 
 
 def nearest_pairs(

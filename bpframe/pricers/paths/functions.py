@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bpframe.model.errors import InputError
-from bpframe.pricers.paths.graph import PathGraph, finite, is_count
+from bpframe.pricers.paths.arguments import finite, is_count
+from bpframe.pricers.paths.graph import PathGraph
 from bpframe.pricers.paths.network import Network, Path
 from bpframe.pricers.shared.checks import deadline_after
 

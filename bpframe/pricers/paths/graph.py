@@ -3,26 +3,33 @@
 from __future__ import annotations
 
 import math
-import numbers
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bpframe.model.arrays import Floats, Indices
+from bpframe.model.arrays import Floats
 from bpframe.model.errors import InputError
 from bpframe.model.setup_time import check_setup
-from bpframe.pricers.paths.endings import Ending
+from bpframe.pricers.paths.arguments import (
+    arc_labels,
+    checked_ending,
+    finite,
+    real_numbers,
+    vertex_numbers,
+    window_ends,
+)
 from bpframe.pricers.paths.incidence import Incidence, RowSpec
 from bpframe.pricers.paths.resources import Resources
+from bpframe.pricers.paths.states._exploring import Step
+from bpframe.pricers.paths.states.building import build_graph, limits_on_totals
+from bpframe.pricers.paths.states.unfolding import STATE_LIMIT, unfold
 
 if TYPE_CHECKING:
     import networkx
 
 Names: TypeAlias = Sequence[Hashable]
-#: Sums of larger costs and uses would lose their units.
-LARGEST_NUMBER = 1e15
 #: A graph's resources and rows are worked out from these once. Its costs are read by each solve.
 FIXED_ATTRIBUTES = "tails", "heads", "source", "sink", "elementary", "cover", "resources"
 
@@ -78,15 +85,15 @@ class PathGraph:
         lower: ArrayLike = 0.0,
         upper: ArrayLike = math.inf,
         vertex_rows: Sequence[RowSpec] | ArrayLike | None = None,
-        arc_rows: Sequence[RowSpec] | ArrayLike | None = None,
+        arc_rows: Sequence[RowSpec] | ArrayLike | Incidence | None = None,
         elementary: bool = True,
         names: Names | None = None,
         least: ArrayLike | None = None,
         excess_costs: Iterable[tuple[int, float, float]] = (),
         labels: Iterable[Any] | None = None,
     ) -> None:
-        self.tails, self.heads = _vertices("tails", tails), _vertices("heads", heads)
-        self.source, self.sink = _vertices("source and sink", [source, sink]).tolist()
+        self.tails, self.heads = vertex_numbers("tails", tails), vertex_numbers("heads", heads)
+        self.source, self.sink = vertex_numbers("source and sink", [source, sink]).tolist()
         self.costs, self.elementary = finite("costs", costs), bool(elementary)
         count = len(self.tails)
         if self.heads.shape != (count,) or self.costs.shape != (count,):
@@ -98,10 +105,12 @@ class PathGraph:
         amounts = amounts[:, None] if amounts.ndim == 1 else amounts
         if amounts.ndim != 2 or len(amounts) != count:
             raise InputError(f"uses needs a line for each of {count} arcs, not {amounts.shape}")
-        sides = [_side(name, each, amounts) for name, each in (("lower", lower), ("upper", upper))]
-        ending = _ending(least, excess_costs, amounts.shape[1])
+        sides = [
+            window_ends(name, each, amounts) for name, each in (("lower", lower), ("upper", upper))
+        ]
+        ending = checked_ending(least, excess_costs, amounts.shape[1])
         if labels is not None:
-            self.labels = _labels(labels, count)
+            self.labels = arc_labels(labels, count)
         check_setup()
         covered = None if vertex_rows is None else Incidence.of("vertex_rows", vertex_rows)
         self.names = self._name_vertices(names, covered, sides)
@@ -127,7 +136,7 @@ class PathGraph:
         if is_constructed and name == "costs":
             value = finite("costs", value)
         elif name == "labels" and is_constructed and value is not None:
-            value = _labels(value, len(self.tails))
+            value = arc_labels(value, len(self.tails))
         elif is_constructed and name in FIXED_ATTRIBUTES:
             raise InputError(f"a graph's {name} cannot be changed; build another PathGraph")
         super().__setattr__(name, value)
@@ -140,11 +149,11 @@ class PathGraph:
 
         Each of `uses` is such a matrix, or a vector by head. The rest is as for the class.
         """
-        matrix = _numbers("costs", costs)
+        matrix = real_numbers("costs", costs)
         if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
             raise InputError(f"costs must be a square matrix, but the shape is {matrix.shape}")
         arcs = np.nonzero(~np.isinf(matrix) & ~np.eye(len(matrix), dtype=bool))
-        amounts = [_numbers("uses", each) for each in uses]
+        amounts = [real_numbers("uses", each) for each in uses]
         if any(each.shape not in ((), matrix.shape[1:], matrix.shape) for each in amounts):
             raise InputError(f"each of uses must have the shape {matrix.shape} or be a vector")
         lines = np.array([np.broadcast_to(each, matrix.shape)[arcs] for each in amounts])
@@ -181,10 +190,14 @@ class PathGraph:
                 raise InputError(f"no edge has a use of the resource {name!r}")
         nodes = [data for _, data in graph.nodes(data=True)]
         given = [[data.get(name, (0, most)) for name, most in limits.items()] for data in nodes]
-        windows = _numbers("the nodes' windows", given) if limits else np.zeros((len(nodes), 0, 2))
+        windows = (
+            real_numbers("the nodes' windows", given) if limits else np.zeros((len(nodes), 0, 2))
+        )
         if windows.shape != (len(nodes), len(limits), 2):
             raise InputError("a node's window must be a pair (lower, upper)")
-        uses = _numbers("uses", [[data.get(name, 0) for name in limits] for _, _, data in edges])
+        uses = real_numbers(
+            "uses", [[data.get(name, 0) for name in limits] for _, _, data in edges]
+        )
         return cls(
             [index[tail] for tail, _, _ in edges],
             [index[head] for _, head, _ in edges],
@@ -193,12 +206,46 @@ class PathGraph:
             sink=index[sink],
             uses=uses.reshape(len(edges), len(limits)),
             lower=windows[..., 0],
-            upper=np.minimum(windows[..., 1], _numbers("resources", list(limits.values()))),
+            upper=np.minimum(windows[..., 1], real_numbers("resources", list(limits.values()))),
             vertex_rows=[data.get(rows) for data in nodes],
             arc_rows=[data.get(rows) for _, _, data in edges],
             elementary=elementary,
             names=list(index),
         )
+
+    @classmethod
+    def from_states(
+        cls,
+        start: Hashable,
+        steps: Callable[[Any], Iterable[Step]],
+        *,
+        least: ArrayLike | None = None,
+        most: ArrayLike | None = None,
+        excess_costs: Iterable[tuple[int, float, float]] = (),
+        elementary: bool = False,
+        state_limit: int = STATE_LIMIT,
+    ) -> PathGraph:
+        """The graph of a rule, where `steps(state)` yields each `Step` that may come next.
+
+        Equal states are one vertex, which they name. States from which no column can be ended are
+        dropped. A cycle of states must use a resource that has a `most` and is never given back.
+
+        Parameters
+        ----------
+        least, most
+            Limits on a column's total use of each resource.
+        excess_costs
+            As for the class, on those totals.
+        elementary
+            Whether a column may be in each state only once.
+        state_limit
+            A rule with more states is refused.
+        """
+        floors, ceilings = limits_on_totals(least, most)
+        width = len(ceilings) if ceilings.ndim else -1
+        rule = unfold(start, steps, width, state_limit).without_dead_ends()
+        rule = rule if elementary else rule.with_own_source()
+        return build_graph(cls, rule, floors, ceilings, excess_costs, elementary)
 
     def _name_vertices(
         self, names: Names | None, covered: Incidence | None, sides: list[Floats]
@@ -228,69 +275,3 @@ class PathGraph:
             )
         leaves = (self.tails == self.source) & (self.source != self.sink)
         return own + covered.pick(self.heads) + covered.pick(np.where(leaves, self.source, -1))
-
-
-def finite(name: str, values: ArrayLike) -> Floats:
-    """A copy of numbers that are small enough to be added up."""
-    array = _numbers(name, values)
-    if (wrong := ~(np.abs(array) <= LARGEST_NUMBER)).any():
-        place = ", ".join(map(str, np.argwhere(wrong)[0]))
-        raise InputError(f"{name}[{place}] is {array[wrong][0]:g}, not within ±{LARGEST_NUMBER:g}")
-    return array
-
-
-def _numbers(name: str, values: ArrayLike) -> Floats:
-    try:
-        return np.array(values, dtype=float)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{name} must be a regular array of real numbers: {error}") from None
-
-
-def _side(name: str, values: ArrayLike, uses: Floats) -> Floats:
-    side = _numbers(name, values)
-    if np.isnan(side).any():
-        raise InputError(f"{name} holds NaN")
-    return side[:, None] if side.ndim == 1 and uses.shape[1] == 1 else side
-
-
-def _ending(least: ArrayLike | None, excess_costs: Any, count: int) -> Ending | None:
-    """The rules for the final levels of `count` resources, if there are any."""
-    floors = np.full(count, -np.inf) if least is None else _numbers("least", least)
-    if floors.shape not in ((), (count,)) or (least is not None and floors.size and not count):
-        raise InputError(f"least needs a number for each of {count} resources, not {least!r}")
-    if not (floors < np.inf).all():
-        raise InputError(f"least must hold numbers, or -inf for no limit, not {least!r}")
-    is_listable = isinstance(excess_costs, Iterable) and not isinstance(excess_costs, Mapping)
-    charges = finite("excess_costs", list(excess_costs)) if is_listable else np.zeros(1)
-    if charges.shape != (0,) and charges.shape[1:] != (3,):
-        raise InputError("excess_costs must be a list of triples (resource, threshold, rate)")
-    charges = charges.reshape(-1, 3)
-    if (unknown := ~np.isin(charges[:, 0], np.arange(count))).any():
-        raise InputError(
-            f"excess_costs names resource {charges[unknown][0, 0]:g}, but the graph has {count} "
-            f"resources, which count from 0"
-        )
-    charged, thresholds, rates = charges[charges[:, 2] != 0].T.copy()
-    if not len(rates) and (floors == -np.inf).all():
-        return None
-    return Ending(np.broadcast_to(floors, count), charged.astype(np.int32), thresholds, rates)
-
-
-def _labels(given: Any, count: int) -> tuple[Any, ...]:
-    listed = given.tolist() if isinstance(given, np.ndarray) else given
-    labels = tuple(listed) if isinstance(listed, Iterable) else ()
-    if len(labels) != count:
-        raise InputError(f"labels needs an entry for each of {count} arcs, not {len(labels)}")
-    return labels
-
-
-def _vertices(name: str, values: Any) -> Indices:
-    array = _numbers(name, values)
-    if array.ndim != 1 or not ((array >= 0) & (array < 1e7) & (array == np.floor(array))).all():
-        raise InputError(f"{name} must be a list of vertices: whole numbers from 0 to 9,999,999")
-    return array.astype(np.int32)
-
-
-def is_count(value: object) -> bool:
-    """Whether a value is a whole number from 1 up that fits 31 bits."""
-    return isinstance(value, numbers.Integral) and 0 < int(value) < 2**31

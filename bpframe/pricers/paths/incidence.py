@@ -27,6 +27,11 @@ class Incidence:
     @classmethod
     def of(cls, name: str, given: Any) -> Incidence:
         """From a `RowSpec` for each line."""
+        if isinstance(given, Incidence):
+            return given
+        if isinstance(given, list) and all(type(each) is int or each is None for each in given):
+            plain = np.array([-1 if each is None else each for each in given])
+            given = plain if ((plain >= -1) & (plain < 2**31)).all() and given else given
         if isinstance(given, np.ndarray) and given.ndim == 1 and given.dtype.kind == "i":
             if not ((given >= -1) & (given < 2**31)).all():
                 raise InputError(f"{name} must hold row indices, or -1 for none")
@@ -51,10 +56,12 @@ class Incidence:
     def gather(cls, count: int, lines: Any, rows: Any, values: Floats) -> Incidence:
         """From entries in any order. Those of one line and row are added up."""
         codes = lines.astype(np.int64) << 31 | rows.astype(np.int64)
-        codes, places = np.unique(codes, return_inverse=True)
-        sums = np.bincount(places, values, len(codes)).astype(float)
+        sums = np.asarray(values, float)
+        if (codes[1:] <= codes[:-1]).any():
+            codes, places = np.unique(codes, return_inverse=True)
+            sums = np.bincount(places, values, len(codes)).astype(float)
         codes = codes[sums != 0]
-        starts = np.searchsorted(codes >> 31, np.arange(count + 1)).astype(np.int32)
+        starts = np.cumsum(np.bincount((codes >> 31) + 1, minlength=count + 1), dtype=np.int32)
         return cls(starts, (codes & 2**31 - 1).astype(np.int32), sums[sums != 0])
 
     @classmethod

@@ -22,9 +22,10 @@ from bpframe.pricers.paths._walks import (
     row_entries,
     totals,
 )
+from bpframe.pricers.paths.arguments import finite
 from bpframe.pricers.paths.decisions import arcs_of
 from bpframe.pricers.paths.endings import Ending
-from bpframe.pricers.paths.graph import PathGraph, finite
+from bpframe.pricers.paths.graph import PathGraph
 from bpframe.pricers.paths.incidence import Incidence
 
 #: A label has a bit for each vertex that an elementary path could return to.

@@ -23,9 +23,10 @@ from bpframe.model.run import Run
 from bpframe.model.side_rows import AssignmentSum
 from bpframe.model.workspace import lasting_state, per_solve
 from bpframe.pricers.paths._walks import broken_resources, have_cycles
+from bpframe.pricers.paths.arguments import is_count
 from bpframe.pricers.paths.decisions import ArcSum, LimitedCut, NoCycles, OpenArcs, PathsWithPrefix
 from bpframe.pricers.paths.functions import LABEL_LIMIT
-from bpframe.pricers.paths.graph import PathGraph, is_count
+from bpframe.pricers.paths.graph import PathGraph
 from bpframe.pricers.paths.network import Network, Path
 from bpframe.pricers.shared.judging import JudgedPricer, judged_confirm, judged_price
 from bpframe.pricers.shared.next_best import NextBest

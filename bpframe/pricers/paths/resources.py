@@ -19,6 +19,10 @@ USE, LOWER, UPPER = range(3)
 LONG_WALK, LONG_WALK_PER_VERTEX = 1000, 20
 
 
+class FreeCycleError(InputError):
+    """Some cycle could be taken for ever."""
+
+
 class Resources:
     """Checks the windows and the cycles of a graph, and picks the resource to sort labels by.
 
@@ -116,7 +120,8 @@ class Resources:
         first, rest = peel(count, tails, heads), np.ones(count, bool)
         rest[first] = False
         order = np.append(first, np.flatnonzero(rest)).astype(np.int32)
-        rest[peel(count, heads, tails)] = False
+        if rest.any():
+            rest[peel(count, heads, tails)] = False
         return order, rest
 
     def _refuse_cycles(self, arcs: Flags, names: Sequence[Hashable]) -> None:
@@ -130,7 +135,7 @@ class Resources:
             walk[vertex], vertex = len(walk), onward[vertex]
         cycle = [repr(names[each]) for each in [*list(walk)[walk[vertex] :], vertex]]
         shown = cycle if len(cycle) <= 10 else [*cycle[:8], "...", cycle[-1]]
-        raise InputError(
+        raise FreeCycleError(
             f"the cycle {' -> '.join(shown)} uses no resource. Each cycle must use one that has "
             f"an upper limit and is never given back; a count of arcs will do"
         )

@@ -1,0 +1,1 @@
+"""Rules written as states and steps, and the graphs that they unfold into."""
