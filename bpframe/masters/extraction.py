@@ -25,7 +25,7 @@ def extracted(run: Run, relaxation: Relaxation) -> Selection | None:
     if selection is None and (mixed := _blended(run, relaxation)):
         selection = problem.extract(mixed)
     if selection is None:
-        return None
+        return _recombined(run, relaxation)
     try:
         run.incumbent.check.verdict(selection)
     except InvalidSolutionError:
@@ -78,6 +78,25 @@ def _meets_rows(run: Run, selection: Selection) -> bool:
     except InvalidSolutionError:
         return False
     return True
+
+
+def _recombined(run: Run, relaxation: Relaxation) -> Selection | None:
+    """A solution of other columns, which the pricer has pieced together from the fractions."""
+    pricer = run.pricers[-1]
+    if not pricer.offers("recombine") or is_whole(relaxation.weights):
+        return None
+    if (columns := pricer.recombine(relaxation.columns, relaxation.weights)) is None:
+        return None
+    try:
+        # A surcharge would make it another solution than the LP's.
+        if any(pricer.tested(column).cost != column.cost for column in columns):
+            return None
+        whole = replace(relaxation, columns=list(columns), weights=np.ones(len(columns)))
+        if (selection := run.problem.extract(whole)) is not None:
+            run.incumbent.check.verdict(selection)
+    except InvalidSolutionError:
+        return None
+    return selection
 
 
 def _blended(run: Run, relaxation: Relaxation) -> Relaxation | None:

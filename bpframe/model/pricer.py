@@ -142,6 +142,13 @@ class Pricer:
         """
         return None
 
+    def recombine(self, columns: Sequence[Column], weights: Floats) -> Sequence[Column] | None:
+        """Columns that, each used once, add up to a fractional mix of others. Optional.
+
+        They are a guess, and count only if they pass `confirm` and make a solution.
+        """
+        return None
+
     def kernel(self) -> PricingKernel | None:
         """A compiled twin of `price`, which the masters call without entering Python."""
         return None

@@ -16,6 +16,16 @@ cdef inline bint holds(const uint8_t* bits, size_t size, size_t arc) noexcept no
     return arc >> 3 < size and (bits[arc >> 3] >> (arc & 7)) & 1
 
 
+cdef inline Py_ssize_t place_of(const int32_t[::1] rising, Py_ssize_t arc) noexcept nogil:
+    """Where an arc is among others, or -1."""
+    cdef Py_ssize_t low = 0, size = rising.shape[0], half
+    while size > 1:
+        half = size // 2
+        low += half * (rising[low + half] <= arc)
+        size -= half
+    return low if size and rising[low] == arc else -1
+
+
 def count_arcs(list sets, const int32_t[::1] starts, const int32_t[::1] arcs):
     """How many arcs of each set each path takes."""
     cdef double[:, ::1] table = np.empty((len(sets), starts.shape[0] - 1))
@@ -100,6 +110,23 @@ def count_overflows(cuts, cover, const int32_t[::1] starts, const int32_t[::1] a
 
 
 @cython.final
+cdef class AvoidanceTest:
+    """Whether a path takes none of some arcs, given in rising order."""
+
+    cdef const int32_t[::1] arcs
+
+    def __init__(self, arcs):
+        self.arcs = arcs
+
+    def passes(self, tuple path):
+        cdef Py_ssize_t arc
+        for arc in path:
+            if place_of(self.arcs, arc) >= 0:
+                return False
+        return True
+
+
+@cython.final
 cdef class WindowTest:
     """Whether a path takes only some arcs, given in rising order, and meets a window on each."""
 
@@ -112,18 +139,14 @@ cdef class WindowTest:
         self.arcs, self.windows = arcs, windows
 
     def passes(self, tuple path):
-        cdef Py_ssize_t arc, low, size, half
+        cdef Py_ssize_t arc, place
         cdef double level = -INFINITY
         for arc in path:
-            low, size = 0, self.arcs.shape[0]
-            while size > 1:
-                half = size // 2
-                low += half * (self.arcs[low + half] <= arc)
-                size -= half
-            if not size or self.arcs[low] != arc:
+            place = place_of(self.arcs, arc)
+            if place < 0:
                 return False
-            level = max(level + self.windows[low, 0], self.windows[low, 1])
-            if level > self.windows[low, 2]:
+            level = max(level + self.windows[place, 0], self.windows[place, 1])
+            if level > self.windows[place, 2]:
                 return False
         return True
 

@@ -18,6 +18,7 @@ from bpframe.model.decisions import Constraint, Decision
 from bpframe.model.errors import InputError, PluginError
 from bpframe.model.side_rows import checked_limits, checked_weights
 from bpframe.pricers.paths._entries import (
+    AvoidanceTest,
     CycleTest,
     WindowTest,
     add_to_arcs,
@@ -144,7 +145,28 @@ class PathsWithPrefix(Constraint):
         return float(column.payload.arcs[: len(self.arcs)] == self.arcs)
 
 
-class _Superseding(Decision):
+class _Tested(Decision):
+    """A filter with a compiled `_test`, which is built again in another process."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_test"}
+
+
+@dataclass(frozen=True, eq=False)
+class ClosedArcs(_Tested):
+    """No path takes one of these arcs, which are in rising order."""
+
+    arcs: Indices
+
+    def allows(self, column: Column) -> bool:
+        return self._test.passes(column.payload.arcs)
+
+    @cached_property
+    def _test(self) -> AvoidanceTest:
+        return AvoidanceTest(self.arcs)
+
+
+class _Superseding(_Tested):
     """A filter that implies every earlier one of its kind, and takes their place."""
 
     def apply(self, domain: Any) -> None:
@@ -153,9 +175,6 @@ class _Superseding(Decision):
 
         domain.decisions = without_earlier(domain.decisions)
         domain.filters = without_earlier(domain.filters)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_test"}
 
 
 @dataclass(frozen=True, eq=False)

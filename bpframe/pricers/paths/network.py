@@ -175,6 +175,17 @@ class Network:
         weights = relaxation.weights.repeat(np.diff(starts))
         return np.bincount(arcs, weights, len(self.costs)).astype(float)
 
+    def support(self, columns: Sequence[Column], weights: Floats) -> tuple[Indices, Floats]:
+        """The arcs that a mix of paths takes, in rising order, and the flow on each."""
+        starts, arcs = arcs_of(columns)
+        taken, places = np.unique(arcs, return_inverse=True)
+        return taken, np.bincount(places, weights.repeat(np.diff(starts))).astype(float)
+
+    @cached_property
+    def is_acyclic(self) -> bool:
+        """Whether no graph has a cycle."""
+        return not any(graph.resources.on_cycle.any() for graph in self.graphs)
+
     def path(self, arcs: Indices) -> Path:
         """The path that takes these arcs."""
         vertices = self.tails[arcs[0]], *self.heads[arcs].tolist()

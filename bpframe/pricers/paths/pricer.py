@@ -24,7 +24,15 @@ from bpframe.model.side_rows import AssignmentSum
 from bpframe.model.workspace import lasting_state, per_solve
 from bpframe.pricers.paths._walks import broken_resources, have_cycles
 from bpframe.pricers.paths.arguments import is_count
-from bpframe.pricers.paths.decisions import ArcSum, LimitedCut, NoCycles, OpenArcs, PathsWithPrefix
+from bpframe.pricers.paths.decisions import (
+    ArcSum,
+    ClosedArcs,
+    LimitedCut,
+    NoCycles,
+    OpenArcs,
+    PathsWithPrefix,
+)
+from bpframe.pricers.paths.flows import decomposed
 from bpframe.pricers.paths.functions import LABEL_LIMIT
 from bpframe.pricers.paths.graph import PathGraph
 from bpframe.pricers.paths.network import Network, Path
@@ -62,6 +70,7 @@ class PathPricer(JudgedPricer):
         LimitedCut,
         PathsWithPrefix,
         OpenArcs,
+        ClosedArcs,
         NoCycles,
         AssignmentSum,
     )
@@ -128,6 +137,10 @@ class PathPricer(JudgedPricer):
             return self.column(path.vertices, block)
         except InputError as error:
             raise InvalidSolutionError(*error.args) from None
+
+    def recombine(self, columns: Sequence[Column], weights: Floats) -> list[Column] | None:
+        """Paths with the same flows on the arcs, if those are whole and no graph has a cycle."""
+        return decomposed(self._network, columns, weights) if self._network.is_acyclic else None
 
     def _traits(self, maximize: bool) -> Traits:
         resources = [graph.resources for graph in self.graphs]
@@ -202,7 +215,7 @@ class PathPricer(JudgedPricer):
         return RelaxedFirstMaster(run) if RelaxedFirstMaster.suits(run) else CuttingMaster(run)
 
     def default_rules(self, run: Run) -> list[BranchingRule]:
-        return self._recipe.rules()
+        return self._recipe.rules(run.problem)
 
     def default_separators(self, run: Run) -> list[Separator]:
         return self._recipe.separators(self._rank_one_cuts)

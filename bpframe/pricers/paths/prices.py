@@ -12,7 +12,14 @@ from bpframe.model.errors import PluginError
 from bpframe.model.request import PricingRequest
 from bpframe.model.side_rows import AssignmentSum
 from bpframe.pricers.paths._counters import Counters
-from bpframe.pricers.paths.decisions import ArcSum, LimitedCut, NoCycles, OpenArcs, PathsWithPrefix
+from bpframe.pricers.paths.decisions import (
+    ArcSum,
+    ClosedArcs,
+    LimitedCut,
+    NoCycles,
+    OpenArcs,
+    PathsWithPrefix,
+)
 from bpframe.pricers.paths.labelling import Prices
 from bpframe.pricers.paths.memory import Memory
 from bpframe.pricers.paths.network import Network
@@ -47,6 +54,8 @@ def prices_of(network: Network, request: PricingRequest, memory: Memory | None) 
     for decision in request.domain.filters:
         if isinstance(decision, OpenArcs):
             prices.open_arcs = decision
+        elif isinstance(decision, ClosedArcs):
+            costs[decision.arcs] = np.inf
         elif isinstance(decision, NoCycles):
             prices.memory = decision.memory
     return prices

@@ -19,9 +19,10 @@ from bpframe.model.parts import BranchingRule, Separator
 from bpframe.model.request import PricingRequest
 from bpframe.model.side_rows import AssignmentSum
 from bpframe.pricers.paths._listing import Lister
-from bpframe.pricers.paths.branching import ArcBranching, ListedCountBranching, PrefixBranching
+from bpframe.pricers.paths.branching.arcs import ArcBranching, ListedCountBranching, PrefixBranching
+from bpframe.pricers.paths.branching.rows import RowBranching
 from bpframe.pricers.paths.cascade import PricingCascade
-from bpframe.pricers.paths.decisions import NoCycles, OpenArcs
+from bpframe.pricers.paths.decisions import ClosedArcs, NoCycles, OpenArcs
 from bpframe.pricers.paths.guess import guess_duals
 from bpframe.pricers.paths.network import Network
 from bpframe.pricers.paths.next_best import LABELS_PER_PATH, seek
@@ -50,10 +51,13 @@ class Recipe:
         """In the problem's own sense."""
         return guess_duals(self._network, self._row_count, -1.0 if maximize else 1.0)
 
-    def rules(self) -> list[BranchingRule]:
+    def rules(self, problem: Formulation) -> list[BranchingRule]:
         """Together they split any fractional solution."""
         arcs = StrongBranching(ArcBranching(self._network), CANDIDATES, finalists=FINALISTS)
-        return [ListedCountBranching(), ListedPairBranching(), arcs, PrefixBranching()]
+        rows = StrongBranching(
+            RowBranching(self._network, problem), CANDIDATES, finalists=FINALISTS
+        )
+        return [ListedCountBranching(), ListedPairBranching(), rows, arcs, PrefixBranching()]
 
     def separators(self, rank_one_cuts: bool) -> list[Separator]:
         """Against cycles, and if asked for rank-1 cuts."""
@@ -76,7 +80,8 @@ class Recipe:
     ) -> ListedPaths | None:
         """None where a decision could tell apart paths that the listing takes for equal."""
         network, cover, lists = self._network, self._network.cover, []
-        is_own = all(isinstance(each, OpenArcs | NoCycles) for each in request.domain.filters)
+        filters = request.domain.filters
+        is_own = all(isinstance(each, OpenArcs | ClosedArcs | NoCycles) for each in filters)
         if not is_own or (cover.values != 1).any():
             return None
         random, tags = np.random.default_rng(1), np.zeros(len(network.costs), np.uint64)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
@@ -32,7 +32,7 @@ class ArcBranching(CandidateRule):
 
     def candidates(self, node: NodeContext, most: int) -> list[Candidate]:
         network, flows = self._network, self._network.flows(node.relaxation)
-        found = list(_counts(node))
+        found = list(count_candidates(node))
         if not flows.any():
             return []
         # Dear arcs matter more.
@@ -49,7 +49,7 @@ class ListedCountBranching(BranchingRule):
     """Rounds the number of paths in a list. Pairs of rows are slow to settle a fixed cost."""
 
     def branch(self, node: NodeContext) -> Sequence[Decision]:
-        found = next(_counts(node), None) if is_listed(node.domain) else None
+        found = next(count_candidates(node), None) if is_listed(node.domain) else None
         return [] if found is None else found.children
 
 
@@ -79,7 +79,8 @@ class PrefixBranching(BranchingRule):
         return []
 
 
-def _counts(node: NodeContext) -> Iterator[Candidate]:
+def count_candidates(node: NodeContext) -> Iterator[Candidate]:
+    """Round the number of paths: of all blocks together, and of each."""
     uses = node.relaxation.block_uses
     every = tuple(range(len(uses)))
     for blocks in dict.fromkeys([every, *((block,) for block in every)]):
@@ -98,14 +99,21 @@ def _on_groups(
     scores = (
         fractions[fractional] * np.bincount(groups, flows * sizes)[fractional] / totals[fractional]
     )
-    found, side = [], _side(node)
+    found = []
     for group in fractional[np.argsort(-scores.round(6), kind="stable")[:most]].tolist():
         arcs, total = groups == group, float(totals[group])
         down = math.floor(total)
         children = ArcSum(arcs, lower=down + 1), ArcSum(arcs, upper=down)
-        distances = down + 1 - total, total - down
-        found.append(Candidate((kind, group), children[::side], distances[::side]))
+        found.append(rounding(node, (kind, group), total, *children))
     return found
+
+
+def rounding(
+    node: NodeContext, key: Hashable, total: float, up: Decision, down: Decision
+) -> Candidate:
+    """The candidate whose children round a fractional total."""
+    side = _side(node)
+    return Candidate(key, (up, down)[::side], (1 - total % 1, total % 1)[::side])
 
 
 def _side(node: NodeContext) -> int:

@@ -1,0 +1,1 @@
+"""The branching rules that a `PathPricer` brings."""
