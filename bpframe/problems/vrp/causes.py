@@ -23,7 +23,7 @@ def infeasibility_reason(data: VrpData) -> str | None:
     """A required customer or request that no vehicle can serve, or a fleet that is too small."""
     kinds = np.flatnonzero(data.counts).tolist() if data.most_routes else []
     reaches = [_Reach(data, kind) for kind in kinds]
-    for stops in data.jobs():
+    for stops in data.job_places():
         is_required = data.penalties[stops[0] - data.depot_count] == np.inf
         if is_required and (cause := _cause(data, stops, reaches)):
             name = data.request_name(*stops) if stops[1:] else data.name_of(stops[0])

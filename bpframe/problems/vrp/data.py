@@ -166,19 +166,19 @@ class VrpData(DataInstance[VrpSolution]):
         self._complete_kinds()
         #: Whether all its rules are one load from the depot, and the places' windows.
         self.is_basic = not (
-            len(self.pairs)
+            len(self.request_places)
             or self.load_limits.shape[1] > 1
             or any(getattr(self, name) is not None for name in _KIND_RULES)
         )
 
     def _complete_loads(self) -> None:
         #: `[request, 2]`: the places of each pickup and its delivery.
-        self.pairs = self.place_of(
+        self.request_places = self.place_of(
             np.zeros((0, 2), int) if self.requests is None else self.requests
         )
         #: `[place, load]`: what is brought from the depot, and what a request adds or takes away.
         self.from_depot, self.picked_up = split_demands(
-            self.demands, self.pairs, self.depot_count, self.name_of
+            self.demands, self.request_places, self.depot_count, self.name_of
         )
         #: `[kind, load]`, even if there is only one load.
         self.load_limits = self.capacities.reshape(len(self.capacities), -1)
@@ -190,8 +190,8 @@ class VrpData(DataInstance[VrpSolution]):
         vars(self)["load_names"] = Data.names("loads").check(
             "load_names", self.load_names, (loads,)
         )
-        is_optional = self.penalties[self.pairs - self.depot_count] < np.inf
-        for pickup, delivery in self.pairs[is_optional[:, 0] != is_optional[:, 1]]:
+        is_optional = self.penalties[self.request_places - self.depot_count] < np.inf
+        for pickup, delivery in self.request_places[is_optional[:, 0] != is_optional[:, 1]]:
             raise InputError(
                 f"only one end of {self.request_name(pickup, delivery)} has a penalty. They are "
                 f"left out together, for the sum of their penalties: give the other one 0"
@@ -254,9 +254,12 @@ class VrpData(DataInstance[VrpSolution]):
         counts = np.where(self.counts <= MOST_LISTED, self.counts, len(self.demands))
         return list(np.repeat(np.arange(len(counts)), counts.astype(int)).tolist())
 
-    def jobs(self) -> list[tuple[int, ...]]:
+    def job_places(self) -> list[tuple[int, ...]]:
         """The place of each plain customer, or the two of a request, in the order of the first."""
-        deliveries, places = dict(self.pairs.tolist()), range(self.depot_count, len(self.distances))
+        deliveries, places = (
+            dict(self.request_places.tolist()),
+            range(self.depot_count, len(self.distances)),
+        )
         firsts = sorted({*places} - {*deliveries.values()})
         return [(place, deliveries[place]) if place in deliveries else (place,) for place in firsts]
 

@@ -60,7 +60,7 @@ def _check_requests(data: VrpData, solution: VrpSolution) -> None:
         for number, route in enumerate(solution.routes, 1)
         for stop, customer in enumerate(route)
     }
-    for pickup, delivery in data.pairs.tolist():
+    for pickup, delivery in data.request_places.tolist():
         (first, early), (second, late) = stops.get(pickup, (0, 0)), stops.get(delivery, (0, 0))
         name = data.request_name(pickup, delivery)
         if first != second:

@@ -41,7 +41,7 @@ def vehicle_graph(instance: VrpData, kind: int) -> PathGraph:
         resources.append(_up_to(distances, limit))
     if (counter := _counter(resources, is_arc, depots, home)) is not None:
         resources.append(counter)
-    if longest < np.inf or len(instance.pairs):
+    if longest < np.inf or len(instance.request_places):
         raise InputError("requests, and limits on duration beside waiting, are not solved yet")
     uses, lower, upper = zip(*resources, strict=True)
     return PathGraph.from_matrices(
@@ -117,9 +117,9 @@ def _counter(resources: list[_Resource], is_arc: Any, depots: int, home: int) ->
 
 
 def optional_jobs(instance: VrpData) -> list[tuple[int, ...]]:
-    """Those of `VrpData.jobs` that may be left out."""
+    """Those of `VrpData.job_places` that may be left out."""
     depots = instance.depot_count
-    return [job for job in instance.jobs() if instance.penalties[job[0] - depots] < np.inf]
+    return [job for job in instance.job_places() if instance.penalties[job[0] - depots] < np.inf]
 
 
 def penalty_graph(instance: VrpData) -> PathGraph:
@@ -140,6 +140,6 @@ def penalty_graph(instance: VrpData) -> PathGraph:
 
 def _rows(instance: VrpData) -> Any:
     """The row that each place covers, or -1."""
-    rows, firsts = np.full(len(instance.distances), -1), [job[0] for job in instance.jobs()]
+    rows, firsts = np.full(len(instance.distances), -1), [job[0] for job in instance.job_places()]
     rows[firsts] = range(len(firsts))
     return rows

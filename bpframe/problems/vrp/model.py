@@ -46,7 +46,7 @@ class VrpProblem(BuiltProblem[VrpSolution]):
             graphs.append(penalty_graph(instance))
             blocks.append(Block(0, optional, name="(unserved)"))
         self.paths = PathPricer(graphs)
-        places, names = [job[0] for job in instance.jobs()], instance.place_names
+        places, names = [job[0] for job in instance.job_places()], instance.place_names
         super().__init__(
             Row.equal(1).for_each(names[p] if names else instance.name_of(p) for p in places),
             self.paths,
@@ -74,7 +74,7 @@ class VrpProblem(BuiltProblem[VrpSolution]):
             home = int(instance.homes[kind])
             columns.append(column([home, *map(instance.place_of, route), home], kind))
         left_out = set(map(instance.place_of, instance.left_out(solution)))
-        for job in instance.jobs():
+        for job in instance.job_places():
             if job[0] in left_out:
                 columns.append(column([NOWHERE, *job, NOWHERE], len(instance.capacities)))
         return Selection(columns)
