@@ -1,0 +1,13 @@
+from bpframe.model._deadline import Deadline
+
+class Moves:
+    work: float
+    def __init__(self, seed: int, excess_price: float, gap_price: float) -> None: ...
+
+class Annealing:
+    rounds: int
+    best_merit: float
+    def __init__(self, moves: Moves) -> None: ...
+    def run(
+        self, work: float, first_rate: float, last_rate: float, floor: float, deadline: Deadline
+    ) -> None: ...
