@@ -27,6 +27,7 @@ from bpframe.pricers.paths.decisions import arcs_of
 from bpframe.pricers.paths.endings import Ending
 from bpframe.pricers.paths.graph import PathGraph
 from bpframe.pricers.paths.incidence import Incidence
+from bpframe.pricers.paths.resources import USE
 
 #: A label has a bit for each vertex that an elementary path could return to.
 MOST_ITEMS = 20_000
@@ -149,9 +150,17 @@ class Network:
 
     def nearest(self, firsts: Indices, seconds: Indices, count: int) -> tuple[Indices, Indices]:
         """As `nearest_pairs`, over the usable arcs."""
-        return nearest_pairs(
-            firsts, seconds, np.where(self.usable, self.sign * self.costs, np.inf), count
-        )
+        return nearest_pairs(firsts, seconds, np.where(self.usable, self._lengths(), np.inf), count)
+
+    def _lengths(self) -> Floats:
+        """The costs, or the use of the main resource if they are only prizes at the vertices."""
+        is_inner = self.usable & (self.items >= 0) & (self.tail_items >= 0)
+        costs, prizes = self.costs[is_inner], np.zeros(len(self.names))
+        for ends in (self.heads[is_inner], self.tails[is_inner]) if len(costs) else ():
+            prizes[ends] = costs
+            if (prizes[ends] == costs).all():
+                return np.concatenate([g.resources.windows[:, 0, USE] for g in self.graphs])
+        return self.sign * self.costs
 
     def near_rows(self, count: int) -> Flags | None:
         """`near[row, other]` for `count` rows; None where a vertex has several rows."""
