@@ -15,7 +15,7 @@ from bpframe.model.column import Column
 from bpframe.model.decisions import Assign, Decision, Forbid, VariableSum
 from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.master import Master
-from bpframe.model.parts import BranchingRule, Separator
+from bpframe.model.parts import BranchingRule, Heuristic, Separator
 from bpframe.model.pricer import Traits
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.request import Priced, PricingRequest
@@ -219,6 +219,11 @@ class PathPricer(JudgedPricer):
 
     def default_separators(self, run: Run) -> list[Separator]:
         return self._recipe.separators(self._rank_one_cuts)
+
+    def default_heuristics(self, run: Run, general: Sequence[Heuristic]) -> Sequence[Heuristic]:
+        from bpframe.pricers.paths.improvement.heuristic import PathAnnealing
+
+        return PathAnnealing.among(general, self._network, run)
 
     def fix(self, request: PricingRequest, gaps: Sequence[float]) -> list[Decision]:
         return self._recipe.fix(request, gaps)

@@ -13,7 +13,7 @@ from bpframe.model.run import Run
 from bpframe.model.side_rows import side_rows
 from bpframe.pricers.paths.improvement._legs import Legs
 from bpframe.pricers.paths.network import Network
-from bpframe.pricers.paths.resources import LOWER, UPPER, USE
+from bpframe.pricers.paths.resources import UPPER, USE
 
 #: In the place of an arc's row: it covers none, or the search does not take it.
 FREE, CLOSED = -1, -2
@@ -50,7 +50,9 @@ class Layout:
         self._network, self._row_count, self.penalties = network, len(penalties), penalties
         self.rows, self._costs = arc_rows(network, problem.allowed), run.sign * network.costs
         self._covering = np.flatnonzero(self.rows >= 0)
-        limits = [(each.lower, min(each.upper, each.lower + len(penalties))) for each in problem.blocks]
+        limits = [
+            (each.lower, min(each.upper, each.lower + len(penalties))) for each in problem.blocks
+        ]
         self.block_limits: Indices = np.array(limits, np.int32)
         self._read_resources(run.sign)
         self._read_sides(run)
@@ -73,7 +75,11 @@ class Layout:
             self._row_count,
         )
         sizes, finite = np.abs(self._costs), np.abs(penalties[penalties < math.inf])
-        self.unit = float(sizes.sum() / max(np.count_nonzero(sizes), 1)) or float(finite.max(initial=0)) or 1.0
+        self.unit = (
+            float(sizes.sum() / max(np.count_nonzero(sizes), 1))
+            or float(finite.max(initial=0))
+            or 1.0
+        )
         dearest = max(sizes.max(initial=0), finite.max(initial=0), self.unit)
         self.gap_price = 100.0 * (self._row_count + 1) * float(dearest)
 
@@ -165,7 +171,11 @@ class Layout:
         row_at = np.full(self._vertex_count, -1, np.int32)
         row_at[self._heads[arcs]] = self.rows[arcs]
         is_state_graph = np.count_nonzero(row_at >= 0) > count * len(self.block_limits)
-        if is_state_graph or count > MOST_MATRIX_ROWS or (row_at[self._heads[arcs]] != self.rows[arcs]).any():
+        if (
+            is_state_graph
+            or count > MOST_MATRIX_ROWS
+            or (row_at[self._heads[arcs]] != self.rows[arcs]).any()
+        ):
             return np.zeros((count, 0), np.int32)
         arcs = arcs[row_at[self._tails[arcs]] >= 0]
         distances = np.zeros((count, count))

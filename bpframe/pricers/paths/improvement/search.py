@@ -30,7 +30,7 @@ COLD = 0.005
 START_WORK, VERDICT_WORK = 3e5, 4e4
 #: So many verdicts are remembered.
 MOST_VERDICTS = 200_000
-TUNE = dict(linear=0.2, square=0.2)
+TUNE = {"linear": 0.2, "square": 0.2}
 
 
 class PathSearch:
@@ -60,8 +60,6 @@ class PathSearch:
         moves = PathMoves(paths, layout, int(run.random.integers(2**62)), layout.unit)
         annealing, end = Annealing(moves), self.work + work
         # In slices, since the hooks' work is counted here.
-        slices = 50 if is_judged else 1
-        rates = np.geomspace(rate, COLD, slices + 1)
         begin = self.work
         while True:
             done, before = (self.work - begin) / work, moves.work
