@@ -22,6 +22,7 @@ from bpframe.masters.enumeration.rank_one import RankOneCut, RankOneCuts
 from bpframe.masters.lagrangean import LagrangeanMaster
 from bpframe.masters.lp import LpMaster
 from bpframe.model.bound import BlockChoice, LagrangeanBound
+from bpframe.model.clash import Clash
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import NodeContext
@@ -75,6 +76,7 @@ __all__ = [
     "BranchingRule",
     "Candidate",
     "CandidateRule",
+    "Clash",
     "Column",
     "ColumnGeneration",
     "ColumnTable",

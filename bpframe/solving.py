@@ -7,12 +7,12 @@ import os
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import replace
-from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
 from bpframe.assembly import assemble
+from bpframe.diagnosis.reasons import with_reason
 from bpframe.engine.interrupts import stopping_on_signals
 from bpframe.engine.search import Search
 from bpframe.engine.setup import problem_in_time, result_without_model
@@ -29,8 +29,6 @@ from bpframe.model.workspace import Workspace
 from bpframe.separately import Separately, joint_plan
 
 SolutionT = TypeVar("SolutionT")
-#: The limits on looking for the cause of infeasibility: in all, and for each search.
-CAUSE_SECONDS, CAUSE_NODES = 5.0, 200
 
 
 def solve(
@@ -98,15 +96,12 @@ def solve(
     if not isinstance(problem, Problem | Instance):
         raise InputError(f"solve takes a Problem or an instance, not {type(problem).__name__}")
     if isinstance(problem, Instance) and (reason := problem.infeasibility_reason()):
-        return Result(Status.INFEASIBLE, seconds=deadline.elapsed, reason=reason)
+        plain = Result[SolutionT](Status.INFEASIBLE, seconds=deadline.elapsed, reason=reason)
+        return with_reason(plain, problem, deadline, branch_and_price)
     if isinstance(problem, Instance) and (parts := _separate_parts(problem, options)):
         return Separately(problem, parts, options, deadline).solve(solve)
     result: Result[SolutionT] = _solve(problem, options, deadline)
-    if isinstance(problem, Instance) and result.status is Status.INFEASIBLE and not result.reason:
-        result.reason = problem.infeasibility_cause(
-            partial(_solve_briefly, Deadline(min(deadline.remaining, CAUSE_SECONDS)))
-        )
-    return result
+    return with_reason(result, problem, deadline, branch_and_price)
 
 
 def explain(problem: Problem[Any] | Instance[Any], **options: Any) -> Plan:
@@ -181,12 +176,6 @@ def _solve(problem: Problem[Any] | Instance[Any], options: Options, deadline: De
         return solve_compact(problem, options)
     with stopping_on_signals(deadline, terminate=options.checkpoint is not None):
         return own(options, deadline) if own else branch_and_price(problem, options, deadline)
-
-
-def _solve_briefly(deadline: Deadline, instance: Instance[Any]) -> Result[Any]:
-    if reason := instance.infeasibility_reason():
-        return Result(Status.INFEASIBLE, reason=reason)
-    return branch_and_price(instance, Options(node_limit=CAUSE_NODES), deadline)
 
 
 def _search(

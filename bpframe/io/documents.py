@@ -47,6 +47,9 @@ def outcome(result: Result[Any], solution: Any) -> dict[str, Any]:
     names = "status", "objective", "bound", "gap", "nodes", "seconds"
     report = {name: plain(getattr(result, name)) for name in names} | {"gap": result.gap}
     notes = {name: getattr(result, name, None) for name in ("reason", "method", "choice")}
+    if (clash := result.clash) is not None:
+        limits = plain(clash.records())
+        notes["clash"] = {"cause": clash.cause, "limits": limits, "is_minimal": clash.is_minimal}
     return report | {"solution": solution} | {name: note for name, note in notes.items() if note}
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Generic, NamedTuple, TypeVar
 
+from bpframe.model.clash import Clash
 from bpframe.model.plan import Plan
 from bpframe.model.relaxation import Relaxation
 
@@ -114,7 +115,9 @@ class Result(Generic[SolutionT]):
     root
         The root's fractional solution and duals, as far as they were computed.
     reason
-        Why the problem is infeasible, where that is plain, or why the result is unproven.
+        Why the problem is infeasible, or why the result is unproven.
+    clash
+        Of an infeasible problem, a few limits that no solution meets.
     method, choice
         Where `auto` chose between ways of solving, which one ended the run, and why.
     plan
@@ -132,6 +135,7 @@ class Result(Generic[SolutionT]):
     method: str | None = None
     choice: str | None = None
     plan: Plan = field(default_factory=Plan, repr=False, compare=False)
+    clash: Clash | None = field(default=None, repr=False, kw_only=True)
 
     @property
     def gap(self) -> float | None:
@@ -153,6 +157,8 @@ class Result(Generic[SolutionT]):
             "nodes": str(self.nodes),
             "seconds": f"{self.seconds:.3f}",
         }
+        if self.clash is not None and self.reason != (words := str(self.clash)):
+            lines["clash"] = words
         if self.method:
             lines["method"] = self.method + (f": {self.choice}" if self.choice else "")
         if parts := self.statistics.seconds_by_part:

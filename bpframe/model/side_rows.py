@@ -26,12 +26,22 @@ class AssignmentSum(Constraint):
     """The total of `weights[block, row]` over all that a solution covers lies within the limits.
 
     Each weight counts times the column's entry in the row, and times the column's uses. With one
-    block, a vector will do. Pricers read its dual through `PricingRequest.duals_for`.
+    block, a vector will do. Pricers read its dual through `PricingRequest.duals_for`. A `name`
+    shows in messages and tables.
     """
 
+    name: str | None = None
+
     def __init__(
-        self, weights: ArrayLike, lower: float = -math.inf, upper: float = math.inf
+        self,
+        weights: ArrayLike,
+        lower: float = -math.inf,
+        upper: float = math.inf,
+        *,
+        name: str | None = None,
     ) -> None:
+        if name is not None:
+            self.name = str(name)
         name = type(self).__name__
         self.weights = np.atleast_2d(checked_weights(name, weights))
         if self.weights.ndim != 2:

@@ -8,9 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bpframe.model.arrays import Flags, Floats, Integers
-
-#: A message names so many culprits and counts the rest, to stay readable.
-MOST_NAMED = 8
+from bpframe.model.clash import MOST_NAMED, listing
 
 
 class Kind(NamedTuple):
@@ -22,9 +20,7 @@ class Kind(NamedTuple):
     def listed(self, chosen: Flags) -> str:
         """As in `the sites 'A', 'B'`."""
         indices = np.flatnonzero(chosen).tolist()
-        shown = [repr(self.names[each] if self.names else each) for each in indices[:MOST_NAMED]]
-        rest = f" and {len(indices) - MOST_NAMED} more" if len(indices) > MOST_NAMED else ""
-        return f"the {self.noun}{'s' * (len(indices) != 1)} {', '.join(shown)}{rest}"
+        return listing(self.noun, [self.names[each] if self.names else each for each in indices])
 
 
 def shortfall(needs: str, need: float, owners: str, capacity: float) -> str:

@@ -53,6 +53,11 @@ class DualBox:
             self._centre = self._centre + share * (duals - self._centre)
             self._apply()
 
+    def begin_phase_one(self) -> None:
+        """Leave the costs aside at once."""
+        self.in_phase_one = True
+        self._apply()
+
     def end_phase_one(self) -> None:
         """Go back to the costs."""
         self.is_feasible, self.in_phase_one = True, False

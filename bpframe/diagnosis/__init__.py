@@ -1,0 +1,1 @@
+"""Finds out why a problem that is proven infeasible has no solution."""
