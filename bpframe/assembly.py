@@ -28,6 +28,8 @@ from bpframe.plan import (
     choose_separators,
     innermost,
 )
+from bpframe.ranking.branching import SolutionBranching
+from bpframe.ranking.parts import check_users_rules, drop_dominance
 
 PartT = TypeVar("PartT")
 LOGGER = logging.getLogger("bpframe")
@@ -35,6 +37,8 @@ LOGGER = logging.getLogger("bpframe")
 
 def assemble(run: Run) -> Parts:
     """The parts for one search."""
+    if run.options.solutions > 1:
+        drop_dominance(run)
     normalise(run)
     begin_pricers(run)
     trace = audit_problem(run) if run.options.check else None
@@ -50,6 +54,8 @@ def assemble(run: Run) -> Parts:
     for part in splitters:
         require_enforced(type(part).__name__, part.decisions, run.pricers)
     parts.separators = [*parts.separators, *choose_separators(run, master)]
+    if run.options.solutions > 1:
+        check_users_rules(list(filter(parts.is_users, parts.rules)))
     _check_assumptions(run, parts)
     if not all(map(parts.is_users, parts.rules)):
         parts.leading_rules = list(takewhile(parts.is_users, parts.rules))
@@ -111,7 +117,8 @@ def _add_last_rules(run: Run, parts: Parts) -> None:
         LOGGER.warning("no branching rule suits the pricer: %s", parts.advice)
         run.plan.refuse("branching", "rules on the rows", parts.advice)
     parts.rules = [*parts.rules, VariableBranching(), BlockBranching()]
-    parts.last_rules = [ColumnBranching(parts.advice * lacks_rule)]
+    last = SolutionBranching if run.options.solutions > 1 else ColumnBranching
+    parts.last_rules = [last(parts.advice * lacks_rule)]
 
 
 def _check_assumptions(run: Run, parts: Parts) -> None:

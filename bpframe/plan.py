@@ -30,6 +30,7 @@ from bpframe.model.master import Master
 from bpframe.model.parts import BranchingRule, Heuristic, Separator
 from bpframe.model.pricer import unenforced
 from bpframe.model.run import Run
+from bpframe.ranking.parts import pricers_rules
 
 #: How the plan words each hook that a pricer has.
 ABILITIES = {
@@ -70,6 +71,8 @@ def choose_rules(run: Run) -> list[BranchingRule]:
     """The pricer's own rules and then the general ones, as far as it enforces their decisions."""
     problem, pricer = run.problem, _last_pricer(run)
     candidates = [*pricer.default_rules(run)]
+    if run.options.solutions > 1:
+        candidates = pricers_rules(run, candidates)
     if not any(VariableRange in rule.decisions for rule in candidates):
         candidates.insert(0, VariableBranching())
     if run.form.is_assignment:

@@ -42,6 +42,8 @@ def solve(
     gap: float = 0.0,
     seed: int = 0,
     start: SolutionT | None = None,
+    warm: Result[Any] | None = None,
+    solutions: int = 1,
     callback: Callable[[Progress], object] | None = None,
     fixing: bool = True,
     check: bool | SolutionT = False,
@@ -72,6 +74,11 @@ def solve(
         One seed, one worker and no time limit give one result.
     start
         A feasible solution to begin from.
+    warm
+        The result of an earlier version of the problem. Its duals and columns are carried over, by
+        name or else by position, and its solution is mended. It changes no answer.
+    solutions
+        Prove so many best distinct solutions, which come in `Result.solutions`.
     callback
         Receives the `Progress` at each new solution and about ten times a second. Returning True
         interrupts the search.
@@ -145,19 +152,18 @@ def branch_and_price(
                 return _search(given, run, prepare)
             except MisfitError as error:
                 part = error.args[1]
-                is_default = wants_defaults(run.problem.branching) or part == "cost_step"
+                is_default = wants_defaults(run.problem.branching) or part in ("cost_step", "solutions")
                 if not is_default or part in (None, *options.misfits):
                     raise
         # The part may have cut off solutions, so only the incumbent is kept.
-        found = run.incumbent.selection or run.incumbent.solution
-        start = options.start if run.incumbent.objective is None else found
+        start = options.start if run.incumbent.objective is None else run.incumbent.portable()
         options = replace(options, misfits=(*options.misfits, part), start=start, resume=None)
 
 
 def _separate_parts(instance: Instance[Any], options: Options) -> Mapping[str, Instance[Any]]:
-    """A checkpoint holds one search, so with one the parts stay together."""
+    """A checkpoint and a ranking each belong to one search, so there the parts stay together."""
     is_stored = options.checkpoint is not None or options.resume is not None
-    return {} if is_stored else instance.parts()
+    return {} if is_stored or options.solutions > 1 else instance.parts()
 
 
 def _options(arguments: dict[str, Any]) -> Options:
@@ -168,6 +174,11 @@ def _options(arguments: dict[str, Any]) -> Options:
 
 def _solve(problem: Problem[Any] | Instance[Any], options: Options, deadline: Deadline) -> Any:
     own = problem._own_method() if isinstance(problem, Problem) else None
+    if own is not None and options.solutions > 1:
+        raise InputError(
+            "solutions does not work with a decomposed MIP, whose presolving, merging of equal "
+            "blocks and race with SCIP keep only one optimum"
+        )
     if own is None and options.method in COMPACT_METHODS:
         if not isinstance(problem, Instance):
             raise InputError(f"method {options.method} needs an instance that has a compact model")

@@ -24,6 +24,7 @@ class AssignmentBranching(SingleRowRule):
     """
 
     decisions = (Assign, Forbid)
+    keeps_every_solution = True
 
     def __init__(self, sizes: ArrayLike = 1.0, *, covering: bool = False) -> None:
         super().__init__(covering=covering)

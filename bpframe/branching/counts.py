@@ -16,6 +16,7 @@ class BlockBranching(BranchingRule):
     """Rounds the most fractional number of uses of a block up, and down."""
 
     decisions = (BlockUses,)
+    keeps_every_solution = True
 
     def branch(self, node: NodeContext) -> list[Decision]:
         uses, domain = node.relaxation.block_uses, node.domain
@@ -32,6 +33,7 @@ class VariableBranching(BranchingRule):
     """Rounds the most fractional ordinary integer variable, to the nearer side first."""
 
     decisions = (VariableRange,)
+    keeps_every_solution = True
 
     def branch(self, node: NodeContext) -> list[Decision]:
         values = node.relaxation.variables

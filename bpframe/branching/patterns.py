@@ -33,6 +33,8 @@ class PatternBranching(CandidateRule):
         variables. Either must be whole numbers.
     """
 
+    keeps_every_solution = True
+
     def __init__(self, kind: type[PatternCount] = RowPattern) -> None:
         self.kind, self.decisions = kind, (kind,)
 

@@ -22,6 +22,8 @@ class PlungingBranching(AssignmentBranching):
     nothing. The tree stays that of one row at a time, less the inner nodes that are skipped.
     """
 
+    keeps_every_solution = True
+
     @property
     def _name(self) -> str:
         """Messages name the public rule, whose assumption it shares."""

@@ -23,6 +23,7 @@ class RyanFoster(SingleRowRule, CandidateRule):
     """
 
     decisions = (Together, Apart)
+    keeps_every_solution = True
 
     def candidates(self, node: NodeContext, most: int) -> list[Candidate]:
         relaxation, usable = node.relaxation, self._usable(node)

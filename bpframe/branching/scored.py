@@ -97,6 +97,8 @@ class StrongBranching(BranchingRule):
         So many of the best are bounded again, with a few rounds of pricing.
     """
 
+    keeps_every_solution = True
+
     def __init__(
         self,
         rule: CandidateRule,

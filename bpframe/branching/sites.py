@@ -20,6 +20,7 @@ class SiteBranching(BranchingRule):
     """
 
     decisions = (BlockUses,)
+    keeps_every_solution = True
 
     def __init__(self, least_doubt: float = 0.02) -> None:
         self.least_doubt = least_doubt
@@ -43,6 +44,7 @@ class SiteCountBranching(BranchingRule):
     """Rounds the total use of all blocks up and down, once it is `least_doubt` from whole."""
 
     decisions = (BlockSum,)
+    keeps_every_solution = True
 
     def __init__(self, least_doubt: float = 0.1) -> None:
         self.least_doubt = least_doubt

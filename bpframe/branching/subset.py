@@ -17,6 +17,7 @@ class SubsetBranching(SingleRowRule):
     """
 
     decisions = (Forbid,)
+    keeps_every_solution = True
 
     def branch(self, node: NodeContext) -> list[Decision]:
         relaxation, allowed = node.relaxation, node.domain.allowed

@@ -21,6 +21,7 @@ class TernaryBranching(SingleRowRule):
     """
 
     decisions = (Assign, Forbid)
+    keeps_every_solution = True
 
     def branch(self, node: NodeContext) -> list[Decision]:
         allowed = node.domain.allowed

@@ -27,6 +27,7 @@ class SumBranching(CandidateRule):
     """
 
     decisions = (VariableSum,)
+    keeps_every_solution = True
 
     def __init__(self, groups: Groups | Callable[[NodeContext], Groups] | None = None) -> None:
         self.groups = groups if groups is None or callable(groups) else list(groups)

@@ -18,13 +18,15 @@ from bpframe.engine.passes import Passes
 from bpframe.engine.search import Search
 from bpframe.model.errors import InputError
 from bpframe.model.numerics import slack
+from bpframe.model.ranking import Several
 from bpframe.model.run import Run
 
 
 def capture(search: Search) -> dict[str, Any]:
     """The state of a search, as values that an `Encoder` takes."""
     run, passes = search.run, search.passes
-    return {
+    several = {"solutions": run.options.solutions} if run.options.solutions > 1 else {}
+    return several | {
         "solution": _storable_solution(run),
         "solution_level": run.incumbent.merit,
         "floor": search.floor,
@@ -43,6 +45,8 @@ def capture(search: Search) -> dict[str, Any]:
 def restore(search: Search, state: dict[str, Any]) -> None:
     """Put a new search into a captured state."""
     run = search.run
+    if (wanted := state.get("solutions", 1)) != run.options.solutions:
+        raise InputError(f"its search was for solutions={wanted}, and has pruned accordingly")
     nodes = stored_nodes.rebuild(state["open"], run.problem)
     pass_roots = stored_nodes.rebuild(state["pass_root"], run.problem)
     _check_enforced(nodes + pass_roots, run)
@@ -68,6 +72,9 @@ def restore(search: Search, state: dict[str, Any]) -> None:
 
 def _storable_solution(run: Run) -> Any:
     incumbent = run.incumbent
+    if run.options.solutions > 1:
+        forms = incumbent.portable()
+        return forms if _is_storable(forms) else Several([e for _, e in incumbent.ranked()])
     for form in incumbent.selection, incumbent.solution:
         if form is not None and _is_storable(form):
             return form

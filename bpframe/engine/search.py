@@ -97,7 +97,7 @@ class Search:
 
     def progress(self) -> Progress:
         """The state of the search now."""
-        run, merit = self.run, self._proven_merit()
+        run, merit = self.run, min(self._proven_merit(), self.run.incumbent.best_merit)
         return Progress(
             run.deadline.elapsed,
             run.statistics.nodes,
@@ -217,4 +217,5 @@ class Search:
             self._root and run.in_stated_terms(self._root),
             reason,
             plan=run.plan,
+            _runners_up=tuple(run.incumbent.ranked()[1:]),
         )

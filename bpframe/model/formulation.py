@@ -80,6 +80,10 @@ class Formulation:
         """The problem for one solve: checked again, and with parts that suit its edits."""
         return self
 
+    def _unreduced(self) -> Self:
+        """The problem for a solve that wants several solutions: with each of them, and once."""
+        return self
+
     @property
     def is_assignment(self) -> bool:
         """Whether each row equals 1, and no block is mixable or used twice.

@@ -65,6 +65,14 @@ class GuardedPricer(Pricer):
         self.source.begin(run)
         self._read()
 
+    def expect_bans(self) -> None:
+        """Make a built-in pricer search on past a banned column, as past one that a hook refuses."""
+        source = self.source
+        if source._applies_hooks and not self.judges_columns:
+            self.accepts = source.accepts  # type: ignore[method-assign]
+            source._judge = Judge(source.name, None, None, lambda column: True)
+            self._read()
+
     def _read(self) -> None:
         """What the pricer says of itself, which may depend on the problem that it has seen."""
         source = self.source

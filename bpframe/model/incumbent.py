@@ -18,7 +18,7 @@ from bpframe.model.numerics import (
     slack,
 )
 from bpframe.model.selection import Selection
-from bpframe.model.solution_check import SolutionCheck
+from bpframe.model.solution_check import SolutionCheck, Verdict
 
 
 class Incumbent:
@@ -27,7 +27,7 @@ class Incumbent:
     Attributes
     ----------
     merit
-        The best objective, negated when maximising; infinite without a solution.
+        The objective to beat, negated when maximising; infinite without a solution.
     cutoff
         A node whose bound's merit is above this holds nothing better.
     size
@@ -59,21 +59,30 @@ class Incumbent:
         return self.merit
 
     @property
+    def best_merit(self) -> float:
+        """That of the best solution. It differs from `merit` only where several are kept."""
+        return self.merit
+
+    @property
     def objective(self) -> float | None:
         """The best objective, in the problem's own sense."""
-        return None if self.merit == math.inf else self._sign * self.merit + 0.0
+        return None if self.best_merit == math.inf else self._sign * self.best_merit + 0.0
+
+    def ranked(self) -> list[tuple[float, Any]]:
+        """The objective and the solution of each that is kept, from the best."""
+        return [] if self.objective is None else [(self.objective, self.solution)]
+
+    def portable(self) -> Any:
+        """What it keeps, in the form whose `offer` tells another process the most."""
+        return self.solution if self.selection is None else self.selection
+
+    def is_news(self, merit: float, known: float) -> bool:
+        """Whether an incumbent of this merit may have something for one of the known merit."""
+        return merit < known
 
     def offer(self, solution: Any) -> bool:
         """Keep a `Selection` or a typed solution if it is the best; raise if it is infeasible."""
-        verdict = self.check.verdict(solution)
-        merit = self._sign * verdict.objective
-        if not is_multiple(merit, self._problem.cost_step):
-            text = (
-                f"the problem's cost_step is {self._problem.cost_step:g}, but a solution has the "
-                f"objective {self._sign * merit:.12g}, which is no multiple of it"
-            )
-            raise PluginError(text)
-        merit = on_step(merit, self._problem.cost_step)
+        verdict, merit = self._appraise(solution)
         if merit >= self.merit:
             return False
         self.solution, self.merit = verdict.solution, merit
@@ -86,6 +95,17 @@ class Incumbent:
         for listener in self.listeners:
             listener()
         return True
+
+    def _appraise(self, solution: Any) -> tuple[Verdict, float]:
+        verdict = self.check.verdict(solution)
+        merit = self._sign * verdict.objective
+        if not is_multiple(merit, self._problem.cost_step):
+            text = (
+                f"the problem's cost_step is {self._problem.cost_step:g}, but a solution has the "
+                f"objective {self._sign * merit:.12g}, which is no multiple of it"
+            )
+            raise PluginError(text)
+        return verdict, on_step(merit, self._problem.cost_step)
 
     def _size_of(self, selection: Selection) -> float:
         values = zip(self._problem.variables, selection.variables, strict=False)

@@ -99,6 +99,8 @@ def _partition_covering_rows(problem: Formulation, run: Run) -> list[int]:
 def _obstacle(problem: Formulation, run: Run) -> str | None:
     """Why covering a row twice might pay."""
     pricer = run.pricers[-1]
+    if run.options.solutions > 1:
+        return "the next best solution may cover a row twice"
     if pricer.judges_columns or not pricer.known.may_drop_rows:
         return f"a column of {pricer.name} may need a row, or be cheaper with it"
     if not all(each._spares_dropping() for each in problem.constraints):

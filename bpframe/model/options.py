@@ -30,6 +30,8 @@ class Options:
     gap: float = 0.0
     seed: int = 0
     start: Any = None
+    warm: Any = None
+    solutions: int = 1
     callback: Callable[[Progress], object] | None = None
     fixing: bool = True
     check: bool = False
@@ -51,8 +53,13 @@ class Options:
                 raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
         for name in "time_limit", "gap", "checkpoint_interval", "memory_limit":
             self._check_number(name, numbers.Real, 0)
-        for name, least in ("node_limit", 0), ("seed", 0), ("workers", 1):
+        for name, least in ("node_limit", 0), ("seed", 0), ("workers", 1), ("solutions", 1):
             self._check_number(name, numbers.Integral, least)
+        if self.solutions > 1 and self.method in COMPACT_METHODS:
+            raise InputError(
+                f"solutions needs branch and price, but the method {self.method} leaves the search "
+                f"to SCIP, which keeps only one optimum"
+            )
         if self.callback is not None and not callable(self.callback):
             raise InputError(f"callback must be callable, not {self.callback!r}")
 

@@ -26,9 +26,13 @@ class BranchingRule(ABC):
     ----------
     decisions
         The kinds of decision that it takes. Pricers that do not enforce them are refused.
+    keeps_every_solution
+        Whether its children hold every solution of the node, and not just an optimal one. A search
+        for several solutions needs that.
     """
 
     decisions: tuple[type[Decision], ...] = ()
+    keeps_every_solution: bool = False
 
     @abstractmethod
     def branch(self, node: NodeContext) -> Iterable[Decision | Sequence[Decision]] | None:

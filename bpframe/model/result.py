@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from bpframe.model.clash import Clash
 from bpframe.model.plan import Plan
@@ -136,6 +136,20 @@ class Result(Generic[SolutionT]):
     choice: str | None = None
     plan: Plan = field(default_factory=Plan, repr=False, compare=False)
     clash: Clash | None = field(default=None, repr=False, kw_only=True)
+    #: The objective and the solution of each that follows the best.
+    _runners_up: Sequence[tuple[float, SolutionT]] = field(default=(), repr=False, kw_only=True)
+    #: What `solve(warm=...)` reads.
+    _memory: Any = field(default=None, repr=False, compare=False, kw_only=True)
+
+    @property
+    def solutions(self) -> list[SolutionT]:
+        """As many distinct solutions as were asked for and found, from the best."""
+        return [] if self.solution is None else [self.solution, *(e for _, e in self._runners_up)]
+
+    @property
+    def objectives(self) -> list[float]:
+        """The objective of each of `solutions`."""
+        return [] if self.objective is None else [self.objective, *(e for e, _ in self._runners_up)]
 
     @property
     def gap(self) -> float | None:
@@ -159,6 +173,8 @@ class Result(Generic[SolutionT]):
         }
         if self.clash is not None and self.reason != (words := str(self.clash)):
             lines["clash"] = words
+        if self._runners_up:
+            lines["solutions"] = ", ".join(f"{each:.12g}" for each in self.objectives)
         if self.method:
             lines["method"] = self.method + (f": {self.choice}" if self.choice else "")
         if parts := self.statistics.seconds_by_part:

@@ -22,6 +22,7 @@ from bpframe.model.formulation import Formulation
 from bpframe.model.incumbent import Incumbent
 from bpframe.model.options import Options
 from bpframe.model.plan import Plan
+from bpframe.model.ranking import Ranking
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.result import Statistics
 from bpframe.model.solution_check import SolutionCheck
@@ -57,6 +58,8 @@ class Run:
         relaxation.
     in_stated_terms
         Gives a relaxation the duals of the rows and limits as the user stated them.
+    shortfall
+        Why a rule could not split a node whose LP is whole, if that has happened.
     witness
         A part that settles a domain by itself tells its name, the domain and the merit proven.
     """
@@ -65,8 +68,15 @@ class Run:
         self.stated, self.options, self.deadline = problem, options, deadline
         edits = problem._edits()
         self.edits = edits or frozenset()
-        self.problem = problem = problem._fitted(edits, options.misfits)
+        if options.solutions == 1:
+            problem = problem._fitted(edits, options.misfits)
+        else:
+            # The instance's own parts may keep only one optimum, so they give way as to an edit.
+            problem = problem._fitted({*self.edits, "solutions"}, options.misfits)._unreduced()
+        self.problem = problem
         self.pricers: list[Any] = problem._guarded_pricers()
+        for pricer in self.pricers if options.solutions > 1 else ():
+            pricer.expect_bans()
         self.plan = Plan()
         self.problem = problem = self._under_hooks(problem)
         is_thorough = options.check or bool(self.stated._replaced_parts())
@@ -79,6 +89,12 @@ class Run:
         self.random = np.random.default_rng(options.seed)
         self.statistics = Statistics()
         self.incumbent = Incumbent(problem, check)
+        if options.solutions > 1:
+            is_as_built, blends = edits == frozenset(), self.pricers[-1].offers("blend")
+            self.incumbent = Ranking(
+                problem, check, options.solutions, is_as_built=is_as_built, blends=blends
+            )
+        self.shortfall: str | None = None
         self.floor, self.ceiling = -math.inf, math.inf
         self.work = 0.0
         self.assumptions: dict[str, Assumption] = {}

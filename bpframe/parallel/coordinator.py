@@ -21,7 +21,7 @@ from bpframe.model.instance import Instance
 from bpframe.model.problem import Problem
 from bpframe.model.run import Run
 from bpframe.parallel.cluster import ClusterPool
-from bpframe.parallel.messages import Failure, Outcome, Task, best_of
+from bpframe.parallel.messages import Failure, Outcome, Task
 from bpframe.parallel.portions import Portions
 from bpframe.parallel.processes import ProcessPool
 from bpframe.parallel.shipping import Shipper, pack_setup
@@ -169,7 +169,7 @@ class ParallelSearch(Search):
             order=self.frontier.order,
             floor=self.floor,
             ceiling=run.ceiling,
-            solution=best_of(run.incumbent),
+            solution=run.incumbent.portable(),
             solution_merit=run.incumbent.merit,
             slice_seconds=seconds,
             node_budget=budget,
@@ -274,7 +274,7 @@ def _loss_keys(task: Task) -> list[int | None]:
 
 def _pack(given: Problem[Any] | Instance[Any], run: Run) -> tuple[bytes, Shipper]:
     options = replace(
-        run.options, start=None, callback=None, workers=1, client=None, checkpoint=None, resume=None
+        run.options, start=None, warm=None, callback=None, workers=1, client=None, checkpoint=None, resume=None
     )
     try:
         return pack_setup((given, options))

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from bpframe.engine.node import Node
-from bpframe.model.incumbent import Incumbent
 from bpframe.model.result import Statistics
 
 
@@ -64,8 +63,3 @@ class Failure:
 
     error: BaseException | None
     traceback: str
-
-
-def best_of(incumbent: Incumbent) -> Any:
-    """The incumbent in the form that tells another process the most."""
-    return incumbent.solution if incumbent.selection is None else incumbent.selection

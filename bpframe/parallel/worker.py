@@ -16,7 +16,7 @@ from bpframe.model.options import Options
 from bpframe.model.problem import Problem
 from bpframe.model.run import Run
 from bpframe.model.workspace import Workspace
-from bpframe.parallel.messages import Failure, Outcome, Task, best_of
+from bpframe.parallel.messages import Failure, Outcome, Task
 from bpframe.parallel.shipping import Shipper, unpack_setup
 
 #: A cluster's worker outlives a coordinator that is killed, so it forgets all but so many.
@@ -53,9 +53,10 @@ class SubtreeSearch(Search):
             # Others should hear of a better solution at once.
             if solved >= task.node_budget or is_late or run.incumbent.merit < known_merit:
                 break
+        has_news = run.incumbent.is_news(run.incumbent.merit, task.solution_merit)
         return Outcome(
             self.frontier.drain(),
-            best_of(run.incumbent) if run.incumbent.merit < task.solution_merit else None,
+            run.incumbent.portable() if has_news else None,
             self.processor.unsettled_merit,
             self.processor.unsettled_reason,
             statistics,
@@ -75,7 +76,7 @@ class SubtreeSearch(Search):
         self.processor.unsettled_merit = math.inf
         self.frontier.order = task.order
         self.frontier.push(task.nodes)
-        if task.solution_merit < run.incumbent.merit:
+        if run.incumbent.is_news(task.solution_merit, run.incumbent.merit):
             run.incumbent.offer(task.solution)
         if task.is_memory_tight:
             self.memory.trim()

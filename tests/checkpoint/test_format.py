@@ -146,8 +146,8 @@ def test_wrong_contents_under_a_right_checksum_are_refused(saved):
 
 
 def test_a_later_version_is_named(saved):
-    saved.write_bytes(saved.read_bytes().replace(b" 2 ", b" 3 ", 1))
-    with pytest.raises(bp.InputError, match="format version 3"):
+    saved.write_bytes(saved.read_bytes().replace(b" 2 ", b" 4 ", 1))
+    with pytest.raises(bp.InputError, match="format version 4"):
         bp.solve(INSTANCE, resume=saved)
 
 

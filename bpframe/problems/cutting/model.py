@@ -9,9 +9,12 @@ Pattern k of stock s has the reduced cost c_s - sum_i u_i a_isk - v_s: a bounded
 
 from __future__ import annotations
 
+import copy
 import math
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
+from typing import Self
 
 from bpframe import Block, Column, KnapsackPricer, Row, Selection
 from bpframe.plugins import BuiltProblem, cost_step
@@ -53,6 +56,17 @@ class CuttingProblem(BuiltProblem[CuttingSolution]):
     def evaluate(self, solution: CuttingSolution) -> float:
         return self.instance.evaluate(solution)
 
+    def _unreduced(self) -> Self:
+        # No plan cuts a surplus, so patterns that differ only in that would stand for one plan.
+        if self.rows != self._as_built.attributes["rows"] or self._has_hooks():
+            return self
+        exact = copy.copy(self)
+        exact.rows = tuple(replace(row, upper=row.lower) for row in self.rows)
+        return exact
+
+    def _has_hooks(self) -> bool:
+        return self._guarded_pricers()[-1].judges_columns
+
     def _plan(self, bars: Iterable[Bars]) -> CuttingSolution:
         # A pricer's hooks may refuse a pattern that has lost a piece.
-        return self.instance.plan(bars, keeps_surplus=self._guarded_pricers()[-1].judges_columns)
+        return self.instance.plan(bars, keeps_surplus=self._has_hooks())

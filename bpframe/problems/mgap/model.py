@@ -40,7 +40,7 @@ class _Pricer(MckpPricer):
         return None
 
     def begin(self, run: Run) -> None:
-        if run.stated._is_built and not run.edits:
+        if run.stated._is_built and not run.edits and run.options.solutions == 1:
             self._priced = self.undominated_as_built
         elif not run.pricers[-1].judges_columns:
             self._priced = self.undominated(run.problem.maximize)

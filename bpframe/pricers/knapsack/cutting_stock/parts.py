@@ -31,6 +31,8 @@ class CuttingStockParts:
         """None where they do not suit the problem, and the plan then says why."""
         if run not in _STOCKS:
             try:
+                if run.options.solutions > 1:
+                    raise NotCuttingStockError("it keeps only one of the plans that use equal widths")
                 _STOCKS[run] = as_stock(run, pricer)
             except NotCuttingStockError as error:
                 _STOCKS[run] = None

@@ -1,0 +1,1 @@
+"""Starting a solve from the result of an earlier version of its problem."""
