@@ -152,7 +152,10 @@ def branch_and_price(
                 return _search(given, run, prepare)
             except MisfitError as error:
                 part = error.args[1]
-                is_default = wants_defaults(run.problem.branching) or part in ("cost_step", "solutions")
+                is_default = wants_defaults(run.problem.branching) or part in (
+                    "cost_step",
+                    "solutions",
+                )
                 if not is_default or part in (None, *options.misfits):
                     raise
         # The part may have cut off solutions, so only the incumbent is kept.

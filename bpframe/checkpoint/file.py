@@ -24,7 +24,9 @@ RANKING_VERSION = 3
 LONGEST_HEADER = 200
 
 
-def write_file(path: Path, document: Any, arrays: bytes | bytearray, version: int = VERSION) -> None:
+def write_file(
+    path: Path, document: Any, arrays: bytes | bytearray, version: int = VERSION
+) -> None:
     """Replace the file in one step, so that it is whole whenever the process dies."""
     text = json.dumps(document, allow_nan=False, separators=(",", ":")).encode()
     # Duals fill most of a large file and hardly compress, so only the text is worth the time.

@@ -258,7 +258,8 @@ class NodeProcessor:
     def _give_up(self, relaxation: Relaxation) -> None:
         if not self._lacks_rule(relaxation):
             judge = self._run.pricers[-1].judge
-            reason = self._run.shortfall or (judge and judge.shortfall) or (
+            shortfall = self._run.shortfall or (judge and judge.shortfall)
+            reason = shortfall or (
                 "the pricers gave no new column, and no bound to show that none exists; end the "
                 "chain with an exact pricer, or bring the problem's numbers closer together"
             )

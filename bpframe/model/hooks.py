@@ -66,7 +66,7 @@ class GuardedPricer(Pricer):
         self._read()
 
     def expect_bans(self) -> None:
-        """Make a built-in pricer search on past a banned column, as past one that a hook refuses."""
+        """Make a built-in pricer search past a banned column, as past one that a hook refuses."""
         source = self.source
         if source._applies_hooks and not self.judges_columns:
             self.accepts = source.accepts  # type: ignore[method-assign]

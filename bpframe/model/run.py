@@ -101,7 +101,7 @@ class Run:
         if self.stated.cost_step and not problem.cost_step:
             reason = "the changed costs may lie off it; set problem.cost_step if they have one"
             self.plan.refuse("form", "the instance's cost step", reason)
-        costs = [abs(each.cost) for each in problem.variables if each.cost]
+        costs = [abs(float(each.cost)) for each in problem.variables if each.cost]
         self._least_cost = min(costs, default=math.inf)
         self.pause: Callable[[], None] = lambda: None
         self.on_round: Callable[[float, Callable[[], Relaxation]], None] | None = None

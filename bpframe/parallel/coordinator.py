@@ -274,7 +274,14 @@ def _loss_keys(task: Task) -> list[int | None]:
 
 def _pack(given: Problem[Any] | Instance[Any], run: Run) -> tuple[bytes, Shipper]:
     options = replace(
-        run.options, start=None, warm=None, callback=None, workers=1, client=None, checkpoint=None, resume=None
+        run.options,
+        start=None,
+        warm=None,
+        callback=None,
+        workers=1,
+        client=None,
+        checkpoint=None,
+        resume=None,
     )
     try:
         return pack_setup((given, options))

@@ -80,8 +80,8 @@ class SolutionBranching(ColumnBranching):
         values = list(_variable_features(node, solution))
         if is_told_by_rows and pricer.known.is_verified:
             return [*(by_rows or ()), *values], None
-        sample = next(iter([*columns, *node.columns()]), None)
-        if sample is None or not self._is_safe(node, sample):
+        sample = next(iter([*columns, *node.columns()]), Column(0, ()))
+        if not self._is_safe(node, sample):
             shortfall = (
                 f"pricer {pricer.name} cannot be told to avoid a column; make it search among "
                 f"those that `request.domain.allows`, and declare `enforces=[Decision]`"

@@ -30,7 +30,9 @@ def drop_dominance(run: Run) -> None:
     """Take away the hooks that assume that one optimum will do. Refuse what cannot give way."""
     problem, pricer = run.problem, run.pricers[-1]
     if any(block.mixable for block in problem.blocks):
-        raise InputError("solutions needs whole columns to tell solutions apart, not mixable blocks")
+        raise InputError(
+            "solutions needs whole columns to tell solutions apart, not mixable blocks"
+        )
     if type(problem).extract is not Problem.extract:
         raise InputError(
             "solutions needs whole columns to tell solutions apart, but the problem overrides "

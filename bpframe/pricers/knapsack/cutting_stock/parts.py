@@ -32,7 +32,9 @@ class CuttingStockParts:
         if run not in _STOCKS:
             try:
                 if run.options.solutions > 1:
-                    raise NotCuttingStockError("it keeps only one of the plans that use equal widths")
+                    raise NotCuttingStockError(
+                        "it keeps only one of the plans that use equal widths"
+                    )
                 _STOCKS[run] = as_stock(run, pricer)
             except NotCuttingStockError as error:
                 _STOCKS[run] = None
