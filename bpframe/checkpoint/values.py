@@ -67,7 +67,7 @@ class Encoder:
         if kind is Fraction:
             return ["fraction", value.numerator, value.denominator]
         if kind is Column:
-            parts = value.rows, value.coefficients, value.variables, value.payload
+            parts = value.rows, value.coefficients, dict(value.variables), value.payload
             tag = "ray" if value.ray else "column"
             return [tag, value.cost, value.block, *map(encode, parts)]
         if kind is Selection:

@@ -36,7 +36,7 @@ def named_paths(
     starts: Indices,
     arcs: Indices,
     paths: Indices,
-    tails: Indices,
-    heads: Indices,
-    names: list[Hashable],
-) -> list[tuple[tuple[Hashable, ...], tuple[int, ...], dict[Hashable, float]]]: ...
+    blocks: Indices,
+    offsets: list[int],
+    graphs: Sequence[Any],
+) -> list[tuple[tuple[Hashable, ...], tuple[int, ...]]]: ...

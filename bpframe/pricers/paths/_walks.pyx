@@ -226,20 +226,22 @@ def arc_keys(const int32_t[::1] starts, const int32_t[::1] arcs, const int32_t[:
 
 def named_paths(
     const int32_t[::1] starts, const int32_t[::1] arcs, const int32_t[::1] paths,
-    const int32_t[::1] tails, const int32_t[::1] heads, list names,
+    const int32_t[::1] blocks, list offsets, graphs,
 ):
-    """For some paths the names of the vertices, the arcs, and how often each pair is taken."""
-    cdef Py_ssize_t path, place
+    """For some paths the names of the vertices, and the arcs."""
+    cdef Py_ssize_t path, place, first = 0, block = -1
+    cdef const int32_t[::1] tails, heads
     cdef list found = [], vertices, taken
-    cdef dict counts
     for path in paths:
-        tail = names[tails[arcs[starts[path]]]]
-        vertices, taken, counts = [tail], [], {}
+        if blocks[arcs[starts[path]]] != block:
+            block = blocks[arcs[starts[path]]]
+            graph, first = graphs[block], offsets[block]
+            tails, heads, names = graph.tails, graph.heads, graph.names
+        vertices, taken = [names[tails[arcs[starts[path]] - first]]], []
         for place in range(starts[path], starts[path + 1]):
-            head = names[heads[arcs[place]]]
-            pair = tail, head
-            counts[pair], tail = counts.get(pair, 0) + 1, head
-            vertices.append(head)
+            if blocks[arcs[place]] != block:
+                raise ValueError("a path takes the arcs of two blocks")
+            vertices.append(names[heads[arcs[place] - first]])
             taken.append(arcs[place])
-        found.append((tuple(vertices), tuple(taken), counts))
+        found.append((tuple(vertices), tuple(taken)))
     return found

@@ -1,4 +1,4 @@
-"""One round of pricing: quick passes of rising effort, and the exact one when they fail."""
+"""One round of pricing: by sweeps, or by quick passes of labelling and then the exact one."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ import numpy as np
 from bpframe.model.column import Column
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.pricers.paths._walks import choose_varied
+from bpframe.pricers.paths.acyclic.dimensions import Unsuited
+from bpframe.pricers.paths.acyclic.pricing import SweepPricing
 from bpframe.pricers.paths.labelling import Found, Labelling, Prices
 from bpframe.pricers.paths.memory import Memory, first_memory
 from bpframe.pricers.paths.network import Network
@@ -37,12 +39,20 @@ class PricingCascade:
     memory
         The ng-routes to begin with, or None if only elementary paths may be returned.
     exact_work
-        The effort of the last exact pass, in rough nanoseconds.
+        The effort of the last exact pass of labelling, in rough nanoseconds.
+    sweeps, why_no_sweeps
+        What is asked before labelling, or None and the reason.
     """
 
     def __init__(self, network: Network, columns: int, label_limit: int) -> None:
         self.network, self._columns, self._label_limit = network, columns, label_limit
         self._first_memory = first_memory(network)
+        self.sweeps: SweepPricing | None = None
+        self.why_no_sweeps = ""
+        try:
+            self.sweeps = SweepPricing(network, columns)
+        except Unsuited as reason:
+            self.why_no_sweeps = str(reason)
         self.reset(allows_cycles=False)
 
     def reset(self, allows_cycles: bool) -> None:
@@ -50,8 +60,7 @@ class PricingCascade:
         network = self.network
         self.labelling = Labelling(network, self._first_memory, self._label_limit)
         self.memory: Memory | None = self._first_memory if allows_cycles else None
-        is_cyclic = any(graph.resources.on_cycle.any() for graph in network.graphs)
-        self.exact_work = math.inf if is_cyclic else 0.0
+        self.exact_work = 0.0 if network.is_acyclic else math.inf
         self._quick_work = dict.fromkeys(QUICK_LABELS, 0.0)
         self._rests = dict.fromkeys(QUICK_LABELS, 0)
         self._charged, self._last_costs = 0.0, np.zeros(0)
@@ -60,6 +69,8 @@ class PricingCascade:
         """Columns, with bounds if the pass was exact."""
         if request.deadline.expired and len(self.network.costs) > MANY_ARCS:
             return Priced([], None)
+        if self.sweeps is not None and (answer := self.sweeps.price(request)) is not None:
+            return answer
         labelling, prices = self.labelling, prices_of(self.network, request, self.memory)
         blocks = np.flatnonzero(request.domain.block_upper > 0).tolist()
         most, found = CHOICE * self._columns, dict[int, Found]()

@@ -18,6 +18,8 @@ NEIGHBOURS = 8
 def first_memory(network: Network) -> Memory:
     """Each item remembers its nearest neighbours."""
     memory = np.zeros((network.item_count, (network.item_count + 63) // 64), np.uint64)
+    if not network.item_count:
+        return memory
     own, other = network.nearest(network.tail_items, network.items, NEIGHBOURS)
     np.bitwise_or.at(memory, (own, other >> 6), np.uint64(1) << (other & 63).astype(np.uint64))
     return memory

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import pairwise
-from typing import Any, NamedTuple
+from itertools import chain, pairwise
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +21,7 @@ from bpframe.pricers.paths._walks import (
     row_entries,
     totals,
 )
+from bpframe.pricers.paths.arc_counts import ArcCounts
 from bpframe.pricers.paths.arguments import finite
 from bpframe.pricers.paths.decisions import arcs_of
 from bpframe.pricers.paths.endings import Ending
@@ -58,45 +58,79 @@ class Network:
         -1 in a search that maximises, where the arcs of greatest cost count as the nearest.
     offsets
         The number of each block's first arc, and at the end the number of arcs.
-    block_items, items
+    block_items
         An item is a vertex that an elementary path must not return to. These give the item of each
-        vertex of each block, and of each arc's head, or -1.
+        vertex of each block, or -1.
     """
 
     def __init__(self, graphs: Sequence[PathGraph]) -> None:
         self.graphs, self.sign = graphs, 1.0
-        numbers: dict[Hashable, int] = {}
-        own = [np.array([numbers.setdefault(n, len(numbers)) for n in g.names]) for g in graphs]
-        self._numbers = numbers
         self.has_endings = any(graph.resources.ending is not None for graph in graphs)
-        self.names, pairs = list(numbers), list(zip(graphs, own, strict=True))
         sizes = [len(graph.costs) for graph in graphs]
         self.offsets: list[int] = np.cumsum([0, *sizes]).tolist()
         self.blocks: Indices = np.arange(len(graphs), dtype=np.int32).repeat(sizes)
-        self.tails: Indices = np.concatenate([ids[g.tails] for g, ids in pairs], dtype=np.int32)
-        self.heads: Indices = np.concatenate([ids[g.heads] for g, ids in pairs], dtype=np.int32)
         self.costs: Floats = finite("costs", np.concatenate([graph.costs for graph in graphs]))
         if any(np.shape(graph.costs) != graph.tails.shape for graph in graphs):
             raise InputError("a graph's costs need one entry for each arc")
         self.usable: Flags = np.concatenate([graph.resources.usable for graph in graphs])
         self.first_arcs = np.flatnonzero(np.concatenate([g.tails == g.source for g in graphs]))
         self.cover = Incidence.stack([graph.cover for graph in graphs])
-        is_item, cyclic = np.zeros(len(numbers), bool), []
-        for graph, ids in pairs:
+        self.block_items = [np.full(g.resources.vertex_count, -1, np.int32) for g in graphs]
+        self.item_count = 0 if self.is_acyclic else self._number_items()
+
+    def _number_items(self) -> int:
+        is_item, cyclic = np.zeros(len(self.names), bool), []
+        for graph, ids in zip(self.graphs, self._vertices, strict=True):
             cyclic.append(np.flatnonzero(graph.resources.on_cycle & graph.elementary))
             is_item[ids[cyclic[-1]]] = True
-        self.item_count, ranks = int(is_item.sum()), np.cumsum(is_item) - 1
-        if self.item_count > MOST_ITEMS:
+        count, ranks = int(is_item.sum()), np.cumsum(is_item) - 1
+        if count > MOST_ITEMS:
             raise InputError(
-                f"{self.item_count:,} vertices lie on cycles, and elementary paths are limited to "
+                f"{count:,} vertices lie on cycles, and elementary paths are limited to "
                 f"{MOST_ITEMS:,} of those"
             )
-        self.block_items = [np.full(g.resources.vertex_count, -1, np.int32) for g in graphs]
-        for items, ids, vertices in zip(self.block_items, own, cyclic, strict=True):
+        for items, ids, vertices in zip(self.block_items, self._vertices, cyclic, strict=True):
             items[vertices] = ranks[ids[vertices]]
-        paired = list(zip(self.block_items, graphs, strict=True))
-        self.items: Indices = np.concatenate([items[g.resources.heads] for items, g in paired])
-        self.tail_items: Indices = np.concatenate([items[g.tails] for items, g in paired])
+        return count
+
+    # Matching the names of a large graph of states takes longer than many a solve, so it waits.
+    @cached_property
+    def names(self) -> list[Hashable]:
+        """The name of each vertex, in the order of first use."""
+        return list(dict.fromkeys(chain.from_iterable(graph.names for graph in self.graphs)))
+
+    @cached_property
+    def _numbers(self) -> dict[Hashable, int]:
+        return dict(zip(self.names, range(len(self.names)), strict=True))
+
+    @cached_property
+    def _vertices(self) -> list[Indices]:
+        """The number of each vertex of each graph."""
+        return [np.fromiter(map(self._numbers.get, g.names), np.int32) for g in self.graphs]
+
+    @cached_property
+    def tails(self) -> Indices:
+        """The vertex that each arc leaves."""
+        return self._by_arc(self._vertices, [graph.tails for graph in self.graphs])
+
+    @cached_property
+    def heads(self) -> Indices:
+        """The vertex that each arc enters."""
+        return self._by_arc(self._vertices, [graph.heads for graph in self.graphs])
+
+    @cached_property
+    def items(self) -> Indices:
+        """The item of each arc's head, or -1."""
+        return self._by_arc(self.block_items, [graph.resources.heads for graph in self.graphs])
+
+    @cached_property
+    def tail_items(self) -> Indices:
+        """The item of each arc's tail, or -1."""
+        return self._by_arc(self.block_items, [graph.tails for graph in self.graphs])
+
+    @staticmethod
+    def _by_arc(values: Sequence[Indices], ends: Sequence[Indices]) -> Indices:
+        return np.concatenate([own[at] for own, at in zip(values, ends, strict=True)])
 
     @cached_property
     def edges(self) -> Integers:
@@ -197,8 +231,13 @@ class Network:
 
     def path(self, arcs: Indices) -> Path:
         """The path that takes these arcs."""
-        vertices = self.tails[arcs[0]], *self.heads[arcs].tolist()
-        return self._labelled(tuple(map(self.names.__getitem__, vertices)), tuple(arcs.tolist()))
+        starts, first = np.array([0, len(arcs)], np.int32), np.zeros(1, np.int32)
+        return self._labelled(*self._named(starts, np.array(arcs, np.int32), first)[0])
+
+    def _named(
+        self, starts: Indices, arcs: Indices, paths: Indices
+    ) -> list[tuple[tuple[Hashable, ...], tuple[int, ...]]]:
+        return named_paths(starts, arcs, paths, self.blocks, self.offsets, self.graphs)
 
     def _labelled(self, vertices: tuple[Hashable, ...], arcs: tuple[int, ...]) -> Path:
         path, block = Path(vertices, arcs), self.blocks[arcs[0]]
@@ -239,16 +278,16 @@ class Network:
         ends, rows, values = row_entries(starts, arcs, paths, self.cover)
         rows.flags.writeable = values.flags.writeable = False
         columns = []
-        for cost, block, (vertices, taken, counts), (start, end) in zip(
+        for cost, block, (vertices, taken), (start, end) in zip(
             self.path_costs(starts, arcs, paths).tolist(),
             self.blocks[arcs[starts[paths]]].tolist(),
-            named_paths(starts, arcs, paths, self.tails, self.heads, self.names),
+            self._named(starts, arcs, paths),
             pairwise(ends.tolist()),
             strict=True,
         ):
             path = self._labelled(vertices, taken)
             column = Column._trusted(cost, rows[start:end], values[start:end], block, path)
-            column.variables = counts if self._ranks is None else dict(Counter(self.keys(path)))
+            column.variables = cast(Any, ArcCounts(self.keys, path))
             # Paths that take the same arcs in another order are different columns.
             column._key = cost, (block, path.arcs)
             columns.append(column)

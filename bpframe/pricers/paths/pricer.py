@@ -189,6 +189,7 @@ class PathPricer(JudgedPricer):
                 graph.resources.ending.check_rates(run.sign)
         network.sign = run.sign
         self._recipe.begin(problem)
+        self._recipe.note_kernel(run.plan)
 
     @judged_price
     def price(self, request: PricingRequest) -> Priced:

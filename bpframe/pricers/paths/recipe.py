@@ -16,6 +16,7 @@ from bpframe.model.formulation import Formulation
 from bpframe.model.judge import Judge
 from bpframe.model.numerics import CANCELLATION_TOLERANCE
 from bpframe.model.parts import BranchingRule, Separator
+from bpframe.model.plan import Plan
 from bpframe.model.request import PricingRequest
 from bpframe.model.side_rows import AssignmentSum
 from bpframe.pricers.paths._listing import Lister
@@ -46,6 +47,20 @@ class Recipe:
         """Start a search. The parts for assignment problems take only elementary paths."""
         self._row_count = len(problem.rows)
         self.cascade.reset(not problem.is_assignment and self._is_cycling_ruled_out(problem))
+        if self.cascade.sweeps is not None:
+            is_mixed = any(block.mixable for block in problem.blocks)
+            self.cascade.sweeps.reset((self._room(problem) <= 1.5) & (not is_mixed))
+
+    def note_kernel(self, plan: Plan) -> None:
+        """Say which kernel prices, and why."""
+        if self.cascade.sweeps is not None:
+            plan.choose(
+                "kernel", "sweeps", "the graphs are acyclic, and tables hold their resources"
+            )
+            return
+        plan.choose("kernel", "labelling", "it suits every graph")
+        if self._network.is_acyclic:
+            plan.refuse("kernel", "sweeps", self.cascade.why_no_sweeps)
 
     def guess_duals(self, maximize: bool) -> Floats | None:
         """In the problem's own sense."""
@@ -68,6 +83,9 @@ class Recipe:
 
     def fix(self, request: PricingRequest, gaps: Sequence[float]) -> list[Decision]:
         """The arcs and windows that the paths within the gaps need."""
+        sweeps = self.cascade.sweeps
+        if sweeps and (found := sweeps.fix(request, _thresholds(request, gaps))) is not None:
+            return found
         prices = prices_of(self._network, request, self.cascade.memory)
         parts = [
             self.cascade.labelling.narrow(block, prices, threshold)
@@ -96,6 +114,9 @@ class Recipe:
         # The hooks may spoil the cheapest order of a set of rows, so they are shown all.
         lister = Lister(costs, keys, cover.starts, cover.rows, cover.row_count, judge is None)
         prices = prices_of(network, request, self.cascade.memory)
+        if (sweeps := self.cascade.sweeps) is not None:
+            kept = sweeps.arcs_within(request, _thresholds(request, gaps))
+            prices.open_arcs = kept or prices.open_arcs
         rooms, limit = [np.zeros(0)], limit if judge is None else LABELS_PER_PATH * limit
         for block, threshold in _thresholds(request, gaps):
             paths = self.cascade.labelling.list_paths(block, prices, threshold, lister, limit)
@@ -120,12 +141,9 @@ class Recipe:
         That is so if each vertex has a row that each arc into it nearly fills.
         """
         network, cover = self._network, self._network.cover
-        room = np.array([row.upper for row in problem.rows], float)
-        room[cover.rows[cover.values < 0]] = math.inf
-        for variable in problem.variables:
-            for row, entry in variable.rows.items():
-                if entry < 0 or variable.lower < 0:
-                    room[row] = math.inf
+        if not network.item_count:
+            return True
+        room = self._room(problem)
         entering: Flags = network.usable & (network.items >= 0)
         fills = entering[cover.lines] & (cover.values >= 0.75 * room[cover.rows])
         codes = network.items[cover.lines[fills]].astype(np.int64) << 31 | cover.rows[fills]
@@ -134,6 +152,16 @@ class Recipe:
         is_guarded = degrees == 0
         is_guarded[(codes >> 31)[counts == degrees[codes >> 31]]] = True
         return bool(is_guarded.all())
+
+    def _room(self, problem: Formulation) -> Floats:
+        """The most that one column of a solution can put into each row."""
+        cover, room = self._network.cover, np.array([row.upper for row in problem.rows], float)
+        room[cover.rows[cover.values < 0]] = math.inf
+        for variable in problem.variables:
+            for row, entry in variable.rows.items():
+                if entry < 0 or variable.lower < 0:
+                    room[row] = math.inf
+        return room
 
 
 def _tags(weights: Floats, random: np.random.Generator) -> NDArray[np.uint64]:

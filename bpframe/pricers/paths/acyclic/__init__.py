@@ -1,0 +1,1 @@
+"""Pricing on acyclic graphs, by sweeps over dense tables."""

@@ -1,0 +1,16 @@
+from bpframe.model._deadline import Deadline
+from bpframe.model.arrays import Indices
+from bpframe.pricers.paths.acyclic._best_first import BestFirst
+from bpframe.pricers.paths.acyclic._open_graph import OpenGraph
+
+class BlockSweeps:
+    graph: OpenGraph
+    heeded: tuple[int, ...]
+    bound: float
+    cost: float
+    is_exact: bool
+    def __init__(self, graph: OpenGraph, search: BestFirst) -> None: ...
+    def varied_paths(
+        self, threshold: float, most: int, most_work: float, deadline: Deadline
+    ) -> list[Indices]: ...
+    def arcs_within(self, threshold: float) -> Indices: ...

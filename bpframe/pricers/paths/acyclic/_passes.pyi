@@ -1,0 +1,9 @@
+from typing import Any
+
+from bpframe.model.arrays import Floats, Indices
+
+def sort_arcs(
+    order: Indices, tails: Indices, heads: Indices, usable: Any, source: int, sink: int
+) -> tuple[Indices, Indices, Indices]: ...
+def least_totals(starts: Indices, heads: Indices, amounts: Floats) -> Floats: ...
+def tighten(starts: Indices, heads: Indices, steps: Floats, low: Floats, high: Floats) -> None: ...
