@@ -12,6 +12,7 @@ from support.paths import draw
 
 import bpframe as bp
 from bpframe.model._deadline import Deadline
+from bpframe.model.plan import Plan
 from bpframe.pricers import ArcCut, ArcSum, PathPricer, shortest_paths
 from bpframe.pricers.paths.decisions import LimitedCut, NoCycles, PathsWithPrefix, packed
 
@@ -39,7 +40,7 @@ class Case:
             [bp.Block(0, 3)] * len(self.blocks),
             maximize=self.sign < 0,
         )
-        self.pricer.begin(SimpleNamespace(problem=problem, sign=self.sign))
+        self.pricer.begin(SimpleNamespace(problem=problem, sign=self.sign, plan=Plan()))
         self.domain, self.network = bp.Domain(problem), self.pricer._network
         self.domain.allowed &= random.random(self.domain.allowed.shape) < 0.95
         self.memory = self._forget() if ng else None
@@ -170,14 +171,16 @@ def test_pricing_heeds_every_decision(ng, seed):
     first, second = exact_answer(case)
     for column in [*first.columns, *second.columns]:
         arcs = column.payload.arcs
-        assert case.sign * case.request.reduced_cost(column) == case.levels[arcs] < 0
+        assert case.sign * case.request.reduced_cost(column) == case.levels[arcs]
+        assert case.levels[arcs] < 0 or case.network.is_acyclic
         assert dict(zip(column.rows, column.coefficients, strict=True)) == Counter(
             flat(case.rows(arcs))
         )
     for block in range(len(case.blocks)):
         least, bound = case.least(block), case.sign * second.bounds[block]
         assert bound <= least
-        assert any(column.block == block for column in second.columns) == (least < 0)
+        own = [case.levels[each.payload.arcs] for each in second.columns if each.block == block]
+        assert (min(own, default=0) < 0) == (least < 0)
         assert least < 0 or bound >= 0
 
 
