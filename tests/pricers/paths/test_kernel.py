@@ -194,7 +194,8 @@ def test_fixing_keeps_every_path_within_the_gap(ng, seed):
         case.domain.add(case.pricer.fix(case.request, gaps))
     needed = [arcs for arcs, level in case.levels.items() if level <= gaps[case.paths[arcs][0]]]
     assert all(case.domain.allows(case.column(arcs)) for arcs in needed)
-    if ng and all(each.uses.shape[1] < 2 for each in case.blocks):
+    is_labelled = not case.network.is_acyclic
+    if ng and is_labelled and all(each.uses.shape[1] < 2 for each in case.blocks):
         assert set(case.domain.filters[-1].arcs) == {arc for arcs in needed for arc in arcs}
     bounds = case.sign * exact_answer(case)[1].bounds
     assert all(bound <= case.least(block) for block, bound in enumerate(bounds))

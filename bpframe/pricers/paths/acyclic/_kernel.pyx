@@ -65,8 +65,17 @@ cdef class SweepKernel(PricingKernel):
         """Give an open block its duals without pricing it, and return its `BlockSweeps`."""
         if duals.shape[0] != self.row_count:
             raise ValueError(f"expected {self.row_count} duals, got {duals.shape[0]}")
+        if not 0 <= block < self.block_count or self.restrictions[block] is None:
+            raise ValueError(f"block {block} is not open")
         self.serving[block] = self.prepared(block, &duals[0] if self.row_count else NULL)
         return self.serving[block]
+
+    def price_block(self, duals, Py_ssize_t block):
+        """Price one open block alone, and return its bound. `column` then serves it."""
+        cdef BlockSweeps sweeps = self.set_duals(duals, block)
+        sweeps.solve(self.deadline)
+        self.total_work()
+        return sweeps.bound
 
     cpdef double total_work(self):
         """Bring `work` up to date, and return it."""
