@@ -11,6 +11,7 @@ from typing import Any
 from bpframe.engine.interrupts import stopping_on_signals
 from bpframe.model._deadline import Deadline
 from bpframe.model.instance import Instance
+from bpframe.model.memory import Memory
 from bpframe.model.options import Options
 from bpframe.model.plan import Plan
 from bpframe.model.result import Progress, Result, Statistics, Status
@@ -77,6 +78,7 @@ class Separately:
             "time_limit": None if self._options.time_limit is None else left / sharing,
             "node_limit": nodes,
             "start": before.solution,
+            "warm": self._warm(name),
             "callback": self._options.callback and partial(self._report, name),
         }
         if self._options.known is not None:
@@ -90,6 +92,13 @@ class Separately:
         self._results[name] = result
         self._count(result.statistics)
         self._statistics.history.append(self._progress(name, Progress(0, 0, 0, None, None)))
+
+    def _warm(self, name: str) -> Result[Any] | None:
+        """The earlier result of a part, or that of a whole that was solved in one piece."""
+        warm = self._options.warm
+        if warm is None or warm._memory is None or not warm._memory.parts:
+            return warm
+        return replace(warm, _memory=warm._memory.parts.get(name))
 
     def _count(self, part: Statistics) -> None:
         whole, first = (
@@ -135,6 +144,8 @@ class Separately:
         self._statistics.root_bound = _total([each.statistics.root_bound for each in results])
         joint = Result[Any](self._status(), statistics=self._statistics)
         joint.plan = joint_plan({name: each.plan for name, each in self._results.items()})
+        memories = {name: each._memory for name, each in self._results.items() if each._memory}
+        joint._memory = Memory(parts=memories)
         reasons = (f"{name}: {each.reason}" for name, each in self._results.items() if each.reason)
         joint.reason = "; ".join(reasons) or None
         if joint.status is not Status.INFEASIBLE:

@@ -26,6 +26,7 @@ from bpframe.model.problem import Problem
 from bpframe.model.result import Progress, Result, Status
 from bpframe.model.run import Run
 from bpframe.model.workspace import Workspace
+from bpframe.replanning.recording import memory_of
 from bpframe.separately import Separately, joint_plan
 
 SolutionT = TypeVar("SolutionT")
@@ -210,4 +211,6 @@ def _search(
             search = Search(run, assemble(run))
         if prepare is not None:
             prepare(search)
-        return search.solve() if checkpoints is None else checkpoints.solve(search)
+        result = search.solve() if checkpoints is None else checkpoints.solve(search)
+    result._memory = memory_of(run, search.parts.master, search.processor.uncut_root)
+    return result

@@ -34,8 +34,8 @@ class NodeProcessor:
     ----------
     unsettled_merit, unsettled_reason
         The least bound of a node that could be neither closed nor split, and why.
-    root
-        The relaxation of the first node.
+    root, uncut_root
+        The relaxation of the first node, after its cuts and before them.
     root_branches
         How the user's leading rules would split a root that was not to be split.
     on_progress
@@ -54,6 +54,7 @@ class NodeProcessor:
         self.unsettled_merit = math.inf
         self.unsettled_reason: str | None = None
         self.root: Relaxation | None = None
+        self.uncut_root: Relaxation | None = None
         self.on_progress: Callable[[], None] = lambda: None
 
     def process(self, node: Node, *, split: bool = True) -> list[Node]:
@@ -80,6 +81,8 @@ class NodeProcessor:
             node.branch,
         )
         self._adopt(context, relaxation, node.merit)
+        if self.uncut_root is None:
+            self.uncut_root = relaxation
         self._separate(context)
         if self.root is None:
             self.root = context.relaxation

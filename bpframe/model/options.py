@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from bpframe.model.errors import InputError
-from bpframe.model.result import Progress
+from bpframe.model.result import Progress, Result
 
 ENGINE_METHODS = ("auto", "lp", "lagrangean")
 COMPACT_METHODS = ("mip", "cut-and-branch", "branch-and-cut", "cut-and-solve")
@@ -30,7 +30,7 @@ class Options:
     gap: float = 0.0
     seed: int = 0
     start: Any = None
-    warm: Any = None
+    warm: Result[Any] | None = None
     solutions: int = 1
     callback: Callable[[Progress], object] | None = None
     fixing: bool = True
@@ -55,6 +55,11 @@ class Options:
             self._check_number(name, numbers.Real, 0)
         for name, least in ("node_limit", 0), ("seed", 0), ("workers", 1), ("solutions", 1):
             self._check_number(name, numbers.Integral, least)
+        if self.warm is not None and not isinstance(self.warm, Result):
+            raise InputError(
+                f"warm must be the Result of an earlier solve, not a {type(self.warm).__name__}; "
+                f"a solution of this very problem goes in `start`"
+            )
         if self.solutions > 1 and self.method in COMPACT_METHODS:
             raise InputError(
                 f"solutions needs branch and price, but the method {self.method} leaves the search "

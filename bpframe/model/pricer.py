@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from bpframe.model._kernels import PricingKernel
-from bpframe.model.arrays import Floats
+from bpframe.model.arrays import Floats, Indices
 from bpframe.model.column import Column
 from bpframe.model.decisions import Decision
 from bpframe.model.errors import InputError, PluginError
@@ -155,6 +155,16 @@ class Pricer:
 
     def _traits(self, maximize: bool) -> Traits:
         return Traits()
+
+    def _payload_marks(self) -> Any:
+        """What a later pricer's `_moved_payloads` needs to know of this one."""
+        return None
+
+    def _moved_payloads(
+        self, columns: Sequence[Column], blocks: Sequence[int], rows: Indices, marks: Any
+    ) -> Sequence[Any]:
+        """For `confirm`, those of an earlier problem's columns, now in these blocks and rows."""
+        return [column.payload for column in columns]
 
     @property
     def name(self) -> str:

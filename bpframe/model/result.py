@@ -7,9 +7,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from bpframe.model.clash import Clash
+from bpframe.model.memory import Memory
 from bpframe.model.plan import Plan
 from bpframe.model.relaxation import Relaxation
 
@@ -139,7 +140,7 @@ class Result(Generic[SolutionT]):
     #: The objective and the solution of each that follows the best.
     _runners_up: Sequence[tuple[float, SolutionT]] = field(default=(), repr=False, kw_only=True)
     #: What `solve(warm=...)` reads.
-    _memory: Any = field(default=None, repr=False, compare=False, kw_only=True)
+    _memory: Memory | None = field(default=None, repr=False, compare=False, kw_only=True)
 
     @property
     def solutions(self) -> list[SolutionT]:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bpframe.model._kernels import PricingKernel
-from bpframe.model.arrays import Flags, Floats, Integers
+from bpframe.model.arrays import Flags, Floats, Indices, Integers
 from bpframe.model.column import Column
 from bpframe.model.decisions import Assign, Decision, Forbid
 from bpframe.model.errors import InputError, InvalidSolutionError
@@ -100,6 +100,16 @@ class MckpPricer(KnapsackBlocks):
         if is_plain and self._judge is not None:
             column = Column._trusted(column.cost, column.rows, column.coefficients, *chosen[::2])
         return column.with_cost(sum(self.costs[chosen].tolist()))
+
+    def _moved_payloads(
+        self, columns: Sequence[Column], blocks: Sequence[int], rows: Indices, marks: Any
+    ) -> list[Any]:
+        def levels(column: Column) -> Any:
+            places, old = rows[column.rows], column.payload
+            is_aligned = isinstance(old, np.ndarray) and old.shape == places.shape
+            return old[places.argsort()[np.count_nonzero(places < 0) :]] if is_aligned else old
+
+        return list(map(levels, columns))
 
     def _seek(self, search: NextBest) -> None:
         request, block, sign = search.request, search.block, search.judge.sign

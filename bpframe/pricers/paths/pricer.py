@@ -36,6 +36,7 @@ from bpframe.pricers.paths.flows import decomposed
 from bpframe.pricers.paths.functions import LABEL_LIMIT
 from bpframe.pricers.paths.graph import PathGraph
 from bpframe.pricers.paths.network import Network, Path
+from bpframe.pricers.paths.retracing import retraced, visited_rows
 from bpframe.pricers.shared.judging import JudgedPricer, judged_confirm, judged_price
 from bpframe.pricers.shared.next_best import NextBest
 
@@ -152,6 +153,14 @@ class PathPricer(JudgedPricer):
                 *(each.ending.cost_terms(each.windows) for each in resources if each.ending),
             ),
         )
+
+    def _payload_marks(self) -> dict[Hashable, int]:
+        return visited_rows(self._network)
+
+    def _moved_payloads(
+        self, columns: Sequence[Column], blocks: Sequence[int], rows: Indices, marks: Any
+    ) -> list[Path | None]:
+        return retraced(self._network, columns, blocks, rows, marks or {}) if columns else []
 
     def _checked_column(self, names: list[Hashable], arcs: list[int], block: int) -> Column:
         network, graph = self._network, self.graphs[block]
