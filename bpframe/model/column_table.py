@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -29,6 +31,10 @@ class ColumnTable(Sequence[Column]):
         One number, or one for each column.
     coefficients
         One for each of `rows`. All are 1 by default.
+    variables, variable_starts
+        The keys of all columns' `Column.variables`, and where those of each column begin, which is
+        by default at `starts`. A key is a whole number, or a line of them that becomes a tuple. Its
+        value is how often the column lists it. With these, every `Column` is made at once.
     """
 
     _objects: list[Column] | None = None
@@ -40,18 +46,33 @@ class ColumnTable(Sequence[Column]):
         blocks: ArrayLike,
         costs: ArrayLike,
         coefficients: ArrayLike | None = None,
+        *,
+        variables: ArrayLike | None = None,
+        variable_starts: ArrayLike | None = None,
     ) -> None:
-        self.starts, self.rows = _indices("starts", starts), _indices("rows", rows)
-        count, ends = len(self.starts) - 1, self.starts[1:]
-        if count < 0 or self.starts[0] or self.starts[-1] != len(self.rows):
-            raise InputError(f"starts must run from 0 to the number of rows, {len(self.rows)}")
-        if (ends < self.starts[:-1]).any():
-            raise InputError("starts must not fall")
+        self.rows = _indices("rows", rows)
+        self.starts = _starts("starts", starts, "rows", len(self.rows))
+        count = len(self.starts) - 1
         self.blocks = _indices("blocks", _numbers("blocks", blocks, count))
         self.costs = np.ascontiguousarray(_numbers("costs", costs, count), float)
         if coefficients is not None:
             given = _numbers("coefficients", coefficients, len(self.rows))
             self.coefficients = np.ascontiguousarray(given, float)
+        if variables is not None or variable_starts is not None:
+            self._add_variables(_keys(variables), variable_starts)
+
+    def _add_variables(self, keys: list[Hashable], given: ArrayLike | None) -> None:
+        if given is None and len(keys) != len(self.rows):
+            raise InputError("variables needs a key for each of rows, or else variable_starts")
+        given = self.starts if given is None else given
+        starts = _starts("variable_starts", given, "variables", len(keys))
+        if len(starts) != len(self.starts):
+            raise InputError(f"variable_starts must have {len(self.starts)} entries, as starts has")
+        columns = list(self)
+        for column, (start, end) in zip(columns, pairwise(starts.tolist()), strict=True):
+            column.variables = dict(Counter(keys[start:end]))
+        self._objects = columns
+        self.starts, self.rows, self.coefficients, *_ = gathered(columns)
 
     @classmethod
     def of(cls, columns: Iterable[Column]) -> ColumnTable:
@@ -175,6 +196,25 @@ def _numbers(name: str, given: ArrayLike, count: int) -> Any:
     if values.dtype.kind == "f" and not np.isfinite(values).all():
         raise InputError(f"{name} must be finite")
     return values if values.ndim else np.full(count, values)
+
+
+def _starts(name: str, given: ArrayLike, things: str, count: int) -> Indices:
+    starts = _indices(name, given)
+    if not len(starts) or starts[0] or starts[-1] != count:
+        raise InputError(f"{name} must run from 0 to the number of {things}, {count}")
+    if (starts[1:] < starts[:-1]).any():
+        raise InputError(f"{name} must not fall")
+    return starts
+
+
+def _keys(given: Any) -> list[Hashable]:
+    try:
+        keys = np.asarray(given)
+    except ValueError:
+        keys = np.asarray(None)
+    if keys.ndim not in (1, 2) or (keys.dtype.kind not in "iu" and keys.size):
+        raise InputError("variables must be whole numbers, or equally long lines of them")
+    return list(keys.tolist() if keys.ndim == 1 else map(tuple, keys.tolist()))
 
 
 def _indices(name: str, given: ArrayLike) -> Indices:

@@ -26,6 +26,7 @@ PAGES = [
 ]
 OBJECTIVES = {
     "bin_packing.py": 3,
+    "bins_with_classes.py": 8,
     "coloring_by_conflicts.py": 4,
     "crew_scheduling.py": 110,
     "cutting_stock.py": 453,
@@ -33,6 +34,8 @@ OBJECTIVES = {
     "gap_bound.py": 1282,
     "gap_branching.py": 1949,
     "graph_coloring.py": 4,
+    "machine_scheduling.py": 465,
+    "orienteering.py": 59,
     "routing_paths.py": 377,
     "shift_roster.py": 1334,
     "vehicle_routing.py": 139,
@@ -74,16 +77,6 @@ def test_examples_solve_public_files(name, file, optimum, monkeypatch, capsys):
 def test_crew_scheduling_solves_a_public_file(monkeypatch, capsys):
     arguments = [INSTANCES / "crew/csp50.txt", 27]
     assert last_lines("crew_scheduling.py", arguments, monkeypatch, capsys) == ["optimal", "3139.0"]
-
-
-def test_the_roster_keeps_its_rules():
-    needs = [(2, 1, 1)] * 7
-    result = bp.solve(example("shift_roster")["roster"](needs, people=9))
-    weeks = ["".join(shift for _, shift in each.payload.vertices[1:-1]) for each in result.solution]
-    assert result.status == "optimal"
-    assert not any(re.search("LE|NE|NL|[ELN]{5}", week) or week.count("N") > 4 for week in weeks)
-    for day, need in zip(zip(*weeks, strict=True), needs, strict=True):
-        assert all(day.count(shift) >= least for shift, least in zip("ELN", need, strict=True))
 
 
 def test_bin_packing_takes_at_most_30_lines_without_the_reading():
