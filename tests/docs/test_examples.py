@@ -37,7 +37,7 @@ OBJECTIVES = {
     "machine_scheduling.py": 465,
     "orienteering.py": 59,
     "routing_paths.py": 377,
-    "shift_roster.py": 1334,
+    "shift_roster.py": 10,
     "vehicle_routing.py": 139,
 }
 
