@@ -29,6 +29,7 @@ from bpframe.model.numerics import has_converged, round_up
 from bpframe.model.options import Options
 from bpframe.model.pricer import require_enforced
 from bpframe.model.problem import Problem
+from bpframe.model.records import Outline, Records
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.result import Result, Status
 from bpframe.model.run import Run
@@ -106,7 +107,8 @@ class ColumnGeneration:
                 best.merit,
             )
         bound = run.sign * merit if math.isfinite(merit) else None
-        return Result(status, best.objective, bound, best.solution, run.deadline.elapsed)
+        found = status, best.objective, bound, best.solution, run.deadline.elapsed
+        return Result(*found, _outline=Outline.of(self._problem))
 
     @property
     def status(self) -> Status | None:
@@ -136,6 +138,10 @@ class ColumnGeneration:
     def duals(self) -> Floats:
         """The duals of the rows in the last LP."""
         return self.relaxation.duals
+
+    def dual_records(self) -> Records:
+        """The last LP's dual of each row, block, block sum and constraint, under its name."""
+        return Outline.of(self._problem).duals(self.relaxation)
 
     @property
     def columns(self) -> Sequence[Column]:

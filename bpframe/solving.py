@@ -16,6 +16,7 @@ from bpframe.diagnosis.reasons import with_reason
 from bpframe.engine.interrupts import stopping_on_signals
 from bpframe.engine.search import Search
 from bpframe.engine.setup import problem_in_time, result_without_model
+from bpframe.io.progress_line import ProgressLine
 from bpframe.model._deadline import Deadline
 from bpframe.model.errors import InputError, MisfitError
 from bpframe.model.formulation import wants_defaults
@@ -46,6 +47,7 @@ def solve(
     warm: Result[Any] | None = None,
     solutions: int = 1,
     callback: Callable[[Progress], object] | None = None,
+    progress: bool = False,
     fixing: bool = True,
     check: bool | SolutionT = False,
     record_tree: bool = False,
@@ -83,6 +85,8 @@ def solve(
     callback
         Receives the `Progress` at each new solution and about ten times a second. Returning True
         interrupts the search.
+    progress
+        Keep a line on standard error up to date with the incumbent, the bound and the gap.
     fixing
         Whether to fix by Lagrangean penalties.
     check
@@ -100,6 +104,9 @@ def solve(
     arguments = dict(locals())
     del arguments["problem"]
     options = _options(arguments)
+    if progress:
+        with closing(ProgressLine(callback)) as line:
+            return line.ending(solve(problem, **arguments | {"callback": line, "progress": False}))
     deadline = Deadline(time_limit)
     if not isinstance(problem, Problem | Instance):
         raise InputError(f"solve takes a Problem or an instance, not {type(problem).__name__}")
@@ -171,6 +178,7 @@ def _separate_parts(instance: Instance[Any], options: Options) -> Mapping[str, I
 
 
 def _options(arguments: dict[str, Any]) -> Options:
+    arguments = {name: value for name, value in arguments.items() if name != "progress"}
     if isinstance(check := arguments.get("check"), int | np.bool_ | None):
         return Options(**arguments)
     return replace(Options(**arguments), check=True, known=check)

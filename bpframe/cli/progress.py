@@ -13,6 +13,7 @@ from contextlib import contextmanager, redirect_stdout
 from typing import TYPE_CHECKING
 
 from bpframe.io.overview import printable
+from bpframe.io.progress_line import progress_text
 
 if TYPE_CHECKING:
     from bpframe.model.result import Progress
@@ -108,12 +109,7 @@ class ProgressLog:
         if progress.seconds - self._shown_at < (_LIVE_PERIOD if self._is_live else period):
             return
         self._shown_at, self._shown = progress.seconds, values
-        incumbent, bound = ("-" if value is None else f"{value:.9g}" for value in values)
-        gap = "-" if progress.gap is None else f"{progress.gap:.3%}"
-        _logger.info(
-            "%6.1f s  nodes %d  incumbent %s  bound %s  gap %s",
-            *(progress.seconds, progress.nodes, incumbent, bound, gap),
-        )
+        _logger.info("%s", progress_text(progress))
 
     def close(self) -> None:
         """Clear the terminal's line for what follows."""

@@ -13,6 +13,7 @@ from bpframe.decomposition.layout import Layout, Ordering
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats
 from bpframe.model.built import BuiltProblem
+from bpframe.model.display import LONGEST_REPR, counted, described
 from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.options import COMPACT_METHODS, Options
 from bpframe.model.result import Result, Status
@@ -24,6 +25,12 @@ class MipSolution(dict[str, float]):
 
     def __getitem__(self, variable: Any) -> float:
         return super().__getitem__(getattr(variable, "name", variable))
+
+    def __repr__(self) -> str:
+        if len(text := super().__repr__()) <= LONGEST_REPR:
+            return text
+        used = sum(map(bool, self.values()))
+        return described(self, counted(len(self), "variable"), f"{used:,} not 0")
 
 
 @dataclass

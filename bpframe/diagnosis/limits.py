@@ -26,7 +26,7 @@ KINDS = {
 def limits_of(problem: Problem[Any]) -> list[Limit]:
     """Those that can be dropped."""
     return [
-        Limit(kind, position, _name(part), float(part.lower), float(part.upper))
+        Limit.of(kind, position, part)
         for kind, attribute in KINDS.items()
         for position, part in enumerate(getattr(problem, attribute))
         if (part.lower, part.upper) != (_loosest(kind, part.lower), math.inf)
@@ -61,8 +61,3 @@ def keeping(problem: Problem[Any], limits: Sequence[Limit]) -> Problem[Any]:
 def _loosest(kind: str, lower: float) -> float:
     """A block or a variable that is never negative stays so: nobody would call that a cause."""
     return 0.0 if kind in ("block", "variable") and lower >= 0 else -math.inf
-
-
-def _name(part: object) -> str | None:
-    name = getattr(part, "name", None)
-    return name if isinstance(name, str) else None

@@ -17,6 +17,7 @@ from bpframe.engine.reporter import LOGGER, Reporter
 from bpframe.model.domain import Domain
 from bpframe.model.errors import RefusedSolutionError
 from bpframe.model.numerics import round_up
+from bpframe.model.records import Outline
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.result import Progress, Result, Status, relative_gap
 from bpframe.model.run import Run
@@ -216,6 +217,7 @@ class Search:
             run.statistics,
             self._root and run.in_stated_terms(self._root),
             reason,
+            _outline=Outline.of(run.stated),
             plan=run.plan,
             _runners_up=tuple(run.incumbent.ranked()[1:]),
         )

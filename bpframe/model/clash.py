@@ -20,6 +20,12 @@ class Limit(NamedTuple):
     lower: float
     upper: float
 
+    @classmethod
+    def of(cls, kind: str, position: int, part: Any) -> Limit:
+        """That of a part of a problem."""
+        name = name if isinstance(name := getattr(part, "name", None), str) else None
+        return cls(kind, position, name, float(part.lower), float(part.upper))
+
 
 @dataclass(frozen=True, repr=False)
 class Clash:

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from bpframe.model.display import counted, described, html_table
+
 
 class Choice(NamedTuple):
     """One decision of a plan. A refusal's reason also says what would keep the part."""
@@ -43,9 +45,19 @@ class Plan:
         return iter(self.choices)
 
     def __str__(self) -> str:
-        used = [(each.role, each) for each in self if each.is_used]
-        lines = [*used, *(("not used", each) for each in self.refusals)]
-        return "\n".join(f"{role:<10} {each.part}: {each.reason}" for role, each in lines)
+        return "\n".join(f"{role:<10} {part}: {reason}" for role, part, reason in self._lines())
+
+    def __repr__(self) -> str:
+        refused = len(self.refusals)
+        used = counted(len(self.choices) - refused, "part")
+        return described(self, f"{used} used", f"{refused} not used")
+
+    def _repr_html_(self) -> str:
+        return html_table(("role", "part", "reason"), self._lines())
+
+    def _lines(self) -> list[tuple[str, str, str]]:
+        used = [(each.role, each.part, each.reason) for each in self if each.is_used]
+        return [*used, *(("not used", each.part, each.reason) for each in self.refusals)]
 
     def _note(self, choice: Choice) -> None:
         if choice not in self.choices:

@@ -171,6 +171,9 @@ class Pricer:
         """What messages call it."""
         return type(self).__name__
 
+    def __repr__(self) -> str:
+        return f"<{self.name}>"
+
 
 class FunctionPricer(Pricer):
     """A plain function in the place of `price`."""

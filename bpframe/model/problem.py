@@ -15,9 +15,11 @@ from bpframe.model._deadline import Deadline
 from bpframe.model.bound import LagrangeanBound
 from bpframe.model.column import Column
 from bpframe.model.decisions import BlockSum, Constraint, PatternCount, RowPattern
+from bpframe.model.display import counted, described
 from bpframe.model.errors import InputError, InvalidSolutionError
-from bpframe.model.formulation import Formulation
+from bpframe.model.formulation import Formulation, as_list
 from bpframe.model.hooks import GuardedPricer
+from bpframe.model.indexes import ORDERS, Labels, check_order, in_order, is_pandas
 from bpframe.model.master import Master
 from bpframe.model.numerics import is_whole
 from bpframe.model.options import Options
@@ -114,13 +116,21 @@ class Problem(Formulation, Generic[SolutionT]):
         self.block_sums = _all_of(BlockSum, block_sums, "block_sums")
         self.constraints = _all_of(Constraint, constraints, "constraints")
         self.columns = _all_of(Column, columns, "columns")
-        self.allowed = None if allowed is None else np.array(allowed, dtype=bool)
         self.maximize, self.cost_step = bool(maximize), float(cost_step)
         self.worst_objective, self.scale = worst_objective, scale or self.cost_step or 1.0
         self.pricer, self.branching, self.heuristics = pricer, branching, heuristics
         self.separators, self.master = separators, master
         self.bound, self.column_cost = bound or LagrangeanBound(), column_cost
+        self.allowed = None if allowed is None else np.array(self._by_names(allowed), dtype=bool)
         self._validate()
+
+    def __repr__(self) -> str:
+        if not hasattr(self, "bound"):  # A subclass's constructor has not got that far.
+            return super().__repr__()
+        sizes = ("row", self.rows), ("block", self.blocks), ("variable", self.variables)
+        counts = [counted(count, noun) for noun, parts in sizes if (count := len(as_list(parts)))]
+        pricers = [getattr(e, "__name__", type(e).__name__) for e in as_list(self.pricer)]
+        return described(self, "maximise" if self.maximize else "minimise", *counts, *pricers)
 
     def decode(self, selection: Selection) -> SolutionT:
         """The solution that users see."""
@@ -166,7 +176,9 @@ class Problem(Formulation, Generic[SolutionT]):
         tidy: dict[str, Any] = {
             name: _all_of(kind, getattr(self, name), name) for name, kind in COLLECTIONS.items()
         }
-        tidy["allowed"] = None if self.allowed is None else np.asarray(self.allowed, bool)
+        tidy["allowed"] = (
+            None if self.allowed is None else np.asarray(self._by_names(self.allowed), bool)
+        )
         tidy["bound"] = self.bound or LagrangeanBound()
         fitted = self
         if changed := {name: e for name, e in tidy.items() if e is not getattr(self, name)}:
@@ -176,7 +188,38 @@ class Problem(Formulation, Generic[SolutionT]):
         fitted._validate()
         return fitted
 
+    def _orders(self) -> dict[str, Labels]:
+        """The names of the rows and of the blocks, or else the labels that a pricer was given."""
+        orders: dict[str, Labels] = {}
+        for pricer in as_list(self.pricer):
+            orders |= getattr(pricer, ORDERS, {})
+        for axis in "rows", "blocks":
+            parts = _all_of(COLLECTIONS[axis], getattr(self, axis), axis)
+            if any(each.name for each in parts):
+                orders[axis] = tuple(each.name or str(at) for at, each in enumerate(parts))
+        return orders
+
+    def _by_names(self, allowed: Any) -> Any:
+        if not is_pandas(allowed):
+            return allowed
+        orders = self._orders()
+        array, found = in_order("allowed", allowed, ("blocks", "rows"), orders)
+        for axis, labels in found.items():
+            check_order("allowed", axis, labels, orders.get(axis))
+        return array
+
+    def _check_orders(self) -> None:
+        """Pricers and side rows go by position, so their indexes must agree with the names."""
+        for part in *as_list(self.pricer), *self.constraints:
+            for axis, labels in getattr(part, ORDERS, {}).items():
+                # A pricer's labels can only vouch for a side row's.
+                is_named = any(each.name for each in getattr(self, axis))
+                is_known = is_named or isinstance(part, Constraint)
+                names = self._orders().get(axis) if is_known else None
+                check_order(type(part).__name__, axis, labels, names)
+
     def _validate(self) -> None:
+        self._check_orders()
         shape = len(self.blocks), len(self.rows)
         if not 0 <= self.cost_step < math.inf:
             raise InputError(f"cost_step must be 0 or a positive number, not {self.cost_step}")

@@ -10,6 +10,7 @@ import numpy as np
 
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
+from bpframe.model.display import counted, described, stated
 from bpframe.model.selection import Selection
 
 
@@ -60,6 +61,10 @@ class Relaxation:
     penalties: Floats | None = None
     selection: Selection | None = None
     rays: Sequence[tuple[Column, float]] = ()
+
+    def __repr__(self) -> str:
+        sizes = counted(len(self.duals), "row"), f"{counted(len(self.columns), 'column')} in use"
+        return described(self, stated("bound", self.bound), stated("value", self.value), *sizes)
 
     @cached_property
     def assignment(self) -> Floats:

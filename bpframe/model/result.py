@@ -10,9 +10,13 @@ from enum import StrEnum
 from typing import Generic, NamedTuple, TypeVar
 
 from bpframe.model.clash import Clash
+from bpframe.model.display import counted, described, html_table, stated
+from bpframe.model.errors import InputError
 from bpframe.model.memory import Memory
 from bpframe.model.plan import Plan
+from bpframe.model.records import Outline, Records
 from bpframe.model.relaxation import Relaxation
+from bpframe.model.selection import Selection
 
 SolutionT = TypeVar("SolutionT")
 
@@ -93,6 +97,12 @@ class Statistics:
     tree: list[TreeNode] = field(default_factory=list)
     _accounted: float = field(default=0.0, repr=False)
 
+    def __repr__(self) -> str:
+        counts = {"node": self.nodes, "column": self.columns, "cut": self.cuts}
+        sizes = [counted(count, noun) for noun, count in counts.items()]
+        iterations = counted(self.iterations, "iteration")
+        return described(self, *sizes, iterations, stated("root bound", self.root_bound))
+
     @contextmanager
     def timing(self, part: str) -> Iterator[None]:
         """Charge the time inside to a part, less what nested timings charge to others."""
@@ -133,6 +143,7 @@ class Result(Generic[SolutionT]):
     statistics: Statistics = field(default_factory=Statistics, repr=False)
     root: Relaxation | None = field(default=None, repr=False)
     reason: str | None = None
+    _outline: Outline = field(default=Outline(), repr=False, compare=False, kw_only=True)
     method: str | None = None
     choice: str | None = None
     plan: Plan = field(default_factory=Plan, repr=False, compare=False)
@@ -162,8 +173,42 @@ class Result(Generic[SolutionT]):
         """How many nodes were solved."""
         return self.statistics.nodes
 
+    def solution_records(self) -> Records:
+        """One for each column in use, or for each variable of a decomposed model."""
+        solution: object = self.solution
+        if isinstance(solution, Selection):
+            return self._outline.columns(solution)
+        if solution is None or isinstance(solution, dict):
+            return [{"variable": name, "value": value} for name, value in (solution or {}).items()]
+        raise InputError(
+            f"a {type(solution).__name__} has no records; an instance gives its table with "
+            "instance.table(result.solution)"
+        )
+
+    def variable_records(self) -> Records:
+        """The value of each ordinary variable, where the solution is a `Selection`."""
+        return self._outline.values(self.solution) if isinstance(self.solution, Selection) else []
+
+    def dual_records(self) -> Records:
+        """The root's dual of each row, block, block sum and constraint; none without a `root`."""
+        return [] if self.root is None else self._outline.duals(self.root)
+
+    def __repr__(self) -> str:
+        values = stated("objective", self.objective), stated("bound", self.bound)
+        effort = counted(self.nodes, "node"), f"{self.seconds:.2f} s"
+        return described(self, self.status, *values, *effort)
+
+    def _repr_html_(self) -> str:
+        facts = html_table((), self._facts().items())
+        plan = f"<details><summary>plan</summary>{self.plan._repr_html_()}</details>"
+        return facts + plan * bool(self.plan.choices)
+
     def summary(self) -> str:
         """A few lines for people."""
+        lost = [("not used", f"{each.part}: {each.reason}") for each in self.plan.refusals]
+        return "\n".join(f"{name:<10} {text}" for name, text in [*self._facts().items(), *lost])
+
+    def _facts(self) -> dict[str, str]:
         lines = {
             "status": self.status.value + (f": {self.reason}" if self.reason else ""),
             "objective": "none" if self.objective is None else f"{self.objective:.12g}",
@@ -184,5 +229,4 @@ class Result(Generic[SolutionT]):
             lines["time"] = f"{share:.0%} in {part}"
         if masters := [each.part for each in self.plan if each.is_used and each.role == "master"]:
             lines["master"] = ", ".join(masters)
-        lost = [("not used", f"{each.part}: {each.reason}") for each in self.plan.refusals]
-        return "\n".join(f"{name:<10} {text}" for name, text in [*lines.items(), *lost])
+        return lines

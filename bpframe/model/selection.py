@@ -9,6 +9,7 @@ from itertools import chain, groupby, repeat, starmap
 from numbers import Real
 
 from bpframe.model.column import Column
+from bpframe.model.display import LONGEST_REPR, counted, described
 from bpframe.model.errors import InputError
 
 
@@ -79,7 +80,14 @@ class Selection:
 
     def __repr__(self) -> str:
         rays = f", rays={self.rays}" if self.rays else ""
-        return f"Selection(columns={self.counts}, variables={self.variables}{rays})"
+        text = f"Selection(columns={self.counts}, variables={self.variables}{rays})"
+        if len(text) <= LONGEST_REPR:
+            return text
+        uses = (
+            f"{counted(sum(self.counts.values()), 'use')} of {counted(len(self.counts), 'column')}"
+        )
+        others = ("variable", self.variables), ("ray", self.rays)
+        return described(self, uses, *(counted(len(each), noun) for noun, each in others if each))
 
     def _mapped(self, change: Callable[[Column], Column]) -> Selection:
         """With each column and ray changed; itself if none is."""

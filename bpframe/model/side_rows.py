@@ -15,6 +15,7 @@ from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.decisions import Constraint
 from bpframe.model.errors import InputError
+from bpframe.model.indexes import by_index
 from bpframe.model.numerics import SUM_ERROR
 from bpframe.model.ranges import Ranges
 
@@ -32,6 +33,7 @@ class AssignmentSum(Constraint):
 
     name: str | None = None
 
+    @by_index({"weights": ("blocks", "rows")})
     def __init__(
         self,
         weights: ArrayLike,

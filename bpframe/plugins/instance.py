@@ -16,6 +16,7 @@ from bpframe.io.solutions import TABLE_SUFFIXES, is_json, parse_solution, write_
 from bpframe.io.table import Table
 from bpframe.io.tables import Tables
 from bpframe.io.text import FilePath, naming, read_text, write_text
+from bpframe.model import indexes
 from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.instance import Instance
 from bpframe.plots.canvas import canvas
@@ -63,13 +64,20 @@ class DataInstance(Instance[SolutionT]):
         cls.__signature__ = Signature(sorted(parameters, key=lambda each: each.kind))
 
     def __init__(self, *values: Any, **named: Any) -> None:
-        given, sizes = self.__signature__.bind(*values, **named).arguments, dict[Any, int]()
+        given = self._by_index(self.__signature__.bind(*values, **named).arguments)
+        sizes = dict[Any, int]()
         for name, data in self.declared.items():
             shape = tuple(sizes.get(axis, axis) for axis in data.axes)
             vars(self)[name] = value = data.check(name, given.get(name, data.default), shape)
             sizes |= zip(data.axes, getattr(value, "shape", ()), strict=False)
         self.complete()
         self.__setstate__(vars(self))
+
+    @classmethod
+    def _by_index(cls, arguments: dict[str, Any], **axes: tuple[str | int, ...]) -> dict[str, Any]:
+        """With pandas objects in one order and their labels as names, on amended `axes`."""
+        declared = {name: each.axes for name, each in cls.declared.items()}
+        return indexes.aligned(arguments, declared | axes)[0]
 
     def complete(self) -> None:
         """Check the arguments against each other, and add the attributes that follow from them."""

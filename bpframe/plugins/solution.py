@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import reprlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -30,6 +31,10 @@ class ArraySolution:
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and are_equal(vars(self), vars(other))
+
+    def __repr__(self) -> str:
+        lists = (f"{name}={reprlib.repr(each.tolist())}" for name, each in vars(self).items())
+        return f"{type(self).__name__}({', '.join(lists)})"
 
     def __hash__(self) -> int:
         return hash(self.assignment.tobytes())

@@ -7,12 +7,16 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bpframe.model.indexes import by_index
 from bpframe.pricers.knapsack._solver import KnapsackSolver
 from bpframe.pricers.mckp.functions import mckp_forcing_costs
 from bpframe.pricers.shared import checks
 from bpframe.pricers.shared.results import ForcingCosts, KnapsackResult
 
+_by_item = by_index(dict.fromkeys(("profits", "weights"), ("items",)))
 
+
+@_by_item
 def solve_knapsack(
     profits: ArrayLike, weights: ArrayLike, capacity: float, *, time_limit: float | None = None
 ) -> KnapsackResult:
@@ -42,6 +46,7 @@ def solve_knapsack(
     return KnapsackResult(items, value, value if proven else max(value, bound), proven)
 
 
+@_by_item
 def knapsack_forcing_costs(
     profits: ArrayLike, weights: ArrayLike, capacity: float, *, time_limit: float | None = None
 ) -> ForcingCosts:

@@ -17,6 +17,7 @@ from bpframe.model.arrays import Flags, Floats, Integers
 from bpframe.model.column import Column
 from bpframe.model.decisions import Apart, Assign, Decision, Forbid, RowPattern, Together
 from bpframe.model.errors import InputError, InvalidSolutionError, PluginError
+from bpframe.model.indexes import by_index
 from bpframe.model.master import Master
 from bpframe.model.parts import BranchingRule, Heuristic, Separator
 from bpframe.model.pricer import Traits
@@ -40,6 +41,7 @@ from bpframe.pricers.shared.compiled import (
 from bpframe.pricers.shared.judging import judged_confirm, judged_price
 from bpframe.pricers.shared.listing import KnapsackArrays, list_packings
 from bpframe.pricers.shared.next_best import NextBest
+from bpframe.pricers.shared.tables import AXES
 
 if TYPE_CHECKING:
     from bpframe.pricers.knapsack.cutting_stock.parts import CuttingStockParts
@@ -84,6 +86,7 @@ class KnapsackPricer(KnapsackBlocks):
     )
     side_constraints: SideConstraints | None = None
 
+    @by_index(AXES)
     def __init__(
         self,
         weights: ArrayLike,

@@ -12,6 +12,7 @@ from bpframe.io import fields
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Flags, Floats, Integers
 from bpframe.model.errors import InputError
+from bpframe.model.indexes import by_index
 from bpframe.pricers.leaders._search import LeaderSearch
 from bpframe.pricers.leaders._sweep import LeaderSweep
 from bpframe.pricers.shared import checks
@@ -23,7 +24,10 @@ SMALL_SWEEP_CELLS, MOST_SWEEP_CELLS = 5e6, 2e9
 #: The rough cost of a sweep, by which it is weighed against the search.
 NANOSECONDS_PER_CELL = 0.2
 
+_by_item = by_index(dict.fromkeys(("profits", "weights", "penalties", "last_profits"), ("items",)))
 
+
+@_by_item
 def solve_pkp(
     profits: ArrayLike,
     weights: ArrayLike,
@@ -68,6 +72,7 @@ def solve_pkp(
     return family.solve(method, deadline)
 
 
+@_by_item
 def solve_ooekp(
     profits: ArrayLike,
     weights: ArrayLike,

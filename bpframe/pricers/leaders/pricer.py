@@ -12,6 +12,7 @@ from bpframe.model.arrays import Flags, Floats, Integers
 from bpframe.model.column import Column
 from bpframe.model.decisions import Assign, Decision, Forbid
 from bpframe.model.errors import InputError, InvalidSolutionError
+from bpframe.model.indexes import by_index
 from bpframe.model.pricer import Traits
 from bpframe.model.request import Priced, PricingRequest
 from bpframe.model.run import Run
@@ -112,6 +113,7 @@ class PkpPricer(LeaderPricer):
         One for each item. Of a column's items with the largest, the first leads it.
     """
 
+    @by_index(dict.fromkeys(("weights", "penalties"), ("rows",)))
     def __init__(self, weights: ArrayLike, penalties: ArrayLike, capacity: float) -> None:
         sizes, room = _checked_sizes(weights, capacity)
         costs = checked_costs("penalties", penalties, sizes.shape)
@@ -129,6 +131,7 @@ class OoekpPricer(LeaderPricer):
         What a column costs: one number, or one for each last item.
     """
 
+    @by_index(dict.fromkeys(("weights", "costs"), ("rows",)))
     def __init__(self, weights: ArrayLike, capacity: float, *, costs: ArrayLike = 1.0) -> None:
         sizes, room = _checked_sizes(weights, capacity, round_up=True)
         order, rooms = np.arange(len(sizes))[::-1], np.full(len(sizes), room - 1)

@@ -13,13 +13,17 @@ from bpframe.io.limits import check_size
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats, Indices, Integers
 from bpframe.model.errors import InputError
+from bpframe.model.indexes import by_index
 from bpframe.pricers.knapsack._solver import KnapsackSolver
 from bpframe.pricers.mckp._solver import MckpSolver
 from bpframe.pricers.shared import checks
 from bpframe.pricers.shared._forcing import ForcingTables
 from bpframe.pricers.shared.results import ForcingCosts, KnapsackResult
 
+_by_item = by_index(dict.fromkeys(("profits", "weights", "classes"), ("items",)))
 
+
+@_by_item
 def solve_mckp(
     profits: ArrayLike,
     weights: ArrayLike,
@@ -53,6 +57,7 @@ def solve_mckp(
     return _Classes(profits, weights, classes, capacity, required).solve(deadline)
 
 
+@_by_item
 def mckp_forcing_costs(
     profits: ArrayLike,
     weights: ArrayLike,

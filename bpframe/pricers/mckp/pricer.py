@@ -14,6 +14,7 @@ from bpframe.model.arrays import Flags, Floats, Indices, Integers
 from bpframe.model.column import Column
 from bpframe.model.decisions import Assign, Decision, Forbid
 from bpframe.model.errors import InputError, InvalidSolutionError
+from bpframe.model.indexes import by_index
 from bpframe.model.parts import Heuristic
 from bpframe.model.pricer import Traits
 from bpframe.model.request import PricingRequest
@@ -50,6 +51,7 @@ class MckpPricer(KnapsackBlocks):
 
     enforces: tuple[type[Decision], ...] = (Assign, Forbid, AssignmentSum)
 
+    @by_index({"capacities": ("blocks",)})
     def __init__(
         self,
         weights: ArrayLike,

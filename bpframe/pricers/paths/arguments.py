@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from bpframe.model.arrays import Floats, Indices
 from bpframe.model.errors import InputError
+from bpframe.model.indexes import Axes, aligned
 from bpframe.pricers.paths.endings import Ending
 
 #: Sums of larger costs and uses would lose their units.
@@ -85,3 +86,39 @@ def vertex_numbers(name: str, values: Any) -> Indices:
 def is_count(value: object) -> bool:
     """Whether a value is a whole number from 1 up that fits 31 bits."""
     return isinstance(value, numbers.Integral) and 0 < int(value) < 2**31
+
+
+def graph_axes(arguments: Mapping[str, Any]) -> Axes:
+    """What the axes of a `PathGraph`'s arguments count, for reading pandas objects."""
+    uses = arguments.get("uses")
+    is_single = np.shape(uses)[1:] in ((), (1,))
+    axes = dict.fromkeys(("tails", "heads", "costs", "arc_rows", "labels"), ("arcs",))
+    return {
+        **axes,
+        "uses": ("arcs", "resources")[: np.ndim(uses)],
+        "least": ("resources",),
+        **_vertex_axes(arguments, is_single),
+    }
+
+
+def matrices_by_index(
+    costs: Any, uses: list[Any], arguments: dict[str, Any]
+) -> tuple[Any, list[Any], dict[str, Any]]:
+    """Those of `from_matrices`, with the vertices of all pandas objects in one order."""
+    matrices = {"costs": costs} | {f"uses[{at}]": each for at, each in enumerate(uses)}
+    axes = dict.fromkeys(matrices, ("vertices", "vertices"))
+    given, _ = aligned(matrices | arguments, {**axes, **_vertex_axes(arguments, len(uses) < 2)})
+    costs, *uses = map(given.pop, matrices)
+    return costs, uses, given
+
+
+def _vertex_axes(arguments: Mapping[str, Any], is_single: bool) -> Axes:
+    axes: dict[str, tuple[str, ...]] = dict.fromkeys(("vertex_rows", "names"), ("vertices",))
+    for side in "lower", "upper":
+        is_vector = getattr(arguments.get(side), "ndim", 0) == 1
+        axes[side] = (
+            ("resources",)
+            if is_vector and not is_single
+            else ("vertices", "resources")[: 2 - is_vector]
+        )
+    return axes

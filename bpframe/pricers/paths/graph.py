@@ -10,12 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bpframe.model.arrays import Floats
+from bpframe.model.display import counted, described
 from bpframe.model.errors import InputError
+from bpframe.model.indexes import by_index
 from bpframe.model.setup_time import check_setup
 from bpframe.pricers.paths.arguments import (
     arc_labels,
     checked_ending,
     finite,
+    graph_axes,
+    matrices_by_index,
     real_numbers,
     vertex_numbers,
     window_ends,
@@ -73,6 +77,7 @@ class PathGraph:
 
     labels: tuple[Any, ...] | None = None
 
+    @by_index(graph_axes)
     def __init__(
         self,
         tails: ArrayLike,
@@ -131,6 +136,12 @@ class PathGraph:
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
 
+    def __repr__(self) -> str:
+        if "resources" not in vars(self):
+            return super().__repr__()
+        vertices = f"{len(self.names):,} vertices"
+        return described(self, vertices, counted(len(self.tails), "arc"))
+
     def __setattr__(self, name: str, value: Any) -> None:
         is_constructed = isinstance(vars(self).get("resources"), Resources)
         if is_constructed and name == "costs":
@@ -149,6 +160,7 @@ class PathGraph:
 
         Each of `uses` is such a matrix, or a vector by head. The rest is as for the class.
         """
+        costs, uses, arguments = matrices_by_index(costs, list(uses), arguments)
         matrix = real_numbers("costs", costs)
         if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
             raise InputError(f"costs must be a square matrix, but the shape is {matrix.shape}")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 
 from bpframe.model.arrays import Floats
+from bpframe.model.display import counted, described
 from bpframe.model.errors import InputError
 from bpframe.model.hooks import is_current
 from bpframe.model.run import Run
@@ -19,6 +20,12 @@ class KnapsackBlocks(Tables, CompiledPricer):
     """Guides the ascent by the linear relaxation, where the problem is an assignment."""
 
     _TABLES = "weights", "capacities", "costs", "setup_costs", "required_rows", "copies", "usable"
+
+    def __repr__(self) -> str:
+        if not self._is_constructed():
+            return super().__repr__()
+        blocks, rows = vars(self)["weights"].shape[:2]
+        return described(self, counted(blocks, "block"), counted(rows, "row"))
 
     def _is_constructed(self) -> bool:
         # A pricer with levels notes `_too_heavy` last, and one without sets `side_constraints`.

@@ -7,6 +7,14 @@ from typing import Any, ClassVar
 import numpy as np
 
 from bpframe.model.errors import InputError
+from bpframe.model.indexes import ORDERS, in_order, is_pandas
+
+#: What the axes of a knapsack's arrays count.
+AXES = {
+    **dict.fromkeys(("weights", "costs"), ("blocks", "rows")),
+    **dict.fromkeys(("capacities", "setup_costs", "required_rows"), ("blocks",)),
+    "copies": ("rows",),
+}
 
 
 class Tables:
@@ -17,6 +25,9 @@ class Tables:
     def __setattr__(self, name: str, value: Any) -> None:
         old = vars(self).get(name) if name in self._TABLES else None
         if isinstance(old, np.ndarray) and self._is_constructed():
+            if is_pandas(value) and name in AXES and old.ndim < 3:
+                orders = vars(self).get(ORDERS, {})
+                value, vars(self)[ORDERS] = in_order(name, value, AXES[name], orders)
             value = _like(old, name, value)
         super().__setattr__(name, value)
 

@@ -50,6 +50,10 @@ class CuttingSolution:
         in_order = sorted(merged.values(), key=lambda each: (each.stock, -each.count, each.pieces))
         vars(self)["patterns"] = tuple(in_order)
 
+    def __repr__(self) -> str:
+        bars = sum(each.count for each in self.patterns)
+        return f"<{type(self).__name__}: {bars:,} bar(s) in {len(self.patterns):,} pattern(s)>"
+
 
 def _whole(value: Any) -> int:
     if type(value) is int and 0 <= value < 2**63:  # The test below is slow for a long plan.

@@ -45,6 +45,14 @@ def from_coordinates(
     **variants
         Further arguments of `LocationInstance`, such as `fixed_costs` or `max_sites`.
     """
+    given = {"customers": customers, "sites": sites, "demands": demands, "capacities": capacities}
+    axes: dict[str, tuple[str | int, ...]] = {"customers": ("customers", 2), "sites": ("sites", 2)}
+    for name, data in LocationInstance.declared.items() if sites is None else ():
+        axes[name] = tuple("customers" if each == "sites" else each for each in data.axes)
+    variants = LocationInstance._by_index(given | variants, **axes)
+    customers, sites, demands, capacities = map(
+        variants.pop, ("customers", "sites", "demands", "capacities")
+    )
     customers = _points("customers", customers, geographic)
     sites = customers if sites is None else _points("sites", sites, geographic)
     costs = within(distances(sites, customers, geographic, rounding), max_distance)
@@ -106,7 +114,8 @@ def from_graph(
         "site_names": sites,
         "customer_names": nodes,
     } | variants
-    amounts = _node_values(graph, nodes, demands)
+    by_node = {"demands": _node_values(graph, nodes, demands), "customer_names": nodes}
+    amounts = LocationInstance._by_index(by_node)["demands"]
     return LocationInstance(
         times_demand(costs, amounts) if per_unit else costs,
         amounts,

@@ -8,7 +8,7 @@ from bpframe.model.arrays import Integers
 from bpframe.plugins.solution import ArraySolution
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class LocationSolution(ArraySolution):
     """`assignment[customer]` is its site, or -1. `open` lists all open sites, sorted."""
 

@@ -102,6 +102,12 @@ class VrpData(DataInstance[VrpSolution]):
     def __init__(
         self, distances: Any, demands: Any = None, capacities: Any = None, **named: Any
     ) -> None:
+        named = {"distances": distances, "demands": demands, "capacities": capacities} | named
+        # Beside demands in several loads, a vector of capacities goes by load.
+        is_by_load = getattr(demands, "ndim", 1) == 2 and getattr(capacities, "ndim", 2) == 1
+        axes = ("loads",) if is_by_load else ("kinds", "loads")
+        named = self._by_index(named, capacities=axes, load_names=("loads",))
+        distances, demands, capacities = map(named.pop, ("distances", "demands", "capacities"))
         if demands is None:
             places = len(self.declared["distances"].checked("distances", distances))
             demands = np.zeros(max(places - _count_depots(named.get("homes")), 1))

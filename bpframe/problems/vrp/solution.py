@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+import reprlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -28,6 +29,10 @@ class VrpSolution:
             raise InvalidSolutionError(f"there are {len(routes)} routes, but {len(kinds)} kinds")
         object.__setattr__(self, "routes", routes)
         object.__setattr__(self, "kinds", kinds)
+
+    def __repr__(self) -> str:
+        routes, kinds = reprlib.repr(self.routes), reprlib.repr(self.kinds)
+        return f"{type(self).__name__}(routes={routes}, kinds={kinds})"
 
 
 def _items(name: str, values: Any) -> list[Any]:
