@@ -178,7 +178,6 @@ def _separate_parts(instance: Instance[Any], options: Options) -> Mapping[str, I
 
 
 def _options(arguments: dict[str, Any]) -> Options:
-    arguments = {name: value for name, value in arguments.items() if name != "progress"}
     if isinstance(check := arguments.get("check"), int | np.bool_ | None):
         return Options(**arguments)
     return replace(Options(**arguments), check=True, known=check)

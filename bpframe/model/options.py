@@ -33,6 +33,7 @@ class Options:
     warm: Result[Any] | None = None
     solutions: int = 1
     callback: Callable[[Progress], object] | None = None
+    progress: bool = False
     fixing: bool = True
     check: bool = False
     record_tree: bool = False
