@@ -1,12 +1,22 @@
 # A label, and those of a vertex.
 
-from libc.stdint cimport int32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from bpframe.pricers.shared._buffer cimport Buffer
 
 
-# In memory it is followed by the bits of the vertices that it remembers, the cuts' counters and
-# the level of each resource.
+cdef struct Window:
+    double use, lower, upper
+
+
+cdef struct Arc:
+    double cost
+    Window main
+    int32_t head, head_item, tail_item, number
+
+
+# In memory it is followed by words: the bits of the vertices that it remembers, the cuts' counters,
+# its state if there are pairs, and its tallies. After those comes the level of each resource.
 cdef struct Label:
     double cost
     int32_t parent, arc
@@ -15,6 +25,7 @@ cdef struct Label:
 cdef struct Vertex:
     Buffer labels  # by falling cost
     Py_ssize_t count
+    Py_ssize_t vertex  # only where these are the labels of a state
     double rest  # no way on costs less
     double bar  # an extension that costs as much is dominated
     double next_bar  # the same, from the next step on
@@ -26,6 +37,10 @@ cdef inline uint64_t* bits_of(const Label* label) noexcept nogil:
 
 cdef inline double* levels_of(const Label* label, Py_ssize_t words) noexcept nogil:
     return <double*>(label + 1) + words
+
+
+cdef inline int64_t* state_of(const Label* label, Py_ssize_t state_word) noexcept nogil:
+    return <int64_t*>(label + 1) + state_word
 
 
 cdef inline Label* label_at(const char* labels, Py_ssize_t index, Py_ssize_t stride) noexcept nogil:

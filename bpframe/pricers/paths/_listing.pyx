@@ -11,10 +11,10 @@ from libc.string cimport memcpy, memset
 
 import numpy as np
 
-from bpframe.pricers.paths._label cimport Label, bits_of, has_bit, levels_of
+from bpframe.pricers.paths._label cimport Arc, Label, bits_of, has_bit, levels_of, state_of
 from bpframe.pricers.paths._search cimport Search
 from bpframe.pricers.paths._shelves cimport cheapest_partner
-from bpframe.pricers.paths._side cimport Arc, Side
+from bpframe.pricers.paths._side cimport Side
 from bpframe.pricers.shared._buffer cimport Buffer, grow, release
 
 # The memory for the labels of one enumeration, which lowers their limit where each is large.
@@ -69,6 +69,7 @@ cdef class Lister:
             search.complete(self.backward, self.forward)
             self.backward.shelve()
         self.forward.greedy, self.forward.tracked = True, self.forward.resources
+        self.forward.tracked_tallies = self.forward.tallies.count
         if limit > FORECAST_FROM and search.threshold > 0 and self.overflows(limit):
             return None
         self.forward.threshold = search.threshold
@@ -167,6 +168,12 @@ cdef class Lister:
             label.parent, child.vertex = <int32_t>index, arc.head
             child.true_cost = parent.true_cost + self.true_costs[arc.number]
             child.key = parent.key + self.keys[arc.number]
+            if arc.head == self.forward.goal:
+                label.cost = total
+                child.true_cost += self.forward.tallies.final_cost(
+                    levels_of(label, self.forward.words),
+                    levels_of(<Label*>self.backward.labels.memory, self.forward.words),
+                )
             self.admit(child)
         if self.count > self.slots and self.merges:
             self.rehash(4 * self.slots)
@@ -218,10 +225,14 @@ cdef class Lister:
                 return False
         if first.vertex == self.forward.goal:
             return True
+        if self.forward.has_state and (
+            state_of(one, self.forward.state_word)[0] != state_of(other, self.forward.state_word)[0]
+        ):
+            return False
         for index in range(self.forward.item_words):
             if bits_of(one)[index] & ~bits_of(other)[index]:
                 return False
-        for index in range(self.forward.resources):
+        for index in range(-self.forward.tallies.count, self.forward.resources):
             if levels_of(one, words)[index] > levels_of(other, words)[index]:
                 return False
         return True

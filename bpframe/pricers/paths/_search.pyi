@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats, Indices
 from bpframe.pricers.paths._counters import Counters
+from bpframe.pricers.paths._tallies import Tallies
 
 class Search:
     threshold: float
@@ -19,11 +20,19 @@ class Search:
         layout: Any,
         costs: Floats,
         counters: Counters,
+        tallies: Tallies,
         memory: NDArray[np.uint64],
         threshold: float,
         limit: int,
         deadline: Deadline,
     ) -> None: ...
-    def label(self, compared: int, keep: int = 0, greedy: bool = False) -> bool: ...
+    def label(
+        self,
+        compared: int,
+        is_timed: bool,
+        keep: int = 0,
+        greedy: bool = False,
+        detours: Floats | None = None,
+    ) -> bool: ...
     def best_paths(self, most: int) -> tuple[Floats, Indices, Indices]: ...
     def earliest_levels(self) -> tuple[Floats, Floats] | None: ...

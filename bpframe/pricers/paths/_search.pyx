@@ -9,13 +9,12 @@ import numpy as np
 from bpframe.model._deadline cimport Deadline
 from bpframe.pricers.paths._counters cimport Counters
 from bpframe.pricers.paths._heap cimport Keyed, heapify, sift_down
-from bpframe.pricers.paths._label cimport Label, label_at, levels_of
+from bpframe.pricers.paths._label cimport Arc, Label, label_at, levels_of
 from bpframe.pricers.paths._shelves cimport cheapest_partner
-from bpframe.pricers.paths._side cimport Arc, Bucket, Extension
+from bpframe.pricers.paths._side cimport Bucket, Extension
+from bpframe.pricers.paths._tallies cimport Tallies
+from bpframe.pricers.paths.pairs._side cimport PairSide
 from bpframe.pricers.shared._buffer cimport grow
-
-#: Whatever the limit on labels, those of one side and their copies take no more bytes.
-cdef double MOST_BYTES = 2e9
 
 
 cdef struct Joint:
@@ -40,38 +39,47 @@ cdef class Search:
     """The two sides, whose memory is kept from one graph to the next."""
 
     def __init__(self):
-        self.forward, self.backward = Side(), Side()
-        self.backward.backward = True
+        self.sides = {kind: (kind(), kind()) for kind in (Side, PairSide)}
+        self.forward, self.backward = self.sides[Side]
 
     def load(
-        self, layout, costs, Counters counters not None, const uint64_t[:, ::1] memory,
-        double threshold, Py_ssize_t limit, Deadline deadline not None,
+        self, layout, costs, Counters counters not None, Tallies tallies not None,
+        const uint64_t[:, ::1] memory, double threshold, Py_ssize_t limit,
+        Deadline deadline not None,
     ):
         """Take a `Layout` with at least one arc. Only paths below the threshold are of interest."""
         cdef Side side
-        self.memory, self.threshold = memory, threshold
+        self.forward, self.backward = self.sides[Side if layout.pairs is None else PairSide]
+        self.memory, self.threshold, self.backward.backward = memory, threshold, True
         for side in self.forward, self.backward:
-            side.counters, side.deadline, side.threshold = counters, deadline, threshold
-            side.steps, side.origin, side.scale = layout.steps, layout.origin, layout.scale
-            side.item_words = memory.shape[1] if layout.has_items else 0
-            side.memory = &memory[0, 0] if side.item_words else NULL
-            direction = layout.backward if side.backward else layout.forward
-            side.load(direction, costs[direction.places])
-            side.limit = <Py_ssize_t>min(limit / 2.0, MOST_BYTES / (3 * side.stride))
-            if layout.is_acyclic:
-                side.find_rests()
+            side.counters, side.tallies, side.deadline = counters, tallies, deadline
+            side.threshold, side.limit = threshold, limit // 2
+            side.memory = &memory[0, 0] if memory.shape[0] else NULL
+            side.load(layout, costs[(layout.backward if side.backward else layout.forward).places])
         if layout.steps == 1:
             self.forward.limit *= 2
 
-    def label(self, Py_ssize_t compared, Py_ssize_t keep=0, bint greedy=False):
+    def label(
+        self, Py_ssize_t compared, bint is_timed, Py_ssize_t keep=0, bint greedy=False,
+        detours=None,
+    ):
         """Label up to the middle, and say whether that was finished.
 
-        With `keep` labels to a bucket all resources are heeded, and otherwise only those compared.
+        With `keep` labels to a bucket all resources are heeded, and otherwise only those compared,
+        and the duration if `is_timed`. `detours` are those of the pickups and of the deliveries.
         """
         cdef Side side
         for side in self.forward, self.backward:
             side.compared, side.tracked = compared, side.resources if keep else compared
+            side.compared_tallies = side.tallies.count if is_timed else side.tallies.always
+            side.tracked_tallies = side.tallies.count if keep else side.compared_tallies
             side.keep, side.greedy = keep or 2**31 - 1, greedy
+            if side.has_state:
+                (<PairSide>side).has_detours = detours is not None
+                if detours is not None:
+                    (<PairSide>side).detours = detours[0 if side.backward else 1]
+        # The few labels that two quick sides keep would seldom be in the same states.
+        self.is_one_way = self.forward.steps == 1 or keep and self.forward.has_state
         with nogil:
             self.meet()
         return not self.stopped
@@ -107,7 +115,7 @@ cdef class Search:
         self.forward.begin()
         self.backward.begin()
         while self.forward.next_step + self.backward.next_step < self.forward.steps:
-            if self.forward.steps == 1 or self.forward.work <= self.backward.work:
+            if self.is_one_way or self.forward.work <= self.backward.work:
                 self.forward.advance(None)
             else:
                 self.backward.advance(None)
@@ -213,27 +221,26 @@ cdef class Search:
         cdef Label* label = <Label*>grow(&side.candidates, side.stride)
         cdef const Label* parent
         cdef const Arc* arc
-        cdef const Py_ssize_t* starts = side.shelves.starts
         cdef Py_ssize_t vertex, index, number
         cdef double level, total, rest
-        for vertex in range(side.vertex_count):
-            for index in range(starts[vertex * side.steps], starts[(vertex + 1) * side.steps]):
-                if side.stopped or opposite.stopped or index % 64 == 0 and side.deadline.poll():
-                    side.stopped = True
-                    return 0
-                parent = label_at(side.shelves.labels.memory, index, side.stride)
-                side.work += 5 * (side.starts[vertex + 1] - side.starts[vertex])
-                for number in range(side.starts[vertex], side.starts[vertex + 1]):
-                    arc = side.arcs + number
-                    level = max(levels_of(parent, side.words)[0] + arc.main.use, arc.main.lower)
-                    if level >= earliest[number] or level > arc.main.upper:
-                        continue
-                    total = self.threshold
-                    rest = cheapest_partner(opposite.shelves, arc.head, level)
-                    if not parent.cost + arc.cost + rest < total:
-                        continue
-                    side.work += 20 + 15 * side.counters.words
-                    if side.extend(parent, number, label):
-                        if opposite.shelves.partner(label, arc.head, &total, True) != NULL:
-                            earliest[number] = level
+        for index in range(side.shelves.count):
+            if side.stopped or opposite.stopped or index % 64 == 0 and side.deadline.poll():
+                side.stopped = True
+                return 0
+            parent = label_at(side.shelves.labels.memory, index, side.stride)
+            vertex = side.root if parent.arc < 0 else side.arcs[parent.arc].head
+            side.work += 5 * (side.starts[vertex + 1] - side.starts[vertex])
+            for number in range(side.starts[vertex], side.starts[vertex + 1]):
+                arc = side.arcs + number
+                level = max(levels_of(parent, side.words)[0] + arc.main.use, arc.main.lower)
+                if level >= earliest[number] or level > arc.main.upper:
+                    continue
+                total = self.threshold
+                rest = cheapest_partner(opposite.shelves, arc.head, level)
+                if not parent.cost + arc.cost + rest < total:
+                    continue
+                side.work += 20 + 15 * side.counters.words
+                if side.extend(parent, number, label):
+                    if opposite.shelves.partner(label, arc.head, &total, True) != NULL:
+                        earliest[number] = level
         return 0

@@ -6,15 +6,18 @@ fit together where their levels sum to at most 0. A label remembers the vertices
 (Baldacci, Mingozzi and Roberti, 2011), but not the one that it stands on.
 """
 
-cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
 from bpframe.pricers.paths._counters cimport charge
+from bpframe.pricers.paths._extension cimport carry, find_wanted, is_dominated
 from bpframe.pricers.paths._heap cimport Keyed, heapify, pop
-from bpframe.pricers.paths._label cimport bits_of, has_bit, label_at, levels_of, step_at
+from bpframe.pricers.paths._label cimport bits_of, has_bit, label_at, levels_of
 from bpframe.pricers.paths._shelves cimport cheapest_partner
 from bpframe.pricers.shared._buffer cimport grow, release
+
+#: Whatever the limit on labels, those of one side and their copies take no more bytes.
+cdef double MOST_BYTES = 2e9
 
 cdef enum:
     # So many waiting extensions count as one label against the limit.
@@ -30,14 +33,13 @@ cdef void* grow_zeroed(Buffer* buffer, size_t size) except NULL nogil:
     return buffer.memory
 
 
-@cython.final
 cdef class Side:
     """The labels that grow from the source, or from the sink.
 
     Of the `resources`, the first `tracked` must fit their windows and the first `compared` count
-    in dominance. A bucket keeps at most `keep` labels. A `greedy` pass compares costs alone and
-    remembers every vertex. `truncated` says that a label was lost to either, and `stopped` that
-    the `limit` on labels or the deadline was reached.
+    in dominance, and likewise of the `tallies`. A bucket keeps at most `keep` labels. A `greedy`
+    pass compares costs alone and remembers every vertex. `truncated` says that a label was lost to
+    either, and `stopped` that the `limit` on labels or the deadline was reached.
     """
 
     def __cinit__(self):
@@ -52,56 +54,52 @@ cdef class Side:
         release(&self.arc_space)
         release(&self.bucket_space)
         release(&self.vertex_space)
-        release(&self.reachable_space)
+        release(&self.wanted_space)
         release(&self.labels)
         release(&self.candidates)
         release(&self.heap)
 
-    cdef int load(self, direction, const double[::1] costs) except -1:
-        """Take a `Direction` with at least one arc, and the cost of each of its arcs."""
+    cdef int load(self, layout, const double[::1] costs) except -1:
+        """Take a `Layout` with at least one arc, and the cost of each of this side's arcs."""
+        direction = layout.backward if self.backward else layout.forward
         cdef const int32_t[::1] starts = direction.starts, order = direction.order
         cdef const int32_t[::1] heads = direction.heads, numbers = direction.numbers
-        cdef const int32_t[::1] items = direction.items
+        cdef const int32_t[::1] items = direction.items, left_items = direction.left_items
         cdef const double[:, :, ::1] windows = direction.windows
+        cdef const uint64_t[:, :, ::1] reachable = direction.reachable
         cdef Py_ssize_t tail, arc
         self.direction, self.root, self.goal = direction, direction.root, direction.goal
+        self.steps, self.origin, self.scale = layout.steps, layout.origin, layout.scale
         self.starts, self.order, self.windows = &starts[0], &order[0], <Window*>&windows[0, 0, 0]
         self.vertex_count, self.resources = order.shape[0], windows.shape[1]
-        self.words = self.item_words + self.counters.words
+        self.item_words = reachable.shape[2]
+        self.reachable = &reachable[0, 0, 0] if self.item_words else NULL
+        self.reachable_stride = self.steps * self.item_words if reachable.shape[0] > 1 else 0
+        self.state_word = self.item_words + self.counters.words
+        self.words = self.state_word + self.has_state + self.tallies.count
         self.stride = sizeof(Label) + 8 * (self.words + self.resources)
+        self.limit = <Py_ssize_t>min(<double>self.limit, MOST_BYTES / (3 * self.stride))
         self.arcs = <Arc*>grow(&self.arc_space, heads.shape[0] * sizeof(Arc))
         self.vertices = <Vertex*>grow_zeroed(&self.vertex_space, self.vertex_count * sizeof(Vertex))
         self.buckets = <Bucket*>grow_zeroed(
             &self.bucket_space, self.vertex_count * self.steps * sizeof(Bucket)
         )
-        self.reachable = <uint64_t*>grow(&self.reachable_space, 8 * self.steps * self.item_words)
+        self.wanted = <uint64_t*>grow(&self.wanted_space, 8 * self.item_words)
         for tail in range(self.vertex_count):
             self.vertices[tail].rest = -INFINITY
             for arc in range(starts[tail], starts[tail + 1]):
                 self.arcs[arc] = Arc(
                     costs[arc], self.windows[arc * self.resources], heads[arc],
-                    items[heads[arc]], items[tail], numbers[arc],
+                    items[heads[arc]], left_items[tail], numbers[arc],
                 )
-        self.find_reachable()
+        if layout.is_acyclic:
+            self.find_rests()
         cdef Shelves shelves = self.shelves
-        shelves.counters, shelves.backward, shelves.steps = self.counters, self.backward, self.steps
+        shelves.counters, shelves.tallies = self.counters, self.tallies
+        shelves.backward, shelves.steps = self.backward, self.steps
         shelves.origin, shelves.scale, shelves.stride = self.origin, self.scale, self.stride
         shelves.item_words, shelves.words = self.item_words, self.words
         return 0
-
-    cdef void find_reachable(self) noexcept nogil:
-        """Mark for each step the vertices that can still be entered. The others are forgotten."""
-        cdef Py_ssize_t index, step, words = self.item_words
-        cdef const Arc* arc
-        memset(self.reachable, 0, 8 * self.steps * words)
-        for index in range(self.starts[self.vertex_count]):
-            arc = self.arcs + index
-            if arc.head_item >= 0:
-                # One step more, against rounding.
-                step = min(self.step_of(arc.main.upper - arc.main.use) + 1, self.steps - 1)
-                self.reachable[step * words + (arc.head_item >> 6)] |= 1ULL << (arc.head_item & 63)
-        for index in range((self.steps - 1) * words - 1, -1, -1):
-            self.reachable[index] |= self.reachable[index + words]
 
     cdef void find_rests(self) noexcept nogil:
         """In an acyclic graph, bound the cost from each vertex on by ignoring the resources."""
@@ -116,6 +114,10 @@ cdef class Side:
 
     cdef int begin(self) except -1 nogil:
         """Forget all labels but that of the root."""
+        self.make_root()
+        return self.store(self.root, 0)
+
+    cdef Label* make_root(self) except NULL nogil:
         cdef Py_ssize_t index
         cdef Label* label = <Label*>grow(&self.labels, self.stride)
         for index in range(self.vertex_count * self.steps):
@@ -128,87 +130,25 @@ cdef class Side:
         label.parent = label.arc = -1
         for index in range(self.resources):
             levels_of(label, self.words)[index] = -INFINITY
+        self.tallies.begin(levels_of(label, self.words), self.backward)
         self.label_count, self.waiting_count, self.next_step = 1, 0, 0
         self.truncated, self.stopped = self.greedy, False
-        self.shelves.tracked, self.shelves.work = self.tracked, 0
+        self.shelves.tracked, self.shelves.tracked_tallies = self.tracked, self.tracked_tallies
+        self.shelves.work = 0
         self.work = 8.0 * self.vertex_count * self.steps + 10.0 * self.starts[self.vertex_count]
-        return self.store(self.root, 0)
+        return label
 
-    cdef inline Py_ssize_t step_of(self, double level) noexcept nogil:
-        return step_at(level, self.origin, self.scale, self.steps, self.backward)
-
-    cdef inline bint extend(self, const Label* parent, Py_ssize_t arc, Label* child) noexcept nogil:
+    cdef bint extend(self, const Label* parent, Py_ssize_t arc, Label* child) noexcept nogil:
         """Fill in all of a child but its parent's number. False if the arc cannot be taken."""
-        cdef const Arc* taken = self.arcs + arc
-        cdef const Window* windows = self.windows + arc * self.resources
-        cdef const double* before = levels_of(parent, self.words)
-        cdef double* levels = levels_of(child, self.words)
-        cdef uint64_t* bits = bits_of(child)
-        cdef const uint64_t* reachable
-        cdef Py_ssize_t index, words = self.item_words
-        for index in range(self.tracked):
-            levels[index] = max(before[index] + windows[index].use, windows[index].lower)
-            if levels[index] > windows[index].upper:
-                return False
-        child.cost, child.arc = parent.cost + taken.cost, <int32_t>arc
-        if taken.head_item < 0:
-            for index in range(words):
-                bits[index] = 0
-        elif has_bit(bits_of(parent), taken.head_item):
-            return False
-        else:
-            reachable = self.reachable + self.step_of(levels[0]) * words
-            for index in range(words):
-                bits[index] = reachable[index] & (
-                    bits_of(parent)[index]
-                    | <uint64_t>(taken.tail_item >> 6 == index) << (taken.tail_item & 63)
-                )
-                if not self.greedy:
-                    bits[index] &= self.memory[taken.head_item * words + index]
-        if self.words > words:
-            child.cost += self.counters.cross(
-                bits_of(parent) + words, bits + words, taken.number, self.backward
-            )
-        return True
+        return carry(self, parent, arc, child)
 
-    cdef inline bint is_dominated(
-        self, const Label* label, const char* others, Py_ssize_t count, Py_ssize_t stride
-    ) noexcept nogil:
-        """Whether one of some labels, which come by rising cost, is as good in every way."""
-        cdef Py_ssize_t index = 0, word, words = self.words, compared = self.compared
-        cdef Py_ssize_t item_words = self.item_words, charged = 0
-        cdef const uint64_t* bits = bits_of(label)
-        cdef const double* levels = levels_of(label, words)
-        cdef const double* penalties = self.counters.penalties
-        cdef const uint64_t* firsts = self.counters.firsts
-        cdef const Label* other
-        cdef uint64_t worse
-        cdef double room = -1, paid = 0, cost = label.cost
-        if self.greedy:
-            return count and (<const Label*>others).cost <= cost
-        while index < count and paid > room:
-            other = label_at(others, index, stride)
-            if other.cost > cost:
-                break
-            index += 1
-            worse = 0
-            for word in range(item_words):
-                worse |= bits_of(other)[word] & ~bits[word]
-            if worse:
-                continue
-            for word in range(compared):
-                worse |= levels_of(other, words)[word] > levels[word]
-            if worse:
-                continue
-            room, paid = cost - other.cost, 0
-            charged += 1
-            for word in range(words - item_words):
-                worse = bits_of(other)[item_words + word] & ~bits[item_words + word]
-                paid = charge(penalties + 64 * word, worse, firsts[word], paid, room)
-                if paid > room:
-                    break
-        self.work += 3 * index + 12 * charged
-        return paid <= room
+    cdef bint is_exhausted(self) except -1 nogil:
+        """Stop at the limit on labels or the deadline."""
+        if self.label_count + self.waiting_count // EXTENSIONS_PER_LABEL > self.limit:
+            self.stopped = True
+        elif self.deadline.poll():
+            self.stopped = True
+        return self.stopped
 
     cdef int advance(self, Shelves opposite) except -1 nogil:
         """Settle the next step. Given shelved `opposite` labels, keep only what they complete."""
@@ -273,8 +213,8 @@ cdef class Side:
                 continue
             self.work += 25 + 15 * self.counters.words
             label = label_at(candidates, count, stride)
-            if not self.extend(
-                label_at(self.labels.memory, waiting[index].parent, stride),
+            if not carry(
+                self, label_at(self.labels.memory, waiting[index].parent, stride),
                 waiting[index].arc, label,
             ):
                 continue
@@ -282,7 +222,10 @@ cdef class Side:
                 label.cost + cheapest_partner(opposite, vertex, levels_of(label, self.words)[0])
             ):
                 continue
-            if is_capped or not self.is_dominated(label, cheapest, here.count, -stride):
+            find_wanted(self, label, vertex)
+            if is_capped or not is_dominated(
+                self, label, label.cost, cheapest, here.count, -stride
+            ):
                 label.parent = waiting[index].parent
                 heap[count] = Keyed(label.cost, count)
                 count += 1
@@ -302,10 +245,12 @@ cdef class Side:
             if index % 256 == 0 and self.deadline.poll():
                 break
             label = label_at(candidates, pop(heap, index), stride)
-            if is_capped and self.is_dominated(label, cheapest, here.count, -stride):
+            find_wanted(self, label, vertex)
+            if is_capped and is_dominated(self, label, label.cost, cheapest, here.count, -stride):
                 continue
-            if self.is_dominated(
-                label, self.labels.memory + first * stride, self.label_count - first, stride
+            if is_dominated(
+                self, label, label.cost, self.labels.memory + first * stride,
+                self.label_count - first, stride,
             ):
                 continue
             total = self.threshold
@@ -314,10 +259,7 @@ cdef class Side:
                 self.label_count += 1
                 bucket.kept += 1
         self.store(vertex, first)
-        if self.label_count + self.waiting_count // EXTENSIONS_PER_LABEL > self.limit:
-            self.stopped = True
-        elif self.deadline.poll():
-            self.stopped = True
+        self.is_exhausted()
         return 0
 
     cdef int store(self, Py_ssize_t vertex, Py_ssize_t first) except -1 nogil:
@@ -355,7 +297,7 @@ cdef class Side:
                 self.counters.penalties + 64 * word, bits_of(label)[self.item_words + word],
                 self.counters.firsts[word], paid, INFINITY,
             )
-        return label.cost + paid if self.compared == 1 else INFINITY
+        return label.cost + paid if self.compared + self.compared_tallies == 1 else INFINITY
 
     cdef int spread(self, Py_ssize_t vertex, Py_ssize_t number) except -1 nogil:
         """Put a label's extensions into their buckets."""
@@ -373,16 +315,12 @@ cdef class Side:
                 not cost + head.rest < self.threshold
             ):
                 continue
-            bucket = self.buckets + self.step_of(level) * self.vertex_count + arc.head
+            bucket = self.buckets + step_of(self, level) * self.vertex_count + arc.head
             if self.greedy and cost >= bucket.least and arc.head != self.goal:
                 continue
             if has_bit(bits_of(label), arc.head_item):
                 continue
-            bucket.least = min(bucket.least, cost)
-            (<Extension*>grow(&bucket.waiting, (bucket.count + 1) * sizeof(Extension)))[
-                bucket.count
-            ] = Extension(cost, <int32_t>number, <int32_t>index)
-            bucket.count += 1
+            enqueue(bucket, Extension(cost, <int32_t>number, <int32_t>index))
             self.waiting_count += 1
         self.work += 6 * (self.starts[vertex + 1] - self.starts[vertex])
         return 0

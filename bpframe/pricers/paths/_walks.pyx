@@ -111,6 +111,26 @@ def final_levels(
     return levels.base
 
 
+def durations(
+    const int32_t[::1] starts, const int32_t[::1] arcs, const double[:, ::1] windows,
+    double latest_start,
+):
+    """The least time from start to end of each path, given one resource's windows."""
+    cdef double[::1] lengths = np.empty(starts.shape[0] - 1)
+    cdef Py_ssize_t path, place, arc
+    cdef double length, start
+    for path in range(lengths.shape[0]):
+        length, start = 0, latest_start
+        for place in range(starts[path], starts[path + 1]):
+            arc = arcs[place]
+            length += windows[arc, 0]
+            length, start = (
+                max(length, windows[arc, 1] - start), min(start, windows[arc, 2] - length)
+            )
+        lengths[path] = length
+    return lengths.base
+
+
 def have_cycles(const int32_t[::1] starts, const int32_t[::1] arcs, const int32_t[::1] items):
     """Whether each path enters a vertex twice. `items` numbers the arcs' heads, or is -1."""
     cdef uint8_t[::1] found = np.zeros(starts.shape[0] - 1, np.uint8)

@@ -68,6 +68,8 @@ def shortest_paths(
     arc_costs = graph.costs if costs is None else finite("costs", costs)
     if arc_costs.shape != graph.costs.shape:
         raise InputError(f"costs needs an entry for each of {len(graph.costs)} arcs")
+    if graph.resources.ending is not None:
+        graph.resources.ending.check_rates(1)
     prices, network = Prices(arc_costs, deadline_after(time_limit)), Network([graph])
     labelling = Labelling(network, first_memory(network), label_limit)
     quick = labelling.quick(0, prices, math.inf, count, keep=1)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bpframe.model.arrays import Floats
+from bpframe.model.arrays import Floats, Indices
 from bpframe.model.display import counted, described
 from bpframe.model.errors import InputError
 from bpframe.model.indexes import by_index
@@ -24,7 +24,9 @@ from bpframe.pricers.paths.arguments import (
     vertex_numbers,
     window_ends,
 )
+from bpframe.pricers.paths.duration import Duration
 from bpframe.pricers.paths.incidence import Incidence, RowSpec
+from bpframe.pricers.paths.pairs.requests import checked_pairs
 from bpframe.pricers.paths.resources import Resources
 from bpframe.pricers.paths.states._exploring import Step
 from bpframe.pricers.paths.states.building import build_graph, limits_on_totals
@@ -35,7 +37,17 @@ if TYPE_CHECKING:
 
 Names: TypeAlias = Sequence[Hashable]
 #: A graph's resources and rows are worked out from these once. Its costs are read by each solve.
-FIXED_ATTRIBUTES = "tails", "heads", "source", "sink", "elementary", "cover", "resources"
+FIXED_ATTRIBUTES = (
+    "tails",
+    "heads",
+    "source",
+    "sink",
+    "elementary",
+    "cover",
+    "resources",
+    "pairs",
+    "duration",
+)
 
 
 class PathGraph:
@@ -73,9 +85,16 @@ class PathGraph:
         negative in a problem that maximises.
     labels
         Anything for each arc. `Path.labels` has those of a path's arcs.
+    pairs
+        Vertices `(pickup, delivery)`, of which a path takes both, in that order, or neither.
+    duration
+        `(resource, limit)`. A path may start at any level in the source's window of that resource,
+        and must reach the sink at most `limit` above it. Waiting for a window counts.
     """
 
     labels: tuple[Any, ...] | None = None
+    pairs: Indices = np.zeros((0, 2), np.int32)
+    duration: Duration | None = None
 
     @by_index(graph_axes)
     def __init__(
@@ -96,6 +115,8 @@ class PathGraph:
         least: ArrayLike | None = None,
         excess_costs: Iterable[tuple[int, float, float]] = (),
         labels: Iterable[Any] | None = None,
+        pairs: Iterable[tuple[int, int]] | ArrayLike = (),
+        duration: tuple[int, float] | None = None,
     ) -> None:
         self.tails, self.heads = vertex_numbers("tails", tails), vertex_numbers("heads", heads)
         self.source, self.sink = vertex_numbers("source and sink", [source, sink]).tolist()
@@ -128,9 +149,13 @@ class PathGraph:
             shapes = " and ".join(str(side.shape) for side in sides)
             raise InputError(f"lower and upper must fit the shape {shape}, not {shapes}") from None
         ends = self.source, self.sink
-        self.resources = Resources(
+        self.pairs = checked_pairs(pairs, self.names, ends, self.elementary)
+        resources = Resources(
             self.tails, self.heads, ends, amounts, low, high, self.names, self.elementary, ending
         )
+        if duration is not None:
+            self.duration = Duration.of(duration, resources, high[self.source])
+        self.resources = resources
         derived = *vars(self.resources).values(), *vars(self.cover).values()
         for array in self.tails, self.heads, *derived:
             if isinstance(array, np.ndarray):

@@ -15,17 +15,24 @@ from bpframe.model.numerics import CANCELLATION_TOLERANCE
 from bpframe.pricers.paths._counters import Counters
 from bpframe.pricers.paths._listing import Lister
 from bpframe.pricers.paths._search import Search
+from bpframe.pricers.paths._tallies import Tallies
 from bpframe.pricers.paths._walks import broken_resources, have_cycles
+from bpframe.pricers.paths.arcs import Arcs
 from bpframe.pricers.paths.decisions import OpenArcs
 from bpframe.pricers.paths.layout import Layout
 from bpframe.pricers.paths.memory import Memory, cycles, forbidding
 from bpframe.pricers.paths.network import Network
+from bpframe.pricers.paths.reach import least_uses
 from bpframe.pricers.paths.resources import LOWER, UPPER, USE
 
 #: When the best paths have cycles, those of so many are forbidden at once.
 CYCLIC_PATHS = 5
 #: Nothing is learned from a spoilt path while a usable one gains this share of what it does.
 GOOD_SHARE = 0.2
+#: A bucket holds labels of many states where there are pairs, so it keeps so many times more.
+PAIR_KEEP = 3
+#: What stands for the duration, and for the least levels, among the resources that a path breaks.
+DURATION, LEAST = 2**30, 2**30 + 1
 
 
 def no_counters() -> Counters:
@@ -38,6 +45,7 @@ class Prices:
     """What a path costs, to be minimised, and which paths there are.
 
     A closed arc may also have an infinite cost. With a `memory`, ng-routes count as paths.
+    The costs of final levels are multiplied by `cost_weight`.
     """
 
     costs: Floats
@@ -46,6 +54,7 @@ class Prices:
     prefixes: dict[tuple[int, ...], float] = field(default_factory=dict)
     open_arcs: OpenArcs | None = None
     memory: Memory | None = None
+    cost_weight: float = 1.0
 
 
 class Found(NamedTuple):
@@ -86,6 +95,8 @@ class Labelling:
         self._counts_arcs = [
             g.elementary and g.resources.allows_long_walks() for g in network.graphs
         ]
+        self._is_timed = [False] * len(network.graphs)
+        self._statics: dict[int, tuple[Tallies, Floats | None]] = {}
         self._layouts: dict[int, tuple[object, Layout | None]] = {}
         self.work, self.overflowed = 0.0, False
 
@@ -94,9 +105,15 @@ class Labelling:
         if (layout := self._load(block, prices, threshold)) is None:
             return Found.nothing(math.inf)
         search, heeded = self._search, self._compared(block)
-        search.label(heeded, keep, greedy=keep == 1)
+        is_timed, is_greedy, pairs = self._is_timed[block], keep == 1, layout.pairs
+        if pairs is None:
+            search.label(heeded, is_timed, keep, is_greedy)
+        else:
+            search.label(heeded, is_timed, PAIR_KEEP * keep, is_greedy, pairs.guessed_detours())
         found = self._vetted(block, prices, most)[0]
-        if search.stopped or search.truncated or heeded < layout.windows.shape[1]:
+        is_exact = pairs is None and heeded == layout.arcs.windows.shape[1]
+        is_exact &= is_timed or self.network.graphs[block].duration is None
+        if search.stopped or search.truncated or not is_exact:
             return found._replace(bound=None)
         return found
 
@@ -107,7 +124,8 @@ class Labelling:
         """
         search, bound = self._search, -math.inf
         while (layout := self._load(block, prices, threshold)) is not None:
-            search.label(self._compared(block))
+            detours = self._detours(block, layout, prices)
+            search.label(self._compared(block), self._is_timed[block], detours=detours)
             self.overflowed = search.stopped and not prices.deadline.expired
             found, broken = self._vetted(block, prices, most)
             if search.stopped:
@@ -118,9 +136,8 @@ class Labelling:
                 return found
             bound = float(found.costs[0])
             if broken[0] >= 0:
-                if broken[0] in self._heeded[block]:
+                if not self._heed(block, int(broken[0])):
                     return found
-                self._heeded[block].append(int(broken[0]))
                 continue
             items = self.network.items[found.arcs].tolist()
             ends = found.starts[: CYCLIC_PATHS + 1].tolist()
@@ -135,7 +152,7 @@ class Labelling:
         windows, search, levels = windows[:, 0].copy(), self._search, None
         if (layout := self._load(block, prices, threshold)) is None:
             return numbers, windows
-        if search.label(self._compared(block)):
+        if search.label(self._compared(block), self._is_timed[block]):
             levels = search.earliest_levels()
         self.work += search.work
         if levels is None:
@@ -159,7 +176,7 @@ class Labelling:
         if self._load(block, prices, threshold) is None:
             return Found.nothing(None)[1:3]
         search, paths = self._search, None
-        if search.label(self._compared(block)):
+        if search.label(self._compared(block), self._is_timed[block]):
             paths = lister.run(search, min(limit, self._label_limit))
         self.work += search.work
         return paths
@@ -180,9 +197,30 @@ class Labelling:
         """How many of a layout's resources the exact passes heed."""
         return len(self._heeded[block]) + self._counts_arcs[block]
 
+    def _heed(self, block: int, resource: int) -> bool:
+        """Have the exact passes heed a resource. False if they do, and it broke by rounding."""
+        if resource == DURATION:
+            was_timed, self._is_timed[block] = self._is_timed[block], True
+            return not was_timed
+        if resource == LEAST or resource in self._heeded[block]:
+            return False
+        self._heeded[block].append(resource)
+        return True
+
+    def _detours(self, block: int, layout: Layout, prices: Prices) -> Floats | None:
+        """For dominance across open requests. The triangle test knows only plain resources."""
+        has_ending = self.network.graphs[block].resources.ending is not None
+        if layout.pairs is None or has_ending or self._is_timed[block]:
+            return None
+        return layout.pairs.detours(_costs(layout, prices), prices.counters, self._compared(block))
+
     def _load(self, block: int, prices: Prices, threshold: float) -> Layout | None:
         """Hand a block to the kernel, unless it has no arcs."""
         heeded, blocks = self._heeded[block], self.network.blocks
+        graph, offset = self.network.graphs[block], self.network.offsets[block]
+        if block not in self._statics:
+            self._statics[block] = Tallies(graph, offset), least_uses(graph)
+        tallies, gaps = self._statics[block]
         prefixes = [prefix for prefix in prices.prefixes if blocks[prefix[0]] == block]
         key = prices.open_arcs, len(heeded), prefixes
         known, layout = self._layouts.get(block, (None, None))
@@ -191,16 +229,20 @@ class Labelling:
             order = heeded + [each for each in range(windows.shape[1]) if each not in heeded]
             windows, layout = np.ascontiguousarray(windows[:, order]), None
             if self._counts_arcs[block]:
-                count = 1.0, 1.0, self.network.graphs[block].resources.vertex_count
+                count = 1.0, 1.0, graph.resources.vertex_count
                 windows = np.insert(windows, len(heeded), count, axis=1)
             if len(numbers):
-                layout = Layout(self.network, block, numbers, windows, prefixes)
+                layout = Layout(
+                    self.network, block, Arcs(graph, offset, numbers, windows, prefixes), gaps
+                )
             self._layouts[block] = key, layout
         if layout is not None:
             memory = self._learned if prices.memory is None else prices.memory
+            memory = memory if layout.pairs is None else layout.pairs.widened(memory)
             costs, limit = _costs(layout, prices), self._label_limit
+            tallies.weight = prices.cost_weight
             self._search.load(
-                layout, costs, prices.counters, memory, threshold, limit, prices.deadline
+                layout, costs, prices.counters, tallies, memory, threshold, limit, prices.deadline
             )
         return layout
 
@@ -209,8 +251,13 @@ class Labelling:
         network, search = self.network, self._search
         costs, starts, arcs = search.best_paths(most)
         self.work += search.work + 300.0 * len(costs)
-        windows = network.graphs[block].resources.windows
-        broken = broken_resources(starts, arcs - network.offsets[block], windows)
+        graph, own = network.graphs[block], arcs - network.offsets[block]
+        broken = broken_resources(starts, own, graph.resources.windows)
+        if graph.duration is not None:
+            broken[(broken < 0) & ~graph.duration.is_met(starts, own)] = DURATION
+        if graph.resources.ending is not None:
+            paths = np.arange(len(costs), dtype=np.int32)
+            broken[(broken < 0) & ~network.reach_least(starts, arcs, paths)] = LEAST
         usable = broken < 0
         if prices.memory is None and network.item_count:
             usable &= ~have_cycles(starts, arcs, network.items)
@@ -222,8 +269,8 @@ class Labelling:
         graph, costs = self.network.graphs[block], _costs(layout, prices)
         if layout.is_acyclic or not (costs < 0).any():
             return max(self._search.plain_bound, 0.0 if (costs >= 0).all() else -math.inf)
-        own = layout.numbers - self.network.offsets[block]
-        heads, uses = graph.resources.heads[own], layout.windows[:, 0, USE]
+        own = layout.arcs.numbers - self.network.offsets[block]
+        heads, uses = graph.resources.heads[own], layout.arcs.windows[:, 0, USE]
         first, last = graph.resources.span or (0.0, 0.0)
         rates = [0.0]
         if last > first and (gains := (costs < 0) & (uses > 0)).any():
@@ -238,7 +285,7 @@ class Labelling:
 
 
 def _costs(layout: Layout, prices: Prices) -> Floats:
-    costs = prices.costs[layout.numbers]
-    for prefix, place in layout.prefix_places.items():
+    costs = prices.costs[layout.arcs.numbers]
+    for prefix, place in layout.arcs.prefix_places.items():
         costs[place] += prices.prefixes.get(prefix, 0.0)
-    return costs
+    return costs if layout.pairs is None else layout.pairs.shifted(costs)

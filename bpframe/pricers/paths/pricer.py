@@ -36,6 +36,7 @@ from bpframe.pricers.paths.flows import decomposed
 from bpframe.pricers.paths.functions import LABEL_LIMIT
 from bpframe.pricers.paths.graph import PathGraph
 from bpframe.pricers.paths.network import Network, Path
+from bpframe.pricers.paths.pairs.requests import broken_pair
 from bpframe.pricers.paths.retracing import retraced, visited_rows
 from bpframe.pricers.shared.judging import JudgedPricer, judged_confirm, judged_price
 from bpframe.pricers.shared.next_best import NextBest
@@ -177,6 +178,12 @@ class PathPricer(JudgedPricer):
         first = np.zeros(1, np.int32)
         if not network.reach_least(starts, taken, first)[0]:
             raise InputError(f"{names} ends below the least level of a resource")
+        own = taken - network.offsets[block]
+        if len(graph.pairs) and (pair := broken_pair(graph.pairs, graph.heads[own])) is not None:
+            pickup, delivery = (graph.names[each] for each in pair)
+            raise InputError(f"{names} must take {pickup!r} and then {delivery!r}, or neither")
+        if graph.duration is not None and not graph.duration.is_met(starts, own)[0]:
+            raise InputError(f"{names} takes longer than {graph.duration.limit:g}")
         return network.columns(starts, taken, first)[0]
 
     def begin(self, run: Run) -> None:

@@ -36,6 +36,7 @@ def prices_of(network: Network, request: PricingRequest, memory: Memory | None) 
         barred = ~request.allowed[network.blocks[cover.lines], cover.rows]
         costs[cover.lines[barred]] = np.inf
     prices, cuts = Prices(costs, request.deadline, memory=memory), []
+    prices.cost_weight = request.cost_weight
     for constraint, dual in others:
         if isinstance(constraint, LimitedCut):
             if sign * dual < 0:

@@ -35,6 +35,8 @@ class Resources:
     windows
         `windows[arc, resource]` is its use, and the window at its head. There is at least one
         resource, the main one comes first, and levels start at minus infinity.
+    positions
+        Where each resource, as the user numbers them, stands in `windows`.
     span
         The least and the greatest main level, or None if that does not rise within limits.
     order, on_cycle
@@ -97,9 +99,10 @@ class Resources:
         check_setup()
         others = [each for each in range(uses.shape[1]) if each != main]
         self.windows: Floats = np.ascontiguousarray(windows[:, [main, *others]])
+        self.positions: Indices = np.argsort([main, *others]).astype(np.int32)
         if ending is not None:
             order, least = np.array([main, *others]), _lowered(ending.least, lower, uses)
-            charged = np.argsort(order)[ending.charged].astype(np.int32)
+            charged = self.positions[ending.charged]
             self.ending = Ending(least[order], charged, ending.thresholds, ending.rates)
 
     def allows_long_walks(self) -> bool:
