@@ -24,7 +24,7 @@ class Drawn:
     arc_rows: list
     unit: float
 
-    def graph(self):
+    def graph(self, **rules):
         return PathGraph(
             self.tails,
             self.heads,
@@ -37,6 +37,7 @@ class Drawn:
             vertex_rows=self.vertex_rows,
             arc_rows=self.arc_rows,
             elementary=self.elementary,
+            **rules,
         )
 
     def paths(self, may_return=None):
@@ -58,6 +59,9 @@ class Drawn:
                     yield from walk((*arcs, arc), (*vertices, head), reached)
 
         return list(walk((), (self.source,), self.lower[self.source]))
+
+    def cost(self, path):
+        return self.costs[list(path)].sum()
 
     def rows_by_arc(self, path):
         """The rows that a path covers, in a list for each of its arcs."""

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support.path_rules import draw_ruled
 from support.paths import draw
 
 import bpframe as bp
@@ -18,6 +19,7 @@ from bpframe.pricers.paths.decisions import LimitedCut, NoCycles, PathsWithPrefi
 
 seeds = st.integers(0, 2**32)
 ROWS = 6
+on_all_graphs = pytest.mark.parametrize("draw", [draw, draw_ruled], ids=["plain", "ruled"])
 
 
 def flat(lists):
@@ -27,13 +29,15 @@ def flat(lists):
 class Case:
     """Random blocks and decisions, with the reduced cost of every path from first principles."""
 
-    def __init__(self, seed, *, ng=False, prefixes=True, **options):
+    def __init__(self, seed, *, ng=False, prefixes=True, draw=draw, **options):
         self.random = random = np.random.default_rng(seed)
         self.blocks = [
             draw(random, ROWS, each_vertex_a_row=ng) for _ in range(random.integers(1, 3))
         ]
-        self.pricer = PathPricer([each.graph() for each in self.blocks], **options)
         self.sign = random.choice([1, -1])
+        for each in self.blocks:
+            each.sign = self.sign
+        self.pricer = PathPricer([each.graph() for each in self.blocks], **options)
         problem = bp.Problem(
             [bp.Row.equal(1) if ng else bp.Row.at_least(1)] * ROWS,
             self.pricer,
@@ -72,7 +76,7 @@ class Case:
 
     def cost(self, arcs):
         block, path = self.paths[arcs]
-        return self.blocks[block].costs[list(path)].sum()
+        return self.blocks[block].cost(path)
 
     def least(self, block):
         own = (level for arcs, level in self.levels.items() if self.paths[arcs][0] == block)
@@ -150,11 +154,12 @@ def exact_answer(case):
     return [case.pricer.price(case.request) for _ in range(2)]
 
 
+@on_all_graphs
 @settings(max_examples=200)
 @given(seeds)
-def test_the_function_finds_the_shortest_path(seed):
+def test_the_function_finds_the_shortest_path(draw, seed):
     drawn = draw(np.random.default_rng(seed), ROWS + 1)
-    costs = {path: drawn.costs[list(path)].sum() for path in drawn.paths()}
+    costs = {path: drawn.cost(path) for path in drawn.paths()}
     result = shortest_paths(drawn.graph(), count=1 + seed % 4)
     assert result.optimal
     assert result.bound == min(costs.values(), default=math.inf)
@@ -164,10 +169,11 @@ def test_the_function_finds_the_shortest_path(seed):
 
 
 @pytest.mark.parametrize("ng", [False, True], ids=["elementary", "ng"])
+@on_all_graphs
 @settings(max_examples=80)
 @given(seeds)
-def test_pricing_heeds_every_decision(ng, seed):
-    case = Case(seed, ng=ng)
+def test_pricing_heeds_every_decision(draw, ng, seed):
+    case = Case(seed, draw=draw, ng=ng)
     first, second = exact_answer(case)
     for column in [*first.columns, *second.columns]:
         arcs = column.payload.arcs
@@ -185,27 +191,29 @@ def test_pricing_heeds_every_decision(ng, seed):
 
 
 @pytest.mark.parametrize("ng", [False, True], ids=["elementary", "ng"])
+@on_all_graphs
 @settings(max_examples=40)
 @given(seeds)
-def test_fixing_keeps_every_path_within_the_gap(ng, seed):
-    case = Case(seed, ng=ng)
+def test_fixing_keeps_every_path_within_the_gap(draw, ng, seed):
+    case = Case(seed, draw=draw, ng=ng)
     gaps = [min(case.least(block), 99) + seed % 7 for block in range(len(case.blocks))]
     for _ in range(2):
         case.domain.add(case.pricer.fix(case.request, gaps))
     needed = [arcs for arcs, level in case.levels.items() if level <= gaps[case.paths[arcs][0]]]
     assert all(case.domain.allows(case.column(arcs)) for arcs in needed)
-    is_labelled = not case.network.is_acyclic
-    if ng and is_labelled and all(each.uses.shape[1] < 2 for each in case.blocks):
+    is_tight = ng and not case.network.is_acyclic and draw is not draw_ruled
+    if is_tight and all(each.uses.shape[1] < 2 for each in case.blocks):
         assert set(case.domain.filters[-1].arcs) == {arc for arcs in needed for arc in arcs}
     bounds = case.sign * exact_answer(case)[1].bounds
     assert all(bound <= case.least(block) for block, bound in enumerate(bounds))
 
 
 @pytest.mark.parametrize("ng", [False, True], ids=["elementary", "ng"])
+@on_all_graphs
 @settings(max_examples=40)
 @given(seeds)
-def test_listing_gives_the_cheapest_path_for_each_set_of_rows(ng, seed):
-    case = Case(seed, ng=ng, prefixes=False)
+def test_listing_gives_the_cheapest_path_for_each_set_of_rows(draw, ng, seed):
+    case = Case(seed, draw=draw, ng=ng, prefixes=False)
     # Cuts can price the cheapest path of a set out of the gap, and no solution then needs the set.
     branching = [entry for constraint, _, entry in case.rules if not constraint.is_cut]
     gaps = [min(case.least(block), 99) + seed % 15 for block in range(len(case.blocks))]
@@ -233,10 +241,11 @@ def test_listing_gives_the_cheapest_path_for_each_set_of_rows(ng, seed):
             assert found[key] == least
 
 
+@on_all_graphs
 @settings(max_examples=40)
 @given(seeds)
-def test_the_bound_is_valid_at_a_limit(seed):
-    case = Case(seed, label_limit=1 if seed % 2 else 10**6)
+def test_the_bound_is_valid_at_a_limit(draw, seed):
+    case = Case(seed, draw=draw, label_limit=1 if seed % 2 else 10**6)
     case.request.deadline = Deadline(None if seed % 2 else 0.0)
     answer = exact_answer(case)[1]
     assert all(column.payload.arcs in case.paths for column in answer.columns)

@@ -66,8 +66,11 @@ class PairLayout:
 
     def widened(self, memory: Memory) -> Memory:
         """A memory that forgets nothing of the requests, and nothing at their ends."""
-        items, bits = self.request_items[self.request_items >= 0], np.zeros_like(memory[:1])
-        np.bitwise_or.at(bits, (0, items >> 6), np.uint64(1) << (items & 63).astype(np.uint64))
+        items, bits = (
+            self.request_items[self.request_items >= 0],
+            np.zeros(memory.shape[1], np.uint64),
+        )
+        np.bitwise_or.at(bits, items >> 6, np.uint64(1) << (items & 63).astype(np.uint64))
         memory = memory | bits
         memory[items] = ~np.uint64(0)
         return memory
