@@ -30,7 +30,7 @@ from bpframe.plan import (
 )
 from bpframe.ranking.branching import SolutionBranching
 from bpframe.ranking.parts import check_users_rules, drop_dominance
-from bpframe.replanning.start import WarmStart
+from bpframe.replanning.start import start_warm
 
 PartT = TypeVar("PartT")
 LOGGER = logging.getLogger("bpframe")
@@ -63,10 +63,8 @@ def assemble(run: Run) -> Parts:
     _note_parts(run, parts)
     _add_last_rules(run, parts)
     parts.rules = parts.master.extend_rules(list(parts.rules))
-    if (warm := run.options.warm) is not None and warm._memory is not None:
-        parts.heuristics = [WarmStart(run, warm._memory, master), *parts.heuristics]
-    elif warm is not None:
-        run.plan.refuse("warm", "the earlier result", "it comes from no search on columns")
+    if run.options.warm is not None:
+        start_warm(run, parts, run.options.warm._memory)
     if run.options.check:
         audit_parts(parts, trace)
     return parts

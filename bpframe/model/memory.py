@@ -21,6 +21,8 @@ class Memory:
         The old problem's names, each of which may be None.
     solution
         The best solution.
+    row_limits
+        The lower sides of the rows, and the upper ones.
     duals
         Those of the rows at the root, in minimising form.
     columns
@@ -37,6 +39,7 @@ class Memory:
     blocks: Sequence[str | None] = ()
     variables: Sequence[str | None] = ()
     solution: Selection | None = None
+    row_limits: Floats | None = None
     duals: Floats | None = None
     columns: Sequence[Column] = ()
     marks: Any = None

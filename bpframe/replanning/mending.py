@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 
 import numpy as np
 
@@ -11,11 +12,14 @@ from bpframe.heuristics.residual import Residual
 from bpframe.heuristics.rounding import dive_into
 from bpframe.masters.generation.limits import NodeLimits
 from bpframe.model import numerics
-from bpframe.model.arrays import Floats
+from bpframe.model.arrays import Flags, Floats
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.domain import Domain
+from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.run import Run
+from bpframe.model.selection import Selection
+from bpframe.replanning.columns import returned_again
 
 #: After each failure, this many times as many sound columns are given up too.
 GROWTH = 2
@@ -23,23 +27,66 @@ GROWTH = 2
 LARGEST_SHARE, FEW_COLUMNS = 0.5, 8
 
 
-def mend(
-    run: Run, sound: Mapping[Column, int], known: ColumnTable, duals: Floats, allowance: float
-) -> None:
-    """Keep the sound columns, and solve for the rest. While that fails, keep fewer of them.
+class Mending:
+    """Keeps most columns, and prices the others again against them. Variables take up the rest.
 
-    The variables take up what they can. No attempt begins once `allowance` work is spent.
+    No attempt but the first begins once `allowance` work is spent.
     """
-    kept, end, count = _fitting(run, sound), run.work + allowance, 1
-    most = max(LARGEST_SHARE * len(kept), FEW_COLUMNS)
-    order = _worst_first(run, list(kept), duals)
-    while not run.deadline.expired:
-        dive_into(Residual(run, kept, known, duals))
-        count *= GROWTH
-        if run.incumbent.objective is not None or not kept or count > most or run.work > end:
+
+    def __init__(self, run: Run, known: ColumnTable, duals: Floats, allowance: float) -> None:
+        self._run, self._known, self._duals = run, known, duals
+        self._end = run.work + allowance
+
+    def complete(self, sound: Mapping[Column, int]) -> None:
+        """Look for a solution with these columns. While that fails, keep fewer of them."""
+        run = self._run
+        kept, count = _fitting(run, sound), 1
+        most = max(LARGEST_SHARE * len(kept), FEW_COLUMNS)
+        order = _worst_first(run, list(kept), self._duals)
+        while not run.deadline.expired:
+            dive_into(Residual(run, kept, self._known, self._duals))
+            count *= GROWTH
+            if run.incumbent.objective is not None or not kept or count > most or self._is_over:
+                return
+            for column in order[:count]:
+                kept.pop(column, None)
+
+    def revisit(self, rows: Flags) -> None:
+        """Look again at the incumbent's columns that cover some rows, if they are few.
+
+        A built-in pricer prices them anew. A user's may be slow, and is only asked for the same
+        columns without those of the rows that can now do without them.
+        """
+        run, solution = self._run, self._run.incumbent.columns
+        if solution is None or solution.rays or self._is_over:
             return
-        for column in order[:count]:
-            kept.pop(column, None)
+        kept = {each: n for each, n in solution.counts.items() if not rows[each.rows].any()}
+        if not LARGEST_SHARE * len(solution.counts) <= len(kept) < len(solution.counts):
+            return
+        if run.pricers[-1].known.is_verified:
+            known = self._known + ColumnTable.of(solution.counts)
+            dive_into(Residual(run, kept, known, self._duals))
+        else:
+            self._trim(solution, rows)
+
+    def _trim(self, solution: Selection, rows: Flags) -> None:
+        run, uses = self._run, solution.counts
+        times = np.array(list(uses.values()), float)
+        spare = ColumnTable.of(uses).activity(times, len(rows)) - run.problem.row_limits()[0]
+        trimmed = {}
+        for column, count in uses.items():
+            amounts = count * column.coefficients
+            if (is_spare := rows[column.rows] & (amounts <= spare[column.rows])).any():
+                spare[column.rows[is_spare]] -= amounts[is_spare]
+                left = column.rows[~is_spare].tolist(), column.coefficients[~is_spare].tolist()
+                trimmed[column] = column.with_entries(dict(zip(*left, strict=True)))
+        found = dict(zip(trimmed, returned_again(run, list(trimmed.values()))[0], strict=True))
+        with suppress(InvalidSolutionError):
+            run.incumbent.offer(solution._mapped(lambda each: found.get(each) or each))
+
+    @property
+    def _is_over(self) -> bool:
+        return self._run.work > self._end or self._run.deadline.expired
 
 
 def _fitting(run: Run, uses: Mapping[Column, int]) -> dict[Column, int]:

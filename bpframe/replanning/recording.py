@@ -27,6 +27,7 @@ def memory_of(run: Run, master: Master, root: Relaxation | None) -> Memory:
     return Memory(
         *map(names_of, (problem.rows, problem.blocks, problem.variables)),
         solution=run.incumbent.columns,
+        row_limits=problem.row_limits(),
         duals=None if root is None else run.sign * root.duals,
         columns=_good_columns(run, master, root) if root is not None and keeps_columns else (),
         marks=pricer.source._payload_marks(),

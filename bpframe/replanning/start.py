@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from bpframe.engine.parts import Parts
+from bpframe.heuristics.diving import Diving
 from bpframe.heuristics.residual import takes_whole_columns
 from bpframe.masters.pricing import Pricing
-from bpframe.model.arrays import Floats
+from bpframe.model.arrays import Flags, Floats
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.context import NodeContext
@@ -23,8 +25,9 @@ from bpframe.model.parts import Heuristic
 from bpframe.model.run import Run
 from bpframe.model.selection import Selection
 from bpframe.replanning.columns import confirmed, moved, returned_again
+from bpframe.replanning.deferring import Deferred
 from bpframe.replanning.matching import places
-from bpframe.replanning.mending import mend
+from bpframe.replanning.mending import Mending
 
 #: Mending may take this share of the old solve's work, and so much more.
 MENDING_SHARE, MENDING_WORK = 0.2, 1e8
@@ -32,6 +35,20 @@ MENDING_SHARE, MENDING_WORK = 0.2, 1e8
 COST_DRIFT = 8.0
 #: Without any costs to compare, they are none beyond this many times the problem's scale.
 LARGEST_DUAL = 1e6
+
+
+def start_warm(run: Run, parts: Parts, memory: Memory | None) -> None:
+    """Put a `WarmStart` before the heuristics, and defer the default dives."""
+    if memory is None:
+        run.plan.refuse("warm", "the earlier result", "it comes from no search on columns")
+        return
+    parts.heuristics = [
+        WarmStart(run, memory, parts.master),
+        *(
+            Deferred(each) if isinstance(each, Diving) and not parts.is_users(each) else each
+            for each in parts.heuristics
+        ),
+    ]
 
 
 class WarmStart(Heuristic):
@@ -100,13 +117,24 @@ class WarmStart(Heuristic):
             with suppress(InvalidSolutionError):
                 run.problem.selection_cost(whole := Selection(sound, self._old_values(run)))
                 incumbent.offer(whole)
-            is_open = incumbent.best_merit == before or bool(run.problem.variables)
-            if is_open and takes_whole_columns(run):
-                mend(run, sound, known, duals, MENDING_SHARE * memory.work + MENDING_WORK)
+            if takes_whole_columns(run):
+                allowance = MENDING_SHARE * memory.work + MENDING_WORK
+                mending = Mending(run, known, duals, allowance)
+                if incumbent.best_merit == before or run.problem.variables:
+                    mending.complete(sound)
+                mending.revisit(self._changed_rows(run))
         finally:
             incumbent.listeners = listeners
         for listener in listeners if incumbent.best_merit < before else ():
             listener()
+
+    def _changed_rows(self, run: Run) -> Flags:
+        """The rows that are new, or have other limits."""
+        limits, old = run.problem.row_limits(), self._memory.row_limits
+        is_changed, is_found = np.ones(len(run.problem.rows), bool), self._rows >= 0
+        rows = self._rows[is_found]
+        is_changed[rows] = old is not None and (limits[:, rows] != old[:, is_found]).any(axis=0)
+        return is_changed
 
     def _old_values(self, run: Run) -> list[float]:
         memory, variables = self._memory, run.problem.variables
