@@ -106,7 +106,8 @@ def solve(
     options = _options(arguments)
     if progress:
         with closing(ProgressLine(callback)) as line:
-            return line.ending(solve(problem, **arguments | {"callback": line, "progress": False}))
+            arguments.update(callback=line, progress=False)
+            return line.ending(solve(problem, **arguments))
     deadline = Deadline(time_limit)
     if not isinstance(problem, Problem | Instance):
         raise InputError(f"solve takes a Problem or an instance, not {type(problem).__name__}")

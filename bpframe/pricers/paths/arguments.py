@@ -90,7 +90,7 @@ def is_count(value: object) -> bool:
 
 def graph_axes(arguments: Mapping[str, Any]) -> Axes:
     """What the axes of a `PathGraph`'s arguments count, for reading pandas objects."""
-    uses = arguments.get("uses")
+    uses: Any = arguments.get("uses")
     is_single = np.shape(uses)[1:] in ((), (1,))
     axes = dict.fromkeys(("tails", "heads", "costs", "arc_rows", "labels"), ("arcs",))
     return {

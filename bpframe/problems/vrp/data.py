@@ -115,7 +115,7 @@ class VrpData(DataInstance[VrpSolution]):
         if capacities is None and demands.any():
             raise InputError("demands need capacities; math.inf sets no limit")
         capacities = math.inf if capacities is None else capacities
-        lists = (named.get(name) for name in _BY_KIND)
+        lists = (named[name] for name in _BY_KIND if name in named)
         kinds = max((len(each) for each in lists if _is_list(each)), default=1)
         if not _is_list(capacities):
             capacities = np.full((kinds, *demands.shape[1:]), capacities)
