@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from bpframe import InputError
 from bpframe.plugins import distances
 from bpframe.problems.vrp.data import Floats, check_size
-from bpframe.problems.vrp.tsplib import numbers_of
+from bpframe.problems.vrp.tsplib_entries import numbers_of
 
 #: What the first line holds, and what each further one does.
 _LILIM = (
@@ -38,21 +39,8 @@ def parse_lilim(text: str, given: dict[str, Any]) -> dict[str, Any]:
     (vehicles, capacity, speed), table, lines = _rows(text, _LILIM)
     if not vehicles.is_integer() or speed < 0:
         raise InputError("the first line must hold the number of vehicles, a capacity and a speed")
-    requests = []
-    for place, (pickup, delivery) in enumerate(table[:, 7:].tolist()):
-        own, other, column = ("pickup", "delivery", 7) if delivery else ("delivery", "pickup", 8)
-        partner, where = delivery or pickup, f"line {lines[place]}"
-        if (pickup and delivery) or (partner and not place):
-            raise InputError(f"{where}: only a pickup names a delivery, and a delivery a pickup")
-        if place and not partner and table[place, 3]:
-            own, other = (other, own) if table[place, 3] > 0 else (own, other)
-            raise InputError(f"{where}: {own} {place} has no {other}")
-        is_known = partner.is_integer() and 0 < partner < len(table)
-        if partner and not (is_known and table[int(partner), column] == place):
-            cause = "does not name it in turn" if is_known else "is not in the file"
-            raise InputError(f"{where}: {own} {place} has the {other} {partner:g}, which {cause}")
-        if delivery:
-            requests.append((place, int(delivery)))
+    where = [f"line {number}" for number in lines]
+    requests = linked_requests(table[:, 7:], table[:, 3], range(len(table)), where, 1)
     arguments = _arguments(table[:, 1:3], table[:, 3:7], lines, given)
     if speed not in (0, 1):  # Some published files have 0 for 1.
         arguments["travel_times"] = arguments["distances"] / speed
@@ -81,6 +69,28 @@ def parse_ropke(text: str, given: dict[str, Any]) -> dict[str, Any]:
     pickups = np.arange(1, int(count) + 1)
     arguments = _arguments(table[:-1, 1:3], table[:-1, [4, 5, 6, 3]], lines, given)
     return arguments | {"capacities": capacity, "requests": np.c_[pickups, pickups + int(count)]}
+
+
+def linked_requests(
+    links: Floats, loads: Floats, labels: Sequence[int], where: Sequence[str], depots: int
+) -> list[tuple[int, int]]:
+    """The requests of places whose `links` hold the label of their pickup and delivery, or 0."""
+    requests, places = [], {label: place for place, label in enumerate(labels)}
+    for place, (pickup, delivery) in enumerate(links.tolist()):
+        is_pickup = bool(delivery) or (not pickup and loads[place] > 0)
+        own, other = ("pickup", "delivery") if is_pickup else ("delivery", "pickup")
+        label, name = delivery or pickup, f"{where[place]}: {own} {labels[place]}"
+        if (pickup and delivery) or (label and place < depots):
+            raise InputError(f"{name}: only a pickup names a delivery, and a delivery a pickup")
+        if not label and loads[place] and place >= depots:
+            raise InputError(f"{name} has no {other}")
+        if label and label not in places:
+            raise InputError(f"{name} has the {other} {label:g}, which is not in the file")
+        if label and links[places[label], int(not is_pickup)] != labels[place]:
+            raise InputError(f"{name} has the {other} {label:g}, which does not name it in turn")
+        if delivery:
+            requests.append((place - depots + 1, places[label] - depots + 1))
+    return requests
 
 
 def _fits(text: str, layout: tuple[tuple[str, ...], ...]) -> bool:

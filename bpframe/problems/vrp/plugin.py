@@ -67,5 +67,10 @@ VRP = read.plugin(
         Flag("--windows", action="store_true", help="add time windows"),
         Flag("--asymmetric", action="store_true", help="add a random detour to each distance"),
         Flag("--optional", action="store_true", help="give half of the customers a penalty"),
+        Flag("--requests", type=int, metavar="R", help="pairs of a pickup and its delivery"),
+        Flag("--loads", type=int, metavar="L", help="kinds of load; default 1"),
+        Flag("--shifts", action="store_true", help="add a short shift for each kind of vehicle"),
+        Flag("--limits", action="store_true", help="limit each route's distance and duration"),
+        Flag("--open-routes", action="store_true", help="routes end at their last customers"),
     ],
 )

@@ -10,7 +10,7 @@ import numpy as np
 from bpframe import InputError
 from bpframe.plugins import distances
 from bpframe.problems.vrp.data import check_size
-from bpframe.problems.vrp.tsplib import numbers_of
+from bpframe.problems.vrp.tsplib_entries import numbers_of
 
 _HEADING = re.compile(r"^\s*NUMBER\s+CAPACITY\s*$", re.MULTILINE | re.IGNORECASE)
 _FIELDS = "number", "x", "y", "demand", "ready time", "due date", "service time"

@@ -5,50 +5,15 @@ from __future__ import annotations
 import logging
 import math
 import re
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bpframe import InputError
-from bpframe.plugins import distances as between
-from bpframe.plugins import numerics
-from bpframe.problems.vrp.data import MOST_LISTED, check_size
-
-_ENTRY = re.compile(r"([A-Za-z_]{3,})\s*(?::(.*))?")
-#: PyVRP's number for a missing arc. From here up, a distance, a time or a capacity is infinite.
-ENDLESS = 2**44
-#: The types that are solved. Any other has rules or an objective that its sections do not show.
-_TYPE = re.compile(r"A?TSP(TW)?|(A|D|AD)?C?VRP(TW)?|(MD|PC|HF|H|MDHF)C?VRP(TW)?")
-_TYPES = "TSP, ATSP, CVRP, ACVRP, DCVRP, MDVRP, PCVRP or HFVRP, perhaps with TW after it"
-#: What may be given for all vehicles or in a section for each, and its default.
-_BY_VEHICLE = {
-    "CAPACITY": math.inf,
-    "VEHICLES_FIXED_COST": 0.0,
-    "VEHICLES_UNIT_DISTANCE_COST": 1.0,
-}
-_KEYS = ("DIMENSION", "VEHICLES", "DISTANCE", "SERVICE_TIME", "SCALE", *_BY_VEHICLE)
-_WORDS = ("NAME", "COMMENT", "TYPE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
-_UNUSED = ("DISPLAY_DATA_TYPE", "NODE_COORD_TYPE", "BEST_KNOWN", "OPTIMUM")
-#: The sections that have a line for each node, and the numbers in it after that of the node.
-_BY_NODE = {
-    "NODE_COORD": 2,
-    "DISPLAY_DATA": 2,
-    "DEMAND": 1,
-    "TIME_WINDOW": 2,
-    "SERVICE_TIME": 1,
-    "PRIZE": 1,
-}
-_SECTIONS = (*_BY_NODE, *_BY_VEHICLE, "EDGE_WEIGHT", "DEPOT", "VEHICLES_DEPOT")
-_ROUNDINGS = {"EUC_2D": "nearest", "FLOOR_2D": "down", "EXACT_2D": "none", "CEIL_2D": "up"}
-#: Whether each format lists the lower triangle row by row, and whether with the diagonal.
-_TRIANGLES = {
-    f"{half}{diagonal}_{order}": ((half == "LOWER") == (order == "ROW"), bool(diagonal))
-    for half in ("LOWER", "UPPER")
-    for diagonal in ("", "_DIAG")
-    for order in ("ROW", "COL")
-}
+from bpframe.problems.vrp.data import MOST_LISTED
+from bpframe.problems.vrp.pickup_layouts import linked_requests
+from bpframe.problems.vrp.tsplib_entries import BY_NODE, BY_VEHICLE, Entries, endless
 
 
 def is_tsplib(text: str) -> bool:
@@ -58,20 +23,21 @@ def is_tsplib(text: str) -> bool:
 
 def parse_tsplib(text: str, given: dict[str, Any]) -> dict[str, Any]:
     """The arguments of an instance. A `rounding` that is given replaces the file's."""
-    file = _File(text)
+    file = Entries(text)
     depots = file.nodes("DEPOT", [n for n in file.sections.get("DEPOT", [1]) if n != -1] or [1])
     if len(set(depots)) < len(depots):
         raise InputError("DEPOT_SECTION names a node twice")
     order = np.append(depots, np.setdiff1d(np.arange(file.size), depots))
-    by_node = {name: file.by_node(name)[order] for name in _BY_NODE if name in file.sections}
-    is_tour = "TSP" in file.words.get("TYPE", "")
+    by_node = {name: file.by_node(name)[order] for name in BY_NODE if name in file.sections}
+    kind = file.words.get("TYPE", "")
+    is_tour, requests = "TSP" in kind, _take_requests(file, by_node, order, len(depots))
     if is_tour and file.values.get("VEHICLES", 1) != 1 and "vehicles" not in given:
         raise InputError(
             f"a TSP has one tour, and with VEHICLES some tools use all and others need not: "
             f"for at most so many tours, give --vehicles {file.count('VEHICLES')}"
         )
-    if "DEMAND" not in by_node and not is_tour:
-        raise InputError("there is no DEMAND_SECTION")
+    if "DEMAND" not in by_node and not is_tour and "CAPACITY" in {*file.values, *file.sections}:
+        raise InputError("there is a CAPACITY, but no DEMAND_SECTION")
     demands = by_node.get("DEMAND", np.zeros(file.size))
     if demands[: len(depots)].any():
         raise InputError("a depot has a demand; DEPOT_SECTION names the depots")
@@ -80,7 +46,10 @@ def parse_tsplib(text: str, given: dict[str, Any]) -> dict[str, Any]:
     ready, due = by_node.get("TIME_WINDOW", np.tile([0, math.inf], (file.size, 1))).T
     if limit := file.values.get("DISTANCE"):
         if "TIME_WINDOW" in by_node:
-            raise InputError("DISTANCE cannot be combined with a TIME_WINDOW_SECTION")
+            raise InputError(
+                "DISTANCE cannot be combined with a TIME_WINDOW_SECTION: write "
+                "VEHICLES_MAX_DISTANCE or VEHICLES_MAX_DURATION"
+            )
         due = np.minimum(due, limit)
     return _fleet(file, depots) | {
         "distances": file.distances(order, by_node.get("NODE_COORD"), given.get("rounding")),
@@ -88,14 +57,33 @@ def parse_tsplib(text: str, given: dict[str, Any]) -> dict[str, Any]:
         "vehicles": 1 if is_tour else file.count("VEHICLES"),
         "service_times": by_node.get("SERVICE_TIME", service),
         "ready_times": ready,
-        "due_times": _endless(due),
+        "due_times": endless(due),
         "penalties": _penalties(by_node["PRIZE"][len(depots) :]) if "PRIZE" in by_node else None,
         "points": points,
+        "requests": requests,
+        "open_routes": kind.startswith(("O", "CO")) or None,
     }
 
 
-def _endless(values: Any) -> NDArray[np.float64]:
-    return np.where(np.asarray(values) >= ENDLESS, math.inf, values)
+def _take_requests(
+    file: Entries, by_node: dict[str, Any], order: Any, depots: int
+) -> list[tuple[int, int]] | None:
+    """Part the PICKUP_AND_DELIVERY_SECTION of LKH-3 into the usual sections, and the requests."""
+    kind, table = file.words.get("TYPE", ""), by_node.get("PICKUP_AND_DELIVERY")
+    # Under other types its last two numbers are amounts, and not nodes.
+    if kind.startswith("PD") != (table is not None):
+        raise InputError("a PICKUP_AND_DELIVERY_SECTION and TYPE PDP, PDPTW or PDTSP go together")
+    if table is None:
+        return None
+    parts = {"DEMAND": table[:, 0], "TIME_WINDOW": table[:, 1:3], "SERVICE_TIME": table[:, 3]}
+    for name in sorted(parts.keys() & {*by_node, *file.values}):
+        raise InputError(f"{name} is given beside the PICKUP_AND_DELIVERY_SECTION, which holds it")
+    if not kind.endswith("TW") and not parts["TIME_WINDOW"].any():
+        del parts["TIME_WINDOW"]
+    by_node |= parts
+    labels = (order + 1).tolist()
+    where = ["PICKUP_AND_DELIVERY_SECTION"] * len(labels)
+    return linked_requests(table[:, 4:], table[:, 0], labels, where, depots)
 
 
 def _penalties(prizes: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -107,17 +95,19 @@ def _penalties(prizes: NDArray[np.float64]) -> NDArray[np.float64]:
     return prizes
 
 
-def _fleet(file: _File, depots: list[int]) -> dict[str, Any]:
+def _fleet(file: Entries, depots: list[int]) -> dict[str, Any]:
     """One kind for each depot, or for each set of vehicles that the sections describe alike."""
-    listed = [name for name in (*_BY_VEHICLE, "VEHICLES_DEPOT") if name in file.sections]
-    count = len(file.sections[listed[0]]) // 2 if listed else len(depots)
+    listed = [name for name in (*BY_VEHICLE, "VEHICLES_DEPOT") if name in file.sections]
+    count = file.listed_vehicles(listed[0]) if listed else len(depots)
     if listed and listed != ["VEHICLES_DEPOT"] and file.count("VEHICLES") not in (None, count):
-        raise InputError(f"{listed[0]}_SECTION must have a line of two numbers for each vehicle")
+        raise InputError(f"{listed[0]}_SECTION must have a line for each of the VEHICLES")
+    if file.loads > 1 and "CAPACITY" not in listed:
+        raise InputError(f"{file.loads} kinds of demand need a CAPACITY_SECTION with as many")
     if count > MOST_LISTED or not count:
         raise InputError(f"{count:,} vehicles are listed, but it must be 1 to {MOST_LISTED:,}")
     homes = list(range(len(depots))) if not listed else [0] * count
     if "VEHICLES_DEPOT" in listed:
-        nodes = file.nodes("VEHICLES_DEPOT", file.by_vehicle("VEHICLES_DEPOT", count))
+        nodes = file.nodes("VEHICLES_DEPOT", file.by_vehicle("VEHICLES_DEPOT", count).ravel())
         if not {*nodes} <= {*depots}:
             raise InputError("VEHICLES_DEPOT_SECTION names a node that is no depot")
         homes = list(map(depots.index, nodes))
@@ -125,155 +115,23 @@ def _fleet(file: _File, depots: list[int]) -> dict[str, Any]:
         raise InputError("with several depots, listed vehicles need a VEHICLES_DEPOT_SECTION")
     columns = [
         file.by_vehicle(name, count) if name in listed else [file.values.get(name, default)] * count
-        for name, default in _BY_VEHICLE.items()
+        for name, default in BY_VEHICLE.items()
     ]
-    vehicles = list(zip(homes, *columns, strict=True))
+    vehicles = list(map(tuple, np.column_stack([homes, *columns]).tolist()))
     kinds = list(dict.fromkeys(vehicles))
     if listed == ["VEHICLES_DEPOT"]:
         kinds = [(home, *kinds[0][1:]) for home in range(len(depots))]
     positions = {kind: index for index, kind in enumerate(kinds)}
     order = [positions[each] for each in vehicles]
-    kind_homes, capacities, fixed_costs, distance_costs = zip(*kinds, strict=True)
+    kind_homes, *capacities, fixed_costs, distance_costs, lengths, durations = np.transpose(kinds)
+    lengths, durations = endless(lengths), endless(durations)
     return {
-        "capacities": _endless(capacities),
+        "capacities": endless(capacities).T,
         "counts": np.bincount(order, minlength=len(kinds)) if listed else None,
         "fixed_costs": fixed_costs,
         "distance_costs": distance_costs,
         "homes": kind_homes,
         "fleet_order": None if order == sorted(order) else order,
+        "max_distances": lengths if np.isfinite(lengths).any() else None,
+        "max_durations": durations if np.isfinite(durations).any() else None,
     }
-
-
-def numbers_of(line: str, number: int) -> list[float]:
-    """The numbers of a line, or an error that names it."""
-    try:
-        values = list(map(float, line.replace("_", "__").split()))
-    except ValueError:
-        values = [math.nan]
-    if any(map(math.isnan, values)):
-        raise InputError(f"line {number}: expected numbers, but found {line.strip()[:60]!r}")
-    return values
-
-
-class _File:
-    """The entries of a file. One that is not known is refused, since it may change the problem."""
-
-    def __init__(self, text: str) -> None:
-        self.words: dict[str, str] = {}
-        self.values: dict[str, float] = {}
-        self.sections: dict[str, list[float]] = {}
-        section = None
-        for number, line in enumerate(map(str.strip, text.split("\n")), 1):
-            if line == "EOF":
-                break
-            line = line.partition("#")[0].strip()
-            entry = _ENTRY.fullmatch(line)
-            if entry and line.lower() != "inf":
-                section = self._enter(entry[1].upper(), (entry[2] or "").strip(), number)
-            elif line and section is None:
-                raise InputError(f"line {number}: expected KEY : value, but found {line[:60]!r}")
-            elif section is not None:
-                section += numbers_of(line, number)
-        self.size = self.count("DIMENSION") or 0
-        for name in self.values.keys() & self.sections.keys():
-            raise InputError(f"{name} is given both as one value and as a section")
-        if self.size < 2:
-            raise InputError("DIMENSION must count a depot and at least one customer")
-        check_size(self.size)
-
-    def count(self, key: str) -> int | None:
-        if (value := self.values.get(key)) is not None and not (value >= 0 and value.is_integer()):
-            raise InputError(f"{key} must be a whole number, not {value:g}")
-        return None if value is None else int(value)
-
-    def nodes(self, section: str, numbers: Iterable[float]) -> list[int]:
-        for number in (numbers := list(numbers)):
-            if not (1 <= number <= self.size and number == int(number)):
-                raise InputError(
-                    f"{section}_SECTION names node {number:g}, not in 1 to {self.size}"
-                )
-        return [int(number) - 1 for number in numbers]
-
-    def by_node(self, name: str) -> NDArray[np.float64]:
-        width = _BY_NODE[name]
-        table = self._sized(name, self.size * (width + 1)).reshape(self.size, width + 1)
-        nodes = self.nodes(name, table[:, 0].tolist())
-        if len(set(nodes)) < self.size:
-            missing = min(set(range(self.size)) - set(nodes)) + 1
-            raise InputError(f"{name}_SECTION has no line for node {missing}")
-        return np.asarray(table[np.argsort(nodes), 1 if width == 1 else slice(1, None)])
-
-    def by_vehicle(self, name: str, count: int) -> list[float]:
-        numbers = self.sections[name]
-        if len(numbers) != 2 * count or sorted(numbers[::2]) != list(range(1, count + 1)):
-            raise InputError(f"{name}_SECTION needs a line for each of the vehicles 1 to {count}")
-        return [value for _, value in sorted(zip(numbers[::2], numbers[1::2], strict=True))]
-
-    def distances(self, order: Any, points: Any, rounding: str | None) -> NDArray[np.float64]:
-        """With `SCALE`, they are rounded to its fractions, and stay in the unit of the file."""
-        is_listed, scale = "EDGE_WEIGHT" in self.sections, self.values.get("SCALE", 1)
-        if not 1 <= scale <= 1e9:
-            raise InputError(f"SCALE must be from 1 to 1e9, not {scale:g}")
-        kind = self.words.get("EDGE_WEIGHT_TYPE", "EXPLICIT" if is_listed else "EUC_2D")
-        if kind == "EXPLICIT":
-            distances, rule = _endless(self._matrix()[np.ix_(order, order)]), "none"
-        elif kind not in _ROUNDINGS:
-            known = ", ".join([*_ROUNDINGS, "EXPLICIT"])
-            raise InputError(f"EDGE_WEIGHT_TYPE must be one of {known}, not {kind[:40]!r}")
-        elif is_listed:
-            raise InputError(f"there is an EDGE_WEIGHT_SECTION, but EDGE_WEIGHT_TYPE is {kind}")
-        elif points is None or not np.isfinite(points).all():
-            raise InputError("there is no NODE_COORD_SECTION of finite numbers")
-        elif rounding:
-            return between(points, points, rounding=rounding)
-        else:
-            distances, rule = between(points, points), _ROUNDINGS[kind]
-        if rounding or (rule == "none" and "SCALE" not in self.values):
-            return distances
-        # Scaling adds rounding error, which must not move a whole number.
-        floor = np.floor if scale == 1 else numerics.floor
-        scaled = np.where(distances < math.inf, scale * distances, 0)
-        whole = -floor(-scaled) if rule == "up" else floor(scaled + 0.5 * (rule != "down"))
-        return np.where(distances < math.inf, whole / scale + 0.0, math.inf)
-
-    def _enter(self, key: str, value: str, number: int) -> list[float] | None:
-        name = key.removesuffix("_SECTION")
-        is_section = name != key and name in _SECTIONS
-        if name in self.sections if is_section else key in self.values:
-            raise InputError(f"line {number}: {key} appears twice")
-        if is_section:
-            return self.sections.setdefault(name, numbers_of(value, number))
-        if key in _KEYS and len(values := numbers_of(value, number)) == 1:
-            self.values[key] = values[0]
-        elif key in _KEYS:
-            raise InputError(f"line {number}: {key} must be one number")
-        elif key == "TYPE":
-            # Only a remark in brackets may follow: in `CVRP with backhauls` the words matter.
-            kind = re.sub(r"\(.*\)$|[-_ ]", "", value[:200].upper())
-            if kind and not _TYPE.fullmatch(kind):
-                raise InputError(f"line {number}: TYPE {value[:40]} is not solved, only {_TYPES}")
-            self.words[key] = kind
-        elif key in _WORDS + _UNUSED or (key, value) == ("SALESMEN", "1"):
-            self.words[key] = value.upper()
-        else:
-            raise InputError(f"line {number}: {key[:40]} is not supported")
-        return None
-
-    def _sized(self, name: str, count: int) -> NDArray[np.float64]:
-        if (found := len(self.sections.get(name, ()))) != count:
-            raise InputError(
-                f"{name}_SECTION has {found:,} numbers, but DIMENSION {self.size} needs {count:,}"
-            )
-        return np.array(self.sections[name])
-
-    def _matrix(self) -> NDArray[np.float64]:
-        size, format = self.size, self.words.get("EDGE_WEIGHT_FORMAT", "FULL_MATRIX")
-        if format == "FULL_MATRIX":
-            return self._sized("EDGE_WEIGHT", size**2).reshape(size, size)
-        if format not in _TRIANGLES:
-            raise InputError(f"EDGE_WEIGHT_FORMAT {format[:40]!r} is not supported")
-        is_lower, has_diagonal = _TRIANGLES[format]
-        offset, matrix = 1 - has_diagonal, np.zeros((size, size))
-        cells = np.tril_indices(size, -offset) if is_lower else np.triu_indices(size, offset)
-        matrix[cells] = matrix.T[cells] = self._sized("EDGE_WEIGHT", len(cells[0]))
-        return matrix
