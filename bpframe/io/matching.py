@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -26,14 +26,22 @@ _DERIVED = re.compile(r"(?i)^(total|sum)[ _]|[ _]?(19|20)\d\d$")
 
 
 class Matching:
-    """`columns` holds the column of each field: by the user's choice, or by its heading."""
+    """`columns` holds the column of each field: by the user's choice, as `found`, or by heading."""
 
-    def __init__(self, sheet: Sheet, fields: Sequence[Field], choices: Choices, role: str) -> None:
+    def __init__(
+        self,
+        sheet: Sheet,
+        fields: Sequence[Field],
+        choices: Choices,
+        role: str,
+        found: Mapping[str, int] | None = None,
+    ) -> None:
         self.sheet, self.choices, self.role = sheet, choices, role
         self.fields = {field.name: field for field in fields}
         chosen = {name: choices.column(role, name, sheet.labels) for name in self.fields}
         self.columns = {name: column for name, column in chosen.items() if column is not None}
         self.chosen, self.ignored = {*self.columns}, choices.ignored(sheet.labels)
+        self.columns = {**(found or {}), **self.columns}
         self._contents: dict[int, tuple[Content, Floats | None]] = {}
         # A rate goes first, since `price (EUR/m)` would pass for a price.
         for field in sorted(self._missing(), key=lambda each: each.dimension != "money/length"):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Self
 
@@ -89,6 +89,7 @@ class Tables:
         self._files: dict[str, str | Workbook] = {}
         self._taken: set[tuple[str, str]] = set()
         self.loaded: list[Table] = []
+        self._has_peeked = False
 
     def __enter__(self) -> Self:
         return self
@@ -120,23 +121,42 @@ class Tables:
                 report.info("%s: sheets left out: %s", path, _listed(map(repr, unread)))
 
     def load(
-        self, source: Source, fields: Sequence[Field], role: str = "rows", *, strict: bool = False
+        self,
+        source: Source | Sheet,
+        fields: Sequence[Field],
+        role: str = "rows",
+        *,
+        strict: bool = False,
+        found: Mapping[str, int] | None = None,
     ) -> Table:
         """A file, a sheet or named columns, matched to fields. `role` is what its rows are.
 
         With `strict`, an unread column of numbers stops the reading even if no field is missing.
+        `found` holds the columns that the caller has found for some fields.
         """
-        sheet = self.sheet(source, lambda row: count_known(row, fields), role)
-        table = self.table(sheet, fields, role)
+        table = self.table(self.peek(source, fields, role), fields, role, found)
         table.strict = strict
         return table
 
-    def table(self, sheet: Sheet, fields: Sequence[Field], role: str) -> Table:
+    def peek(self, source: Source | Sheet, fields: Sequence[Field], role: str) -> Sheet:
+        """The cells of a source, for `load` to take once they have told which fields it has."""
+        sheet = self.sheet(source, lambda row: count_known(row, fields), role)
+        self._has_peeked = True
+        return sheet
+
+    def table(
+        self,
+        sheet: Sheet,
+        fields: Sequence[Field],
+        role: str,
+        found: Mapping[str, int] | None = None,
+    ) -> Table:
         """A sheet matched to fields, without its totals and the rows that it switches off."""
         has_own = any(not {*field.keys}.isdisjoint(_ENABLED.keys) for field in fields)
         is_plain = any(heading_key(heading) in _ENABLED.tiers[0] for heading in sheet.header)
         switch = replace(_ENABLED, on_request=self.choices.as_written or not is_plain)
-        table = Table(Matching(sheet, [*fields, *[switch] * (not has_own)], self.choices, role))
+        fields = [*fields, *[switch] * (not has_own)]
+        table = Table(Matching(sheet, fields, self.choices, role, found))
         if not self.choices.as_written:
             attach_units(table.matching)
             drop_totals(table.matching)
@@ -194,7 +214,7 @@ class Tables:
                     if index not in ignored and (name, title) not in self._taken:
                         yield title, book.rows(title)
 
-    def sheet(self, source: Source, known: Callable[[list[str]], int], role: str) -> Sheet:
+    def sheet(self, source: Source | Sheet, known: Callable[[list[str]], int], role: str) -> Sheet:
         """The cells of a source. Its header is the early row that `known` rates highest."""
         if isinstance(source, Sheet):
             return source
@@ -208,7 +228,7 @@ class Tables:
         with naming(name):
             if isinstance(content, str):
                 return from_text(name, content, self.dialect, score)
-            is_first = not self.loaded
+            is_first = not (self.loaded or self._has_peeked)
             if is_first and self._first_sheet is not None:
                 title, self._first_sheet = self._first_sheet, None
             titles = [content.find(title)] if title else self._likely(name, content, score, role)

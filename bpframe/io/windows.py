@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -40,48 +41,54 @@ _WINDOW = Field(
     "window tw slot timeslot openinghours | hours", text=True, optional=True, dimension="window"
 )
 WINDOW_FIELDS = (_WINDOW, _READY, _DUE)
-#: What an empty cell means.
-_OPEN = {"ready": 0.0, "due": math.inf}
 #: A spreadsheet's time of 24:00 or more comes as a date just after its first day.
 _FIRST_DAY, _MOST_DAYS = datetime.date(1899, 12, 31), 31
 #: A spreadsheet's numbers for the years 2000 and 2100.
 _SERIAL_DAYS = 36526, 73051
 
 
-def read_windows(table: Table) -> tuple[Floats, Floats, Clock | None]:
-    """The ready and due times of a table with `WINDOW_FIELDS`, and any clock that shows them.
+def read_windows(
+    table: Table, fields: Sequence[Field] = WINDOW_FIELDS
+) -> tuple[Floats, Floats, Clock | None]:
+    """The ready and due times of a table with three such `fields`, and any clock that shows them.
 
     With a clock, times are minutes since the midnight before the earliest. Read the windows before
     any other time, so that those follow.
     """
-    if "window" in table:
-        _split(table)
-    moments = _moments(table, [end for end in _OPEN if end in table])
-    times = {end: np.full(len(table), empty) for end, empty in _OPEN.items()}
+    window, ready, due = (each.name for each in fields)
+    if window in table:
+        _split(table, window, (ready, due))
+    moments = _moments(table, [end for end in (ready, due) if end in table])
+    times = {end: np.full(len(table), _open(table, end)) for end in (ready, due)}
     clock = None
     if any(any(each) for each in moments.values()):
         clock, days = _calendar(table, moments)
         for end, each in moments.items():
             times[end] = _minutes(table, end, each, days)
     else:
-        times |= {end: table.numbers(end, empty=_OPEN[end]) for end in moments}
-    if "due" in table:
-        cause = "is before the ready time"
+        times |= {end: table.numbers(end, empty=_open(table, end)) for end in moments}
+    if due in table:
+        cause = f"is before the {ready.replace('_', ' ')} time"
         cause += "; past midnight, count the hours on or give dates" * bool(clock and not clock.day)
-        table.refuse("due", times["ready"] > times["due"], cause)
-    return times["ready"], times["due"], clock
+        table.refuse(due, times[ready] > times[due], cause)
+    return times[ready], times[due], clock
 
 
-def _split(table: Table) -> None:
+def _open(table: Table, end: str) -> float:
+    """What an empty cell means."""
+    return math.inf if table.fields[end].infinite else 0.0
+
+
+def _split(table: Table, window: str, names: tuple[str, str]) -> None:
     """Give the two ends of the windows a column each."""
-    matching, cells = table.matching, table.cells("window")
-    for end in (end for end in _OPEN if end in table):
-        both = f"{table.heading('window')!r} and {table.heading(end)!r}"
+    matching, cells = table.matching, table.cells(window)
+    for end in (end for end in names if end in table):
+        both = f"{table.heading(window)!r} and {table.heading(end)!r}"
         table.fail(f"both {both} give the {end} time: leave one out with --ignore")
     ends = [_ends(cell) if cell and cell.casefold() not in BLANKS else ("", "") for cell in cells]
-    table.refuse("window", [each is None for each in ends], "is not one window, such as 8:00-12:00")
-    sheet, heading = matching.sheet, table.heading("window")
-    matching.columns |= {end: column for column, end in enumerate(_OPEN, len(sheet.header))}
+    table.refuse(window, [each is None for each in ends], "is not one window, such as 8:00-12:00")
+    sheet, heading = matching.sheet, table.heading(window)
+    matching.columns |= {end: column for column, end in enumerate(names, len(sheet.header))}
     matching.sheet = replace(
         sheet,
         header=[*sheet.header, f"{heading} (from)", f"{heading} (to)"],
@@ -192,9 +199,9 @@ def _order(format: str) -> str:
 def _minutes(
     table: Table, end: str, moments: list[Moment | None], shifts: dict[tuple[str, int], float]
 ) -> Floats:
-    times = np.full(len(table), _OPEN[end])
+    times = np.full(len(table), empty := _open(table, end))
     for row, (cell, moment) in enumerate(zip(table.cells(end), moments, strict=True)):
-        if moment and moment.minutes is None and end == "due":
+        if moment and moment.minutes is None and empty == math.inf:
             table.fail(f"{cell!r} could mean the start or the end of the day: add a time", row, end)
         if moment:
             times[row] = (moment.minutes or 0) + shifts.get((end, row), 0)
@@ -202,10 +209,13 @@ def _minutes(
             values = {*readings(cell).values()}
             unit = as_time(split_unit(cell)[1] or table.unit(end))
             is_timed = "time" in unit.kinds and not unit.is_clock and not shifts
-            if len(values) != 1 or not (values == {_OPEN[end]} or (is_timed and min(values) >= 0)):
+            if len(values) != 1 or not (values == {empty} or (is_timed and min(values) >= 0)):
                 table.fail(f"{cell[:40]!r} is not a time like the others, such as 8:45", row, end)
             times[row] = values.pop() * float(unit.size / MINUTES.size)
     factor = table.choices.measures.factor("time", MINUTES, table.place(field=end))
     if factor != 1:
-        raise ValueError("read the windows before any other time")
+        unit = table.choices.measures.unit("time").text
+        table.fail(
+            f"these are clock times, but earlier times are in {unit}: write all alike", field=end
+        )
     return times

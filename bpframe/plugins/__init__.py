@@ -5,6 +5,7 @@ from bpframe.heuristics.local_search.places import Places
 from bpframe.io.cost_table import Side, read_costs
 from bpframe.io.field import Field
 from bpframe.io.layouts import Layout
+from bpframe.io.loads import match_loads
 from bpframe.io.points import POINT_FIELDS, read_points
 from bpframe.io.sheet import Source
 from bpframe.io.table import Table
@@ -48,6 +49,7 @@ __all__ = [
     "colour",
     "cost_step",
     "distances",
+    "match_loads",
     "numerics",
     "read_costs",
     "read_points",

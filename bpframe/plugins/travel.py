@@ -32,15 +32,17 @@ FASTEST = 300
 
 
 def read_travel(
-    tables: Tables, places: Table, given: dict[str, Any]
+    tables: Tables, places: Table, given: dict[str, Any], *, is_timed: bool = False
 ) -> tuple[Floats | None, Floats, Floats | None]:
     """The points, distances and travel times of a table with `POINT_FIELDS`, in its order.
 
     `given` may hold the flags `distances`, `times`, `speed` and `rounding`. Times are in the unit
-    of the windows, which are read first, and are None where they equal the distances.
+    of the windows, which are read first, and are None where they equal the distances. `is_timed`
+    says that they matter even without windows.
     """
     if "times" in given and "speed" in given:
         raise InputError("give --times or --speed, not both")
+    is_timed |= "due" in places
     measures, times = tables.choices.measures, given.get("times")
     points, is_geographic = read_points([places], required="distances" not in given)
     if "distances" in given:
@@ -59,10 +61,11 @@ def read_travel(
         durations = _matrix(tables, times, places, _TIME)
     elif "speed" in given:
         durations = lengths / _speed(tables, given["speed"])
-    elif is_geographic and "due" in places and "distances" not in given:
-        raise InputError("time windows with latitude and longitude need --speed or --times")
+    elif is_geographic and is_timed and "distances" not in given:
+        rule = "time windows" if "due" in places else "limits on time"
+        raise InputError(f"{rule} with latitude and longitude need --speed or --times")
     else:
-        durations = _distances_as_times(tables, lengths) if "due" in places else None
+        durations = _distances_as_times(tables, lengths) if is_timed else None
     return points[0] if points else None, lengths, durations
 
 

@@ -87,7 +87,7 @@ def test_we_read_what_vrplib_writes(seed, tmp_path, capfd):
 
 
 @pytest.mark.parametrize(
-    "kind", ["OVRP", "CCVRP", "SDVRP", "VRPB", "PDPTW", "SOP", "GTSP", "CVRP with backhauls"]
+    "kind", ["VRPSPD", "CCVRP", "SDVRP", "VRPB", "PDPTWL", "SOP", "GTSP", "CVRP with backhauls"]
 )
 def test_a_type_that_is_not_solved(kind, tmp_path):
     with pytest.raises(InputError, match=f"TYPE {kind} is not solved"):

@@ -21,7 +21,9 @@ Floats: TypeAlias = NDArray[np.float64]
 MOST_ARCS = 5_000_000
 #: A kind with more vehicles than this is listed with one for each customer.
 MOST_LISTED = 10_000
-_CAPACITY = Flag("--capacity", metavar="Q", help="of every vehicle; with tables, perhaps as 2t")
+_CAPACITY = Flag(
+    "--capacity", metavar="Q", help="of every vehicle, as 9, 2t or weight=2t,pallets=8"
+)
 _VEHICLES = Flag("--vehicles", type=int, metavar="K", help="the most vehicles in all")
 _FIXED_COST = Flag("--fixed-cost", type=float, metavar="C", help="of using any vehicle")
 _MAX_DISTANCE = Flag("--max-distance", metavar="D", help="of every route, perhaps as 200km")
@@ -234,11 +236,16 @@ class VrpData(DataInstance[VrpSolution]):
         """How messages refer to a request, given its places."""
         return f"the request from {self.name_of(pickup)} to {self.name_of(delivery)}"
 
+    def named_loads(self) -> Sequence[str]:
+        """What tables and flags call the loads."""
+        later = range(2, self.load_limits.shape[1] + 1)
+        return self.load_names or ["demand", *(f"demand{number}" for number in later)]
+
     def load_name(self, load: int | np.integer[Any]) -> str:
         """What follows an amount in messages: nothing if there is only one load."""
         if self.load_limits.shape[1] == 1:
             return ""
-        return f" of {self.load_names[load]!r}" if self.load_names else f" of load {load}"
+        return f" of {self.named_loads()[load]!r}"
 
     def name_of(self, place: int | np.integer[Any]) -> str:
         """How messages refer to a place."""

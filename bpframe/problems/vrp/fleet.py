@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from bpframe import InputError
-from bpframe.plugins import Field, Table, Tables
+from bpframe.plugins import Field, Table
+from bpframe.problems.vrp.rule_columns import RULE_FIELDS, read_ways
 
 _MONEY: dict[str, Any] = {"optional": True, "additive": False, "measure": "cost"}
-_FIELDS = (
+#: All but the capacities.
+FLEET_FIELDS = (
     Field("vehicle_id plate registration licenseplate numberplate", text=True, optional=True),
     Field("name vehicle kind type | id truck van", text=True, optional=True),
-    Field("capacity | payload maxload", measure="load", infinite=True, additive=False),
     Field(
         "count number vehicles available | quantity qty",
         optional=True,
@@ -25,6 +25,7 @@ _FIELDS = (
     Field("fixed_cost fixed", dimension="money", **_MONEY),
     Field("distance_cost cost_per_distance cost_per_km", dimension="money/length", **_MONEY),
     Field("depot home homedepot startdepot", text=True, optional=True, dimension="category"),
+    *RULE_FIELDS,
 )
 _OF_KINDS = re.compile(r"(?i)type|kind|class|model|category|size")
 _OF_SINGLES = re.compile(r"(?i)((?<![a-z])(id|no|nr|number|reg|vin|driver)|(?-i:[a-z]I[dD]))\b|#")
@@ -36,21 +37,10 @@ _OF_RULES = re.compile(r"(?i)(?<![a-z])(start|end|returns?|weight|mass|route|zon
 
 
 def read_fleet(
-    tables: Tables, given: dict[str, Any], places: Table, depots: int, names: list[str] | None
+    table: Table, known: dict[str, Any], places: Table, depots: int, names: list[str] | None
 ) -> dict[str, Any]:
-    """The arguments that `--fleet` or `--capacity` set. `names` are those of the depots."""
-    if "capacity" in given:
-        given["capacity"] = tables.amount(given["capacity"], "load", "--capacity")
-    if "fleet" not in given:
-        if "capacity" not in given:
-            raise InputError("the vehicles are missing: give --capacity or --fleet")
-        return {
-            "capacities": np.full(depots, given["capacity"]),
-            "homes": np.arange(depots),
-            "kind_names": names if depots > 1 else None,
-        }
-    table = tables.load(given["fleet"], _FIELDS, "fleet", strict=True)
-    fleet: dict[str, Any] = {"capacities": table.numbers("capacity")}
+    """The arguments by kind of vehicle, with those that are `known`. `names` are the depots'."""
+    fleet = known | read_ways(table)
     fleet["kind_names"] = table.names("vehicle_id") or _names(table)
     if "depot" in table or depots > 1:
         table.require("depot", "with several depots, each kind of vehicle needs its own")
@@ -114,7 +104,7 @@ def _are_single(table: Table, fleet: dict[str, Any]) -> bool:
     if names and all(map(_PLATE.fullmatch, names)):
         return True
     data = [values for name, values in fleet.items() if name != "kind_names"]
-    if len(np.unique(np.column_stack(data), axis=0)) < len(table):
+    if data and len(np.unique(np.column_stack(data), axis=0)) < len(table):
         return True
     serials = [_SERIAL.findall(name)[-1:] for name in names]
     if not names or not all(serials) or (all(map(_SIZE.search, names))):

@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
+import math
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bpframe import InputError
-from bpframe.plugins import Columns, Field, Table, add_legend, caption, colour
+from bpframe.plugins import Columns, Field, Table
 from bpframe.problems.vrp.causes import infeasibility_reason
 from bpframe.problems.vrp.cvrplib import format_cvrplib, parse_cvrplib, stated_cost
 from bpframe.problems.vrp.data import VrpData
 from bpframe.problems.vrp.evaluation import evaluate
 from bpframe.problems.vrp.heuristic import RuinAndRecreate
 from bpframe.problems.vrp.model import VrpProblem
+from bpframe.problems.vrp.picture import draw_routes
 from bpframe.problems.vrp.solution import VrpSolution
 from bpframe.problems.vrp.tsplib_writer import format_tsplib
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-#: A plot names the customers only up to so many, since more labels hide the routes.
-MOST_LABELS = 60
+#: What no load may be called in a table of a solution.
+_HEADINGS = {"customer", "customers", "route", "stop", "vehicle", "start", "from", "pickup for"}
+_HEADINGS |= {"distance", "leaves", "duration", "ends", "back"}
 
 
 class VrpInstance(VrpData):
@@ -119,42 +122,53 @@ class VrpInstance(VrpData):
         return super().solution_from_json({"kinds": (), **data} if isinstance(data, dict) else data)
 
     def solution_columns(self, solution: VrpSolution) -> Columns:
-        """Each customer's route, place in it, vehicle, demand and earliest start of service."""
+        """Each customer's route, place in it, vehicle, demands, request and start of service."""
         rows: list[tuple[Any, ...]] = []
         for number, (route, kind) in enumerate(
             zip(solution.routes, solution.kinds, strict=True), 1
         ):
-            starts = self.schedule(self.places(route, kind), kind)
+            starts = self._starts(self.places(route, kind), kind)
             for stop, customer in enumerate(route, 1):
                 rows.append((customer, number, stop, self._kinds[kind], self._shown(starts[stop])))
         rows += [(customer, None, None, None, None) for customer in self.left_out(solution)]
         customers, routes, stops, vehicles, starts = map(list, zip(*rows, strict=True))
-        columns = {
+        columns: Columns = {
             "customer": [self._customers[customer - 1] for customer in customers],
             "route": routes,
             "stop": stops,
             "vehicle": vehicles,
-            "demand": [self.demands[customer - 1].item() for customer in customers],
-            "start": starts,
         }
-        return self._relevant(columns, "start")
+        amounts = (self.from_depot + self.picked_up)[self.place_of(np.array(customers))]
+        columns |= zip(self._loads("demand"), amounts.T.tolist(), strict=False)
+        if self.requests is not None:
+            for heading, pairs in ("pickup for", self.requests), ("from", self.requests[:, ::-1]):
+                others = {own: self._customers[other - 1] for own, other in pairs.tolist()}
+                columns[heading] = list(map(others.get, customers))
+        return self._relevant(columns | {"start": starts}, "start")
 
     def overview(self, solution: VrpSolution) -> Columns:
-        """Each route's vehicle, load, distance, time of return and customers."""
+        """Each route's vehicle, greatest load, distance, times and customers."""
         trips = list(map(self.places, solution.routes, solution.kinds))
+        spans, left_out = list(map(self.span, trips, solution.kinds)), self.left_out(solution)
+        loads = [self.on_board(route).max(axis=0).tolist() for route in solution.routes]
+        if left_out:
+            amounts = self.from_depot + np.maximum(self.picked_up, 0)
+            loads.append(list(map(math.fsum, amounts[self.place_of(np.array(left_out))].T)))
         columns: Columns = {
-            "route": list(range(1, len(trips) + 1)),
+            "route": [*range(1, len(trips) + 1), *["none"] * bool(left_out)],
             "vehicle": [self._kinds[kind] for kind in solution.kinds],
-            "load": list(map(self.load, solution.routes)),
+            **dict(zip(self._loads("load"), map(list, zip(*loads, strict=True)), strict=False)),
             "distance": list(map(self.length, trips)),
-            "back": [self._shown(end) for _, end in map(self.span, trips, solution.kinds)],
-            "customers": list(map(self._listed, solution.routes)),
         }
-        if left_out := self.left_out(solution):
-            last = "none", "", self.load(left_out), "", "", self._listed(left_out)
-            for values, value in zip(columns.values(), last, strict=True):
-                values.append(value)
-        return self._relevant(columns, "back")
+        if self.max_durations is not None or self._has_shifts:
+            columns["leaves"] = [self._shown(start) for start, _ in spans]
+            columns["duration"] = [round(end - start, 9) for start, end in spans]
+        last = "ends" if self.is_open.any() else "back"
+        columns[last] = [self._shown(end) for _, end in spans]
+        columns["customers"] = [self._listed(each) for each in (*solution.routes, left_out) if each]
+        for values in columns.values():
+            values += [""] * (len(loads) - len(values))
+        return self._relevant(columns, last)
 
     def solution_from_table(self, table: Table) -> VrpSolution:
         count = len(self.demands)
@@ -176,23 +190,9 @@ class VrpInstance(VrpData):
         return VrpSolution(routes, tuple(int(kinds[each[0]]) for each in rows.values()))
 
     def draw(self, solution: VrpSolution, objective: float, axes: Axes) -> None:
-        """Each route in a colour, with its ways from and to the depot dotted."""
-        if self.points is None:
-            raise InputError("a picture of routes needs the coordinates of the places")
-        points, depots = self.points, self.depot_count
-        for number, places in enumerate(map(self.places, solution.routes, solution.kinds)):
-            axes.plot(*points[places].T, ":", color=colour(number), linewidth=0.9)
-            axes.plot(*points[places[1:-1]].T, "o-", color=colour(number), markersize=4)
-        axes.plot(*points[:depots].T, "s", color="black", markersize=8, label="depot")
-        if left_out := self.left_out(solution):
-            axes.plot(*points[np.add(left_out, depots - 1)].T, "x", color="grey", label="left out")
-        style: dict[str, Any] = {"xytext": (3, 3), "textcoords": "offset points", "fontsize": 7}
-        for name, (x, y) in zip(self._customers, points[depots:].tolist(), strict=True):
-            if len(self.demands) <= MOST_LABELS:
-                axes.annotate(caption(name), (x, y), **style)
-        axes.set_aspect("equal", adjustable="datalim")
+        """Each route in a colour. Pickups point up, and deliveries down."""
+        draw_routes(self, solution, self._customers, axes)
         axes.set_title(f"{len(solution.routes)} routes, cost {objective:,.10g}")
-        add_legend(axes)
 
     @property
     def _customers(self) -> Any:
@@ -202,6 +202,25 @@ class VrpInstance(VrpData):
     @property
     def _kinds(self) -> Any:
         return self.kind_names or range(len(self.capacities))
+
+    @property
+    def _has_shifts(self) -> bool:
+        return self.shift_starts is not None or self.shift_ends is not None
+
+    def _loads(self, plain: str) -> list[str]:
+        """The headings of the loads, and none if there are no demands or capacities."""
+        if self.demands.ndim == 1:
+            return [plain] * bool(self.demands.any() or np.isfinite(self.capacities).any())
+        return [f"{name} load" if name in _HEADINGS else name for name in self.named_loads()]
+
+    def _starts(self, places: list[int], kind: int) -> list[float]:
+        """The earliest starts of service; under a limit on duration, after the best departure."""
+        starts = self.schedule(places, kind)
+        if self.duration_limits[kind] < np.inf:
+            starts[0] = self.span(places, kind)[0] - self.service_times[places[0]]
+            for stop, leg in enumerate(pairwise(places), 1):
+                starts[stop] = float(max(starts[stop], starts[stop - 1] + self.durations[leg]))
+        return starts
 
     def _shown(self, time: float) -> float | str:
         return round(time, 9) if self.clock is None else self.clock.show(time)
@@ -213,6 +232,7 @@ class VrpInstance(VrpData):
     def _relevant(self, columns: Columns, time: str) -> Columns:
         if len(self._kinds) == 1:
             del columns["vehicle"]
-        if not (np.isfinite(self.due_times).any() or self.ready_times.any()):
+        has_windows = np.isfinite(self.due_times).any() or self.ready_times.any()
+        if not (has_windows or self._has_shifts or self.max_durations is not None):
             del columns[time]
         return columns

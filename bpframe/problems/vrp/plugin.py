@@ -8,6 +8,7 @@ from bpframe import Flag, InputError
 from bpframe.plugins import Reader, Tables, TextFormat, numerics
 from bpframe.problems.vrp.generator import generate
 from bpframe.problems.vrp.instance import VrpInstance
+from bpframe.problems.vrp.load_columns import read_capacities
 from bpframe.problems.vrp.pickup_layouts import is_lilim, is_ropke, parse_lilim, parse_ropke
 from bpframe.problems.vrp.solomon import is_solomon, parse_solomon
 from bpframe.problems.vrp.tables import from_tables
@@ -24,7 +25,8 @@ def _changes(instance: VrpInstance, tables: Tables, given: dict[str, Any]) -> di
     """Distances that a file lists are rounded as well as those from coordinates."""
     changes: dict[str, Any] = {}
     if "capacity" in given:
-        changes["capacities"] = tables.amount(given["capacity"], "load", "--capacity")
+        amounts = read_capacities(tables, given["capacity"], instance.named_loads())
+        changes["capacities"] = [amounts] * len(instance.capacities)
     for measure, keyword in ("distance", "max_distance"), ("time", "max_duration"):
         if keyword in given:
             flag = f"--{keyword.replace('_', '-')}"
