@@ -58,6 +58,8 @@ def heading_unit(heading: str) -> Unit:
     named += re.findall(r"(?i)\b(?:hh?:mm|mm:ss)\b", heading[:200])
     # A lone letter, such as the h of a height, is the heading itself.
     named += [" ".join(parts[start:]) for start in range(len(heading) < 2, len(parts))]
+    # So is a shift, unless it stands in brackets.
+    named = [each for each in named if each != "shift" or "shift" not in parts]
     # A remark may hold it, as in `(decimal hours)` or `(minutes after 8)`.
     remarks = (word for each in BRACKETS.findall(heading[:200]) for word in words(each[1:-1]))
     named += [w for w in remarks if len(w) > 3 and "time" in (parse_unit(w) or NO_UNIT).kinds]

@@ -29,6 +29,7 @@ ROPKE = "1 1 99 10 99\n0 0 0 0 0 0 99\n1 3 4 2 4 0 9\n2 3 0 1 -4 0 50\n3 0 0 0 0
         *(({name: [100]}, 140) for name in ["shift_end", "Shift length", "max route time"]),
         ({"max_distance": [None]}, 120),
         ({"shift": ["20-120"]}, 140),
+        *(({name: [100]}, 140) for name in ["shift (min)", "Working hours"]),
         ({"start_time": [20], "end_time": [120]}, 140),
         ({"Available from": [20], "Available until": [140]}, 120),
         *(({name: ["no"]}, 70) for name in ["returns", "Return to depot", "round_trip"]),
@@ -47,6 +48,9 @@ def test_the_rules_of_a_fleet(column, objective):
         *({name: [7]} for name in ["max driving time", "min_distance", "start", "break_start"]),
         *({name: [7]} for name in ["latest_start", "distance", "max_wait", "duration"]),
         {"service due": ["2025-03-03 08:00"]},
+        *({name: [7]} for name in ["hours", "max_speed"]),
+        {"range": ["100-200"]},
+        {"shift": ["early"]},
         {"start_date": ["2025-03-03"]},
     ],
 )
@@ -78,7 +82,7 @@ def test_shifts_share_the_clock_of_the_windows(due, shift, minutes):
         ({"due": ["2025-03-03 9:00"] * 2 + ["2025-03-04 9:00"]}, {"end": ["9:30"]}, "need dates"),
         ({"due": ["2025-03-03T09:00Z"] * 3}, {"end": ["2025-03-03T09:00+02:00"]}, "time zone"),
         ({}, {"shift": ["22:00-6:00"]}, "past midnight"),
-        ({}, {"max_km": [9], "max_hours": [8]}, "need|no travel times"),
+        ({}, {"max_km": [9], "max_hours": [8]}, "no travel times"),
     ],
 )
 def test_times_that_do_not_go_together(places, fleet, cause):
@@ -140,7 +144,7 @@ def test_demands_and_capacities_are_left_out_together():
 @pytest.mark.parametrize(
     "columns",
     [
-        {"type": ROLES, "order_id": ["", "x", "x", "y", "y"], "demand": [0, 4, 4, 5, 5]},
+        {"type": ROLES, "order_id": ["", "a", "a", "b", "b"], "demand": [0, 4, 4, 5, 5]},
         {"Stop type": ROLES, "Shipment": ["", 7, 7, 8, 8], "demand": [0, None, 4, 5, None]},
         {"action": ["", *"DPPD"], "request": ["", 7, 7, 8, 8], "demand": [0, -4, 4, 5, -5]},
         {"pair_id": ["", 7, 7, 8, 8], "demand": [0, -4, 4, 5, -5]},
@@ -160,11 +164,11 @@ def test_requests_in_a_table(columns):
     ("columns", "cause"),
     [
         ({"type": ROLES}, "no column 'request'"),
-        ({"type": ROLES, "order": ["", *"xzyy"]}, "'x' has a delivery without its pickup"),
-        ({"type": ROLES, "order": ["", "", "", *"yy"]}, "this delivery has no pickup"),
-        ({"type": ROLES, "order": ["", *"xxxx"]}, "more than one pickup"),
-        ({"request": ["", *"xxyy"]}, "nothing tells"),
-        ({"request": ["", *"xxyz"], "demand": [0, -1, 1, 1, -1]}, "'z' has a delivery without"),
+        ({"type": ROLES, "order": ["", *"acbb"]}, "'a' has a delivery without its pickup"),
+        ({"type": ROLES, "order": ["", "", "", *"bb"]}, "this delivery has no pickup"),
+        ({"type": ROLES, "order": ["", *"aaaa"]}, "more than one pickup"),
+        ({"request": ["", *"aabb"]}, "nothing tells"),
+        ({"request": ["", *"aabz"], "demand": [0, -1, 1, 1, -1]}, "'z' has a delivery without"),
         ({"deliver_to": ["", "", "A", "A", ""]}, "in another request"),
         ({"deliver_to": ["", "", "H", "", ""]}, "is a depot"),
         ({"deliver_to": ["", "", "A", "Z", ""]}, "'Z' is not a known name"),

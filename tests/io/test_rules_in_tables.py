@@ -14,11 +14,11 @@ PIECES = {"length": [40, 60], "qty": [2, 3]}
 @pytest.mark.parametrize(
     "column",
     [
-        *({name: [7]} for name in ["max_distance", "Max stops", "speed", "range_km", "capacity2"]),
-        *({name: [7]} for name in ["capacity_m3", "volume", "shift (h)", "axle count"]),
-        {"shift_end": ["09:30"]},
-        {"shift": ["8:00-16:00"]},
-        {"returns": ["no"]},
+        *({name: [7]} for name in ["Max stops", "speed", "capacity2"]),
+        *({name: [7]} for name in ["capacity_m3", "volume", "axle count"]),
+        {"break_end": ["09:30"]},
+        {"break": ["8:00-16:00"]},
+        {"cooled": ["no"]},
         {"end_location": ["open"]},
         {"weight": [7]},
         {"status": ["inactive"]},
@@ -54,7 +54,7 @@ def test_a_rule_of_places_is_refused(column, fleet):
 
 def test_pickups_are_no_deliveries():
     with pytest.raises(InputError, match="'pickup' is no kind of stop"):
-        vrp.read(PLACES | {"type": ["depot", "pickup", "delivery"]}, capacity=9)
+        vrp.read(PLACES | {"type": ["depot", "pickup", "customer"]}, capacity=9)
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,10 @@ _SERIAL = re.compile(r"\d+|(?<![^ _-])[A-Za-z]$")
 _PLATE = re.compile(r"([A-Z]{1,3}[- ]){1,2}\d{2,4}([- ]?[A-Z]{1,3})?|[A-Z]{2}\d\d ?[A-Z]{3}")
 _SIZE = re.compile(r"(?i)\d ?(t|tons?|tonnes?|kg|ft|m3|')(?![a-z])|^(S|M|L|XL)$")
 #: Headings under which even text, or a number that is a mere fact elsewhere, is a vehicle's rule.
-_OF_RULES = re.compile(r"(?i)(?<![a-z])(start|end|returns?|weight|mass|route|zone|region)(?![a-z])")
+_OF_RULES = re.compile(
+    r"(?i)(?<![a-z])(start|end|returns?|weight|mass|route|zone|region|shift|hours|range|round|way)"
+    r"(?![a-z])"
+)
 
 
 def read_fleet(

@@ -39,7 +39,8 @@ _LIMIT_FIELDS = (
     ),
     Field(
         "max_duration maximumduration durationlimit maxrouteduration maxroutetime maxtime "
-        "maxhours maxminutes maxworking maxworkinghours maxshift shiftlength shiftduration",
+        "maxhours maxminutes maxworking maxworkinghours maxshift shiftlength shiftduration "
+        "| shift workinghours",
         measure="time",
         dimension="duration",
         **_LIMIT,
@@ -63,9 +64,9 @@ def release_doubtful(fleet: Table) -> None:
         if field.name not in fleet or field.name in matching.chosen:
             continue
         column, heading = matching.columns[field.name], fleet.heading(field.name)
-        # Plain numbers under `start` and `end` may be depots.
-        is_vague = heading.lower() in field.tiers[-1][:2] and matching.numbers(column) is not None
-        is_vague &= field.dimension == "moment"
+        # Plain numbers under `start` and `end` may be depots, and under `shift` count the shifts.
+        is_vague = heading.lower() in ("start", "end") and matching.numbers(column) is not None
+        is_vague |= heading.lower() == "shift"
         if is_vague or _OF_OTHERS.search(heading) or not matching.is_likely(field, column):
             del matching.columns[field.name]
 

@@ -79,6 +79,8 @@ def from_tables(tables: Tables, source: Source, given: dict[str, Any]) -> VrpIns
         }
     else:
         details |= read_fleet(fleet, by_kind, table, depots, homes)
+    if is_timed and times is None and "max_distances" in details:
+        _refuse_lengths_as_times(tables)
     details["load_names"] = loads.names if loads.names[1:] else None
     if fleet is None or "capacity" not in fleet:
         given.pop("capacity", None)  # It has been used, and replaces nothing.
@@ -107,6 +109,16 @@ def _load(
     fleet = tables.load(kinds, fields, "fleet", strict=True, found=loads.in_fleet)
     release_doubtful(fleet)
     return table, fleet, loads
+
+
+def _refuse_lengths_as_times(tables: Tables) -> None:
+    """A fleet's limit may be the first to tell that the distances are lengths."""
+    length, time = map(tables.choices.measures.unit, ("distance", "time"))
+    if "length" in length.kinds and time.kinds:
+        raise InputError(
+            f"times are in {time.text}, and distances in {length.text}, so these are no travel "
+            "times: give --times, or a --speed such as 50km/h"
+        )
 
 
 def _checked_demands(
