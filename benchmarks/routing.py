@@ -2,16 +2,18 @@
 
 With --peer it also runs VRPSolverEasy 0.1.3, which must be installed by hand: its licence allows
 research only. Neither side is given a starting value, and neither is timed while it reads a file.
+Published times are other solvers' own, on their machines, and most were given the optimum.
 """
 
 from __future__ import annotations
 
 import argparse
 import csv
+import math
 import re
 import runpy
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import geometric_mean
@@ -24,8 +26,12 @@ from benchmarks.own import routes
 from benchmarks.peers import vrp_solver_easy
 from bpframe.problems import vrp
 
-SETS = "crew", "cvrp", "vrptw"
-#: Published optima have at most one decimal.
+#: Each set, which is a folder, with its time limit in seconds.
+SETS = {"crew": 60, "cvrp": 60, "vrptw": 60, "cvrp_x": 120, "homberger": 120}
+SETS |= {"ropke": 60, "lilim": 60}
+#: Those that the peer is run on, and whether they have windows.
+PEER_SETS = {"cvrp": False, "cvrp_x": False, "vrptw": True, "homberger": True}
+#: Published optima have at most two decimals.
 PRECISION = 0.01
 #: Misprinted optima. These are those of a partitioning MIP over every path, solved by HiGHS.
 ERRATA = {
@@ -35,6 +41,17 @@ ERRATA = {
 }
 
 
+def set_of(case: dict[str, str]) -> str:
+    """The folder of a file."""
+    return Path(case["file"]).parent.name
+
+
+def options_of(case: dict[str, str]) -> dict[str, Any]:
+    """The conventions of a published value, such as `vehicles=9 rounding=none`."""
+    pairs = (each.split("=") for each in case["options"].split())
+    return {name: int(value) if value.isdigit() else value for name, value in pairs}
+
+
 def read(case: dict[str, str]) -> Any:
     """The instance under the conventions of its published optimum."""
     path = INSTANCES / case["file"]
@@ -42,10 +59,10 @@ def read(case: dict[str, str]) -> Any:
         return vrp.read(path, rounding="tenths")
     if case["problem"] == "cvrp":
         return routes(path)
+    if case["problem"] != "crew":
+        return vrp.read(path, **options_of(case))
     example = runpy.run_path(str(ROOT / "examples" / "crew_scheduling.py"))
-    return example["crew_scheduling"](
-        *example["read"](path), int(case["options"].partition("=")[2])
-    )
+    return example["crew_scheduling"](*example["read"](path), options_of(case)["crews"])
 
 
 def solve(case: dict[str, str], limit: float) -> tuple[str, Any, Any, int, float]:
@@ -58,7 +75,7 @@ def solve(case: dict[str, str], limit: float) -> tuple[str, Any, Any, int, float
 
 def solve_by_peer(case: dict[str, str], limit: float) -> tuple[float | None, float]:
     """The optimum that VRPSolverEasy proves, if any, and its seconds."""
-    outcome = vrp_solver_easy(read(case), limit, is_timed=case["problem"] == "vrptw")
+    outcome = vrp_solver_easy(read(case), limit, is_timed=PEER_SETS[set_of(case)])
     return outcome.objective if outcome.seconds <= limit else None, outcome.seconds
 
 
@@ -70,51 +87,71 @@ def _in_own_process(function: Any, case: dict[str, str], limit: float) -> Any:
 def group_of(case: dict[str, str]) -> str:
     """The set whose share of proofs a file counts toward."""
     if case["problem"] != "cvrp":
-        return {"vrptw": "Solomon", "crew": "crew"}[case["problem"]]
+        return {"vrptw": "Solomon"}.get(case["problem"], set_of(case))
     return "A, B, E, P" if Path(case["file"]).name[0] in "ABEP" else "other CVRP"
+
+
+def published_bounds(case: dict[str, str]) -> tuple[float, float]:
+    """Without a lower one, the upper one is only the best known value."""
+    if corrected := ERRATA.get((Path(case["file"]).stem, case["options"])):
+        return corrected, corrected
+    return float(case["lower"] or -math.inf), float(case["upper"])
+
+
+def excess_of(case: dict[str, str], objective: float | None) -> float:
+    """The share above the best known value, less the fixed costs in that."""
+    best = published_bounds(case)[1]
+    variable = best % options_of(case).get("fixed_cost", math.inf)
+    return math.inf if objective is None else (objective - best) / variable
+
+
+def _table(name: str) -> list[dict[str, str]]:
+    with (INSTANCES / name).open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
 
 
 def main() -> int:
     """Print a row for each file, and the totals. Fails if a result contradicts an optimum."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sets", nargs="*", default=SETS, help=f"of {', '.join(SETS)}")
+    parser.add_argument("sets", nargs="*", default=SETS, help=f"of {', '.join(SETS)}, pickups")
     parser.add_argument("--match", default="", help="a regular expression for the files' names")
     parser.add_argument("--every", type=int, default=1, help="take only every so many files")
-    parser.add_argument("--time-limit", type=float, default=60.0)
+    parser.add_argument("--time-limit", type=float, help="by default 60 or 120, by the set")
     parser.add_argument("--peer", action="store_true", help="compare with VRPSolverEasy")
     options = parser.parse_args()
-    with (INSTANCES / "optima.csv").open(encoding="utf-8") as file:
-        cases = [each for each in csv.DictReader(file) if each["problem"] in options.sets]
+    cases = [each for each in _table("optima.csv") if set_of(each) in SETS]
+    cases = [each for each in cases if {each["problem"], set_of(each)} & {*options.sets}]
     cases = [each for each in cases if re.search(options.match, Path(each["file"]).name)]
-    counts, proofs, excesses, ratios, faults = Counter(), Counter(), {}, [], 0
-    print_heading("File", "Status", "Objective", "Bound", "Optimum", "Nodes", "s", "Peer s", "Note")
+    published = {each["file"]: each["seconds"] for each in _table("published_times.csv")}
+    proofs, excesses, ratios, faults = Counter(), defaultdict(list), [], 0
+    values = "Objective", "Bound", "Best known", "Above"
+    print_heading("File", "Status", *values, "Nodes", "s", "Published s", "Peer s", "Note")
     for case in sorted(cases, key=lambda each: each["file"])[:: options.every]:
-        status, objective, bound, nodes, seconds = _in_own_process(solve, case, options.time_limit)
-        optimum, group, peer, note = float(case["upper"]), group_of(case), "", ""
-        optimum = ERRATA.get((Path(case["file"]).stem, case["options"]), optimum)
-        counts[group] += 1
+        limit = options.time_limit or SETS[set_of(case)]
+        status, objective, bound, nodes, seconds = _in_own_process(solve, case, limit)
+        (lower, best), group, peer, note = published_bounds(case), group_of(case), "", ""
         proofs[group] += status == "optimal"
-        excess = (objective or float("inf")) / optimum - 1
-        excesses[group] = max(excesses.get(group, 0.0), excess)
-        if (
-            status == "infeasible"
-            or (bound or 0) > optimum + PRECISION
-            or excess < -PRECISION / optimum
-        ):
-            faults, note = faults + 1, "contradicts the published optimum"
-        if options.peer and case["problem"] != "crew":
-            value, peer_seconds = _in_own_process(solve_by_peer, case, options.time_limit)
+        excesses[group].append(excess := excess_of(case, objective))
+        is_below = (objective or math.inf) < lower - PRECISION
+        if status == "infeasible" or (bound or 0) > best + PRECISION or is_below:
+            faults, note = faults + 1, "contradicts the published value"
+        if options.peer and set_of(case) in PEER_SETS:
+            value, peer_seconds = _in_own_process(solve_by_peer, case, limit)
             peer = "not proven" if value is None else f"{peer_seconds:.2f}"
             if value is not None:
                 ratios.append(peer_seconds / seconds)
-                note += f" the peer has {value:g}" * (abs(value - optimum) > PRECISION)
+                note += f" the peer has {value:g}" * (abs(value - best) > PRECISION)
         name = f"{Path(case['file']).stem} {case['options']}".strip()
-        values = (f"{each:.6g}" if each is not None else "" for each in (objective, bound, optimum))
-        print_row([name, status, *values, nodes, f"{seconds:.2f}", peer, note])
+        shown = (f"{each:.7g}" if each is not None else "" for each in (objective, bound, best))
+        times = f"{seconds:.2f}", published.get(case["file"], ""), peer
+        print_row([name, status, *shown, f"{excess:z.2%}", nodes, *times, note])
     print()
-    print_heading("Set", "Files", "Proven", "Worst solution above the optimum")
-    for group, count in counts.items():
-        print_row([group, count, proofs[group], f"{excesses[group]:.2%}"])
+    print_heading(
+        "Set", "Files", "Proven", "Within 0.2%", "Within 2%", "Worst above the best known"
+    )
+    for group, each in excesses.items():
+        near = (sum(excess <= share for excess in each) for share in (0.002, 0.02))
+        print_row([group, len(each), proofs[group], *near, f"{max(each):z.2%}"])
     if ratios:
         mean = geometric_mean(ratios)
         print(f"\nOn the {len(ratios)} files that the peer proves: {mean:.1f} times as fast.")

@@ -48,14 +48,15 @@ _SERIAL_DAYS = 36526, 73051
 
 
 def read_windows(
-    table: Table, fields: Sequence[Field] = WINDOW_FIELDS
+    table: Table, fields: Sequence[Field] | None = None
 ) -> tuple[Floats, Floats, Clock | None]:
-    """The ready and due times of a table with three such `fields`, and any clock that shows them.
+    """The ready and due times of a table with `WINDOW_FIELDS`, and any clock that shows them.
 
+    Three `fields` like those may take their place, as for shifts.
     With a clock, times are minutes since the midnight before the earliest. Read the windows before
     any other time, so that those follow.
     """
-    window, ready, due = (each.name for each in fields)
+    window, ready, due = (each.name for each in fields or WINDOW_FIELDS)
     if window in table:
         _split(table, window, (ready, due))
     moments = _moments(table, [end for end in (ready, due) if end in table])

@@ -235,7 +235,9 @@ def test_tsplib_holds_the_same_problem_for_pyvrp(rules, tmp_path):
     instance.write(path)
     result = solve(again := vrp.read(path))
     assert result.objective == solve(instance).objective < math.inf
-    pyvrp = pytest.importorskip("pyvrp", minversion="0.14")
+    pyvrp = pytest.importorskip("pyvrp")
+    if not hasattr(pyvrp, "Shipment"):
+        pytest.skip("this PyVRP has no requests")
     again.write_solution(result.solution, tmp_path / "a.sol")
     theirs = pyvrp.read_solution(tmp_path / "a.sol", data := pyvrp.read(path))
     assert theirs.is_feasible()

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bpframe import InputError
 from bpframe.pricers import PathGraph
 from bpframe.problems.vrp.data import Floats, VrpData
 
@@ -33,6 +32,7 @@ def vehicle_graph(instance: VrpData, kind: int) -> PathGraph:
     costs[home] += instance.fixed_costs[kind]
     resources = _loads(instance, kind)
     time, longest = _time(instance, kind, durations)
+    duration = (len(resources), longest) if longest < np.inf else None
     if time is not None:
         # No one can be served who is ready only after the route must have ended.
         is_arc[:, instance.ready_times > time.upper[home]] = False
@@ -41,8 +41,6 @@ def vehicle_graph(instance: VrpData, kind: int) -> PathGraph:
         resources.append(_up_to(distances, limit))
     if (counter := _counter(resources, is_arc, depots, home)) is not None:
         resources.append(counter)
-    if longest < np.inf or len(instance.request_places):
-        raise InputError("requests, and limits on duration beside waiting, are not solved yet")
     uses, lower, upper = zip(*resources, strict=True)
     return PathGraph.from_matrices(
         np.where(is_arc, costs, np.inf),
@@ -52,6 +50,8 @@ def vehicle_graph(instance: VrpData, kind: int) -> PathGraph:
         lower=np.transpose(lower),
         upper=np.transpose(upper),
         vertex_rows=_rows(instance),
+        pairs=instance.request_places,
+        duration=duration,
     )
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from typing import Any
 
 import numpy as np
@@ -33,7 +33,7 @@ def _by_load(name: str, values: Any, axis: str, **rules: bool) -> NDArray[np.flo
 
 def as_requests(name: str, values: Any, shape: object) -> NDArray[np.int64] | None:
     """Pairs of whole numbers, or None if there are none."""
-    if values is None or (isinstance(values, list | tuple | np.ndarray) and np.size(values) == 0):
+    if values is None or (isinstance(values, Sized) and np.iterable(values) and not len(values)):
         return None
     pairs = Data.numbers("requests", 2, whole=True, signed=True).checked(name, values)
     return pairs.astype(np.int64)
