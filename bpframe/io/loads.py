@@ -64,7 +64,7 @@ def _shown(name: str) -> str:
 
 def _load_of(heading: str, *, is_capacity: bool, among: Sequence[str] = ()) -> str | None:
     """The load that a heading is about: empty for a plain one, and None if it is about none."""
-    unit, parts = headings.heading_unit(heading), []
+    unit, parts = headings.heading_unit(heading), list[str]()
     for word in headings.words(heading):
         is_numbered = re.fullmatch(r"\D{3,}\d+", word) and not parse_unit(word)
         parts += re.findall(r"\D+|\d+", word) if is_numbered else [word]

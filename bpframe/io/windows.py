@@ -215,8 +215,8 @@ def _minutes(
             times[row] = values.pop() * float(unit.size / MINUTES.size)
     factor = table.choices.measures.factor("time", MINUTES, table.place(field=end))
     if factor != 1:
-        unit = table.choices.measures.unit("time").text
+        earlier = table.choices.measures.unit("time").text
         table.fail(
-            f"these are clock times, but earlier times are in {unit}: write all alike", field=end
+            f"these are clock times, but earlier times are in {earlier}: write all alike", field=end
         )
     return times

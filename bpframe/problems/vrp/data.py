@@ -245,7 +245,7 @@ class VrpData(DataInstance[VrpSolution]):
         """What follows an amount in messages: nothing if there is only one load."""
         if self.load_limits.shape[1] == 1:
             return ""
-        return f" of {self.named_loads()[load]!r}"
+        return f" of {self.named_loads()[int(load)]!r}"
 
     def name_of(self, place: int | np.integer[Any]) -> str:
         """How messages refer to a place."""

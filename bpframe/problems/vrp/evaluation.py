@@ -98,7 +98,7 @@ def _time_fault(data: VrpData, places: Sequence[int], kind: int) -> str | None:
     for (tail, head), time in zip(pairwise(places), times, strict=True):
         if time == math.inf:
             return f"goes from {data.name_of(tail)} to {data.name_of(head)}, which is not allowed"
-    for stop in np.flatnonzero(~within(times, data.due_times[places[1:]])):
+    for stop in np.flatnonzero(~within(times, data.due_times[places[1:]])).tolist():
         place = places[stop + 1]
         return (
             f"reaches {data.name_of(place)} at {data.time_of(times[stop])}, "

@@ -22,7 +22,7 @@ def as_capacities(name: str, values: Any, shape: object) -> NDArray[np.float64]:
     return _by_load(name, values, "kinds", infinite=True)
 
 
-def _by_load(name: str, values: Any, axis: str, **rules: bool) -> NDArray[np.float64]:
+def _by_load(name: str, values: Any, axis: str, **rules: Any) -> NDArray[np.float64]:
     try:
         is_matrix = np.ndim(values) == 2
     except ValueError:  # Ragged lists, which the check below puts into words.
@@ -40,7 +40,7 @@ def as_requests(name: str, values: Any, shape: object) -> NDArray[np.int64] | No
 
 
 def split_demands(
-    demands: NDArray[np.float64], pairs: Any, depots: int, name_of: Callable[[int], str]
+    demands: NDArray[np.float64], pairs: Any, depots: int, name_of: Callable[[Any], str]
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """`[place, load]`: what is brought from the depot, and what a request adds or takes away."""
     brought = np.pad(demands.reshape(len(demands), -1), ((depots, 0), (0, 0)))

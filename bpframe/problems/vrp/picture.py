@@ -28,7 +28,7 @@ def draw_routes(data: VrpData, solution: VrpSolution, names: Sequence[Any], axes
     markers = np.full(len(points), "o")
     markers[pickups], markers[deliveries] = "^", "v"
     for number, (route, kind) in enumerate(zip(solution.routes, solution.kinds, strict=True)):
-        stops, style = data.place_of(np.array(route)), {"color": colour(number)}
+        stops, style = data.place_of(np.array(route)), dict[str, Any](color=colour(number))
         axes.plot(*points[data.places(route, kind)].T, ":", linewidth=0.9, **style)
         axes.plot(*points[stops].T, "-", **style)
         for marker in np.unique(markers[stops]).tolist():

@@ -46,8 +46,8 @@ class RequestColumns:
                 self.found.setdefault("action", column)
         self.found |= _links(sheet.labels, columns)
         for name in "request", "action", *_OF_LINKS:
-            if (column := choices.column("places", name, sheet.labels)) is not None:
-                self.found[name] = column
+            if (chosen := choices.column("places", name, sheet.labels)) is not None:
+                self.found[name] = chosen
         has_pairs = not choices.as_written and any(
             _OF_REQUESTS.fullmatch(sheet.labels[column])
             and 2 in Counter(filter(None, cells)).values()
@@ -143,7 +143,7 @@ def _by_links(table: Table) -> list[tuple[int, int]]:
 
 def _by_ids(table: Table, roles: Any, demands: Floats, is_depot: Any) -> list[tuple[int, int]]:
     """Without a column of roles, a delivery is told by its negative demand."""
-    groups, pairs = defaultdict[str, list[int]](list), []
+    groups, pairs = defaultdict[str, list[int]](list), list[tuple[int, int]]()
     for row, label in enumerate(table.labels("request", optional=True)):
         if label and not is_depot[row]:
             groups[label].append(row)

@@ -104,6 +104,8 @@ def _fleet(instance: VrpData) -> tuple[dict[str, float], dict[str, Any]]:
     elif len(instance.capacities) == instance.depot_count == 1:
         values = {key: each[0] for key, (each, _) in columns.items()}
         limit = min(instance.counts[0], most)
+        if instance.requests is not None:  # Beside these PyVRP has no default.
+            limit = min(limit, len(instance.requests))
         return values | ({"VEHICLES": limit} if limit < math.inf else {}), {}
     kinds = instance.vehicle_kinds()[: instance.vehicles if len(instance.counts) == 1 else None]
     if not kinds or most < min(len(kinds), len(instance.demands)):
