@@ -20,7 +20,7 @@ from bpframe.model.plan import Plan
 from bpframe.model.request import PricingRequest
 from bpframe.model.side_rows import AssignmentSum
 from bpframe.pricers.paths._listing import Lister
-from bpframe.pricers.paths.branching.arcs import ArcBranching, ListedCountBranching, PrefixBranching
+from bpframe.pricers.paths.branching.arcs import ArcBranching, CountBranching, PrefixBranching
 from bpframe.pricers.paths.branching.rows import RowBranching
 from bpframe.pricers.paths.cascade import PricingCascade
 from bpframe.pricers.paths.decisions import ClosedArcs, NoCycles, OpenArcs
@@ -72,7 +72,7 @@ class Recipe:
         rows = StrongBranching(
             RowBranching(self._network, problem), CANDIDATES, finalists=FINALISTS
         )
-        return [ListedCountBranching(), ListedPairBranching(), rows, arcs, PrefixBranching()]
+        return [CountBranching(self._network), ListedPairBranching(), rows, arcs, PrefixBranching()]
 
     def separators(self, rank_one_cuts: bool) -> list[Separator]:
         """Against cycles, and if asked for rank-1 cuts."""

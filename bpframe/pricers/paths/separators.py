@@ -11,6 +11,7 @@ from bpframe.masters.enumeration.rank_one import RankOneCut, RankOneCuts
 from bpframe.model.arrays import Flags
 from bpframe.model.context import NodeContext
 from bpframe.model.parts import Separator
+from bpframe.pricers.paths.branching.arcs import is_count_due
 from bpframe.pricers.paths.cascade import PricingCascade
 from bpframe.pricers.paths.decisions import LimitedCut, NoCycles, packed, unpacked
 from bpframe.pricers.paths.memory import cycles, forbidding
@@ -70,7 +71,8 @@ class LimitedCuts(RankOneCuts):
     def usable_rows(self, node: NodeContext) -> Flags:
         usable, cover = super().usable_rows(node), self._cascade.network.cover
         usable[cover.row_count :] = usable[cover.rows[cover.values != 1]] = False
-        return usable & (self._cascade.exact_work <= PRICING_WORK)
+        is_early = is_count_due(self._cascade.network, node)
+        return usable & (self._cascade.exact_work <= PRICING_WORK and not is_early)
 
     def near_rows(self, node: NodeContext) -> Flags | None:
         return self._cascade.network.near_rows(len(node.problem.rows))

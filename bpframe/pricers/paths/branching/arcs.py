@@ -18,6 +18,9 @@ from bpframe.model.parts import BranchingRule
 from bpframe.pricers.paths.decisions import ArcSum, PathsWithPrefix
 from bpframe.pricers.paths.network import Network
 
+#: The number of paths is rounded first where leaving the source is this share of the cost.
+FIXED_SHARE = 0.6
+
 
 class ArcBranching(CandidateRule):
     """Rounds the number of paths, a block's flow into a vertex, or that between two vertices.
@@ -45,11 +48,18 @@ class ArcBranching(CandidateRule):
         return found[:most] or _on_groups(node, "arc", np.arange(len(flows)), flows, sizes, most)
 
 
-class ListedCountBranching(BranchingRule):
-    """Rounds the number of paths in a list. Pairs of rows are slow to settle a fixed cost."""
+class CountBranching(BranchingRule):
+    """Rounds the number of paths in a list, or where `is_count_due`.
+
+    Pairs of rows and arcs are slow to settle a fixed cost.
+    """
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
 
     def branch(self, node: NodeContext) -> Sequence[Decision]:
-        found = next(count_candidates(node), None) if is_listed(node.domain) else None
+        is_due = is_listed(node.domain) or is_count_due(self._network, node)
+        found = next(count_candidates(node), None) if is_due else None
         return [] if found is None else found.children
 
 
@@ -77,6 +87,20 @@ class PrefixBranching(BranchingRule):
                 ]
                 return [*children[:: _side(node)]]
         return []
+
+
+def is_count_due(network: Network, node: NodeContext) -> bool:
+    """Whether the number of routes is fractional, and most of a route's cost is a fixed one.
+
+    Rounding it then gains far more than any cut. If all is fixed, the cost step does as much.
+    """
+    value, total = node.relaxation.value, float(node.relaxation.block_uses.sum())
+    if value is None or network.is_acyclic or is_whole(total):
+        return False
+    first = network.first_arcs[network.usable[network.first_arcs]]
+    fixed = total * float((network.sign * network.costs[first]).min(initial=math.inf))
+    merit = network.sign * value
+    return FIXED_SHARE * merit <= fixed < (1 - INTEGRALITY_TOLERANCE) * merit
 
 
 def count_candidates(node: NodeContext) -> Iterator[Candidate]:
