@@ -28,7 +28,11 @@ cdef class Moves:
         self.state, self.excess_price, self.gap_price = 2 * seed + 1, excess_price, gap_price
 
     cdef int propose(self, Score* score) except -1 nogil:
-        """Change the solution and score it. A merit of infinity has the change undone."""
+        """Change the solution and score it. A merit of infinity has the change undone.
+
+        Return whether it was a usual change. Only those count towards the rate, so that blind
+        changes, which are mostly bad, do not heat the search.
+        """
         raise NotImplementedError
 
     cdef void undo(self) noexcept nogil:
@@ -71,14 +75,16 @@ cdef class Annealing:
 
     cdef int play_round(self, double rate) except -1 nogil:
         cdef Score score
-        self.moves.propose(&score)
+        cdef bint is_usual = self.moves.propose(&score)
         if score.merit < self.best_merit and not score.excess and not score.gaps:
             self.best_merit = score.merit
             self.moves.keep_as_best()
-        if score.merit < INFINITY and self.accepts(&score, rate):
+        if score.merit < INFINITY and self.accepts(&score, rate if is_usual else 0):
             self.current = score
         else:
             self.moves.undo()
+        if not is_usual:
+            return 0
         self.rounds += 1
         self.rounds_in_excess += self.current.excess > 0
         if self.rounds % PERIOD == 0:
@@ -96,6 +102,8 @@ cdef class Annealing:
             return True
         if score.gaps > self.current.gaps:
             return False
+        if not rate:
+            return uniform(self.moves) < exp(-loss / self.temperature)
         self.worse_rounds += 1
         if self.worse_rounds == 1:
             self.temperature = rate * loss

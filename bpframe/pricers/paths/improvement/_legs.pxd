@@ -25,22 +25,22 @@ cdef struct Visit:
 @cython.final
 cdef class Legs:
     cdef readonly Py_ssize_t row_count, resource_count
-    cdef const int32_t[::1] heads, sources
+    cdef const int32_t[::1] heads, sources, blocks
     cdef const uint8_t[::1] is_sink
     cdef const double[::1] costs
     cdef const double[:, :, ::1] windows
     cdef int32_t[::1] starts, queue
     cdef readonly int32_t[::1] depths
     cdef readonly int32_t[:, ::1] earliest, latest
-    cdef int32_t[::1] deepest
     cdef Exit* exits
     cdef Visit* visits
     cdef char* cache
     cdef Py_ssize_t leg_size, stride, mask
-    cdef int64_t searches, steps
+    cdef int64_t searches
+    cdef double work, step_work
 
     cdef void sort_exits(self, const int32_t[::1] tails, const int32_t[::1] rows)
-    cdef void measure_depths(self, const int32_t[::1] order, const int32_t[::1] blocks)
+    cdef void measure_depths(self, const int32_t[::1] order)
     cdef int32_t first_exit(self, int32_t vertex, int32_t row) noexcept nogil
     cdef Py_ssize_t search(self, int32_t vertex, int32_t row) noexcept nogil
     cdef void fill(self, Leg* leg, int32_t vertex, int32_t row) noexcept nogil

@@ -19,6 +19,10 @@ cdef enum:
     # A leg is given up after so many vertices, and two more for each row.
     MOST_VISITS = 2000
 
+#: The work of taking a leg from a cache that holds all and from one that does not, and that of
+#: visiting a vertex in search of one.
+cdef double STEP_WORK = 5.0, SCATTERED_STEP_WORK = 12.0, VISIT_WORK = 30.0
+
 
 @cython.final
 cdef class Legs:
@@ -41,7 +45,7 @@ cdef class Legs:
     ):
         cdef Py_ssize_t vertices = len(blocks), entries = 64
         self.heads, self.costs, self.windows, self.sources = heads, costs, windows, sources
-        self.row_count, self.resource_count = row_count, windows.shape[1]
+        self.blocks, self.row_count, self.resource_count = blocks, row_count, windows.shape[1]
         self.is_sink = np.bincount(sinks, minlength=vertices).astype(np.uint8)
         self.starts = np.zeros(vertices + 2, np.int32)
         self.queue, self.depths = np.zeros((2, vertices + 1), np.int32)
@@ -52,6 +56,7 @@ cdef class Legs:
         # Legs to one row from neighbouring vertices are neighbours in the cache.
         is_whole = entries >= vertices * (row_count + 1)
         self.stride, self.mask = vertices if is_whole else int(0.618034 * entries) | 1, entries - 1
+        self.step_work = STEP_WORK if is_whole else SCATTERED_STEP_WORK
         self.leg_size = sizeof(Leg) + self.resource_count * sizeof(Span)
         self.cache = <char*>calloc(entries, self.leg_size)
         self.exits = <Exit*>calloc(len(tails) + 1, sizeof(Exit))
@@ -59,12 +64,16 @@ cdef class Legs:
         if not self.cache or not self.exits or not self.visits:
             raise MemoryError
         self.sort_exits(tails, rows)
-        self.measure_depths(order, blocks)
+        self.measure_depths(order)
 
     def __dealloc__(self):
         free(self.cache)
         free(self.exits)
         free(self.visits)
+
+    def has_fixed_order(self):
+        """Whether each row lies at one depth only, so that a set of rows has but one order."""
+        return bool((np.asarray(self.earliest)[:, :self.row_count] > np.asarray(self.latest)[:, :self.row_count]).all())
 
     def arcs(self, Py_ssize_t block, rows):
         """The arcs of the path that covers these rows in turn, or None if there is none."""
@@ -104,22 +113,21 @@ cdef class Legs:
             self.exits[self.starts[tails[arc] + 1]] = Exit(rows[arc], arc)
             self.starts[tails[arc] + 1] += 1
 
-    cdef void measure_depths(self, const int32_t[::1] order, const int32_t[::1] blocks):
+    cdef void measure_depths(self, const int32_t[::1] order):
         cdef Py_ssize_t index, at, vertex, head, row, block
         for index in range(order.shape[0]):
             vertex = order[index]
             for at in range(self.starts[vertex], self.starts[vertex + 1]):
                 head = self.heads[self.exits[at].arc]
                 self.depths[head] = max(self.depths[head], self.depths[vertex] + 1)
-        for vertex in range(blocks.shape[0]):
+        for vertex in range(self.blocks.shape[0]):
             for at in range(self.starts[vertex], self.starts[vertex + 1]):
-                block, row = blocks[vertex], self.exits[at].row
+                block, row = self.blocks[vertex], self.exits[at].row
                 if row != FREE:
                     head = self.heads[self.exits[at].arc]
                     self.earliest[block, row] = min(self.earliest[block, row], self.depths[head])
                     self.latest[block, row] = max(self.latest[block, row], self.depths[vertex])
-        np.asarray(self.latest)[:, self.row_count] = blocks.shape[0]
-        self.deepest = np.max(self.latest, axis=0)
+        np.asarray(self.latest)[:, self.row_count] = self.blocks.shape[0]
 
     cdef int32_t first_exit(self, int32_t vertex, int32_t row) noexcept nogil:
         """The place of a vertex's first exit to that row or a later one."""
@@ -137,6 +145,7 @@ cdef class Legs:
         cdef Py_ssize_t done = 0, count = 1
         cdef int32_t tail, head, at, arc, best_arc = -1, best_tail = -1
         cdef double cost, best = INFINITY
+        cdef int32_t deepest = self.latest[self.blocks[vertex], row]
         cdef bint is_ending = row == self.row_count
         if self.is_sink[vertex]:
             return 0 if is_ending else -1
@@ -158,7 +167,7 @@ cdef class Legs:
                     if cost < self.visits[head].cost:
                         self.visits[head] = Visit(self.searches, cost, arc, tail)
                 elif self.visits[head].search != -self.searches:
-                    if self.depths[head] <= self.deepest[row]:
+                    if self.depths[head] <= deepest:
                         self.visits[head] = Visit(self.searches, cost, arc, tail)
                         self.queue[count], count = head, count + 1
             for at in range(self.first_exit(tail, row), self.starts[tail + 1]):
@@ -167,7 +176,7 @@ cdef class Legs:
                 cost = self.visits[tail].cost + self.costs[self.exits[at].arc]
                 if cost < best:
                     best, best_arc, best_tail = cost, self.exits[at].arc, tail
-        self.steps += done
+        self.work += VISIT_WORK * done
         count = 0
         while best_arc >= 0:
             self.queue[count], count = best_arc, count + 1

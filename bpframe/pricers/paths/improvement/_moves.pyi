@@ -1,7 +1,8 @@
 from bpframe.heuristics.local_search._annealing import Moves
 from bpframe.pricers.paths.improvement._paths import Paths
 from bpframe.pricers.paths.improvement.layout import Layout
+from bpframe.pricers.paths.improvement.style import Style
 
 class PathMoves(Moves):
-    def __init__(self, paths: Paths, layout: Layout, seed: int, excess_price: float) -> None: ...
+    def __init__(self, paths: Paths, layout: Layout, style: Style, seed: int) -> None: ...
     def best_paths(self) -> list[tuple[int, list[int]]]: ...

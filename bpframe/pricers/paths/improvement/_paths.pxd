@@ -63,13 +63,12 @@ cdef class Paths:
     cdef void close_if_idle(self, int32_t number) noexcept nogil
     cdef void link(self, int32_t row, int32_t after) noexcept nogil
     cdef void unlink(self, int32_t row) noexcept nogil
-    cdef void remove(self, int32_t row) noexcept nogil
+    cdef void wait(self, int32_t row) noexcept nogil
     cdef void add_to_sides(self, int32_t block, Py_ssize_t row, double times) noexcept nogil
     cdef double side_excess(self, int32_t block, Py_ssize_t row, bint opens) noexcept nogil
     cdef int refresh(self, int32_t number) except -1 nogil
-    cdef void appraise(self, Path* path, const double* levels) noexcept nogil
-    cdef double value(self, const Path* path) noexcept nogil
     cdef double charge(self, int32_t number, int32_t row, int32_t after) except -1 nogil
     cdef double opening_loss(self, int32_t row, int32_t block) except? -1 nogil
     cdef int find_position(self, int32_t row, int32_t number, Position* best) except -1 nogil
+    cdef double take_work(self) noexcept nogil
     cdef void score(self, Score* score) noexcept nogil

@@ -26,7 +26,7 @@ cdef class Paths:
     """At most `most_paths` paths of a `Layout`, at first only those that the blocks require.
 
     `limits[block, resource]` is a `Limit`. `judge(block, rows)` gives what a path costs beyond its
-    arcs and levels, or infinity to refuse it.
+    arcs and levels, or infinity to refuse it, and the work of finding that out.
     """
 
     def __init__(self, layout, limits, Py_ssize_t most_paths, judge):
@@ -37,7 +37,6 @@ cdef class Paths:
         self.row_count, self.resource_count = self.legs.row_count, self.legs.resource_count
         self.block_count, self.side_count = len(layout.block_limits), len(layout.side_limits)
         self.most_paths = most_paths
-        # A spare path is for trying out a new one.
         cdef Py_ssize_t paths = most_paths + 1, stops = self.row_count + paths, index
         cdef Py_ssize_t resources = self.resource_count
         self.size = stops * (sizeof(Stop) + resources * sizeof(Span)) + paths * sizeof(Path)
@@ -76,7 +75,6 @@ cdef class Paths:
         for row in rows:
             if self.stops[row].path < 0:
                 self.link(row, self.paths[number].last)
-        self.waiting_count = 0
         self.refresh(number)
         self.close_if_idle(number)
 
@@ -148,9 +146,8 @@ cdef class Paths:
         self.paths[stop.path].size -= 1
         self.add_to_sides(self.paths[stop.path].block, row, -1)
 
-    cdef void remove(self, int32_t row) noexcept nogil:
-        """Unlink a row, and let it wait for a new place if the list has room."""
-        self.unlink(row)
+    cdef void wait(self, int32_t row) noexcept nogil:
+        """List a row that is to be given a place, if the list has room."""
         if self.waiting_count < self.row_count:
             self.waiting[self.waiting_count] = row
             self.waiting_count += 1
@@ -196,7 +193,8 @@ cdef class Paths:
                 self.stops[row].vertex = leg.head
                 self.stops[row].cost, at = self.stops[at].cost + leg.cost, row
             else:
-                self.remove(row)
+                self.unlink(row)
+                self.wait(row)
         path.is_unfinished = not is_reached
         path.arc_cost, path.charge = self.stops[at].cost + (leg.cost if is_reached else 0), 0
         for each in range(count if path.is_unfinished else 0):
@@ -208,34 +206,10 @@ cdef class Paths:
                 self.ahead[at * count + each] = joined(
                     self.ahead[at * count + each], self.ahead[row * count + each]
                 )
-        self.appraise(path, levels)
+        appraise(self, path, levels, count)
         if self.is_judged and not path.is_unfinished and not path.excess:
             path.charge = self.charge(number, -1, -1)
         return 0
-
-    cdef void appraise(self, Path* path, const double* levels) noexcept nogil:
-        """Work out a path's merit, guidance and excess from its arcs' cost and final levels."""
-        cdef const Limit* limit
-        cdef Py_ssize_t each
-        cdef double level
-        path.merit, path.guidance, path.excess = path.arc_cost, 0, 0
-        for each in range(self.resource_count):
-            limit, level = <const Limit*>&self.limits[path.block, each, 0], levels[each]
-            if level > -INFINITY:
-                path.excess += limit.weight * max(level - limit.most, limit.least - level, 0)
-                level = min(level, limit.most)
-                path.guidance += level * (limit.linear + level * limit.square)
-        for each in range(self.final_costs.shape[1]):
-            level = levels[<Py_ssize_t>self.final_costs[path.block, each, RESOURCE]]
-            level = max(level - self.final_costs[path.block, each, THRESHOLD], 0)
-            path.merit += self.final_costs[path.block, each, RATE] * level
-
-    cdef double value(self, const Path* path) noexcept nogil:
-        """All that counts against a path, apart from its charge."""
-        return (
-            path.merit + path.guidance + self.prices.excess * path.excess
-            + self.prices.gap * path.is_unfinished
-        )
 
     cdef double charge(self, int32_t number, int32_t row, int32_t after) except -1 nogil:
         """Ask the judge about a path, with a row inserted after a stop unless that is -1."""
@@ -248,7 +222,9 @@ cdef class Paths:
                 if at == after:
                     rows.append(row)
                 at = self.stops[at].after
-            return self.judge(self.paths[number].block, tuple(rows))
+            amount, work = self.judge(self.paths[number].block, tuple(rows))
+            self.legs.work += work
+            return amount
 
     cdef double opening_loss(self, int32_t row, int32_t block) except? -1 nogil:
         """What it costs to give a row a new path."""
@@ -259,12 +235,11 @@ cdef class Paths:
         cdef Path* path = &self.paths[number]
         self.link(row, path.last)
         self.refresh(number)
-        loss = self.prices.excess * loss + self.value(path) + min(path.charge, self.prices.gap)
+        loss = self.prices.excess * loss + value(self, path) + min(path.charge, self.prices.gap)
         if path.size:
             self.unlink(row)
         else:
             loss = INFINITY
-            self.waiting_count -= self.waiting_count > 0
         self.close_if_idle(number)
         return loss
 
@@ -304,6 +279,12 @@ cdef class Paths:
             best[0] = own
         return 0
 
+    cdef double take_work(self) noexcept nogil:
+        """The work since the last call."""
+        cdef double work = self.legs.work + self.legs.step_work * self.steps
+        self.legs.work = self.steps = 0
+        return work
+
     cdef void score(self, Score* score) noexcept nogil:
         cdef const Path* path
         cdef Py_ssize_t index
@@ -321,6 +302,34 @@ cdef class Paths:
                 score.guidance += path.guidance
                 score.excess += path.excess
                 score.gaps += path.is_unfinished or path.charge == INFINITY
+
+
+cdef inline void appraise(
+    Paths self, Path* path, const double* levels, Py_ssize_t count
+) noexcept nogil:
+    """Work out a path's merit, guidance and excess from its arcs' cost and final levels."""
+    cdef const Limit* limit
+    cdef Py_ssize_t each
+    cdef double level
+    path.merit, path.guidance, path.excess = path.arc_cost, 0, 0
+    for each in range(count):
+        limit, level = <const Limit*>&self.limits[path.block, each, 0], levels[each]
+        if level > -INFINITY:
+            path.excess += limit.weight * max(level - limit.most, limit.least - level, 0)
+            level = min(level, limit.most)
+            path.guidance += level * (limit.linear + level * limit.square)
+    for each in range(self.final_costs.shape[1]):
+        level = levels[<Py_ssize_t>self.final_costs[path.block, each, RESOURCE]]
+        level = max(level - self.final_costs[path.block, each, THRESHOLD], 0)
+        path.merit += self.final_costs[path.block, each, RATE] * level
+
+
+cdef inline double value(Paths self, const Path* path) noexcept nogil:
+    """All that counts against a path, apart from its charge."""
+    return (
+        path.merit + path.guidance + self.prices.excess * path.excess
+        + self.prices.gap * path.is_unfinished
+    )
 
 
 cdef inline bint follow(
@@ -355,7 +364,7 @@ cdef inline void scan(
     cdef const int32_t* earliest = &self.legs.earliest[path.block, 0]
     cdef const int32_t* latest = &self.legs.latest[path.block, 0]
     cdef double* levels = &self.trial[0]
-    cdef double old = self.value(path), cost, loss
+    cdef double old = value(self, path), cost, loss
     # A row may cost more than the best and still pay, by finishing a path or reaching a least level.
     cdef double hope = old - path.merit - min(path.guidance, 0) if count or path.is_unfinished else 0
     cdef int32_t end = <int32_t>self.row_count, after, following = end + number, at, vertex
@@ -395,8 +404,8 @@ cdef inline void scan(
             at = stops[at].after
         if cost < INFINITY:
             trial.arc_cost = cost
-            self.appraise(&trial, levels)
-            loss = self.value(&trial) - old
+            appraise(self, &trial, levels, count)
+            loss = value(self, &trial) - old
             if loss < best.loss:
                 best[0], found[0] = Position(number, after, loss), trial
     self.steps += steps

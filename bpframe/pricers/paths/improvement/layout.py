@@ -9,8 +9,10 @@ import numpy as np
 
 from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.decisions import BlockSum
+from bpframe.model.numerics import ceil
 from bpframe.model.run import Run
 from bpframe.model.side_rows import side_rows
+from bpframe.pricers.paths.graph import PathGraph
 from bpframe.pricers.paths.improvement._legs import Legs
 from bpframe.pricers.paths.network import Network
 from bpframe.pricers.paths.resources import UPPER, USE
@@ -154,6 +156,20 @@ class Layout:
         return self._by_row(self._costs) - np.where(self.penalties < math.inf, self.penalties, 0)
 
     @cached_property
+    def is_packing(self) -> bool:
+        """Whether every row must be covered and costs nothing, so that only the paths cost."""
+        is_free = not self._costs[self._covering].any() and not self.final_costs.any()
+        return is_free and bool((self.penalties == math.inf).all())
+
+    @cached_property
+    def fewest_paths(self) -> int:
+        """What the blocks' limits and the sizes of the required rows call for at least."""
+        room = self.limits[:, None, :, MOST]
+        shares = self.sizes[:, self.penalties == math.inf] / np.where(room > 0, room, math.inf)
+        needed = ceil(shares.min(axis=0).sum(axis=0).max(initial=1))
+        return int(max(needed, self.block_limits[:, 0].sum()))
+
+    @cached_property
     def priorities(self) -> Floats:
         """Some orders in which to insert the rows, as ranks from 0 for the last to 1."""
         keys = [np.abs(self.row_costs)]
@@ -201,7 +217,7 @@ def arc_rows(network: Network, allowed: Flags | None) -> Indices:
     return rows
 
 
-def _resource_count(graph) -> int:
+def _resource_count(graph: PathGraph) -> int:
     """0 if the graph has only the idle resource that labelling needs."""
     windows = graph.resources.windows
     is_idle = windows.shape[1] == 1 and graph.resources.ending is None

@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from bpframe.heuristics.local_search._annealing import Annealing
+from bpframe.model.arrays import Indices
 from bpframe.model.column import Column
-from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
 from bpframe.model.selection import Selection
 from bpframe.pricers.paths._walks import have_cycles
 from bpframe.pricers.paths.improvement._moves import PathMoves
 from bpframe.pricers.paths.improvement._paths import Paths
-from bpframe.pricers.paths.improvement.layout import LINEAR, MOST, SQUARE, Layout
+from bpframe.pricers.paths.improvement.layout import Layout
 from bpframe.pricers.paths.improvement.scope import penalties
+from bpframe.pricers.paths.improvement.style import guided_limits, style_of
 from bpframe.pricers.paths.network import Network, Path
 
 #: The block and the rows of each path.
@@ -26,11 +27,17 @@ Sequences: TypeAlias = Sequence[tuple[int, Sequence[int]]]
 
 #: The share of worse solutions that a search takes at its end.
 COLD = 0.005
-#: The work of setting up a search, and of making a column to ask the hooks about.
-START_WORK, VERDICT_WORK = 3e5, 4e4
+#: The work of setting up a search, of making a column to ask the hooks about, and of recalling.
+START_WORK, VERDICT_WORK, RECALL_WORK = 3e5, 3e4, 500.0
 #: So many verdicts are remembered.
-MOST_VERDICTS = 200_000
-TUNE = {"linear": 0.2, "square": 0.2}
+MOST_VERDICTS = 100_000
+
+
+class Found(NamedTuple):
+    """The best solution of a search. Without one, the merit is infinite."""
+
+    merit: float
+    paths: Sequences
 
 
 class PathSearch:
@@ -47,89 +54,63 @@ class PathSearch:
         return Layout(self._network, self._run, penalties(self._run))
 
     def anneal(
-        self, start: Sequences, work: float, rate: float, floor: float, most_paths=None
-    ) -> tuple[float, Sequences] | None:
-        """The merit and the paths of the best solution of one search, if it finds any."""
+        self, start: Sequences, work: float, rate: float, floor: float, most_paths: float = math.inf
+    ) -> Found:
+        """Complete some paths and improve them, until the work is done or the merit at the floor.
+
+        At first the search takes a share `rate` of the worse solutions that it meets.
+        """
         run, layout = self._run, self.layout
         least, most = layout.block_limits.sum(axis=0).tolist()
+        most = max(least, min(most, least + len(layout.penalties), most_paths))
         is_judged = self._judge is not None or layout.may_revisit
-        most = min(most, least + len(layout.penalties), most_paths or math.inf)
-        paths = Paths(layout, self._guided_limits(), most, self._charge if is_judged else None)
+        paths = Paths(layout, guided_limits(layout), most, self._charge if is_judged else None)
         for block, rows in start:
             paths.add(block, rows)
-        moves = PathMoves(paths, layout, int(run.random.integers(2**62)), layout.unit)
-        annealing, end = Annealing(moves), self.work + work
-        # In slices, since the hooks' work is counted here.
-        begin = self.work
-        while True:
-            done, before = (self.work - begin) / work, moves.work
-            part = work / 500 if is_judged else work
-            first = rate * (COLD / rate) ** done
-            annealing.run(part, first, first if is_judged else COLD, floor, run.deadline)
-            self._spend(moves.work - before)
-            if self.work >= end or annealing.best_merit <= floor or run.deadline.expired:
-                break
-        self._spend(START_WORK)
+        moves = PathMoves(paths, layout, style_of(layout), int(run.random.integers(2**62)))
+        annealing = Annealing(moves)
+        annealing.run(work, rate, COLD, floor, run.deadline)
+        self.work += moves.work + START_WORK
+        run.work += moves.work + START_WORK
         self.rounds = annealing.rounds
-        if annealing.best_merit == math.inf:
-            return None
-        return annealing.best_merit, moves.best_paths()
+        merit = annealing.best_merit
+        return Found(merit, moves.best_paths() if merit < math.inf else [])
 
-    def _guided_limits(self):
-        layout = self.layout
-        limits = layout.limits.copy()
-        room = np.where(limits[..., MOST] > 0, limits[..., MOST], math.inf)
-        if (layout.penalties < math.inf).any():
-            worth = np.abs(layout.row_costs).mean()
-            limits[..., LINEAR] = TUNE["linear"] * worth * limits[..., 2] * (room < math.inf)
-        elif not layout.row_costs.any():
-            limits[..., SQUARE] = -TUNE["square"] * layout.unit / room**2
-        return limits
-
-    def rounded(self, relaxation: Relaxation) -> Sequences:
-        """Paths of much weight that overlap little, each with a row only once."""
-        weights = relaxation.weights * self._run.random.uniform(0.7, 1.3, len(relaxation.weights))
-        columns = [relaxation.columns[index] for index in np.argsort(-weights, kind="stable")]
+    def sequences(self, columns: Iterable[Column]) -> Sequences:
+        """Of the columns that overlap little with earlier ones, each with a row only once."""
         found, covered = [], set[int]()
-        for column in columns or self._run.incumbent.columns or ():
-            rows = self._rows(column)
-            if rows and 3 * len(covered.intersection(rows)) <= len(rows):
-                found.append((column.block, rows))
-                covered.update(rows)
+        for column in columns:
+            if isinstance(column.payload, Path):
+                met = self.layout.rows.take(column.payload.arcs, mode="clip")
+                rows = list(dict.fromkeys(met[met >= 0].tolist()))
+                if rows and 3 * len(covered.intersection(rows)) <= len(rows):
+                    found.append((column.block, rows))
+                    covered.update(rows)
         return found
 
     def selection(self, paths: Sequences) -> Selection:
         """The solution that has these paths."""
-        columns = [self._column(block, rows) for block, rows in paths]
+        columns = [self._column(self._arcs(block, rows)) for block, rows in paths]
         form = self._run.form
         return form.completed(columns) if form.is_partition else Selection(columns)
 
-    def _rows(self, column: Column) -> list[int]:
-        if not isinstance(column.payload, Path):
-            return []
-        rows = self.layout.rows.take(column.payload.arcs, mode="clip")
-        return list(dict.fromkeys(rows[rows >= 0].tolist()))
+    def _arcs(self, block: int, rows: Sequence[int]) -> Indices:
+        return np.array(self.layout.legs.arcs(block, rows), np.int32)
 
-    def _column(self, block: int, rows: Sequence[int]) -> Column:
-        arcs = np.array(self.layout.legs.arcs(block, rows), np.int32)
+    def _column(self, arcs: Indices) -> Column:
         starts = np.array([0, len(arcs)], np.int32)
         return self._network.columns(starts, arcs, starts[:1])[0]
 
-    def _charge(self, block: int, rows: tuple[int, ...]) -> float:
-        """What the hooks add to a path. It is infinite if they refuse it, or it has a cycle."""
-        if (amount := self._charges.get((block, rows))) is None:
-            if len(self._charges) >= MOST_VERDICTS:
-                self._charges.clear()
-            self._spend(VERDICT_WORK)
-            arcs = np.array(self.layout.legs.arcs(block, rows), np.int32)
-            if have_cycles(np.array([0, len(arcs)], np.int32), arcs, self._network.items)[0]:
-                amount = math.inf
-            else:
-                amount = self._judge.charge(self._column(block, rows)) if self._judge else 0.0
-            self._charges[block, rows] = amount
-        self._spend(500.0)
-        return amount
-
-    def _spend(self, work: float) -> None:
-        self.work += work
-        self._run.work += work
+    def _charge(self, block: int, rows: tuple[int, ...]) -> tuple[float, float]:
+        """What the hooks add to a path, infinite also if it has a cycle, and the work of asking."""
+        if (amount := self._charges.get((block, rows))) is not None:
+            return amount, RECALL_WORK
+        if len(self._charges) >= MOST_VERDICTS:
+            self._charges.clear()
+        arcs = self._arcs(block, rows)
+        if have_cycles(np.array([0, len(arcs)], np.int32), arcs, self._network.items)[0]:
+            amount = math.inf
+        else:
+            amount = 0.0 if self._judge is None else self._judge.charge(self._column(arcs))
+        self._charges[block, rows] = amount
+        return amount, VERDICT_WORK
