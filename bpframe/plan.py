@@ -17,6 +17,7 @@ from bpframe.branching.sites import SiteBranching
 from bpframe.branching.variables import SumBranching
 from bpframe.heuristics.diving import MOST_DIVING_ROWS, Diving, LateDiving
 from bpframe.heuristics.neighbourhoods import Neighbourhoods
+from bpframe.heuristics.repricing.heuristic import Repricing
 from bpframe.heuristics.residual import takes_whole_columns
 from bpframe.heuristics.restricted_mip import RestrictedMip
 from bpframe.heuristics.rounding import Rounding
@@ -100,6 +101,8 @@ def choose_heuristics(run: Run, master: Master) -> Sequence[Heuristic]:
     if not master.gives_estimates:
         is_large = len(run.problem.rows) > MOST_DIVING_ROWS and takes_whole_columns(run)
         general[1:2] = [LateDiving() if is_large else Diving(), RestrictedMip()]
+    if Repricing.suits(run):
+        general.insert(0, Repricing(run))
     return _last_pricer(run).default_heuristics(run, general)
 
 

@@ -37,6 +37,8 @@ class Traits(NamedTuple):
         No entry of a column is below 0.
     may_drop_rows
         A column without one of its rows is a column too, and no worse.
+    prices_blocks_apart
+        A call takes time only for the open blocks, and its kernel, if any, has `price_block`.
     costs
         Every column's cost is a sum of entries of these arrays.
     """
@@ -47,6 +49,7 @@ class Traits(NamedTuple):
     guesses_closely: bool = False
     is_nonnegative: bool = False
     may_drop_rows: bool = False
+    prices_blocks_apart: bool = False
     costs: tuple[Floats, ...] = ()
 
 

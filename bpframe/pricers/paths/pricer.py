@@ -148,6 +148,7 @@ class PathPricer(JudgedPricer):
         resources = [graph.resources for graph in self.graphs]
         return Traits(
             is_verified=True,
+            prices_blocks_apart=True,
             is_nonnegative=all(graph.cover.values.min(initial=0) >= 0 for graph in self.graphs),
             costs=(
                 *(graph.costs for graph in self.graphs),

@@ -1,0 +1,1 @@
+"""Solutions from pricing one block at a time against all others."""
