@@ -64,7 +64,7 @@ def assemble(run: Run) -> Parts:
     _add_last_rules(run, parts)
     parts.rules = parts.master.extend_rules(list(parts.rules))
     if run.options.warm is not None:
-        start_warm(run, parts, run.options.warm._memory)
+        start_warm(run, parts, run.options.warm)
     if run.options.check:
         audit_parts(parts, trace)
     return parts

@@ -196,6 +196,11 @@ def _solve(problem: Problem[Any] | Instance[Any], options: Options, deadline: De
             raise InputError(f"method {options.method} needs an instance that has a compact model")
         from bpframe.compact.solve import solve_compact
 
+        if options.warm is not None and options.start is None:
+            mending = Options(warm=options.warm, node_limit=0, seed=options.seed)
+            start = branch_and_price(problem, mending, deadline).solution
+            limit = None if options.time_limit is None else deadline.remaining
+            options = replace(options, start=start, time_limit=limit)
         return solve_compact(problem, options)
     with stopping_on_signals(deadline, terminate=options.checkpoint is not None):
         return own(options, deadline) if own else branch_and_price(problem, options, deadline)

@@ -13,7 +13,7 @@ from typing import Any
 from bpframe.cli.files import check_target, read_solution
 from bpframe.cli.progress import ProgressLog, stdout_to_stderr
 from bpframe.cli.registry import offered, read_instance
-from bpframe.io.documents import SOLUTION_FORMAT, format_document, outcome
+from bpframe.io.documents import SOLUTION_FORMAT, format_document, outcome, plain
 from bpframe.io.plugin import Plugin
 from bpframe.io.solutions import TABLE_SUFFIXES, write_table
 from bpframe.io.text import naming, write_text
@@ -26,7 +26,10 @@ from bpframe.plots.canvas import PICTURE_SUFFIXES, require_matplotlib
 _PASSED_ON = (
     *("method", "lp_solver", "search", "time_limit", "node_limit", "gap", "seed", "fixing"),
     *("check", "workers", "checkpoint", "checkpoint_interval", "resume", "memory_limit"),
+    "solutions",
 )
+#: The files of so many solutions are checked before the search.
+CHECKED_RANKS = 1000
 
 _logger = logging.getLogger("bpframe")
 
@@ -44,6 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--search", choices=SEARCHES, metavar="ORDER", help="%(choices)s")
     add("--seed", type=int, metavar="N", help="default 0")
     add("--start", metavar="SOLUTION", help="begin from this solution, in CSV or JSON")
+    add("--warm", metavar="SOLUTION", help="re-plan from a solution of earlier data")
+    add("--solutions", type=int, metavar="K", help="prove the K best solutions; default 1")
     add("--no-fixing", dest="fixing", action="store_false", help="fix nothing by penalties")
     add("--check", action="store_true", help="verify the parts' answers while solving; slow")
     add("--explain", action="store_true", help="print the parts that would be used, and stop")
@@ -80,11 +85,24 @@ def run(plugin: Plugin, flags: dict[str, Any], options: argparse.Namespace) -> i
             settings["start"] = read_solution(plugin, instance, options.start, options)[0]
             with naming(options.start):
                 instance.evaluate(settings["start"])
+        if options.warm is not None:
+            from bpframe.cli.warm import EarlierPlan
+
+            earlier = EarlierPlan(plugin, instance, options)
+            settings["warm"] = earlier.result
         with _cluster(options.scheduler) as client:
             settings |= {"client": client, "record_tree": options.plot_tree is not None}
             result = solve(instance, callback=progress, **settings)
     solution = result.solution
     report = outcome(result, None if solution is None else plugin.to_json(instance, solution))
+    if settings.get("solutions", 1) > 1:
+        report["solutions"] = [
+            {"objective": plain(objective), "solution": plugin.to_json(instance, each)}
+            for objective, each in zip(result.objectives, result.solutions, strict=True)
+        ]
+    changes = None if options.warm is None or solution is None else earlier.changes_to(solution)
+    if changes is not None:
+        report["changes"] = changes._asdict()
     try:
         _write(plugin, instance, result, report, options)
     finally:  # a full disk must not cost the answer
@@ -92,6 +110,8 @@ def run(plugin: Plugin, flags: dict[str, Any], options: argparse.Namespace) -> i
             print(json.dumps(report, allow_nan=False))
         else:
             print(result.summary())
+            if changes is not None:
+                print(f"changes    {changes}")
             if solution is not None and plugin.describe is not None:
                 print(f"\n{plugin.describe(instance, solution)}")
     return 130 if result.status == Status.INTERRUPTED else 0
@@ -100,10 +120,12 @@ def run(plugin: Plugin, flags: dict[str, Any], options: argparse.Namespace) -> i
 def _check_targets(plugin: Plugin, flags: dict[str, Any], options: argparse.Namespace) -> None:
     taken = [options.file, *flags.values()]
     if options.checkpoint is not None:
-        check_target(options.checkpoint, None, [*taken, options.start])
+        check_target(options.checkpoint, None, [*taken, options.start, options.warm])
     taken += [options.checkpoint, options.resume]
     if options.output is not None:
         check_target(options.output, (*TABLE_SUFFIXES, ".json", *plugin.solution_formats), taken)
+        for rank in range(2, min(options.solutions or 1, CHECKED_RANKS) + 1):
+            check_target(_ranked_path(options.output, rank), None, [*taken, options.warm])
         if Path(options.output).suffix.lower() in TABLE_SUFFIXES:
             offered(plugin.to_table, options, "solutions as tables")
     if options.plot is not None:
@@ -113,6 +135,11 @@ def _check_targets(plugin: Plugin, flags: dict[str, Any], options: argparse.Name
             check_target(path, PICTURE_SUFFIXES, taken)
             require_matplotlib()
             taken.append(path)
+
+
+def _ranked_path(path: str, rank: int) -> str:
+    """A table holds one solution, so `plan.csv` is followed by `plan-2.csv`."""
+    return path if rank == 1 else str(Path(path).with_stem(f"{Path(path).stem}-{rank}"))
 
 
 @contextmanager
@@ -147,10 +174,12 @@ def _write(
         for path in filter(None, [table_path, options.plot]):
             _logger.warning("%s is not written, since there is no solution", path)
     else:
-        if table_path and (own := plugin.solution_formats.get(Path(table_path).suffix.lower())):
-            own[0](instance, result.solution, table_path)
-        elif table_path and plugin.to_table:
-            write_table(table_path, plugin.to_table(instance, result.solution))
+        for rank, solution in enumerate(result.solutions if table_path else (), 1):
+            path = _ranked_path(table_path, rank)
+            if own := plugin.solution_formats.get(Path(path).suffix.lower()):
+                own[0](instance, solution, path)
+            elif plugin.to_table:
+                write_table(path, plugin.to_table(instance, solution))
         if options.plot and plugin.plot:
             plugin.plot(instance, result.solution, options.plot)
     if options.plot_bounds:

@@ -20,6 +20,7 @@ from bpframe.model import indexes
 from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.instance import Instance
 from bpframe.plots.canvas import canvas
+from bpframe.plugins.arrangement import Roles
 from bpframe.plugins.data import REQUIRED, Data
 from bpframe.plugins.solution import are_equal
 
@@ -48,6 +49,8 @@ class DataInstance(Instance[SolutionT]):
     solution_suffix: ClassVar[str | None] = None
     #: Arguments that count only once they are given. Adding one leaves checkpoints valid.
     extras: ClassVar[tuple[str, ...]] = ()
+    #: What the columns of a solution's table mean to `--warm`.
+    _roles: ClassVar[Roles | None] = None
     declared: ClassVar[dict[str, Data[Any]]] = {}
     __signature__: ClassVar[Signature]
 
@@ -224,6 +227,10 @@ class DataInstance(Instance[SolutionT]):
         if not isinstance(solution, self.solution_type):
             expected = self.solution_type.__name__
             raise InvalidSolutionError(f"expected a {expected}, not {type(solution).__name__}")
+
+    def _row_aliases(self) -> dict[str, str]:
+        """For each item of a solution's table whose row has another name, that name."""
+        return {}
 
     def __repr__(self) -> str:
         name, first = next(iter(self.declared.items()))

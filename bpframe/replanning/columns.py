@@ -31,14 +31,18 @@ def moved(
     """
     stay = [each for each in columns if blocks[each.block] >= 0 and not each.ray]
     homes = [int(blocks[each.block]) for each in stay]
-    payloads = run.pricers[-1].source._moved_payloads(stay, homes, rows, memory.marks)
+    try:
+        payloads = run.pricers[-1].source._moved_payloads(stay, homes, rows, memory.marks)
+    except REFUSALS:
+        payloads = [None] * len(stay)
     found = {}
     for column, block, payload in zip(stay, homes, payloads, strict=True):
         places = rows[column.rows]
         order = places.argsort()[np.count_nonzero(places < 0) :]
         entries = places[order], column.coefficients[order]
         found[id(column)] = twin = Column._trusted(column.cost, *entries, block, payload)
-        twin.variables = column.variables
+        # A pricer that holds its costs as arrays has no variables, or works them out again.
+        twin.variables = {} if run.pricers[-1].known.costs else column.variables
     return [found.get(id(each)) for each in columns]
 
 
@@ -78,7 +82,10 @@ def returned_again(run: Run, wanted: Sequence[Column]) -> tuple[list[Column | No
 
 def _ask_for(run: Run, pricing: Pricing, batch: list[Column], is_apart: bool) -> list[Column]:
     problem, table = run.problem, ColumnTable.of(batch)
-    reward = REWARD * (float(np.abs(table.costs).max()) + problem.scale)
+    # A column from a file comes without its cost.
+    costs = [table.costs] if table.costs.any() else run.pricers[-1].known.costs
+    size = max((float(np.abs(each).max(initial=0)) for each in costs), default=0.0)
+    reward = REWARD * (size + problem.scale)
     duals = np.full(len(problem.rows), -reward)
     duals[table.rows] = reward * np.sign(table.coefficients)
     domain = Domain(problem)

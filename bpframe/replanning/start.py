@@ -12,6 +12,7 @@ import numpy as np
 from bpframe.engine.parts import Parts
 from bpframe.heuristics.diving import Diving
 from bpframe.heuristics.residual import takes_whole_columns
+from bpframe.masters.lp import LpMaster
 from bpframe.masters.pricing import Pricing
 from bpframe.model.arrays import Flags, Floats
 from bpframe.model.column import Column
@@ -22,9 +23,10 @@ from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.master import Master
 from bpframe.model.memory import Memory
 from bpframe.model.parts import Heuristic
+from bpframe.model.result import Result
 from bpframe.model.run import Run
 from bpframe.model.selection import Selection
-from bpframe.replanning.columns import confirmed, moved, returned_again
+from bpframe.replanning.columns import REFUSALS, confirmed, moved, returned_again
 from bpframe.replanning.deferring import Deferred
 from bpframe.replanning.matching import places
 from bpframe.replanning.mending import Mending
@@ -35,15 +37,14 @@ MENDING_SHARE, MENDING_WORK = 0.2, 1e8
 COST_DRIFT = 8.0
 #: Without any costs to compare, they are none beyond this many times the problem's scale.
 LARGEST_DUAL = 1e6
+#: With few columns at hand the LP's duals leap, so they are held to this share of their mean.
+NARROW_BOX = 0.05
 
 
-def start_warm(run: Run, parts: Parts, memory: Memory | None) -> None:
+def start_warm(run: Run, parts: Parts, earlier: Result[Any]) -> None:
     """Put a `WarmStart` before the heuristics, and defer the default dives."""
-    if memory is None:
-        run.plan.refuse("warm", "the earlier result", "it comes from no search on columns")
-        return
     parts.heuristics = [
-        WarmStart(run, memory, parts.master),
+        WarmStart(run, earlier, parts.master),
         *(
             Deferred(each) if isinstance(each, Diving) and not parts.is_users(each) else each
             for each in parts.heuristics
@@ -58,8 +59,9 @@ class WarmStart(Heuristic):
     today's pricer or passed its test, and the solution is checked like any other.
     """
 
-    def __init__(self, run: Run, memory: Memory, master: Master) -> None:
-        self._memory, self._master, problem = memory, master, run.problem
+    def __init__(self, run: Run, earlier: Result[Any], master: Master) -> None:
+        self._memory = memory = earlier._memory or Memory()
+        self._solution, self._master, problem = earlier.solution, master, run.problem
         self._rows = places(memory.rows, problem.rows)
         self._blocks = places(memory.blocks, problem.blocks)
         found = (
@@ -91,6 +93,8 @@ class WarmStart(Heuristic):
             sound[new] += uses[old]
         if memory.solution is not None:
             self._mend(run, sound, table, duals)
+        if run.incumbent.objective is None:
+            self._offer_as_it_is(run)
         reason = f"they passed the pricer again, with {len(pairs)} of the solution's {len(uses)}"
         run.plan.choose("warm", f"{len(table)} columns", reason)
         return ()
@@ -106,6 +110,8 @@ class WarmStart(Heuristic):
             return duals
         duals[self._rows[is_found]] = run.sign * old[is_found]
         pricer.initial_duals = lambda maximize: duals.copy()
+        if isinstance(self._master, LpMaster):
+            self._master.box_share = min(self._master.box_share, NARROW_BOX)
         pricer.known = pricer.known._replace(guesses_closely=True)
         return duals
 
@@ -127,6 +133,13 @@ class WarmStart(Heuristic):
             incumbent.listeners = listeners
         for listener in listeners if incumbent.best_merit < before else ():
             listener()
+
+    def _offer_as_it_is(self, run: Run) -> None:
+        """For a solution that came without columns. Only an instance can judge it in full."""
+        is_typed = self._solution is not None and not isinstance(self._solution, Selection)
+        if is_typed and run.stated._is_built and not run.edits:
+            with suppress(*REFUSALS):
+                run.incumbent.offer(self._solution)
 
     def _changed_rows(self, run: Run) -> Flags:
         """The rows that are new, or have other limits."""

@@ -109,6 +109,8 @@ def test_every_flag_of_solve_is_covered():
         *PLOTS,
         "--help",
         "--explain",
+        "--warm",
+        "--solutions",
         *(e for each in SEARCH_OPTIONS for e in each),
     }
     assert set(re.findall(r"(?m)^  (?:-\w(?: \w+)?, )?(--[a-z-]+)", text)) <= covered
@@ -163,6 +165,33 @@ def test_every_output_passes_the_check_and_serves_as_a_start(case, tmp_path):
             assert started["objective"] == pytest.approx(case.optimum)
         else:
             assert case.refuses("check", path)
+
+
+def test_every_output_serves_to_plan_again(case, tmp_path):
+    tables = [".csv", ".xlsx"] * bool(case.plugin.read_table)
+    for suffix in ".json", *tables, *case.plugin.solution_formats:
+        case.solves("--output", path := tmp_path / f"solution{suffix}")
+        mended = case.report("--warm", path, "--node-limit", 0)
+        assert mended["objective"] == pytest.approx(case.optimum)
+        kept, *changed = mended["changes"].values()
+        assert kept > 0 == sum(changed)
+    case.solves("--warm", path, "--workers", 2, "--checkpoint", tmp_path / "search")
+    if not lacks(case.name, case.file, "mip"):
+        case.solves("--warm", path, "--method", "mip")
+
+
+def test_several_solutions_are_written_and_pass_the_check(case, tmp_path):
+    assert case.refuses("solve", "--solutions", 3, "--method", "mip")
+    if case.name == "mip":
+        assert case.refuses("solve", "--solutions", 3)
+        return
+    report = case.report("--solutions", 3, "--output", tmp_path / "plan.csv")
+    objectives = [each["objective"] for each in report["solutions"]]
+    assert (report["status"], objectives[0]) == ("optimal", pytest.approx(case.optimum))
+    files = [tmp_path / f"plan{rank}.csv" for rank in ("", "-2", "-3")]
+    assert len({each.read_text(encoding="utf-8") for each in files}) == 3
+    checked = [json.loads(case.run("check", each, "--json")[1])["objective"] for each in files]
+    assert checked == pytest.approx(objectives)
 
 
 def test_the_plan_is_shown_before_and_after_the_solve(case):

@@ -32,6 +32,7 @@ def retraced(
     """Each old path in a new block, where `rows` says what has become of each old row.
 
     A vertex goes by its name. One that stands for a row follows that row, or is passed over.
+    A payload may also be the list of the rows in their order.
     """
     count, numbers = len(network.names), {name: at for at, name in enumerate(network.names)}
     visitors = {row: numbers[name] for name, row in visited_rows(network).items()}
@@ -41,9 +42,17 @@ def retraced(
     order = np.argsort(codes, kind="stable")
     codes = codes[order]
 
+    def stops_of(payload: object, block: int) -> list[int]:
+        if isinstance(payload, Path):
+            return [numbers.get(each, -1) for each in payload.vertices if each not in gone]
+        if not isinstance(payload, list) or not all(isinstance(row, int) for row in payload):
+            return []
+        graph, places = network.graphs[block], rows[payload].tolist()
+        source, sink = (numbers[graph.names[end]] for end in (graph.source, graph.sink))
+        return [source, *(visitors.get(row, -1) for row in places if row >= 0), sink]
+
     def found(column: Column, block: int) -> Path | None:
-        names = column.payload.vertices if isinstance(column.payload, Path) else ()
-        stops = np.array([numbers.get(each, -1) for each in names if each not in gone], np.int64)
+        stops = np.array(stops_of(column.payload, block), np.int64)
         wanted = (block * count + stops[:-1]) * count + stops[1:]
         first, end = codes.searchsorted(wanted), codes.searchsorted(wanted, "right")
         if len(stops) < 2 or stops.min() < 0 or (first == end).any():

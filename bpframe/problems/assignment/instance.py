@@ -11,6 +11,7 @@ from bpframe.io.numbers import format_rows
 from bpframe.io.table import Table
 from bpframe.plots.canvas import add_legend, caption, colour
 from bpframe.plots.loads import draw_loads
+from bpframe.plugins.arrangement import Roles
 from bpframe.plugins.instance import Columns
 from bpframe.plugins.solution import loads, named
 from bpframe.problems.assignment.data import AssignmentData, SolutionT
@@ -29,6 +30,7 @@ class AssignmentInstance(AssignmentData[SolutionT]):
     """What `GapInstance` and `MgapInstance` share."""
 
     solution_fields = (TASK, AGENT, LEVEL)
+    _roles = Roles("task", block="agent")
 
     def compact_model(self) -> CompactModel[SolutionT]:
         from bpframe.problems.assignment.compact import AssignmentCompactModel

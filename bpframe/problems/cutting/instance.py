@@ -9,6 +9,7 @@ import numpy as np
 
 from bpframe import InputError, Problem
 from bpframe.plugins import Columns, Field, Table, add_boxes, caption, colour
+from bpframe.plugins.arrangement import Roles
 from bpframe.problems.cutting.data import CuttingData
 from bpframe.problems.cutting.model import CuttingProblem
 from bpframe.problems.cutting.solution import CuttingSolution, Pattern
@@ -51,6 +52,7 @@ class CuttingInstance(CuttingData):
         *(Field(name, whole=True) for name in ("pattern", "bars", "copies")),
         *(Field(name, text=True) for name in ("stock", "piece")),
     )
+    _roles = Roles("piece", block="stock", group="pattern", copies="copies", count="bars")
 
     def problem(self) -> Problem[CuttingSolution]:
         if (pieces := int(self.quantities.sum())) > MOST_PIECES:
@@ -180,6 +182,11 @@ class CuttingInstance(CuttingData):
         hidden = len(solution.patterns) - len(patterns)
         title += f", waste {waste:.1%}" + (f"; {hidden} more patterns" if hidden else "")
         axes.set(xlim=(0, longest), ylim=(len(patterns) - 0.4, -0.6), xlabel="length", title=title)
+
+    def _row_aliases(self) -> dict[str, str]:
+        names, wanted = self.size_names(), np.flatnonzero(self.quantities)
+        pairs = zip(wanted.tolist(), self.size_of(wanted).tolist(), strict=True)
+        return {str(_name(self.piece_names, piece)): names[size] for piece, size in pairs}
 
     def _material_column(self, stocks: list[int]) -> Columns:
         materials = self.stock_materials

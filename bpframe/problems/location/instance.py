@@ -13,6 +13,7 @@ from bpframe.io.numbers import format_rows
 from bpframe.io.table import Table
 from bpframe.model.errors import InputError
 from bpframe.model.problem import Problem
+from bpframe.plugins.arrangement import Roles
 from bpframe.plugins.instance import Columns
 from bpframe.plugins.solution import loads, named
 from bpframe.problems.location.data import CUSTOMER, SITE, LocationData
@@ -66,6 +67,7 @@ class LocationInstance(LocationData):
     """
 
     solution_fields = (Field(f"{CUSTOMER} name id", text=True), Field(SITE, text=True))
+    _roles = Roles("customer", block="site")
     draw = draw
 
     def problem(self) -> Problem[LocationSolution]:

@@ -23,6 +23,7 @@ from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.scaling import scale_weights
 from bpframe.plots.canvas import BLUE, ORANGE, add_legend
 from bpframe.plots.loads import draw_loads
+from bpframe.plugins.arrangement import Roles
 from bpframe.plugins.data import Data
 from bpframe.plugins.instance import Columns
 from bpframe.plugins.solution import check_indices, loads, named
@@ -61,6 +62,7 @@ class OpenEndInstance(PackingInstance[OpenEndSolution]):
     kind = "openend"
     solution_type = OpenEndSolution
     solution_fields = (ITEM, Field("bin", whole=True))
+    _roles = Roles("item", group="bin")
 
     weights = Data.numbers(
         "items", column="weight size | length load volume", exact=True, measure="load"

@@ -25,6 +25,7 @@ from bpframe.model.arrays import Floats
 from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.scaling import scale_weights
 from bpframe.plots.canvas import MOST_LABELS, add_boxes, caption, colour
+from bpframe.plugins.arrangement import Roles
 from bpframe.plugins.data import Data
 from bpframe.plugins.instance import Columns
 from bpframe.plugins.solution import check_indices, label, loads, named
@@ -57,6 +58,7 @@ class StripInstance(PackingInstance[StripSolution]):
     kind = "strip"
     solution_type = StripSolution
     solution_fields = (ITEM, Field("level", whole=True))
+    _roles = Roles("item", group="level")
 
     widths = Data.numbers("items", column="width w", exact=True, measure="width")
     heights = Data.numbers("items", column="height h")

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bpframe.plugins import Columns, Field, Table
+from bpframe.plugins.arrangement import Roles
 from bpframe.problems.vrp.causes import infeasibility_reason
 from bpframe.problems.vrp.cvrplib import format_cvrplib, parse_cvrplib, stated_cost
 from bpframe.problems.vrp.data import VrpData
@@ -82,6 +83,7 @@ class VrpInstance(VrpData):
         Field("stop", whole=True),
         Field("vehicle", text=True, optional=True),
     )
+    _roles = Roles("customer", block="vehicle", group="route", order="stop")
 
     def problem(self) -> VrpProblem:
         return VrpProblem(self)
