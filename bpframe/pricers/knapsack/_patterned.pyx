@@ -93,7 +93,7 @@ cdef class PatternedKnapsack:
             goes_on = self.constrained.pack_rest(floor - self.base, &self.chosen[0])
             if goes_on:
                 for item in range(self.count):
-                    self.packing[item] = self.lower[item]
+                    self.packing[item] = self._lightest(item)
                 self._take_chosen(self.part_count)
                 packings.append(self._filled(np.array(self.packing[:self.count])))
         self.work += self.constrained.work + 10_000 * len(packings)
@@ -212,6 +212,10 @@ cdef class PatternedKnapsack:
             self.lower[item] = least
         return 0
 
+    cdef inline int64_t _lightest(self, Py_ssize_t item) noexcept nogil:
+        """The amount from which every packing starts."""
+        return self.upper[item] if self.weights[item] < 0 else self.lower[item]
+
     cdef int _pack(self, double floor) except -1 nogil:
         """Solve the knapsack without the patterns, and say whether that was exact."""
         cdef Py_ssize_t item, parts = 0
@@ -219,9 +223,8 @@ cdef class PatternedKnapsack:
         cdef double base = 0
         cdef int is_exact = 1
         self.work += 50 + 8 * self.count + 10 * self.pattern_count
-        # Each item starts at its lightest amount.
         for item in range(self.count):
-            self.packing[item] = self.upper[item] if self.weights[item] < 0 else self.lower[item]
+            self.packing[item] = self._lightest(item)
             room -= self.weights[item] * self.packing[item]
             base += self.profits[item] * self.packing[item]
             if self.lower[item] > self.upper[item]:

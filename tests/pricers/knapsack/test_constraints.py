@@ -43,6 +43,9 @@ def test_the_kernel_agrees_with_enumeration(seed):
         seed % 2
     ):  # Large capacities are looked up in steps, which a unit more must not slip through.
         weights, capacities = 10**6 * weights + random.integers(2, size=count), 10**6 * capacities
+    if seed % 7 < 2:  # A switch, which adds room.
+        weights[:, 0], weights[0, 0] = 0, -weights[0].max()
+        pairs = [pair for pair in pairs if pair[0]]
     lower = (random.random(count) < 0.1).astype(int)
     upper = lower + random.choice([0, 1, 1, 1, 3], count)
     patterns = [(random.normal(0, 3), [(random.integers(count), 1)]) for _ in range(seed % 5 // 3)]
