@@ -294,6 +294,8 @@ class LpMaster(Master):
                     return True
                 if iterations is not None and rounds >= iterations:
                     return False
+                if self._tails_off(merit, value):
+                    return False
             if generation.is_open:
                 generation.price()
             rounds += 1
@@ -302,6 +304,10 @@ class LpMaster(Master):
             if is_slow and not self._has_ascended and self.ascends_when_slow:
                 self.ascend()
         return generation.finished and not run.deadline.expired
+
+    def _tails_off(self, merit: float, value: float) -> bool:
+        """Whether the rest of the way from the bound to the LP's value is not worth its rounds."""
+        return False
 
     def _take_waiting(self) -> None:
         """Add the columns that came from outside, as far as the node allows them."""

@@ -10,8 +10,9 @@ import numpy as np
 from bpframe.masters.enumeration.controller import Enumerator, program_at, remove
 from bpframe.masters.lp import LpMaster
 from bpframe.model.domain import Domain
-from bpframe.model.numerics import slack
+from bpframe.model.numerics import is_whole, slack
 from bpframe.model.relaxation import Relaxation
+from bpframe.model.request import PricingRequest
 from bpframe.model.run import Run
 
 #: A cut leaves after its dual was zero in so many solves of a node, or in the last of its parent.
@@ -24,6 +25,14 @@ WORK_PER_COLUMN, LIST_SIZES = 2000.0, (30_000, 1_500_000)
 KEPT_COLUMNS = 4_000_000
 #: With each new node, a gap this many times as wide is worth another list.
 GAP_DRIFT = 1.05
+#: A solve is long after so much work. Its last rounds are then worth saving.
+LONG_SOLVE = 1e8
+#: It ends once the bound is within this share of the gap of the LP's value.
+TAIL_SHARE = 0.03
+#: The root's first solve fixes between rounds whenever the gap has fallen to this share.
+EARLY_FIXING_GAP = 0.5
+#: A gap of more than this share of the bound fixes little, and may be the incumbent's fault.
+WIDE_GAP = 0.04
 
 
 class CuttingMaster(LpMaster):
@@ -43,6 +52,9 @@ class CuttingMaster(LpMaster):
         self._node: Domain | None = None
         self._idle: dict[int, int] = {}
         self._fixed_gap = math.inf
+        # The run's work at which the present solve counts as long, and its domain if it is the first.
+        self._long_from = math.inf
+        self._first: Domain | None = None
 
     def solve(
         self, domain: Domain, start: Relaxation | None, iterations: int | None = None
@@ -51,6 +63,9 @@ class CuttingMaster(LpMaster):
         # Once columns are ruled out, a bound beyond the incumbent says only that none is better.
         relaxation.bound = run.sign * min(run.sign * relaxation.bound, run.incumbent.merit)
         return relaxation
+
+    def refine(self, domain: Domain, relaxation: Relaxation) -> Relaxation | None:
+        return super().solve(domain, relaxation)
 
     def trim(self) -> None:
         super().trim()
@@ -64,7 +79,10 @@ class CuttingMaster(LpMaster):
             start = self._drop_idle_cuts(domain, start)
         relaxation = self._enumerator.solve_inherited(domain, start, is_node=is_node)
         if relaxation is None:
+            self._long_from = self.run.work + LONG_SOLVE if is_node else math.inf
+            self._first = domain if start is None and self.run.options.fixing else None
             relaxation = super().solve(domain, start, iterations)
+            self._long_from, self._first = math.inf, None
             if is_node and domain is not self._node:
                 self._fixed_gap = math.inf
                 self._enumerator.gaps.relax(GAP_DRIFT)
@@ -73,6 +91,28 @@ class CuttingMaster(LpMaster):
             relaxation.constraint_duals = self.run.sign * program.duals_of(domain.constraints)
         self._node = domain if is_node else self._node
         return relaxation
+
+    def _tails_off(self, merit: float, value: float) -> bool:
+        run = self.run
+        gap = min(run.cutoff - value, WIDE_GAP * abs(value) / 4)
+        if run.work < self._long_from or value - merit > TAIL_SHARE * gap:
+            return False
+        return not is_whole(self._generation.solution.weights)
+
+    def _end_round(self) -> None:
+        super()._end_round()
+        run, merit = self.run, self._generation.merit
+        if self._first is None or run.work < self._long_from or run.deadline.expired:
+            return
+        gap = run.cutoff - merit
+        is_due = 0 <= gap < min(EARLY_FIXING_GAP * self._fixed_gap, WIDE_GAP * abs(merit))
+        if is_due and self._generation.is_open and (certificate := self.certificate()):
+            self._fix(self._first, *certificate)
+            self._fixed_gap = gap
+
+    def _fix(self, domain: Domain, request: PricingRequest, gaps: list[float]) -> None:
+        with self.run.statistics.timing("fixing"):
+            domain.add(self.run.pricers[-1].fix(request, gaps))
 
     def _drop_idle_cuts(self, domain: Domain, start: Relaxation) -> Relaxation:
         """Remove them from the domain, and return `start` without their duals."""
@@ -103,8 +143,7 @@ class CuttingMaster(LpMaster):
         if (certificate := self.certificate()) is None:
             return relaxation
         request, gaps = certificate
-        with run.statistics.timing("fixing"):
-            domain.add(run.pricers[-1].fix(request, gaps))
+        self._fix(domain, request, gaps)
         self._fixed_gap = gap
         if not lists:
             return relaxation
