@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from bpframe.branching.counts import VariableBranching
+from bpframe.masters.enumeration.marks import is_listed
 from bpframe.model.budget import Budget
 from bpframe.model.column import Column
 from bpframe.model.context import NodeContext, free_weights
@@ -68,6 +69,9 @@ class Diving(Heuristic):
         self._budget = Budget(share, allowance=2e7)
 
     def is_due(self, node: NodeContext) -> bool:
+        # On a list a few nodes cost less than a dive, which would have to price again.
+        if is_listed(node.domain) and node.run.incumbent.objective is not None:
+            return False
         return super().is_due(node) and self._budget.has_room(node.run)
 
     def run(self, node: NodeContext) -> None:

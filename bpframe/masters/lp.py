@@ -238,10 +238,11 @@ class LpMaster(Master):
             relaxation.selection = extracted(self.run, relaxation)
         return relaxation
 
-    def certificate(self) -> tuple[PricingRequest, list[float]] | None:
+    def certificate(self, gap: float | None = None) -> tuple[PricingRequest, list[float]] | None:
         """The request at which the last node's pricers gave their best bound, and each block's gap.
 
-        A column whose reduced cost there is worse than the gap is in no solution within the cutoff.
+        A column whose reduced cost there is worse than the gap is in no solution within the cutoff,
+        or within `gap` of that bound.
         """
         run, generation = self.run, self._generation
         if self._pruned is not None or generation.best is None:
@@ -252,7 +253,7 @@ class LpMaster(Master):
         if type(run.problem.bound) is not LagrangeanBound:
             counted[:] = math.inf
         floors = np.minimum(values, counted) - duals[self._limits.blocks]
-        gap = run.cutoff - merit + slack(merit, run.problem.cost_step)
+        gap = (run.cutoff - merit if gap is None else gap) + slack(merit, run.problem.cost_step)
         assert isinstance(generation.oracle, PricingOracle)
         return generation.oracle.request(duals), (floors + gap).tolist()
 

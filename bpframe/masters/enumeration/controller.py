@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from bpframe.masters.enumeration.columns import ListedColumns
 from bpframe.masters.enumeration.marks import ListMark
 from bpframe.masters.enumeration.program import ListedProgram
@@ -169,6 +171,14 @@ def program_at(domain: Domain) -> ListedProgram | None:
     """The LP over a list, if it stands solved at this domain."""
     subtrees = (d.cache[0] for d in domain.decisions if isinstance(d, ListMark) and d.cache)
     return next((each.program for each in subtrees if each.solved is domain), None)
+
+
+def duals_at(request: PricingRequest, domain: Domain) -> Floats:
+    """A request's duals as `solve_new` takes them. Those of the blocks include the block sums'."""
+    prices = {id(each): dual for each, dual in request.constraint_duals}
+    others = [prices.get(id(each), 0.0) for each in domain.constraints]
+    duals = np.concatenate([request.duals, request.block_duals, others])
+    return -duals if request.maximize else duals
 
 
 def remove(domain: Domain, decisions: Sequence[Decision]) -> None:

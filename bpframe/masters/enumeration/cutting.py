@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from bpframe.masters.enumeration.controller import Enumerator, program_at, remove
+from bpframe.masters.enumeration.ceilings import CeilingSearch
+from bpframe.masters.enumeration.controller import Enumerator, duals_at, program_at, remove
 from bpframe.masters.lp import LpMaster
 from bpframe.model.domain import Domain
 from bpframe.model.numerics import is_whole, slack
@@ -49,10 +50,11 @@ class CuttingMaster(LpMaster):
     def __init__(self, run: Run) -> None:
         super().__init__(run)
         self._enumerator = Enumerator(run, KEPT_COLUMNS)
+        self._ceilings = CeilingSearch(run, self.certificate)
         self._node: Domain | None = None
         self._idle: dict[int, int] = {}
         self._fixed_gap = math.inf
-        # The run's work at which the present solve counts as long, and its domain if it is the first.
+        # The run's work from which the present solve is long, and its domain if it is the first.
         self._long_from = math.inf
         self._first: Domain | None = None
 
@@ -130,29 +132,36 @@ class CuttingMaster(LpMaster):
         return replace(start, constraint_duals=duals)
 
     def _tighten(self, domain: Domain, relaxation: Relaxation) -> Relaxation:
-        run, enumerator = self.run, self._enumerator
+        """Fix and list within the gap. If that is too wide, look for a solution that narrows it."""
+        run = self.run
         if relaxation.selection is not None:
             run.incumbent.offer(relaxation.selection)
-        gap = run.cutoff - run.sign * relaxation.bound
-        if not 0 <= gap < math.inf or not run.options.fixing or run.deadline.expired:
+        if not run.options.fixing:
             return relaxation
+        listed = self._fix_and_list(domain, relaxation)
+        may_list = self._enumerator.is_possible and relaxation.value is not None
+        if listed is None and may_list and self._ceilings.improve(domain, relaxation):
+            listed = self._fix_and_list(domain, relaxation)
+        return listed or relaxation
+
+    def _fix_and_list(self, domain: Domain, relaxation: Relaxation) -> Relaxation | None:
+        run, enumerator = self.run, self._enumerator
+        gap = run.cutoff - run.sign * relaxation.bound
+        if not 0 <= gap < math.inf or run.deadline.expired:
+            return None
         size = int(np.clip(run.work / WORK_PER_COLUMN, *LIST_SIZES))
         lists = enumerator.is_possible and enumerator.gaps.admits(gap, size)
         if not (lists or gap < FIXING_GAP * self._fixed_gap):
-            return relaxation
+            return None
         if (certificate := self.certificate()) is None:
-            return relaxation
+            return None
         request, gaps = certificate
         self._fix(domain, request, gaps)
         self._fixed_gap = gap
         if not lists:
-            return relaxation
+            return None
         if (listed := enumerator.columns(replace(request, domain=domain), gaps, size)) is None:
             enumerator.gaps.note_overflow(gap, size)
-            return relaxation
-        # The blocks' duals in the request include those of the block sums.
-        prices = {id(each): dual for each, dual in request.constraint_duals}
-        others = [prices.get(id(each), 0.0) for each in domain.constraints]
-        duals = run.sign * np.concatenate([request.duals, request.block_duals, others])
+            return None
         gap = max(gap, slack(relaxation.bound, run.problem.cost_step))
-        return enumerator.solve_new(listed, domain, relaxation, duals, gap) or relaxation
+        return enumerator.solve_new(listed, domain, relaxation, duals_at(request, domain), gap)

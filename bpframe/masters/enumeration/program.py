@@ -29,7 +29,7 @@ from bpframe.model.run import Run
 #: from one optimum to the next, at a scan for each, so that a long list needs a narrow box.
 BOX, NARROW_BOX = 0.3, 0.03
 #: Cuts are expected to multiply the rows by this. A dense LP stays so up to the second number.
-ROWS_WITH_CUTS, MOST_ROWS_WITH_CUTS = 2, 600
+ROWS_WITH_CUTS, MOST_ROWS_WITH_CUTS = 1.4, 600
 #: The LP starts with so many columns for each row and constraint, and keeps so many for each row.
 FIRST_MEMBERS_PER_ROW, MEMBERS_PER_ROW = 2, 5
 #: Columns leave once they exceed that number by this factor.
@@ -78,7 +78,7 @@ class ListedProgram:
         self._restricted = restricted = RestrictedMaster(run, self._row_limits, pool)
         # Lazy blocks save about as many rows as the cuts add.
         is_lazy = has_many_blocks(run.problem)
-        rows = self.row_count if is_lazy else ROWS_WITH_CUTS * self.row_count
+        rows = self.row_count if is_lazy else int(ROWS_WITH_CUTS * self.row_count)
         is_dense = suitable_solver(run.options, rows) == "dense"
         restricted.most_dense_rows = MOST_ROWS_WITH_CUTS if is_dense else -1
         restricted.is_lazy = is_dense and is_lazy
@@ -154,9 +154,14 @@ class ListedProgram:
         self._ages = np.where(is_binding, 0, self._ages + 1)
         return True
 
-    def trial(self, barred: Flags) -> float:
+    def trial(self, barred: Flags, pivots: int) -> float:
         """The LP's merit without some of its members: an estimate, since nothing is priced."""
-        return self._restricted.merit_without(self._restricted.members[barred])
+        return self._restricted.merit_without(barred, pivots)
+
+    @property
+    def has_short_trials(self) -> bool:
+        """Whether a `trial` stops at its limit on pivots."""
+        return self._restricted.stores_bases
 
     def support(self) -> tuple[Indices, Floats]:
         """The columns in use and their weights."""

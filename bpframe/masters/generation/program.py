@@ -114,6 +114,12 @@ class ScaledProgram(ProgramColumns):
         values = np.where(values < lower + PRIMAL_NOISE, lower, values)
         return np.where(values > upper - PRIMAL_NOISE, upper, values) * self._variable_units
 
+    def indices_of(self, marks: Flags) -> Indices:
+        """The solver's columns for some of the generated ones."""
+        return (np.flatnonzero(self.members >= 0)[marks] + len(self._variable_units)).astype(
+            np.int32
+        )
+
     def _lay_out(self, limits: NodeLimits) -> None:
         units = np.ones(limits.size)
         self._rows_at: Indices = np.full(limits.size, -1, np.int32)

@@ -33,6 +33,8 @@ SPREAD_ERROR = 2.0**-10
 #: Without a basis, an LP with so many rows is presolved and, unless they are blocks, solved by
 #: a barrier.
 LARGE_ROWS = 300
+#: What a trial costs beside its pivots, in rough nanoseconds.
+TRIAL_WORK = 3e5
 #: With so many blocks for each row most are unused, and their limits only slow a dense LP.
 MANY_BLOCKS_PER_ROW = 0.5
 
@@ -155,11 +157,23 @@ class RestrictedMaster:
         self.pool.set_allowed(numbers, is_allowed)
         self.program.is_stale = True
 
-    def merit_without(self, numbers: Indices) -> float:
-        """The LP's objective without some columns, with the cost of any artificial ones.
+    def merit_without(self, marks: Flags, pivots: int) -> float:
+        """The LP's objective without some `members`, with the cost of any artificial columns.
 
-        It is infinitely low if the LP was not solved.
+        A solver that `stores_bases` stops after so many pivots, short of that objective. It is
+        infinitely low if the LP was not solved.
         """
+        run, program = self._run, self.program
+        if self.stores_bases and self._sent_unit == self._cost_unit:
+            if program.is_stale:
+                program.refresh()
+            with run.statistics.timing("lp"):
+                value = program.solver.value_without(
+                    program.indices_of(marks), pivots, run.deadline
+                )
+            run.work += program.solver.work + TRIAL_WORK
+            return value * self._cost_unit
+        numbers = self.members[marks]
         numbers, self._primal_feasible = numbers[self.pool.are_allowed(numbers)], False
         self.set_allowed(numbers, False)
         status, merit = self._optimise(), -math.inf

@@ -63,7 +63,7 @@ class LpSolver(ABC):
     expects_short_solves
         A hint that the columns are short and the solves many, so that cheap pivots pay.
     stores_bases
-        Whether it has `get_basis` and `set_basis`, and these cost little beside a solve.
+        Whether it has `get_basis`, `set_basis` and `value_without`, and these cost little.
     """
 
     iterations = 0
@@ -121,6 +121,13 @@ class LpSolver(ABC):
 
     def set_basis(self, rows: Flags, columns: Flags) -> None:
         """Start the next run from these slack rows and basic columns, as far as they fit."""
+        raise NotImplementedError
+
+    def value_without(self, indices: Indices, pivots: int, deadline: Deadline) -> float:
+        """What the optimum rises to at least, after so many dual pivots with some columns at 0.
+
+        It leaves the LP and its basis as they are.
+        """
         raise NotImplementedError
 
     def solve_cold(self, deadline: Deadline, barrier: bool) -> LpStatus:

@@ -1,0 +1,131 @@
+"""Enumeration under a ceiling, for nodes whose gap to the incumbent is too wide for a list.
+
+The reduced costs of a solution's columns add up to its distance from the bound, so each is a small
+part of it. A list within a fraction of the gap therefore tends to hold an optimal solution
+(Pessoa, Sadykov, Uchoa and Vanderbeck, 2020).
+"""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from bpframe.masters.enumeration.columns import ListedColumns
+from bpframe.masters.enumeration.controller import Enumerator, duals_at, program_at
+from bpframe.masters.enumeration.pairs import best_pair
+from bpframe.model.decisions import BlockSum, Decision
+from bpframe.model.domain import Domain
+from bpframe.model.numerics import is_whole
+from bpframe.model.relaxation import Relaxation
+from bpframe.model.request import PricingRequest
+from bpframe.model.run import Run
+
+#: The first search is due after so much work, and the next once that has grown by a factor: after
+#: one that found a better solution, and after one that did not.
+FIRST_WORK, AFTER_SUCCESS, AFTER_FAILURE = 5e8, 1.3, 2.5
+#: A search may take this share of the work so far, and starts afresh with each better solution.
+SHARE = 0.25
+#: A plunge that is under way may take this many times that on top.
+OVERDRAFT = 2.0
+#: The first ceiling is this share of the bound above it, and none takes more of the gap than this.
+FIRST_HEIGHT, MOST_OF_GAP = 0.004, 0.6
+#: The room for a list: one column for so much work, and a number in this range.
+WORK_PER_COLUMN, LIST_SIZES = 10_000.0, (150_000, 1_000_000)
+#: The ceiling falls by this after an overflow, at most so often. After a search it rises by this.
+FALL, MOST_FALLS, RISE = 0.6, 4, 1.4
+
+
+class CeilingSearch:
+    """Fixes and lists on a copy of a node, and searches the list. It only offers solutions.
+
+    `certificate(height)` is the request and the gaps for a ceiling so far above the node's bound.
+    """
+
+    def __init__(
+        self, run: Run, certificate: Callable[[float], tuple[PricingRequest, list[float]] | None]
+    ) -> None:
+        self._run, self._certificate = run, certificate
+        self._due, self._height = FIRST_WORK, 0.0
+
+    def improve(self, domain: Domain, relaxation: Relaxation) -> bool:
+        """Search at the node that the master has just solved, if that is due. True if it gained."""
+        run, merit = self._run, self._run.sign * relaxation.bound
+        if run.work < self._due or not -math.inf < merit < run.cutoff or run.deadline.expired:
+            return False
+        before, allowance = run.incumbent.merit, SHARE * run.work
+        height = self._height or FIRST_HEIGHT * max(abs(merit), run.problem.scale)
+        self._height = min(height, MOST_OF_GAP * (run.cutoff - merit))
+        enumerator, own = Enumerator(run), domain.child()
+        if (found := self._list(enumerator, own)) is not None:
+            listed, request = found
+            top = enumerator.solve_new(
+                listed, own, relaxation, duals_at(request, own), self._height
+            )
+            self._search(enumerator, own, top, allowance, merit + self._height)
+            self._height *= RISE
+        has_gained = run.incumbent.merit < before
+        self._due = run.work * (AFTER_SUCCESS if has_gained else AFTER_FAILURE)
+        return has_gained
+
+    def _list(
+        self, enumerator: Enumerator, domain: Domain
+    ) -> tuple[ListedColumns, PricingRequest] | None:
+        """The columns under the highest ceiling that leaves few enough."""
+        run = self._run
+        size = int(min(max(run.work / WORK_PER_COLUMN, LIST_SIZES[0]), LIST_SIZES[1]))
+        for falls in range(MOST_FALLS):
+            if (certificate := self._certificate(self._height)) is None or run.deadline.expired:
+                break
+            request, gaps = replace(certificate[0], domain=domain), certificate[1]
+            if not falls:
+                with run.statistics.timing("fixing"):
+                    domain.add(run.pricers[-1].fix(request, gaps))
+            if (listed := enumerator.columns(request, gaps, size)) is not None:
+                return listed, request
+            self._height *= FALL
+        return None
+
+    def _search(
+        self,
+        enumerator: Enumerator,
+        domain: Domain,
+        relaxation: Relaxation | None,
+        allowance: float,
+        ceiling: float,
+    ) -> None:
+        """Plunge from the best open node, until the master can list all that is left to beat."""
+        run, arrivals = self._run, itertools.count()
+        best, last_work = run.incumbent.merit, run.work + allowance
+        waiting: list[tuple[float, int, Domain, Relaxation]] = []
+        while True:
+            if relaxation is not None and relaxation.selection is not None:
+                run.incumbent.offer(relaxation.selection)
+            if run.incumbent.merit < best:
+                best, last_work = run.incumbent.merit, run.work + allowance
+            if run.cutoff <= ceiling or run.deadline.expired:
+                return
+            may_plunge = run.work < last_work + OVERDRAFT * allowance
+            children = self._split(domain, relaxation) if relaxation and may_plunge else []
+            if relaxation is not None and children:
+                merit, start = run.sign * relaxation.bound, relaxation
+                heapq.heappush(waiting, (merit, next(arrivals), domain.child(children[1:]), start))
+                domain = domain.child(children[:1])
+            elif waiting and waiting[0][0] <= run.cutoff and run.work < last_work:
+                *_, domain, start = heapq.heappop(waiting)
+            else:
+                return
+            relaxation = enumerator.solve_inherited(domain, start, is_node=True)
+            run.pause()
+
+    def _split(self, domain: Domain, relaxation: Relaxation) -> Sequence[Decision]:
+        """Round the number of columns, or else decide on a pair of rows."""
+        if self._run.prunes(relaxation.bound) or (program := program_at(domain)) is None:
+            return []
+        if is_whole(total := float(relaxation.weights.sum())):
+            return best_pair(program, self._run.cutoff)
+        every, down = tuple(range(len(domain.block_upper))), math.floor(total)
+        children = [BlockSum(every, upper=down), BlockSum(every, lower=down + 1)]
+        return children if total - down < 0.5 else children[::-1]
