@@ -115,3 +115,26 @@ def test_a_column_without_bounds_is_left_to_another_solver():
     dense.add_rows(one, one, SparseLines.empty(1))
     dense.add_columns(one, -math.inf * one, math.inf * one, lines_of(np.ones((1, 1))))
     assert dense.solve(Deadline(), True) is LpStatus.FAILED
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_trial_rises_to_the_optimum_and_leaves_no_trace(seed):
+    random = np.random.default_rng(seed)
+    matrix, costs = np.c_[np.eye(12), random.random((12, 60)) < 0.3], random.uniform(1, 9, 72)
+    dense, highs = solvers = [new_lp_solver(name) for name in ("dense", "highs")]
+    for solver in solvers:
+        solver.add_rows(np.ones(12), np.ones(12), SparseLines.empty(12))
+        solver.add_columns(costs, np.zeros(72), np.full(72, math.inf), lines_of(matrix.T))
+    dense.solve(Deadline(), False)
+    before = dense.solution()
+    barred = np.flatnonzero((before.primal > 0) & (np.arange(72) >= 12)).astype(np.int32)
+    highs.set_bounds(barred, np.zeros(len(barred)), np.zeros(len(barred)))
+    highs.solve(Deadline(), False)
+    values = [dense.value_without(barred, pivots, Deadline()) for pivots in (0, 2, 999)]
+    assert values[0] == pytest.approx(before.value)
+    assert values[0] - 1e-4 <= values[1] <= values[2] + 1e-4
+    assert values[2] == pytest.approx(highs.solution().value, abs=1e-4)
+    assert dense.value_without(np.arange(72, dtype=np.int32), 999, Deadline()) == math.inf
+    dense.solve(Deadline(), False)
+    assert dense.solution().value == pytest.approx(before.value)
+    assert dense.iterations == 0
