@@ -76,7 +76,8 @@ def _load_of(heading: str, *, is_capacity: bool, among: Sequence[str] = ()) -> s
     by_unit = next((_KNOWN[kind] for kind in unit.kinds if kind in _KNOWN), "")
     name = " ".join(rest) or by_unit
     name = _KNOWN.get(name.removesuffix("s"), _KNOWN.get(name, name))
-    if headings.is_qualified(heading) or not (name or has_role):
+    is_year = len(name) == 4 and name.isdigit()
+    if headings.is_qualified(heading) or is_year or not (name or has_role):
         return None
     if has_role:
         return "" if name == "1" else name

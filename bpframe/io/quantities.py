@@ -182,6 +182,8 @@ class Quantities:
         if short and not self.unit.is_clock and not self._choices.as_written:
             is_fine = "time" in self.unit.kinds and self.unit.size <= MINUTES.size
             is_long = self._rules.is_time and np.median([*short.values()]) >= LONG_DURATION
+            # A limit on a duration is rightly long.
+            is_long &= self._rules.additive or self._rules.dimension != "duration"
             if is_fine or (is_long and not self.unit.kinds):
                 choose(
                     f"{self._place}: {next(iter(short))!r} could be hours and minutes, or minutes "

@@ -1,5 +1,6 @@
 """Requests, several loads, shifts, limits and open routes in every kind of file."""
 
+import datetime
 import json
 import math
 
@@ -139,6 +140,41 @@ def test_demands_and_capacities_are_left_out_together():
     with pytest.raises(InputError, match="give --capacity or --fleet"):
         vrp.read(PLACES)
     assert choices(vrp.read, BARE | {"Menge": [0, 3, 3]})
+    foreign = choices(vrp.read, BARE | {"Menge": [0, 3, 3]}, fleet={"Nutzlast": [5]})
+    assert foreign == ["--column demand=Menge"]
+
+
+@pytest.mark.parametrize("load", ["weight", "volume", "pallets"])
+def test_one_load_by_its_name(load):
+    instance = vrp.read(BARE | {load: [0, 3, 3]}, fleet={f"max {load}": [5]})
+    assert (instance.demands.tolist(), instance.capacities.tolist()) == ([3, 3], [5])
+
+
+def test_a_workbook_of_stops_and_vehicles(tmp_path):
+    xlsxwriter, at = pytest.importorskip("xlsxwriter"), datetime.time
+    sheets = {
+        "Stops": [
+            ["Stop", "Type", "Order No", "x", "y", "Weight (kg)", "Volume (m3)", "Window end"],
+            ["Yard", "Depot", None, 0, 0, 0, 0, at(20)],
+            ["Shop", "Drop-off", "A-1", 0, 40, 500, 2, at(14)],
+            ["Mill", "Pick-up", "A-1", 30, 0, 500, 2, at(12)],
+        ],
+        "Fleet": [
+            ["Vehicle ID", "Max weight (t)", "Max volume", "Shift", "Max Duration", "Returns"],
+            ["V1", 1, 5, "7:00-15:00", at(8), "Yes"],
+            ["V2", 1, 5, "9:00-17:00", at(7, 30), "No"],
+        ],
+    }
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx", {"default_date_format": "hh:mm"}) as book:
+        for title, rows in sheets.items():
+            sheet = book.add_worksheet(title)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+    instance = vrp.read(tmp_path / "a.xlsx", speed="1/min")
+    assert instance.max_durations.tolist() == [480, 450]
+    table = instance.table(solve(instance).solution)
+    assert (table["vehicle"], table["weight"]) == (["V2", "V2"], [500, -500])
+    assert [each[:5] for each in table["start"]] == ["09:30", "10:20"]
 
 
 @pytest.mark.parametrize(

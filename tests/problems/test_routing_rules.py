@@ -43,6 +43,16 @@ def test_a_route_is_feasible_just_if_some_departure_is(seed):
         assert cost == route_cost(instance, route, kind)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_capacity_cuts_change_no_optimum(seed):
+    rules = {"requests": 2, "loads": 2, "optional": seed % 2, "open_routes": seed > 1}
+    problem = vrp.generate(12, stops=2, seed=seed, **rules).problem()
+    plain = problem.instance.problem()
+    plain.separators, plain.blocks = [], [bp.Block()] * len(plain.blocks)
+    problem.heuristics = []
+    assert_solved(bp.solve(problem), bp.solve(plain).objective)
+
+
 def test_requests_ask_for_no_vehicles_of_their_own():
     instance = vrp.generate(8).replace(
         demands=[9] * 8, capacities=9, requests=[(1, 2), (3, 4), (5, 6), (7, 8)], vehicles=1

@@ -318,9 +318,8 @@ class VrpData(DataInstance[VrpSolution]):
         """`[stop, load]`: what a vehicle carries as it leaves its depot and each customer."""
         places = self.place_of(np.array(route, int))
         changes = self.picked_up[places] - self.from_depot[places]
-        terms = np.vstack([self.from_depot[places], changes]).T.tolist()
-        stops = range(len(route), 2 * len(route) + 1)
-        return np.array([[math.fsum(each[:stop]) for each in terms] for stop in stops])
+        first = list(map(math.fsum, self.from_depot[places].T.tolist()))
+        return np.cumsum(np.vstack([first, changes]), axis=0)
 
     def load(self, route: Sequence[int]) -> Any:
         """The most that a route carries at once: a number, or a tuple for several loads."""

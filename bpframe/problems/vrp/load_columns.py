@@ -60,6 +60,7 @@ class LoadColumns:
         self._tables, self._capacity, self.names = tables, capacity, ["demand"]
         self.in_places: dict[str, int] = {}
         self.in_fleet: dict[str, int] = {}
+        self._lone: dict[str, int] = {}
         choices = tables.choices
         for number in itertools.count(2):
             if choices.column("places", f"demand{number}", places.labels) is None:
@@ -80,6 +81,28 @@ class LoadColumns:
             for load, each in enumerate(loads):
                 self.in_places[f"demand{_suffix(load)}"] = each.demand
                 self.in_fleet[f"capacity{_suffix(load)}"] = each.capacity
+        elif loads:
+            self._lone = {"demand": loads[0].demand, "capacity": loads[0].capacity}
+
+    def take_lone(self, places: Table, fleet: Table) -> None:
+        """Read one load by its name, as `volume` and `max_volume`, if no other column was taken."""
+        ends = [*zip(self._lone.items(), (places.matching, fleet.matching), strict=False)]
+        if all(
+            m.columns.get(name, column if column in m.free() else -1) == column
+            for (name, column), m in ends
+        ):
+            for (name, column), matching in ends:
+                matching.columns[name] = column
+
+    def are_meant(self, places: Table, fleet: Table | None) -> bool:
+        """Whether there are demands or capacities, or both tables have numbers that could be."""
+        if self._capacity is not None or "demand" in places or fleet is None:
+            return self._capacity is not None or "demand" in places
+        ends = (places.matching, DEMAND), (fleet.matching, CAPACITY)
+        return "capacity" in fleet or all(
+            not all(map(matching.is_harmless, matching.candidates(field)))
+            for matching, field in ends
+        )
 
     def fields(self, first: Field) -> list[Field]:
         """One like `DEMAND` or `CAPACITY` for each load."""

@@ -51,12 +51,11 @@ def from_tables(tables: Tables, source: Source, given: dict[str, Any]) -> VrpIns
     names, is_depot = table.names(), _depots(table)
     check_size(len(table))
     order, depots = np.argsort(~is_depot, kind="stable"), int(is_depot.sum())
-    has_capacity = "capacity" in given or (fleet is not None and "capacity" in fleet)
-    has_loads = has_capacity or "demand" in table
+    has_loads = loads.are_meant(table, fleet)
     demands = loads.demands(table) if has_loads else np.zeros((len(table), 1))
     pairs = read_requests(table, demands, is_depot)
     demands = _checked_demands(table, demands, is_depot, pairs)
-    if has_loads and fleet is None and not has_capacity:
+    if has_loads and fleet is None and "capacity" not in given:
         raise InputError("the vehicles are missing: give --capacity or --fleet")
     details, by_kind = _read_times(table, fleet, order, depots)
     details["requests"] = np.argsort(order)[np.array(pairs, int)] - depots + 1
@@ -108,6 +107,7 @@ def _load(
     fields = [*FLEET_FIELDS[:2], *loads.fields(CAPACITY), *FLEET_FIELDS[2:]]
     fleet = tables.load(kinds, fields, "fleet", strict=True, found=loads.in_fleet)
     release_doubtful(fleet)
+    loads.take_lone(table, fleet)
     return table, fleet, loads
 
 
