@@ -1,8 +1,10 @@
 """Small random graphs with resources, and all their paths by plain recursion."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
+import pyscipopt
 
 from bpframe.pricers import PathGraph
 
@@ -98,3 +100,17 @@ def draw(random, row_count, *, each_vertex_a_row=False):
     costs = random.integers(-6, 12, len(tails)).astype(float)
     arrays = tails, heads, costs, uses, lower, upper
     return Drawn(*arrays, 0, sink, elementary, vertex_rows, arc_rows, random.choice([1, 0.1, 1e9]))
+
+
+def best_choice(columns, rows, blocks, maximize):
+    """The optimum over (block, cost, rows) triples, or None."""
+    model = pyscipopt.Model()
+    model.hideOutput()
+    uses = [model.addVar(vtype="I", obj=cost) for _, cost, _ in columns]
+    entries = [Counter(covered) + Counter([len(rows) + block]) for block, _, covered in columns]
+    for index, limit in enumerate([*rows, *blocks]):
+        total = pyscipopt.quicksum(e[index] * use for e, use in zip(entries, uses, strict=True))
+        model.addCons(pyscipopt.ExprCons(total, limit.lower, limit.upper))
+    model.setMaximize() if maximize else model.setMinimize()
+    model.optimize()
+    return model.getObjVal() if model.getStatus() == "optimal" else None

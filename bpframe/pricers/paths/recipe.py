@@ -145,6 +145,8 @@ class Recipe:
             return True
         room = self._room(problem)
         entering: Flags = network.usable & (network.items >= 0)
+        # Labelling never returns to a vertex of a pair.
+        entering &= np.concatenate([~np.isin(g.heads, g.pairs) for g in network.graphs])
         fills = entering[cover.lines] & (cover.values >= 0.75 * room[cover.rows])
         codes = network.items[cover.lines[fills]].astype(np.int64) << 31 | cover.rows[fills]
         codes, counts = np.unique(codes, return_counts=True)

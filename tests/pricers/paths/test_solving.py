@@ -3,32 +3,16 @@
 import itertools
 import math
 import pickle
-from collections import Counter
 
 import networkx as nx
 import numpy as np
-import pyscipopt
 import pytest
 from support.listed import assert_solved
-from support.paths import draw
+from support.paths import best_choice, draw
 
 import bpframe as bp
 from bpframe.pricers import PathGraph, shortest_paths
 from bpframe.problems import vrp
-
-
-def best_choice(columns, rows, blocks, maximize):
-    """The optimum over (block, cost, rows) triples, or None."""
-    model = pyscipopt.Model()
-    model.hideOutput()
-    uses = [model.addVar(vtype="I", obj=cost) for _, cost, _ in columns]
-    entries = [Counter(covered) + Counter([len(rows) + block]) for block, _, covered in columns]
-    for index, limit in enumerate([*rows, *blocks]):
-        total = pyscipopt.quicksum(e[index] * use for e, use in zip(entries, uses, strict=True))
-        model.addCons(pyscipopt.ExprCons(total, limit.lower, limit.upper))
-    model.setMaximize() if maximize else model.setMinimize()
-    model.optimize()
-    return model.getObjVal() if model.getStatus() == "optimal" else None
 
 
 @pytest.mark.parametrize("seed", range(60))
