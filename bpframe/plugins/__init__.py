@@ -17,6 +17,7 @@ from bpframe.model.budget import Budget
 from bpframe.model.built import BuiltProblem
 from bpframe.model.scaling import cost_step, scale_weights
 from bpframe.plots.canvas import add_boxes, add_legend, caption, colour
+from bpframe.plugins.arrangement import Roles
 from bpframe.plugins.data import Data
 from bpframe.plugins.distances import distances
 from bpframe.plugins.instance import Columns, DataInstance
@@ -38,6 +39,7 @@ __all__ = [
     "Layout",
     "Places",
     "Reader",
+    "Roles",
     "Side",
     "Source",
     "Table",

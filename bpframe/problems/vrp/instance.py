@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bpframe.plugins import Columns, Field, Table
-from bpframe.plugins.arrangement import Roles
+from bpframe.plugins import Columns, Field, Roles, Table
 from bpframe.problems.vrp.causes import infeasibility_reason
 from bpframe.problems.vrp.cvrplib import format_cvrplib, parse_cvrplib, stated_cost
 from bpframe.problems.vrp.data import VrpData
