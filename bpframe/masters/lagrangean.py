@@ -76,7 +76,10 @@ class LagrangeanMaster(BackedMaster):
         if not climber.load(domain):
             return climber.relaxation(math.inf, multipliers)
         climber.ascent.begin()
-        merit = self._climb_cold(climber, multipliers) if start is None else run.sign * start.bound
+        if start is None:
+            merit = climber.climb_cold(multipliers, self._cold_pace, domain)
+        else:
+            merit = run.sign * start.bound
         if merit <= climber.cutoff:
             merit = self._climb_and_fix(climber, domain, multipliers, merit, iterations)
         climber.charge()
@@ -100,10 +103,11 @@ class LagrangeanMaster(BackedMaster):
     def columns(self) -> Sequence[Column]:
         return self._lp_master.columns() if "_lp_master" in vars(self) else ()
 
-    def _climb_cold(self, climber: Climber, multipliers: Floats) -> float:
+    @property
+    def _cold_pace(self) -> Pace:
         is_auto = self.run.options.method == "auto"
         afar, nearby = (HURRIED, HURRIED_NEARBY) if is_auto else (FROM_AFAR, FROM_NEARBY)
-        return climber.climb_cold(multipliers, nearby if self._pricing.guesses_closely else afar)
+        return nearby if self._pricing.guesses_closely else afar
 
     def _start_from(self, start: Relaxation | None, domain: Domain) -> Floats:
         rows, sums = len(domain.owner), len(domain.constraints)
@@ -145,10 +149,7 @@ class LagrangeanMaster(BackedMaster):
             gain, merit = reached - merit, max(merit, reached)
             if merit > cutoff or merit == math.inf or ascent.stationary or run.deadline.expired:
                 break
-            changes = (
-                climber.fixer.fix(domain, multipliers, run.cutoff) if run.options.fixing else 0
-            )
-            if changes < 0 or (changes and not climber.reload(domain)):
+            if run.options.fixing and not climber.fix(domain, multipliers):
                 return math.inf
             if gain < WORTHWHILE_GAIN * (cutoff - merit) and gain >= 0:
                 break

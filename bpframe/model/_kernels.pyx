@@ -56,6 +56,14 @@ cdef class PricingKernel:
         """The block's best `Column` at the last duals, or None."""
         raise NotImplementedError
 
+    def heeds(self, decision):
+        """Whether `load` also respects a decision among the domain's filters."""
+        return False
+
+    def fix(self, gaps):
+        """Filters that only rule out columns beyond their block's gap above its last value."""
+        return []
+
     def values(self, const double[::1] duals not None):
         """`evaluate`, from Python."""
         if duals.shape[0] != self.row_count:

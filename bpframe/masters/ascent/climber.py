@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
 from bpframe.model.decisions import BlockSum
 from bpframe.model.domain import Domain
-from bpframe.model.numerics import INTEGRALITY_TOLERANCE, round_up
+from bpframe.model.numerics import CANCELLATION_TOLERANCE, INTEGRALITY_TOLERANCE, round_up
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
 from bpframe.model.side_rows import AssignmentSum
@@ -31,6 +32,8 @@ MOST_ROUNDS, LEAST_SLICE = 150, 20
 RUNAWAY_GROWTH = 100.0
 #: Without a cost step, a cold climb ends when its reach falls to this share of the bound.
 RELATIVE_PRECISION = 2.0**-20
+#: A cold climb only fixes once the cutoff is within this share of the bound.
+FIXING_GAP = 0.1
 
 
 class Pace(NamedTuple):
@@ -69,6 +72,7 @@ class Climber:
         # Only a compiled kernel is known to put nothing but ones into the rows.
         self._calls_price = isinstance(kernel, PythonPricing)
         self.fixer = Fixer(self.function, requires_rows=not self._calls_price)
+        self._has_own_fixing = type(kernel).fix is not PricingKernel.fix
         self._charged_work, self._charged_steps = 0.0, 0
         self._runaway = math.inf
         # A compiled kernel knows nothing of `accepts` and `surcharge`, and so is a relaxation.
@@ -91,11 +95,26 @@ class Climber:
 
     def suits(self, domain: Domain) -> bool:
         """Whether its kernel can price a node. One that calls `price` also heeds filters."""
-        if domain.fixed or (domain.filters and not self._calls_price):
+        if domain.fixed or not (self._calls_price or self.heeds_filters(domain)):
             return False
         takes_sides = self._calls_price or self.function.pricing.takes_duals_by_block
         kinds = (BlockSum, AssignmentSum) if takes_sides else BlockSum
         return all(isinstance(each, kinds) for each in domain.constraints)
+
+    def heeds_filters(self, domain: Domain) -> bool:
+        """Whether a node has no filters but those of a compiled kernel."""
+        return all(map(self.function.pricing.heeds, domain.filters))
+
+    def fix(self, domain: Domain, multipliers: Floats) -> bool:
+        """Remove what the cutoff rules out, and move to what is left. False if nothing is."""
+        run, function = self._run, self.function
+        if (changes := self.fixer.fix(domain, multipliers, run.cutoff)) < 0:
+            return False
+        if self._has_own_fixing and (gap := run.cutoff - function.value) < math.inf:
+            gap += CANCELLATION_TOLERANCE * (abs(run.cutoff) + float(np.abs(multipliers).sum()))
+            domain.add(filters := function.pricing.fix(gap - function.opening_penalties()))
+            changes += len(filters)
+        return not changes or self.reload(domain)
 
     def load(self, domain: Domain) -> bool:
         """Propagate a node and move to it. False if it is plainly infeasible."""
@@ -108,8 +127,13 @@ class Climber:
         self.function.load(domain, self._run.sign, self._run.deadline)
         return not domain.constraints or self.fixer.sums_are_reachable()
 
-    def climb_cold(self, multipliers: Floats, pace: Pace = FROM_AFAR) -> float:
-        """Climb from a rough guess, in rounds whose reach shrinks whenever one gains little."""
+    def climb_cold(
+        self, multipliers: Floats, pace: Pace = FROM_AFAR, domain: Domain | None = None
+    ) -> float:
+        """Climb from a rough guess, in rounds whose reach shrinks whenever one gains little.
+
+        Given the loaded domain, a kernel that gets faster by fixing does so between rounds.
+        """
         run, ascent = self._run, self.ascent
         step = run.problem.cost_step
         before = self.function.work
@@ -117,10 +141,15 @@ class Climber:
         merit = self.function.value_at(multipliers)
         most_steps = max(pace.slice_work / max(self.function.work - before, 1), LEAST_SLICE)
         size = max(float(np.abs(multipliers).sum()), abs(merit), run.problem.scale)
+        if is_blind := not multipliers.any() and bool(costs := run.pricers[-1].known.costs):
+            size = max(size, len(multipliers) * _mean_size(costs))
         size = size if math.isfinite(size) else run.problem.scale / FROM_AFAR.first_reach
         if self._runaway == math.inf:
             self._runaway = RUNAWAY_GROWTH * size * len(multipliers)
         reach, steps = pace.first_reach * size, pace.round_steps + len(multipliers) // 10
+        if is_blind and 0 < run.cutoff - merit < math.inf:
+            reach = min(run.cutoff - merit, size)
+        shrinks = self._has_own_fixing and run.options.fixing
         for _ in range(MOST_ROUNDS):
             ascent.factor, ascent.deflection, ascent.patience = 1.0, 0.85, pace.patience
             before, slices = merit, max(math.ceil(steps / most_steps), 1)
@@ -135,6 +164,12 @@ class Climber:
                     run.on_round(merit, partial(self.relaxation, merit, multipliers))
                 run.pause()
             gain = merit - before
+            is_near = run.cutoff - merit < FIXING_GAP * abs(merit)
+            if shrinks and is_near and domain is not None and not self.fix(domain, multipliers):
+                return math.inf
+            if is_blind and reach > run.cutoff - merit + step > 0:
+                reach = run.cutoff - merit + step
+                continue
             if gain > reach:
                 reach *= 2
                 continue
@@ -176,6 +211,12 @@ class Climber:
         self._run.work += work - self._charged_work
         self._run.statistics.iterations += steps - self._charged_steps
         self._charged_work, self._charged_steps = work, steps
+
+
+def _mean_size(costs: Sequence[Floats]) -> float:
+    """That of the costs that are not 0."""
+    count = sum(map(np.count_nonzero, costs))
+    return float(sum(np.abs(each).sum() for each in costs)) / max(count, 1)
 
 
 def survives(relaxation: Relaxation, domain: Domain) -> bool:

@@ -96,7 +96,7 @@ class EnumerationMaster(LagrangeanMaster):
         self._enumerator.forget()
 
     def _can_list(self, domain: Domain, relaxation: Relaxation) -> bool:
-        is_plain = self._climber.suits(domain) and not domain.filters
+        is_plain = self._climber.suits(domain) and self._climber.heeds_filters(domain)
         return relaxation.estimate is not None and is_plain and self._enumerator.is_possible
 
     def _gap_of(self, relaxation: Relaxation) -> float:

@@ -35,5 +35,9 @@ class ArcCounts(UserDict[Hashable, float]):
 
     __copy__ = copy
 
+    def values(self) -> Any:
+        # Each arc has a key of its own, so the keys can wait.
+        return Counter(self._path.arcs).values()
+
     def items(self) -> Any:
         return self.data.items()

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
 
 from bpframe.pricers.paths._listing import Lister
 from bpframe.pricers.paths.cascade import PricingCascade
-from bpframe.pricers.paths.labelling import Found
+from bpframe.pricers.paths.labelling import Found, Prices
 from bpframe.pricers.paths.network import Network
 from bpframe.pricers.paths.prices import prices_of
 from bpframe.pricers.paths.table import PathShelf
@@ -27,10 +29,17 @@ def lister_of_all(network: Network) -> Lister:
 def seek(cascade: PricingCascade, search: NextBest) -> None:
     """By listing."""
     network, labelling = cascade.network, cascade.labelling
-    prices, lister = prices_of(network, search.request, cascade.memory), lister_of_all(network)
+
+    @cache
+    def tools() -> tuple[Prices, Lister]:
+        return prices_of(network, search.request, cascade.memory), lister_of_all(network)
 
     def within(end: float, limit: int) -> Candidates:
-        threshold = np.nextafter(end, np.inf)
+        threshold, sweeps = np.nextafter(end, np.inf), cascade.sweeps
+        if sweeps and (found := sweeps.paths_within(search.request, search.block, end, limit)):
+            shelf = PathShelf(network, found.starts, found.arcs)
+            return Candidates(found.costs, shelf, found.is_complete)
+        prices, lister = tools()
         paths = labelling.list_paths(
             search.block, prices, threshold, lister, LABELS_PER_PATH * limit
         )

@@ -10,6 +10,7 @@ import numpy as np
 
 from bpframe.masters.enumeration.cutting import CuttingMaster
 from bpframe.masters.enumeration.relaxed import RelaxedFirstMaster
+from bpframe.model._kernels import PricingKernel
 from bpframe.model.arrays import Floats, Indices
 from bpframe.model.column import Column
 from bpframe.model.decisions import Assign, Decision, Forbid, VariableSum
@@ -134,7 +135,8 @@ class PathPricer(JudgedPricer):
             is_inside and len(arcs) and network.path(arcs) == path and network.usable[arcs].all()
         )
         try:
-            if is_own and np.array_equal(network.tails[arcs[1:]], network.heads[arcs[:-1]]):
+            graph, own = self.graphs[block], arcs - network.offsets[block]
+            if is_own and np.array_equal(graph.tails[own[1:]], graph.heads[own[:-1]]):
                 return self._checked_column(list(path.vertices), list(path.arcs), block)
             return self.column(path.vertices, block)
         except InputError as error:
@@ -206,7 +208,7 @@ class PathPricer(JudgedPricer):
                 graph.resources.ending.check_rates(run.sign)
         network.sign = run.sign
         self._recipe.begin(problem)
-        self._recipe.note_kernel(run.plan)
+        self._recipe.choose_kernel(run)
 
     @judged_price
     def price(self, request: PricingRequest) -> Priced:
@@ -227,8 +229,12 @@ class PathPricer(JudgedPricer):
     def initial_duals(self, maximize: bool) -> Floats | None:
         return self._recipe.guess_duals(maximize)
 
+    def kernel(self) -> PricingKernel | None:
+        """The sweeps of acyclic graphs."""
+        return self._recipe.kernel()
+
     def default_master(self, run: Run) -> Master | None:
-        if run.options.method == "lagrangean":
+        if run.options.method == "lagrangean" or self._recipe.suits_ascent(run):
             return None
         return RelaxedFirstMaster(run) if RelaxedFirstMaster.suits(run) else CuttingMaster(run)
 

@@ -10,14 +10,15 @@ from numpy.typing import NDArray
 
 from bpframe.branching.listed_pairs import ListedPairBranching
 from bpframe.branching.scored import StrongBranching
+from bpframe.model._kernels import PricingKernel
 from bpframe.model.arrays import Flags, Floats
 from bpframe.model.decisions import BlockSum, Decision
 from bpframe.model.formulation import Formulation
 from bpframe.model.judge import Judge
 from bpframe.model.numerics import CANCELLATION_TOLERANCE
 from bpframe.model.parts import BranchingRule, Separator
-from bpframe.model.plan import Plan
 from bpframe.model.request import PricingRequest
+from bpframe.model.run import Run
 from bpframe.model.side_rows import AssignmentSum
 from bpframe.pricers.paths._listing import Lister
 from bpframe.pricers.paths.branching.arcs import ArcBranching, CountBranching, PrefixBranching
@@ -34,6 +35,8 @@ from bpframe.pricers.shared.next_best import NextBest
 
 #: Strong branching bounds so many candidates on the columns at hand, and so many with pricing.
 CANDIDATES, FINALISTS = 12, 3
+#: So many paths of a list that overflows tell whether many of them have the same rows.
+SAMPLE = 1000
 
 
 class Recipe:
@@ -42,6 +45,7 @@ class Recipe:
     def __init__(self, network: Network, columns: int, label_limit: int) -> None:
         self._network, self._row_count = network, network.cover.row_count
         self.cascade = PricingCascade(network, columns, label_limit)
+        self._offers_kernel = False
 
     def begin(self, problem: Formulation) -> None:
         """Start a search. The parts for assignment problems take only elementary paths."""
@@ -51,16 +55,33 @@ class Recipe:
             is_mixed = any(block.mixable for block in problem.blocks)
             self.cascade.sweeps.reset((self._room(problem) <= 1.5) & (not is_mixed))
 
-    def note_kernel(self, plan: Plan) -> None:
-        """Say which kernel prices, and why."""
-        if self.cascade.sweeps is not None:
-            plan.choose(
-                "kernel", "sweeps", "the graphs are acyclic, and tables hold their resources"
-            )
+    def choose_kernel(self, run: Run) -> None:
+        """Note which kernel prices, and whether the masters of an assignment may call it."""
+        sweeps, plan = self.cascade.sweeps, run.plan
+        self._offers_kernel = sweeps is not None
+        if sweeps is None:
+            plan.choose("kernel", "labelling", "it suits every graph")
+            if self._network.is_acyclic:
+                plan.refuse("kernel", "sweeps", self.cascade.why_no_sweeps)
             return
-        plan.choose("kernel", "labelling", "it suits every graph")
-        if self._network.is_acyclic:
-            plan.refuse("kernel", "sweeps", self.cascade.why_no_sweeps)
+        plan.choose("kernel", "sweeps", "the graphs are acyclic, and tables hold their resources")
+        if run.form.is_assignment and sweeps.not_for_ascent is not None:
+            self._offers_kernel = False
+            plan.refuse("master", "compiled ascent", sweeps.not_for_ascent)
+
+    def kernel(self) -> PricingKernel | None:
+        """A new one, if it was chosen."""
+        sweeps = self.cascade.sweeps
+        return sweeps.new_kernel() if sweeps is not None and self._offers_kernel else None
+
+    def suits_ascent(self, run: Run) -> bool:
+        """Whether the kernel can bound the root of an assignment by itself."""
+        if not (self._offers_kernel and run.form.is_assignment and run.options.method == "auto"):
+            return False
+        if all(isinstance(each, BlockSum | AssignmentSum) for each in run.problem.constraints):
+            return True
+        run.plan.refuse("master", "Lagrangean ascent", "only the LP prices a constraint on arcs")
+        return False
 
     def guess_duals(self, maximize: bool) -> Floats | None:
         """In the problem's own sense."""
@@ -109,16 +130,24 @@ class Recipe:
                 if charge_arcs(network, counts, [(constraint, -1.0)]):
                     return None
                 tags += _tags(counts, random)
+        keys, thresholds = network.row_hashes + tags, _thresholds(request, gaps)
+        if (swept := self._list_by_sweeps(request, thresholds, limit)) is not None:
+            listed, room, is_complete = swept
+            if is_complete and judge is not None:
+                return listed.judged(judge, request, room, keys)
+            if is_complete:
+                return listed.merged(request, keys)
+            # Labelling may still succeed if many paths have the same rows, since it merges them.
+            if judge is not None or 2 * len(listed.merged(request, keys)) > len(listed):
+                return None
         costs = -network.costs if request.maximize else network.costs
-        keys = network.row_hashes + tags
         # The hooks may spoil the cheapest order of a set of rows, so they are shown all.
         lister = Lister(costs, keys, cover.starts, cover.rows, cover.row_count, judge is None)
         prices = prices_of(network, request, self.cascade.memory)
         if (sweeps := self.cascade.sweeps) is not None:
-            kept = sweeps.arcs_within(request, _thresholds(request, gaps))
-            prices.open_arcs = kept or prices.open_arcs
+            prices.open_arcs = sweeps.arcs_within(request, thresholds) or prices.open_arcs
         rooms, limit = [np.zeros(0)], limit if judge is None else LABELS_PER_PATH * limit
-        for block, threshold in _thresholds(request, gaps):
+        for block, threshold in thresholds:
             paths = self.cascade.labelling.list_paths(block, prices, threshold, lister, limit)
             if paths is None:
                 return None
@@ -130,6 +159,29 @@ class Recipe:
         return (
             listed if judge is None else listed.judged(judge, request, np.concatenate(rooms), keys)
         )
+
+    def _list_by_sweeps(
+        self, request: PricingRequest, thresholds: Sequence[tuple[int, float]], limit: int
+    ) -> tuple[ListedPaths, Floats, bool] | None:
+        """The paths, how far each is within its threshold, and whether they are all.
+
+        None where rows come in many orders, which labelling merges as it goes.
+        """
+        sweeps, lists, rooms, is_complete = self.cascade.sweeps, [], [np.zeros(0)], True
+        if sweeps is None or sweeps.may_repeat_rows:
+            return None
+        for block, threshold in thresholds:
+            if (found := sweeps.paths_within(request, block, threshold, limit)) is None:
+                return None
+            if not (is_complete := found.is_complete):
+                starts = found.starts[: SAMPLE + 1]
+                lists = [(starts, found.arcs[: starts[-1]])]
+                break
+            lists.append((found.starts, found.arcs))
+            rooms.append(threshold - found.costs)
+            limit -= len(found.costs)
+        listed = ListedPaths(self._network, lists, len(request.duals))
+        return listed, np.concatenate(rooms), is_complete
 
     def seek(self, search: NextBest) -> None:
         """Look for the next best paths of a block."""

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bpframe.masters.enumeration.columns import ListedColumns
-from bpframe.model.arrays import Flags, Floats, Indices
+from bpframe.model.arrays import Flags, Floats, Indices, Integers
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
 from bpframe.model.decisions import Constraint
@@ -44,7 +45,7 @@ class ListedPaths(ListedColumns):
     def __init__(
         self, network: Network, lists: Sequence[tuple[Indices, Indices]], row_count: int
     ) -> None:
-        self.near = network.near_rows(row_count)
+        self._row_count = row_count
         lengths = np.concatenate([[0], *(np.diff(starts) for starts, _ in lists)])
         self._network, self._starts = network, np.cumsum(lengths, dtype=np.int32)
         self._arcs = np.concatenate([np.zeros(0, np.int32), *(arcs for _, arcs in lists)])
@@ -52,6 +53,10 @@ class ListedPaths(ListedColumns):
         starts, rows, _ = row_entries(*paths, network.cover)
         blocks = network.blocks[self._arcs[self._starts[:-1]]]
         self.table = ColumnTable(starts, rows, blocks, network.path_costs(*paths))
+
+    @cached_property
+    def near(self) -> Flags | None:  # type: ignore[override]
+        return self._network.near_rows(self._row_count)
 
     def pick(self, numbers: Indices) -> list[Column]:
         columns = self._network.columns(self._starts, self._arcs, numbers)
@@ -67,17 +72,26 @@ class ListedPaths(ListedColumns):
         """
         is_whole = ~have_cycles(self._starts, self._arcs, self._network.items)
         paths = self._only(is_whole, request)
-        sums = np.diff(np.append(np.uint64(0), keys[paths._arcs].cumsum())[paths._starts])
-        kinds = np.unique(sums, return_inverse=True)[1] * len(request.block_duals)
         shelf, table = PathShelf(self._network, paths._starts, paths._arcs), paths.table
-        kept = judged_list(
-            judge, request, shelf, table.costs, rooms[is_whole], kinds + table.blocks
-        )
+        kept = judged_list(judge, request, shelf, table.costs, rooms[is_whole], paths._kinds(keys))
         if kept is None:
             return None
         left = paths._only(np.isin(np.arange(len(paths)), kept[0]), request)
         left.table.costs = kept[1]
         return left
+
+    def merged(self, request: PricingRequest, keys: NDArray[np.uint64]) -> ListedPaths:
+        """Of a block's paths with one sum of `keys`, the best."""
+        kinds, costs = self._kinds(keys), self.table.costs
+        order = np.lexsort((-costs if request.maximize else costs, kinds))
+        is_kept = np.zeros(len(kinds), bool)
+        is_kept[order[np.unique(kinds[order], return_index=True)[1]]] = True
+        return self if is_kept.all() else self._only(is_kept, request)
+
+    def _kinds(self, keys: NDArray[np.uint64]) -> Integers:
+        sums = np.diff(np.append(np.uint64(0), keys[self._arcs].cumsum())[self._starts])
+        kinds = np.unique(sums, return_inverse=True)[1] * len(self._network.graphs)
+        return np.asarray(kinds + self.table.blocks)
 
     def _only(self, is_kept: Flags, request: PricingRequest) -> ListedPaths:
         lengths = np.diff(self._starts)

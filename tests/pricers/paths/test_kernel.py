@@ -13,6 +13,7 @@ from support.paths import draw
 
 import bpframe as bp
 from bpframe.model._deadline import Deadline
+from bpframe.model.form import Form
 from bpframe.model.plan import Plan
 from bpframe.pricers import ArcCut, ArcSum, PathPricer, shortest_paths
 from bpframe.pricers.paths.decisions import LimitedCut, NoCycles, PathsWithPrefix, packed
@@ -44,7 +45,8 @@ class Case:
             [bp.Block(0, 3)] * len(self.blocks),
             maximize=self.sign < 0,
         )
-        self.pricer.begin(SimpleNamespace(problem=problem, sign=self.sign, plan=Plan()))
+        run = SimpleNamespace(problem=problem, sign=self.sign, plan=Plan(), form=Form(problem))
+        self.pricer.begin(run)
         self.domain, self.network = bp.Domain(problem), self.pricer._network
         self.domain.allowed &= random.random(self.domain.allowed.shape) < 0.95
         self.memory = self._forget() if ng else None

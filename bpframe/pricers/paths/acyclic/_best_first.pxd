@@ -20,12 +20,14 @@ cdef class BestFirst:
     cdef const int32_t[:, ::1] steps, low, high
     cdef const uint8_t[::1] has_least
     cdef int32_t[::1] breaks, latest
-    cdef Buffer labels, heap
+    cdef Buffer labels, heap, listed
     cdef Py_ssize_t dimensions, stride, count, waiting, winner
     cdef double regret, least_regret, work
 
     cdef attach(self, OpenGraph graph, Table table)
     cdef int run(self, double most_work, Deadline deadline) except -1 nogil
+    cdef tuple list_paths(self, double regret, Py_ssize_t most, Deadline deadline)
+    cdef int begin(self, Py_ssize_t room) except -1 nogil
     cdef Py_ssize_t path(self, int32_t* arcs) noexcept nogil
     cdef Label* label(self, Py_ssize_t index) noexcept nogil
     cdef int descend(self) except -1 nogil

@@ -16,6 +16,9 @@ from bpframe.pricers.paths.acyclic._open_graph cimport NO_ROW, Fan, profit_of
 from bpframe.pricers.paths.acyclic._sweeps cimport profit_after
 from bpframe.pricers.shared._buffer cimport grow, release
 
+# A listing gives up after so many steps for each path that it has room for, or so many in all.
+cdef Py_ssize_t STEPS_PER_PATH = 100, MOST_STEPS = 20_000_000
+
 
 cdef inline int32_t* levels_of(const Label* label) noexcept nogil:
     return <int32_t*>(label + 1)
@@ -36,6 +39,7 @@ cdef class BestFirst:
     def __dealloc__(self):
         release(&self.labels)
         release(&self.heap)
+        release(&self.listed)
 
     cdef attach(self, OpenGraph graph, Table table):
         dag = graph.dag
@@ -52,12 +56,9 @@ cdef class BestFirst:
     cdef int run(self, double most_work, Deadline deadline) except -1 nogil:
         """Search until the best path is known, or the work or the time is used up."""
         cdef Py_ssize_t index, rounds = 0
-        cdef Label* label = <Label*>grow(&self.labels, self.stride)
-        memset(label, 0, self.stride)
-        label.guard, self.count, self.winner, self.regret = NO_ROW, 1, 0, INFINITY
+        cdef Label* label
         most_work += self.work
-        for index in range(self.dimensions):
-            self.breaks[index] = 0
+        self.begin(1)
         self.descend()
         self.least_regret, self.waiting = 0, 0
         if not self.dimensions or self.regret <= 0:
@@ -82,11 +83,59 @@ cdef class BestFirst:
             for index in range(self.count):
                 self.latest[self.label(index).cell] = 0
 
+    cdef tuple list_paths(self, double regret, Py_ssize_t most, Deadline deadline):
+        """The starts, places and regrets of the paths below a regret, and whether they are all.
+
+        It goes depth first, with a label for each arc of the path at hand.
+        """
+        cdef OpenGraph graph = self.graph
+        cdef Py_ssize_t at = 0, size = 0, steps = 0, depth = graph.dag.depth
+        cdef Py_ssize_t most_steps = min(STEPS_PER_PATH * (most + depth), MOST_STEPS)
+        cdef list starts = [0], regrets = []
+        cdef const Label* last
+        cdef bint is_complete = False
+        self.begin(depth + 2)
+        while len(regrets) <= most and steps + size // 4 < most_steps:
+            last, steps = self.label(self.count - 1), steps + 1
+            if steps % 65536 == 0 and deadline.poll():
+                break
+            if last.vertex == graph.vertex_count - 1:
+                self.winner = self.count - 1
+                size += self.path(<int32_t*>grow(&self.listed, 4 * (size + depth)) + size)
+                starts.append(size)
+                regrets.append(last.regret)
+            elif at < graph.fans[graph.fan_of[last.vertex]].last:
+                if not self.extend(self.count - 1, at, regret):
+                    at += 1
+                    continue
+                self.count += 1
+                if graph.arcs[at].head != graph.vertex_count - 1:
+                    at = graph.fans[graph.fan_of[graph.arcs[at].head]].first
+                continue
+            if is_complete := self.count == 1:
+                break
+            at = last.arc + 1
+            self.count -= 1
+        places = np.frombuffer(self.listed.memory[: 4 * size] if size else b"", np.int32)
+        release(&self.listed)
+        return np.array(starts, np.int32), places, np.array(regrets), is_complete
+
+    cdef int begin(self, Py_ssize_t room) except -1 nogil:
+        """Make room for so many labels, and write that of the source."""
+        cdef Py_ssize_t dimension
+        cdef Label* label = <Label*>grow(&self.labels, room * self.stride)
+        memset(label, 0, self.stride)
+        label.guard, self.count, self.winner, self.regret = NO_ROW, 1, 0, INFINITY
+        for dimension in range(self.dimensions):
+            self.breaks[dimension] = 0
+        return 0
+
     cdef Py_ssize_t path(self, int32_t* arcs) noexcept nogil:
-        """Write the winner's open arcs, and return their count."""
+        """Write the places of the winner's arcs, and return their count."""
         cdef Py_ssize_t index = self.winner, length = 0, at
         while index:
-            arcs[length], index = self.label(index).arc, self.label(index).parent
+            arcs[length] = self.graph.arcs[self.label(index).arc].place
+            index = self.label(index).parent
             length += 1
         for at in range(length // 2):
             arcs[at], arcs[length - 1 - at] = arcs[length - 1 - at], arcs[at]

@@ -11,6 +11,8 @@ import numpy as np
 cdef double SEARCH_EFFORT = 3, SEARCH_WORK = 2e4, LAST_SEARCH_WORK = 5e7
 # After so many calls the table tries to do without its latest resource. A failure doubles that.
 cdef Py_ssize_t PATIENCE = 4
+# A block whose sweeps take more work tries to get by with a core.
+cdef double CORE_WORK = 3e4
 # For varied paths, each path takes so many times the best one's gain off its rows' duals.
 cdef double DISCOUNT = 1.0
 
@@ -29,9 +31,13 @@ cdef class BlockSweeps:
     """
 
     def __init__(self, OpenGraph graph not None, BestFirst search not None):
-        self.graph, self.search, self.heeded = graph, search, graph.dag.charged
-        self.table, self.patience = graph.dag.table(self.heeded), PATIENCE
+        self.graph, self.search, self.patience = graph, search, PATIENCE
         self.path = np.zeros(graph.dag.depth + 1, np.int32)
+        self.heed(graph.dag.charged)
+
+    def heed(self, tuple dimensions):
+        """Turn to the table of these, which must fit and begin with the charged ones."""
+        self.heeded, self.table, self.calls = dimensions, self.graph.dag.table(dimensions), 0
 
     def varied_paths(self, double threshold, Py_ssize_t most, double most_work, Deadline deadline):
         """The arcs of the best path, and of others below a threshold that share few of its rows."""
@@ -49,14 +55,14 @@ cdef class BlockSweeps:
         for _ in range(<Py_ssize_t>min(most - 1, most_work / self.work)):
             covering = 0
             for at in range(self.length):
-                covering += graph.arcs[self.path[at]].cover != graph.row_count
+                covering += graph.cover_of[self.path[at]] != graph.row_count
             for at in range(self.length):
-                if (line := graph.arcs[self.path[at]].cover) != graph.row_count:
+                if (line := graph.cover_of[self.path[at]]) != graph.row_count:
                     graph.earnings[line] -= DISCOUNT * gain / covering
             self.attempt(SEARCH_EFFORT, SEARCH_WORK, deadline)
             lost = 0
             for at in range(self.length):
-                line = graph.arcs[self.path[at]].cover
+                line = graph.cover_of[self.path[at]]
                 lost += earnings[line] - graph.earnings[line]
             if not covering or not self.length or self.cost - lost >= threshold:
                 break
@@ -76,14 +82,42 @@ cdef class BlockSweeps:
                 count += 1
         return np.sort(kept.base[:count])
 
+    def paths_within(self, double threshold, Py_ssize_t most, Deadline deadline not None):
+        """The starts, arcs and reduced costs of the paths below a threshold; and if that is all."""
+        cdef double best
+        self.search.attach(self.graph, self.table)
+        with nogil:
+            self.search.sweeper.sweep_back(self.graph, self.table, &best)
+        if best == -INFINITY:
+            return np.zeros(1, np.int32), np.zeros(0, np.int32), np.zeros(0), True
+        starts, places, regrets, is_all = self.search.list_paths(threshold + best, most, deadline)
+        return starts, self.graph.dag.numbers[places], regrets - best, is_all
+
     cdef int solve(self, Deadline deadline) except -1:
-        """Find the best path and the bound."""
+        """Find the best path and the bound, within the core if that is enough."""
+        cdef double outside = -INFINITY if self.core is None else self.core.outside_bound()
+        if outside > -INFINITY:
+            self.searched = self.core.graph
+            self.work = self.attempt(SEARCH_EFFORT, SEARCH_WORK, deadline)
+            if not (self.is_exact and self.cost <= outside):
+                self.core.note_miss()
+                outside = -INFINITY
+        if outside == -INFINITY:
+            self.solve_whole(deadline)
+        if self.core is None:
+            self.core = Core(self.graph) if self.work > CORE_WORK else None
+        elif self.is_exact and self.length and self.core.is_due():
+            self.core.choose(self.costs_through(), self.cost)
+            self.searched = self.graph
+        return 0
+
+    cdef int solve_whole(self, Deadline deadline) except -1:
+        self.searched = self.graph
         dag, known = self.graph.dag, self.heeded
         if len(known) > 1 and len(known) > len(dag.charged):
             self.calls += 1
             if self.calls >= self.patience:
-                self.heeded, self.calls = known[: len(known) - 1], 0
-                self.table = dag.table(self.heeded)
+                self.heed(known[: len(known) - 1])
         cdef bint is_trial = self.heeded is not known
         self.work = self.attempt(SEARCH_EFFORT, SEARCH_WORK, deadline)
         if is_trial:
@@ -99,10 +133,10 @@ cdef class BlockSweeps:
         """Sweep and search once, and return the work."""
         cdef BestFirst search = self.search
         cdef double best, swept = search.sweeper.work, searched = search.work
-        search.attach(self.graph, self.table)
+        search.attach(self.searched, self.table)
         self.bound, self.cost, self.length, self.is_exact = INFINITY, INFINITY, 0, True
         with nogil:
-            search.sweeper.sweep_back(self.graph, self.table, &best)
+            search.sweeper.sweep_back(self.searched, self.table, &best)
             swept = search.sweeper.work - swept
             if best > -INFINITY:
                 search.run(effort * swept + more_work, deadline)
@@ -117,7 +151,7 @@ cdef class BlockSweeps:
         for dimension in np.argsort(-breaks, kind="stable").tolist():
             heeded = *self.heeded, dimension
             if dimension not in self.heeded and dag.fits(heeded):
-                self.heeded, self.table, self.calls = heeded, dag.table(heeded), 0
+                self.heed(heeded)
                 return True
         return False
 
@@ -126,7 +160,7 @@ cdef class BlockSweeps:
         cdef int32_t[::1] numbers = np.empty(self.length, np.int32)
         cdef Py_ssize_t at
         for at in range(self.length):
-            numbers[at] = self.graph.numbers[self.graph.arcs[self.path[at]].place]
+            numbers[at] = self.graph.numbers[self.path[at]]
         return numbers.base
 
     cdef double[::1] costs_through(self):

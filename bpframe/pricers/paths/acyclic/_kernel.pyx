@@ -173,7 +173,7 @@ cdef Py_ssize_t write_rows(
 ) noexcept:
     cdef Py_ssize_t at, entry, line, count = 0
     for at in range(0 if sweeps is None else sweeps.length):
-        line = sweeps.graph.arcs[sweeps.path[at]].cover
+        line = sweeps.graph.cover_of[sweeps.path[at]]
         for entry in range(sweeps.graph.cover_starts[line], sweeps.graph.cover_starts[line + 1]):
             if count < most:
                 rows[count] = sweeps.graph.cover_rows[entry]

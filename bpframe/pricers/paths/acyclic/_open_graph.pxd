@@ -36,6 +36,7 @@ cdef class OpenGraph:
     cdef readonly bint is_guarded
     cdef readonly Py_ssize_t arc_count
     cdef Py_ssize_t vertex_count, fan_count, row_count, words
+    cdef Py_ssize_t version  # changes with the open arcs
     cdef Arc* arcs
     cdef Fan* fans
     cdef Prices prices
@@ -47,6 +48,11 @@ cdef class OpenGraph:
     cdef double[::1] earnings
 
     cdef int set_duals(self, const double* duals, double cost_weight) except -1 nogil
+    cdef bint copy_within(
+        self, OpenGraph whole, const double[::1] costs, double threshold, double largest_share
+    ) except -1
+    cdef int make_room(self, Py_ssize_t count) except -1
+    cdef Arc* append(self, Py_ssize_t tail) noexcept nogil
     cdef void keep_connected(self, uint8_t* marks) noexcept nogil
     cdef void add_rows(self, uint64_t* rows, const Arc* arc) noexcept nogil
     cdef uint64_t[:, ::1] rows_ahead(self)

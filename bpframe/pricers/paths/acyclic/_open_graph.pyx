@@ -1,5 +1,6 @@
 """The arcs of a block that a node leaves open, packed for the sweeps, and their prices."""
 
+cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 
 import numpy as np
@@ -12,6 +13,7 @@ cdef double MOST_WORDS = 1e7
 cdef int32_t CLOSED = 0
 
 
+@cython.final
 cdef class OpenGraph:
     """Every open arc lies on a way from the source to the sink. `costs` are by the graph's numbers.
 
@@ -57,24 +59,17 @@ cdef class OpenGraph:
         for line in range(is_barred.shape[0]):
             for entry in range(self.cover_starts[line], self.cover_starts[line + 1]):
                 is_barred[line] |= not allowed[self.cover_rows[entry]]
-        self.arcs = <Arc*>grow(&self.arc_memory, count * sizeof(Arc))
-        self.fans = <Fan*>grow(&self.fan_memory, min(count, self.vertex_count) * sizeof(Fan))
-        self.arc_count = self.fan_count = 0
+        self.make_room(count)
         for index in range(count):
             place = index if places is None else places[index]
             if is_barred[self.cover_of[place]]:
                 continue
             while self.starts[vertex + 1] <= place:
                 vertex += 1
-            if not self.fan_count or self.fans[self.fan_count - 1].vertex != vertex:
-                self.fans[self.fan_count] = Fan(<int32_t>vertex, <int32_t>self.arc_count, 0)
-                self.fan_count += 1
-            arc = self.arcs + self.arc_count
+            arc = self.append(vertex)
             arc.cost, arc.head = self.costs[self.numbers[place]], self.heads[place]
             arc.cover, arc.place = self.cover_of[place], <int32_t>place
             arc.guard = self.guards[arc.cover]
-            self.arc_count += 1
-            self.fans[self.fan_count - 1].last = <int32_t>self.arc_count
         self.keep_connected(&marks[0])
         if owned is not None and <double>self.vertex_count * self.words <= MOST_WORDS:
             self.close_detours(owned)
@@ -115,6 +110,41 @@ cdef class OpenGraph:
                 total += self.cover_values[entry] * duals[self.cover_rows[entry]]
             self.earnings[line] = total
         return 0
+
+    cdef bint copy_within(
+        self, OpenGraph whole, const double[::1] costs, double threshold, double largest_share
+    ) except -1:
+        """Open those arcs of another whose `costs` are within a threshold, unless too many."""
+        cdef Py_ssize_t index, at, count = 0
+        for at in range(whole.arc_count):
+            count += costs[at] <= threshold
+        if count > largest_share * whole.arc_count:
+            return False
+        cdef uint8_t[::1] marks = np.zeros(self.vertex_count, np.uint8)
+        self.make_room(count)
+        for index in range(whole.fan_count):
+            for at in range(whole.fans[index].first, whole.fans[index].last):
+                if costs[at] <= threshold:
+                    self.append(whole.fans[index].vertex)[0] = whole.arcs[at]
+        self.keep_connected(&marks[0])
+        self.is_guarded = whole.is_guarded
+        return True
+
+    cdef int make_room(self, Py_ssize_t count) except -1:
+        """Close all arcs, before at most so many are appended by rising tail."""
+        self.arc_count = self.fan_count = 0
+        self.version += 1
+        self.arcs = <Arc*>grow(&self.arc_memory, count * sizeof(Arc))
+        self.fans = <Fan*>grow(&self.fan_memory, min(count, self.vertex_count) * sizeof(Fan))
+        return 0
+
+    cdef inline Arc* append(self, Py_ssize_t tail) noexcept nogil:
+        if not self.fan_count or self.fans[self.fan_count - 1].vertex != tail:
+            self.fans[self.fan_count] = Fan(<int32_t>tail, <int32_t>self.arc_count, 0)
+            self.fan_count += 1
+        self.arc_count += 1
+        self.fans[self.fan_count - 1].last = <int32_t>self.arc_count
+        return self.arcs + self.arc_count - 1
 
     cdef void keep_connected(self, uint8_t* marks) noexcept nogil:
         """Drop the closed arcs and those that lead nowhere. `marks` is 0 for each vertex."""

@@ -44,7 +44,7 @@ class Dag:
         resources = graph.resources
         if resources.on_cycle.any():
             raise Unsuited("a graph has a cycle")
-        if len(getattr(graph, "pairs", ())) or getattr(graph, "duration", None) is not None:
+        if len(graph.pairs) or graph.duration is not None:
             raise Unsuited("a graph has pairs of vertices, or a limit on the duration")
         usable, ends = resources.usable.view(np.uint8), (graph.source, resources.sink)
         self.numbers, self.starts, self.heads = arcs = sort_arcs(
@@ -67,8 +67,12 @@ class Dag:
     @cached_property
     def depth(self) -> int:
         """The most arcs of a path."""
-        total = least_totals(self.starts, self.heads, np.full(len(self.heads), -1.0))[-1]
-        return -int(total) if math.isfinite(total) else 0
+        return self._most(np.ones(len(self.heads), bool))
+
+    @cached_property
+    def most_covers(self) -> int:
+        """The most arcs of a path that cover rows."""
+        return self._most(self.cover_of != self.row_count)
 
     @cached_property
     def repeatable_rows(self) -> Flags:
@@ -93,6 +97,10 @@ class Dag:
                 del self._tables[next(iter(self._tables))]
             self._tables[key] = table_of(self.dimensions, sorted(heeded), self.vertex_count)
         return self._tables[key]
+
+    def _most(self, counts: Flags) -> int:
+        total = least_totals(self.starts, self.heads, -counts.astype(float))[-1]
+        return -int(total) if math.isfinite(total) else 0
 
     @cached_property
     def _place_of(self) -> Indices:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,15 @@ VARIED_COLUMNS, VARIED_WORK = 10, 2e6
 CALL_WORK, COLUMN_WORK = 5e4, 1e4
 
 
+class Listing(NamedTuple):
+    """Path k takes `arcs[starts[k] : starts[k + 1]]`, and has the reduced cost `costs[k]`."""
+
+    starts: Indices
+    arcs: Indices
+    costs: Floats
+    is_complete: bool
+
+
 class SweepPricing:
     """Raises `Unsuited` for graphs that sweeps cannot price."""
 
@@ -45,10 +55,15 @@ class SweepPricing:
         return SweepKernel(self._blocks, len(self._blocks.single_rows))
 
     @cached_property
+    def may_repeat_rows(self) -> bool:
+        """Whether two arcs of a path might cover one row. If not, the rows come in one order."""
+        return any(each.repeatable_rows.any() for each in self._blocks.dags)
+
+    @cached_property
     def not_for_ascent(self) -> str | None:
         """Why the kernel cannot stand in for `price` in an assignment problem, if so."""
         dags = dict.fromkeys(self._blocks.dags)
-        if any((each.covers.values != 1).any() or each.repeatable_rows.any() for each in dags):
+        if self.may_repeat_rows or any((each.covers.values != 1).any() for each in dags):
             return "a path may have another entry than 1 in a row"
         if not all(each.fits(tuple(range(len(each.dimensions)))) for each in dags):
             return "no table has room for all resources"
@@ -95,22 +110,39 @@ class SweepPricing:
         limits = self._prepare(request, thresholds)
         return None if limits is None else self._blocks.arcs_within(self._kernel, limits)[0]
 
+    def paths_within(
+        self, request: PricingRequest, block: int, threshold: float, most: int
+    ) -> Listing | None:
+        """A block's paths up to a reduced cost. None where labelling has to answer."""
+        if (left := self._load(request)) is None or left:
+            return None
+        limit = self._set_prices(request, [(block, threshold)], 0.0)[block]
+        sweeps = self._kernel.sweeps_of(block)
+        assert sweeps is not None
+        starts, arcs, costs, is_complete = sweeps.paths_within(limit, most, request.deadline)
+        costs -= (-1.0 if request.maximize else 1.0) * request.block_duals[block]
+        return Listing(starts, arcs + self._network.offsets[block], costs, is_complete)
+
     def _prepare(
         self, request: PricingRequest, thresholds: Sequence[tuple[int, float]]
     ) -> dict[int, float] | None:
         """Set the prices, and return thresholds that allow for what the sweeps cannot price."""
         if (left := self._load(request)) is None:
             return None
-        sign, duals = -1.0 if request.maximize else 1.0, self._duals(request)
+        sign = -1.0 if request.maximize else 1.0
         # Cuts only make paths dearer, and a path has each prefix at most once.
         gains = sum(max(sign * dual, 0) for each, dual in left if isinstance(each, PathsWithPrefix))
-        limits = {}
+        return self._set_prices(request, thresholds, gains)
+
+    def _set_prices(
+        self, request: PricingRequest, thresholds: Sequence[tuple[int, float]], gains: float
+    ) -> dict[int, float]:
+        """Return the thresholds as the kernel counts them, without the blocks' duals."""
+        sign, duals, limits = -1.0 if request.maximize else 1.0, self._duals(request), {}
         for block, threshold in thresholds:
             self._kernel.set_duals(duals if duals.ndim == 1 else duals[block], block)
             limit = threshold + sign * request.block_duals[block] + gains
-            limits[block] = (
-                limit + CANCELLATION_TOLERANCE * abs(limit) if limit > -math.inf else limit
-            )
+            limits[block] = math.nextafter(limit + CANCELLATION_TOLERANCE * abs(limit), math.inf)
         return limits
 
     def _load(self, request: PricingRequest) -> list[tuple[Constraint, float]] | None:
