@@ -38,7 +38,7 @@ class Traits(NamedTuple):
     may_drop_rows
         A column without one of its rows is a column too, and no worse.
     prices_blocks_apart
-        A call takes time only for the open blocks, and its kernel, if any, has `price_block`.
+        A call takes time only for the open blocks, and its kernel, if any, has `best_column`.
     costs
         Every column's cost is a sum of entries of these arrays.
     """

@@ -1,55 +1,62 @@
-"""Searches the augmented Lagrangean one block at a time, as in ADMM (Boyd et al., 2011).
-
-At the LP's duals, a solution costs the bound plus its reduced costs, so good ones are made of
-columns that those duals find nearly best. A *cycle* starts from such duals with soft rows, under
-which the columns move freely. It stiffens the rows sweep by sweep until the columns fit together,
-while the duals follow the rows that stay missed.
-"""
+"""When to price the blocks against each other, for how long, and among which columns."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
+from bpframe.heuristics.repricing.cycle import cycle, descend, rough_duals
 from bpframe.heuristics.repricing.lineup import MOST_USES, Lineup
 from bpframe.heuristics.repricing.row_costs import RowCosts, not_slacks
 from bpframe.heuristics.residual import takes_whole_columns
+from bpframe.masters.pricing import Pricing
 from bpframe.model.arrays import Floats
 from bpframe.model.budget import Budget
 from bpframe.model.context import NodeContext
 from bpframe.model.domain import Domain
-from bpframe.model.errors import InvalidSolutionError
 from bpframe.model.numerics import round_up
 from bpframe.model.parts import Heuristic
 from bpframe.model.run import Run
 
-#: A cycle's first stiffness, in typical costs of an arc or item, and how many times it grows.
-SOFT, STIFFENING = 0.1, 15.0
-#: Each cycle varies the best first stiffness so far by up to this factor.
-SPREAD = 2.0
-#: The range of the duals' step as a share of the stiffness, and the step while they are far off.
-PACES, COLD_PACE = (0.08, 0.4), 0.5
-#: Before the LP has converged, cycles are so many times stiffer.
-EARLY_STIFFNESS = 4.0
-#: Prices vary at random by this share of the first stiffness: in a cycle, and in its last descent.
-NOISE, DESCENT_NOISE = 0.5, 0.05
-#: A gain of less than this share of it is taken for rounding.
-LEAST_GAIN = 1e-3
+
+class Style(NamedTuple):
+    """How a cycle searches.
+
+    Attributes
+    ----------
+    soft
+        The first stiffness of the rows.
+    reach
+        It keeps to the *core*: what the pricer's fixing leaves with this gap above each block's
+        best column. That is quicker to price, and holds the search near the bound.
+    """
+
+    soft: float
+    reach: float
+
+
+#: The first style, in typical costs of an arc or item, and the deviations of its logarithms from
+#: one cycle to the next. A cycle that beats all before it draws the style towards its own.
+FIRST_STYLE, SPREAD = Style(0.07, 0.75), Style(0.5, 1.0)
+#: While the duals are rough, cycles are so many times stiffer and wider.
+ROUGH = 4.0
+#: The sweeps of the shortest cycle and of the first, their growth after each, and the most.
+FEWEST_SWEEPS, FIRST_SWEEPS, GROWTH, MOST_SWEEPS = 3, 30, 1.4, 400
+#: A descent hardly ever gains for more sweeps than this.
+DESCENT_SWEEPS = 10
 #: A cycle is planned to take at most this share of the time that is left.
 TIMELY = 0.7
-#: The sweeps of the shortest cycle and of the first, their growth after each, and the most.
-FEWEST_SWEEPS, FIRST_SWEEPS, GROWTH, MOST_SWEEPS = 3, 20, 1.5, 600
 #: A breach of a row costs so many times the dearest slack.
 BREACH = 1e4
 #: Where no slack is dearer, a missed row counts as so many typical costs.
 LEAST_DEAREST = 10.0
 #: The most work as a share of the rest of the search, and while the root's LP has not converged.
-SHARE, EARLY_SHARE = 2.0, 0.3
+SHARE, EARLY_SHARE = 2.0, 0.4
 #: The work before any bound, and that after which a root is slow, in rough nanoseconds.
-FIRST_WORK, SLOW_ROOT = 2e8, 2e9
+FIRST_WORK, SLOW_ROOT = 2e8, 3e9
 
 
 class Repricing(Heuristic):
@@ -61,7 +68,7 @@ class Repricing(Heuristic):
         typical = float(np.median(sizes[sizes > 0])) if sizes.any() else run.least_cost
         rates = np.abs(np.append(costs.least_prices, costs.most_prices))
         self._dearest = float(np.max(rates[rates < math.inf], initial=LEAST_DEAREST * typical))
-        self._soft, self._best_merit = SOFT * typical, math.inf
+        self._style, self._best_merit = Style(*np.multiply(FIRST_STYLE, typical)), math.inf
         self._budget, self._early_budget = Budget(SHARE, 0.0), Budget(EARLY_SHARE, 0.0)
         self._sweeps: float = FIRST_SWEEPS
         self._sweep_work = 1.0
@@ -85,51 +92,60 @@ class Repricing(Heuristic):
         return reason is None
 
     def first_solutions(self, run: Run) -> tuple[()]:
-        """One block after another against those before it, and then a cycle from duals of 0."""
+        """One block after another against those before it, and a short cycle if that is quick."""
         lineup, before = self._lineup(run, Domain(run.problem)), run.work
-        lineup.descend(NOISE * self._soft)
-        _offer(run, lineup)
-        self._sweep_work = run.work - before + 1
-        sweeps = int(min(FIRST_SWEEPS, FIRST_WORK / 2 / self._sweep_work))
+        soft = ROUGH * self._style.soft
+        descend(run, lineup, soft, 1)
+        sweeps = int(min(FIRST_SWEEPS, FIRST_WORK / 2 / (run.work - before + 1)))
         if sweeps >= FEWEST_SWEEPS:
-            soft, duals = EARLY_STIFFNESS * self._soft, np.zeros(len(run.problem.rows))
-            lineup.measure_units()
-            # Stiff rows move the duals quickly to their right size.
-            for stiffness in np.geomspace(self._dearest / 4, soft, sweeps).tolist():
-                duals = lineup.relax(duals, stiffness, COLD_PACE, NOISE * self._soft)
-            self._cycle(run, lineup, duals, soft, sweeps, -math.inf)
+            duals = rough_duals(lineup, self._dearest / ROUGH, soft, sweeps)
+            cycle(run, lineup, duals, soft, sweeps, -math.inf)
+            descend(run, lineup, soft, DESCENT_SWEEPS)
         return ()
 
     def while_generating(self, run: Run, node: Callable[[], NodeContext]) -> None:
-        if run.work < SLOW_ROOT or not self._early_budget.has_room(run):
-            return
-        sweeps = int(min(FIRST_SWEEPS, EARLY_SHARE * run.work / 2 / self._sweep_work))
-        if sweeps >= FEWEST_SWEEPS:
+        if run.work > SLOW_ROOT and self._early_budget.has_room(run):
+            context = node()
+            lineup, duals = self._lineup(run, context.domain), run.sign * context.relaxation.duals
             with self._early_budget.spending(run):
-                lineup, duals = self._lineup(run, Domain(run.problem)), node().relaxation.duals
-                soft = EARLY_STIFFNESS * self._soft
-                self._cycle(run, lineup, run.sign * duals, soft, sweeps, -math.inf)
+                self._search(run, lineup, duals, Style(*np.multiply(self._style, ROUGH)), -math.inf)
 
     def is_due(self, node: NodeContext) -> bool:
         return self._budget.has_room(node.run)
 
     def run(self, node: NodeContext) -> None:
         run, bound = node.run, node.relaxation.bound
-        start = node.domain.child(), run.sign * node.relaxation.duals
-        self._root = self._root or start
-        # The rows' duals mislead without those of the node's constraints, which it cannot heed.
-        domain, duals = self._root if node.domain.constraints else start
-        lineup, floor = self._lineup(run, domain), round_up(run.sign * bound, run.problem.cost_step)
-        while self.is_due(node) and not run.prunes(bound) and not run.deadline.expired:
-            soft = self._soft * SPREAD ** run.random.uniform(-1, 1)
+        here = node.domain.child(), run.sign * node.relaxation.duals
+        self._root = self._root or here
+        # The rows' duals mislead without those of constraints, which a cycle cannot heed.
+        domain, duals = self._root if node.domain.constraints else here
+        lineup = self._lineup(run, domain)
+        floor = round_up(run.sign * bound, run.problem.cost_step)
+        while True:
+            style = Style(*np.multiply(self._style, np.exp(run.random.normal(0, SPREAD))))
             with self._budget.spending(run):
-                merit = self._cycle(run, lineup, duals, soft, self._affordable_sweeps(run), floor)
+                merit = self._search(run, lineup, duals, style, floor)
             if merit < self._best_merit:
-                self._best_merit, self._soft = merit, math.sqrt(soft * self._soft)
+                self._best_merit = merit
+                self._style = Style(*np.sqrt(np.multiply(self._style, style)))
             self._sweeps = min(GROWTH * self._sweeps, MOST_SWEEPS)
+            if not self.is_due(node) or run.prunes(bound) or run.deadline.expired:
+                return
 
     def _lineup(self, run: Run, domain: Domain) -> Lineup:
         return Lineup(run, domain, self._costs, BREACH * self._dearest)
+
+    def _search(self, run: Run, lineup: Lineup, duals: Floats, style: Style, floor: float) -> float:
+        """A cycle in the core and a descent in the whole domain. Returns the merit."""
+        pricer, domain = run.pricers[-1], lineup.domain
+        if run.options.fixing and pricer.offers("fix"):
+            request = Pricing(run).request(domain, duals, lineup.best_values(duals))
+            gaps = [style.reach] * len(run.problem.blocks)
+            lineup.relax_within(domain.child(pricer.fix(request, gaps)))
+        sweeps, before = self._affordable_sweeps(run), run.work
+        cycle(run, lineup, duals, style.soft, sweeps, floor)
+        self._sweep_work = (run.work - before) / sweeps + 1
+        return descend(run, lineup, style.soft, DESCENT_SWEEPS)
 
     def _affordable_sweeps(self, run: Run) -> int:
         """A cycle that the time limit cuts short is lost."""
@@ -137,33 +153,3 @@ class Repricing(Heuristic):
         seconds = (run.options.time_limit or math.inf) - elapsed
         work = seconds * (run.work + 1) / (elapsed or 1)
         return int(max(min(self._sweeps, TIMELY * work / self._sweep_work), FEWEST_SWEEPS))
-
-    def _cycle(
-        self, run: Run, lineup: Lineup, duals: Floats, soft: float, sweeps: int, floor: float
-    ) -> float:
-        """Stiffen the rows, descend from the best lineup on the way, and return the merit."""
-        pace = math.exp(run.random.uniform(*np.log(PACES)))
-        best, merit, before = lineup.snapshot(), math.inf, run.work
-        for sweep, stiffness in enumerate(np.geomspace(soft, STIFFENING * soft, sweeps).tolist()):
-            duals = lineup.relax(duals, stiffness, pace, NOISE * soft)
-            self._sweep_work = (run.work - before) / (sweep + 1) + 1
-            if not sweep:
-                lineup.measure_units()
-            if (now := lineup.merit()) < merit:
-                best, merit = lineup.snapshot(), now
-            if merit <= floor + LEAST_GAIN * soft or run.deadline.expired:
-                break
-        lineup.restore(best)
-        while True:
-            _offer(run, lineup)
-            lineup.descend(DESCENT_NOISE * soft)
-            if not (now := lineup.merit()) < merit - LEAST_GAIN * soft:
-                return merit
-            merit = now
-
-
-def _offer(run: Run, lineup: Lineup) -> None:
-    if lineup.is_feasible and lineup.merit() < run.incumbent.cutoff:
-        # The problem's own check may object.
-        with suppress(InvalidSolutionError):
-            run.incumbent.offer(lineup.selection())

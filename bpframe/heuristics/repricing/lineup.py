@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bpframe.heuristics.repricing.responders import Response, responder_at
+from bpframe.heuristics.repricing.responders import Responder, Response, responder_at
 from bpframe.heuristics.repricing.row_costs import RowCosts
 from bpframe.model.arrays import Floats
 from bpframe.model.domain import Domain
@@ -35,7 +35,8 @@ class Lineup:
 
     def __init__(self, run: Run, domain: Domain, costs: RowCosts, breach_rate: float) -> None:
         self._run, self._costs, self._breach_rate = run, costs, breach_rate
-        self._respond = responder_at(run, domain)
+        self.domain = domain
+        self._respond = self._respond_in_core = responder_at(run, domain)
         self._fewest, self._most = domain.block_lower.tolist(), domain.block_upper.tolist()
         self.uses: list[list[Response]] = [[] for _ in self._most]
         self.activity, self.units = np.zeros(len(costs.lower)), np.ones(len(costs.lower))
@@ -43,12 +44,12 @@ class Lineup:
     @property
     def is_feasible(self) -> bool:
         """Whether slacks make it a solution."""
-        has_enough = all(len(u) >= n for u, n in zip(self.uses, self._fewest, strict=True))
-        return has_enough and self._costs.is_feasible(self.activity)
+        return not self._missing_uses() and self._costs.is_feasible(self.activity)
 
     def merit(self) -> float:
         """The cost of its columns and slacks, and a high one for breaches."""
         own = sum(each.merit for uses in self.uses for each in uses)
+        own += self._breach_rate * self._missing_uses()
         return own + float(self._costs.by_row(self.activity, self._breach_rate).sum())
 
     def selection(self) -> Selection:
@@ -67,8 +68,25 @@ class Lineup:
             for each in own:
                 self._count(each, 1)
 
-    def measure_units(self) -> None:
-        """Take them from the present columns."""
+    def relax_within(self, core: Domain) -> None:
+        """Let `relax` price in only a part of the domain."""
+        self._respond_in_core = responder_at(self._run, core)
+
+    def best_values(self, duals: Floats) -> Floats:
+        """The least reduced cost of each block without its own dual, or 0 if it has no column."""
+        values = np.zeros(len(self.uses))
+        for block in np.flatnonzero(self._most).tolist():
+            known = min((each.reduced_cost(duals) for each in self.uses[block]), default=math.inf)
+            if not self._run.deadline.expired and (best := self._respond(block, duals, known)):
+                known = min(known, best.reduced_cost(duals))
+            values[block] = known if known < math.inf else 0
+        return values
+
+    def _missing_uses(self) -> float:
+        pairs = zip(self.uses, self._fewest, strict=True)
+        return float(sum(max(fewest - len(uses), 0) for uses, fewest in pairs))
+
+    def _measure_units(self) -> None:
         every = [each for uses in self.uses for each in uses]
         if every:
             rows, count = np.concatenate([each.rows for each in every]), len(self.units)
@@ -84,7 +102,7 @@ class Lineup:
             self._run.work += 2 * STEP_WORK
             return (by_row(self.activity, rate) - by_row(self.activity + units, rate)) / units
 
-        self._sweep(prices, noise)
+        self._sweep(self._respond, prices, noise)
 
     def relax(self, duals: Floats, stiffness: float, pace: float, noise: float) -> Floats:
         """One sweep on the augmented Lagrangean, and the duals after a step of this pace.
@@ -95,7 +113,7 @@ class Lineup:
         costs, slopes = self._costs, stiffness / self.units**2
         half = self.units / 2
         prices = self._prices(duals, slopes, costs.lower - half, costs.upper - half)
-        self._sweep(prices, noise)
+        self._sweep(self._respond_in_core, prices, noise)
         return self._prices(duals, pace * slopes, costs.lower, costs.upper)()
 
     def _prices(
@@ -111,7 +129,7 @@ class Lineup:
 
         return prices
 
-    def _sweep(self, prices: Callable[[], Floats], noise: float) -> None:
+    def _sweep(self, respond: Responder, prices: Callable[[], Floats], noise: float) -> None:
         """Price each use again in a random order, and then add uses for as long as they gain."""
         run, spread = self._run, noise / self.units
         turns = [block for block, uses in enumerate(self.uses) for _ in uses]
@@ -120,22 +138,25 @@ class Lineup:
                 return
             old = self.uses[block].pop(0)
             self._count(old, -1)
-            self._fill(block, prices() + spread * (run.random.random(len(spread)) - 0.5), old)
+            noisy = prices() + spread * (run.random.random(len(spread)) - 0.5)
+            self._fill(respond, block, noisy, old)
         room = MOST_USES - sum(map(len, self.uses))
         waiting = run.random.permutation(len(self.uses)).tolist()
         for block in waiting:
             has_room = room > 0 and len(self.uses[block]) < self._most[block]
-            if has_room and not run.deadline.expired and self._fill(block, prices(), None):
+            if has_room and not run.deadline.expired and self._fill(respond, block, prices(), None):
                 room -= 1
                 waiting.append(block)
+        if not turns:
+            self._measure_units()
 
-    def _fill(self, block: int, prices: Floats, old: Response | None) -> bool:
+    def _fill(self, respond: Responder, block: int, prices: Floats, old: Response | None) -> bool:
         """Give a block its best response, its old column or, if it may do without, neither."""
         best, value = None, math.inf if len(self.uses[block]) < self._fewest[block] else 0.0
         if old is not None and (reduced := old.reduced_cost(prices)) < value:
             best, value = old, reduced
         self._run.work += STEP_WORK + ROW_WORK * len(prices)
-        new = self._respond(block, prices, value)
+        new = respond(block, prices, value)
         if new is not None and new.reduced_cost(prices) < value:
             best = new
         if best is not None:

@@ -58,10 +58,9 @@ class _ByKernel:
 
     def __call__(self, block: int, prices: Floats, to_beat: float) -> Response | None:
         before = self._kernel.work
-        self._kernel.price_block(prices, block)
-        column = self._kernel.column(block)
+        found = self._kernel.best_column(prices, block)
         self._run.work += self._kernel.work - before
-        return None if column is None else Response.of(column, self._run.sign)
+        return None if found is None else Response(*found)
 
 
 class _ByRequest:

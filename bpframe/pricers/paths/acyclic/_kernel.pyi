@@ -1,7 +1,9 @@
+from collections.abc import Callable
 from typing import Any
 
 from bpframe.model._kernels import PricingKernel
-from bpframe.model.arrays import Floats
+from bpframe.model.arrays import Floats, Indices
+from bpframe.model.column import Column
 from bpframe.pricers.paths.acyclic._block import BlockSweeps
 
 class SweepKernel(PricingKernel):
@@ -10,4 +12,8 @@ class SweepKernel(PricingKernel):
     def sweeps_of(self, block: int) -> BlockSweeps | None: ...
     def set_duals(self, duals: Floats, block: int) -> BlockSweeps: ...
     def price_block(self, duals: Floats, block: int) -> float: ...
+    def best_column(
+        self, duals: Floats, block: int
+    ) -> tuple[float, Indices, Floats, Callable[[], Column]] | None: ...
+    def column_of(self, block: int, arcs: Indices) -> Column: ...
     def total_work(self) -> float: ...

@@ -4,6 +4,10 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t
 
+from functools import partial
+
+import numpy as np
+
 from bpframe.model._deadline cimport Deadline
 from bpframe.model._kernels cimport PricingKernel
 from bpframe.pricers.paths.acyclic._best_first cimport BestFirst
@@ -76,6 +80,33 @@ cdef class SweepKernel(PricingKernel):
         sweeps.solve(self.deadline)
         self.total_work()
         return sweeps.bound
+
+    def best_column(self, duals, Py_ssize_t block):
+        """Price one open block alone: a cost, rows, coefficients and what makes the `Column`.
+
+        The cost counts `cost_weight` times, and a row may come twice. None without a path.
+        """
+        self.price_block(duals, block)
+        cdef BlockSweeps sweeps = self.serving[block]
+        if not sweeps.length:
+            return None
+        cdef const double[::1] prices = duals
+        cdef Py_ssize_t at, count = sweeps.length, room = count
+        cdef double cost = sweeps.cost
+        cdef int32_t[::1] rows
+        cdef double[::1] coefficients
+        while count == room:
+            room *= 2
+            rows, coefficients = np.empty(room, np.int32), np.empty(room)
+            count = write_rows(sweeps, &rows[0], &coefficients[0], room)
+        for at in range(count):
+            cost += prices[rows[at]] * coefficients[at]
+        make = partial(self.column_of, block, sweeps.numbers())
+        return cost, rows.base[:count], coefficients.base[:count], make
+
+    def column_of(self, Py_ssize_t block, arcs):
+        """That of the path that takes some arcs of a block."""
+        return self.nodes.columns([(block, arcs)])[0]
 
     cpdef double total_work(self):
         """Bring `work` up to date, and return it."""
@@ -165,7 +196,7 @@ cdef class SweepKernel(PricingKernel):
         if sweeps is None or not sweeps.length:
             return None
         self.work += 2e4
-        return self.nodes.columns([(block, sweeps.numbers())])[0]
+        return self.column_of(block, sweeps.numbers())
 
 
 cdef Py_ssize_t write_rows(
