@@ -22,6 +22,8 @@ from bpframe.model.run import Run
 from bpframe.model.side_rows import AssignmentSum
 from bpframe.pricers.paths._listing import Lister
 from bpframe.pricers.paths.branching.arcs import ArcBranching, CountBranching, PrefixBranching
+from bpframe.pricers.paths.branching.places import RowPlaces
+from bpframe.pricers.paths.branching.positions import PositionBranching
 from bpframe.pricers.paths.branching.rows import RowBranching
 from bpframe.pricers.paths.cascade import PricingCascade
 from bpframe.pricers.paths.decisions import ClosedArcs, NoCycles, OpenArcs
@@ -90,10 +92,10 @@ class Recipe:
     def rules(self, problem: Formulation) -> list[BranchingRule]:
         """Together they split any fractional solution."""
         arcs = StrongBranching(ArcBranching(self._network), CANDIDATES, finalists=FINALISTS)
-        rows = StrongBranching(
-            RowBranching(self._network, problem), CANDIDATES, finalists=FINALISTS
-        )
-        return [CountBranching(self._network), ListedPairBranching(), rows, arcs, PrefixBranching()]
+        places, counts = RowPlaces(self._network), CountBranching(self._network)
+        rows = StrongBranching(RowBranching(places, problem), CANDIDATES, finalists=FINALISTS)
+        positions = PositionBranching(places, problem)
+        return [counts, ListedPairBranching(), rows, positions, arcs, PrefixBranching()]
 
     def separators(self, rank_one_cuts: bool) -> list[Separator]:
         """Against cycles, and if asked for rank-1 cuts."""

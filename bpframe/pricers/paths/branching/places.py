@@ -4,22 +4,44 @@ from __future__ import annotations
 
 from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from bpframe.model.arrays import Floats, Indices
+from bpframe.model.arrays import Flags, Floats, Indices
+from bpframe.model.formulation import Formulation
+from bpframe.model.relaxation import Relaxation
 from bpframe.pricers.paths.branching._depths import depths
 from bpframe.pricers.paths.graph import PathGraph
 from bpframe.pricers.paths.network import Network
+
+
+class Covering(NamedTuple):
+    """A fractional solution's flow on each arc that covers a row, once for each of its rows."""
+
+    arcs: Indices
+    rows: Indices
+    flows: Floats
 
 
 class RowPlaces:
     """The arcs of each row. All that concerns their order is for acyclic graphs."""
 
     def __init__(self, network: Network) -> None:
-        self._network = network
+        self.network = network
         self._bypasses: dict[tuple[int, int], Indices | None] = {}
+
+    def covering(self, relaxation: Relaxation) -> Covering:
+        """Where a fractional solution covers the rows."""
+        arcs, flows = self.network.support(relaxation.columns, relaxation.weights)
+        cover = self.network.cover.pick(arcs)
+        return Covering(arcs[cover.lines], cover.rows, flows[cover.lines])
+
+    def single_rows(self, problem: Formulation) -> Flags:
+        """The rows that a solution covers with one arc at the most."""
+        is_single, cover = problem.single_rows(), self.network.cover
+        is_single[cover.rows[cover.values < 1]] = False
+        return is_single
 
     def arcs(self, row: int, block: int | None = None) -> Indices:
         """Those that cover a row, in one block or in all, in rising order."""
@@ -27,7 +49,7 @@ class RowPlaces:
         own = arcs[starts[row] : starts[row + 1]]
         if block is None:
             return own
-        return own[slice(*own.searchsorted(self._network.offsets[block : block + 2]))]
+        return own[slice(*own.searchsorted(self.network.offsets[block : block + 2]))]
 
     def bypasses(self, row: int, block: int) -> Indices | None:
         """The arcs by which a block's paths pass up their last chance to cover a row.
@@ -35,7 +57,7 @@ class RowPlaces:
         None if a path may cover it twice, since that path might need one of them.
         """
         if (row, block) not in self._bypasses:
-            first = self._network.offsets[block]
+            first = self.network.offsets[block]
             found = self._orders[block].bypasses(self.arcs(row, block) - first)
             self._bypasses[row, block] = None if found is None else found + first
         return self._bypasses[row, block]
@@ -47,14 +69,14 @@ class RowPlaces:
 
     @cached_property
     def _by_row(self) -> tuple[Indices, Indices]:
-        cover = self._network.cover
+        cover = self.network.cover
         order = np.argsort(cover.rows, kind="stable")
         starts = np.cumsum(np.append(0, np.bincount(cover.rows)), dtype=np.int32)
         return starts, cover.lines[order]
 
     @cached_property
     def _orders(self) -> list[_Order]:
-        return list(map(_Order, self._network.graphs))
+        return list(map(_Order, self.network.graphs))
 
 
 class _Order:

@@ -1,11 +1,10 @@
-"""Branching on how often a row is covered, by which block, and where along a path."""
+"""Branching on how often a row is covered, and by which block."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,24 +15,15 @@ from bpframe.model.decisions import Assign, Decision, Forbid
 from bpframe.model.formulation import Formulation
 from bpframe.model.numerics import INTEGRALITY_TOLERANCE, fractionality
 from bpframe.pricers.paths.branching.arcs import count_candidates, rounding
-from bpframe.pricers.paths.branching.places import RowPlaces
+from bpframe.pricers.paths.branching.places import Covering, RowPlaces
 from bpframe.pricers.paths.decisions import ArcSum, ClosedArcs
-from bpframe.pricers.paths.network import Network
 
 #: So many candidates are offered. Each takes a pass over the arcs of a block.
 MOST_CANDIDATES = 16
 
 
-class _Covering(NamedTuple):
-    """A fractional solution's flow on each arc that covers a row, once for each of its rows."""
-
-    arcs: Indices
-    rows: Indices
-    flows: Floats
-
-
 class RowBranching(CandidateRule):
-    """Rounds how often a row is covered. In acyclic graphs it then settles by whom, and where.
+    """Rounds how often a row is covered. In acyclic graphs it then settles by which block.
 
     Many arcs of a graph of states cover the same row, so that a decision on one of them only moves
     the flow to the next. These decisions close whole sets of arcs, wherever that is exact.
@@ -41,29 +31,22 @@ class RowBranching(CandidateRule):
 
     decisions = (ArcSum, ClosedArcs, Assign, Forbid)
 
-    def __init__(self, network: Network, problem: Formulation) -> None:
-        self._network, self._places = network, RowPlaces(network)
-        cover = network.cover
-        #: The rows that a solution covers with one arc at the most.
-        self._is_single: Flags = problem.single_rows()
-        self._is_single[cover.rows[cover.values < 1]] = False
+    def __init__(self, places: RowPlaces, problem: Formulation) -> None:
+        self._network, self._places = places.network, places
+        self._is_single = places.single_rows(problem)
 
     def candidates(self, node: NodeContext, most: int) -> list[Candidate]:
         network, relaxation = self._network, node.relaxation
         if relaxation.value is None or not len(relaxation.columns):
             return []
-        arcs, flows = network.support(relaxation.columns, relaxation.weights)
-        cover = network.cover.pick(arcs)
-        covering = _Covering(arcs[cover.lines], cover.rows, flows[cover.lines])
-        kinds = [self._on_totals]
-        if network.is_acyclic:
-            kinds += [self._on_blocks, self._on_positions]
+        covering = self._places.covering(relaxation)
+        kinds = [self._on_totals, self._on_blocks] if network.is_acyclic else [self._on_totals]
         for kind in kinds:
             if found := list(islice(kind(node, covering), min(most, MOST_CANDIDATES))):
                 return [*count_candidates(node), *found][:most]
         return []
 
-    def _on_totals(self, node: NodeContext, covering: _Covering) -> Iterator[Candidate]:
+    def _on_totals(self, node: NodeContext, covering: Covering) -> Iterator[Candidate]:
         totals = np.bincount(covering.rows, covering.flows)
         # A row that costs much to leave out, or earns much, matters more.
         sizes = np.abs(node.relaxation.duals[: len(totals)])
@@ -71,7 +54,7 @@ class RowBranching(CandidateRule):
         for row in _most_fractional(totals, sizes):
             yield self._rounding(node, ("row", row), self._places.arcs(row), float(totals[row]))
 
-    def _on_blocks(self, node: NodeContext, covering: _Covering) -> Iterator[Candidate]:
+    def _on_blocks(self, node: NodeContext, covering: Covering) -> Iterator[Candidate]:
         count = len(self._is_single)
         pairs = self._network.blocks[covering.arcs].astype(np.int64) * count + covering.rows
         shares, uses = np.bincount(pairs, covering.flows), node.relaxation.block_uses
@@ -92,25 +75,6 @@ class RowBranching(CandidateRule):
                 yield self._rounding(node, key, arcs, share)
                 continue
             yield Candidate(key, children, (1 - share, share))
-
-    def _on_positions(self, node: NodeContext, covering: _Covering) -> Iterator[Candidate]:
-        """Split the arcs of a row at their mean position, the most scattered row first."""
-        positions = self._places.positions
-        is_kept = self._is_single[covering.rows] & (covering.flows > INTEGRALITY_TOLERANCE)
-        arcs, rows, flows = (each[is_kept] for each in covering)
-        at = positions[arcs]
-        means = np.bincount(rows, flows * at)[rows] / np.bincount(rows, flows)[rows]
-        spreads = np.bincount(rows, flows * np.abs(at - means))
-        for row in _ranked(spreads, spreads > INTEGRALITY_TOLERANCE):
-            own, shares = at[rows == row], flows[rows == row]
-            if own.min() == own.max():
-                continue
-            last_early = min(max(means[rows == row][0], own.min()), own.max() - 0.5)
-            every = self._places.arcs(row)
-            is_late = positions[every] > last_early
-            late = float(shares[own > last_early].sum())
-            children = ClosedArcs(every[is_late]), ClosedArcs(every[~is_late])
-            yield Candidate(("position", row), children, (late, float(shares.sum()) - late))
 
     def _rounding(
         self, node: NodeContext, key: tuple[object, int], arcs: Indices, total: float
