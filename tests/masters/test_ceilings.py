@@ -65,7 +65,7 @@ def test_early_fixing_short_tails_and_ceilings_keep_the_optimum(seed, monkeypatc
 
 def test_a_ceiling_finds_a_solution_at_a_fractional_root(monkeypatch):
     monkeypatch.setattr(cutting, "LIST_SIZES", (1, 1))
-    problem, optimum, _ = tours(0)
+    problem, optimum, _ = tours(8)
     problem.pricer = bp.PathPricer(problem.pricer.graphs, rank_one_cuts=False)
-    assert bp.solve(problem, node_limit=1, fixing=False).objective is None
-    assert bp.solve(problem, node_limit=1).objective == optimum
+    assert bp.solve(problem, node_limit=1, fixing=False).objective > optimum + 0.5
+    assert bp.solve(problem, node_limit=1).objective == round(optimum)

@@ -41,8 +41,14 @@ class CuttingMaster(LpMaster):
 
     Enumeration needs rows that are covered once or left out. A list is a cache: a node that does
     not find one above it is bounded by column generation again.
+
+    Attributes
+    ----------
+    lists_after
+        The work of the search before which it makes no list.
     """
 
+    lists_after = 0.0
     stops_at_step = False
     # Long columns make the LP degenerate, and its duals leap unless a narrow box follows them.
     box_share, box_drift = 0.2, 0.35
@@ -139,10 +145,14 @@ class CuttingMaster(LpMaster):
         if not run.options.fixing:
             return relaxation
         listed = self._fix_and_list(domain, relaxation)
-        may_list = self._enumerator.is_possible and relaxation.value is not None
+        may_list = self._may_list and relaxation.value is not None
         if listed is None and may_list and self._ceilings.improve(domain, relaxation):
             listed = self._fix_and_list(domain, relaxation)
         return listed or relaxation
+
+    @property
+    def _may_list(self) -> bool:
+        return self._enumerator.is_possible and self.run.work >= self.lists_after
 
     def _fix_and_list(self, domain: Domain, relaxation: Relaxation) -> Relaxation | None:
         run, enumerator = self.run, self._enumerator
@@ -150,7 +160,7 @@ class CuttingMaster(LpMaster):
         if not 0 <= gap < math.inf or run.deadline.expired:
             return None
         size = int(np.clip(run.work / WORK_PER_COLUMN, *LIST_SIZES))
-        lists = enumerator.is_possible and enumerator.gaps.admits(gap, size)
+        lists = self._may_list and enumerator.gaps.admits(gap, size)
         if not (lists or gap < FIXING_GAP * self._fixed_gap):
             return None
         if (certificate := self.certificate()) is None:

@@ -45,6 +45,9 @@ from bpframe.pricers.shared.next_best import NextBest
 if TYPE_CHECKING:
     from bpframe.pricers.paths.recipe import Recipe
 
+#: On a timeline, enumeration waits for so much work, in rough nanoseconds.
+LATE_LISTS = 1e10
+
 
 class PathPricer(JudgedPricer):
     """Prices paths with resources by labelling, and brings its own branching, cuts and fixing.
@@ -236,7 +239,14 @@ class PathPricer(JudgedPricer):
     def default_master(self, run: Run) -> Master | None:
         if run.options.method == "lagrangean" or self._recipe.suits_ascent(run):
             return None
-        return RelaxedFirstMaster(run) if RelaxedFirstMaster.suits(run) else CuttingMaster(run)
+        if RelaxedFirstMaster.suits(run):
+            return RelaxedFirstMaster(run)
+        master = CuttingMaster(run)
+        if self._judge is None and self._recipe.places.is_timeline:
+            master.lists_after = LATE_LISTS
+            reason = "the rows' costs follow their positions, so branching on those goes first"
+            run.plan.refuse("enumeration", "rank-1 cuts and early lists", reason)
+        return master
 
     def default_rules(self, run: Run) -> list[BranchingRule]:
         return self._recipe.rules(run.problem)

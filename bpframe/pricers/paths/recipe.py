@@ -47,6 +47,7 @@ class Recipe:
     def __init__(self, network: Network, columns: int, label_limit: int) -> None:
         self._network, self._row_count = network, network.cover.row_count
         self.cascade = PricingCascade(network, columns, label_limit)
+        self.places = RowPlaces(network)
         self._offers_kernel = False
 
     def begin(self, problem: Formulation) -> None:
@@ -92,16 +93,16 @@ class Recipe:
     def rules(self, problem: Formulation) -> list[BranchingRule]:
         """Together they split any fractional solution."""
         arcs = StrongBranching(ArcBranching(self._network), CANDIDATES, finalists=FINALISTS)
-        places, counts = RowPlaces(self._network), CountBranching(self._network)
+        places, counts = self.places, CountBranching(self._network)
         rows = StrongBranching(RowBranching(places, problem), CANDIDATES, finalists=FINALISTS)
         positions = PositionBranching(places, problem)
         return [counts, ListedPairBranching(), rows, positions, arcs, PrefixBranching()]
 
     def separators(self, rank_one_cuts: bool) -> list[Separator]:
-        """Against cycles, and if asked for rank-1 cuts."""
+        """Against cycles, and rank-1 cuts if asked. On a timeline they gain less than they cost."""
         return [
             CycleSeparator(self.cascade),
-            *([LimitedCuts(self.cascade)] if rank_one_cuts else []),
+            *([LimitedCuts(self.cascade)] if rank_one_cuts and not self.places.is_timeline else []),
         ]
 
     def fix(self, request: PricingRequest, gaps: Sequence[float]) -> list[Decision]:

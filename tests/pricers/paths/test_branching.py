@@ -149,3 +149,25 @@ def test_closed_arcs_survive_pickling_and_checkpoints(tmp_path):
     closed, column = ClosedArcs(np.array([1], np.int32)), bp.Column(0, [], payload=Path((), (0, 1)))
     assert not closed.allows(column)
     assert not pickle.loads(pickle.dumps(closed)).allows(column)
+
+
+def test_tardy_jobs_are_settled_by_the_positions_that_cost():
+    """The optimum is that over all orders and all ways to split one between two machines."""
+    random = np.random.default_rng(3)
+    lengths, weights, due = random.integers([[2], [1], [0]], [[12], [9], [20]], (3, 7))
+
+    def steps(now):
+        yield bp.Step(None)
+        for job, end in enumerate((now + lengths).tolist()):
+            if end <= lengths.sum():
+                yield bp.Step(end, weights[job] * max(end - due[job], 0), job)
+
+    def tardiness(jobs):
+        return weights[jobs] @ np.maximum(lengths[jobs].cumsum() - due[jobs], 0)
+
+    orders = np.array(list(itertools.permutations(range(7))))
+    best = min(tardiness(o[:k]) + tardiness(o[k:]) for o in orders for k in (2, 3))
+    pricer = bp.PathPricer(bp.PathGraph.from_states(0, steps))
+    result = bp.solve(bp.Problem([bp.Row.equal(1)] * 7, pricer, bp.Block(0, 2), cost_step=1))
+    assert_solved(result, best)
+    assert "follow their positions" in str(result.plan)

@@ -15,6 +15,9 @@ from bpframe.pricers.paths.branching._depths import depths
 from bpframe.pricers.paths.graph import PathGraph
 from bpframe.pricers.paths.network import Network
 
+#: So many rows tell whether the graphs are timelines, where a row has so many positions or more.
+SAMPLED_ROWS, LEAST_POSITIONS = 40, 10
+
 
 class Covering(NamedTuple):
     """A fractional solution's flow on each arc that covers a row, once for each of its rows."""
@@ -63,9 +66,31 @@ class RowPlaces:
         return self._bypasses[row, block]
 
     @cached_property
+    def is_timeline(self) -> bool:
+        """Whether the graphs are acyclic, and a row's cost rises or falls along them, as a job's.
+
+        Branching on positions then settles a search sooner than cuts and lists do.
+        """
+        count = self.network.cover.row_count
+        if not self.network.is_acyclic or not count:
+            return False
+        sample = range(0, count, count // SAMPLED_ROWS + 1)
+        return 3 * sum(map(self._is_timed, sample)) > len(sample)
+
+    @cached_property
     def positions(self) -> Floats:
         """How far along its paths each arc lies."""
         return np.concatenate([each.positions() for each in self._orders])
+
+    def _is_timed(self, row: int) -> bool:
+        """Whether in its first block it has many positions, and its cost turns once at the most."""
+        if not len(arcs := self.arcs(row)):
+            return False
+        arcs = self.arcs(row, int(self.network.blocks[arcs[0]]))
+        at, costs = self.positions[arcs], self.network.costs[arcs]
+        steps = np.diff(costs[np.unique(at, return_index=True)[1]])
+        turns = np.count_nonzero(np.diff(np.sign(steps[steps != 0])))
+        return len(steps) >= LEAST_POSITIONS and bool(steps.any()) and turns <= 1
 
     @cached_property
     def _by_row(self) -> tuple[Indices, Indices]:
