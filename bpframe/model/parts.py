@@ -70,6 +70,13 @@ class Heuristic(ABC):
         """Solutions from the data alone, before any bound is computed."""
         return ()
 
+    def _mend(self, node: NodeContext) -> bool:
+        """Under `warm`, search from a relaxation of the old duals and what is left of the solution.
+
+        Says whether it has tried.
+        """
+        return False
+
     def _share_with(self, workers: int) -> None:  # noqa: B027
         """Called in each of several workers, whose efforts add up."""
 

@@ -33,23 +33,26 @@ class Mending:
     No attempt but the first begins once `allowance` work is spent.
     """
 
-    def __init__(self, run: Run, known: ColumnTable, duals: Floats, allowance: float) -> None:
-        self._run, self._known, self._duals = run, known, duals
-        self._end = run.work + allowance
+    def __init__(
+        self, run: Run, kept: dict[Column, int], known: ColumnTable, duals: Floats, allowance: float
+    ) -> None:
+        self._run, self._kept, self._known, self._duals = run, kept, known, duals
+        self._allowance = allowance
 
-    def complete(self, sound: Mapping[Column, int]) -> None:
-        """Look for a solution with these columns. While that fails, keep fewer of them."""
-        run = self._run
-        kept, count = _fitting(run, sound), 1
+    def complete(self) -> None:
+        """Look for a solution with the kept columns."""
+        self._dive(self._kept, self._known)
+
+    def loosen(self) -> None:
+        """For as long as there is no solution, keep fewer of them."""
+        run, kept, count = self._run, dict(self._kept), GROWTH
         most = max(LARGEST_SHARE * len(kept), FEW_COLUMNS)
         order = _worst_first(run, list(kept), self._duals)
-        while not run.deadline.expired:
-            dive_into(Residual(run, kept, self._known, self._duals))
-            count *= GROWTH
-            if run.incumbent.objective is not None or not kept or count > most or self._is_over:
-                return
+        while run.incumbent.objective is None and kept and count <= most and not self._is_over:
             for column in order[:count]:
                 kept.pop(column, None)
+            self._dive(kept, self._known)
+            count *= GROWTH
 
     def revisit(self, rows: Flags) -> None:
         """Look again at the incumbent's columns that cover some rows, if they are few.
@@ -64,10 +67,15 @@ class Mending:
         if not LARGEST_SHARE * len(solution.counts) <= len(kept) < len(solution.counts):
             return
         if run.pricers[-1].known.is_verified:
-            known = self._known + ColumnTable.of(solution.counts)
-            dive_into(Residual(run, kept, known, self._duals))
+            self._dive(kept, self._known + ColumnTable.of(solution.counts))
         else:
             self._trim(solution, rows)
+
+    def _dive(self, kept: dict[Column, int], known: ColumnTable) -> None:
+        run, before = self._run, self._run.work
+        if not run.deadline.expired:
+            dive_into(Residual(run, kept, known, self._duals))
+        self._allowance -= run.work - before
 
     def _trim(self, solution: Selection, rows: Flags) -> None:
         run, uses = self._run, solution.counts
@@ -86,10 +94,10 @@ class Mending:
 
     @property
     def _is_over(self) -> bool:
-        return self._run.work > self._end or self._run.deadline.expired
+        return self._allowance < 0 or self._run.deadline.expired
 
 
-def _fitting(run: Run, uses: Mapping[Column, int]) -> dict[Column, int]:
+def fitting(run: Run, uses: Mapping[Column, int]) -> dict[Column, int]:
     """As many uses as stay within every upper limit that nothing else can make room in."""
     problem = run.problem
     limits = NodeLimits(Domain(problem), problem.row_limits())
@@ -99,14 +107,14 @@ def _fitting(run: Run, uses: Mapping[Column, int]) -> dict[Column, int]:
         for row, entry in variable.rows.items():
             room[row] -= min(entry * variable.lower, entry * variable.upper) if entry else 0
     room[places[entries < 0]] = math.inf
-    ends, fitting = np.searchsorted(owners, np.arange(len(uses) + 1)), {}
+    ends, kept = np.searchsorted(owners, np.arange(len(uses) + 1)), {}
     for (column, count), start, end in zip(uses.items(), ends, ends[1:], strict=False):
         at, amounts = places[start:end], entries[start:end]
         shares = room[at][amounts > 0] / amounts[amounts > 0]
         if (times := int(max(shares.min(initial=count), 0))) > 0:
             room[at] -= times * amounts
-            fitting[column] = times
-    return fitting
+            kept[column] = times
+    return kept
 
 
 def _worst_first(run: Run, columns: list[Column], duals: Floats) -> list[Column]:

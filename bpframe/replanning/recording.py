@@ -13,7 +13,7 @@ from bpframe.model.run import Run
 from bpframe.replanning.matching import names_of
 
 #: So many columns are kept for each row and block, and in all. Each will have to be tested.
-COLUMNS_PER_ROW, MOST_COLUMNS = 4, 3000
+COLUMNS_PER_ROW, MOST_COLUMNS = 3, 2000
 #: After less work, it is quicker to generate the columns again than to keep and test them.
 LEAST_WORK = 2e7
 

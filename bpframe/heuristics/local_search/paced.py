@@ -28,6 +28,8 @@ SHARE_PER_GAP = 100.0
 MOST_FAILURES = 4
 #: Hooks that bind weaken the bound, so the first lessons each earn the work of some roundings.
 PAID_LESSONS, EFFORTS_PER_LESSON = 30, 4
+#: Mending an old solution takes the work of so many further roundings.
+MENDING_SLICES = 3
 
 SearchT = TypeVar("SearchT", bound=TabuSearch)
 
@@ -118,6 +120,14 @@ class PacedSearch(Heuristic):
             if self._credit(run) < self.rounding_effort or self._rounding_is_behind(node):
                 break
             self._explorer = self._advance(self._explorer, node)
+
+    def _mend(self, node: NodeContext) -> bool:
+        self._forget(node.run)
+        search = self._rounded(self.new_search(node.run), node)
+        for _ in range(MENDING_SLICES):
+            search = search and self._advance(search, node)
+        self._forget(None)
+        return True
 
     def _rounding_is_behind(self, node: NodeContext) -> bool:
         """Whether to keep the credit for rounding at the next nodes."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from bpframe.heuristics.repricing.cycle import cycle, descend, rough_duals
 from bpframe.heuristics.repricing.lineup import MOST_USES, Lineup
+from bpframe.heuristics.repricing.responders import Response
 from bpframe.heuristics.repricing.row_costs import RowCosts, not_slacks
 from bpframe.heuristics.residual import takes_whole_columns
 from bpframe.masters.pricing import Pricing
@@ -49,6 +50,8 @@ FEWEST_SWEEPS, FIRST_SWEEPS, GROWTH, MOST_SWEEPS = 3, 30, 1.4, 400
 DESCENT_SWEEPS = 10
 #: A cycle is planned to take at most this share of the time that is left.
 TIMELY = 0.7
+#: From an old solution's duals one long cycle finds more than several short ones.
+MENDING_SWEEPS = 60
 #: A breach of a row costs so many times the dearest slack.
 BREACH = 1e4
 #: Where no slack is dearer, a missed row counts as so many typical costs.
@@ -61,6 +64,8 @@ FIRST_WORK, SLOW_ROOT = 2e8, 3e9
 
 class Repricing(Heuristic):
     """For rows with demands or slacks, and a pricer that is quick on a single block."""
+
+    _has_mended = False
 
     def __init__(self, run: Run) -> None:
         costs = self._costs = RowCosts(run.problem)
@@ -93,6 +98,8 @@ class Repricing(Heuristic):
 
     def first_solutions(self, run: Run) -> tuple[()]:
         """One block after another against those before it, and a short cycle if that is quick."""
+        if self._has_mended:
+            return ()
         lineup, before = self._lineup(run, Domain(run.problem)), run.work
         soft = ROUGH * self._style.soft
         descend(run, lineup, soft, 1)
@@ -131,6 +138,23 @@ class Repricing(Heuristic):
             self._sweeps = min(GROWTH * self._sweeps, MOST_SWEEPS)
             if not self.is_due(node) or run.prunes(bound) or run.deadline.expired:
                 return
+
+    def _mend(self, node: NodeContext) -> bool:
+        run, relaxation = node.run, node.relaxation
+        lineup, before = self._lineup(run, node.domain), run.work
+        uses = lineup.snapshot()
+        for column, count in zip(relaxation.columns, relaxation.weights.tolist(), strict=True):
+            uses[column.block] += [Response.of(column, run.sign)] * min(int(count), MOST_USES)
+        lineup.restore(uses)
+        lineup.measure_units()
+        soft = ROUGH * self._style.soft
+        descend(run, lineup, soft, 1)
+        sweeps = int(min(MENDING_SWEEPS, FIRST_WORK / (run.work - before + 1)))
+        if sweeps >= FEWEST_SWEEPS:
+            cycle(run, lineup, run.sign * relaxation.duals, soft, sweeps, -math.inf)
+        descend(run, lineup, soft, DESCENT_SWEEPS)
+        self._has_mended = run.incumbent.objective is not None
+        return True
 
     def _lineup(self, run: Run, domain: Domain) -> Lineup:
         return Lineup(run, domain, self._costs, BREACH * self._dearest)

@@ -1,0 +1,133 @@
+"""The k best solutions with pricers and rules of a user's own."""
+
+import itertools
+
+import numpy as np
+import pytest
+from support.best_few import best_objectives
+from support.every_column import Knapsacks, Plain
+
+import bpframe as bp
+from bpframe.branching.assignment import AssignmentBranching
+from bpframe.branching.ryan_foster import RyanFoster
+from bpframe.problems import cutting, gap
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+
+def searching(columns, enforces, heeds_bans=True):
+    """Gives each block's best column. Without `heeds_bans` it knows only what it declares."""
+    made = [bp.Column(each.cost, each.entries, block=each.block) for each in columns]
+
+    def price(request):
+        domain, best = request.domain, {}
+        rules = [e for e in domain.filters if heeds_bans or isinstance(e, tuple(enforces))]
+        for column in sorted(made, key=request.reduced_cost, reverse=not request.maximize):
+            is_allowed = domain.allowed[column.block, column.rows].all()
+            if is_allowed and all(each.allows(column) for each in rules):
+                best[column.block] = column
+        return list(best.values())
+
+    return bp.pricer(enforces=enforces)(price)
+
+
+def random_columns(seed, blocks, rows=4):
+    random = np.random.default_rng(seed)
+    weights, costs = random.integers(2, 6, (blocks, rows)), random.integers(1, 9, (blocks, rows))
+    return list(Knapsacks(weights, [9] * blocks, costs, random.integers(0, 3, blocks)).columns())
+
+
+FORMS = {
+    "assignment": (bp.Row.equal(1), [bp.Block(0, 1)] * 3, [bp.Assign, bp.Forbid], False),
+    "optional": (bp.Row.at_most(1), [bp.Block(1, 1)] * 2, [bp.Assign, bp.Forbid], False),
+    "partition": (bp.Row.equal(1), [bp.Block()], [bp.Together, bp.Apart], False),
+    "covering": (bp.Row.at_least(1), [bp.Block(), bp.Block(1, 2)], [bp.Decision], True),
+    "demands": (bp.Row.equal(2), [bp.Block(0, 5)], [bp.Decision], True),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("seed", range(2))
+def test_a_users_pricer_proves_the_best_few(form, seed):
+    row, blocks, enforces, heeds_bans = FORMS[form]
+    columns = random_columns(seed, len(blocks))
+    pricer = searching(columns, enforces, heeds_bans)
+    problem = bp.Problem([row] * 4, pricer, blocks, cost_step=seed, maximize=form == "optional")
+    result = bp.solve(problem, solutions=6)
+    assert result.status == "optimal"
+    assert result.objectives == pytest.approx(best_objectives(problem, columns, 6))
+
+
+def test_a_pricer_that_cannot_avoid_a_column_proves_nothing():
+    columns = [Plain(1, 0, {0: 2}), Plain(1, 0, {0: 1}), Plain(5, 0, {0: 3})]
+    problem = bp.Problem([bp.Row.at_least(2)], searching(columns, [], False), cost_step=1)
+    result = bp.solve(problem, solutions=3)
+    assert (result.status, result.objective) == ("unproven", 1)
+    assert "cannot be told to avoid a column" in result.reason
+
+
+@pytest.mark.parametrize("is_integer", [True, False])
+def test_only_integer_variables_tell_solutions_apart(is_integer):
+    surplus = bp.Variable(1, {0: 1}, upper=2, integer=is_integer)
+    pricer = bp.KnapsackPricer([1], 1, setup_costs=10)
+    problem = bp.Problem([bp.Row.at_least(3)], pricer, bp.Block(0, 2), variables=[surplus])
+    assert bp.solve(problem, solutions=9).objectives == [12, 21, 22][: 2 + is_integer]
+
+
+@pytest.mark.parametrize("blocks", [[bp.Block(1, 1)] * 2, [bp.Block(2, 2)]], ids=["apart", "one"])
+def test_paths_with_the_same_flows_are_different_solutions(blocks):
+    """Two lines through one state can swap their ends, which leaves every arc's flow as it was."""
+    costs = np.array([[1, 4], [2, 3], [0, 6]])
+
+    def steps(day):
+        for shift in (0, 1) if day < 3 else ():
+            yield bp.Step(day + 1, costs[day, shift], 2 * day + shift)
+        if day == 3:
+            yield bp.Step(None)
+
+    lines = list(itertools.product((0, 1), repeat=3))
+    columns = [
+        Plain(costs[range(3), line].sum(), block, {2 * d + s: 1 for d, s in enumerate(line)})
+        for block in range(len(blocks))
+        for line in lines
+    ]
+    rows = [bp.Row.at_most(1)] * 4 + [bp.Row.at_most(2)] * 2
+    pricer = bp.PathPricer([bp.PathGraph.from_states(0, steps)] * len(blocks))
+    problem = bp.Problem(rows, pricer, blocks, cost_step=1)
+    result = bp.solve(problem, solutions=20)
+    assert (result.status, result.objectives) == ("optimal", best_objectives(problem, columns, 20))
+
+
+def test_a_limit_returns_those_found_and_the_plan_says_what_gave_way():
+    instance = gap.generate("D", 4, 20)
+    result = bp.solve(instance, solutions=50, node_limit=20)
+    assert result.status == "node_limit"
+    assert result.bound <= bp.solve(instance).objective <= result.objective
+    assert sorted(map(instance.evaluate, set(result.solutions))) == result.objectives
+    assert "enumeration" in {each.role for each in result.plan.refusals}
+
+
+def test_independent_parts_are_ranked_together():
+    materials = {"piece_materials": ["oak", "ash"], "stock_materials": ["oak", "ash"]}
+    instance = cutting.CuttingInstance([4, 4], [2, 2], [8, 8], stock_costs=[1, 3], **materials)
+    assert bp.solve(instance, solutions=9).objectives == [4, 5, 7, 8]
+
+
+def test_a_rule_must_promise_to_keep_every_solution():
+    class Own(AssignmentBranching):
+        def branch(self, node):
+            return super().branch(node)
+
+    problem = gap.generate("D", 2, 6).problem()
+    expected = bp.solve(problem, solutions=3).objectives
+    for problem.branching in Own(), RyanFoster(covering=True):
+        with pytest.raises(bp.InputError, match="keeps_every_solution"):
+            bp.solve(problem, solutions=3)
+    Own.keeps_every_solution, problem.branching = True, Own()
+    assert bp.solve(problem, solutions=3).objectives == expected
+
+
+@pytest.mark.parametrize("count", [0, -1, 1.5, "2", None])
+def test_the_count_is_a_whole_number(count):
+    with pytest.raises(bp.InputError, match="solutions must be a whole number of at least 1"):
+        bp.solve(gap.generate("D", 2, 6), solutions=count)
