@@ -91,6 +91,8 @@ def _searches(pricing: Pricing, node: NodeContext, sample: Column) -> bool:
     table = ColumnTable.of(each for each in known if each.block == block)
     duals = run.sign * relaxation.duals * run.random.uniform(0.5, 1.5, len(relaxation.duals))
     values = run.sign * table.costs - table.dots(duals)
+    if values.min() == values.max():
+        return False  # Any pricer would find a column that nothing beats.
     target, banned = table[int(values.argmax())], list(table)
     banned.remove(target)
     for _ in range(MOST_TRIALS):

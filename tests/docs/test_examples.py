@@ -38,6 +38,7 @@ OBJECTIVES = {
     "orienteering.py": 59,
     "routing_paths.py": 377,
     "shift_roster.py": 10,
+    "sick_day.py": 4,
     "vehicle_routing.py": 139,
 }
 

@@ -58,9 +58,12 @@ def test_a_users_pricer_proves_the_best_few(form, seed):
     assert result.objectives == pytest.approx(best_objectives(problem, columns, 6))
 
 
-def test_a_pricer_that_cannot_avoid_a_column_proves_nothing():
-    columns = [Plain(1, 0, {0: 2}), Plain(1, 0, {0: 1}), Plain(5, 0, {0: 3})]
-    problem = bp.Problem([bp.Row.at_least(2)], searching(columns, [], False), cost_step=1)
+def test_a_pricer_that_only_drops_a_banned_column_proves_nothing():
+    def price(request):
+        best = min(bp.Column(1, {0: 2}), bp.Column(5, {0: 1}), key=request.reduced_cost)
+        return list(filter(request.domain.allows, [best]))
+
+    problem = bp.Problem([bp.Row.at_least(2)], price, cost_step=1)
     result = bp.solve(problem, solutions=3)
     assert (result.status, result.objective) == ("unproven", 1)
     assert "cannot be told to avoid a column" in result.reason

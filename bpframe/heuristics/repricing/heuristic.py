@@ -146,7 +146,6 @@ class Repricing(Heuristic):
         for column, count in zip(relaxation.columns, relaxation.weights.tolist(), strict=True):
             uses[column.block] += [Response.of(column, run.sign)] * min(int(count), MOST_USES)
         lineup.restore(uses)
-        lineup.measure_units()
         soft = ROUGH * self._style.soft
         descend(run, lineup, soft, 1)
         sweeps = int(min(MENDING_SWEEPS, FIRST_WORK / (run.work - before + 1)))
