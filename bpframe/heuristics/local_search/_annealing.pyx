@@ -13,8 +13,10 @@ cdef enum:
     # The price of excess is adapted after so many rounds.
     PERIOD = 30
 
-#: It then rises or falls by these factors, and stays within this factor of the first price.
-cdef double RISE = 1.2, FALL = 0.85, PRICE_RANGE = 1e6
+#: It then rises or falls by these factors.
+cdef double RISE = 1.2, FALL = 0.85
+#: It stays above this share of the first price, and below this share of the price of a gap.
+cdef double LEAST_PRICE = 1e-4, MOST_PRICE = 0.01
 #: A worse solution changes the temperature by about this share, and the first few by more.
 cdef double GAIN = 0.01
 #: Scores that differ by less than this share are equal.
@@ -114,5 +116,6 @@ cdef class Annealing:
     cdef void adapt_price(self) noexcept nogil:
         cdef double price = self.moves.excess_price
         price *= RISE if 2 * self.rounds_in_excess > PERIOD else FALL
-        price = min(max(price, self.first_price / PRICE_RANGE), self.first_price * PRICE_RANGE)
+        price = max(price, self.first_price * LEAST_PRICE)
+        price = min(price, self.moves.gap_price * MOST_PRICE)
         self.moves.excess_price, self.rounds_in_excess = price, 0

@@ -39,7 +39,7 @@ cdef class PathMoves(Moves):
     cdef Paths paths
     cdef const int32_t[:, ::1] neighbours
     cdef const double[:, ::1] priorities
-    cdef double mean_removed, longest_string, scattered, exchange_share, exchange_work
+    cdef double mean_removed, longest_string, scattered, exchange_share, reach, exchange_work
     cdef uint8_t[::1] saved, best, is_ruined, is_listed
     cdef int32_t[::1] order
     cdef double[::1] keys
@@ -48,7 +48,7 @@ cdef class PathMoves(Moves):
     def __init__(self, Paths paths not None, layout, style, uint64_t seed):
         super().__init__(seed, layout.unit, layout.gap_price)
         self.paths, self.neighbours, self.priorities = paths, layout.neighbours, layout.priorities
-        self.mean_removed, self.longest_string, self.scattered, self.exchange_share = style
+        self.mean_removed, self.longest_string, self.scattered, self.exchange_share, self.reach = style
         self.saved, self.best = np.array([paths.memory] * 2)
         self.is_ruined = np.zeros(paths.most_paths + 1, np.uint8)
         self.is_listed = np.zeros(paths.row_count, np.uint8)
@@ -141,12 +141,16 @@ cdef class PathMoves(Moves):
         if stops[row].path < 0 or stops[seed].path < 0 or uniform(self) > ALIGNED:
             return row
         cdef int32_t depth = self.paths.legs.depths[stops[seed].vertex], distance, least = INT32_MAX
-        row = stops[self.paths.row_count + stops[row].path].after
-        while row >= 0:
-            distance = abs(self.paths.legs.depths[stops[row].vertex] - depth)
-            if distance < least:
-                least, best = distance, row
-            row = stops[row].after
+        cdef int32_t number = stops[row].path
+        for _ in range(1 + below(self, self.reach * self.paths.path_end[0])):
+            if self.paths.paths[number].block >= 0:
+                row = stops[self.paths.row_count + number].after
+                while row >= 0 and (least == INT32_MAX or number != stops[seed].path):
+                    distance = abs(self.paths.legs.depths[stops[row].vertex] - depth)
+                    if distance < least and row != seed:
+                        least, best = distance, row
+                    row = stops[row].after
+            number = (number + 1) % self.paths.path_end[0]
         return best
 
     cdef void remove_string(self, Py_ssize_t row, double longest) noexcept nogil:

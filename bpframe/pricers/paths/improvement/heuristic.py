@@ -22,16 +22,19 @@ from bpframe.pricers.paths.network import Network
 #: The first search has so much work for each pair of rows, and at most so much in all.
 FIRST_WORK_PER_PAIR, MOST_FIRST_WORK = 4e3, 3e8
 #: The share of worse solutions that a search takes at first: from nothing, and from given paths.
-HOT, WARM = 0.3, (0.03, 0.25)
+HOT, WARM = 0.25, (0.006, 0.2)
 #: The chances that a later search starts from nothing, and from the best solution.
-FRESH, FROM_BEST = 0.1, 0.2
+FRESH, FROM_BEST = 0.05, 0.2
 #: Later searches take a share of the other work that is so many times the gap, within a range.
-SHARE_PER_GAP, SHARES = 100.0, (0.05, 0.5)
+SHARE_PER_GAP, SHARES = 300.0, (0.05, 0.5)
+#: In packing the bound is seldom what is missing, so they take so many times as much.
+PACKING_SHARE = 3.0
 #: Beyond the least share, they stop at so many times the work of their last gain, and so many
-#: first searches.
+#: short searches.
 PERSISTENCE, PATIENCE = 3.0, 60.0
-#: Each search gets this share of the work of all before it, so hard problems get thorough ones.
-GROWTH = 0.1
+#: A cool search is short, with so much work for each row. A warm one gets up to this share of the
+#: work of all before it, so that hard problems get thorough ones.
+SHORT_WORK_PER_ROW, GROWTH = 2.5e5, 0.15
 
 
 class PathAnnealing(Heuristic):
@@ -42,6 +45,7 @@ class PathAnnealing(Heuristic):
     def __init__(self, network: Network, run: Run) -> None:
         self._search = PathSearch(network, run)
         self._first_work = min(FIRST_WORK_PER_PAIR * len(run.problem.rows) ** 2, MOST_FIRST_WORK)
+        self._short_work = min(SHORT_WORK_PER_ROW * len(run.problem.rows), 2 * self._first_work)
         self._floor, self._last_gain = -math.inf, 0.0
 
     @classmethod
@@ -66,7 +70,7 @@ class PathAnnealing(Heuristic):
         return ()
 
     def while_generating(self, run: Run, node: Callable[[], NodeContext]) -> None:
-        if self._credit(run, SHARES[1] / 2) > self._next_work():
+        if self._credit(run, SHARES[1] / 2) > self._short_work:
             self._improve(run, node().relaxation)
 
     def is_due(self, node: NodeContext) -> bool:
@@ -85,17 +89,17 @@ class PathAnnealing(Heuristic):
     def _credit(self, run: Run, share: float) -> float:
         """How much work is still due."""
         spent = self._search.work
-        eager = PERSISTENCE * self._last_gain + PATIENCE * self._first_work
-        others = run.work - spent
+        eager = PERSISTENCE * self._last_gain + PATIENCE * self._short_work
+        others = (run.work - spent) * (PACKING_SHARE if self._search.layout.is_packing else 1)
         return self._first_work + max(min(share * others, eager), SHARES[0] * others) - spent
 
-    def _next_work(self) -> float:
-        return max(self._first_work / 2, GROWTH * self._search.work)
-
     def _improve(self, run: Run, relaxation: Relaxation) -> None:
-        search, random, work = self._search, run.random, self._next_work()
+        search, random = self._search, run.random
         best = Found(run.incumbent.merit, search.sequences(run.incumbent.columns or ()))
-        draw, rate = random.random(), float(np.exp(random.uniform(*np.log(WARM))))
+        draw = random.random()
+        warmth = 1.0 if draw < FRESH else random.random() ** 2
+        rate = WARM[0] * (WARM[1] / WARM[0]) ** warmth
+        work = self._short_work * max(GROWTH * search.work / self._short_work, 1) ** warmth
         if draw < FRESH:
             start, rate = best.paths[:0], HOT
         elif draw < FRESH + FROM_BEST or not len(relaxation.columns):

@@ -21,6 +21,8 @@ from bpframe.pricers.paths.resources import UPPER, USE
 FREE, CLOSED = -1, -2
 #: The last axis of `Layout.limits`.
 LEAST, MOST, WEIGHT, LINEAR, SQUARE = range(5)
+#: A required row that is missing costs so many times what all rows could cost.
+GAP_PRICE = 1e3
 #: A row has so many neighbours, which are found in a matrix of at most so many rows.
 NEIGHBOURS, MOST_MATRIX_ROWS = 100, 3000
 
@@ -83,7 +85,7 @@ class Layout:
             or 1.0
         )
         dearest = max(sizes.max(initial=0), finite.max(initial=0), self.unit)
-        self.gap_price = 100.0 * (self._row_count + 1) * float(dearest)
+        self.gap_price = GAP_PRICE * (self._row_count + 1) * float(dearest)
 
     def _read_resources(self, sign: float) -> None:
         network, graphs = self._network, self._network.graphs

@@ -26,7 +26,7 @@ from bpframe.pricers.paths.network import Network, Path
 Sequences: TypeAlias = Sequence[tuple[int, Sequence[int]]]
 
 #: The share of worse solutions that a search takes at its end.
-COLD = 0.005
+COLD = 0.003
 #: The work of setting up a search, of making a column to ask the hooks about, and of recalling.
 START_WORK, VERDICT_WORK, RECALL_WORK = 3e5, 3e4, 500.0
 #: So many verdicts are remembered.

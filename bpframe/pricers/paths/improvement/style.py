@@ -23,14 +23,15 @@ class Style(NamedTuple):
     longest_string: float
     scattered: float
     exchange_share: float
+    reach: float = 0.0
 
 
 #: Routes change by whole strings of neighbours. In a schedule any row can stand in for another,
 #: so small changes pay. Where the order is fixed, a blind exchange would only break it.
 ROUTES = Style(12, 15, 0.1, 0.1)
-SCHEDULES = Style(5, 3, 0.3, 0.45)
+SCHEDULES = Style(6, 3, 0.1, 0.4)
 SUBSETS = Style(5, 2, 0.6, 0.0)
-PACKINGS = Style(7, 5, 0.2, 0.2)
+PACKINGS = Style(6, 3, 0.1, 0.35, 0.7)
 
 
 def style_of(layout: Layout) -> Style:
