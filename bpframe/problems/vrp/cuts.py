@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bpframe import NodeContext, Separator
+from bpframe.plugins import numerics
 from bpframe.pricers import ArcCut, PathPricer
 from bpframe.problems.vrp._sets import SetFinder
 from bpframe.problems.vrp.data import Floats, VrpData
@@ -25,6 +26,12 @@ def vehicle_shares(instance: VrpData) -> Floats:
     largest = instance.load_limits.max(axis=0)
     shares = instance.from_depot[instance.depot_count :] / np.where(largest > 0, largest, np.inf)
     return np.minimum(shares, 1.0)
+
+
+def fewest_routes(instance: VrpData) -> int:
+    """So many of the largest vehicle hold what the required customers need."""
+    need = vehicle_shares(instance)[instance.penalties == np.inf].sum(axis=0).max()
+    return min(instance.most_routes, int(numerics.ceil(need)))
 
 
 class CapacityCuts(Separator):

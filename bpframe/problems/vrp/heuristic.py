@@ -2,33 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
-from itertools import pairwise
+import math
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from bpframe import Heuristic, NodeContext, Run
 from bpframe.plugins import numerics
-from bpframe.problems.vrp._annealing import Annealing
-from bpframe.problems.vrp._routes import Routes
+from bpframe.problems.vrp.cuts import fewest_routes
 from bpframe.problems.vrp.data import VrpData
+from bpframe.problems.vrp.search import Found, RouteSearch, Trip
 from bpframe.problems.vrp.solution import VrpSolution
 
-#: The first search has so many rounds for each pair of customers, and at most so much work.
-FIRST_ROUNDS, MOST_FIRST_WORK = 2.0, 1e9
-#: Temperatures are in the cost of a short arc. A search from nothing begins hot, one from routes
-#: anywhere in the warm range, and all end cold.
-HOT, WARM, COLD = 2.0, (0.12, 1.0), 0.04
-#: Time windows make the arcs of good routes so many times longer.
-TIMED_UNIT = 2.5
+#: The first search has so much work for each pair of customers, and at most so much in all. After
+#: an edit its routes may be refused, so it has less.
+FIRST_WORK_PER_PAIR, MOST_FIRST_WORK, MOST_EDITED_WORK = 1e4, 2e10, 1e9
+#: Requests take longer to move, and far longer to price.
+REQUEST_FACTOR = 2.0
+#: A root is hardly ever priced out in fewer seconds than this times the cube of the customers.
+LEAST_ROOT_SECONDS = 5e-8
+#: Temperatures are in the cost of a short arc. A search from nothing begins hot, and one from
+#: routes anywhere in the warm range.
+HOT, WARM = 2.0, (0.12, 1.0)
 #: Later searches take a share of the other work that is so many times the gap, within a range.
 SHARE_PER_GAP, SHARES = 30.0, (0.04, 0.35)
+#: Each search gets this share of the work of all before it, so hard instances get thorough ones.
+GROWTH = 0.1
 #: After so much work they begin even if the root has no fractional solution yet.
 WORK_BEFORE_EARLY_START = 3e9
-#: The deadline is looked at after so much work.
-SLICE_WORK = 2e7
+#: Vehicles are saved on purpose where their fixed costs are this share of the total. Then the
+#: first search gives this share of its work to each try, and later ones try with this chance.
+FIXED_SHARE, SAVING_SHARE, SAVING_CHANCE = 0.2, 0.5, 0.5
+#: Under a time limit that work is held down, so that most of the time is left for the distance.
+SAVING_WORK_PER_SECOND = 3e8
 
 
 class RuinAndRecreate(Heuristic):
@@ -37,129 +45,118 @@ class RuinAndRecreate(Heuristic):
     during_cuts = True
 
     def __init__(self, instance: VrpData) -> None:
-        self._instance, self._spent = instance, 0.0
-        customers = len(instance.demands)
-        self._round_work = 1500.0 + 80.0 * customers
-        self._rounds = (
-            int(min(FIRST_ROUNDS * customers**2, MOST_FIRST_WORK / self._round_work)) + 100
-        )
+        self._instance = instance
+        self._searches: WeakKeyDictionary[Run, RouteSearch] = WeakKeyDictionary()
+        work = FIRST_WORK_PER_PAIR * len(instance.demands) ** 2
+        work *= REQUEST_FACTOR if len(instance.request_places) else 1
+        self._first_work = min(work, MOST_FIRST_WORK)
+        self._fewest = max(fewest_routes(instance), 1)
+        self._fixed_cost = float(instance.fixed_costs.min())
 
-    def first_solutions(self, run: Run) -> list[VrpSolution]:
-        self._spent = 0.0
-        return self._search(run, [], self._rounds, HOT)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._instance,)
 
     def quick_solution(self) -> VrpSolution | None:
         """The routes of the first round alone."""
-        return next(iter(self._solutions(self._begin([], seed=0)[0])), None)
+        search = RouteSearch(self._instance)
+        found = search.greedy()
+        return search.solution(found.trips) if found.cost < math.inf else None
+
+    def first_solutions(self, run: Run) -> Iterator[VrpSolution]:
+        """They get all the time where no bound can come within it."""
+        search, work = self._search(run), self._first_work
+        if run.edits:
+            work = min(work, MOST_EDITED_WORK)
+        start, heat, most = search.trips(run.incumbent.solution), WARM[0], math.inf
+        if not start:
+            heat, best = HOT, Found(math.inf, ())
+            for best in self._smaller_fleets(run, work):
+                yield from self._news(run, best)
+            if self._is_fleet_dear(len(best.trips), best.cost):
+                start, most = best.trips, len(best.trips)
+        root_seconds = LEAST_ROOT_SECONDS * len(self._instance.demands) ** 3
+        if run.deadline.remaining < root_seconds and not run.edits:
+            work = math.inf
+        for found in search.stages(run, start, work, heat, most):
+            yield from self._news(run, found)
 
     def while_generating(self, run: Run, node: Callable[[], NodeContext]) -> None:
-        if run.work > WORK_BEFORE_EARLY_START and self._spent < SHARES[1] * (
-            run.work - self._spent
-        ):
-            best = run.incumbent.solution or VrpSolution(())
-            trips = map(self._instance.places, best.routes, best.kinds)
-            self._improve(run, zip(best.kinds, trips, strict=True))
+        is_pressing = run.work > WORK_BEFORE_EARLY_START or run.incumbent.objective is None
+        while is_pressing and self._has_credit(run, SHARES[1]):
+            self._improve(run, self._search(run).trips(run.incumbent.solution), 0)
 
     def is_due(self, node: NodeContext) -> bool:
-        run = node.run
-        gap = 1 - max(node.relaxation.bound, 0.0) / (run.incumbent.merit or 1.0)
-        return bool(self._spent < np.clip(SHARE_PER_GAP * gap, *SHARES) * (run.work - self._spent))
+        run, merit = node.run, node.run.incumbent.merit
+        # Where vehicles cost much, their number is soon settled and the rest is what matters.
+        fixed = _route_count(run) * self._fixed_cost
+        gap = (merit - node.relaxation.bound) / (merit - fixed) if fixed < merit < math.inf else 1
+        return self._has_credit(run, min(max(SHARE_PER_GAP * gap, SHARES[0]), SHARES[1]))
 
     def run(self, node: NodeContext) -> None:
-        while self.is_due(node) and not node.run.deadline.expired:
-            self._improve(node.run, self._rounded(node))
-            if node.run.prunes(node.relaxation.bound):
+        relaxation, kinds = node.relaxation, len(self._instance.capacities)
+        is_route = np.array([column.block < kinds for column in relaxation.columns], bool)
+        needed = int(numerics.ceil(relaxation.weights[is_route].sum()))
+        while self.is_due(node) and not node.run.prunes(relaxation.bound):
+            self._improve(node.run, _rounded(node), needed)
+
+    def _search(self, run: Run) -> RouteSearch:
+        if run not in self._searches:
+            self._searches[run] = RouteSearch(self._instance)
+        return self._searches[run]
+
+    def _has_credit(self, run: Run, share: float) -> bool:
+        spent = self._search(run).work
+        return spent < share * (run.work - spent) and not run.deadline.expired
+
+    def _smaller_fleets(self, run: Run, work: float) -> Iterator[Found]:
+        """Better and better solutions, each with a vehicle less, as long as that pays."""
+        if not self._instance.fixed_costs.all():
+            return
+        search = self._search(run)
+        work = min(work, SAVING_WORK_PER_SECOND * (run.deadline.remaining + 1))
+        yield (best := search.anneal(run, (), GROWTH * work, HOT))
+        while len(best.trips) > self._fewest and self._is_fleet_dear(len(best.trips), best.cost):
+            fewer = search.with_fewer(run, best.trips, SAVING_SHARE * work)
+            if best.cost <= fewer.cost < math.inf:
+                fewer = search.anneal(run, fewer.trips, GROWTH * work, WARM[1], len(fewer.trips))
+            if fewer.cost >= best.cost:
                 return
+            yield (best := fewer)
 
-    def _rounded(self, node: NodeContext) -> list[tuple[int, Sequence[int]]]:
-        """Routes of much weight that overlap little."""
-        run, relaxation = node.run, node.relaxation
-        weights = relaxation.weights * run.random.uniform(0.7, 1.3, len(relaxation.weights))
-        routes, served = [], set[int]()
-        for index in np.argsort(-weights, kind="stable").tolist():
-            column = relaxation.columns[index]
-            places = column.payload.vertices[1:-1]
-            if 3 * len(served.intersection(places)) <= len(places):
-                routes.append((column.block, places))
-                served.update(places)
-        return routes
-
-    def _improve(self, run: Run, start: Iterable[tuple[int, Sequence[int]]]) -> None:
-        # Searches grow longer with the whole, so that hard instances get thorough ones.
-        rounds = int(max(self._rounds / 2, self._spent / 10 / self._round_work))
-        heat = float(np.exp(run.random.uniform(*np.log(WARM))))
-        for solution in self._search(run, start, rounds, heat):
+    def _improve(self, run: Run, start: Sequence[Trip], needed: int) -> None:
+        """One search. `needed` is the number of routes that the LP uses, or 0 if unknown."""
+        search, most, count = self._search(run), math.inf, _route_count(run)
+        work = max(min(self._first_work, MOST_EDITED_WORK) / 2, GROWTH * search.work)
+        if self._is_fleet_dear(count, run.incumbent.merit):
+            can_save = count > max(needed, self._fewest)
+            most = max(count, needed) - (can_save and run.random.random() < SAVING_CHANCE)
+        heat = float(np.exp(run.random.uniform(*np.log(WARM)))) if start else HOT
+        for solution in self._news(run, search.anneal(run, start, work, heat, most)):
             run.incumbent.offer(solution)
 
-    def _search(
-        self, run: Run, start: Iterable[tuple[int, Sequence[int]]], rounds: int, heat: float
-    ) -> list[VrpSolution]:
-        annealing, unit = self._begin(start, int(run.random.integers(2**62)))
-        slices = 1 + int(rounds * self._round_work / SLICE_WORK)
-        for first, last in pairwise((unit * np.geomspace(heat, COLD, slices + 1)).tolist()):
-            if run.deadline.expired:
-                break
-            annealing.run(rounds // slices + 1, first, last)
-        run.work += rounds * self._round_work
-        self._spent += rounds * self._round_work
-        return self._solutions(annealing)
+    def _is_fleet_dear(self, count: int, cost: float) -> bool:
+        return count * self._fixed_cost > FIXED_SHARE * abs(cost)
 
-    def _begin(
-        self, start: Iterable[tuple[int, Sequence[int]]], seed: int
-    ) -> tuple[Annealing, float]:
-        """A search after its first round, and its unit of temperature."""
-        routes, (neighbours, unit, most) = self._empty_routes(), self._geometry
-        unit *= TIMED_UNIT if np.isfinite(self._instance.due_times).any() else 1
-        for kind, places in start:
-            routes.add(kind, places)
-        annealing = Annealing(routes, neighbours, seed, unit, most)
-        annealing.run(1, unit, unit)  # Even without time there should be a solution.
-        return annealing, unit
-
-    def _solutions(self, annealing: Annealing) -> list[VrpSolution]:
-        if (best := annealing.best_routes()) is None:
-            return []
-        shift = self._instance.depot_count - 1
-        customers = tuple(tuple(place - shift for place in places) for _, places in sorted(best))
-        return [VrpSolution(customers, tuple(kind for kind, _ in sorted(best)))]
-
-    def _empty_routes(self) -> Routes:
-        data, depots = self._instance, np.zeros(self._instance.depot_count)
-        kinds = zip(
-            data.homes.astype(int).tolist(),
-            np.minimum(data.counts, data.most_routes).astype(int).tolist(),
-            _padded(data.capacities).tolist(),
-            data.fixed_costs.tolist(),
-            data.distance_costs.tolist(),
-            strict=True,
-        )
-        return Routes(
-            np.where(data.durations < np.inf, data.distances, np.inf),
-            data.durations,
-            np.append(depots, data.demands),
-            data.ready_times,
-            _padded(data.due_times),
-            np.append(depots, data.penalties),
-            list(kinds),
-            data.depot_count,
-            data.most_routes,
-        )
-
-    @cached_property
-    def _geometry(self) -> tuple[Any, float, float]:
-        """Each place's customers by rising distance, and the costs of a short and a long way."""
-        data, depots = self._instance, self._instance.depot_count
-        distances = np.minimum(data.distances, data.distances.T)
-        np.fill_diagonal(distances, 0)
-        order = np.argsort(distances[:, depots:], axis=1, kind="stable")[:, :200] + depots
-        near = np.take_along_axis(distances, order[:, :6], axis=1)
-        near, rate = near[(near > 0) & (near < np.inf)], data.distance_costs.max()
-        unit = rate * float(np.median(near)) if len(near) and rate else 1.0
-        longest = data.distances[data.distances < np.inf].max(initial=0)
-        most = 10 * (unit + rate * longest + data.fixed_costs.max())
-        return np.ascontiguousarray(order, np.int32), unit, float(most)
+    def _news(self, run: Run, found: Found) -> list[VrpSolution]:
+        """The solution, if it may be better. An edit may have changed the costs."""
+        is_news = found.cost < (math.inf if run.edits else run.incumbent.merit)
+        return [self._search(run).solution(found.trips)] if is_news else []
 
 
-def _padded(limits: Any) -> Any:
-    """By less than the pricer allows for rounding, so that each route found is a column."""
-    return limits + np.minimum(numerics.FIT_TOLERANCE * limits, 0.5)
+def _route_count(run: Run) -> int:
+    best = run.incumbent.solution
+    return len(best.routes) if isinstance(best, VrpSolution) else 0
+
+
+def _rounded(node: NodeContext) -> list[Trip]:
+    """Routes of much weight that overlap little."""
+    run, relaxation = node.run, node.relaxation
+    weights = relaxation.weights * run.random.uniform(0.7, 1.3, len(relaxation.weights))
+    trips, served = list[Trip](), set[int]()
+    for index in np.argsort(-weights, kind="stable").tolist():
+        column = relaxation.columns[index]
+        places = column.payload.vertices[1:-1]
+        if 3 * len(served.intersection(places)) <= len(places):
+            trips.append((column.block, places))
+            served.update(places)
+    return trips

@@ -97,7 +97,7 @@ class VrpInstance(VrpData):
         return infeasibility_reason(self)
 
     def quick_solution(self) -> VrpSolution | None:
-        return RuinAndRecreate(self).quick_solution() if self.is_basic else None
+        return RuinAndRecreate(self).quick_solution()
 
     def plain_text(self) -> str:
         """The TSPLIB layout."""

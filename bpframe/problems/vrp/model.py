@@ -17,9 +17,9 @@ from typing import Any
 import numpy as np
 
 from bpframe import Block, BlockSum, Row, Selection
-from bpframe.plugins import BuiltProblem, cost_step, numerics
+from bpframe.plugins import BuiltProblem, cost_step
 from bpframe.pricers import PathPricer
-from bpframe.problems.vrp.cuts import CapacityCuts, vehicle_shares
+from bpframe.problems.vrp.cuts import CapacityCuts, fewest_routes
 from bpframe.problems.vrp.data import VrpData
 from bpframe.problems.vrp.graphs import NOWHERE, optional_jobs, penalty_graph, vehicle_graph
 from bpframe.problems.vrp.heuristic import RuinAndRecreate
@@ -33,8 +33,7 @@ class VrpProblem(BuiltProblem[VrpSolution]):
         self.instance, self.fingerprint = instance, instance.arguments()
         kinds, most = range(len(instance.capacities)), instance.most_routes
         graphs = [vehicle_graph(instance, kind) for kind in kinds]
-        need = vehicle_shares(instance)[instance.penalties == np.inf].sum(axis=0).max()
-        least = min(most, int(numerics.ceil(need)))
+        least = fewest_routes(instance)
         kind_names = instance.kind_names or [f"kind {kind}" for kind in kinds]
         blocks, sums = [Block(least, most, name=kind_names[0])], []
         if len(kinds) > 1:
@@ -54,7 +53,7 @@ class VrpProblem(BuiltProblem[VrpSolution]):
             block_sums=sums,
             cost_step=cost_step(*(graph.costs for graph in graphs)),
             scale=float(np.median(np.append(np.concatenate([g.costs for g in graphs]), 1.0))),
-            heuristics=RuinAndRecreate(instance) if instance.is_basic else [...],
+            heuristics=RuinAndRecreate(instance),
             separators=CapacityCuts(instance, self.paths),
         )
 
