@@ -23,6 +23,7 @@ cdef class BlockSweeps:
     cdef int solve(self, Deadline deadline) except -1
     cdef int solve_whole(self, Deadline deadline) except -1
     cdef double attempt(self, double effort, double more_work, Deadline deadline) except? -1
+    cdef bint forget_oldest(self) except -1
     cdef bint heed_broken(self) except -1
     cdef object numbers(self)
     cdef double[::1] costs_through(self)

@@ -9,8 +9,8 @@ import numpy as np
 # A resource joins the table once the search has taken so many times the work of the sweep, and
 # this much more. Where no table has room for it, the search may take the last amount.
 cdef double SEARCH_EFFORT = 3, SEARCH_WORK = 2e4, LAST_SEARCH_WORK = 5e7
-# After so many calls the table tries to do without its latest resource. A failure doubles that.
-cdef Py_ssize_t PATIENCE = 4
+# After so many calls the table tries to do without its oldest resource. A failure triples that.
+cdef Py_ssize_t PATIENCE = 6
 # A block whose sweeps take more work tries to get by with a core.
 cdef double CORE_WORK = 3e4
 # For varied paths, each path takes so many times the best one's gain off its rows' duals.
@@ -113,15 +113,11 @@ cdef class BlockSweeps:
 
     cdef int solve_whole(self, Deadline deadline) except -1:
         self.searched = self.graph
-        dag, known = self.graph.dag, self.heeded
-        if len(known) > 1 and len(known) > len(dag.charged):
-            self.calls += 1
-            if self.calls >= self.patience:
-                self.heed(known[: len(known) - 1])
-        cdef bint is_trial = self.heeded is not known
+        self.calls += 1
+        cdef bint is_trial = self.calls >= self.patience and self.forget_oldest()
         self.work = self.attempt(SEARCH_EFFORT, SEARCH_WORK, deadline)
         if is_trial:
-            self.patience = PATIENCE if self.is_exact else 2 * self.patience
+            self.patience = PATIENCE if self.is_exact else 3 * self.patience
         while not self.is_exact and not deadline.poll():
             if not self.heed_broken():
                 self.work = self.attempt(0, LAST_SEARCH_WORK, deadline)
@@ -145,10 +141,23 @@ cdef class BlockSweeps:
                 self.is_exact = search.least_regret >= search.regret
         return 1 + swept + search.work - searched
 
+    cdef bint forget_oldest(self) except -1:
+        """Drop a dimension, but not the only one, nor one that the search is bad at."""
+        dag, heeded = self.graph.dag, self.heeded
+        self.calls = 0
+        for place in range(len(dag.charged), len(heeded) if len(heeded) > 1 else 0):
+            if not dag.has_least[heeded[place]]:
+                self.heed(heeded[:place] + heeded[place + 1 :])
+                return True
+        return False
+
     cdef bint heed_broken(self) except -1:
-        """Add the dimension that barred the last search most often, of those that fit."""
+        """Add the dimension that barred the last search most often, of those that fit.
+
+        One with a least level comes first, since no level of it dominates another.
+        """
         dag, breaks = self.graph.dag, np.asarray(self.search.breaks)
-        for dimension in np.argsort(-breaks, kind="stable").tolist():
+        for dimension in np.lexsort((-breaks, -np.minimum(breaks, dag.has_least))).tolist():
             heeded = *self.heeded, dimension
             if dimension not in self.heeded and dag.fits(heeded):
                 self.heed(heeded)
