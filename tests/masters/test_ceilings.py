@@ -67,5 +67,5 @@ def test_a_ceiling_finds_a_solution_at_a_fractional_root(monkeypatch):
     monkeypatch.setattr(cutting, "LIST_SIZES", (1, 1))
     problem, optimum, _ = tours(8)
     problem.pricer = bp.PathPricer(problem.pricer.graphs, rank_one_cuts=False)
-    assert bp.solve(problem, node_limit=1, fixing=False).objective > optimum + 0.5
+    assert bp.solve(problem, node_limit=1, fixing=False).objective is None
     assert bp.solve(problem, node_limit=1).objective == round(optimum)
