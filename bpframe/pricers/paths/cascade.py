@@ -25,6 +25,11 @@ SAVING, ROUND_WORK = 3.0, 2e6
 #: Quick passes suffice if they give so many columns, the best of which gains this share of a dual.
 #: That only steers the effort: no bound rests on it.
 ENOUGH_COLUMNS, CLEAR_GAIN = 5, 0.001
+#: A pass gives way to the next once its rounds have cost so many times what that is likely to.
+#: Else meagre columns could keep a search from both better ones and a bound for ever.
+PATIENCE = 4.0
+#: If the next then gains so many times as much, it stays away for so many rounds.
+OUTDONE, LONG_REST = 3.0, 12
 #: So many paths are joined for each that is returned, and so many of those may share a vertex.
 CHOICE, CROWD = 10, 12.0
 #: With more arcs, even a weak bound takes too long to be worked out once time is up.
@@ -63,7 +68,10 @@ class PricingCascade:
         self.exact_work = 0.0 if network.is_acyclic else math.inf
         self._quick_work = dict.fromkeys(QUICK_LABELS, 0.0)
         self._rests = dict.fromkeys(QUICK_LABELS, 0)
-        self._charged, self._last_costs = 0.0, np.zeros(0)
+        # For each quick pass, the work of its rounds since it last gave way, and its last gain.
+        self._streaks = dict.fromkeys(QUICK_LABELS, 0.0)
+        self._gains = dict.fromkeys(QUICK_LABELS, 0.0)
+        self._charged, self._last_costs, self._last_exact_work = 0.0, np.zeros(0), 0.0
 
     def price(self, request: PricingRequest, *, needs_bounds: bool = False) -> Priced:
         """Columns, with bounds if the pass was exact."""
@@ -78,6 +86,7 @@ class PricingCascade:
         # The same question twice means that the last answer was of no use.
         is_repeated = np.array_equal(prices.costs, self._last_costs) and not request.quick
         self._last_costs = prices.costs
+        weary = None
         for keep in () if is_repeated or needs_bounds else QUICK_LABELS:
             is_cheap = self.exact_work < SAVING * self._quick_work[keep] + ROUND_WORK
             if is_cheap or request.deadline.expired:
@@ -85,18 +94,23 @@ class PricingCascade:
             if self._rests[keep] and not request.quick:
                 self._rests[keep] -= 1
                 continue
+            if self._streaks[keep] > PATIENCE * self._next_work(keep) and not request.quick:
+                self._streaks[keep], weary = 0.0, keep
+                continue
             before = labelling.work
             found = {each: labelling.quick(each, prices, 0.0, most, keep) for each in blocks}
             self._quick_work[keep] = labelling.work - before
             gains = sum((f.usable & (f.costs < -CLEAR_GAIN * size)).sum() for f in found.values())
             if gains >= (ENOUGH_COLUMNS if keep < QUICK_LABELS[-1] else 1) and size:
+                self._streaks[keep] += self._quick_work[keep] + ROUND_WORK
+                self._gains[keep] = self._compare(weary, found)
                 return self._answer(request, prices, found)
             if all(each.bound is not None and each.usable.all() for each in found.values()):
                 self.exact_work = self._quick_work[keep]
                 return self._answer(request, prices, found)
             if request.quick and keep > 1:
                 return self._answer(request, prices, found)
-            self._rests[keep] = REST * (keep != QUICK_LABELS[-1])
+            self._rests[keep], self._streaks[keep] = REST * (keep != QUICK_LABELS[-1]), 0.0
         before, overflowed = labelling.work, False
         for block in blocks:
             exact = labelling.exact(block, prices, 0.0, most, best=False)
@@ -107,8 +121,25 @@ class PricingCascade:
                 )
                 exact = quick._replace(bound=exact.bound)
             found[block] = exact
-        self.exact_work = math.inf if overflowed else labelling.work - before
+        self._last_exact_work = labelling.work - before
+        self.exact_work = math.inf if overflowed else self._last_exact_work
+        self._compare(weary, found)
         return self._answer(request, prices, found)
+
+    def _next_work(self, keep: int) -> float:
+        """What a round with the pass after a quick one is likely to take."""
+        works = [*self._quick_work.values(), self._last_exact_work]
+        place = QUICK_LABELS.index(keep)
+        # Where more room in a bucket added little work, the next pass will add little too.
+        growth = works[place] / works[place - 1] if place and works[place - 1] else PATIENCE
+        return (works[place + 1] or works[place] * max(growth, 1.0) ** 2) + ROUND_WORK
+
+    def _compare(self, weary: int | None, found: dict[int, Found]) -> float:
+        """The best gain of a pass. If a `weary` one gave way to it and is outdone, that rests."""
+        gain = -min(float(each.costs.min(initial=0)) for each in found.values()) if found else 0.0
+        if weary is not None and gain > OUTDONE * self._gains[weary]:
+            self._rests.update({keep: LONG_REST for keep in QUICK_LABELS if keep <= weary})
+        return gain
 
     def _answer(self, request: PricingRequest, prices: Prices, found: dict[int, Found]) -> Priced:
         network, columns = self.network, list[Column]()
