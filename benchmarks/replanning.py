@@ -76,8 +76,8 @@ def assignment(path: Path, random: np.random.Generator) -> tuple[Builder, Builde
 
 CASES = [
     *((rosters, f"shifts/Instance{number}.txt") for number in (5, 7, 11)),
-    *((routing, f"cvrp/{name}.vrp") for name in ("A-n53-k7", "A-n55-k9", "P-n55-k10")),
-    *((assignment, f"gap/yagiura/{name}") for name in ("c10400", "d05100", "e20200")),
+    *((routing, f"cvrp/{name}.vrp") for name in ("A-n63-k10", "A-n69-k9", "P-n70-k10")),
+    *((assignment, f"gap/yagiura/{name}") for name in ("c30900", "d20100", "e40400")),
 ]
 
 

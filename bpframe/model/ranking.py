@@ -81,7 +81,8 @@ class Ranking(Incumbent):
         if merit >= self.merit:
             return False
         problem, columns = self._problem, verdict.columns
-        if self._is_as_built and (encoded := problem.encode(verdict.solution)) is not None:
+        encoded = problem.encode(verdict.solution) if self._is_as_built else None
+        if encoded is not None and len(encoded.variables) == len(problem.variables):
             columns = encoded
         if columns is None or len(columns.variables) != len(problem.variables):
             return False  # It cannot be told from the others, and the tree will find it again.

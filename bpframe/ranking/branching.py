@@ -34,6 +34,8 @@ from bpframe.model.selection import Selection
 Branch = list[Decision]
 #: The only child of a node that holds no other solution.
 NOTHING = BlockUses(0, lower=1, upper=0)
+#: A split takes so many features, or uses of a column. Its last child goes on with the others.
+MOST_FEATURES = 64
 
 
 class Feature(NamedTuple):
@@ -47,8 +49,8 @@ class SolutionBranching(ColumnBranching):
     """The last rule of a search for several solutions. It also splits a node whose LP is whole.
 
     It lists the features of the LP's solution. Each child has the first few of them, and lacks the
-    next. If they describe the solution in full, no child has all. Otherwise one does, and ends
-    unproven.
+    next. If they describe the solution in full, no child has all. Otherwise one does, and is split
+    again or ends unproven.
     """
 
     def branch(self, node: NodeContext) -> list[Branch]:
@@ -59,10 +61,10 @@ class SolutionBranching(ColumnBranching):
         features, shortfall = self._features(node, solution)
         children: list[Branch] = []
         same: Branch = []
-        for feature in features:
+        for feature in features[:MOST_FEATURES]:
             children += [[*same, *other] for other in feature.others]
             same += feature.same
-        if shortfall is None:
+        if shortfall is None and len(features) <= MOST_FEATURES:
             return children or [[NOTHING]]
         if not same:
             node.run.shortfall = f"further solutions cannot be ruled out, since {shortfall}"
@@ -98,6 +100,9 @@ class SolutionBranching(ColumnBranching):
                 return [Feature([NOTHING], [[Without(empty)]])], None
             if node.domain.block_upper[empty.block] == math.inf and not empty.cost:
                 return [], "an empty column can be added for ever; give its block an upper limit"
+        for column, count in free.items():
+            if count > MOST_FEATURES:
+                return [_uses(column, MOST_FEATURES)], "a column is used more often"
         features = [*(by_rows or ()), *(_uses(*each) for each in free.items())]
         if has_room:
             blocks, count = tuple(range(len(node.problem.blocks))), len(solution)
@@ -126,7 +131,8 @@ def _row_features(node: NodeContext, columns: list[Column]) -> list[Feature] | N
         kinds += [Assign, Forbid]
     if not form.is_partition or any(unenforced(kinds, each) for each in run.pricers):
         return None
-    if not _assumes_whole_entries(node):
+    # Telling columns apart takes a child for each pair, and banning them one for each.
+    if (any(is_shared) and run.pricers[-1].known.is_verified) or not _assumes_whole_entries(node):
         return None
     owners = np.full(len(run.problem.rows), -1)
     for column in columns:

@@ -11,6 +11,7 @@ import bpframe as bp
 from bpframe.branching.assignment import AssignmentBranching
 from bpframe.branching.ryan_foster import RyanFoster
 from bpframe.problems import cutting, gap
+from bpframe.ranking import branching
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -56,6 +57,12 @@ def test_a_users_pricer_proves_the_best_few(form, seed):
     result = bp.solve(problem, solutions=6)
     assert result.status == "optimal"
     assert result.objectives == pytest.approx(best_objectives(problem, columns, 6))
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_split_may_take_the_features_in_turns(form, monkeypatch):
+    monkeypatch.setattr(branching, "MOST_FEATURES", 2 if form != "demands" else 1)
+    test_a_users_pricer_proves_the_best_few(form, 1)
 
 
 def test_a_pricer_that_only_drops_a_banned_column_proves_nothing():
