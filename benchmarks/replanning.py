@@ -1,7 +1,8 @@
 """Solves changed instances from cold and from the old result: python -m benchmarks.replanning.
 
-About 2% of each instance's numbers change at random. A pair counts towards the mean if the cold
-solve takes a second. Both sides are timed with the building of their model.
+About 2% of each instance's numbers change at random. Both sides are timed with the building of
+their model, and a solve that ends at the limit counts with that time. Search times vary by chance,
+which favours warm among the pairs whose cold solve was slow, so the mean of all pairs is given too.
 """
 
 from __future__ import annotations
@@ -75,9 +76,9 @@ def assignment(path: Path, random: np.random.Generator) -> tuple[Builder, Builde
 
 
 CASES = [
-    *((rosters, f"shifts/Instance{number}.txt") for number in (5, 7, 11)),
+    *((rosters, f"shifts/Instance{number}.txt") for number in (5, 11)),
     *((routing, f"cvrp/{name}.vrp") for name in ("A-n63-k10", "A-n69-k9", "P-n70-k10")),
-    *((assignment, f"gap/yagiura/{name}") for name in ("c30900", "d20100", "e40400")),
+    *((assignment, f"gap/yagiura/{name}") for name in ("c30900", "e40400")),
 ]
 
 
@@ -93,8 +94,8 @@ def main() -> None:
     """Print a line for each pair, and the means."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", metavar="PATTERN", help="of the files' names")
-    parser.add_argument("--seeds", type=int, default=1, help="how many changes of each file")
-    parser.add_argument("--time-limit", type=float, default=8.0, metavar="S", help="of each solve")
+    parser.add_argument("--seeds", type=int, default=3, help="how many changes of each file")
+    parser.add_argument("--time-limit", type=float, default=5.0, metavar="S", help="of each solve")
     options = parser.parse_args()
     print_heading("Instance", "Seed", "Optimum", "Cold (s)", "Warm (s)", "Ratio", "First solution")
     ratios: dict[str, list[float]] = {}
@@ -108,8 +109,9 @@ def main() -> None:
             proven = [each.objective or 0.0 for each in (cold, warm) if each.status == "optimal"]
             if len(set(proven)) > 1:
                 raise SystemExit(f"{file}, seed {seed}: cold and warm prove {proven}")
-            if proven and cold_seconds >= LEAST_SECONDS:
-                ratios.setdefault(family.__name__, []).append(seconds / cold_seconds)
+            slow = [family.__name__, "all"] if cold_seconds >= LEAST_SECONDS else []
+            for group in ["every pair", *(f"{e}, over 1 s from cold" for e in slow)] * bool(proven):
+                ratios.setdefault(group, []).append(seconds / cold_seconds)
             times = (
                 f"{'' if result.status == 'optimal' else '> '}{each:.2f}"
                 for result, each in ((cold, cold_seconds), (warm, seconds))
@@ -117,10 +119,8 @@ def main() -> None:
             excess = f"{first / proven[0] - 1:+.1%}" if proven and first else "-"
             optimum, ratio = f"{proven[0]:g}" if proven else "-", f"{seconds / cold_seconds:.2f}"
             print_row([Path(file).stem, seed, optimum, *times, ratio, excess])
-    ratios["all"] = [ratio for each in ratios.values() for ratio in each]
-    for name, each in ratios.items():
-        if each:
-            print(f"{name}: a geometric mean of {geometric_mean(each):.2f} over {len(each)} pairs")
+    for name, each in sorted(ratios.items()):
+        print(f"{name}: a geometric mean of {geometric_mean(each):.2f} over {len(each)} pairs")
 
 
 if __name__ == "__main__":

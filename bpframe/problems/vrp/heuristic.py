@@ -99,6 +99,15 @@ class RuinAndRecreate(Heuristic):
         while self.is_due(node) and not node.run.prunes(relaxation.bound):
             self._improve(node.run, _rounded(node), needed)
 
+    def _mend(self, node: NodeContext) -> bool:
+        """Put the customers of broken routes back in. `first_solutions` goes on from there."""
+        run, work = node.run, GROWTH * min(self._first_work, MOST_EDITED_WORK)
+        if run.incumbent.objective is None:
+            found = self._search(run).anneal(run, _rounded(node), work, WARM[0])
+            for solution in self._news(run, found):
+                run.incumbent.offer(solution)
+        return True
+
     def _search(self, run: Run) -> RouteSearch:
         if run not in self._searches:
             self._searches[run] = RouteSearch(self._instance)
