@@ -55,7 +55,7 @@ def checked_ending(least: ArrayLike | None, excess_costs: Any, count: int) -> En
     if charges.shape != (0,) and charges.shape[1:] != (3,):
         raise InputError("excess_costs must be a list of triples (resource, threshold, rate)")
     charges = charges.reshape(-1, 3)
-    if (unknown := ~np.isin(charges[:, 0], np.arange(count))).any():
+    if (unknown := ~(charges[:, :1] == np.arange(count)).any(axis=1)).any():
         raise InputError(
             f"excess_costs names resource {charges[unknown][0, 0]:g}, but the graph has {count} "
             f"resources, which count from 0"

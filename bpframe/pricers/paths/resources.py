@@ -11,6 +11,7 @@ from bpframe.model.errors import InputError
 from bpframe.model.numerics import CANCELLATION_TOLERANCE
 from bpframe.model.setup_time import check_setup
 from bpframe.pricers.paths._walks import peel
+from bpframe.pricers.paths._windows import arc_windows, rising_and_whole
 from bpframe.pricers.paths.endings import Ending
 
 #: The last axis of an array of windows.
@@ -72,19 +73,19 @@ class Resources:
         usable = (self.heads != source) & (tails != self.sink)
         if elementary:
             usable &= self.heads != tails
-        is_rising = (uses[usable] >= 0).all(axis=0)
-        upper = _padded(np.where(is_rising, np.minimum(upper, upper[sink]), upper), lower, uses)
+        is_rising, is_whole = rising_and_whole(uses, usable.view(np.uint8))
+        is_whole &= (lower == np.rint(lower)).all(axis=0)
+        upper = _padded(np.where(is_rising, np.minimum(upper, upper[sink]), upper), is_whole, uses)
         check_setup()
-        earliest = np.where((tails == source)[:, None], lower[source] + uses, -np.inf)
-        windows = np.stack([uses, np.maximum(lower[heads], earliest), upper[heads]], axis=2)
+        windows = arc_windows(tails, heads, source, uses, lower, upper, usable.view(np.uint8))
         check_setup()
-        usable &= (windows[..., LOWER] <= windows[..., UPPER]).all(axis=1)
         self.usable: Flags = usable
         self.order, self.on_cycle = self._sort(usable)
         check_setup()
         inner = usable & self.on_cycle[tails] & self.on_cycle[self.heads]
         is_limited = ((uses[inner] >= 0) & (upper[heads[inner]] < np.inf)).all(axis=0)
-        self._refuse_cycles(inner & ~(uses[:, is_limited] > 0).any(axis=1), names)
+        if inner.any():
+            self._refuse_cycles(inner & ~(uses[:, is_limited] > 0).any(axis=1), names)
         self.span: tuple[float, float] | None = None
         self.needed, main = uses.shape[1], 0
         candidates = is_rising & (lower[source] < upper[sink]) & (upper[sink] < np.inf)
@@ -98,10 +99,10 @@ class Resources:
                 self.needed = 1
         check_setup()
         others = [each for each in range(uses.shape[1]) if each != main]
-        self.windows: Floats = np.ascontiguousarray(windows[:, [main, *others]])
+        self.windows: Floats = windows.take([main, *others], axis=1) if main else windows
         self.positions: Indices = np.argsort([main, *others]).astype(np.int32)
         if ending is not None:
-            order, least = np.array([main, *others]), _lowered(ending.least, lower, uses)
+            order, least = np.array([main, *others]), _lowered(ending.least, is_whole, uses)
             charged = self.positions[ending.charged]
             self.ending = Ending(least[order], charged, ending.thresholds, ending.rates)
 
@@ -155,10 +156,9 @@ def _check_windows(lower: Floats, upper: Floats, source: int, names: Sequence[Ha
         raise InputError("resources start at the lower ends of the source's windows: give numbers")
 
 
-def _padded(upper: Floats, lower: Floats, uses: Floats) -> Floats:
+def _padded(upper: Floats, is_whole: Flags, uses: Floats) -> Floats:
     """Upper ends that a sum of decimals, such as 0.1 + 0.2, cannot miss by rounding alone."""
-    is_whole = (uses == np.rint(uses)).all(axis=0) & (lower == np.rint(lower)).all(axis=0)
-    is_whole &= (upper == np.rint(upper)).all(axis=0)
+    is_whole = is_whole & (upper == np.rint(upper)).all(axis=0)
     if is_whole.all():
         return upper
     typical = np.median(np.abs(uses), axis=0) if len(uses) else 0.0
@@ -166,9 +166,9 @@ def _padded(upper: Floats, lower: Floats, uses: Floats) -> Floats:
     return np.asarray(upper + np.where(is_whole, 0.0, padding))
 
 
-def _lowered(least: Floats, lower: Floats, uses: Floats) -> Floats:
+def _lowered(least: Floats, is_whole: Flags, uses: Floats) -> Floats:
     """Least levels that a sum of decimals cannot miss by rounding alone."""
-    return np.asarray(-_padded(-least[None], lower, uses)[0])
+    return np.asarray(-_padded(-least[None], is_whole, uses)[0])
 
 
 def _looseness(windows: Floats, start: float) -> tuple[float, float]:

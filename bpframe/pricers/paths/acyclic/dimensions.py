@@ -8,6 +8,7 @@ import numpy as np
 
 from bpframe.model.arrays import Floats, Indices
 from bpframe.pricers.paths.acyclic._passes import least_totals, tighten
+from bpframe.pricers.paths.endings import Ending
 from bpframe.pricers.paths.resources import LOWER, UPPER, USE, Resources
 
 #: Uses count as whole if they are so in this unit. Floats add such numbers up without error, as
@@ -77,8 +78,9 @@ def dimensions_of(
     if not len(numbers) or (resources.ending is None and _is_unlimited(resources)):
         return found
     tails = np.arange(len(starts) - 1, dtype=np.int32).repeat(np.diff(starts))
-    for resource in range(resources.windows.shape[1]):
-        new = _dimension(resources, resource, numbers, starts, tails, heads)
+    by_resource = resources.windows.take(numbers, axis=0).transpose(1, 2, 0).copy()
+    for resource, windows in enumerate(by_resource):
+        new = _dimension(windows, resources.ending, resource, starts, tails, heads)
         if new is not None and not any(each.absorb(new, tails, heads) for each in found):
             found.append(new)
     for each in found:
@@ -93,33 +95,36 @@ def _is_unlimited(resources: Resources) -> bool:
 
 
 def _dimension(
-    resources: Resources,
+    windows: Floats,
+    ending: Ending | None,
     resource: int,
-    numbers: Indices,
     starts: Indices,
     tails: Indices,
     heads: Indices,
 ) -> Dimension | None:
-    windows, ending = resources.windows[numbers, resource], resources.ending
     # The lower end of a first arc is the level that it leads to.
-    uses = np.where(tails == 0, windows[:, LOWER], windows[:, USE])
+    uses = np.where(tails == 0, windows[LOWER], windows[USE])
     least, most = least_totals(starts, heads, uses), -least_totals(starts, heads, -uses)
     upper, needed, charges = np.full(len(least), np.inf), -np.inf, []
-    upper[heads] = windows[:, UPPER]
+    upper[heads] = windows[UPPER]
     if ending is not None:
         needed, own = ending.least[resource], ending.charged == resource
         charges = list(zip(ending.rates[own], ending.thresholds[own], strict=True))
-    is_raised = (least[tails] + uses < windows[:, LOWER]).any()
+    reached = least.take(tails) + uses
+    is_raised = (reached < windows[LOWER]).any()
     is_free = (upper == np.inf).all() if is_raised else (most <= upper).all()
     if is_free and needed <= least[-1] and not charges:
         return None
     if is_raised:
         raise Unsuited("the lower end of a window raises a resource")
     largest = max(np.abs(least).max(), np.abs(most).max())
-    if (uses % FINEST_UNIT).any() or largest >= EXACT_SUM * FINEST_UNIT:
+    finest = uses / FINEST_UNIT
+    if (finest != np.rint(finest)).any() or largest >= EXACT_SUM * FINEST_UNIT:
         raise Unsuited("the uses of a resource are not whole")
-    rises = least[tails] + uses - least[heads]
-    unit = FINEST_UNIT * (int(np.gcd.reduce((rises / FINEST_UNIT).astype(np.int64))) or 1)
+    rises = reached - least.take(heads)
+    unit = FINEST_UNIT * (
+        int(np.gcd.reduce((rises[rises > 0] / FINEST_UNIT).astype(np.int64))) or 1
+    )
     span, low = (most - least) / unit, np.zeros(len(least))
     # Ends are first rounded to the finest unit, so that the differences are exact.
     high = (np.floor(np.minimum(upper, most) / FINEST_UNIT) * FINEST_UNIT - least) // unit

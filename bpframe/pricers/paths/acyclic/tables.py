@@ -68,7 +68,9 @@ def _moves(
     for each, stride in zip(inner, strides.tolist(), strict=True):
         shifts += stride * np.minimum(each.steps, each.size).astype(np.int64)
         is_possible &= each.steps < each.size
-    shifts, moves = np.unique(np.where(is_possible, shifts, line), return_inverse=True)
+    shifts[~is_possible] = line
+    occurs = np.bincount(shifts) > 0
+    shifts, moves = np.flatnonzero(occurs), (occurs.cumsum() - 1).take(shifts)
     is_open = np.zeros((len(shifts), line + 2), bool)
     is_open[shifts < line, 1:-1] = True
     for each, stride in zip(inner, strides.tolist(), strict=True):
