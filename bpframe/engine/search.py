@@ -99,6 +99,8 @@ class Search:
     def progress(self) -> Progress:
         """The state of the search now."""
         run, merit = self.run, min(self._proven_merit(), self.run.incumbent.best_merit)
+        if -math.inf < merit < 0 and run.has_no_gains:
+            merit = 0.0
         return Progress(
             run.deadline.elapsed,
             run.statistics.nodes,

@@ -129,6 +129,19 @@ class Run:
         """What the problem amounts to."""
         return Form(self.problem)
 
+    @cached_property
+    def has_no_gains(self) -> bool:
+        """Whether it is known that no column and no variable takes a merit below 0."""
+        problem, costs = self.problem, [each.known.costs for each in self.pricers]
+        merits = [self.sign * np.asarray(each) for own in costs for each in own]
+        merits.append(self.sign * np.array([each.cost for each in problem.columns]))
+        ends = [
+            each.lower if self.sign * each.cost > 0 else each.upper for each in problem.variables
+        ]
+        pairs = zip(problem.variables, ends, strict=True)
+        merits.append(np.array([self.sign * each.cost * end for each, end in pairs if each.cost]))
+        return all(costs) and all(each.min(initial=0) >= 0 for each in merits)
+
     @property
     def cutoff(self) -> float:
         """The merit above which a bound prunes its node."""

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bpframe.branching.listed_pairs import ListedPairBranching
-from bpframe.branching.scored import StrongBranching
+from bpframe.branching.scored import PseudoCosts, StrongBranching
 from bpframe.model._kernels import PricingKernel
 from bpframe.model.arrays import Flags, Floats
 from bpframe.model.decisions import BlockSum, Decision
@@ -37,6 +37,8 @@ from bpframe.pricers.shared.next_best import NextBest
 
 #: Strong branching bounds so many candidates on the columns at hand, and so many with pricing.
 CANDIDATES, FINALISTS = 12, 3
+#: In acyclic graphs a row that has been bounded so often is judged by its pseudo-costs.
+RELIABILITY = 2
 #: So many paths of a list that overflows tell whether many of them have the same rows.
 SAMPLE = 1000
 
@@ -94,7 +96,12 @@ class Recipe:
         """Together they split any fractional solution."""
         arcs = StrongBranching(ArcBranching(self._network), CANDIDATES, finalists=FINALISTS)
         places, counts = self.places, CountBranching(self._network)
-        rows = StrongBranching(RowBranching(places, problem), CANDIDATES, finalists=FINALISTS)
+        on_rows = RowBranching(places, problem)
+        if self._network.is_acyclic:
+            # A node of sweeps costs less than the probes for one.
+            rows: BranchingRule = PseudoCosts(on_rows, RELIABILITY)
+        else:
+            rows = StrongBranching(on_rows, CANDIDATES, finalists=FINALISTS)
         positions = PositionBranching(places, problem)
         return [counts, ListedPairBranching(), rows, positions, arcs, PrefixBranching()]
 

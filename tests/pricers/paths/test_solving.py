@@ -123,3 +123,14 @@ def test_graphs_that_do_not_fit_the_problem_are_refused():
         bp.solve(bp.Problem([bp.Row.equal(1)] * 4, pricer, [bp.Block()] * 2))
     with pytest.raises(bp.InputError, match="can go from 1 to 0"):
         pricer.column([1, 0])
+
+
+def test_no_bound_is_negative_where_no_cost_is():
+    """So few labels leave only the weak bound, which lies far below 0."""
+    far = np.random.default_rng(0).integers(1, 99, (21, 21))
+    rows = [None, *range(20)]
+    graph = PathGraph.from_matrices(far, [1], upper=12, vertex_rows=rows, source=0, sink=0)
+    problem = bp.Problem(
+        [bp.Row.equal(1)] * 20, bp.PathPricer(graph, label_limit=30), bp.Block(0, 20)
+    )
+    assert bp.solve(problem, node_limit=1).bound == 0
