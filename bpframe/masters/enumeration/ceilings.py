@@ -1,8 +1,7 @@
 """Enumeration under a ceiling, for nodes whose gap to the incumbent is too wide for a list.
 
 The reduced costs of a solution's columns add up to its distance from the bound, so each is a small
-part of it. A list within a fraction of the gap therefore tends to hold an optimal solution
-(Pessoa, Sadykov, Uchoa and Vanderbeck, 2020).
+part of it. A list within a fraction of the gap therefore tends to hold an optimal solution.
 """
 
 from __future__ import annotations
