@@ -32,8 +32,8 @@ MOST_ROUNDS, LEAST_SLICE = 150, 20
 RUNAWAY_GROWTH = 100.0
 #: Without a cost step, a cold climb ends when its reach falls to this share of the bound.
 RELATIVE_PRECISION = 2.0**-20
-#: A cold climb only fixes once the cutoff is within this share of the bound.
-FIXING_GAP = 0.1
+#: A cold climb fixes once its gap is this share of the bound, and again at this share of that gap.
+FIRST_FIXING_GAP, FIXING_PROGRESS = 0.05, 0.25
 
 
 class Pace(NamedTuple):
@@ -141,6 +141,7 @@ class Climber:
         merit = self.function.value_at(multipliers)
         most_steps = max(pace.slice_work / max(self.function.work - before, 1), LEAST_SLICE)
         size = max(float(np.abs(multipliers).sum()), abs(merit), run.problem.scale)
+        # Without a guess at the multipliers, only the costs and the cutoff tell how far to go.
         if is_blind := not multipliers.any() and bool(costs := run.pricers[-1].known.costs):
             size = max(size, len(multipliers) * _mean_size(costs))
         size = size if math.isfinite(size) else run.problem.scale / FROM_AFAR.first_reach
@@ -149,7 +150,7 @@ class Climber:
         reach, steps = pace.first_reach * size, pace.round_steps + len(multipliers) // 10
         if is_blind and 0 < run.cutoff - merit < math.inf:
             reach = min(run.cutoff - merit, size)
-        shrinks = self._has_own_fixing and run.options.fixing
+        shrinks, next_gap = self._has_own_fixing and run.options.fixing, math.inf
         for _ in range(MOST_ROUNDS):
             ascent.factor, ascent.deflection, ascent.patience = 1.0, 0.85, pace.patience
             before, slices = merit, max(math.ceil(steps / most_steps), 1)
@@ -164,9 +165,11 @@ class Climber:
                     run.on_round(merit, partial(self.relaxation, merit, multipliers))
                 run.pause()
             gain = merit - before
-            is_near = run.cutoff - merit < FIXING_GAP * abs(merit)
-            if shrinks and is_near and domain is not None and not self.fix(domain, multipliers):
-                return math.inf
+            is_due = run.cutoff - merit < min(FIRST_FIXING_GAP * abs(merit), next_gap)
+            if shrinks and is_due and domain is not None:
+                next_gap = FIXING_PROGRESS * (run.cutoff - merit)
+                if not self.fix(domain, multipliers):
+                    return math.inf
             if is_blind and reach > run.cutoff - merit + step > 0:
                 reach = run.cutoff - merit + step
                 continue
