@@ -16,6 +16,11 @@ cdef struct Leg:
 cdef struct Exit:
     int32_t row, arc
 
+# A vertex's only arc that covers nothing. `arc` is -1 if it has none, or several.
+cdef struct Skip:
+    int32_t arc, head
+    double cost
+
 cdef struct Visit:
     int64_t search
     double cost
@@ -30,9 +35,10 @@ cdef class Legs:
     cdef const double[::1] costs
     cdef const double[:, :, ::1] windows
     cdef int32_t[::1] starts, queue
-    cdef readonly int32_t[::1] depths
-    cdef readonly int32_t[:, ::1] earliest, latest
+    cdef int32_t[::1] depths
+    cdef int32_t[:, ::1] shallowest, earliest, latest
     cdef Exit* exits
+    cdef Skip* skips
     cdef Visit* visits
     cdef char* cache
     cdef Py_ssize_t leg_size, stride, mask
@@ -43,6 +49,9 @@ cdef class Legs:
     cdef void measure_depths(self, const int32_t[::1] order)
     cdef int32_t first_exit(self, int32_t vertex, int32_t row) noexcept nogil
     cdef Py_ssize_t search(self, int32_t vertex, int32_t row) noexcept nogil
+    cdef void find_skips(self)
+    cdef inline Py_ssize_t depths_before(self, int32_t vertex, int32_t row) noexcept nogil
+    cdef inline void extend(self, Leg* leg, int32_t arc, double cost) noexcept nogil
     cdef void fill(self, Leg* leg, int32_t vertex, int32_t row) noexcept nogil
 
 

@@ -20,8 +20,8 @@ cdef enum:
     MOST_VISITS = 2000
 
 #: The work of taking a leg from a cache that holds all and from one that does not, and that of
-#: visiting a vertex in search of one.
-cdef double STEP_WORK = 5.0, SCATTERED_STEP_WORK = 12.0, VISIT_WORK = 30.0
+#: visiting a vertex in search of one, or of skipping it.
+cdef double STEP_WORK = 5.0, SCATTERED_STEP_WORK = 12.0, VISIT_WORK = 60.0, SKIP_WORK = 10.0
 
 
 @cython.final
@@ -50,6 +50,7 @@ cdef class Legs:
         self.starts = np.zeros(vertices + 2, np.int32)
         self.queue, self.depths = np.zeros((2, vertices + 1), np.int32)
         self.earliest = np.full((len(sources), row_count + 1), vertices, np.int32)
+        self.shallowest = self.earliest.copy()
         self.latest = np.full((len(sources), row_count + 1), -1, np.int32)
         while entries < min(vertices * (row_count + 1), max(CACHED_LEGS, len(tails) // 2)):
             entries *= 2
@@ -61,15 +62,18 @@ cdef class Legs:
         self.cache = <char*>calloc(entries, self.leg_size)
         self.exits = <Exit*>calloc(len(tails) + 1, sizeof(Exit))
         self.visits = <Visit*>calloc(vertices, sizeof(Visit))
-        if not self.cache or not self.exits or not self.visits:
+        self.skips = <Skip*>calloc(vertices, sizeof(Skip))
+        if not self.cache or not self.exits or not self.visits or not self.skips:
             raise MemoryError
         self.sort_exits(tails, rows)
         self.measure_depths(order)
+        self.find_skips()
 
     def __dealloc__(self):
         free(self.cache)
         free(self.exits)
         free(self.visits)
+        free(self.skips)
 
     def has_fixed_order(self):
         """Whether each row lies at one depth only, so that a set of rows has but one order."""
@@ -81,6 +85,11 @@ cdef class Legs:
         cdef Py_ssize_t count, index
         taken = []
         for row in [*rows, self.row_count]:
+            for index in range(self.depths_before(vertex, row)):
+                if self.skips[vertex].arc < 0:
+                    break
+                taken.append(self.skips[vertex].arc)
+                vertex = self.skips[vertex].head
             count = self.search(vertex, row)
             if count < 0:
                 return None
@@ -115,6 +124,7 @@ cdef class Legs:
 
     cdef void measure_depths(self, const int32_t[::1] order):
         cdef Py_ssize_t index, at, vertex, head, row, block
+        cdef int32_t depth
         for index in range(order.shape[0]):
             vertex = order[index]
             for at in range(self.starts[vertex], self.starts[vertex + 1]):
@@ -123,11 +133,26 @@ cdef class Legs:
         for vertex in range(self.blocks.shape[0]):
             for at in range(self.starts[vertex], self.starts[vertex + 1]):
                 block, row = self.blocks[vertex], self.exits[at].row
+                head = self.heads[self.exits[at].arc]
+                if row == FREE and self.is_sink[head]:
+                    row = self.row_count
                 if row != FREE:
-                    head = self.heads[self.exits[at].arc]
+                    depth = self.depths[vertex]
+                    self.shallowest[block, row] = min(self.shallowest[block, row], depth)
                     self.earliest[block, row] = min(self.earliest[block, row], self.depths[head])
-                    self.latest[block, row] = max(self.latest[block, row], self.depths[vertex])
+                    self.latest[block, row] = max(self.latest[block, row], depth)
         np.asarray(self.latest)[:, self.row_count] = self.blocks.shape[0]
+
+    cdef void find_skips(self):
+        """Those that lead exactly one deeper, so that a chain of them needs no other look-up."""
+        cdef Py_ssize_t vertex
+        cdef int32_t arc
+        for vertex in range(self.blocks.shape[0]):
+            self.skips[vertex].arc = -1
+            if self.first_exit(<int32_t>vertex, 0) == self.starts[vertex] + 1:
+                arc = self.exits[self.starts[vertex]].arc
+                if self.depths[self.heads[arc]] == self.depths[vertex] + 1:
+                    self.skips[vertex] = Skip(arc, self.heads[arc], self.costs[arc])
 
     cdef int32_t first_exit(self, int32_t vertex, int32_t row) noexcept nogil:
         """The place of a vertex's first exit to that row or a later one."""
@@ -184,20 +209,36 @@ cdef class Legs:
         return count if count else -1
 
     cdef void fill(self, Leg* leg, int32_t vertex, int32_t row) noexcept nogil:
-        cdef Py_ssize_t count = self.search(vertex, row), index, each, arc
+        cdef Py_ssize_t count, index
+        leg[0] = Leg(vertex + 1, row, 0, 0)
+        for index in range(self.resource_count):
+            (<Span*>(leg + 1))[index] = Span(0, -INFINITY, INFINITY)
+        for index in range(self.depths_before(vertex, row)):
+            if self.skips[vertex].arc < 0:
+                break
+            self.extend(leg, self.skips[vertex].arc, self.skips[vertex].cost)
+            vertex, self.work = self.skips[vertex].head, self.work + SKIP_WORK
+        count = self.search(vertex, row)
+        for index in reversed(range(count)):
+            self.extend(leg, self.queue[index], self.costs[self.queue[index]])
+        if count < 0 or leg.head < 0:
+            leg.head = -1
+        else:
+            leg.head = self.heads[self.queue[0]] if count else vertex
+
+    cdef inline Py_ssize_t depths_before(self, int32_t vertex, int32_t row) noexcept nogil:
+        """For so many arcs from a vertex on, none can cover the row."""
+        return self.shallowest[self.blocks[vertex], row] - self.depths[vertex]
+
+    cdef inline void extend(self, Leg* leg, int32_t arc, double cost) noexcept nogil:
+        """Add an arc to a leg, whose head becomes -1 if no level gets through."""
         cdef Span* spans = <Span*>(leg + 1)
         cdef Span step
-        leg[0] = Leg(vertex + 1, row, vertex if count == 0 else -1, 0)
-        if count > 0:
-            leg.head = self.heads[self.queue[0]]
+        cdef Py_ssize_t each
+        leg.cost += cost
         for each in range(self.resource_count):
-            spans[each] = Span(0, -INFINITY, INFINITY)
-        for index in range(count):
-            arc = self.queue[index]
-            leg.cost += self.costs[arc]
-            for each in range(self.resource_count):
-                step.use, step.lower = self.windows[arc, each, 0], self.windows[arc, each, 1]
-                step.latest = self.windows[arc, each, 2] - step.use
-                if step.lower > spans[each].latest:
-                    leg.head = -1
-                spans[each] = joined(step, spans[each])
+            step.use, step.lower = self.windows[arc, each, 0], self.windows[arc, each, 1]
+            step.latest = self.windows[arc, each, 2] - step.use
+            if spans[each].lower > step.latest:
+                leg.head = -1
+            spans[each] = joined(spans[each], step)
