@@ -5,7 +5,6 @@ class Moves:
     def __init__(self, seed: int, excess_price: float, gap_price: float) -> None: ...
 
 class Annealing:
-    rounds: int
     best_merit: float
     def __init__(self, moves: Moves) -> None: ...
     def run(

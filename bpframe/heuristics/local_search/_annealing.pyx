@@ -51,8 +51,7 @@ cdef class Annealing:
     cdef Moves moves
     cdef Score current
     cdef double temperature, first_price
-    cdef Py_ssize_t worse_rounds, rounds_in_excess
-    cdef readonly Py_ssize_t rounds
+    cdef Py_ssize_t rounds, worse_rounds, rounds_in_excess
     cdef readonly double best_merit
 
     def __init__(self, Moves moves not None):

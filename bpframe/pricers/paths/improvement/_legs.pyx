@@ -34,10 +34,10 @@ cdef class Legs:
     ----------
     depths
         The most arcs that lead to each vertex. All are 0 in a graph with a cycle.
-    earliest, latest
-        By block and row, the least depth after covering it and the greatest before. One row can
-        precede another only if its `earliest` is at most the other's `latest`, which is -1 for a
-        row that the block cannot cover.
+    shallowest, latest, earliest
+        By block and row, the least and the greatest depth before covering it, and the least after.
+        One row can precede another only if its `earliest` is at most the other's `latest`, which
+        is -1 for a row that the block cannot cover.
     """
 
     def __init__(
@@ -77,7 +77,7 @@ cdef class Legs:
 
     def has_fixed_order(self):
         """Whether each row lies at one depth only, so that a set of rows has but one order."""
-        return bool((np.asarray(self.earliest)[:, :self.row_count] > np.asarray(self.latest)[:, :self.row_count]).all())
+        return bool(np.greater(self.earliest, self.latest)[:, :self.row_count].all())
 
     def arcs(self, Py_ssize_t block, rows):
         """The arcs of the path that covers these rows in turn, or None if there is none."""
@@ -85,7 +85,7 @@ cdef class Legs:
         cdef Py_ssize_t count, index
         taken = []
         for row in [*rows, self.row_count]:
-            for index in range(self.depths_before(vertex, row)):
+            for _ in range(self.depths_before(vertex, row)):
                 if self.skips[vertex].arc < 0:
                     break
                 taken.append(self.skips[vertex].arc)
@@ -213,7 +213,7 @@ cdef class Legs:
         leg[0] = Leg(vertex + 1, row, 0, 0)
         for index in range(self.resource_count):
             (<Span*>(leg + 1))[index] = Span(0, -INFINITY, INFINITY)
-        for index in range(self.depths_before(vertex, row)):
+        for _ in range(self.depths_before(vertex, row)):
             if self.skips[vertex].arc < 0:
                 break
             self.extend(leg, self.skips[vertex].arc, self.skips[vertex].cost)

@@ -13,6 +13,7 @@ from libc.string cimport memcpy, memset
 import numpy as np
 
 from bpframe.heuristics.local_search._annealing cimport Moves, Score, below, uniform
+from bpframe.model._deadline cimport Deadline
 from bpframe.pricers.paths.improvement._paths cimport Paths, Position, Prices, Stop
 
 cdef enum:
@@ -21,6 +22,8 @@ cdef enum:
     FAR_OFFERS = 3
     # An exchange is with one of so many neighbours.
     EXCHANGE_REACH = 12
+    # Within a round, the deadline is looked at after so many rows.
+    POLLED_ROWS = 512
 
 #: The chances of a new path whatever it costs, of a first optional row at a loss, and of
 #: inserting in a random order. Otherwise priorities are blurred by up to this share of their range.
@@ -37,6 +40,7 @@ cdef class PathMoves(Moves):
     """Changes `paths` in place, in a `Style`. The first round only completes them."""
 
     cdef Paths paths
+    cdef Deadline deadline
     cdef const int32_t[:, ::1] neighbours
     cdef const double[:, ::1] priorities
     cdef double mean_removed, longest_string, scattered, exchange_share, reach, exchange_work
@@ -45,10 +49,14 @@ cdef class PathMoves(Moves):
     cdef double[::1] keys
     cdef bint is_started
 
-    def __init__(self, Paths paths not None, layout, style, uint64_t seed):
+    def __init__(
+        self, Paths paths not None, layout, style, uint64_t seed, Deadline deadline not None
+    ):
         super().__init__(seed, layout.unit, layout.gap_price)
         self.paths, self.neighbours, self.priorities = paths, layout.neighbours, layout.priorities
-        self.mean_removed, self.longest_string, self.scattered, self.exchange_share, self.reach = style
+        self.mean_removed, self.longest_string = style.mean_removed, style.longest_string
+        self.scattered, self.exchange_share = style.scattered, style.exchange_share
+        self.reach, self.deadline = style.reach, deadline
         self.saved, self.best = np.array([paths.memory] * 2)
         self.is_ruined = np.zeros(paths.most_paths + 1, np.uint8)
         self.is_listed = np.zeros(paths.row_count, np.uint8)
@@ -104,10 +112,10 @@ cdef class PathMoves(Moves):
             for index in range(self.neighbours.shape[1]):
                 if offers:
                     offers -= self.offer(self.neighbours[seed, index])
-            for index in range(FAR_OFFERS + offers):
+            for _ in range(FAR_OFFERS + offers):
                 self.offer(below(self, rows))
         if uniform(self) < self.scattered:
-            for index in range(1 + below(self, 1.5 * self.mean_removed)):
+            for _ in range(1 + below(self, 1.5 * self.mean_removed)):
                 self.remove_string(below(self, rows), 0)
         else:
             self.remove_strings(seed, covered / max(<double>self.paths.path_count[0], 1))
@@ -124,7 +132,7 @@ cdef class PathMoves(Moves):
         cdef Py_ssize_t index, row
         cdef int32_t number
         if not self.neighbours.shape[1]:
-            for index in range(strings - 1):
+            for _ in range(strings - 1):
                 self.remove_string(self.companion(seed), longest)
             self.remove_string(seed, longest)
         for index in range(self.neighbours.shape[1]):
@@ -135,7 +143,7 @@ cdef class PathMoves(Moves):
                 strings -= 1
 
     cdef int32_t companion(self, Py_ssize_t seed) noexcept nogil:
-        """A random row, or the one in its path that lies about as deep in the graph as the seed."""
+        """A random row, or of those in a few paths the nearest to the seed in depth."""
         cdef const Stop* stops = self.paths.stops
         cdef int32_t row = <int32_t>below(self, self.paths.row_count), best = row
         if stops[row].path < 0 or stops[seed].path < 0 or uniform(self) > ALIGNED:
@@ -168,7 +176,7 @@ cdef class PathMoves(Moves):
         cdef Py_ssize_t gap = 1 + below(self, length - 1), back = below(self, length + spared)
         while after >= 0 and ahead < length + spared:
             after, ahead = stops[after].after, ahead + 1
-        for index in range(max(back, length + spared - 1 - ahead)):
+        for _ in range(max(back, length + spared - 1 - ahead)):
             if stops[row].before < self.paths.row_count:
                 row = stops[row].before
         for index in range(length + spared):
@@ -271,6 +279,8 @@ cdef class PathMoves(Moves):
         cdef Position best
         cdef double loss
         for index in range(self.sort_waiting()):
+            if (index + 1) % POLLED_ROWS == 0 and self.deadline.poll():
+                break
             row, new_block = self.order[index], -1
             # A required row is worth a path that is unfinished as yet.
             best = Position(-1, -1, min(self.paths.penalties[row], 1.5 * self.gap_price))

@@ -37,7 +37,7 @@ cdef class Paths:
         self.row_count, self.resource_count = self.legs.row_count, self.legs.resource_count
         self.block_count, self.side_count = len(layout.block_limits), len(layout.side_limits)
         self.most_paths = most_paths
-        cdef Py_ssize_t paths = most_paths + 1, stops = self.row_count + paths, index
+        cdef Py_ssize_t paths = most_paths, stops = self.row_count + paths, index
         cdef Py_ssize_t resources = self.resource_count
         self.size = stops * (sizeof(Stop) + resources * sizeof(Span)) + paths * sizeof(Path)
         self.size += ((stops + paths) * resources + self.side_count) * sizeof(double)
@@ -261,6 +261,7 @@ cdef class Paths:
                 level = self.final_levels[number * count + each] + self.sizes[path.block, row, each]
                 excess += limit.weight * max(level - limit.most, 0)
         cdef Position own = Position(-1, -1, best.loss - sides + min(path.charge, self.prices.gap))
+        # No other gain is likely to outweigh so much excess.
         if excess > path.excess and self.prices.excess * (excess - path.excess) > 2 * own.loss > 0:
             return 0
         cdef Path found
@@ -365,8 +366,8 @@ cdef inline void scan(
     cdef const int32_t* latest = &self.legs.latest[path.block, 0]
     cdef double* levels = &self.trial[0]
     cdef double old = value(self, path), cost, loss
-    # A row may cost more than the best and still pay, by finishing a path or reaching a least level.
-    cdef double hope = old - path.merit - min(path.guidance, 0) if count or path.is_unfinished else 0
+    # A dear position may still pay, by finishing the path or by reaching a least level.
+    cdef double hope = old - path.merit - min(path.guidance, 0)
     cdef int32_t end = <int32_t>self.row_count, after, following = end + number, at, vertex
     cdef Py_ssize_t steps = 0
     cdef const Leg* leg

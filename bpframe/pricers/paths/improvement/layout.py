@@ -24,7 +24,7 @@ LEAST, MOST, WEIGHT, LINEAR, SQUARE = range(5)
 #: A required row that is missing costs so many times what all rows could cost.
 GAP_PRICE = 1e3
 #: A row has so many neighbours, which are found in a matrix of at most so many rows.
-NEIGHBOURS, MOST_MATRIX_ROWS = 100, 3000
+NEIGHBOURS, MOST_MATRIX_ROWS = 100, 2000
 
 
 class Layout:
@@ -49,8 +49,8 @@ class Layout:
         The cost of a usual arc, and one above that of covering any row.
     """
 
-    def __init__(self, network: Network, run: Run, penalties: Floats) -> None:
-        problem, graphs = run.problem, network.graphs
+    def __init__(self, network: Network, run: Run) -> None:
+        problem, graphs, penalties = run.problem, network.graphs, _penalties(run)
         self._network, self._row_count, self.penalties = network, len(penalties), penalties
         self.rows, self._costs = arc_rows(network, problem.allowed), run.sign * network.costs
         self._covering = np.flatnonzero(self.rows >= 0)
@@ -225,3 +225,10 @@ def _resource_count(graph: PathGraph) -> int:
     is_idle = windows.shape[1] == 1 and graph.resources.ending is None
     is_idle = is_idle and not windows[..., USE].any() and (windows[..., UPPER] == math.inf).all()
     return 0 if is_idle else windows.shape[1]
+
+
+def _penalties(run: Run) -> Floats:
+    """What it costs to leave each row out, as a merit."""
+    if run.form.is_partition:
+        return run.form.penalties
+    return np.array([math.inf if row.lower > 0 else 0.0 for row in run.problem.rows])

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -18,7 +17,6 @@ from bpframe.pricers.paths._walks import have_cycles
 from bpframe.pricers.paths.improvement._moves import PathMoves
 from bpframe.pricers.paths.improvement._paths import Paths
 from bpframe.pricers.paths.improvement.layout import Layout
-from bpframe.pricers.paths.improvement.scope import penalties
 from bpframe.pricers.paths.improvement.style import guided_limits, style_of
 from bpframe.pricers.paths.network import Network, Path
 
@@ -41,40 +39,34 @@ class Found(NamedTuple):
 
 
 class PathSearch:
-    """The searches of one run. `work` is what they have spent."""
+    """The searches of one run."""
 
     def __init__(self, network: Network, run: Run) -> None:
-        self._network, self._run, self.work = network, run, 0.0
+        self._network, self._run, self.layout = network, run, Layout(network, run)
         self._judge = run.pricers[-1].judge
         self._charges: dict[tuple[int, tuple[int, ...]], float] = {}
 
-    @cached_property
-    def layout(self) -> Layout:
-        """Made on first use, so that a plan can be explained without it."""
-        return Layout(self._network, self._run, penalties(self._run))
-
     def anneal(
         self, start: Sequences, work: float, rate: float, floor: float, most_paths: float = math.inf
-    ) -> Found:
+    ) -> tuple[Found, float]:
         """Complete some paths and improve them, until the work is done or the merit at the floor.
 
-        At first the search takes a share `rate` of the worse solutions that it meets.
+        At first the search takes a share `rate` of the worse solutions that it meets. Also
+        returns the work that it has spent.
         """
         run, layout = self._run, self.layout
         least, most = layout.block_limits.sum(axis=0).tolist()
-        most = max(least, min(most, least + len(layout.penalties), most_paths))
+        most = int(max(least, min(most, least + len(layout.penalties), most_paths)))
         is_judged = self._judge is not None or layout.may_revisit
         paths = Paths(layout, guided_limits(layout), most, self._charge if is_judged else None)
         for block, rows in start:
             paths.add(block, rows)
-        moves = PathMoves(paths, layout, style_of(layout), int(run.random.integers(2**62)))
+        seed = int(run.random.integers(2**62))
+        moves = PathMoves(paths, layout, style_of(layout), seed, run.deadline)
         annealing = Annealing(moves)
         annealing.run(work, rate, COLD, floor, run.deadline)
-        self.work += moves.work + START_WORK
-        run.work += moves.work + START_WORK
-        self.rounds = annealing.rounds
         merit = annealing.best_merit
-        return Found(merit, moves.best_paths() if merit < math.inf else [])
+        return Found(merit, moves.best_paths() if merit < math.inf else []), moves.work + START_WORK
 
     def sequences(self, columns: Iterable[Column]) -> Sequences:
         """Of the columns that overlap little with earlier ones, each with a row only once."""

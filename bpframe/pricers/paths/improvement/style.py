@@ -17,7 +17,19 @@ FILL_REWARD = 0.2
 
 
 class Style(NamedTuple):
-    """The sizes of a ruin, the chance that it takes single rows, and the share of exchanges."""
+    """The settings of `PathMoves`.
+
+    Attributes
+    ----------
+    mean_removed, longest_string
+        How many rows a ruin removes: in all, and in succession.
+    scattered
+        The chance that it removes single rows from anywhere instead.
+    exchange_share
+        The share of the work that goes to exchanges.
+    reach
+        Up to this share of the paths is searched for a row that lies as deep as another.
+    """
 
     mean_removed: float
     longest_string: float
@@ -28,6 +40,7 @@ class Style(NamedTuple):
 
 #: Routes change by whole strings of neighbours. In a schedule any row can stand in for another,
 #: so small changes pay. Where the order is fixed, a blind exchange would only break it.
+#: In packing, rows that lie side by side in the graph tend to share a rule, such as a class.
 ROUTES = Style(12, 15, 0.1, 0.1)
 SCHEDULES = Style(6, 3, 0.1, 0.4)
 SUBSETS = Style(5, 2, 0.6, 0.0)
