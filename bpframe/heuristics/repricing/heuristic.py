@@ -59,7 +59,7 @@ LEAST_DEAREST = 10.0
 #: The most work as a share of the rest of the search, and while the root's LP has not converged.
 SHARE, EARLY_SHARE = 2.0, 0.4
 #: The work before any bound, and that after which a root is slow, in rough nanoseconds.
-FIRST_WORK, SLOW_ROOT = 2e8, 3e9
+FIRST_WORK, SLOW_ROOT = 2e8, 2e9
 
 
 class Repricing(Heuristic):
