@@ -26,7 +26,7 @@ class Roles(NamedTuple):
         What a row of the master stands for, and how often a column covers it.
     block, group
         The block that takes the item, and which of its columns does.
-    order, count
+    order, uses
         The item's place on a path, and how often the column is used.
     """
 
@@ -35,7 +35,7 @@ class Roles(NamedTuple):
     group: str | None = None
     order: str | None = None
     copies: str | None = None
-    count: str | None = None
+    uses: str | None = None
 
 
 class Group(NamedTuple):
@@ -78,7 +78,7 @@ class Arrangement:
             if not (line.group if roles.group else line.block):
                 self.left_out.update([line.item] if line.item else [])
                 continue
-            new = Group(line.block or "", Counter(), _number(line.count))
+            new = Group(line.block or "", Counter(), _number(line.uses))
             group = groups.setdefault((line.block, line.group), new)
             if line.item:
                 group.items[line.item] += _number(line.copies)

@@ -25,7 +25,9 @@ def memory_of(run: Run, master: Master, root: Relaxation | None) -> Memory:
         root = None
     keeps_columns = pricer.offers("confirm") and run.work >= LEAST_WORK
     return Memory(
-        *map(names_of, (problem.rows, problem.blocks, problem.variables)),
+        names_of(problem.rows),
+        names_of(problem.blocks),
+        names_of(problem.variables),
         solution=run.incumbent.columns,
         row_limits=problem.row_limits(),
         duals=None if root is None else run.sign * root.duals,

@@ -39,7 +39,7 @@ def retraced(
     gone = {name for name, row in old_visits.items() if rows[row] < 0}
     numbers |= {e: visitors[rows[row]] for e, row in old_visits.items() if rows[row] in visitors}
     codes = (network.blocks.astype(np.int64) * count + network.tails) * count + network.heads
-    order = np.argsort(codes, kind="stable")
+    order = np.argsort(codes, kind="stable").astype(np.int32)
     codes = codes[order]
 
     def stops_of(payload: object, block: int) -> list[int]:
