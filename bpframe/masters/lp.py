@@ -62,6 +62,8 @@ class LpMaster(Master):
     warms_up, ascends_when_slow
         Whether ascent over the pool comes before the first LP, and whether it also takes over for
         a while at any node that converges slowly.
+    ascends_patiently
+        Whether ascent goes on until the duals have settled, since the LP would be slow to do that.
     stores_bases
         Whether a node starts from its parent's basis, and not from that of the last solve.
     row_limits
@@ -76,6 +78,7 @@ class LpMaster(Master):
     """
 
     stops_at_step = warms_up = ascends_when_slow = True
+    ascends_patiently = False
     stores_bases = True
     most_dense_rows = MOST_DENSE_ROWS
     least_costs: Floats | None = None
@@ -202,7 +205,7 @@ class LpMaster(Master):
         generation = self._generation
         if not (generation.is_open and generation.restricted.cost_weight):
             return
-        warm_up = WarmUp(self.run, generation)
+        warm_up = WarmUp(self.run, generation, self.ascends_patiently)
         for _ in range(rounds):
             if not (warm_up.step() and generation.is_open):
                 break

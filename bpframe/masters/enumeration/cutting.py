@@ -51,7 +51,7 @@ class CuttingMaster(LpMaster):
     lists_after = 0.0
     stops_at_step = False
     # Long columns make the LP degenerate, and its duals leap unless a narrow box follows them.
-    box_share, box_drift = 0.2, 0.35
+    box_share, box_drift, ascends_patiently = 0.2, 0.35, True
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)

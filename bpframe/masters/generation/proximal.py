@@ -29,6 +29,8 @@ PRECISION, STEP_PRECISION, MISS = 0.00001, 0.3, 0.05
 DRY_SHARE, DRY_PRECISION = 0.2, 0.001
 #: Where a block is used many times, it ends once no row is missed by more.
 REPEATED_MISS = 0.003
+#: A patient one then also waits until this share of the bound is left, if its columns are so long.
+PATIENT_PRECISION, LONG_COLUMN = 0.0003, 8
 #: It gives up after so many rounds without a new column: before the first, and later.
 MOST_BLIND_ROUNDS, MOST_IDLE_ROUNDS = 14, 8
 
@@ -47,8 +49,10 @@ class Proximal:
         Whether an LP should take over, and whether the centre is of no use to it.
     """
 
-    def __init__(self, run: Run, restricted: RestrictedMaster, centre: Floats) -> None:
-        self._run, self._restricted = run, restricted
+    def __init__(
+        self, run: Run, restricted: RestrictedMaster, centre: Floats, is_patient: bool
+    ) -> None:
+        self._run, self._restricted, self._is_patient = run, restricted, is_patient
         self.bundle = bundle = Bundle(restricted, run.sign)
         self.centre = centre.copy()
         self.centre[restricted.limits.blocks] = 0
@@ -109,7 +113,9 @@ class Proximal:
         precision = DRY_PRECISION if 0 < new < DRY_SHARE * bundle.block_count else PRECISION
         enough = max(STEP_PRECISION * self._run.problem.cost_step, precision * abs(merit))
         self.is_over = promised <= enough and self._miss <= MISS
-        self.is_over |= is_repeated and self._miss <= REPEATED_MISS
+        is_long = len(bundle.table.rows) >= LONG_COLUMN * len(bundle.table)
+        waits = self._is_patient and is_long and promised > PATIENT_PRECISION * abs(merit)
+        self.is_over |= is_repeated and self._miss <= REPEATED_MISS and not waits
 
     def _adapt(self, kept: float, least: float) -> None:
         if self._is_searching:

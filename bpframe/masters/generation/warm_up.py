@@ -19,9 +19,9 @@ COLUMN_ALLOWANCE = 50
 class WarmUp:
     """Stands in for the LP of a `Generation`, whose `solution` then meets the rows only roughly."""
 
-    def __init__(self, run: Run, generation: Generation) -> None:
+    def __init__(self, run: Run, generation: Generation, is_patient: bool) -> None:
         self._run, self._generation = run, generation
-        self._proximal = Proximal(run, generation.restricted, generation.best_duals)
+        self._proximal = Proximal(run, generation.restricted, generation.best_duals, is_patient)
 
     def step(self) -> bool:
         """Ascend and price once. False once the LP should take over."""

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bpframe.model._deadline import Deadline
-from bpframe.model.arrays import Floats, Indices
+from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.pricers.paths._counters import Counters
 from bpframe.pricers.paths._tallies import Tallies
 
@@ -33,6 +33,9 @@ class Search:
         keep: int = 0,
         greedy: bool = False,
         detours: Floats | None = None,
+        most_arcs: int = 0,
+        is_favoured: Flags | None = None,
+        budget: float = ...,
     ) -> bool: ...
     def best_paths(self, most: int) -> tuple[Floats, Indices, Indices]: ...
     def earliest_levels(self) -> tuple[Floats, Floats] | None: ...

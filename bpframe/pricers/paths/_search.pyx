@@ -61,12 +61,13 @@ cdef class Search:
 
     def label(
         self, Py_ssize_t compared, bint is_timed, Py_ssize_t keep=0, bint greedy=False,
-        detours=None,
+        detours=None, Py_ssize_t most_arcs=0, is_favoured=None, double budget=INFINITY,
     ):
         """Label up to the middle, and say whether that was finished.
 
         With `keep` labels to a bucket all resources are heeded, and otherwise only those compared,
         and the duration if `is_timed`. `detours` are those of the pickups and of the deliveries.
+        With `most_arcs`, labels take only so many arcs from a vertex, beside the favoured ones.
         """
         cdef Side side
         for side in self.forward, self.backward:
@@ -74,6 +75,9 @@ cdef class Search:
             side.compared_tallies = side.tallies.count if is_timed else side.tallies.always
             side.tracked_tallies = side.tallies.count if keep else side.compared_tallies
             side.keep, side.greedy = keep or 2**31 - 1, greedy
+            side.most_arcs, side.budget = most_arcs or 2**31 - 1, budget / 2
+            if most_arcs:
+                side.choice.is_favoured = is_favoured.view(np.uint8)
             if side.has_state:
                 (<PairSide>side).has_detours = detours is not None
                 if detours is not None:

@@ -1,6 +1,8 @@
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from bpframe.model._deadline cimport Deadline
+from bpframe.pricers.paths._bars cimport Bars
+from bpframe.pricers.paths._choice cimport ArcChoice
 from bpframe.pricers.paths._counters cimport Counters
 from bpframe.pricers.paths._label cimport Arc, Label, Vertex, Window, step_at
 from bpframe.pricers.paths._shelves cimport Shelves
@@ -24,14 +26,18 @@ cdef class Side:
     cdef Counters counters
     cdef Tallies tallies
     cdef Shelves shelves
+    cdef ArcChoice choice
+    cdef Bars bars
     cdef Deadline deadline
-    cdef bint backward, greedy, truncated, stopped, has_state
+    cdef bint backward, greedy, truncated, stopped, has_state, has_bars
     cdef Py_ssize_t vertex_count, root, goal, steps, next_step
     cdef Py_ssize_t item_words, state_word, words, resources, stride
     cdef Py_ssize_t tracked, compared, tracked_tallies, compared_tallies
     cdef int64_t keep
+    cdef Py_ssize_t most_arcs
     cdef Py_ssize_t limit, label_count, waiting_count, reachable_stride
-    cdef double origin, scale, threshold, work
+    cdef double origin, scale, threshold, work, budget
+    cdef double second_span[2]
     cdef const int32_t* starts
     cdef const int32_t* order
     cdef const Window* windows
@@ -55,7 +61,7 @@ cdef class Side:
     cdef int advance(self, Shelves opposite) except -1 nogil
     cdef int shortlist(self, Bucket* bucket) except -1 nogil
     cdef int store(self, Py_ssize_t vertex, Py_ssize_t first) except -1 nogil
-    cdef double worst_cost(self, const Label* label) noexcept nogil
+    cdef void lower_bars(self, const Label* label, Py_ssize_t vertex) noexcept nogil
     cdef int spread(self, Py_ssize_t vertex, Py_ssize_t number) except -1 nogil
 
 

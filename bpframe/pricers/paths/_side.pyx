@@ -9,6 +9,8 @@ fit together where their levels sum to at most 0. A label remembers the vertices
 from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
+from bpframe.pricers.paths._bars cimport is_barred
+from bpframe.pricers.paths._choice cimport Adjacency
 from bpframe.pricers.paths._counters cimport charge
 from bpframe.pricers.paths._extension cimport carry, find_wanted, is_dominated
 from bpframe.pricers.paths._heap cimport Keyed, heapify, pop
@@ -24,6 +26,8 @@ cdef enum:
     EXTENSIONS_PER_LABEL = 16
     # A bucket with a cap looks at so many extensions for each label that it may keep.
     SHORTLIST = 4
+    # With fewer steps the vertices are many, and bars for a second resource come too late.
+    STEPS_FOR_BARS = 16
 
 
 cdef void* grow_zeroed(Buffer* buffer, size_t size) except NULL nogil:
@@ -33,17 +37,27 @@ cdef void* grow_zeroed(Buffer* buffer, size_t size) except NULL nogil:
     return buffer.memory
 
 
+cdef inline bint is_above_bars(
+    Side side, const Label* parent, Py_ssize_t arc, Py_ssize_t head, double cost
+) noexcept nogil:
+    """Whether the second resource or the `bars` rule out an extension."""
+    cdef const Window* window = side.windows + arc * side.resources + 1
+    cdef double level = max(levels_of(parent, side.words)[1] + window.use, window.lower)
+    return level > window.upper or is_barred(side.bars, head, level, cost)
+
+
 cdef class Side:
     """The labels that grow from the source, or from the sink.
 
     Of the `resources`, the first `tracked` must fit their windows and the first `compared` count
     in dominance, and likewise of the `tallies`. A bucket keeps at most `keep` labels. A `greedy`
-    pass compares costs alone and remembers every vertex. `truncated` says that a label was lost to
-    either, and `stopped` that the `limit` on labels or the deadline was reached.
+    pass compares costs alone and remembers every vertex. A label takes about `most_arcs` arcs.
+    `truncated` says that a label was lost to one of these, and `stopped` that the `limit` on
+    labels, the `budget` of work or the deadline was reached.
     """
 
     def __cinit__(self):
-        self.shelves = Shelves()
+        self.shelves, self.choice, self.bars = Shelves(), ArcChoice(), Bars()
 
     def __dealloc__(self):
         cdef size_t index
@@ -72,6 +86,7 @@ cdef class Side:
         self.steps, self.origin, self.scale = layout.steps, layout.origin, layout.scale
         self.starts, self.order, self.windows = &starts[0], &order[0], <Window*>&windows[0, 0, 0]
         self.vertex_count, self.resources = order.shape[0], windows.shape[1]
+        self.second_span[0], self.second_span[1] = direction.second_span
         self.item_words = reachable.shape[2]
         self.reachable = &reachable[0, 0, 0] if self.item_words else NULL
         self.reachable_stride = self.steps * self.item_words if reachable.shape[0] > 1 else 0
@@ -115,6 +130,16 @@ cdef class Side:
     cdef int begin(self) except -1 nogil:
         """Forget all labels but that of the root."""
         self.make_root()
+        cdef Adjacency given = Adjacency(
+            self.arcs, self.starts, self.vertex_count, self.root, self.goal, self.backward
+        )
+        self.truncated |= self.choice.choose(given, self.most_arcs)
+        self.has_bars = (
+            self.compared == 2 and not self.compared_tallies and not self.greedy
+            and self.steps >= STEPS_FOR_BARS and self.second_span[0] < self.second_span[1]
+        )
+        if self.has_bars:
+            self.bars.begin(self.vertex_count, self.second_span[0], self.second_span[1])
         return self.store(self.root, 0)
 
     cdef Label* make_root(self) except NULL nogil:
@@ -135,7 +160,7 @@ cdef class Side:
         self.truncated, self.stopped = self.greedy, False
         self.shelves.tracked, self.shelves.tracked_tallies = self.tracked, self.tracked_tallies
         self.shelves.work = 0
-        self.work = 8.0 * self.vertex_count * self.steps + 10.0 * self.starts[self.vertex_count]
+        self.work = 8.0 * self.vertex_count * self.steps + 20.0 * self.starts[self.vertex_count]
         return label
 
     cdef bint extend(self, const Label* parent, Py_ssize_t arc, Label* child) noexcept nogil:
@@ -143,10 +168,10 @@ cdef class Side:
         return carry(self, parent, arc, child)
 
     cdef bint is_exhausted(self) except -1 nogil:
-        """Stop at the limit on labels or the deadline."""
+        """Stop at the limit on labels, the budget of work or the deadline."""
         if self.label_count + self.waiting_count // EXTENSIONS_PER_LABEL > self.limit:
             self.stopped = True
-        elif self.deadline.poll():
+        elif self.work > self.budget or self.deadline.poll():
             self.stopped = True
         return self.stopped
 
@@ -168,6 +193,8 @@ cdef class Side:
                         return 0
         for vertex in range(self.vertex_count):
             self.vertices[vertex].bar = self.vertices[vertex].next_bar
+        if self.has_bars:
+            self.bars.advance()
         return 0
 
     cdef int shortlist(self, Bucket* bucket) except -1 nogil:
@@ -207,16 +234,19 @@ cdef class Side:
         cdef Keyed* heap = <Keyed*>grow(&self.heap, bucket.count * sizeof(Keyed))
         cdef bint is_capped = bucket.kept + bucket.count > self.keep
         cdef double total, due = self.work + 1e6
+        cdef const Label* parent
         cdef Label* label
         for index in range(bucket.count):
             if waiting[index].cost >= here.bar:
                 continue
+            parent = label_at(self.labels.memory, waiting[index].parent, stride)
+            if self.has_bars and is_above_bars(
+                self, parent, waiting[index].arc, vertex, waiting[index].cost
+            ):
+                continue
             self.work += 25 + 15 * self.counters.words
             label = label_at(candidates, count, stride)
-            if not carry(
-                self, label_at(self.labels.memory, waiting[index].parent, stride),
-                waiting[index].arc, label,
-            ):
+            if not carry(self, parent, waiting[index].arc, label):
                 continue
             if opposite is not None and self.threshold <= (
                 label.cost + cheapest_partner(opposite, vertex, levels_of(label, self.words)[0])
@@ -278,42 +308,52 @@ cdef class Side:
             memcpy(labels + place * stride, label, stride)
             place -= 1
             if label.cost < here.next_bar:
-                here.next_bar = min(here.next_bar, self.worst_cost(label))
+                self.lower_bars(label, vertex)
             self.spread(vertex, number)
         self.work += 5 * (here.count - place)
         return 0
 
-    cdef double worst_cost(self, const Label* label) noexcept nogil:
-        """The cost from which on it dominates every label of a later step; often infinite."""
+    cdef void lower_bars(self, const Label* label, Py_ssize_t vertex) noexcept nogil:
+        """Note the cost, if any, from which on a label dominates those of later steps."""
+        cdef Vertex* here = self.vertices + vertex
         cdef Py_ssize_t word
-        cdef double paid = 0
-        if self.greedy:
-            return label.cost
-        for word in range(self.item_words):
-            if bits_of(label)[word]:
-                return INFINITY
-        for word in range(self.counters.words):
-            paid = charge(
-                self.counters.penalties + 64 * word, bits_of(label)[self.item_words + word],
-                self.counters.firsts[word], paid, INFINITY,
-            )
-        return label.cost + paid if self.compared + self.compared_tallies == 1 else INFINITY
+        cdef double cost = label.cost
+        if not self.greedy:
+            if not self.has_bars and self.compared + self.compared_tallies > 1:
+                return
+            for word in range(self.item_words):
+                if bits_of(label)[word]:
+                    return
+            for word in range(self.counters.words):
+                cost = charge(
+                    self.counters.penalties + 64 * word, bits_of(label)[self.item_words + word],
+                    self.counters.firsts[word], cost, INFINITY,
+                )
+        if self.has_bars:
+            self.bars.lower(vertex, levels_of(label, self.words)[1], cost)
+        else:
+            here.next_bar = min(here.next_bar, cost)
 
     cdef int spread(self, Py_ssize_t vertex, Py_ssize_t number) except -1 nogil:
         """Put a label's extensions into their buckets."""
         cdef const Label* label = label_at(self.labels.memory, number, self.stride)
         cdef double level, cost, start = levels_of(label, self.words)[0]
-        cdef Py_ssize_t index
+        cdef Py_ssize_t place, index
+        cdef Py_ssize_t first = self.choice.starts[vertex], last = self.choice.starts[vertex + 1]
+        cdef const int32_t* places = self.choice.places
         cdef const Arc* arc
         cdef Bucket* bucket
         cdef const Vertex* head
-        for index in range(self.starts[vertex], self.starts[vertex + 1]):
+        for place in range(first, last):
+            index = places[place]
             arc = self.arcs + index
             level, cost = max(start + arc.main.use, arc.main.lower), label.cost + arc.cost
             head = self.vertices + arc.head
             if (level > arc.main.upper) | (cost >= head.bar) | (
                 not cost + head.rest < self.threshold
             ):
+                continue
+            if self.has_bars and is_above_bars(self, label, index, arc.head, cost):
                 continue
             bucket = self.buckets + step_of(self, level) * self.vertex_count + arc.head
             if self.greedy and cost >= bucket.least and arc.head != self.goal:
@@ -322,7 +362,7 @@ cdef class Side:
                 continue
             enqueue(bucket, Extension(cost, <int32_t>number, <int32_t>index))
             self.waiting_count += 1
-        self.work += 6 * (self.starts[vertex + 1] - self.starts[vertex])
+        self.work += (6 + 4 * self.has_bars) * (last - first)
         return 0
 
     cdef int shelve(self) except -1 nogil:

@@ -15,6 +15,7 @@ from bpframe.pricers.paths.labelling import Found, Labelling, Prices
 from bpframe.pricers.paths.memory import Memory, first_memory
 from bpframe.pricers.paths.network import Network
 from bpframe.pricers.paths.prices import prices_of
+from bpframe.pricers.paths.trials import ExactTrials
 
 #: The labels that the quick passes keep in a bucket.
 QUICK_LABELS = 1, 4, 20
@@ -64,6 +65,7 @@ class PricingCascade:
         """Forget what earlier searches have taught, so that each search repeats."""
         network = self.network
         self.labelling = Labelling(network, self._first_memory, self._label_limit)
+        self._trials = ExactTrials(self.labelling)
         self.memory: Memory | None = self._first_memory if allows_cycles else None
         self.exact_work = 0.0 if network.is_acyclic else math.inf
         self._quick_work = dict.fromkeys(QUICK_LABELS, 0.0)
@@ -86,7 +88,13 @@ class PricingCascade:
         # The same question twice means that the last answer was of no use.
         is_repeated = np.array_equal(prices.costs, self._last_costs) and not request.quick
         self._last_costs = prices.costs
-        weary = None
+        weary, floors, before = None, dict[int, float](), labelling.work
+        budget = self._trials.budget(SAVING * max(self._quick_work.values()) + ROUND_WORK)
+        if budget and not (is_repeated or needs_bounds or request.quick):
+            if (tried := self._trials.run(blocks, prices, most, budget)) is not None:
+                self.exact_work = self._last_exact_work = labelling.work - before
+                return self._answer(request, prices, tried)
+            floors = self._trials.weaker_bounds(blocks, prices, budget)
         for keep in () if is_repeated or needs_bounds else QUICK_LABELS:
             is_cheap = self.exact_work < SAVING * self._quick_work[keep] + ROUND_WORK
             if is_cheap or request.deadline.expired:
@@ -100,29 +108,31 @@ class PricingCascade:
             before = labelling.work
             found = {each: labelling.quick(each, prices, 0.0, most, keep) for each in blocks}
             self._quick_work[keep] = labelling.work - before
+            found |= {each: found[each]._replace(bound=floor) for each, floor in floors.items()}
             gains = sum((f.usable & (f.costs < -CLEAR_GAIN * size)).sum() for f in found.values())
             if gains >= (ENOUGH_COLUMNS if keep < QUICK_LABELS[-1] else 1) and size:
                 self._streaks[keep] += self._quick_work[keep] + ROUND_WORK
                 self._gains[keep] = self._compare(weary, found)
                 return self._answer(request, prices, found)
-            if all(each.bound is not None and each.usable.all() for each in found.values()):
+            if not floors and all(e.bound is not None and e.usable.all() for e in found.values()):
                 self.exact_work = self._quick_work[keep]
                 return self._answer(request, prices, found)
             if request.quick and keep > 1:
                 return self._answer(request, prices, found)
             self._rests[keep], self._streaks[keep] = REST * (keep != QUICK_LABELS[-1]), 0.0
-        before, overflowed = labelling.work, False
+        before, is_unfinished = labelling.work, False
         for block in blocks:
             exact = labelling.exact(block, prices, 0.0, most, best=False)
-            overflowed |= labelling.overflowed
-            if labelling.overflowed and not exact.usable.any():
+            is_unfinished |= labelling.is_unfinished
+            if labelling.is_unfinished and not exact.usable.any():
                 quick = found.get(block) or labelling.quick(
                     block, prices, 0.0, most, QUICK_LABELS[-1]
                 )
                 exact = quick._replace(bound=exact.bound)
             found[block] = exact
         self._last_exact_work = labelling.work - before
-        self.exact_work = math.inf if overflowed else self._last_exact_work
+        self.exact_work = math.inf if is_unfinished else self._last_exact_work
+        self._trials.note_exact()
         self._compare(weary, found)
         return self._answer(request, prices, found)
 

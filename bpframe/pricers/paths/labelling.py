@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -19,16 +19,21 @@ from bpframe.pricers.paths._tallies import Tallies
 from bpframe.pricers.paths._walks import broken_resources, have_cycles
 from bpframe.pricers.paths.arcs import Arcs
 from bpframe.pricers.paths.decisions import OpenArcs
+from bpframe.pricers.paths.favourites import Favourites
 from bpframe.pricers.paths.layout import Layout
 from bpframe.pricers.paths.memory import Memory, cycles, forbidding
 from bpframe.pricers.paths.network import Network
 from bpframe.pricers.paths.reach import least_uses
 from bpframe.pricers.paths.resources import LOWER, UPPER, USE
+from bpframe.pricers.paths.weak_bound import weak_bound
 
 #: When the best paths have cycles, those of so many are forbidden at once.
 CYCLIC_PATHS = 5
 #: Nothing is learned from a spoilt path while a usable one gains this share of what it does.
 GOOD_SHARE = 0.2
+#: After an exact pass of so much work has found a resource to heed, a quick one with so many labels
+#: is tried, and suffices if it gains this share of the bound.
+DEAR_PASS, RETRY_LABELS, RETRY_SHARE = 2e7, 20, 0.02
 #: A bucket holds labels of many states where there are pairs, so it keeps so many times more.
 PAIR_KEEP = 3
 #: What stands for the duration, and for the least levels, among the resources that a path breaks.
@@ -83,22 +88,23 @@ class Labelling:
     ----------
     work
         The effort so far, in rough nanoseconds.
-    overflowed
-        Whether the last exact pass reached the limit on labels.
+    is_unfinished
+        Whether the last exact pass reached its budget or the limit on labels, or was put off.
     """
 
     def __init__(self, network: Network, memory: Memory, label_limit: int) -> None:
         self.network, self._label_limit, self._search = network, label_limit, Search()
-        self._learned = memory
+        self._learned = self._first_memory = memory
         self._heeded = [list(range(graph.resources.needed)) for graph in network.graphs]
         # Walks that may have cycles are cut off at the length of the longest elementary path.
         self._counts_arcs = [
             g.elementary and g.resources.allows_long_walks() for g in network.graphs
         ]
         self._is_timed = [False] * len(network.graphs)
+        self._favourites = Favourites(len(network.costs), len(network.graphs))
         self._statics: dict[int, tuple[Tallies, Floats | None]] = {}
         self._layouts: dict[int, tuple[object, Layout | None]] = {}
-        self.work, self.overflowed = 0.0, False
+        self.work, self.is_unfinished = 0.0, False
 
     def quick(self, block: int, prices: Prices, threshold: float, most: int, keep: int) -> Found:
         """Paths from a pass with `keep` labels to a bucket, which is greedy if that is 1."""
@@ -107,7 +113,10 @@ class Labelling:
         search, heeded = self._search, self._compared(block)
         is_timed, is_greedy, pairs = self._is_timed[block], keep == 1, layout.pairs
         if pairs is None:
-            search.label(heeded, is_timed, keep, is_greedy)
+            count, flags = (
+                (0, None) if layout.is_acyclic else self._favourites.next_pass(block, keep)
+            )
+            search.label(heeded, is_timed, keep, is_greedy, most_arcs=count, is_favoured=flags)
         else:
             search.label(heeded, is_timed, PAIR_KEEP * keep, is_greedy, pairs.guessed_detours())
         found = self._vetted(block, prices, most)[0]
@@ -117,19 +126,33 @@ class Labelling:
             return found._replace(bound=None)
         return found
 
-    def exact(self, block: int, prices: Prices, threshold: float, most: int, best: bool) -> Found:
+    def exact(
+        self,
+        block: int,
+        prices: Prices,
+        threshold: float,
+        most: int,
+        best: bool,
+        budget: float = math.inf,
+    ) -> Found:
         """Paths and a bound. One is usable if any is below the threshold: the `best`, if asked.
 
-        That holds unless the pass is stopped. The bound is then weaker, but still valid.
+        That holds unless the pass is stopped, as it is after about `budget` work. The bound is then
+        weaker, but still valid.
         """
-        search, bound = self._search, -math.inf
+        search, bound, end = self._search, -math.inf, self.work + budget
+        self.is_unfinished = False
         while (layout := self._load(block, prices, threshold)) is not None:
-            detours = self._detours(block, layout, prices)
-            search.label(self._compared(block), self._is_timed[block], detours=detours)
-            self.overflowed = search.stopped and not prices.deadline.expired
+            detours, left = self._detours(block, layout, prices), end - self.work
+            search.label(self._compared(block), self._is_timed[block], detours=detours, budget=left)
+            if search.stopped and budget < math.inf:
+                self.work, self.is_unfinished = self.work + search.work, True
+                return Found.nothing(bound)
             found, broken = self._vetted(block, prices, most)
             if search.stopped:
-                return found._replace(bound=max(bound, self._weak_bound(block, layout, prices)))
+                self.is_unfinished, spent = not prices.deadline.expired, search.work
+                bound = max(bound, self.relaxed_bound(block, prices, threshold, spent))
+                return found._replace(bound=bound)
             if not len(found.costs) or found.usable[0]:
                 return found
             if not best and (found.usable & (found.costs < GOOD_SHARE * found.costs[0])).any():
@@ -138,6 +161,12 @@ class Labelling:
             if broken[0] >= 0:
                 if not self._heed(block, int(broken[0])):
                     return found
+                if not best and search.work > DEAR_PASS:
+                    # The quick passes may have failed only for want of that resource.
+                    found = self.quick(block, prices, threshold, most, RETRY_LABELS)
+                    if (found.usable & (found.costs < RETRY_SHARE * bound)).any():
+                        self.is_unfinished = True
+                        return found._replace(bound=bound)
                 continue
             items = self.network.items[found.arcs].tolist()
             ends = found.starts[: CYCLIC_PATHS + 1].tolist()
@@ -145,6 +174,26 @@ class Labelling:
             spoilers = [cycle for walk in walks for cycle in cycles(walk)]
             self._learned = forbidding(self._learned, spoilers, self.network.item_count)
         return Found.nothing(math.inf)
+
+    def relaxed_bound(self, block: int, prices: Prices, threshold: float, budget: float) -> float:
+        """A bound from passes that each take about `budget` work at most, or else from none.
+
+        They ignore the cuts and the resources that are not needed, and at last allow all cycles.
+        """
+        if (layout := self._load(block, prices, threshold)) is None:
+            return math.inf
+        search, graph = self._search, self.network.graphs[block]
+        compared = self._compared(block) if self._counts_arcs[block] else graph.resources.needed
+        bound = weak_bound(graph, layout, _costs(layout, prices), search.plain_bound)
+        for memory in self._first_memory, np.zeros_like(self._first_memory):
+            if prices.deadline.expired or layout.is_acyclic:
+                break
+            self._load(block, replace(prices, counters=no_counters(), memory=memory), threshold)
+            costs = search.best_paths(1)[0] if search.label(compared, False, budget=budget) else []
+            self.work += search.work
+            if not search.stopped:
+                return max(bound, float(min(costs, default=threshold)))
+        return bound
 
     def narrow(self, block: int, prices: Prices, threshold: float) -> tuple[Indices, Floats]:
         """The arcs and main windows that paths below the threshold need."""
@@ -251,6 +300,7 @@ class Labelling:
         network, search = self.network, self._search
         costs, starts, arcs = search.best_paths(most)
         self.work += search.work + 300.0 * len(costs)
+        self._favourites.note(starts, arcs)
         graph, own = network.graphs[block], arcs - network.offsets[block]
         broken = broken_resources(starts, own, graph.resources.windows)
         if graph.duration is not None:
@@ -263,25 +313,6 @@ class Labelling:
             usable &= ~have_cycles(starts, arcs, network.items)
         bound = float(costs[0]) if len(costs) else search.threshold
         return Found(costs, starts, arcs, usable, bound), broken
-
-    def _weak_bound(self, block: int, layout: Layout, prices: Prices) -> float:
-        """A bound that needs no labels. It puts a price on the main resource, and ignores cuts."""
-        graph, costs = self.network.graphs[block], _costs(layout, prices)
-        if layout.is_acyclic or not (costs < 0).any():
-            return max(self._search.plain_bound, 0.0 if (costs >= 0).all() else -math.inf)
-        own = layout.arcs.numbers - self.network.offsets[block]
-        heads, uses = graph.resources.heads[own], layout.arcs.windows[:, 0, USE]
-        first, last = graph.resources.span or (0.0, 0.0)
-        rates = [0.0]
-        if last > first and (gains := (costs < 0) & (uses > 0)).any():
-            rates += np.quantile(-costs[gains] / uses[gains], [0.5, 0.8, 0.9, 0.97, 1]).tolist()
-        bound = -math.inf
-        for rate in [*rates, 2 * rates[-1]]:
-            least = np.zeros(graph.resources.vertex_count)
-            np.minimum.at(least, heads, costs + rate * uses)
-            if graph.elementary or not least[graph.resources.on_cycle].any():
-                bound = max(bound, float(least.sum()) - rate * (last - first))
-        return bound
 
 
 def _costs(layout: Layout, prices: Prices) -> Floats:

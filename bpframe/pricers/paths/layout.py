@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,6 +40,13 @@ class Direction:
     places: Indices
     numbers: Indices
     windows: Floats
+
+    @cached_property
+    def second_span(self) -> tuple[float, float]:
+        """The range of the second resource's windows, which is empty if there is none."""
+        ends = self.windows[:, 1:2, LOWER:]
+        ends = ends[np.isfinite(ends)]
+        return (float(ends.min()), float(ends.max())) if len(ends) else (0.0, 0.0)
 
 
 class Layout:
