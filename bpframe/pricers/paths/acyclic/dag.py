@@ -57,6 +57,8 @@ class Dag:
             raise Unsuited("a resource has too many levels for a table")
         steps = [np.minimum(each.steps, each.size) for each in dimensions]
         self.steps = _side_by_side(steps, len(self.heads))
+        for each, own in zip(dimensions, self.steps.T, strict=True):
+            each.steps = own  # Many blocks with many resources would otherwise hold them twice.
         self.low = _side_by_side([each.low for each in dimensions], self.vertex_count)
         self.high = _side_by_side([each.high for each in dimensions], self.vertex_count)
         self.has_least = self.low.any(axis=0).view(np.uint8)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bpframe.model.arrays import Floats, Indices
 from bpframe.pricers.paths.acyclic._passes import least_totals, tighten
@@ -35,7 +37,7 @@ class Dimension:
         triples (rate, excess, slope).
     """
 
-    steps: Floats
+    steps: NDArray[Any]
     span: Floats
     low: Floats
     high: Floats

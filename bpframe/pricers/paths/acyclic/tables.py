@@ -51,7 +51,7 @@ def table_of(dimensions: Sequence[Dimension], heeded: Sequence[int], vertex_coun
         own, levels = dimensions[each], cells // strides[each] % size
         is_within = (own.low[-1] <= levels) & (levels <= own.high[-1])
         final += np.where(is_within, own.final_costs(levels), np.inf)
-    steps = np.minimum(main.steps, main.size).astype(np.int32)
+    steps = np.ascontiguousarray(main.steps)
     moves = _moves([dimensions[each] for each in inner], strides[inner], len(steps))
     return Table(strides, outer, firsts, final, (low, high, steps, *moves))
 
@@ -66,7 +66,7 @@ def _moves(
     line = math.prod(each.size for each in inner)
     shifts, is_possible = np.zeros(arc_count, np.int64), np.ones(arc_count, bool)
     for each, stride in zip(inner, strides.tolist(), strict=True):
-        shifts += stride * np.minimum(each.steps, each.size).astype(np.int64)
+        shifts += stride * each.steps.astype(np.int64)
         is_possible &= each.steps < each.size
     shifts[~is_possible] = line
     occurs = np.bincount(shifts) > 0
