@@ -90,7 +90,7 @@ class RowPlaces:
         at, costs = self.positions[arcs], self.network.costs[arcs]
         steps = np.diff(costs[np.unique(at, return_index=True)[1]])
         turns = np.count_nonzero(np.diff(np.sign(steps[steps != 0])))
-        return len(steps) >= LEAST_POSITIONS and bool(steps.any()) and turns <= 1
+        return len(steps) >= LEAST_POSITIONS and bool(steps.any() and turns <= 1)
 
     @cached_property
     def _by_row(self) -> tuple[Indices, Indices]:
@@ -135,4 +135,6 @@ class _Order:
             ranks[sorted(vertices.tolist(), key=names.__getitem__)] = 1 + np.arange(len(vertices))
             if (ranks[self._tails] < ranks[self._heads])[is_inner].all():
                 return np.asarray(ranks[graph.tails])
-        return depths(self._tails, self._heads, graph.source, self._count)[graph.tails] + 0.0
+        return depths(self._tails, self._heads, graph.source, self._count)[graph.tails].astype(
+            float
+        )

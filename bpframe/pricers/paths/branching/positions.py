@@ -28,6 +28,7 @@ class PositionBranching(BranchingRule):
     """
 
     decisions = (ClosedArcs,)
+    keeps_every_solution = True
 
     def __init__(self, places: RowPlaces, problem: Formulation) -> None:
         self._places, self._is_single = places, places.single_rows(problem)

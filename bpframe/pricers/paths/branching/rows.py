@@ -47,7 +47,7 @@ class RowBranching(CandidateRule):
         return []
 
     def _on_totals(self, node: NodeContext, covering: Covering) -> Iterator[Candidate]:
-        totals = np.bincount(covering.rows, covering.flows)
+        totals = np.bincount(covering.rows, covering.flows).astype(float)
         # A row that costs much to leave out, or earns much, matters more.
         sizes = np.abs(node.relaxation.duals[: len(totals)])
         sizes = sizes + (0.2 * sizes.max(initial=0) or 1.0)
@@ -57,7 +57,7 @@ class RowBranching(CandidateRule):
     def _on_blocks(self, node: NodeContext, covering: Covering) -> Iterator[Candidate]:
         count = len(self._is_single)
         pairs = self._network.blocks[covering.arcs].astype(np.int64) * count + covering.rows
-        shares, uses = np.bincount(pairs, covering.flows), node.relaxation.block_uses
+        shares, uses = np.bincount(pairs, covering.flows).astype(float), node.relaxation.block_uses
         for pair in _most_fractional(shares, np.ones(len(shares))):
             (block, row), share = divmod(pair, count), float(shares[pair])
             key, arcs = (block, row), self._places.arcs(row, block)
