@@ -63,9 +63,12 @@ def test_early_fixing_short_tails_and_ceilings_keep_the_optimum(seed, monkeypatc
     assert_solved(bp.solve(problem, start=start, check=result.solution), optimum)
 
 
-def test_a_ceiling_finds_a_solution_at_a_fractional_root(monkeypatch):
+def test_a_ceiling_finds_the_optimum_at_a_fractional_root(monkeypatch):
     monkeypatch.setattr(cutting, "LIST_SIZES", (1, 1))
+    monkeypatch.setattr(cutting, "TAIL_SHARE", 0.0)
+    monkeypatch.setattr(ceilings, "FIRST_HEIGHT", 0.1)
     problem, optimum, _ = tours(8)
     problem.pricer = bp.PathPricer(problem.pricer.graphs, rank_one_cuts=False)
-    assert bp.solve(problem, node_limit=1, fixing=False).objective is None
     assert bp.solve(problem, node_limit=1).objective == round(optimum)
+    monkeypatch.setattr(ceilings, "FIRST_WORK", np.inf)
+    assert bp.solve(problem, node_limit=1).objective != round(optimum)
