@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 
 import bpframe as bp
+from bpframe.heuristics.repricing.responders import responder_at
 from bpframe.heuristics.repricing.row_costs import RowCosts
+from bpframe.pricers.paths.acyclic import tables
 
 DAYS = 7
 WEEKS = np.array(
@@ -125,3 +127,44 @@ def test_slacks_fill_a_row_from_the_cheapest():
     assert [costs.is_feasible(each) for each in levels] == [True] * 8 + [False]
     assert costs.slacks(levels[0]) == [3, 1, 0]
     assert (costs.least_prices[0], costs.most_prices[0]) == (-math.inf, 9)
+
+
+@pytest.mark.parametrize("updates", [1500, 20_000])
+@pytest.mark.parametrize("seed", range(3))
+def test_tolls_find_good_paths_where_no_table_holds_all_resources(seed, updates, monkeypatch):
+    monkeypatch.setattr(tables, "MOST_UPDATES", updates)
+    rng, days = np.random.default_rng(seed), 9
+    pay, hours = rng.integers(1, 9, (days, 3)), np.array([2, 3, 4])
+
+    def steps(day):
+        after = day + 1 if day + 1 < days else None
+        yield bp.Step(after)
+        for kind in range(3):
+            yield bp.Step(after, pay[day, kind], 3 * day + kind, [hours[kind], *np.eye(3)[kind]])
+
+    graph = bp.PathGraph.from_states(0, steps, least=[17, 0, 0, 0], most=[20, 3, 2, 2])
+    pricer = bp.PathPricer(graph)
+    problem = bp.Problem([bp.Row.at_most(2)] * 3 * days, pricer)
+    every = np.indices([4] * days).reshape(days, -1).T
+    counts = (every[:, :, None] == range(3)).sum(axis=1)
+    fits = (counts <= [3, 2, 2]).all(axis=1) & np.isin(counts @ hours, range(17, 21))
+    regrets = []
+
+    class Asking(bp.Heuristic):
+        def first_solutions(self, run):
+            respond, duals = responder_at(run, bp.Domain(problem)), rng.random((days, 3)) * 20
+            for _ in range(10):
+                duals += rng.random((days, 3))
+                response = respond(0, duals.ravel(), math.inf)
+                assert pricer.confirm(response.column()).cost == pytest.approx(response.merit)
+                reduced = np.c_[pay - duals, np.zeros(days)][range(days), every[fits]].sum(axis=1)
+                regrets.append(1 - response.reduced_cost(duals.ravel()) / reduced.min())
+            return ()
+
+        def run(self, node):
+            pass
+
+    problem.heuristics = [Asking()]
+    bp.solve(problem, node_limit=1)
+    assert min(regrets) >= -1e-9
+    assert np.median(regrets) < 0.1

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from bpframe.heuristics.repricing.cycle import cycle, descend, rough_duals
 from bpframe.heuristics.repricing.lineup import MOST_USES, Lineup
 from bpframe.heuristics.repricing.responders import Response
 from bpframe.heuristics.repricing.row_costs import RowCosts, not_slacks
+from bpframe.heuristics.repricing.styles import Style, Styles
 from bpframe.heuristics.residual import takes_whole_columns
 from bpframe.masters.pricing import Pricing
 from bpframe.model.arrays import Floats
@@ -23,29 +23,10 @@ from bpframe.model.parts import Heuristic
 from bpframe.model.run import Run
 
 
-class Style(NamedTuple):
-    """How a cycle searches.
-
-    Attributes
-    ----------
-    soft
-        The first stiffness of the rows.
-    reach
-        It keeps to the *core*: what the pricer's fixing leaves with this gap above each block's
-        best column. That is quicker to price, and holds the search near the bound.
-    """
-
-    soft: float
-    reach: float
-
-
-#: The first style, in typical costs of an arc or item, and the deviations of its logarithms from
-#: one cycle to the next. A cycle that beats all before it draws the style towards its own.
-FIRST_STYLE, SPREAD = Style(0.07, 0.75), Style(0.5, 1.0)
-#: While the duals are rough, cycles are so many times stiffer and wider.
-ROUGH = 4.0
-#: The sweeps of the shortest cycle and of the first, their growth after each, and the most.
-FEWEST_SWEEPS, FIRST_SWEEPS, GROWTH, MOST_SWEEPS = 3, 30, 1.4, 400
+#: The search for rough duals begins with this share of the dearest slack as the stiffness.
+STIFFEST = 0.25
+#: A shorter cycle is of no use.
+FEWEST_SWEEPS = 3
 #: A descent hardly ever gains for more sweeps than this.
 DESCENT_SWEEPS = 10
 #: A cycle is planned to take at most this share of the time that is left.
@@ -73,9 +54,8 @@ class Repricing(Heuristic):
         typical = float(np.median(sizes[sizes > 0])) if sizes.any() else run.least_cost
         rates = np.abs(np.append(costs.least_prices, costs.most_prices))
         self._dearest = float(np.max(rates[rates < math.inf], initial=LEAST_DEAREST * typical))
-        self._style, self._best_merit = Style(*np.multiply(FIRST_STYLE, typical)), math.inf
+        self._styles = Styles(typical)
         self._budget, self._early_budget = Budget(SHARE, 0.0), Budget(EARLY_SHARE, 0.0)
-        self._sweeps: float = FIRST_SWEEPS
         self._sweep_work = 1.0
         self._root: tuple[Domain, Floats] | None = None
 
@@ -101,21 +81,23 @@ class Repricing(Heuristic):
         if self._has_mended:
             return ()
         lineup, before = self._lineup(run, Domain(run.problem)), run.work
-        soft = ROUGH * self._style.soft
+        soft, _, most_sweeps = self._styles.rough()
         descend(run, lineup, soft, 1)
-        sweeps = int(min(FIRST_SWEEPS, FIRST_WORK / 2 / (run.work - before + 1)))
+        sweeps = int(min(most_sweeps, FIRST_WORK / 2 / (run.work - before + 1)))
         if sweeps >= FEWEST_SWEEPS:
-            duals = rough_duals(lineup, self._dearest / ROUGH, soft, sweeps)
+            duals = rough_duals(lineup, STIFFEST * self._dearest, soft, sweeps)
             cycle(run, lineup, duals, soft, sweeps, -math.inf)
             descend(run, lineup, soft, DESCENT_SWEEPS)
         return ()
 
     def while_generating(self, run: Run, node: Callable[[], NodeContext]) -> None:
-        if run.work > SLOW_ROOT and self._early_budget.has_room(run):
+        while run.work > SLOW_ROOT and self._early_budget.has_room(run):
+            if run.deadline.expired:
+                return
             context = node()
             lineup, duals = self._lineup(run, context.domain), run.sign * context.relaxation.duals
             with self._early_budget.spending(run):
-                self._search(run, lineup, duals, Style(*np.multiply(self._style, ROUGH)), -math.inf)
+                self._search(run, lineup, duals, self._styles.rough(), -math.inf)
 
     def is_due(self, node: NodeContext) -> bool:
         return self._budget.has_room(node.run)
@@ -128,32 +110,10 @@ class Repricing(Heuristic):
         domain, duals = self._root if node.domain.constraints else here
         lineup = self._lineup(run, domain)
         floor = round_up(run.sign * bound, run.problem.cost_step)
-        while True:
-            style = Style(*np.multiply(self._style, np.exp(run.random.normal(0, SPREAD))))
+        while self.is_due(node) and not run.prunes(bound) and not run.deadline.expired:
             with self._budget.spending(run):
-                merit = self._search(run, lineup, duals, style, floor)
-            if merit < self._best_merit:
-                self._best_merit = merit
-                self._style = Style(*np.sqrt(np.multiply(self._style, style)))
-            self._sweeps = min(GROWTH * self._sweeps, MOST_SWEEPS)
-            if not self.is_due(node) or run.prunes(bound) or run.deadline.expired:
-                return
-
-    def _mend(self, node: NodeContext) -> bool:
-        run, relaxation = node.run, node.relaxation
-        lineup, before = self._lineup(run, node.domain), run.work
-        uses = lineup.snapshot()
-        for column, count in zip(relaxation.columns, relaxation.weights.tolist(), strict=True):
-            uses[column.block] += [Response.of(column, run.sign)] * min(int(count), MOST_USES)
-        lineup.restore(uses)
-        soft = ROUGH * self._style.soft
-        descend(run, lineup, soft, 1)
-        sweeps = int(min(MENDING_SWEEPS, FIRST_WORK / (run.work - before + 1)))
-        if sweeps >= FEWEST_SWEEPS:
-            cycle(run, lineup, run.sign * relaxation.duals, soft, sweeps, -math.inf)
-        descend(run, lineup, soft, DESCENT_SWEEPS)
-        self._has_mended = run.incumbent.objective is not None
-        return True
+                merit = self._search(run, lineup, duals, self._styles.trial(run.random), floor)
+            self._styles.learn(merit)
 
     def _lineup(self, run: Run, domain: Domain) -> Lineup:
         return Lineup(run, domain, self._costs, BREACH * self._dearest)
@@ -165,14 +125,14 @@ class Repricing(Heuristic):
             request = Pricing(run).request(domain, duals, lineup.best_values(duals))
             gaps = [style.reach] * len(run.problem.blocks)
             lineup.relax_within(domain.child(pricer.fix(request, gaps)))
-        sweeps, before = self._affordable_sweeps(run), run.work
+        sweeps, before = self._affordable_sweeps(run, style.sweeps), run.work
         cycle(run, lineup, duals, style.soft, sweeps, floor)
         self._sweep_work = (run.work - before) / sweeps + 1
         return descend(run, lineup, style.soft, DESCENT_SWEEPS)
 
-    def _affordable_sweeps(self, run: Run) -> int:
+    def _affordable_sweeps(self, run: Run, wanted: int) -> int:
         """A cycle that the time limit cuts short is lost."""
         elapsed = run.deadline.elapsed
         seconds = (run.options.time_limit or math.inf) - elapsed
         work = seconds * (run.work + 1) / (elapsed or 1)
-        return int(max(min(self._sweeps, TIMELY * work / self._sweep_work), FEWEST_SWEEPS))
+        return int(max(min(wanted, TIMELY * work / self._sweep_work), FEWEST_SWEEPS))

@@ -18,7 +18,7 @@ cdef class BlockSweeps:
     cdef OpenGraph searched
     cdef int32_t[::1] path
     cdef Py_ssize_t length, calls, patience
-    cdef double work
+    cdef double work, table_share
 
     cdef int solve(self, Deadline deadline) except -1
     cdef int solve_whole(self, Deadline deadline) except -1

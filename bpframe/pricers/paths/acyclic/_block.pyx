@@ -28,11 +28,14 @@ cdef class BlockSweeps:
     bound, cost, is_exact
         A reduced cost that no path is below at the last prices, that of the best path found, and
         whether the two agree.
+    table_share
+        Below 1, a table only grows to this share of the most updates, and `solve` gives up early.
     """
 
     def __init__(self, OpenGraph graph not None, BestFirst search not None):
         self.graph, self.search, self.patience = graph, search, PATIENCE
         self.path = np.zeros(graph.dag.depth + 1, np.int32)
+        self.table_share = 1
         self.heed(graph.dag.charged)
 
     def heed(self, tuple dimensions):
@@ -120,7 +123,8 @@ cdef class BlockSweeps:
             self.patience = PATIENCE if self.is_exact else 3 * self.patience
         while not self.is_exact and not deadline.poll():
             if not self.heed_broken():
-                self.work = self.attempt(0, LAST_SEARCH_WORK, deadline)
+                if self.table_share == 1:
+                    self.work = self.attempt(0, LAST_SEARCH_WORK, deadline)
                 break
             self.work = self.attempt(SEARCH_EFFORT, SEARCH_WORK, deadline)
         return 0
@@ -154,13 +158,19 @@ cdef class BlockSweeps:
     cdef bint heed_broken(self) except -1:
         """Add the dimension that barred the last search most often, of those that fit.
 
-        One with a least level comes first, since no level of it dominates another.
+        One with a least level comes first, since no level of it dominates another. If need be, it
+        takes the place of those without.
         """
         dag, breaks = self.graph.dag, np.asarray(self.search.breaks)
+        kept = tuple([each for each in self.heeded if dag.has_least[each] or each in dag.charged])
         for dimension in np.lexsort((-breaks, -np.minimum(breaks, dag.has_least))).tolist():
-            heeded = *self.heeded, dimension
-            if dimension not in self.heeded and dag.fits(heeded):
-                self.heed(heeded)
+            if dimension in self.heeded:
+                continue
+            if dag.fits((*self.heeded, dimension), self.table_share if self.heeded else 1):
+                self.heed((*self.heeded, dimension))
+                return True
+            if dag.has_least[dimension] and dag.fits((*kept, dimension)):
+                self.heed((*kept, dimension))
                 return True
         return False
 

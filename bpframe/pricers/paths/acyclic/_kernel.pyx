@@ -14,6 +14,7 @@ from bpframe.pricers.paths.acyclic._best_first cimport BestFirst
 from bpframe.pricers.paths.acyclic._block cimport BlockSweeps
 from bpframe.pricers.paths.acyclic._open_graph cimport OpenGraph
 from bpframe.pricers.paths.acyclic._sweeps cimport Sweeper
+from bpframe.pricers.paths.acyclic._tolls cimport Tolls
 
 # A call looks at the clock before each block, once it has taken this much work.
 cdef double UNTIMED_WORK = 1e7
@@ -33,10 +34,12 @@ cdef class SweepKernel(PricingKernel):
     cdef double cost_weight
     cdef list blocks, restrictions, applied, twins, serving
     cdef object charges
+    cdef dict tolls
 
     def __init__(self, nodes, Py_ssize_t row_count):
         self.nodes, self.search = nodes, BestFirst(Sweeper())
         self.block_count, self.row_count = len(nodes.network.graphs), row_count
+        self.tolls = {}
         self.has_forcing_costs = self.takes_duals_by_block = True
         self.blocks, self.applied, self.serving, self.restrictions, self.twins = [
             [None] * self.block_count for _ in range(5)
@@ -74,20 +77,19 @@ cdef class SweepKernel(PricingKernel):
         self.serving[block] = self.prepared(block, &duals[0] if self.row_count else NULL)
         return self.serving[block]
 
-    def price_block(self, duals, Py_ssize_t block):
-        """Price one open block alone, and return its bound. `column` then serves it."""
-        cdef BlockSweeps sweeps = self.set_duals(duals, block)
-        sweeps.solve(self.deadline)
-        self.total_work()
-        return sweeps.bound
-
     def best_column(self, duals, Py_ssize_t block):
         """Price one open block alone: a cost, rows, coefficients and what makes the `Column`.
 
-        The cost counts `cost_weight` times, and a row may come twice. None without a path.
+        The cost counts `cost_weight` times, and a row may come twice. None without a path. Where
+        the best path would take long, it is only a good one.
         """
-        self.price_block(duals, block)
-        cdef BlockSweeps sweeps = self.serving[block]
+        cdef BlockSweeps sweeps = self.set_duals(duals, block)
+        if self.charges is not None:
+            raise ValueError("best_column cannot price charges on arcs")
+        if block not in self.tolls:
+            self.tolls[block] = Tolls(sweeps)
+        (<Tolls>self.tolls[block]).solve(self.deadline)
+        self.total_work()
         if not sweeps.length:
             return None
         cdef const double[::1] prices = duals

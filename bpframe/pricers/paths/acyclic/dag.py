@@ -88,9 +88,9 @@ class Dag:
         places = self._place_of[numbers]
         return np.sort(places[places >= 0])
 
-    def fits(self, heeded: tuple[int, ...]) -> bool:
+    def fits(self, heeded: tuple[int, ...], share: float = 1.0) -> bool:
         """Whether the table of some dimensions is small enough."""
-        return fits([self.dimensions[each] for each in heeded], self.heads)
+        return fits([self.dimensions[each] for each in heeded], self.heads, share)
 
     def table(self, heeded: tuple[int, ...]) -> Table:
         """The layout of that table."""

@@ -16,15 +16,15 @@ from bpframe.pricers.paths.acyclic.dimensions import Dimension
 MOST_CELLS, MOST_UPDATES = 8e6, 6e7
 
 
-def fits(heeded: Sequence[Dimension], heads: Indices) -> bool:
-    """Whether their table is within the limits."""
+def fits(heeded: Sequence[Dimension], heads: Indices, share: float = 1.0) -> bool:
+    """Whether their table is within the limits, and within a share of that on updates."""
     if not heeded:
         return True
     outer = max(heeded, key=lambda each: each.size)
     inner = math.prod(float(each.size) for each in heeded if each is not outer)
     widths = outer.high - outer.low + 1
     cells = max(widths.sum(), outer.size) * inner
-    return bool(cells <= MOST_CELLS and widths[heads].sum() * inner <= MOST_UPDATES)
+    return bool(cells <= MOST_CELLS and widths[heads].sum() * inner <= share * MOST_UPDATES)
 
 
 def table_of(dimensions: Sequence[Dimension], heeded: Sequence[int], vertex_count: int) -> Table:
