@@ -199,6 +199,19 @@ def test_a_perfect_packing_is_found_with_a_limit_on_the_paths():
     assert searched(bp.Problem([bp.Row.equal(1)] * 40, pricer), 1e8, most_paths=10) == 10
 
 
+def test_a_short_search_for_prizes_gets_back_within_the_limit():
+    points = np.random.default_rng(0).random((81, 2))
+    far = np.linalg.norm(points[:, None] - points, axis=2)
+    rows = [None, *range(80)]
+    graph = bp.PathGraph.from_matrices(
+        np.ones((81, 81)), [far], source=0, sink=0, upper=4, vertex_rows=rows
+    )
+    problem = bp.Problem(
+        [bp.Row.at_most(1)] * 80, bp.PathPricer(graph), bp.Block(0, 1), maximize=True
+    )
+    assert searched(problem, work=5e6) >= 0.85 * searched(problem, work=1e8)
+
+
 def test_a_start_that_overlaps_and_overflows_is_repaired():
     far, graph = tours(np.random.default_rng(2), 6)
     problem = bp.Problem([bp.Row.equal(1)] * 6, bp.PathPricer(graph), bp.Block(0, 2))

@@ -6,6 +6,13 @@ from bpframe.pricers.paths.improvement.style import Style
 
 class PathMoves(Moves):
     def __init__(
-        self, paths: Paths, layout: Layout, style: Style, seed: int, deadline: Deadline
+        self,
+        paths: Paths,
+        layout: Layout,
+        style: Style,
+        excess_price: float,
+        seed: int,
+        deadline: Deadline,
     ) -> None: ...
+    def last_price(self) -> float: ...
     def best_paths(self) -> list[tuple[int, list[int]]]: ...

@@ -50,9 +50,10 @@ cdef class PathMoves(Moves):
     cdef bint is_started
 
     def __init__(
-        self, Paths paths not None, layout, style, uint64_t seed, Deadline deadline not None
+        self, Paths paths not None, layout, style, double excess_price, uint64_t seed,
+        Deadline deadline not None,
     ):
-        super().__init__(seed, layout.unit, layout.gap_price)
+        super().__init__(seed, excess_price, layout.gap_price)
         self.paths, self.neighbours, self.priorities = paths, layout.neighbours, layout.priorities
         self.mean_removed, self.longest_string = style.mean_removed, style.longest_string
         self.scattered, self.exchange_share = style.scattered, style.exchange_share
@@ -61,6 +62,10 @@ cdef class PathMoves(Moves):
         self.is_ruined = np.zeros(paths.most_paths + 1, np.uint8)
         self.is_listed = np.zeros(paths.row_count, np.uint8)
         self.order, self.keys = np.zeros(paths.row_count, np.int32), np.zeros(paths.row_count)
+
+    def last_price(self):
+        """That of excess, as the search has adapted it."""
+        return self.excess_price
 
     def best_paths(self):
         """End the search, and list the block and the rows of each path in the best solution."""

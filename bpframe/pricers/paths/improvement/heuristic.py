@@ -75,8 +75,9 @@ class PathAnnealing(Heuristic):
         return True
 
     def while_generating(self, run: Run, node: Callable[[], NodeContext]) -> None:
-        if self._pace.is_due(None):
-            self._improve(node().relaxation)
+        relaxation = None
+        while self._pace.is_due(None) and not run.deadline.expired:
+            self._improve(relaxation := relaxation or node().relaxation)
 
     def is_due(self, node: NodeContext) -> bool:
         return self._pace.is_due(node.run.sign * node.relaxation.bound)

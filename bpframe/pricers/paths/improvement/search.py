@@ -27,6 +27,9 @@ Sequences: TypeAlias = Sequence[tuple[int, Sequence[int]]]
 COLD = 0.003
 #: The work of setting up a search, of making a column to ask the hooks about, and of recalling.
 START_WORK, VERDICT_WORK, RECALL_WORK = 3e5, 3e4, 500.0
+#: The price of excess, in usual costs, at first and at the start of any search. A short search
+#: that begins too cheap never gets back within the limits.
+FIRST_PRICE, FIRST_PRICES = 30.0, (0.1, 300.0)
 #: So many verdicts are remembered.
 MOST_VERDICTS = 100_000
 
@@ -43,6 +46,7 @@ class PathSearch:
 
     def __init__(self, network: Network, run: Run) -> None:
         self._network, self._run, self.layout = network, run, Layout(network, run)
+        self._excess_price = FIRST_PRICE * self.layout.unit
         self._judge = run.pricers[-1].judge
         self._charges: dict[tuple[int, tuple[int, ...]], float] = {}
 
@@ -62,10 +66,11 @@ class PathSearch:
         for block, rows in start:
             paths.add(block, rows)
         seed = int(run.random.integers(2**62))
-        moves = PathMoves(paths, layout, style_of(layout), seed, run.deadline)
+        moves = PathMoves(paths, layout, style_of(layout), self._excess_price, seed, run.deadline)
         annealing = Annealing(moves)
         annealing.run(work, rate, COLD, floor, run.deadline)
-        merit = annealing.best_merit
+        merit, price = annealing.best_merit, moves.last_price() / layout.unit
+        self._excess_price = layout.unit * float(np.clip(price, *FIRST_PRICES))
         return Found(merit, moves.best_paths() if merit < math.inf else []), moves.work + START_WORK
 
     def sequences(self, columns: Iterable[Column]) -> Sequences:
