@@ -184,7 +184,7 @@ def test_a_named_heuristic_sees_only_accepted_columns():
 
 @pytest.mark.parametrize("model", ["medians", "routing"])
 def test_workers_and_checkpoints(model, tmp_path, eager):
-    problem = medians(2)[0] if model == "medians" else routing(2)[0]
+    problem = medians(2)[0] if model == "medians" else routing(3)[0]
     optimum, path = bp.solve(problem).objective, tmp_path / "search"
     assert_solved(bp.solve(problem, workers=2), optimum)
     assert bp.solve(problem, node_limit=1, checkpoint=path).status == "node_limit"
