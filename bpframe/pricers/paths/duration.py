@@ -38,12 +38,14 @@ class Duration:
             resource, limit = given
         except (TypeError, ValueError):
             raise InputError(f"duration must be a pair (resource, limit), not {given!r}") from None
-        if not isinstance(resource, numbers.Integral) or not 0 <= resource < len(latest_starts):
+        if not isinstance(resource, numbers.Integral) or not 0 <= int(resource) < len(
+            latest_starts
+        ):
             raise InputError(
                 f"duration names resource {resource!r}, but the graph has {len(latest_starts)} "
                 f"resources, which count from 0"
             )
-        if not isinstance(limit, numbers.Real) or not limit >= 0:
+        if not isinstance(limit, numbers.Real) or not float(limit) >= 0:
             raise InputError(f"the limit on duration must be a number from 0 up, not {limit!r}")
         windows = resources.windows[:, resources.positions[int(resource)]].copy()
         if (windows[resources.usable, USE] < 0).any():

@@ -26,7 +26,7 @@ from bpframe.pricers.paths.arguments import (
 )
 from bpframe.pricers.paths.duration import Duration
 from bpframe.pricers.paths.incidence import Incidence, RowSpec
-from bpframe.pricers.paths.pairs.requests import checked_pairs
+from bpframe.pricers.paths.requests import checked_pairs
 from bpframe.pricers.paths.resources import Resources
 from bpframe.pricers.paths.states._exploring import Step
 from bpframe.pricers.paths.states.building import build_graph, limits_on_totals

@@ -189,10 +189,11 @@ class Labelling:
             if prices.deadline.expired or layout.is_acyclic:
                 break
             self._load(block, replace(prices, counters=no_counters(), memory=memory), threshold)
-            costs = search.best_paths(1)[0] if search.label(compared, False, budget=budget) else []
+            is_labelled = search.label(compared, False, budget=budget)
+            costs = search.best_paths(1)[0] if is_labelled else np.zeros(0)
             self.work += search.work
             if not search.stopped:
-                return max(bound, float(min(costs, default=threshold)))
+                return max(bound, float(costs.min(initial=threshold)))
         return bound
 
     def narrow(self, block: int, prices: Prices, threshold: float) -> tuple[Indices, Floats]:

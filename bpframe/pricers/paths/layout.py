@@ -12,8 +12,8 @@ from bpframe.model.arrays import Floats, Indices, Integers
 from bpframe.pricers.paths.arcs import Arcs
 from bpframe.pricers.paths.network import Network
 from bpframe.pricers.paths.pairs.layout import PairLayout
-from bpframe.pricers.paths.pairs.requests import DELIVERY, PICKUP
 from bpframe.pricers.paths.reach import latest_entries, reachable_items
+from bpframe.pricers.paths.requests import DELIVERY, PICKUP
 from bpframe.pricers.paths.resources import LOWER, UPPER, USE
 
 #: The range of the main resource is cut into so many steps, unless the buckets get too many.

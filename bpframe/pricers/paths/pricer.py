@@ -37,7 +37,7 @@ from bpframe.pricers.paths.flows import decomposed
 from bpframe.pricers.paths.functions import LABEL_LIMIT
 from bpframe.pricers.paths.graph import PathGraph
 from bpframe.pricers.paths.network import Network, Path
-from bpframe.pricers.paths.pairs.requests import broken_pair
+from bpframe.pricers.paths.requests import broken_pair
 from bpframe.pricers.paths.retracing import retraced, visited_rows
 from bpframe.pricers.shared.judging import JudgedPricer, judged_confirm, judged_price
 from bpframe.pricers.shared.next_best import NextBest

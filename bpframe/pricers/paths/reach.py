@@ -44,8 +44,8 @@ def latest_entries(
     if gaps is None:
         return np.asarray(before[None])
     np.maximum.at(after, originals[heads], windows[:, UPPER])
-    # Backward, a vertex without a lower end has no limit, and may yet be out of reach.
-    return np.asarray(np.minimum(before, np.minimum(after, np.finfo(float).max) - gaps)[originals])
+    latest = np.subtract(after, gaps, out=np.full(gaps.shape, -np.inf), where=gaps < np.inf)
+    return np.asarray(np.minimum(before, latest)[originals])
 
 
 def reachable_items(

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -145,3 +146,15 @@ def test_a_ruling_fixed_cost_has_the_number_of_routes_rounded_first():
     problem = bp.Problem([bp.Row.equal(1)] * 3, bp.PathPricer(graph), heuristics=[])
     result = bp.solve(problem, fixing=False)
     assert (result.objective, result.statistics.root_bound) == pytest.approx((205, 154.5))
+
+
+def test_pairs_and_durations_survive_pickling_and_a_checkpoint(tmp_path):
+    graph = tour(pairs=[(1, 2)], duration=(0, 8), vertex_rows=[None, 0, None, 1])
+    problem = pickle.loads(pickle.dumps(bp.Problem([bp.Row.equal(1)] * 2, bp.PathPricer(graph))))
+    assert_solved(bp.solve(problem, checkpoint=tmp_path / "run"), 5)
+    assert_solved(bp.solve(problem, resume=tmp_path / "run"), 5)
+
+
+def test_windows_need_no_lower_ends():
+    graph = tour(pairs=[(1, 2)], lower=[0, -math.inf, -math.inf, -math.inf], duration=(0, 3))
+    assert shortest_paths(graph, -np.ones(12)).costs == [-3]

@@ -14,7 +14,7 @@ from bpframe.pricers.paths.graph import PathGraph
 from bpframe.pricers.paths.memory import Memory
 from bpframe.pricers.paths.pairs._detours import find_detours
 from bpframe.pricers.paths.pairs._states import States
-from bpframe.pricers.paths.pairs.requests import DELIVERY, PICKUP
+from bpframe.pricers.paths.requests import DELIVERY, PICKUP
 from bpframe.pricers.paths.resources import LOWER, UPPER, USE
 
 #: The triangle condition is tested only with at most so many vertices, and ways through the pairs.
