@@ -22,7 +22,6 @@ from bpframe.model.numerics import round_up
 from bpframe.model.parts import Heuristic
 from bpframe.model.run import Run
 
-
 #: The search for rough duals begins with this share of the dearest slack as the stiffness.
 STIFFEST = 0.25
 #: A shorter cycle is of no use.
@@ -114,6 +113,22 @@ class Repricing(Heuristic):
             with self._budget.spending(run):
                 merit = self._search(run, lineup, duals, self._styles.trial(run.random), floor)
             self._styles.learn(merit)
+
+    def _mend(self, node: NodeContext) -> bool:
+        run, relaxation = node.run, node.relaxation
+        lineup, before = self._lineup(run, node.domain), run.work
+        uses = lineup.snapshot()
+        for column, count in zip(relaxation.columns, relaxation.weights.tolist(), strict=True):
+            uses[column.block] += [Response.of(column, run.sign)] * min(int(count), MOST_USES)
+        lineup.restore(uses)
+        soft = self._styles.rough().soft
+        descend(run, lineup, soft, 1)
+        sweeps = int(min(MENDING_SWEEPS, FIRST_WORK / (run.work - before + 1)))
+        if sweeps >= FEWEST_SWEEPS:
+            cycle(run, lineup, run.sign * relaxation.duals, soft, sweeps, -math.inf)
+        descend(run, lineup, soft, DESCENT_SWEEPS)
+        self._has_mended = run.incumbent.objective is not None
+        return True
 
     def _lineup(self, run: Run, domain: Domain) -> Lineup:
         return Lineup(run, domain, self._costs, BREACH * self._dearest)
