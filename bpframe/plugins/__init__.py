@@ -2,6 +2,7 @@
 
 from bpframe.heuristics.local_search.assignment import AssignmentHeuristic
 from bpframe.heuristics.local_search.places import Places
+from bpframe.heuristics.recombination import Recombination
 from bpframe.io.cost_table import Side, read_costs
 from bpframe.io.field import Field
 from bpframe.io.layouts import Layout
@@ -39,6 +40,7 @@ __all__ = [
     "Layout",
     "Places",
     "Reader",
+    "Recombination",
     "Roles",
     "Side",
     "Source",

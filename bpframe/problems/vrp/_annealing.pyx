@@ -5,7 +5,7 @@ out, those that have been so for longest weigh most (Christiaens and Vanden Berg
 """
 
 cimport cython
-from libc.math cimport INFINITY, log
+from libc.math cimport INFINITY, log, sqrt
 from libc.stdint cimport int32_t, uint64_t
 
 import numpy as np
@@ -17,10 +17,12 @@ cdef enum:
     # The price of overload is adapted after so many rounds.
     PERIOD = 50
 
-#: It rises if more than this share of them were overloaded, and else falls, by these factors.
-cdef double OVERLOADED_SHARE = 0.8, RISE = 1.15, FALL = 0.9
-#: The least, first and greatest price of a mean demand of overload, in short arcs.
-cdef double LEAST_PRICE = 0.01, FIRST_PRICE = 10.0, MOST_PRICE = 1e7
+#: It rises if more than this share of them were overloaded, and else falls. The steps shrink to
+#: the least, since a price that swings takes good routes apart again and again.
+cdef double OVERLOADED_SHARE = 0.8, FIRST_STEP = 0.1, LEAST_STEP = 0.005
+#: A mean demand of overload costs so many times the mean cost of a stop at first, and always
+#: between so many short arcs.
+cdef double FIRST_PRICE = 4.0, LEAST_PRICE = 0.01, MOST_PRICE = 1e7
 
 
 cdef struct Score:
@@ -39,8 +41,7 @@ cdef class Annealing:
     cdef double[::1] absences
     cdef int32_t[::1] best_next, best_kinds
     cdef double unit
-    cdef Py_ssize_t overloaded
-    cdef readonly Py_ssize_t rounds
+    cdef Py_ssize_t rounds, overloaded
     cdef readonly double best_cost
 
     def __init__(self, Routes routes not None, layout, uint64_t seed):
@@ -49,25 +50,20 @@ cdef class Annealing:
         self.absences, self.best_cost = np.zeros(routes.place_count), INFINITY
         self.best_next = np.zeros(routes.place_count + slots, np.int32)
         self.best_kinds = np.full(slots, -1, np.int32)
-        # The first routes should be feasible if they can.
-        self.moves.inserter.overload_price = MOST_PRICE * max(self.unit, layout.dearest)
+        # Routes from nothing should be feasible if they can. Given ones should keep their shape.
+        self.moves.inserter.overload_price = (
+            self.first_price() if routes.served else MOST_PRICE * layout.dearest
+        )
         with nogil:
             self.moves.settle(self.moves.complete())
             self.current = self.score()
             self.note_if_best(self.current)
-        self.moves.inserter.overload_price = FIRST_PRICE * self.unit
+        self.moves.inserter.overload_price = self.first_price()
 
     @property
     def work(self):
         """So far, in rough nanoseconds."""
         return self.routes.work
-
-    @property
-    def cost(self):
-        """Of the present routes, with their overload at its price. Infinite if they lack a job."""
-        if self.current.absent:
-            return INFINITY
-        return self.current.cost + self.moves.inserter.overload_price * self.current.overload
 
     def run(self, double work, double temperature):
         """Go on for so much work."""
@@ -153,8 +149,16 @@ cdef class Annealing:
             )
         self.routes.work += places
 
+    cdef double first_price(self) noexcept nogil:
+        cdef double total = 0
+        cdef Py_ssize_t number
+        for number in range(self.routes.route_end):
+            total += self.routes.routes[number].cost
+        return FIRST_PRICE * max(self.unit, total / max(<double>self.routes.served, 1))
+
     cdef void adapt_price(self) noexcept nogil:
         cdef double price = self.moves.inserter.overload_price
-        price *= RISE if self.overloaded > OVERLOADED_SHARE * PERIOD else FALL
+        cdef double step = max(FIRST_STEP / sqrt(self.rounds / PERIOD), LEAST_STEP)
+        price *= 1 + step if self.overloaded > OVERLOADED_SHARE * PERIOD else 1 - step
         price = min(max(price, LEAST_PRICE * self.unit), MOST_PRICE * self.unit)
         self.moves.inserter.overload_price, self.overloaded = price, 0

@@ -12,7 +12,7 @@ cdef class Moves:
     cdef const int32_t[:, ::1] neighbours
     cdef const double[:, ::1] priorities
     cdef int32_t[::1] waiting, string
-    cdef uint8_t[::1] is_waiting
+    cdef uint8_t[::1] is_waiting, is_ruined
     cdef double[::1] keys
     cdef Py_ssize_t waiting_count
     cdef double dearest
@@ -22,7 +22,9 @@ cdef class Moves:
     cdef bint change(self) noexcept nogil
     cdef void settle(self, bint keeps) noexcept nogil
     cdef void wait(self, Py_ssize_t place) noexcept nogil
-    cdef void ruin(self) noexcept nogil
+    cdef bint cross(self, Py_ssize_t first, Py_ssize_t second) noexcept nogil
+    cdef Py_ssize_t cut(self, Py_ssize_t stop, bint is_backward, Py_ssize_t at) noexcept nogil
+    cdef void ruin(self, Py_ssize_t seed) noexcept nogil
     cdef void remove_string(self, Py_ssize_t place, double longest) noexcept nogil
     cdef void sort_waiting(self) noexcept nogil
     cdef bint recreate(self, bint is_first) noexcept nogil

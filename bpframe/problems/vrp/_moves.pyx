@@ -22,8 +22,10 @@ cdef double SPARE_END = 0.01
 cdef double LARGE = 250
 #: The chances of a new route whatever it costs, and of serving optional jobs at a loss.
 cdef double NEW_ROUTE = 0.05, GENEROUS = 0.2
-#: The work of a round, and of moving one job in it.
-cdef double ROUND_WORK = 200.0, JOB_WORK = 170.0
+#: The chance that a round first crosses its customer's route with that of one of so many near it.
+cdef double CROSSING = 0.1, CROSSING_REACH = 10
+#: The work of a round, of inserting one job in it, and of moving a stop to a known position.
+cdef double ROUND_WORK = 200.0, JOB_WORK = 170.0, CUT_WORK = 20.0
 
 
 @cython.final
@@ -35,6 +37,7 @@ cdef class Moves:
         self.neighbours, self.priorities = layout.neighbours, layout.priorities
         self.waiting, self.string = np.zeros((2, routes.place_count), np.int32)
         self.is_waiting = np.zeros(routes.place_count, np.uint8)
+        self.is_ruined = np.zeros_like(routes.is_changed)
         self.keys, self.dearest = np.zeros(routes.place_count), layout.dearest
         self.state = 2 * seed + 1
 
@@ -47,12 +50,20 @@ cdef class Moves:
         return self.recreate(True)
 
     cdef bint change(self) noexcept nogil:
-        """One round. False if rounding has made a route break a rule."""
-        self.ruin()
+        """One round. False if it has made a route break a rule."""
+        cdef Py_ssize_t depots = self.routes.depot_count, rank
+        cdef Py_ssize_t seed = depots + below(self, self.routes.place_count - depots)
+        if not self.routes.has_requests and uniform(self) < CROSSING:
+            rank = below(self, min(CROSSING_REACH + 1, <double>self.neighbours.shape[1]))
+            if not self.cross(seed, self.neighbours[seed, rank]):
+                return False
+        self.ruin(seed)
         return self.recreate(False)
 
     cdef void settle(self, bint keeps) noexcept nogil:
         cdef Py_ssize_t index
+        for index in range(self.routes.changed_count):
+            self.is_ruined[self.routes.changed[index]] = False
         self.routes.settle(keeps, &self.waiting[0], self.waiting_count)
         self.routes.work += ROUND_WORK + JOB_WORK * self.waiting_count
         for index in range(self.waiting_count):
@@ -68,14 +79,41 @@ cdef class Moves:
             if self.routes.stops[job].route >= 0:
                 self.routes.remove(job)
 
-    cdef void ruin(self) noexcept nogil:
+    cdef bint cross(self, Py_ssize_t first, Py_ssize_t second) noexcept nogil:
+        """Let one customer follow another, by swapping the ends of their routes.
+
+        Insertion alone moves such long parts only stop by stop.
+        """
+        cdef const Stop* stops = self.routes.stops
+        cdef Py_ssize_t one = stops[first].route, two = stops[second].route, index
+        if one < 0 or two < 0 or one == two:
+            return True
+        cdef bint turns = not self.routes.is_timed and uniform(self) < 0.5
+        cdef Py_ssize_t start = start_of(self.routes, two)
+        cdef Py_ssize_t middle = self.cut(stops[first].after, False, 0)
+        for index in range(middle, self.cut(second, turns, middle)):
+            self.routes.link(self.string[index], first)
+            first = self.string[index]
+        for index in range(middle):
+            self.routes.link(self.string[index], start if turns else stops[start + 1].before)
+        return self.routes.refresh(one) and self.routes.refresh(two)
+
+    cdef Py_ssize_t cut(self, Py_ssize_t stop, bint is_backward, Py_ssize_t at) noexcept nogil:
+        """Move the stops from one up to a depot into `string`, and return where they end there."""
+        while stop < self.routes.place_count:
+            self.string[at], at = <int32_t>stop, at + 1
+            self.routes.unlink(stop)
+            stop = self.routes.stops[stop].before if is_backward else self.routes.stops[stop].after
+            self.routes.work += CUT_WORK
+        return at
+
+    cdef void ruin(self, Py_ssize_t seed) noexcept nogil:
         cdef const Stop* stops = self.routes.stops
         cdef Py_ssize_t depots = self.routes.depot_count, index, place
         cdef Py_ssize_t customers = self.routes.place_count - depots
         cdef double mean_size = self.routes.served / max(<double>self.routes.route_count, 1)
         cdef double longest = max(min(LONGEST_STRING, mean_size), 1)
         cdef Py_ssize_t strings = 1 + below(self, 4 * MEAN_REMOVED / (1 + longest) - 1)
-        cdef Py_ssize_t seed = depots + below(self, customers)
         if self.routes.served < customers:
             for place in range(depots, self.routes.place_count):
                 if stops[place].route < 0 and self.routes.penalties[place] == INFINITY:
@@ -89,7 +127,8 @@ cdef class Moves:
                     self.wait(self.neighbours[seed, index])
         for index in range(self.neighbours.shape[1]):
             place = self.neighbours[seed, index]
-            if stops[place].route >= 0 and not self.routes.is_changed[stops[place].route]:
+            if stops[place].route >= 0 and not self.is_ruined[stops[place].route]:
+                self.is_ruined[stops[place].route] = True
                 self.remove_string(place, longest)
                 strings -= 1
                 if not strings:

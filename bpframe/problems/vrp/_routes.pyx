@@ -59,7 +59,7 @@ cdef class Routes:
         if not 0 <= kind < self.kind_count or self.route_count >= self.most_routes:
             return
         ranks = {
-            each: rank for rank, each in enumerate(places)
+            each: rank for rank, each in enumerate(dict.fromkeys(places))
             if self.depot_count <= each < self.place_count and self.stops[<int>each].route < 0
         }
         whole = []
@@ -78,19 +78,6 @@ cdef class Routes:
             while self.routes[number].size:
                 self.remove(self.stops[start_of(self, number)].after)
         self.settle(True, NULL, 0)
-
-    def listed(self):
-        """The kind and the places of each route that is not overloaded."""
-        cdef Py_ssize_t number, stop
-        found = []
-        for number in range(self.route_end):
-            if self.routes[number].size and not self.routes[number].overload:
-                places, stop = [], self.stops[start_of(self, number)].after
-                while stop < self.place_count:
-                    places.append(stop)
-                    stop = self.stops[stop].after
-                found.append((self.routes[number].kind, tuple(places)))
-        return found
 
     cdef Py_ssize_t open(self, Py_ssize_t kind) noexcept nogil:
         """The number of a new route, into which a job must be inserted at once."""

@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from bpframe import Heuristic, NodeContext, Run
-from bpframe.plugins import numerics
+from bpframe.plugins import Recombination, numerics
 from bpframe.problems.vrp.cuts import fewest_routes
 from bpframe.problems.vrp.data import VrpData
 from bpframe.problems.vrp.search import Found, RouteSearch, Trip
@@ -25,11 +25,19 @@ REQUEST_FACTOR = 2.0
 LEAST_ROOT_SECONDS = 5e-8
 #: Temperatures are in the cost of a short arc. A search from nothing begins hot, and one from
 #: routes anywhere in the warm range.
-HOT, WARM = 2.0, (0.12, 1.0)
+HOT, WARM = 2.0, (0.08, 0.7)
+#: The chance that a later search starts from the best solution, and not from the LP's routes.
+FROM_BEST = 0.2
 #: Later searches take a share of the other work that is so many times the gap, within a range.
 SHARE_PER_GAP, SHARES = 30.0, (0.04, 0.35)
-#: Each search gets this share of the work of all before it, so hard instances get thorough ones.
-GROWTH = 0.1
+#: That factor grows by itself with each so much work, since a long proof waits for the optimum.
+RAMP_WORK = 8e9
+#: Where the LP's number of routes is known, a search is held to it with this chance. One that is
+#: free to open another route seldom gets rid of it again.
+AS_MANY = 0.7
+#: A short search has this share of the first one's work. Later ones have another share of it, or
+#: one of the work of all before them, so that hard instances get thorough ones.
+SHORT, LATER, GROWTH = 0.1, 0.5, 0.05
 #: After so much work they begin even if the root has no fractional solution yet.
 WORK_BEFORE_EARLY_START = 3e9
 #: Vehicles are saved on purpose where their fixed costs are this share of the total. Then the
@@ -44,8 +52,8 @@ class RuinAndRecreate(Heuristic):
 
     during_cuts = True
 
-    def __init__(self, instance: VrpData) -> None:
-        self._instance = instance
+    def __init__(self, instance: VrpData, pool: Recombination | None = None) -> None:
+        self._instance, self._pool = instance, pool
         self._searches: WeakKeyDictionary[Run, RouteSearch] = WeakKeyDictionary()
         work = FIRST_WORK_PER_PAIR * len(instance.demands) ** 2
         work *= REQUEST_FACTOR if len(instance.request_places) else 1
@@ -54,7 +62,7 @@ class RuinAndRecreate(Heuristic):
         self._fixed_cost = float(instance.fixed_costs.min())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._instance,)
+        return type(self), (self._instance, self._pool)
 
     def quick_solution(self) -> VrpSolution | None:
         """The routes of the first round alone."""
@@ -90,18 +98,23 @@ class RuinAndRecreate(Heuristic):
         # Where vehicles cost much, their number is soon settled and the rest is what matters.
         fixed = _route_count(run) * self._fixed_cost
         gap = (merit - node.relaxation.bound) / (merit - fixed) if fixed < merit < math.inf else 1
-        return self._has_credit(run, min(max(SHARE_PER_GAP * gap, SHARES[0]), SHARES[1]))
+        share = SHARE_PER_GAP * gap * (1 + run.work / RAMP_WORK)
+        return self._has_credit(run, min(max(share, SHARES[0]), SHARES[1]))
 
     def run(self, node: NodeContext) -> None:
         relaxation, kinds = node.relaxation, len(self._instance.capacities)
         is_route = np.array([column.block < kinds for column in relaxation.columns], bool)
         needed = int(numerics.ceil(relaxation.weights[is_route].sum()))
         while self.is_due(node) and not node.run.prunes(relaxation.bound):
-            self._improve(node.run, _rounded(node), needed)
+            best = self._search(node.run).trips(node.run.incumbent.solution)
+            if best and node.run.random.random() < FROM_BEST:
+                self._improve(node.run, best, 0)
+            else:
+                self._improve(node.run, _rounded(node), needed)
 
     def _mend(self, node: NodeContext) -> bool:
         """Put the customers of broken routes back in. `first_solutions` goes on from there."""
-        run, work = node.run, GROWTH * min(self._first_work, MOST_EDITED_WORK)
+        run, work = node.run, SHORT * min(self._first_work, MOST_EDITED_WORK)
         if run.incumbent.objective is None:
             found = self._search(run).anneal(run, _rounded(node), work, WARM[0])
             for solution in self._news(run, found):
@@ -123,11 +136,11 @@ class RuinAndRecreate(Heuristic):
             return
         search = self._search(run)
         work = min(work, SAVING_WORK_PER_SECOND * (run.deadline.remaining + 1))
-        yield (best := search.anneal(run, (), GROWTH * work, HOT))
+        yield (best := search.anneal(run, (), SHORT * work, HOT))
         while len(best.trips) > self._fewest and self._is_fleet_dear(len(best.trips), best.cost):
             fewer = search.with_fewer(run, best.trips, SAVING_SHARE * work)
             if best.cost <= fewer.cost < math.inf:
-                fewer = search.anneal(run, fewer.trips, GROWTH * work, WARM[1], len(fewer.trips))
+                fewer = search.anneal(run, fewer.trips, SHORT * work, WARM[1], len(fewer.trips))
             if fewer.cost >= best.cost:
                 return
             yield (best := fewer)
@@ -135,12 +148,17 @@ class RuinAndRecreate(Heuristic):
     def _improve(self, run: Run, start: Sequence[Trip], needed: int) -> None:
         """One search. `needed` is the number of routes that the LP uses, or 0 if unknown."""
         search, most, count = self._search(run), math.inf, _route_count(run)
-        work = max(min(self._first_work, MOST_EDITED_WORK) / 2, GROWTH * search.work)
+        work = max(LATER * min(self._first_work, MOST_EDITED_WORK), GROWTH * search.work)
         if self._is_fleet_dear(count, run.incumbent.merit):
             can_save = count > max(needed, self._fewest)
             most = max(count, needed) - (can_save and run.random.random() < SAVING_CHANCE)
+        elif needed and run.random.random() < AS_MANY:
+            most = needed
         heat = float(np.exp(run.random.uniform(*np.log(WARM)))) if start else HOT
-        for solution in self._news(run, search.anneal(run, start, work, heat, most)):
+        found = search.anneal(run, start, work, heat, most)
+        if self._pool is not None and found.cost < math.inf and not run.edits:
+            self._pool.remember(run, search.solution(found.trips))
+        for solution in self._news(run, found):
             run.incumbent.offer(solution)
 
     def _is_fleet_dear(self, count: int, cost: float) -> bool:

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from bpframe import Block, BlockSum, Row, Selection
-from bpframe.plugins import BuiltProblem, cost_step
+from bpframe.plugins import BuiltProblem, Recombination, cost_step
 from bpframe.pricers import PathPricer
 from bpframe.problems.vrp.cuts import CapacityCuts, fewest_routes
 from bpframe.problems.vrp.data import VrpData
@@ -44,7 +44,7 @@ class VrpProblem(BuiltProblem[VrpSolution]):
         if optional := len(optional_jobs(instance)):
             graphs.append(penalty_graph(instance))
             blocks.append(Block(0, optional, name="(unserved)"))
-        self.paths = PathPricer(graphs)
+        self.paths, pool = PathPricer(graphs), Recombination()
         places, names = [job[0] for job in instance.job_places()], instance.place_names
         super().__init__(
             Row.equal(1).for_each(names[p] if names else instance.name_of(p) for p in places),
@@ -53,7 +53,7 @@ class VrpProblem(BuiltProblem[VrpSolution]):
             block_sums=sums,
             cost_step=cost_step(*(graph.costs for graph in graphs)),
             scale=float(np.median(np.append(np.concatenate([g.costs for g in graphs]), 1.0))),
-            heuristics=RuinAndRecreate(instance),
+            heuristics=[RuinAndRecreate(instance, pool), pool],
             separators=CapacityCuts(instance, self.paths),
         )
 

@@ -42,7 +42,7 @@ class RouteSearch:
 
     def greedy(self) -> Found:
         """One pass of insertion."""
-        return _best(self._begin((), math.inf, seed=0)[1])
+        return _best(self._begin((), math.inf, seed=0))
 
     def anneal(
         self, run: Run, start: Iterable[Trip], work: float, heat: float, most: float = math.inf
@@ -55,7 +55,7 @@ class RouteSearch:
         self, run: Run, start: Iterable[Trip], work: float, heat: float, most: float
     ) -> Iterator[Found]:
         """The best so far of a search, which is cold when the work or the time runs out."""
-        routes, annealing = self._begin(start, most, int(run.random.integers(2**62)))
+        annealing = self._begin(start, most, int(run.random.integers(2**62)))
         first, seconds = annealing.work, run.deadline.remaining
         done, next_stage = 0.0, 0.0 if work > STAGE_WORK else math.inf
         while done < 1 and not run.deadline.expired:
@@ -72,7 +72,7 @@ class RouteSearch:
     def with_fewer(self, run: Run, trips: Sequence[Trip], work: float) -> Found:
         """Do without one route, mostly a short one, and stop at the first solution."""
         start = sorted(trips, key=lambda trip: -len(trip[1]) * run.random.uniform(1, 2))
-        _, annealing = self._begin(start, len(trips) - 1, int(run.random.integers(2**62)))
+        annealing = self._begin(start, len(trips) - 1, int(run.random.integers(2**62)))
         while annealing.best_cost == math.inf and annealing.work < work:
             if run.deadline.expired:
                 break
@@ -92,11 +92,11 @@ class RouteSearch:
         places = (tuple(map(self._data.place_of, route)) for route in solution.routes)
         return list(zip(solution.kinds, places, strict=True))
 
-    def _begin(self, start: Iterable[Trip], most: float, seed: int) -> tuple[Routes, Annealing]:
+    def _begin(self, start: Iterable[Trip], most: float, seed: int) -> Annealing:
         routes = Routes(self._layout, int(min(most, self._data.most_routes)))
         for kind, places in start:
             routes.add(kind, places)
-        return routes, Annealing(routes, self._layout, seed)
+        return Annealing(routes, self._layout, seed)
 
     def _end(self, run: Run, annealing: Annealing) -> Found:
         run.work += annealing.work
