@@ -90,9 +90,9 @@ def build_graph(
     return cast(GraphT, graph)
 
 
-def _digest(arrays: Iterable[ArrayLike]) -> bytes:
+def _digest(arrays: Iterable[Any]) -> bytes:
     digest = hashlib.sha256()
     for array in map(np.ascontiguousarray, arrays):
         digest.update(repr(array.shape).encode())
-        digest.update(array.reshape(-1).view(np.uint8))
+        digest.update(array.tobytes())
     return digest.digest()
