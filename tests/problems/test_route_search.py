@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.fleets import enumerated_optimum, route_cost, tangled
 
-from bpframe import Heuristic, Status, solve
+from bpframe import Status, solve
 from bpframe.plugins import Recombination
 from bpframe.problems import vrp
 from bpframe.problems.vrp._annealing import Annealing
@@ -93,22 +93,22 @@ def test_dear_vehicles_are_saved_before_any_bound():
 def test_recombination_joins_the_good_halves_of_two_solutions(monkeypatch):
     monkeypatch.setattr("bpframe.heuristics.recombination.PAUSE", -1.0)
     instance = vrp.generate(30, seed=2)
-    best = solve(instance)
-    routes, pool, seen = best.solution.routes, Recombination(), []
+    best, seen = solve(instance), []
+    routes = best.solution.routes
 
-    class Halves(Heuristic):
-        def first_solutions(self, run):
-            for kept, split in (routes[:2], routes[2:]), (routes[2:], routes[:2]):
-                pool.remember(run, vrp.VrpSolution([*kept, *([c] for r in split for c in r)]))
-            return ()
-
+    class Halves(Recombination):
         def run(self, node):
-            seen.append(node.run.incumbent.objective)
+            for kept, split in (routes[:2], routes[2:]), (routes[2:], routes[:2]):
+                singles = [[customer] for route in split for customer in route]
+                self.remember(node.run, vrp.VrpSolution([*kept, *singles]))
+            before = node.run.incumbent.objective
+            super().run(node)
+            seen.append((before, node.run.incumbent.objective))
 
     problem = instance.problem()
-    problem.heuristics, problem.separators = [pool, Halves()], []
-    assert solve(problem, node_limit=1).objective == best.objective
-    assert seen == [best.objective]
+    problem.heuristics, problem.separators = [Halves()], []
+    solve(problem, node_limit=1)
+    assert seen[0] == (None, best.objective)
 
 
 def test_all_the_time_goes_to_the_search_where_no_bound_can_come(monkeypatch):
