@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -105,6 +106,10 @@ class Resources:
             order, least = np.array([main, *others]), _lowered(ending.least, is_whole, uses)
             charged = self.positions[ending.charged]
             self.ending = Ending(least[order], charged, ending.thresholds, ending.rates)
+
+    def _checkpoint_attributes(self) -> dict[str, Any]:
+        """Released checkpoints know no `positions`, and those change no search."""
+        return {name: each for name, each in vars(self).items() if name != "positions"}
 
     def allows_long_walks(self) -> bool:
         """Whether some cycle uses so little of the `needed` resources that they hardly limit it."""
