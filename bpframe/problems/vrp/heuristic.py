@@ -17,10 +17,10 @@ from bpframe.problems.vrp.search import Found, RouteSearch, Trip
 from bpframe.problems.vrp.solution import VrpSolution
 
 #: The first search has so much work for each pair of customers, and at most so much in all. After
-#: an edit its routes may be refused, so it has less.
-FIRST_WORK_PER_PAIR, MOST_FIRST_WORK, MOST_EDITED_WORK = 1e4, 2e10, 1e9
+#: an edit its routes may be refused, so it is brief, as later searches are at first.
+FIRST_WORK_PER_PAIR, MOST_FIRST_WORK, BRIEF_WORK = 7e3, 2e10, 1e9
 #: Requests take longer to move, and far longer to price.
-REQUEST_FACTOR = 2.0
+REQUEST_FACTOR = 3.0
 #: A root is hardly ever priced out in fewer seconds than this times the cube of the customers.
 LEAST_ROOT_SECONDS = 5e-8
 #: Temperatures are in the cost of a short arc. A search from nothing begins hot, and one from
@@ -28,6 +28,8 @@ LEAST_ROOT_SECONDS = 5e-8
 HOT, WARM = 2.0, (0.08, 0.7)
 #: The chance that a later search starts from the best solution, and not from the LP's routes.
 FROM_BEST = 0.2
+#: Until there is an LP, the chance of starting from nothing, where a later search is long enough.
+FRESH = 0.3
 #: Later searches take a share of the other work that is so many times the gap, within a range.
 SHARE_PER_GAP, SHARES = 30.0, (0.04, 0.35)
 #: That factor grows by itself with each so much work, since a long proof waits for the optimum.
@@ -58,6 +60,7 @@ class RuinAndRecreate(Heuristic):
         work = FIRST_WORK_PER_PAIR * len(instance.demands) ** 2
         work *= REQUEST_FACTOR if len(instance.request_places) else 1
         self._first_work = min(work, MOST_FIRST_WORK)
+        self._is_small = self._first_work <= BRIEF_WORK
         self._fewest = max(fewest_routes(instance), 1)
         self._fixed_cost = float(instance.fixed_costs.min())
 
@@ -74,7 +77,7 @@ class RuinAndRecreate(Heuristic):
         """They get all the time where no bound can come within it."""
         search, work = self._search(run), self._first_work
         if run.edits:
-            work = min(work, MOST_EDITED_WORK)
+            work = min(work, BRIEF_WORK)
         start, heat, most = search.trips(run.incumbent.solution), WARM[0], math.inf
         if not start:
             heat, best = HOT, Found(math.inf, ())
@@ -83,15 +86,17 @@ class RuinAndRecreate(Heuristic):
             if self._is_fleet_dear(len(best.trips), best.cost):
                 start, most = best.trips, len(best.trips)
         root_seconds = LEAST_ROOT_SECONDS * len(self._instance.demands) ** 3
-        if run.deadline.remaining < root_seconds and not run.edits:
-            work = math.inf
+        if (seconds := run.deadline.remaining) < math.inf and not run.edits:
+            # A longer limit must not give a shorter search.
+            work = math.inf if seconds < root_seconds else max(work, 1e9 * root_seconds)
         for found in search.stages(run, start, work, heat, most):
             yield from self._news(run, found)
 
     def while_generating(self, run: Run, node: Callable[[], NodeContext]) -> None:
         is_pressing = run.work > WORK_BEFORE_EARLY_START or run.incumbent.objective is None
         while is_pressing and self._has_credit(run, SHARES[1]):
-            self._improve(run, self._search(run).trips(run.incumbent.solution), 0)
+            best = self._search(run).trips(run.incumbent.solution)
+            self._improve(run, () if self._is_small and run.random.random() < FRESH else best, 0)
 
     def is_due(self, node: NodeContext) -> bool:
         run, merit = node.run, node.run.incumbent.merit
@@ -114,7 +119,7 @@ class RuinAndRecreate(Heuristic):
 
     def _mend(self, node: NodeContext) -> bool:
         """Put the customers of broken routes back in. `first_solutions` goes on from there."""
-        run, work = node.run, SHORT * min(self._first_work, MOST_EDITED_WORK)
+        run, work = node.run, SHORT * min(self._first_work, BRIEF_WORK)
         if run.incumbent.objective is None:
             found = self._search(run).anneal(run, _rounded(node), work, WARM[0])
             for solution in self._news(run, found):
@@ -148,7 +153,7 @@ class RuinAndRecreate(Heuristic):
     def _improve(self, run: Run, start: Sequence[Trip], needed: int) -> None:
         """One search. `needed` is the number of routes that the LP uses, or 0 if unknown."""
         search, most, count = self._search(run), math.inf, _route_count(run)
-        work = max(LATER * min(self._first_work, MOST_EDITED_WORK), GROWTH * search.work)
+        work = max(LATER * min(self._first_work, BRIEF_WORK), GROWTH * search.work)
         if self._is_fleet_dear(count, run.incumbent.merit):
             can_save = count > max(needed, self._fewest)
             most = max(count, needed) - (can_save and run.random.random() < SAVING_CHANCE)
