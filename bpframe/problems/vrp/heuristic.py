@@ -84,7 +84,7 @@ class RuinAndRecreate(Heuristic):
             for best in self._smaller_fleets(run, work):
                 yield from self._news(run, best)
             if self._is_fleet_dear(len(best.trips), best.cost):
-                start, most = best.trips, len(best.trips)
+                start, most = list(best.trips), len(best.trips)
         root_seconds = LEAST_ROOT_SECONDS * len(self._instance.demands) ** 3
         if (seconds := run.deadline.remaining) < math.inf and not run.edits:
             # A longer limit must not give a shorter search.
