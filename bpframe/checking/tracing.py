@@ -188,7 +188,7 @@ class Trace:
         self._suspect = name
 
     def _check_end(self, merit: float) -> None:
-        if min(merit, self._run.incumbent.merit) > self.merit + self._margin:
+        if min(merit, self._run.incumbent.best_merit) > self.merit + self._margin:
             raise self._fault(f"{self._suspect} has lost")
 
     @property

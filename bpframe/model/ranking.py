@@ -39,7 +39,8 @@ class Ranking(Incumbent):
     Parameters
     ----------
     is_as_built
-        Whether `encode` gives each solution of the problem's own type all of its columns.
+        Whether `encode` gives each solution of the problem's own type all of its columns, and
+        the problem's `_equivalents` hold.
     blends
         Whether columns have continuous values, so that their original variables tell them apart.
     """
@@ -114,6 +115,8 @@ class Ranking(Incumbent):
         return frozenset(uses.items()), tuple(value for each, value in pairs if each.integer)
 
     def _column_key(self, column: Column) -> Hashable:
+        if self._is_as_built:
+            column = self._problem._equivalents(column)[0]
         if self._blends:
             return column.block, frozenset(column.variables.items())
         return column._identity()[1], float(f"{column.cost:.{COST_DIGITS}g}")

@@ -58,11 +58,15 @@ class SolutionBranching(ColumnBranching):
             return super().branch(node)
         if not _is_optimum(node):
             return []
+        spare = _spare_equivalents(node, solution)
+        bans: Branch = [Without(each) for each in spare]
+        if not _free_uses(node, solution).keys().isdisjoint(spare):
+            return [bans]
         features, shortfall = self._features(node, solution)
         children: list[Branch] = []
         same: Branch = []
         for feature in features[:MOST_FEATURES]:
-            children += [[*same, *other] for other in feature.others]
+            children += [[*bans, *same, *other] for other in feature.others]
             same += feature.same
         if shortfall is None and len(features) <= MOST_FEATURES:
             return children or [[NOTHING]]
@@ -120,6 +124,17 @@ def _is_optimum(node: NodeContext) -> bool:
     if resolves(value, step := run.problem.cost_step):
         return round_up(merit, step) > value - step / 2
     return has_converged(merit, value, run.least_cost)
+
+
+def _spare_equivalents(node: NodeContext, solution: Selection) -> list[Column]:
+    """Open columns that repeat one of the solution, such as its routes driven backwards.
+
+    The same column stands for its equivalents in every node, so no node bans what another needs.
+    """
+    if node.run.edits:
+        return []
+    spare = (e for column in solution.counts for e in node.problem._equivalents(column)[1:])
+    return list(filter(node.domain.allows, dict.fromkeys(spare)))
 
 
 def _row_features(node: NodeContext, columns: list[Column]) -> list[Feature] | None:

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 from support.best_few import best_objectives
 from support.every_column import Knapsacks, Plain
+from support.fleets import route_cost
 
 import bpframe as bp
 from bpframe.branching.assignment import AssignmentBranching
 from bpframe.branching.ryan_foster import RyanFoster
-from bpframe.problems import cutting, gap
+from bpframe.problems import cutting, gap, vrp
 from bpframe.ranking import branching
 
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -121,6 +122,40 @@ def test_independent_parts_are_ranked_together():
     materials = {"piece_materials": ["oak", "ash"], "stock_materials": ["oak", "ash"]}
     instance = cutting.CuttingInstance([4, 4], [2, 2], [8, 8], stock_costs=[1, 3], **materials)
     assert bp.solve(instance, solutions=9).objectives == [4, 5, 7, 8]
+
+
+def every_tour_cost(instance, counts_mirrors):
+    """Of all ways to part the customers into routes."""
+    customers, costs = range(1, len(instance.demands) + 1), {}
+    for order in itertools.permutations(customers):
+        for cuts in itertools.product((False, True), repeat=len(order) - 1):
+            routes = [tuple(each) for each in np.split(order, np.flatnonzero(cuts) + 1)]
+            priced = [[(route_cost(instance, e, 0), e) for e in (r, r[::-1])] for r in routes]
+            key = (min(a, b) if a[0] == b[0] and not counts_mirrors else a for a, b in priced)
+            costs[frozenset(key)] = sum(own[0] for own, _ in priced)
+    return sorted(costs.values())
+
+
+@pytest.mark.parametrize("case", ["symmetric", "one way", "window", "edited"])
+def test_a_route_and_its_mirror_count_once_if_both_fit_at_one_cost(case):
+    points = np.random.default_rng(1).integers(0, 30, (5, 2))
+    distances, due = np.abs(points[:, None] - points).sum(axis=2), np.full(5, np.inf)
+    distances[1, 2] += case == "one way"
+    due[3] = distances[0, 3] if case == "window" else np.inf
+    instance = vrp.VrpInstance(distances, [1, 1, 1, 1], 3, due_times=due)
+    problem = instance.problem()
+    if case == "edited":
+        problem.constraints = [bp.BlockSum((0,), upper=4)]
+    result = bp.solve(problem, solutions=6)
+    assert result.status == "optimal"
+    assert result.objectives == every_tour_cost(instance, case == "edited")[:6]
+
+
+def test_a_known_solution_may_be_better_than_the_last():
+    instance = gap.generate("D", 2, 6)
+    plain = bp.solve(instance, solutions=3)
+    assert plain.objectives[0] < plain.objectives[2]
+    assert bp.solve(instance, solutions=3, check=plain.solution).objectives == plain.objectives
 
 
 def test_a_rule_must_promise_to_keep_every_solution():

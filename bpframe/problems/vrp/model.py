@@ -11,12 +11,13 @@ has one row. A last block, with a short path for each optional job, pays the pen
 
 from __future__ import annotations
 
-from collections.abc import Collection
+import math
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
 
-from bpframe import Block, BlockSum, Row, Selection
+from bpframe import Block, BlockSum, Column, InputError, Row, Selection
 from bpframe.plugins import BuiltProblem, Recombination, cost_step
 from bpframe.pricers import PathPricer
 from bpframe.problems.vrp.cuts import CapacityCuts, fewest_routes
@@ -24,6 +25,9 @@ from bpframe.problems.vrp.data import VrpData
 from bpframe.problems.vrp.graphs import NOWHERE, optional_jobs, penalty_graph, vehicle_graph
 from bpframe.problems.vrp.heuristic import RuinAndRecreate
 from bpframe.problems.vrp.solution import VrpSolution
+
+#: The same legs, summed in the other order, differ by less than this share.
+SAME_COST = 1e-12
 
 
 class VrpProblem(BuiltProblem[VrpSolution]):
@@ -80,6 +84,19 @@ class VrpProblem(BuiltProblem[VrpSolution]):
 
     def evaluate(self, solution: VrpSolution) -> float:
         return self.instance.evaluate(solution)
+
+    def _equivalents(self, column: Column) -> Sequence[Column]:
+        """A route and its mirror, if that is feasible and costs the same."""
+        places = list(column.payload.vertices)
+        if places == places[::-1]:
+            return (column,)
+        try:
+            mirror = self.paths.column(places[::-1], column.block)
+        except InputError:
+            return (column,)
+        if not math.isclose(mirror.cost, column.cost, rel_tol=SAME_COST):
+            return (column,)
+        return (column, mirror) if places < places[::-1] else (mirror, column)
 
     def _surviving(self, name: str, edits: Collection[str]) -> list[Any]:
         # Routes from the instance alone are worth a try, where the pricer can test them.
