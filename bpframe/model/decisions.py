@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 import numpy as np
 
 from bpframe.model.arrays import Flags, Floats
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
+from bpframe.model.indexes import is_pandas
 from bpframe.model.ranges import Ranges
 from bpframe.model.selection import Selection
 
@@ -208,6 +209,14 @@ class BlockSum(Constraint):
     lower: float = -math.inf
     upper: float = math.inf
     weights: tuple[float, ...] | None = None
+
+    def __post_init__(self) -> None:
+        # A Series would be read by its labels in some places, and by position in others.
+        if self.weights is not None and is_pandas(self.weights):
+            weights = dict(cast(Any, self.weights))
+            is_by_block = weights.keys() == set(self.blocks)
+            values = map(weights.get, self.blocks) if is_by_block else self.weights
+            object.__setattr__(self, "weights", tuple(values))
 
     def coefficient(self, column: Column) -> float:
         if column.ray or column.block not in self.blocks:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import wraps
 from typing import Any, TypeVar, cast
 
@@ -37,6 +37,14 @@ def aligned(arguments: Mapping[str, Any], axes: Axes) -> tuple[dict[str, Any], d
     """
     given, orders = dict(arguments), dict[str, Labels]()
     tables = [name for name, value in given.items() if name in axes and is_pandas(value)]
+    named = {
+        str(axes[name][0]): tuple(map(str, value))
+        for name, value in given.items()
+        if name.endswith("_names") and axes.get(name) and _depth(value) == 1
+    }
+    for name in tables:
+        for axis, index in zip(axes[name], given[name].axes, strict=False):
+            check_axis(name, str(axis), tuple(map(str, index)), named)
     used = dict.fromkeys(axis for name in tables for axis in axes[name] if isinstance(axis, str))
     for axis in sorted(used, key=TAIL_OF.__contains__):
         places = [
@@ -53,6 +61,8 @@ def aligned(arguments: Mapping[str, Any], axes: Axes) -> tuple[dict[str, Any], d
         }
         longer, names = TAIL_OF.get(axis, ("", ""))
         whole = orders.get(longer, given.get(names))
+        if longer and whole is None:
+            _check_tail(axis, indexes)
         if (order := _order(axis, indexes, plain, whole)) is None:
             continue
         for (name, at), (_, labels) in zip(places, indexes, strict=True):
@@ -61,8 +71,7 @@ def aligned(arguments: Mapping[str, Any], axes: Axes) -> tuple[dict[str, Any], d
         if not _are_positions(order):
             orders[axis] = order
     for name in tables:
-        array = given[name].to_numpy()
-        given[name] = array.tolist() if array.dtype == object else array
+        given[name] = _values(name, given[name])
     for name in axes:
         if name.endswith("_names") and axes[name] and given.get(name) is None:
             labels = orders.get(str(axes[name][0]), ())
@@ -80,6 +89,8 @@ def by_index(axes: Axes | Callable[[Mapping[str, Any]], Axes]) -> Callable[[Func
     def decorate(function: FunctionT) -> FunctionT:
         @wraps(function)
         def call(*values: Any, **named: Any) -> Any:
+            if isinstance(named.get("resources"), Iterator):
+                named["resources"] = list(named["resources"])
             if not any(map(is_pandas, [*values, *named.values(), *_paired(named)])):
                 return function(*values, **named)
             arguments = dict(inspect.signature(function).bind(*values, **named).arguments)
@@ -127,6 +138,40 @@ def check_order(owner: str, axis: str, labels: Labels, names: Sequence[str] | No
             )
 
 
+def check_axis(owner: str, axis: str, labels: Labels, names: Mapping[str, Labels]) -> None:
+    """Refuse labels that name another axis and not this one, as those of a transposed table do."""
+    if axis not in names or not set(labels).isdisjoint(names[axis]) or _are_numbers(labels):
+        return
+    for other, known in names.items():
+        if set(labels) == set(known):
+            raise InputError(
+                f"{owner} has the names of the {other} where the {axis} belong; transpose it, or "
+                f"call to_numpy() to go by position"
+            )
+
+
+def _check_tail(axis: str, indexes: list[tuple[str, Labels]]) -> None:
+    """Where the longer axis has no names, labels such as 2, 1, 3 may be positions on it."""
+    for name, labels in indexes:
+        numbers = list(map(int, labels)) if _are_numbers(labels) else []
+        run = list(range(first := min(numbers, default=0), first + len(numbers)))
+        if first and numbers != run and sorted(numbers) == run:
+            raise InputError(
+                f"the index of {name} has the numbers of the {axis} out of order; call "
+                f"sort_index(), or to_numpy() to go by position"
+            )
+
+
+def _values(name: str, table: Any) -> Any:
+    """As an array or as lists. NumPy would take a gap for True, and a time for its ticks."""
+    array = table.to_numpy()
+    if name == "allowed" and (table.isna().to_numpy().any() or not set(array.flat) <= {0, 1}):
+        raise InputError("allowed must be True or False in every cell; fill gaps with fillna")
+    if array.dtype.kind in "mM" and not name.endswith(("names", "labels")):
+        raise InputError(f"{name} must be numbers, not times; divide by a unit such as one minute")
+    return array.tolist() if array.dtype == object else array
+
+
 def _order(
     axis: str, indexes: list[tuple[str, Labels]], plain: Mapping[str, Any], whole: Any
 ) -> Labels | None:
@@ -165,6 +210,10 @@ def _places(name: str, axis: str, labels: Labels, order: Labels) -> list[int]:
 
 def _are_positions(labels: Labels) -> bool:
     return all(label == str(at) for at, label in enumerate(labels))
+
+
+def _are_numbers(labels: Labels) -> bool:
+    return all(map(str.isdecimal, labels))
 
 
 def _are_shuffled(labels: Labels) -> bool:

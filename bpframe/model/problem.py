@@ -19,7 +19,7 @@ from bpframe.model.display import counted, described
 from bpframe.model.errors import InputError, InvalidSolutionError
 from bpframe.model.formulation import Formulation, as_list
 from bpframe.model.hooks import GuardedPricer
-from bpframe.model.indexes import ORDERS, Labels, check_order, in_order, is_pandas
+from bpframe.model.indexes import ORDERS, Labels, check_axis, check_order, in_order, is_pandas
 from bpframe.model.master import Master
 from bpframe.model.numerics import is_whole
 from bpframe.model.options import Options
@@ -217,6 +217,7 @@ class Problem(Formulation, Generic[SolutionT]):
                 is_known = is_named or isinstance(part, Constraint)
                 names = self._orders().get(axis) if is_known else None
                 check_order(type(part).__name__, axis, labels, names)
+                check_axis(f"the data of {type(part).__name__}", axis, labels, self._orders())
 
     def _validate(self) -> None:
         self._check_orders()

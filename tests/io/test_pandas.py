@@ -98,3 +98,50 @@ def test_a_graph_aligns_arcs_and_vertices():
     matrix = pd.DataFrame([[0, 1, 9], [1, 0, 2], [9, 2, 0]], TASKS, TASKS)
     graph = bp.PathGraph.from_matrices(matrix[TASKS[::-1]], [flipped(matrix)], source=0, sink=2)
     assert bp.pricers.shortest_paths(graph).costs[0] == 3
+
+
+def test_a_square_table_that_is_transposed_is_refused():
+    square, rows = COSTS[TASKS[:2]], bp.Row.equal(1).for_each(TASKS[:2])
+    blocks, plain = bp.Block(0, 1).for_each(AGENTS), bp.KnapsackPricer([1, 1], [2, 2])
+    for build in (
+        lambda: bp.Problem(rows, bp.KnapsackPricer([1, 1], [2, 2], costs=square.T), blocks),
+        lambda: bp.Problem(rows, plain, blocks, allowed=square.T > 1),
+        lambda: bp.Problem(rows, plain, blocks, constraints=bp.AssignmentSum(square.T, upper=3)),
+        lambda: GapInstance(square, square, ROOMS).replace(costs=square.T),
+    ):
+        with pytest.raises(bp.InputError, match="transpose it"):
+            build()
+
+
+@pytest.mark.parametrize("kind", [float, "boolean"])
+def test_a_gap_in_allowed_is_refused(kind):
+    allowed = (COSTS < 5).astype(kind).where(COSTS < 5)
+    rows, pricer = bp.Row.equal(1).for_each(TASKS), bp.KnapsackPricer(WEIGHTS, ROOMS)
+    with pytest.raises(bp.InputError, match="fillna"):
+        bp.Problem(rows, pricer, [bp.Block()] * 2, allowed=allowed)
+    filled = bp.Problem(rows, pricer, [bp.Block()] * 2, allowed=(COSTS < 5).astype(kind))
+    assert filled.allowed.tolist() == (COSTS < 5).to_numpy().tolist()
+
+
+def test_durations_are_not_read_as_ticks():
+    with pytest.raises(bp.InputError, match="costs must be numbers, not times"):
+        bp.KnapsackPricer([1], 1, costs=pd.Series(pd.to_timedelta(["1h"])))
+
+
+def test_resources_from_an_iterator_are_aligned():
+    further = zip([flipped(WEIGHTS)], [flipped(ROOMS)], strict=True)
+    sides = bp.KnapsackPricer(WEIGHTS, ROOMS, resources=further).side_constraints
+    assert sides.weights[:, 0].tolist() == WEIGHTS.to_numpy().tolist()
+
+
+def test_customers_numbered_from_one_must_be_in_order():
+    demands, distances = pd.Series({2: 4, 1: 3}), pd.DataFrame(np.ones((3, 3)))
+    with pytest.raises(bp.InputError, match="numbers of the customers out of order"):
+        VrpInstance(distances, demands, 9)
+    assert VrpInstance(distances, demands.sort_index(), 9).demands.tolist() == [3, 4]
+
+
+def test_a_block_sum_reads_its_weights_in_one_way():
+    total = bp.BlockSum((0, 1), weights=pd.Series({1: 2, 0: 5}))
+    assert total.dense(2).tolist() == [5, 2]
+    assert total.coefficient(bp.Column(0, [0], block=1)) == 2
