@@ -56,7 +56,7 @@ def _is_default(kind: type, name: str, value: object) -> bool:
         if is_ours(parent.__module__):
             field = vars(parent).get("__dataclass_fields__", {}).get(name)
             default = field.default if field else vars(parent).get(name, _NO_DEFAULT)
-            is_equal = np.array_equal if isinstance(value, np.ndarray) else operator.eq
+            is_equal: Any = np.array_equal if isinstance(value, np.ndarray) else operator.eq
             if type(value) is type(default) and is_equal(value, default):
                 return True
     return False
