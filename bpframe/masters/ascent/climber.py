@@ -34,6 +34,8 @@ RUNAWAY_GROWTH = 100.0
 RELATIVE_PRECISION = 2.0**-20
 #: A cold climb fixes once its gap is this share of the bound, and again at this share of that gap.
 FIRST_FIXING_GAP, FIXING_PROGRESS = 0.05, 0.25
+#: Without a guess at the multipliers the first steps overshoot, so they shrink after so few.
+BLIND_PATIENCE = 3
 
 
 class Pace(NamedTuple):
@@ -144,6 +146,7 @@ class Climber:
         # Without a guess at the multipliers, only the costs and the cutoff tell how far to go.
         if is_blind := not multipliers.any() and bool(costs := run.pricers[-1].known.costs):
             size = max(size, len(multipliers) * _mean_size(costs))
+            pace = pace._replace(patience=min(pace.patience, BLIND_PATIENCE))
         size = size if math.isfinite(size) else run.problem.scale / FROM_AFAR.first_reach
         if self._runaway == math.inf:
             self._runaway = RUNAWAY_GROWTH * size * len(multipliers)

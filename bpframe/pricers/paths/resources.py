@@ -113,9 +113,9 @@ class Resources:
 
     def allows_long_walks(self) -> bool:
         """Whether some cycle uses so little of the `needed` resources that they hardly limit it."""
-        inner = self.usable & self.on_cycle[self._tails] & self.on_cycle[self.heads]
-        if not inner.any():
+        if not self.on_cycle.any():
             return False
+        inner = self.usable & self.on_cycle[self._tails] & self.on_cycle[self.heads]
         steps = max(LONG_WALK, LONG_WALK_PER_VERTEX * self.vertex_count)
         windows = self.windows[:, : self.needed]
         lowest = windows[..., LOWER].min(
