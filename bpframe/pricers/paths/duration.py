@@ -12,6 +12,7 @@ from bpframe.model.arrays import Flags, Floats, Indices
 from bpframe.model.errors import InputError
 from bpframe.model.numerics import CANCELLATION_TOLERANCE
 from bpframe.pricers.paths._walks import durations
+from bpframe.pricers.paths.arguments import real_numbers
 from bpframe.pricers.paths.resources import USE, Resources
 
 
@@ -45,18 +46,20 @@ class Duration:
                 f"duration names resource {resource!r}, but the graph has {len(latest_starts)} "
                 f"resources, which count from 0"
             )
-        if not isinstance(limit, numbers.Real) or not float(limit) >= 0:
+        is_number = isinstance(limit, numbers.Real)
+        if not is_number or not limit >= 0:
             raise InputError(f"the limit on duration must be a number from 0 up, not {limit!r}")
         windows = resources.windows[:, resources.positions[int(resource)]].copy()
         if (windows[resources.usable, USE] < 0).any():
             raise InputError(f"duration names resource {resource}, which has a negative use")
-        if (most := float(limit)) == np.inf:
+        if (most := float(real_numbers("the limit on duration", limit))) == np.inf:
             return None
         start, windows.flags.writeable = float(latest_starts[int(resource)]), False
         times = np.append(windows[resources.usable], [most, start])
-        if ((times := times[np.isfinite(times)]) % 1).any():
-            # A duration is a difference of times, and has their rounding error.
-            most += CANCELLATION_TOLERANCE * (most + float(np.median(np.abs(times))))
+        if (times[np.isfinite(times)] % 1).any():
+            # A duration is a difference of times, whose error the padded upper ends make up for.
+            most += CANCELLATION_TOLERANCE * most
+            start += CANCELLATION_TOLERANCE * abs(start)
         return cls(most, start, windows)
 
     def is_met(self, starts: Indices, arcs: Indices) -> Flags:

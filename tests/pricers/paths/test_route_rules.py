@@ -119,6 +119,7 @@ def test_a_column_must_keep_the_pairs_and_the_duration(vertices, cause):
         ({"duration": (1, 5)}, "names resource 1, but the graph has 1"),
         ({"duration": (0, -1)}, "from 0 up"),
         ({"duration": (0, math.nan)}, "from 0 up"),
+        ({"duration": (0, 10**400)}, "too large"),
     ],
 )
 def test_bad_pairs_and_durations_are_refused(changes, cause):
@@ -158,3 +159,19 @@ def test_pairs_and_durations_survive_pickling_and_a_checkpoint(tmp_path):
 def test_windows_need_no_lower_ends():
     graph = tour(pairs=[(1, 2)], lower=[0, -math.inf, -math.inf, -math.inf], duration=(0, 3))
     assert shortest_paths(graph, -np.ones(12)).costs == [-3]
+
+
+def test_windows_that_are_all_but_infinite_do_not_stretch_a_duration():
+    arcs = [0, 1, 2, 3, 0], [1, 2, 3, 4, 4], [0, 0, 0, 0, 5]
+    windows = {"lower": [0, *[-1e18] * 4], "upper": 1e18}
+    graph = PathGraph(*arcs, source=0, sink=4, uses=[4.5] * 5, duration=(0, 5), **windows)
+    assert shortest_paths(graph).costs == [5]
+
+
+@pytest.mark.parametrize("wait", [0.2, 0.4, 0.7, 0.9])
+def test_a_duration_may_be_just_met_late_on_the_clock(wait):
+    start = 1_700_000_000.1
+    windows = {"lower": [start, 0, 0, start + wait], "upper": [start, *[math.inf] * 3]}
+    arcs = [0, 1, 2], [1, 2, 3], [1, 1, 1]
+    graph = PathGraph(*arcs, source=0, sink=3, uses=[0, 0, 0], duration=(0, wait), **windows)
+    assert shortest_paths(graph).costs == [3]
