@@ -62,6 +62,9 @@ class LpMaster(Master):
     warms_up, ascends_when_slow
         Whether ascent over the pool comes before the first LP, and whether it also takes over for
         a while at any node that converges slowly.
+    has_root_columns
+        Whether it was given columns near the root's optimum. Unless the LP is large, that then
+        needs fewer rounds without the ascent before it.
     ascends_patiently
         Whether ascent goes on until the duals have settled, since the LP would be slow to do that.
     stores_bases
@@ -75,14 +78,16 @@ class LpMaster(Master):
         hold without pricing again.
     box_share, box_drift
         The box's first half-width as a share of the mean dual, and how fast it follows the LP.
+    root_box_share
+        The most that `box_share` counts for in the root's first solve.
     """
 
     stops_at_step = warms_up = ascends_when_slow = True
-    ascends_patiently = False
+    ascends_patiently = has_root_columns = False
     stores_bases = True
     most_dense_rows = MOST_DENSE_ROWS
     least_costs: Floats | None = None
-    box_share, box_drift = WIDE_BOX, 0.0
+    box_share, box_drift, root_box_share = WIDE_BOX, 0.0, math.inf
     takes_cuts = True
 
     def __init__(self, run: Run) -> None:
@@ -119,7 +124,7 @@ class LpMaster(Master):
     ) -> Relaxation:
         self.begin(domain, start, is_probe=iterations is not None)
         is_large = len(self.run.problem.rows) >= ALWAYS_ASCENT_ROWS
-        if iterations is None and (start is None or is_large):
+        if iterations is None and (is_large or (start is None and not self.has_root_columns)):
             self.ascend()
         while self._pruned is None:
             generation, warm_start = self._generation, self._warm_start
@@ -180,6 +185,7 @@ class LpMaster(Master):
         generation.least_costs, generation.box_drift = self.least_costs, self.box_drift
         generation.oracle.kernel, generation.oracle.quick = None, is_probe
         share = PROBING_BOX if is_probe else self.box_share
+        share = min(share, self.root_box_share) if start is None else share
         if warm_start is not None:
             priceout = None if limits.priced else warm_start.priceout
             generation.oracle.kernel, generation.box_drift = priceout, 0.0

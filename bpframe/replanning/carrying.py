@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -22,7 +23,8 @@ from bpframe.replanning.matching import places
 COST_DRIFT = 8.0
 #: Without any costs to compare, they are none beyond this many times the problem's scale.
 LARGEST_DUAL = 1e6
-#: With few columns at hand the LP's duals leap, so they are held to this share of their mean.
+#: With few columns at hand the root's duals leap, so they are held to this share of their mean.
+#: After cuts and branching they have further to go, and so narrow a box would cost rounds.
 NARROW_BOX = 0.05
 
 
@@ -43,7 +45,7 @@ class Carrier:
         """Returns what is sound of the old solution, all columns that passed, and the duals."""
         run, memory, domain = self._run, self._memory, Domain(self._run.problem)
         uses = {} if memory.solution is None else memory.solution.counts
-        wanted = moved(run, memory, [*uses, *memory.columns], self._rows, self._blocks)
+        wanted = moved(run, memory, [*uses, *self._spare_columns()], self._rows, self._blocks)
         found, known = self._recovered(domain, wanted[: len(uses)])
         known += filter(None, (confirmed(run, domain, each) for each in wanted[len(uses) :]))
         table = ColumnTable.of(dict.fromkeys(known))
@@ -55,7 +57,7 @@ class Carrier:
             sound[new] += uses[old]
         reason = f"the pricer vouches for them, and for {len(pairs)} of the solution's {len(uses)}"
         run.plan.choose("warm", f"{len(table)} columns", reason)
-        return sound, table, self._carry_duals(master, pairs)
+        return sound, table, self._carry_duals(master, pairs, len(table))
 
     def changed_rows(self) -> Flags:
         """The rows that are new, or have other limits."""
@@ -75,6 +77,13 @@ class Carrier:
                 values[place] = value
         return values
 
+    def _spare_columns(self) -> Sequence[Column]:
+        """None where a kernel finds one for each of several blocks sooner than they are tested."""
+        run, columns = self._run, self._memory.columns
+        if columns and len(run.problem.blocks) > 1 and run.pricers[-1].kernel() is not None:
+            return ()
+        return columns
+
     def _recovered(
         self, domain: Domain, wanted: list[Column | None]
     ) -> tuple[list[Column | None], list[Column]]:
@@ -86,7 +95,9 @@ class Carrier:
             found[at] = column
         return found, [*filter(None, found), *met]
 
-    def _carry_duals(self, master: Master, pairs: list[tuple[Column, Column]]) -> Floats:
+    def _carry_duals(
+        self, master: Master, pairs: list[tuple[Column, Column]], column_count: int
+    ) -> Floats:
         """Make the old duals the pricer's guess. Returns them in the problem's own sense."""
         run, old = self._run, self._memory.duals
         pricer, duals = run.pricers[-1], run.sign * Pricing(run).initial_duals()
@@ -99,7 +110,8 @@ class Carrier:
         pricer.initial_duals = lambda maximize: duals.copy()
         pricer.known = pricer.known._replace(guesses_closely=True)
         if isinstance(master, LpMaster):
-            master.box_share = min(master.box_share, NARROW_BOX)
+            master.root_box_share = NARROW_BOX
+            master.has_root_columns = column_count >= len(duals) + len(pairs)
         return duals
 
     def _are_alike(self, pairs: list[tuple[Column, Column]], duals: Floats) -> bool:

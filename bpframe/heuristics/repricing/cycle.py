@@ -29,9 +29,8 @@ NOISE, DESCENT_NOISE = 0.5, 0.05
 LEAST_GAIN = 1e-3
 
 
-def rough_duals(lineup: Lineup, stiffest: float, soft: float, sweeps: int) -> Floats:
-    """From 0. Stiff rows move them quickly to their right size, and softer ones refine them."""
-    duals = np.zeros(len(lineup.activity))
+def rough_duals(lineup: Lineup, duals: Floats, stiffest: float, soft: float, sweeps: int) -> Floats:
+    """From a guess. Stiff rows soon move them to their right size, and softer ones refine them."""
     for stiffness in np.geomspace(stiffest, soft, sweeps).tolist():
         duals = lineup.relax(duals, stiffness, COLD_PACE, NOISE * soft)
     return duals

@@ -32,6 +32,9 @@ DESCENT_SWEEPS = 10
 TIMELY = 0.7
 #: From an old solution's duals one long cycle finds more than several short ones.
 MENDING_SWEEPS = 60
+#: Mending has so many cycles to come within this share of the bound at those duals. The rest is
+#: left to the cycles after the root, which have better duals and a core.
+MENDING_CYCLES, MENDED_GAP = 3, 0.04
 #: A breach of a row costs so many times the dearest slack.
 BREACH = 1e4
 #: Where no slack is dearer, a missed row counts as so many typical costs.
@@ -84,7 +87,8 @@ class Repricing(Heuristic):
         descend(run, lineup, soft, 1)
         sweeps = int(min(most_sweeps, FIRST_WORK / 2 / (run.work - before + 1)))
         if sweeps >= FEWEST_SWEEPS:
-            duals = rough_duals(lineup, STIFFEST * self._dearest, soft, sweeps)
+            zeros = np.zeros(len(lineup.activity))
+            duals = rough_duals(lineup, zeros, STIFFEST * self._dearest, soft, sweeps)
             cycle(run, lineup, duals, soft, sweeps, -math.inf)
             descend(run, lineup, soft, DESCENT_SWEEPS)
         return ()
@@ -124,9 +128,17 @@ class Repricing(Heuristic):
         soft = self._styles.rough().soft
         descend(run, lineup, soft, 1)
         sweeps = int(min(MENDING_SWEEPS, FIRST_WORK / (run.work - before + 1)))
-        if sweeps >= FEWEST_SWEEPS:
-            cycle(run, lineup, run.sign * relaxation.duals, soft, sweeps, -math.inf)
-        descend(run, lineup, soft, DESCENT_SWEEPS)
+        merit, duals = descend(run, lineup, soft, DESCENT_SWEEPS), run.sign * relaxation.duals
+        estimate = lineup.estimate(duals)
+        enough = estimate + MENDED_GAP * abs(estimate)
+        for attempt in range(MENDING_CYCLES if sweeps >= FEWEST_SWEEPS else 0):
+            if min(merit, run.incumbent.merit) <= enough or run.deadline.expired:
+                break
+            if attempt:
+                # The change has made the old duals a poor guide.
+                duals = rough_duals(lineup, duals, STIFFEST * self._dearest, soft, sweeps // 2)
+            cycle(run, lineup, duals, soft, sweeps, enough)
+            merit = descend(run, lineup, soft, DESCENT_SWEEPS)
         self._has_mended = run.incumbent.objective is not None
         return True
 

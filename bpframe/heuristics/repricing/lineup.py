@@ -82,6 +82,13 @@ class Lineup:
             values[block] = known if known < math.inf else 0
         return values
 
+    def estimate(self, duals: Floats) -> float:
+        """The Lagrangean bound without the slacks' terms. It is only a guide."""
+        values, costs = self.best_values(duals), self._costs
+        counts = np.where(values < 0, self._most, self._fewest)
+        sides = np.where(duals > 0, costs.lower, costs.upper)
+        return float(counts @ values + duals @ np.where(np.isfinite(sides), sides, 0.0))
+
     def _missing_uses(self) -> float:
         pairs = zip(self.uses, self._fewest, strict=True)
         return float(sum(max(fewest - len(uses), 0) for uses, fewest in pairs))
