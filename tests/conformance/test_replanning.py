@@ -37,6 +37,9 @@ def expected(name, problem, columns, count):
         # No plan cuts a surplus.
         rows = [bp.Row.equal(row.lower) for row in problem.rows]
         problem = bp.Problem(rows, problem.pricer, problem.blocks)
+    if name == "vrp":
+        # A route and its mirror at the same cost count once.
+        columns = {(e.block, e.cost, min(e.detail, e.detail[::-1])): e for e in columns}.values()
     return pytest.approx(best_objectives(problem, columns, count))
 
 
