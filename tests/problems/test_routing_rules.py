@@ -150,3 +150,11 @@ def test_generated_instances_have_solutions(seed):
 def test_published_values(file, flags, value):
     result = bp.solve(vrp.read(INSTANCES / "pickups" / f"{file}.txt", **flags))
     assert (result.status, result.objective) == ("optimal", pytest.approx(value, abs=0.01))
+
+
+def test_huge_travel_times_may_stand_for_missing_roads():
+    distances = [[10] * 8, *[[1] * 8] * 7]
+    times = [[1.5] * 8, *([1.5, *[1e12] * 7] for _ in range(7))]
+    times[1][2], times[3][4] = 1, 0.5
+    instance = vrp.VrpInstance(distances, travel_times=times, due_times=[9, *[2] * 7])
+    assert_solved(bp.solve(instance), 6 * 11 + 1)

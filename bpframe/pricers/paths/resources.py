@@ -76,7 +76,10 @@ class Resources:
             usable &= self.heads != tails
         is_rising, is_whole = rising_and_whole(uses, usable.view(np.uint8))
         is_whole &= (lower == np.rint(lower)).all(axis=0)
-        upper = _padded(np.where(is_rising, np.minimum(upper, upper[sink]), upper), is_whole, uses)
+        upper = np.where(is_rising, np.minimum(upper, upper[sink]), upper)
+        # A rising level lies between its start and the limit at hand, and any other in a window.
+        sizes = np.where(is_rising, np.abs(lower[source]), np.abs([lower, upper]).max(axis=(0, 1)))
+        upper = _padded(upper, is_whole, uses, sizes)
         check_setup()
         windows = arc_windows(tails, heads, source, uses, lower, upper, usable.view(np.uint8))
         check_setup()
@@ -103,7 +106,7 @@ class Resources:
         self.windows: Floats = windows.take([main, *others], axis=1) if main else windows
         self.positions: Indices = np.argsort([main, *others]).astype(np.int32)
         if ending is not None:
-            order, least = np.array([main, *others]), _lowered(ending.least, is_whole, uses)
+            order, least = np.array([main, *others]), _lowered(ending.least, is_whole, uses, sizes)
             charged = self.positions[ending.charged]
             self.ending = Ending(least[order], charged, ending.thresholds, ending.rates)
 
@@ -161,23 +164,26 @@ def _check_windows(lower: Floats, upper: Floats, source: int, names: Sequence[Ha
         raise InputError("resources start at the lower ends of the source's windows: give numbers")
 
 
-def _padded(upper: Floats, is_whole: Flags, uses: Floats) -> Floats:
-    """Upper ends that a sum of decimals, such as 0.1 + 0.2, cannot miss by rounding alone."""
+def _padded(upper: Floats, is_whole: Flags, uses: Floats, sizes: Floats) -> Floats:
+    """Upper ends that a sum of decimals, such as 0.1 + 0.2, cannot miss by rounding alone.
+
+    Uses beyond the `sizes` of the levels only bar an arc or reset a resource, and add no error.
+    """
     is_whole = is_whole & (upper == np.rint(upper)).all(axis=0)
     if is_whole.all():
         return upper
-    typical = np.median(np.abs(uses), axis=0) if len(uses) else 0.0
+    typical = np.minimum(np.median(np.abs(uses), axis=0), sizes) if len(uses) else 0.0
     padding = CANCELLATION_TOLERANCE * np.maximum(np.abs(upper), typical)
     return np.asarray(upper + np.where(is_whole, 0.0, padding))
 
 
-def _lowered(least: Floats, is_whole: Flags, uses: Floats) -> Floats:
+def _lowered(least: Floats, is_whole: Flags, uses: Floats, sizes: Floats) -> Floats:
     """Least levels that a sum of decimals cannot miss by rounding alone."""
-    return np.asarray(-_padded(-least[None], is_whole, uses)[0])
+    return np.asarray(-_padded(-least[None], is_whole, uses, sizes)[0])
 
 
 def _looseness(windows: Floats, start: float) -> tuple[float, float]:
     """Less for a resource with narrow windows, and then for one that runs out sooner."""
     length = float(windows[:, UPPER].max() - start) or 1.0
-    width = (windows[:, UPPER] - np.maximum(windows[:, LOWER], start)).mean() / length
+    width = ((windows[:, UPPER] - np.maximum(windows[:, LOWER], start)) / length).mean()
     return round(float(width), 1), -float(windows[:, USE].mean()) / length

@@ -175,3 +175,10 @@ def test_a_duration_may_be_just_met_late_on_the_clock(wait):
     arcs = [0, 1, 2], [1, 2, 3], [1, 1, 1]
     graph = PathGraph(*arcs, source=0, sink=3, uses=[0, 0, 0], duration=(0, wait), **windows)
     assert shortest_paths(graph).costs == [3]
+
+
+@pytest.mark.parametrize("huge", [1e15, -1e15])
+def test_huge_uses_on_most_arcs_do_not_widen_the_windows(huge):
+    costs, uses = [1, 5, 9, 9, 9], [20.5, 3, huge, huge, huge]
+    graph = PathGraph([0] * 5, [1] * 5, costs, source=0, sink=1, uses=uses, upper=10)
+    assert shortest_paths(graph).costs == [5]
