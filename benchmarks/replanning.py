@@ -50,7 +50,8 @@ def rosters(path: Path, random: np.random.Generator) -> tuple[Builder, Builder]:
     needs = _varied(random, [cover[0] for cover in new.cover.values()])
     for cover, need in zip(new.cover.values(), needs.tolist(), strict=True):
         cover[0] = need
-    requests = [(nurse, key) for nurse in new.nurses for key in nurse.cost]
+    # The reader fills them in from a set, whose order differs between programs.
+    requests = [(nurse, key) for nurse in new.nurses for key in sorted(nurse.cost)]
     for at in _some(random, len(requests)):
         nurse, key = requests[at]
         nurse.cost[key] += 1

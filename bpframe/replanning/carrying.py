@@ -78,7 +78,7 @@ class Carrier:
         return values
 
     def _spare_columns(self) -> Sequence[Column]:
-        """None where a kernel finds one for each of several blocks sooner than they are tested."""
+        """The old root's, unless a kernel finds one for each block sooner than they are tested."""
         run, columns = self._run, self._memory.columns
         if columns and len(run.problem.blocks) > 1 and run.pricers[-1].kernel() is not None:
             return ()

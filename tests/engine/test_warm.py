@@ -41,6 +41,16 @@ def test_a_route_passes_over_a_customer_who_is_gone():
     assert set(first_solution(new.problem(), earlier).solution.routes) == shortened
 
 
+def test_carried_routes_shorten_the_root_and_keep_the_optimum():
+    random = np.random.default_rng(0)
+    points, demands = random.integers(0, 100, (31, 2)), random.integers(1, 10, 30)
+    old = vrp.VrpInstance(np.rint(np.hypot(*(points[:, None] - points).T)), demands, 30)
+    new = old.replace(demands=demands + (np.arange(30) == 7))
+    cold, warm = bp.solve(new), bp.solve(new, warm=bp.solve(old))
+    assert (warm.status, warm.objective) == ("optimal", cold.objective)
+    assert warm.statistics.iterations < cold.statistics.iterations
+
+
 def test_a_plain_function_must_return_a_column_again():
     def offering(*columns):
         return bp.Problem([bp.Row.equal(1)] * 2, lambda request: list(columns), cost_step=1)
