@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bpframe import InputError, Problem
-from bpframe.plugins import Columns, Field, Table, add_boxes, caption, colour
-from bpframe.plugins.arrangement import Roles
+from bpframe.plugins import Columns, Field, Roles, Table, add_boxes, caption, colour
 from bpframe.problems.cutting.data import CuttingData
 from bpframe.problems.cutting.model import CuttingProblem
 from bpframe.problems.cutting.solution import CuttingSolution, Pattern
