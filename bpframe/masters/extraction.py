@@ -83,9 +83,9 @@ def _meets_rows(run: Run, selection: Selection) -> bool:
 def _recombined(run: Run, relaxation: Relaxation) -> Selection | None:
     """A solution of other columns, which the pricer has pieced together from the fractions."""
     pricer = run.pricers[-1]
-    if not pricer.offers("recombine") or is_whole(relaxation.weights):
+    if not pricer.offers("whole_columns_of") or is_whole(relaxation.weights):
         return None
-    if (columns := pricer.recombine(relaxation.columns, relaxation.weights)) is None:
+    if (columns := pricer.whole_columns_of(relaxation.columns, relaxation.weights)) is None:
         return None
     try:
         # A surcharge would make it another solution than the LP's.

@@ -145,7 +145,9 @@ class Pricer:
         """
         return None
 
-    def recombine(self, columns: Sequence[Column], weights: Floats) -> Sequence[Column] | None:
+    def whole_columns_of(
+        self, columns: Sequence[Column], weights: Floats
+    ) -> Sequence[Column] | None:
         """Columns that, each used once, add up to a fractional mix of others. Optional.
 
         They are a guess, and count only if they pass `confirm` and make a solution.

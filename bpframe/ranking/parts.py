@@ -22,7 +22,7 @@ from bpframe.model.run import Run
 LOST_HOOKS = {
     "list_columns": ("enumeration", "lists of columns and the searches over them"),
     "default_master": ("master", "the pricer's own master"),
-    "recombine": ("pricer", "solutions put together from the flows of others"),
+    "whole_columns_of": ("pricer", "solutions put together from the flows of others"),
 }
 REASON = "with several solutions wanted, nothing may be dropped as dominated or symmetric"
 

@@ -145,7 +145,7 @@ class PathPricer(JudgedPricer):
         except InputError as error:
             raise InvalidSolutionError(*error.args) from None
 
-    def recombine(self, columns: Sequence[Column], weights: Floats) -> list[Column] | None:
+    def whole_columns_of(self, columns: Sequence[Column], weights: Floats) -> list[Column] | None:
         """Paths with the same flows on the arcs, if those are whole and no graph has a cycle."""
         return decomposed(self._network, columns, weights) if self._network.is_acyclic else None
 
