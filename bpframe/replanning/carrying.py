@@ -24,7 +24,7 @@ COST_DRIFT = 8.0
 #: Without any costs to compare, they are none beyond this many times the problem's scale.
 LARGEST_DUAL = 1e6
 #: With few columns at hand the root's duals leap, so they are held to this share of their mean.
-#: After cuts and branching they have further to go, and so narrow a box would cost rounds.
+#: Below the root that holds only without cuts, after which they have further to go.
 NARROW_BOX = 0.05
 
 
@@ -111,6 +111,8 @@ class Carrier:
         pricer.known = pricer.known._replace(guesses_closely=True)
         if isinstance(master, LpMaster):
             master.root_box_share = NARROW_BOX
+            if not pricer.offers("default_separators"):
+                master.box_share = min(master.box_share, NARROW_BOX)
             master.has_root_columns = column_count >= len(duals) + len(pairs)
         return duals
 
