@@ -35,6 +35,9 @@ from bpframe.model.run import Run
 WIDE_BOX = 0.5
 #: After a Lagrangean warm start it is narrow, unless the rows are lazy and the LP stops early.
 NARROW_BOX, LAZY_BOX = 0.002, 0.1
+#: With few columns at hand a warm root's duals leap, so they are held to this share of their mean.
+#: Below the root that holds only without cuts, after which they have further to go.
+WARM_BOX = 0.05
 #: In a probe it is wider, since the duals have no rounds to follow the new row in.
 PROBING_BOX = 32.0
 #: Ascent over the pool is for masters of at least so many rows, and takes at most so many rounds.
@@ -140,6 +143,11 @@ class LpMaster(Master):
                 return relaxation
             self.begin(domain, relaxation)
         return self._pruned
+
+    def _expect_close_duals(self, has_columns: bool) -> None:
+        self.root_box_share, self.has_root_columns = WARM_BOX, has_columns
+        if not self.run.pricers[-1].offers("default_separators"):
+            self.box_share = min(self.box_share, WARM_BOX)
 
     def tighten(self, domain: Domain, relaxation: Relaxation, attempt: int) -> Relaxation | None:
         generation, restricted = self._generation, self._generation.restricted

@@ -70,5 +70,8 @@ class Master(ABC):
         """The columns at hand."""
         return ()
 
+    def _expect_close_duals(self, has_columns: bool) -> None:  # noqa: B027
+        """The pricer's guess is near the root's duals, and its columns may be at hand too."""
+
     def trim(self) -> None:  # noqa: B027
         """Give back memory."""

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bpframe.masters.lp import LpMaster
 from bpframe.masters.pricing import Pricing
 from bpframe.model.arrays import Flags, Floats
 from bpframe.model.column import Column
@@ -23,9 +22,6 @@ from bpframe.replanning.matching import places
 COST_DRIFT = 8.0
 #: Without any costs to compare, they are none beyond this many times the problem's scale.
 LARGEST_DUAL = 1e6
-#: With few columns at hand the root's duals leap, so they are held to this share of their mean.
-#: Below the root that holds only without cuts, after which they have further to go.
-NARROW_BOX = 0.05
 
 
 class Carrier:
@@ -109,11 +105,7 @@ class Carrier:
         duals[self._rows[is_found]] = run.sign * old[is_found]
         pricer.initial_duals = lambda maximize: duals.copy()
         pricer.known = pricer.known._replace(guesses_closely=True)
-        if isinstance(master, LpMaster):
-            master.root_box_share = NARROW_BOX
-            if not pricer.offers("default_separators"):
-                master.box_share = min(master.box_share, NARROW_BOX)
-            master.has_root_columns = column_count >= len(duals) + len(pairs)
+        master._expect_close_duals(has_columns=column_count >= len(duals) + len(pairs))
         return duals
 
     def _are_alike(self, pairs: list[tuple[Column, Column]], duals: Floats) -> bool:
