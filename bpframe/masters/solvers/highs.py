@@ -17,7 +17,7 @@ from bpframe.masters.solvers.interface import (
 )
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats, Indices
-from bpframe.model.errors import InputError
+from bpframe.model.errors import InputError, PluginError
 from bpframe.model.numerics import CANCELLATION_TOLERANCE, LP_TOLERANCE
 
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
@@ -107,23 +107,28 @@ class HighsLp(LpSolver):
         return self.solution() if status is LpStatus.OPTIMAL else None
 
     def set_options(self, options: Mapping[str, object]) -> None:
-        """Change options of HiGHS."""
+        """Change options of HiGHS. One that it refuses is an error."""
         for option, value in options.items():
-            self._lp.setOptionValue(option, value)
+            _set_option(self._lp, option, value)
 
     def _run(self, deadline: Deadline, primal: bool) -> LpStatus:
-        self._lp.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX if primal else DUAL_SIMPLEX)
+        _set_option(self._lp, "simplex_strategy", PRIMAL_SIMPLEX if primal else DUAL_SIMPLEX)
         return self._run_for(deadline.remaining)
 
     def _run_for(self, seconds: float) -> LpStatus:
         # The limit applies to the time of all runs together.
-        self._lp.setOptionValue("time_limit", self._lp.getRunTime() + seconds)
+        _set_option(self._lp, "time_limit", self._lp.getRunTime() + seconds)
         run_highs(self._lp)
         self.iterations += max(self._lp.getInfoValue("simplex_iteration_count")[1], 0)
         return STATUSES.get(self._lp.getModelStatus(), LpStatus.FAILED)
 
     def forget_basis(self) -> None:
         self._lp.clearSolver()
+
+
+def _set_option(highs: highspy.Highs, option: str, value: object) -> None:
+    if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:
+        raise PluginError(f"HiGHS {highs.version()} refuses the option {option} = {value!r}")
 
 
 def _require(status: object) -> None:
@@ -153,10 +158,10 @@ def run_highs(highs: highspy.Highs) -> None:
 
     A run fails if the scheduler stands at another number of threads than it asks for.
     """
-    highs.setOptionValue("threads", 1)
+    _set_option(highs, "threads", 1)
     if highs.run() == highspy.HighsStatus.kError:
         # A refused run keeps the status of the last one, so only a second try tells the cause.
-        highs.setOptionValue("threads", 0)
+        _set_option(highs, "threads", 0)
         if highs.run() != highspy.HighsStatus.kError:
             return
     highspy.Highs.resetGlobalScheduler(True)
