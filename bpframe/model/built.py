@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import zlib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -13,6 +13,7 @@ import numpy as np
 from bpframe.model.bound import LagrangeanBound
 from bpframe.model.errors import InputError
 from bpframe.model.formulation import as_list
+from bpframe.model.parts import Heuristic
 from bpframe.model.pricer import Pricer
 from bpframe.model.problem import Problem
 from bpframe.model.scaling import cost_step
@@ -120,11 +121,21 @@ class BuiltProblem(Problem[SolutionT]):
         fitted.cost_step = float(fitted.cost_step)
         return fitted
 
+    def heuristics_after_edits(self, own: Sequence[Heuristic]) -> Sequence[Heuristic]:
+        """Those of its own heuristics that are still worth a try once a user has edited it.
+
+        They run before the defaults, and only where the pricer can test each column of theirs.
+        """
+        return ()
+
     def _surviving(self, name: str, edits: Collection[str]) -> list[Any]:
         """What takes the place of its own rules, heuristics or separators after some edits.
 
         Rules may use the instance's symmetry, and heuristics know nothing but its data.
         """
+        if name == "heuristics":
+            kept = self.heuristics_after_edits(self._as_built.parts[name])
+            return [*kept, ...] if kept and self._tests_every_column() else [...]
         is_valid = name == "separators" and not LOOSENING.intersection(edits)
         return self._as_built.parts[name] if is_valid else [...]
 

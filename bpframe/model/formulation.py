@@ -84,7 +84,7 @@ class Formulation:
         """The problem for a solve that wants several solutions: with each of them, and once."""
         return self
 
-    def _equivalents(self, column: Column) -> Sequence[Column]:
+    def equivalent_columns(self, column: Column) -> Sequence[Column]:
         """The columns that count as this one among several solutions. The first stands for all.
 
         Each has the same list, and can replace any other at no cost while the problem is unedited.

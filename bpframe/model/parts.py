@@ -70,7 +70,7 @@ class Heuristic(ABC):
         """Solutions from the data alone, before any bound is computed."""
         return ()
 
-    def _mend(self, node: NodeContext) -> bool:
+    def mend_warm_start(self, node: NodeContext) -> bool:
         """Under `warm`, search from a relaxation of the old duals and what is left of the solution.
 
         Says whether it has tried.

@@ -40,7 +40,7 @@ class Ranking(Incumbent):
     ----------
     is_as_built
         Whether `encode` gives each solution of the problem's own type all of its columns, and
-        the problem's `_equivalents` hold.
+        the problem's `equivalent_columns` hold.
     blends
         Whether columns have continuous values, so that their original variables tell them apart.
     """
@@ -116,7 +116,7 @@ class Ranking(Incumbent):
 
     def _column_key(self, column: Column) -> Hashable:
         if self._is_as_built:
-            column = self._problem._equivalents(column)[0]
+            column = self._problem.equivalent_columns(column)[0]
         if self._blends:
             return column.block, frozenset(column.variables.items())
         return column._identity()[1], float(f"{column.cost:.{COST_DIGITS}g}")

@@ -50,7 +50,7 @@ class DataInstance(Instance[SolutionT]):
     #: Arguments that count only once they are given. Adding one leaves checkpoints valid.
     extras: ClassVar[tuple[str, ...]] = ()
     #: What the columns of a solution's table mean to `--warm`.
-    _roles: ClassVar[Roles | None] = None
+    roles: ClassVar[Roles | None] = None
     declared: ClassVar[dict[str, Data[Any]]] = {}
     __signature__: ClassVar[Signature]
 
@@ -67,7 +67,7 @@ class DataInstance(Instance[SolutionT]):
         cls.__signature__ = Signature(sorted(parameters, key=lambda each: each.kind))
 
     def __init__(self, *values: Any, **named: Any) -> None:
-        given = self._by_index(self.__signature__.bind(*values, **named).arguments)
+        given = self.aligned_arguments(self.__signature__.bind(*values, **named).arguments)
         sizes = dict[Any, int]()
         for name, data in self.declared.items():
             shape = tuple(sizes.get(axis, axis) for axis in data.axes)
@@ -77,7 +77,9 @@ class DataInstance(Instance[SolutionT]):
         self.__setstate__(vars(self))
 
     @classmethod
-    def _by_index(cls, arguments: dict[str, Any], **axes: tuple[str | int, ...]) -> dict[str, Any]:
+    def aligned_arguments(
+        cls, arguments: dict[str, Any], **axes: tuple[str | int, ...]
+    ) -> dict[str, Any]:
         """With pandas objects in one order and their labels as names, on amended `axes`."""
         declared = {name: each.axes for name, each in cls.declared.items()}
         return indexes.aligned(arguments, declared | axes)[0]

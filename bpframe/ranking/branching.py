@@ -133,7 +133,7 @@ def _spare_equivalents(node: NodeContext, solution: Selection) -> list[Column]:
     """
     if node.run.edits:
         return []
-    spare = (e for column in solution.counts for e in node.problem._equivalents(column)[1:])
+    spare = (e for column in solution.counts for e in node.problem.equivalent_columns(column)[1:])
     return list(filter(node.domain.allows, dict.fromkeys(spare)))
 
 

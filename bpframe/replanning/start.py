@@ -119,7 +119,7 @@ class WarmStart:
         relaxation.columns, relaxation.weights = list(kept), np.array(list(kept.values()), float)
         node = NodeContext(run, self._master, domain, relaxation, 0, 0)
         with suppress(RefusedSolutionError):
-            return bool(kept) and any(each._mend(node) for each in self._heuristics)
+            return bool(kept) and any(each.mend_warm_start(node) for each in self._heuristics)
         return False
 
     def _offer_as_it_is(self) -> None:

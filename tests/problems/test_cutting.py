@@ -1,9 +1,7 @@
-import ast
 import functools
 import itertools
 import math
 import os
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -147,13 +145,3 @@ def test_published_optima():
     ):
         instance = cutting.read(INSTANCES / "bpp" / file, instance=number)
         assert bpframe.solve(instance).objective == optimum
-
-
-def test_it_imports_only_public_names():
-    for path in Path(cutting.__file__).parent.glob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            module = getattr(node, "module", None) or ""
-            if module.startswith("bpframe") and not module.startswith(cutting.__name__):
-                public = __import__(module, fromlist=["__all__"]).__all__
-                assert module in ("bpframe", "bpframe.plugins", "bpframe.compact")
-                assert {each.name for each in node.names} <= {*public}

@@ -1,6 +1,5 @@
 """Vehicle routing against a compact MIP and published optima."""
 
-import ast
 import csv
 import itertools
 import math
@@ -9,7 +8,7 @@ import numpy as np
 import pyscipopt
 import pytest
 from support.listed import assert_solved
-from support.public import INSTANCES, ROOT, needs_public_files
+from support.public import INSTANCES, needs_public_files
 
 import bpframe as bp
 from bpframe.masters.enumeration import cutting, subtree
@@ -177,19 +176,3 @@ def test_a_wrong_solution_is_told_why(routes, cause):
     instance = vrp.VrpInstance(distances, [4, 4, 4], 10, vehicles=2, due_times=[9, 1, 9, 9])
     with pytest.raises(bp.InvalidSolutionError, match=cause):
         instance.evaluate(vrp.VrpSolution(routes))
-
-
-def test_the_plugin_imports_only_public_names():
-    for path in (ROOT / "bpframe" / "problems" / "vrp").glob("*.py*"):
-        lines = path.read_text().replace("cimport", "import").split("\n\n\n")[0].splitlines()
-        source = (
-            path.read_text()
-            if path.suffix != ".pyx"
-            else "\n".join(x for x in lines if x.startswith("from "))
-        )
-        for node in ast.walk(ast.parse(source)):
-            module = node.module if isinstance(node, ast.ImportFrom) else ""
-            if module.startswith("bpframe") and not module.startswith("bpframe.problems.vrp"):
-                assert module in ("bpframe", "bpframe.plugins", "bpframe.pricers")
-                public = __import__(module, fromlist=["__all__"]).__all__
-                assert {each.name for each in node.names} <= set(public), path

@@ -121,7 +121,7 @@ class PacedSearch(Heuristic):
                 break
             self._explorer = self._advance(self._explorer, node)
 
-    def _mend(self, node: NodeContext) -> bool:
+    def mend_warm_start(self, node: NodeContext) -> bool:
         self._forget(node.run)
         search = self._rounded(self.new_search(node.run), node)
         for _ in range(MENDING_SLICES):

@@ -118,7 +118,7 @@ class Repricing(Heuristic):
                 merit = self._search(run, lineup, duals, self._styles.trial(run.random), floor)
             self._styles.learn(merit)
 
-    def _mend(self, node: NodeContext) -> bool:
+    def mend_warm_start(self, node: NodeContext) -> bool:
         run, relaxation = node.run, node.relaxation
         lineup, before = self._lineup(run, node.domain), run.work
         uses = lineup.snapshot()

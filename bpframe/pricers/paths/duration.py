@@ -65,3 +65,14 @@ class Duration:
     def is_met(self, starts: Indices, arcs: Indices) -> Flags:
         """Whether each of some paths that meet the windows is short enough."""
         return durations(starts, arcs, self.windows, self.latest_start) <= self.limit
+
+
+def numbered_duration(given: Any, resources: list[str]) -> Any:
+    """From a pair that names its resource. What is no pair is left for `Duration.of` to refuse."""
+    try:
+        name, limit = given
+    except (TypeError, ValueError):
+        return given
+    if name not in resources:
+        raise InputError(f"duration names {name!r}, but the resources are {resources}")
+    return resources.index(name), limit

@@ -24,9 +24,9 @@ from bpframe.pricers.paths.arguments import (
     vertex_numbers,
     window_ends,
 )
-from bpframe.pricers.paths.duration import Duration
+from bpframe.pricers.paths.duration import Duration, numbered_duration
 from bpframe.pricers.paths.incidence import Incidence, RowSpec
-from bpframe.pricers.paths.requests import checked_pairs
+from bpframe.pricers.paths.requests import checked_pairs, numbered_pairs
 from bpframe.pricers.paths.resources import Resources
 from bpframe.pricers.paths.states._exploring import Step
 from bpframe.pricers.paths.states.building import build_graph, limits_on_totals
@@ -210,12 +210,15 @@ class PathGraph:
         cost: str = "cost",
         rows: str = "rows",
         elementary: bool = True,
+        pairs: Iterable[tuple[Hashable, Hashable]] = (),
+        duration: tuple[str, float] | None = None,
     ) -> PathGraph:
         """A graph from the attributes of a NetworkX graph. An undirected edge gives two arcs.
 
         `resources` maps each name to its upper limit. Under that name an edge may have a use, and
         a node a window `(lower, upper)`. `cost` names an attribute of edges, which is 0 where it
-        is missing, and `rows` one of nodes and edges.
+        is missing, and `rows` one of nodes and edges. `pairs` and `duration` are as for the class,
+        but name their nodes and their resource.
         """
         index, limits = {name: number for number, name in enumerate(graph)}, dict(resources or {})
         for end in source, sink:
@@ -248,6 +251,8 @@ class PathGraph:
             arc_rows=[data.get(rows) for _, _, data in edges],
             elementary=elementary,
             names=list(index),
+            pairs=numbered_pairs(pairs, index),
+            duration=numbered_duration(duration, list(limits)),
         )
 
     @classmethod

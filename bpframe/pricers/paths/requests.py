@@ -42,6 +42,16 @@ def checked_pairs(
     return vertices
 
 
+def numbered_pairs(given: Any, numbers: Mapping[Hashable, int]) -> list[tuple[int, int]]:
+    """From pairs of names."""
+    try:
+        return [(numbers[pickup], numbers[delivery]) for pickup, delivery in given]
+    except KeyError as error:
+        raise InputError(f"pairs names {error}, but the graph has no such node") from None
+    except (TypeError, ValueError):
+        raise InputError("pairs must be a list of (pickup, delivery), each a node") from None
+
+
 def broken_pair(pairs: Indices, vertices: Indices) -> Indices | None:
     """A pair of which an elementary path takes one end only, or the delivery first."""
     places = np.full(max(pairs.max(), vertices.max()) + 1, -1)

@@ -49,7 +49,7 @@ def from_coordinates(
     axes: dict[str, tuple[str | int, ...]] = {"customers": ("customers", 2), "sites": ("sites", 2)}
     for name, data in LocationInstance.declared.items() if sites is None else ():
         axes[name] = tuple("customers" if each == "sites" else each for each in data.axes)
-    variants = LocationInstance._by_index(given | variants, **axes)
+    variants = LocationInstance.aligned_arguments(given | variants, **axes)
     customers, sites, demands, capacities = map(
         variants.pop, ("customers", "sites", "demands", "capacities")
     )
@@ -115,7 +115,7 @@ def from_graph(
         "customer_names": nodes,
     } | variants
     by_node = {"demands": _node_values(graph, nodes, demands), "customer_names": nodes}
-    amounts = LocationInstance._by_index(by_node)["demands"]
+    amounts = LocationInstance.aligned_arguments(by_node)["demands"]
     return LocationInstance(
         times_demand(costs, amounts) if per_unit else costs,
         amounts,

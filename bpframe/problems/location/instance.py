@@ -67,7 +67,7 @@ class LocationInstance(LocationData):
     """
 
     solution_fields = (Field(f"{CUSTOMER} name id", text=True), Field(SITE, text=True))
-    _roles = Roles("customer", block="site")
+    roles = Roles("customer", block="site")
     draw = draw
 
     def problem(self) -> Problem[LocationSolution]:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from typing import Any, TypeVar, cast
+from collections.abc import Sequence
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -99,11 +99,8 @@ class PackingProblem(BuiltProblem[SolutionT]):
     def evaluate(self, solution: SolutionT) -> float:
         return self.instance.evaluate(solution)
 
-    def _surviving(self, name: str, edits: Collection[str]) -> list[Any]:
-        # A packing from the items alone is worth a try, where the pricer can test it.
-        if name == "heuristics" and self._tests_every_column():
-            return [self._as_built.parts[name][0], ...]
-        return super()._surviving(name, edits)
+    def heuristics_after_edits(self, own: Sequence[Heuristic]) -> Sequence[Heuristic]:
+        return own[:1]
 
 
 def _master(run: Run) -> Master:

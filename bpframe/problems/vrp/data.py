@@ -108,7 +108,7 @@ class VrpData(DataInstance[VrpSolution]):
         # Beside demands in several loads, a vector of capacities goes by load.
         is_by_load = getattr(demands, "ndim", 1) == 2 and getattr(capacities, "ndim", 2) == 1
         axes = ("loads",) if is_by_load else ("kinds", "loads")
-        named = self._by_index(named, capacities=axes, load_names=("loads",))
+        named = self.aligned_arguments(named, capacities=axes, load_names=("loads",))
         distances, demands, capacities = map(named.pop, ("distances", "demands", "capacities"))
         if demands is None:
             places = len(self.declared["distances"].checked("distances", distances))

@@ -117,7 +117,7 @@ class RuinAndRecreate(Heuristic):
             else:
                 self._improve(node.run, _rounded(node), needed)
 
-    def _mend(self, node: NodeContext) -> bool:
+    def mend_warm_start(self, node: NodeContext) -> bool:
         """Put the customers of broken routes back in. `first_solutions` goes on from there."""
         run, work = node.run, SHORT * min(self._first_work, BRIEF_WORK)
         if run.incumbent.objective is None:

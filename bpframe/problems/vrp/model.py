@@ -12,12 +12,11 @@ has one row. A last block, with a short path for each optional job, pays the pen
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
-from bpframe import Block, BlockSum, Column, InputError, Row, Selection
+from bpframe import Block, BlockSum, Column, Heuristic, InputError, Row, Selection
 from bpframe.plugins import BuiltProblem, Recombination, cost_step
 from bpframe.pricers import PathPricer
 from bpframe.problems.vrp.cuts import CapacityCuts, fewest_routes
@@ -85,7 +84,7 @@ class VrpProblem(BuiltProblem[VrpSolution]):
     def evaluate(self, solution: VrpSolution) -> float:
         return self.instance.evaluate(solution)
 
-    def _equivalents(self, column: Column) -> Sequence[Column]:
+    def equivalent_columns(self, column: Column) -> Sequence[Column]:
         """A route and its mirror, if that is feasible and costs the same."""
         places = list(column.payload.vertices)
         if places == places[::-1]:
@@ -98,9 +97,5 @@ class VrpProblem(BuiltProblem[VrpSolution]):
             return (column,)
         return (column, mirror) if places < places[::-1] else (mirror, column)
 
-    def _surviving(self, name: str, edits: Collection[str]) -> list[Any]:
-        # Routes from the instance alone are worth a try, where the pricer can test them.
-        can_test = self._tests_every_column() and not self.variables
-        if name == "heuristics" and can_test and not self.maximize:
-            return [*self._as_built.parts[name], ...]
-        return super()._surviving(name, edits)
+    def heuristics_after_edits(self, own: Sequence[Heuristic]) -> Sequence[Heuristic]:
+        return () if self.variables or self.maximize else own

@@ -81,6 +81,28 @@ def test_names_and_windows_come_from_networkx():
     assert (best(6).paths[0].vertices, best(6).costs) == (("home", "work"), [9])
 
 
+def test_pairs_and_a_duration_are_named_for_networkx():
+    graph = nx.DiGraph()
+    nx.add_path(graph, ["home", "farm", "shop", "work"], cost=1, time=2)
+    graph.add_edge("farm", "work", cost=0, time=1)
+    graph.add_edge("home", "work", cost=9, time=1)
+
+    def best(**rules):
+        made = PathGraph.from_networkx(graph, "home", "work", {"time": 20}, **rules)
+        return shortest_paths(made).costs[0]
+
+    pairs = [("farm", "shop")]
+    assert (best(), best(pairs=pairs), best(pairs=pairs, duration=("time", 5))) == (1, 3, 9)
+    for rules, cause in [
+        ({"pairs": [("farm", "mill")]}, "'mill', but the graph has no such node"),
+        ({"pairs": [3]}, "list of"),
+        ({"duration": ("fuel", 5)}, "names 'fuel'"),
+        ({"duration": 5}, "must be a pair"),
+    ]:
+        with pytest.raises(bp.InputError, match=cause):
+            best(**rules)
+
+
 def test_a_limit_on_labels_leaves_a_path_and_a_bound():
     random = np.random.default_rng(0)
     costs = random.uniform(-5, 10, (14, 14))

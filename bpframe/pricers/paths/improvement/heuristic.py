@@ -69,7 +69,7 @@ class PathAnnealing(Heuristic):
         self._offer(found)
         return ()
 
-    def _mend(self, node: NodeContext) -> bool:
+    def mend_warm_start(self, node: NodeContext) -> bool:
         start = self._search.sequences(node.relaxation.columns)
         self._offer(self._anneal(start, self._pace.first_work, COOL, self._floor))
         return True
