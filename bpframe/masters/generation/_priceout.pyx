@@ -175,13 +175,13 @@ cdef class KernelPriceout(Priceout):
     def __init__(self, PricingKernel kernel not None, double sign):
         cdef Py_ssize_t count = kernel.block_count
         self.kernel, self.sign, self.is_bounded = kernel, sign, True
-        self.starts = self.own_starts = np.zeros(count + 1, np.int32)
-        self.blocks = self.own_blocks = np.zeros(count, np.int32)
-        self.costs = self.own_costs = np.zeros(count)
+        self.own_starts, self.own_blocks = np.zeros(count + 1, np.int32), np.zeros(count, np.int32)
+        self.own_rows, self.own_coefficients = np.zeros(0, np.int32), np.zeros(0)
+        self.own_costs = np.zeros(count)
+        self.starts, self.blocks, self.costs = self.own_starts, self.own_blocks, self.own_costs
+        self.rows, self.coefficients = self.own_rows, self.own_coefficients
         self.rays, self.best = np.zeros(count, np.uint8), np.zeros(count, np.intp)
         self.prices = np.zeros(count)
-        self.rows = self.own_rows = np.zeros(0, np.int32)
-        self.coefficients = self.own_coefficients = np.zeros(0)
 
     def evaluate(self, Limits limits not None, duals):
         """Price at a node that has no constraints but block sums."""
@@ -221,8 +221,9 @@ cdef class KernelPriceout(Priceout):
             terms[block] += fabs(self.prices[block]) + fabs(point[first + block])
 
     cdef grow(self, Py_ssize_t size):
-        self.rows = self.own_rows = np.resize(self.own_rows, size)
-        self.coefficients = self.own_coefficients = np.resize(self.own_coefficients, size)
+        self.own_rows = np.resize(self.own_rows, size)
+        self.own_coefficients = np.resize(self.own_coefficients, size)
+        self.rows, self.coefficients = self.own_rows, self.own_coefficients
 
     cdef pick(self, numbers, const double[::1] reduced_costs, double limit):
         """The costs so far took each value for attained, which one that is only a bound is not."""
