@@ -1,5 +1,6 @@
 """What a problem is built from, be it built in or a user's."""
 
+from bpframe.heuristics.local_search._annealing import Annealing, Moves
 from bpframe.heuristics.local_search.assignment import AssignmentHeuristic
 from bpframe.heuristics.local_search.places import Places
 from bpframe.heuristics.recombination import Recombination
@@ -29,6 +30,7 @@ from bpframe.plugins.travel import read_travel
 __all__ = [
     "POINT_FIELDS",
     "WINDOW_FIELDS",
+    "Annealing",
     "AssignmentHeuristic",
     "Budget",
     "BuiltProblem",
@@ -38,6 +40,7 @@ __all__ = [
     "DataInstance",
     "Field",
     "Layout",
+    "Moves",
     "Places",
     "Reader",
     "Recombination",

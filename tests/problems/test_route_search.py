@@ -9,10 +9,8 @@ from support.fleets import enumerated_optimum, route_cost, tangled
 from bpframe import Status, solve
 from bpframe.plugins import Recombination
 from bpframe.problems import vrp
-from bpframe.problems.vrp._annealing import Annealing
-from bpframe.problems.vrp._routes import Routes
 from bpframe.problems.vrp.layout import Layout
-from bpframe.problems.vrp.search import RouteSearch
+from bpframe.problems.vrp.search import Attempt, RouteSearch
 
 RULES = {"requests": 8, "loads": 2, "shifts": True, "limits": True, "open_routes": True}
 OTHERS = {"windows": True, "asymmetric": True, "optional": True, "depots": 2, "kinds": 2}
@@ -21,13 +19,11 @@ OTHERS = {"windows": True, "asymmetric": True, "optional": True, "depots": 2, "k
 def searched(instance, work, start=()):
     """The cost that the kernel states, and its solution."""
     layout = Layout(instance)
-    routes = Routes(layout, instance.most_routes)
-    for kind, places in start:
-        routes.add(kind, places)
-    annealing = Annealing(routes, layout, 1)
+    attempt = Attempt(layout, start, instance.most_routes, 1)
     for temperature in np.geomspace(3, 0.05, 5):
-        annealing.run(work / 5, temperature * layout.unit)
-    return annealing.best_cost, RouteSearch(instance).solution(annealing.best_routes())
+        attempt.annealing.hold(work / 5, temperature * layout.unit)
+    cost, trips = attempt.best()
+    return cost, RouteSearch(instance).solution(trips)
 
 
 def mixed(seed, customers):

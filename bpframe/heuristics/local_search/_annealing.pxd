@@ -9,12 +9,19 @@ cdef struct Score:
     Py_ssize_t gaps  # Required things that are missing.
 
 
+# A blind change is mostly bad, and so does not steer the temperature. A forced one is always kept.
+cdef enum Change:
+    BLIND, USUAL, FORCED
+
+
 cdef class Moves:
     cdef uint64_t state
     cdef readonly double work
-    cdef double excess_price, gap_price
+    cdef public double excess_price
+    cdef double gap_price
 
     cdef int propose(self, Score* score) except -1 nogil
+    cdef void keep(self) noexcept nogil
     cdef void undo(self) noexcept nogil
     cdef void keep_as_best(self) noexcept nogil
 

@@ -1,11 +1,11 @@
 """Simulated annealing over any `Moves`, which hold the solution and know how to change it.
 
-The temperature follows a wanted rate at which worse solutions are taken, so it needs no unit of
-cost. Excess has a price, which adapts so that the search stays near the border of feasibility.
+The temperature is given, or follows a wanted rate at which worse solutions are taken, which needs
+no unit of cost. Excess has a price, which adapts so that the search stays near feasibility.
 """
 
 cimport cython
-from libc.math cimport INFINITY, exp, fabs, pow
+from libc.math cimport INFINITY, exp, fabs, pow, sqrt
 
 from bpframe.model._deadline cimport Deadline
 
@@ -15,12 +15,16 @@ cdef enum:
 
 #: It then rises or falls by these factors.
 cdef double RISE = 1.2, FALL = 0.85
+#: A price that settles takes at first so much of such a step, and in the end so much.
+cdef double FIRST_STEP = 0.5, LEAST_STEP = 0.02
 #: It stays above this share of the first price, and below this share of the price of a gap.
 cdef double LEAST_PRICE = 1e-4, MOST_PRICE = 0.01
 #: A worse solution changes the temperature by about this share, and the first few by more.
 cdef double GAIN = 0.01
 #: Scores that differ by less than this share are equal.
 cdef double ROUNDING = 1e-12
+#: The deadline is looked at after so much work.
+cdef double POLLED_WORK = 1e5
 
 
 cdef class Moves:
@@ -30,12 +34,14 @@ cdef class Moves:
         self.state, self.excess_price, self.gap_price = 2 * seed + 1, excess_price, gap_price
 
     cdef int propose(self, Score* score) except -1 nogil:
-        """Change the solution and score it. A merit of infinity has the change undone.
+        """Change the solution, score it, and return the kind of `Change`.
 
-        Return whether it was a usual change. Only those count towards the rate, so that blind
-        changes, which are mostly bad, do not heat the search.
+        Then `keep` or `undo` is called. A merit of infinity always has the change undone.
         """
         raise NotImplementedError
+
+    cdef void keep(self) noexcept nogil:
+        """The last change stays."""
 
     cdef void undo(self) noexcept nogil:
         """Take back the last change."""
@@ -46,15 +52,21 @@ cdef class Moves:
 
 @cython.final
 cdef class Annealing:
-    """One search. `best_merit` is infinite until it has met a feasible solution."""
+    """One search. `best_merit` is infinite until it has met a feasible solution.
+
+    The price of excess rises while more than `excess_share` of the rounds end in excess. If it
+    `settles`, its steps shrink, since a price that swings takes good solutions apart.
+    """
 
     cdef Moves moves
     cdef Score current
-    cdef double temperature, first_price
+    cdef double temperature, first_price, excess_share, next_poll
+    cdef bint settles
     cdef Py_ssize_t rounds, worse_rounds, rounds_in_excess
     cdef readonly double best_merit
 
-    def __init__(self, Moves moves not None):
+    def __init__(self, Moves moves not None, *, double excess_share=0.5, bint settles=False):
+        self.excess_share, self.settles = excess_share, settles
         self.moves, self.first_price = moves, moves.excess_price
         self.best_merit = self.current.merit = INFINITY
 
@@ -70,21 +82,42 @@ cdef class Annealing:
         with nogil:
             while True:
                 self.play_round(first_rate * pow(last_rate / first_rate, done))
-                if self.moves.work - start >= work or self.best_merit <= floor or deadline.poll():
+                if self.moves.work - start >= work or self.best_merit <= floor:
+                    break
+                if self.is_out_of_time(deadline):
                     break
                 done = (self.moves.work - start) / work
 
+    def hold(self, double work, double temperature, Deadline deadline=None):
+        """Go on at one temperature for at least one round, until the work is done."""
+        cdef double end = self.moves.work + work
+        self.temperature = temperature
+        with nogil:
+            self.play_round(0)
+            while self.moves.work < end and not self.is_out_of_time(deadline):
+                self.play_round(0)
+
+    cdef int is_out_of_time(self, Deadline deadline) except -1 nogil:
+        if self.moves.work < self.next_poll or deadline is None:
+            return False
+        self.next_poll = self.moves.work + POLLED_WORK
+        return deadline.poll()
+
     cdef int play_round(self, double rate) except -1 nogil:
-        cdef Score score
-        cdef bint is_usual = self.moves.propose(&score)
+        """At a rate of 0 the temperature stays as it is."""
+        cdef Score score = Score(INFINITY, 0, 0, 0)
+        cdef int change = self.moves.propose(&score)
         if score.merit < self.best_merit and not score.excess and not score.gaps:
             self.best_merit = score.merit
             self.moves.keep_as_best()
-        if score.merit < INFINITY and self.accepts(&score, rate if is_usual else 0):
+        if score.merit < INFINITY and (
+            change == FORCED or self.accepts(&score, rate if change == USUAL else 0)
+        ):
             self.current = score
+            self.moves.keep()
         else:
             self.moves.undo()
-        if not is_usual:
+        if change == BLIND:
             return 0
         self.rounds += 1
         self.rounds_in_excess += self.current.excess > 0
@@ -113,8 +146,10 @@ cdef class Annealing:
         return uniform(self.moves) < chance
 
     cdef void adapt_price(self) noexcept nogil:
-        cdef double price = self.moves.excess_price
-        price *= RISE if 2 * self.rounds_in_excess > PERIOD else FALL
+        cdef double factor = RISE if self.rounds_in_excess > self.excess_share * PERIOD else FALL
+        if self.settles:
+            factor = pow(factor, max(FIRST_STEP / sqrt(self.rounds / PERIOD), LEAST_STEP))
+        cdef double price = self.moves.excess_price * factor
         price = max(price, self.first_price * LEAST_PRICE)
         price = min(price, self.moves.gap_price * MOST_PRICE)
         self.moves.excess_price, self.rounds_in_excess = price, 0

@@ -1,5 +1,4 @@
-from bpframe.problems.vrp._routes import Routes
-from bpframe.problems.vrp.layout import Layout
+from bpframe.problems.vrp._ruin import Ruin
 
-class Moves:
-    def __init__(self, routes: Routes, layout: Layout, seed: int) -> None: ...
+class RouteMoves(Ruin):
+    def best_routes(self) -> list[tuple[int, tuple[int, ...]]]: ...

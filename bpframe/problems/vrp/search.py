@@ -7,7 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from bpframe import Run
-from bpframe.problems.vrp._annealing import Annealing
+from bpframe.plugins import Annealing
+from bpframe.problems.vrp._moves import RouteMoves
 from bpframe.problems.vrp._routes import Routes
 from bpframe.problems.vrp.data import VrpData
 from bpframe.problems.vrp.layout import Layout
@@ -24,6 +25,8 @@ TIMED_UNIT = 2.5
 LEAST_STEPS, STEP_WORK = 30, 1e7
 #: A long search shows its best routes each time that it has done so much work.
 STAGE_WORK = 1e9
+#: The price of overload is such that about this share of the rounds end overloaded.
+OVERLOADED_SHARE = 0.8
 
 
 class Found(NamedTuple):
@@ -31,6 +34,22 @@ class Found(NamedTuple):
 
     cost: float
     trips: Sequence[Trip]
+
+
+class Attempt:
+    """Completes some routes, with at most so many, and then improves them step by step."""
+
+    def __init__(self, layout: Layout, start: Iterable[Trip], most: int, seed: int) -> None:
+        routes = Routes(layout, most)
+        for kind, places in start:
+            routes.add(kind, places)
+        self.moves = RouteMoves(routes, layout, seed)
+        self.annealing = Annealing(self.moves, excess_share=OVERLOADED_SHARE, settles=True)
+        self.annealing.hold(0, layout.unit)
+
+    def best(self) -> Found:
+        """So far."""
+        return Found(self.annealing.best_merit, self.moves.best_routes())
 
 
 class RouteSearch:
@@ -42,7 +61,7 @@ class RouteSearch:
 
     def greedy(self) -> Found:
         """One pass of insertion."""
-        return _best(self._begin((), math.inf, seed=0))
+        return self._begin((), math.inf, seed=0).best()
 
     def anneal(
         self, run: Run, start: Iterable[Trip], work: float, heat: float, most: float = math.inf
@@ -55,29 +74,29 @@ class RouteSearch:
         self, run: Run, start: Iterable[Trip], work: float, heat: float, most: float
     ) -> Iterator[Found]:
         """The best so far of a search, which is cold when the work or the time runs out."""
-        annealing = self._begin(start, most, int(run.random.integers(2**62)))
-        first, seconds = annealing.work, run.deadline.remaining
+        attempt = self._begin(start, most, int(run.random.integers(2**62)))
+        first, seconds = attempt.moves.work, run.deadline.remaining
         done, next_stage = 0.0, 0.0 if work > STAGE_WORK else math.inf
         while done < 1 and not run.deadline.expired:
-            if annealing.work > next_stage:
-                yield _best(annealing)
-                next_stage = annealing.work + STAGE_WORK
+            if attempt.moves.work > next_stage:
+                yield attempt.best()
+                next_stage = attempt.moves.work + STAGE_WORK
             temperature = self._unit * heat * (COLD / heat) ** done
-            annealing.run(min(work / LEAST_STEPS, STEP_WORK), temperature)
-            done = (annealing.work - first) / work
+            attempt.annealing.hold(min(work / LEAST_STEPS, STEP_WORK), temperature, run.deadline)
+            done = (attempt.moves.work - first) / work
             if 0 < seconds < math.inf:
                 done = max(done, 1 - run.deadline.remaining / seconds)
-        yield self._end(run, annealing)
+        yield self._end(run, attempt)
 
     def with_fewer(self, run: Run, trips: Sequence[Trip], work: float) -> Found:
         """Do without one route, mostly a short one, and stop at the first solution."""
         start = sorted(trips, key=lambda trip: -len(trip[1]) * run.random.uniform(1, 2))
-        annealing = self._begin(start, len(trips) - 1, int(run.random.integers(2**62)))
-        while annealing.best_cost == math.inf and annealing.work < work:
+        attempt = self._begin(start, len(trips) - 1, int(run.random.integers(2**62)))
+        while attempt.annealing.best_merit == math.inf and attempt.moves.work < work:
             if run.deadline.expired:
                 break
-            annealing.run(min(work / LEAST_STEPS, STEP_WORK), self._unit)
-        return self._end(run, annealing)
+            attempt.annealing.hold(min(work / LEAST_STEPS, STEP_WORK), self._unit, run.deadline)
+        return self._end(run, attempt)
 
     def solution(self, trips: Iterable[Trip]) -> VrpSolution:
         """In the customers' own numbers."""
@@ -92,17 +111,10 @@ class RouteSearch:
         places = (tuple(map(self._data.place_of, route)) for route in solution.routes)
         return list(zip(solution.kinds, places, strict=True))
 
-    def _begin(self, start: Iterable[Trip], most: float, seed: int) -> Annealing:
-        routes = Routes(self._layout, int(min(most, self._data.most_routes)))
-        for kind, places in start:
-            routes.add(kind, places)
-        return Annealing(routes, self._layout, seed)
+    def _begin(self, start: Iterable[Trip], most: float, seed: int) -> Attempt:
+        return Attempt(self._layout, start, int(min(most, self._data.most_routes)), seed)
 
-    def _end(self, run: Run, annealing: Annealing) -> Found:
-        run.work += annealing.work
-        self.work += annealing.work
-        return _best(annealing)
-
-
-def _best(annealing: Annealing) -> Found:
-    return Found(annealing.best_cost, annealing.best_routes())
+    def _end(self, run: Run, attempt: Attempt) -> Found:
+        run.work += attempt.moves.work
+        self.work += attempt.moves.work
+        return attempt.best()

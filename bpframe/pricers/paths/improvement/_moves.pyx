@@ -12,7 +12,7 @@ from libc.string cimport memcpy, memset
 
 import numpy as np
 
-from bpframe.heuristics.local_search._annealing cimport Moves, Score, below, uniform
+from bpframe.heuristics.local_search._annealing cimport BLIND, USUAL, Moves, Score, below, uniform
 from bpframe.model._deadline cimport Deadline
 from bpframe.pricers.paths.improvement._paths cimport Paths, Position, Prices, Stop
 
@@ -63,10 +63,6 @@ cdef class PathMoves(Moves):
         self.is_listed = np.zeros(paths.row_count, np.uint8)
         self.order, self.keys = np.zeros(paths.row_count, np.int32), np.zeros(paths.row_count)
 
-    def last_price(self):
-        """That of excess, as the search has adapted it."""
-        return self.excess_price
-
     def best_paths(self):
         """End the search, and list the block and the rows of each path in the best solution."""
         self.paths.memory[:] = self.best
@@ -97,7 +93,7 @@ cdef class PathMoves(Moves):
         cdef double work = ROUND_WORK + BYTE_WORK * self.paths.size + self.paths.take_work()
         self.work, self.is_started = self.work + work, True
         self.exchange_work += work * is_exchange
-        return not is_exchange
+        return BLIND if is_exchange else USUAL
 
     cdef inline bint offer(self, Py_ssize_t row) noexcept nogil:
         """Let a row wait for a place, if it is left out."""

@@ -69,7 +69,7 @@ class PathSearch:
         moves = PathMoves(paths, layout, style_of(layout), self._excess_price, seed, run.deadline)
         annealing = Annealing(moves)
         annealing.run(work, rate, COLD, floor, run.deadline)
-        merit, price = annealing.best_merit, moves.last_price() / layout.unit
+        merit, price = annealing.best_merit, moves.excess_price / layout.unit
         self._excess_price = layout.unit * float(np.clip(price, *FIRST_PRICES))
         return Found(merit, moves.best_paths() if merit < math.inf else []), moves.work + START_WORK
 

@@ -1,12 +1,11 @@
-cimport cython
-from libc.stdint cimport int32_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, uint8_t
 
+from bpframe.plugins.annealing cimport Moves
 from bpframe.problems.vrp._insertion cimport Inserter
 from bpframe.problems.vrp._routes cimport Routes
 
 
-@cython.final
-cdef class Moves:
+cdef class Ruin(Moves):
     cdef Routes routes
     cdef Inserter inserter
     cdef const int32_t[:, ::1] neighbours
@@ -16,7 +15,6 @@ cdef class Moves:
     cdef double[::1] keys
     cdef Py_ssize_t waiting_count
     cdef double dearest
-    cdef uint64_t state
 
     cdef bint complete(self) noexcept nogil
     cdef bint change(self) noexcept nogil
@@ -29,13 +27,3 @@ cdef class Moves:
     cdef void sort_waiting(self) noexcept nogil
     cdef bint recreate(self, bint is_first) noexcept nogil
     cdef void choose_kind(self, Py_ssize_t number) noexcept nogil
-
-
-cdef inline double uniform(Moves moves) noexcept nogil:
-    """Above 0 and below 1."""
-    moves.state = moves.state * 6364136223846793005ULL + 1442695040888963407ULL
-    return ((moves.state >> 12) + 0.5) / 4503599627370496.0
-
-
-cdef inline Py_ssize_t below(Moves moves, double limit) noexcept nogil:
-    return <Py_ssize_t>(uniform(moves) * limit)
