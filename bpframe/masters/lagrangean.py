@@ -34,7 +34,7 @@ OVERSHOOT = 0.3
 FROM_NEARBY = Pace(first_reach=0.001)
 #: The paces under `auto`, where the passes, which fix, do the fine work.
 HURRIED = Pace(last_reach=0.1, round_steps=20, patience=5)
-HURRIED_NEARBY = HURRIED._replace(first_reach=0.001, last_reach=0.3, slice_work=1e8)
+HURRIED_NEARBY = HURRIED._replace(first_reach=0.001, last_reach=0.3)
 
 
 class LagrangeanMaster(BackedMaster):

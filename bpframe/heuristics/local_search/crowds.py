@@ -13,12 +13,16 @@ import numpy as np
 from bpframe.heuristics.local_search._prices import fill_in_order, prices_from_loads
 from bpframe.heuristics.local_search.places import Places
 from bpframe.model._deadline import Deadline
-from bpframe.model.arrays import Floats, Integers
+from bpframe.model.arrays import Floats, Integers, slices
 
 #: The rounds of pricing visit about so many pairs in all, within these limits.
 PRICED_PAIRS, LEAST_ROUNDS, MOST_ROUNDS = 2e8, 60, 300
 #: Sites are chosen on a sample with this many items for each site that will open.
 SAMPLE_PER_SITE = 30
+#: At most this share of a site's capacity is kept spare for the last items.
+MOST_WASTE = 0.04
+#: Prices hold back at most this share of all spare capacity: with none left they rise for ever.
+MOST_HELD_BACK = 0.8
 
 
 def greedy_sites(
@@ -62,6 +66,12 @@ def greedy_sites(
     return chosen
 
 
+def wastes(places: Places) -> Floats:
+    """The capacity that each site should have to spare, so that the last items find room nearby."""
+    weights = places.weights[0]
+    return np.minimum(min(weights.max(), 2 * weights.mean()), MOST_WASTE * places.capacities)
+
+
 def priced_assignment(places: Places, sites: Integers) -> tuple[Floats, Integers]:
     """A price for every site, and each item's site among `sites`, or -1 where none has room."""
     costs, capacities = places.costs[sites], places.capacities[sites]
@@ -71,9 +81,13 @@ def priced_assignment(places: Places, sites: Integers) -> tuple[Floats, Integers
     step = (steps.mean() if steps.size else 0.0) / max(weights.mean(), 1.0) or 1.0
     spread = np.broadcast_to(weights[:, None], costs.shape)
     rounds = int(min(max(PRICED_PAIRS / costs.size, LEAST_ROUNDS), MOST_ROUNDS))
-    found = prices_from_loads(costs, spread, capacities, 0.2 * step, rounds)
-    reduced = np.ascontiguousarray(costs[..., 0].T) + weights[:, None] * found
-    two = np.partition(reduced, min(1, len(sites) - 1), axis=1)[:, :2]
+    waste, spare = wastes(places)[sites], capacities.sum(dtype=float) - weights.sum()
+    waste *= np.clip(MOST_HELD_BACK * spare / (waste.sum() or 1), 0, 1)
+    found = prices_from_loads(costs, spread, capacities - waste.astype(np.int64), 0.2 * step, rounds)
+    reduced, two = np.empty((len(weights), len(sites))), np.empty((len(weights), min(2, len(sites))))
+    for items in slices(*reduced.shape):
+        reduced[items] = costs[:, items, 0].T + weights[items, None] * found
+        two[items] = np.partition(reduced[items], two.shape[1] - 1, axis=1)[:, :2]
     with np.errstate(invalid="ignore"):
         regrets = (two[:, -1] - two[:, 0]) / np.maximum(weights, 1)
     agents = fill_in_order(reduced, weights, capacities, np.argsort(-regrets, kind="stable"))

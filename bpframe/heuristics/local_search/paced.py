@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from abc import abstractmethod
 from contextlib import suppress
 from typing import Any, TypeVar
@@ -128,6 +129,13 @@ class PacedSearch(Heuristic):
             search = search and self._advance(search, node)
         self._forget(None)
         return True
+
+    def round_quickly(self, node: NodeContext) -> None:
+        """Round a relaxation, search only until that is feasible, and keep nothing."""
+        self._forget(node.run)
+        self._root_merit = sys.float_info.max
+        self._rounded(self.new_search(node.run), node)
+        self._forget(None)
 
     def _rounding_is_behind(self, node: NodeContext) -> bool:
         """Whether to keep the credit for rounding at the next nodes."""

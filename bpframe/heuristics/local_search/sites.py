@@ -16,7 +16,7 @@ from bpframe.heuristics.local_search._tabu import TabuSearch
 from bpframe.heuristics.local_search.assignment import FEW_PLACES, sure_agents
 from bpframe.heuristics.local_search.paced import PacedSearch
 from bpframe.heuristics.local_search.places import Places
-from bpframe.model.arrays import Flags, Floats, Integers
+from bpframe.model.arrays import Flags, Floats, Integers, slices
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import BlockSum
 from bpframe.model.run import Run
@@ -35,8 +35,8 @@ FIRST_SHARE = 0.15
 FIRST_SPARE_CAPACITY = 1.1
 #: From so many items, in all and for each open site, a search starts from prices.
 LEAST_CROWD, LEAST_CROWD_PER_SITE = 2000, 8
-#: At most this share of a site's capacity is then kept spare for the last items.
-CROWD_WASTE = 0.04
+#: An unfinished root is rounded again whenever its work has grown by this factor.
+ROOT_WORK_GROWTH = 2.0
 
 
 class SiteHeuristic(PacedSearch):
@@ -56,6 +56,9 @@ class SiteHeuristic(PacedSearch):
     build_solution
         Makes the problem's solution from each item's site and the open sites.
     """
+
+    #: The masters' work at the last rounding of the unfinished root.
+    _root_work = 0.0
 
     def __init__(
         self,
@@ -89,7 +92,7 @@ class SiteHeuristic(PacedSearch):
         )
 
     def first_solutions(self, run: Run) -> Iterator[Any]:
-        places = self.places
+        places, self._root_work = self.places, 0.0
         if places.costs.size <= FEW_PLACES and run.options.time_limit is None:
             return
         if self._is_crowded:
@@ -110,6 +113,13 @@ class SiteHeuristic(PacedSearch):
         if search.best_cost < math.inf:
             yield self.solution(search, run)
 
+    def while_generating(self, run: Run, node: Callable[[], NodeContext]) -> None:
+        """A root with crowds takes long, but its average shows the right sites early on."""
+        due = max(ROOT_WORK_GROWTH * self._root_work, self.rounding_effort)
+        if self._is_crowded and run.work >= due:
+            self._root_work = run.work
+            self.round_quickly(node())
+
     def _first_for_crowds(self, run: Run) -> Iterator[Any]:
         places = self.places
         size = min(crowds.SAMPLE_PER_SITE * self._likely_sites, places.item_count)
@@ -129,9 +139,7 @@ class SiteHeuristic(PacedSearch):
     ) -> bool:
         """Open the first sites of an order, and more until the last items will find room."""
         places = self.places
-        capacities, weights = places.capacities[order], places.weights[0]
-        waste = np.minimum(min(weights.max(), 2 * weights.mean()), CROWD_WASTE * capacities)
-        rooms = (capacities - waste).cumsum()
+        rooms = (places.capacities - crowds.wastes(places))[order].cumsum()
         wanted = max(wanted, int(rooms.searchsorted(self._demand)) + 1)
         if not search.rules.choose(order, self._within_limits(wanted)):
             return False
@@ -189,10 +197,11 @@ class SiteHeuristic(PacedSearch):
         """Each customer's nearest sites: about as many as lie within two clusters."""
         site_count = self.places.agent_count
         count = min(site_count, 6 + 2 * site_count // self._likely_sites, 60)
-        # In slices, which stay in the cache and need no second matrix.
-        slices = np.array_split(self.places.costs[..., 0].T, self.places.item_count // 256 + 1)
-        nearest = [np.argpartition(each, count - 1, axis=1)[:, :count].copy() for each in slices]
-        return np.ascontiguousarray(np.concatenate(nearest), dtype=np.int64)
+        costs = self.places.costs[..., 0].T
+        nearest = np.empty((len(costs), count), np.int64)
+        for items in slices(*costs.shape):
+            nearest[items] = np.argpartition(costs[items], count - 1, axis=1)[:, :count]
+        return nearest
 
     @cached_property
     def _rules(self) -> tuple[Flags, Integers, Integers]:

@@ -68,13 +68,19 @@ cdef class Ascent:
         self.weight, self.total_weight = 1, 0
         self.solution, self.solution_merit = None, INFINITY
 
-    def estimate(self):
-        """End the node, and return the averaged assignment and block uses."""
+    def average(self):
+        """The averaged assignment and block uses so far, as views that the next step spoils."""
         cdef Py_ssize_t blocks = self.function.block_count, rows = self.function.row_count
-        sums, self.sums = self.sums, None
+        sums = self.sums
         if self.total_weight > 0:
             sums *= 1 / self.total_weight
+            self.weight, self.total_weight = self.weight / self.total_weight, 1
         return sums[: blocks * rows].reshape(blocks, rows), sums[blocks * rows: blocks * (rows + 1)]
+
+    def estimate(self):
+        """End the node, and return its `average`."""
+        average, self.sums = self.average(), None
+        return average
 
     def climb(
         self, double[::1] multipliers not None, double cutoff, double target, double reach,

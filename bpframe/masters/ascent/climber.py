@@ -27,6 +27,8 @@ from bpframe.model.side_rows import AssignmentSum
 #: A climb ends after so many rounds even if it still creeps up. A round is cut into slices, to
 #: report and pause between them, but none is planned shorter than so many steps.
 MOST_ROUNDS, LEAST_SLICE = 150, 20
+#: The remaining slices of a round are skipped once its steps have shrunk to this share.
+SPENT_FACTOR = 0.01
 #: Without a cutoff, ascent stops at this multiple of its first size for each multiplier, since the
 #: bound of an infeasible node rises for ever.
 RUNAWAY_GROWTH = 100.0
@@ -57,7 +59,7 @@ class Pace(NamedTuple):
     last_reach: float = 0.01
     round_steps: int = 40
     patience: int = 10
-    slice_work: float = math.inf
+    slice_work: float = 1e8
 
 
 FROM_AFAR = Pace()
@@ -165,8 +167,10 @@ class Climber:
                     return merit
                 self.charge()
                 if run.on_round is not None:
-                    run.on_round(merit, partial(self.relaxation, merit, multipliers))
+                    run.on_round(merit, partial(self._so_far, merit, multipliers))
                 run.pause()
+                if ascent.factor < SPENT_FACTOR:
+                    break
             gain = merit - before
             is_due = run.cutoff - merit < min(FIRST_FIXING_GAP * abs(merit), next_gap)
             if shrinks and is_due and domain is not None:
@@ -192,6 +196,12 @@ class Climber:
         sign, rows = self._run.sign, len(self._run.problem.rows)
         duals, values = sign * multipliers, sign * self.function.block_values()
         return Relaxation(sign * merit, duals[:rows], values, duals[rows:-1])
+
+    def _so_far(self, merit: float, multipliers: Floats) -> Relaxation:
+        """The state of a climb, which holds until its next step."""
+        relaxation = self.relaxation(merit, multipliers)
+        relaxation.estimate = self.ascent.average()
+        return relaxation
 
     def sample(self, multipliers: Floats, reach: float, steps: int) -> tuple[float, list[Column]]:
         """Take a few steps; return the best merit and every column met."""

@@ -9,6 +9,7 @@ from bpframe.model._deadline cimport Deadline
 from bpframe.model._kernels cimport PricingKernel
 from bpframe.pricers.knapsack._solver cimport KnapsackSolver
 
+from bpframe.model.arrays import slices
 from bpframe.model.column import Column
 
 
@@ -22,6 +23,7 @@ cdef class KnapsackPricing(PricingKernel):
 
     cdef const double[:, ::1] costs
     cdef const int64_t[:, ::1] weights
+    cdef bint shares_weights  # then the first block's serve for all, and stay in the cache
     cdef const int64_t[::1] capacities
     cdef const double[::1] setup_costs
     cdef const int32_t[::1] required_rows
@@ -51,6 +53,7 @@ cdef class KnapsackPricing(PricingKernel):
         """Take arrays that `KnapsackPricer` has checked."""
         self.costs, self.weights, self.capacities = costs, weights, capacities
         self.setup_costs, self.required_rows = setup_costs, required_rows
+        self.shares_weights = (weights == weights[:1]).all()
         blocks, rows = costs.shape
         self.block_count, self.row_count, self.has_forcing_costs = blocks, rows, True
         self.takes_duals_by_block, self.solver = True, KnapsackSolver()
@@ -84,8 +87,7 @@ cdef class KnapsackPricing(PricingKernel):
             )
         if self.sorted_for == 0 or cost_weight * self.sorted_for < 0:
             self.sorted_for = cost_weight or 1
-            order = np.argsort(self.sorted_for * np.asarray(self.costs).T, axis=1, kind="stable")
-            self.blocks_by_cost = np.ascontiguousarray(order, dtype=np.int32)
+            self._sort_blocks()
         self.cost_weight = cost_weight
         self.solver.deadline = deadline
         with nogil:
@@ -96,6 +98,12 @@ cdef class KnapsackPricing(PricingKernel):
                 self.block_ends[block] = self.block_starts[block]
             self._list_free_pairs()
         self.work += 2 * self.block_count * self.row_count
+
+    cdef _sort_blocks(self):
+        costs = np.asarray(self.costs).T
+        self.blocks_by_cost = order = np.empty(costs.shape, np.int32)
+        for rows in slices(self.row_count, self.block_count):
+            order[rows] = np.argsort(self.sorted_for * costs[rows], axis=1, kind="stable")
 
     cdef Py_ssize_t _load_block(
         self, Py_ssize_t block, const uint8_t[:, ::1] allowed, const int32_t[::1] owner,
@@ -208,8 +216,9 @@ cdef class KnapsackPricing(PricingKernel):
         cdef int64_t load = 0
         cdef double profit = 0
         cdef int64_t* weights = &self.item_weights[0]
+        cdef Py_ssize_t like = 0 if self.shares_weights else block
         for item in range(count):
-            weights[item] = self.weights[block, self.item_rows[start + item]]
+            weights[item] = self.weights[like, self.item_rows[start + item]]
             load += weights[item]
             profit += self.item_profits[start + item]
         if load <= self.room[block]:

@@ -13,7 +13,7 @@ from bpframe.branching.ryan_foster import RyanFoster
 from bpframe.masters.lp import LpMaster
 from bpframe.model import numerics
 from bpframe.model._kernels import PricingKernel
-from bpframe.model.arrays import Flags, Floats, Integers
+from bpframe.model.arrays import Flags, Floats, Integers, slices
 from bpframe.model.column import Column
 from bpframe.model.decisions import Apart, Assign, Decision, Forbid, RowPattern, Together
 from bpframe.model.errors import InputError, InvalidSolutionError, PluginError
@@ -200,9 +200,14 @@ class KnapsackPricer(KnapsackBlocks):
 
     def _rough_duals(self, maximize: bool) -> Floats:
         capacities = self.capacities[:, None]
-        shares = self.setup_costs[:, None] / np.maximum(capacities, 1) * self.weights
-        costs = np.where(self.weights <= capacities, self.costs + shares, np.nan)
-        return second_best_costs(costs, maximize)
+        rates = self.setup_costs[:, None] / np.maximum(capacities, 1)
+        cheapest = np.empty((min(len(capacities), 2), len(self.copies)))
+        sign = -1.0 if maximize else 1.0
+        for rows in slices(len(self.copies), len(capacities)) if len(capacities) else ():
+            weights = self.weights[:, rows]
+            costs = np.where(weights <= capacities, self.costs[:, rows] + rates * weights, np.nan)
+            cheapest[:, rows] = sign * np.partition(sign * costs, len(cheapest) - 1, axis=0)[:2]
+        return second_best_costs(cheapest, maximize)
 
     def default_master(self, run: Run) -> Master | None:
         if (parts := self._cutting_stock(run)) is not None:
