@@ -55,8 +55,11 @@ class AssignmentBranching(SingleRowRule):
         if total is not None:
             # Both children must lose something: the favourite's share, and that of the others.
             candidates &= total - shares.max(axis=0, initial=0) > node.tolerance
-        variance = (self._importance * shares * np.abs(1 - shares)).sum(axis=0)
-        variance += LEAST_IMPORTANCE**2
+        # In place, since there may be millions of pairs.
+        rest = 1 - shares
+        shares *= self._importance
+        shares *= np.abs(rest, out=rest)
+        variance = shares.sum(axis=0) + LEAST_IMPORTANCE**2
         return np.where(candidates, variance / np.maximum(options, 1) ** 2, -1)
 
     def _favourite(self, node: NodeContext, row: int) -> int:

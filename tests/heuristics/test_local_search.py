@@ -164,3 +164,30 @@ def test_sites_that_serve_crowds_have_a_good_solution_before_any_bound(rules):
     core = instance.core
     shares = core.fixed_costs[:, None] * core.demands / core.capacities[:, None]
     assert instance.evaluate(solution) < 1.35 * (core.costs + shares).min(axis=0).sum()
+
+
+@pytest.mark.parametrize("rules", [{}, {"penalties": 150}])
+def test_sites_that_serve_crowds_are_chosen_well_before_the_root_ends(rules):
+    random = np.random.default_rng(0)
+    instance = location.from_coordinates(
+        random.uniform(0, 400, (3000, 2)),
+        random.integers(1, 60, 3000),
+        random.integers(1500, 5001, 75),
+        sites=random.uniform(0, 400, (75, 2)),
+        fixed_costs=random.integers(3000, 9001, 75),
+        **rules,
+    )
+
+    class Stopper(bpframe.Heuristic):
+        def while_generating(self, run, node):
+            if run.statistics.iterations > 300:
+                run.deadline.interrupted = True
+
+        def run(self, node):
+            pytest.fail("the root has ended")
+
+    problem = instance.problem()
+    problem.heuristics = [LocationHeuristic(instance), Stopper()]
+    result = bpframe.solve(problem)
+    first = result.statistics.history[0].objective
+    assert instance.evaluate(result.solution) < 1.03 * result.bound < first

@@ -6,6 +6,8 @@ from libc.stdlib cimport calloc, free
 
 import numpy as np
 
+from bpframe.model.arrays import sparse_zeros
+
 
 cdef class AssignmentState:
     """Items placed at agents and levels, with a log that can take moves back.
@@ -28,7 +30,7 @@ cdef class AssignmentState:
         self.agent_count, self.item_count, self.level_count = costs.shape
         self.width, self.random_state = width, seed
         shape = self.agent_count, self.item_count
-        self.members, self.suitors = np.empty(shape, np.int32), np.empty(shape, np.int32)
+        self.members, self.suitors = sparse_zeros(shape, np.int32), sparse_zeros(shape, np.int32)
         self.is_suitor = np.zeros(shape, np.uint8)
         self.log = np.empty(self.item_count, np.int32)
         self.queue = np.empty(self.agent_count, np.int32)

@@ -74,23 +74,29 @@ def wastes(places: Places) -> Floats:
 
 def priced_assignment(places: Places, sites: Integers) -> tuple[Floats, Integers]:
     """A price for every site, and each item's site among `sites`, or -1 where none has room."""
-    costs, capacities = places.costs[sites], places.capacities[sites]
     weights = np.ascontiguousarray(places.weights[0, :, 0])
-    nearest = np.sort(costs[:, :: places.item_count // 500 + 1, 0], axis=0)[:3]
-    steps = np.diff(nearest[:, np.isfinite(nearest).all(axis=0)], axis=0)
-    step = (steps.mean() if steps.size else 0.0) / max(weights.mean(), 1.0) or 1.0
-    spread = np.broadcast_to(weights[:, None], costs.shape)
-    rounds = int(min(max(PRICED_PAIRS / costs.size, LEAST_ROUNDS), MOST_ROUNDS))
-    waste, spare = wastes(places)[sites], capacities.sum(dtype=float) - weights.sum()
-    waste *= np.clip(MOST_HELD_BACK * spare / (waste.sum() or 1), 0, 1)
-    found = prices_from_loads(costs, spread, capacities - waste.astype(np.int64), 0.2 * step, rounds)
-    reduced, two = np.empty((len(weights), len(sites))), np.empty((len(weights), min(2, len(sites))))
+    found = _prices(places, sites, weights)
+    reduced, regrets = np.empty((len(weights), len(sites))), np.empty(len(weights))
     for items in slices(*reduced.shape):
-        reduced[items] = costs[:, items, 0].T + weights[items, None] * found
-        two[items] = np.partition(reduced[items], two.shape[1] - 1, axis=1)[:, :2]
-    with np.errstate(invalid="ignore"):
-        regrets = (two[:, -1] - two[:, 0]) / np.maximum(weights, 1)
-    agents = fill_in_order(reduced, weights, capacities, np.argsort(-regrets, kind="stable"))
+        reduced[items] = places.costs[sites, items, 0].T + weights[items, None] * found
+        two = np.partition(reduced[items], min(1, len(sites) - 1), axis=1)[:, :2]
+        with np.errstate(invalid="ignore"):
+            regrets[items] = (two[:, -1] - two[:, 0]) / np.maximum(weights[items], 1)
+    order = np.argsort(-regrets, kind="stable")
+    agents = fill_in_order(reduced, weights, places.capacities[sites], order)
     prices = np.full(places.agent_count, np.median(found))
     prices[sites] = found
     return prices, np.where(agents < 0, -1, sites[agents])
+
+
+def _prices(places: Places, sites: Integers, weights: Integers) -> Floats:
+    """Those at which the sites' loads leave about their `wastes` to spare."""
+    costs, capacities = places.costs[sites], places.capacities[sites]
+    nearest = np.sort(costs[:, :: places.item_count // 500 + 1, 0], axis=0)[:3]
+    steps = np.diff(nearest[:, np.isfinite(nearest).all(axis=0)], axis=0)
+    step = (steps.mean() if steps.size else 0.0) / max(weights.mean(), 1.0) or 1.0
+    waste, spare = wastes(places)[sites], capacities.sum(dtype=float) - weights.sum()
+    waste *= np.clip(MOST_HELD_BACK * spare / (waste.sum() or 1), 0, 1)
+    spread = np.broadcast_to(weights[:, None], costs.shape)
+    rounds = int(min(max(PRICED_PAIRS / costs.size, LEAST_ROUNDS), MOST_ROUNDS))
+    return prices_from_loads(costs, spread, capacities - waste.astype(np.int64), 0.2 * step, rounds)

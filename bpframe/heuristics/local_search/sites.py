@@ -36,7 +36,7 @@ FIRST_SPARE_CAPACITY = 1.1
 #: From so many items, in all and for each open site, a search starts from prices.
 LEAST_CROWD, LEAST_CROWD_PER_SITE = 2000, 8
 #: An unfinished root is rounded again whenever its work has grown by this factor.
-ROOT_WORK_GROWTH = 2.0
+ROOT_WORK_GROWTH = 1.5
 
 
 class SiteHeuristic(PacedSearch):

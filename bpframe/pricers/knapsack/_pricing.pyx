@@ -9,7 +9,7 @@ from bpframe.model._deadline cimport Deadline
 from bpframe.model._kernels cimport PricingKernel
 from bpframe.pricers.knapsack._solver cimport KnapsackSolver
 
-from bpframe.model.arrays import slices
+from bpframe.model.arrays import slices, sparse_zeros
 from bpframe.model.column import Column
 
 
@@ -58,15 +58,17 @@ cdef class KnapsackPricing(PricingKernel):
         self.block_count, self.row_count, self.has_forcing_costs = blocks, rows, True
         self.takes_duals_by_block, self.solver = True, KnapsackSolver()
         self.is_free = np.zeros((blocks, rows + 1), np.uint8)
-        self.taken_rows = np.zeros((blocks, rows + 1), np.int32)
+        self.taken_rows = sparse_zeros((blocks, rows + 1), np.int32)
         self.taken_count, self.block_starts, self.block_ends = np.zeros((3, blocks + 1), np.intp)
         self.row_starts = np.zeros(rows + 1, np.intp)
         self.room = np.full(blocks + 1, -1, np.int64)
         self.taken_cost, self.best_profit = np.zeros((2, blocks + 1))
         # Only the pages that a node's free pairs reach are ever touched.
-        self.free_blocks, self.item_rows = np.zeros((2, blocks * rows + 1), np.int32)
-        self.free_costs, self.item_profits = np.zeros((2, blocks * rows + 1))
-        self.chosen = np.zeros(blocks * rows + 1, np.uint8)
+        pairs = (blocks * rows + 1,)
+        self.free_blocks, self.free_costs = np.zeros(pairs, np.int32), np.zeros(pairs)
+        # Here it is only those that its profitable pairs reach.
+        self.item_rows, self.item_profits = sparse_zeros(pairs, np.int32), sparse_zeros(pairs)
+        self.chosen = sparse_zeros(pairs, np.uint8)
         self.item_weights, self.row_weights = np.zeros((2, rows + 1), np.int64)
         self.row_profits = np.zeros(rows + 1)
         self.ones = np.ones(rows + 1)
