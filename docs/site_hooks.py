@@ -16,9 +16,24 @@ ROOT = DOCS.parent
 LINK = re.compile(r"(?<=\]\()([^)#:\s]+)(?=[)#])")
 #: The pages of each section. A pattern stands for those that no earlier entry has named.
 SECTIONS = {
-    "Set-up": ["setup.md"],
-    "Tutorial": ["tutorial.md", "solving.md"],
-    "How-to": ["how-to/problem.md", "how-to/pricer.md", "how-to/*.md"],
+    "Start": [
+        "setup.md",
+        "branch-and-price.md",
+        "tutorial.md",
+        "gallery.md",
+        "solving.md",
+        "glossary.md",
+    ],
+    "How-to": [
+        "how-to/problem.md",
+        "how-to/rules.md",
+        "how-to/side-rows.md",
+        "how-to/replanning.md",
+        "how-to/fast.md",
+        "how-to/pricer.md",
+        "how-to/paths.md",
+        "how-to/*.md",
+    ],
     "Built-in problems": ["problems/*.md"],
     "Reference": ["reference/api.md", "reference/*.md", "benchmarks.md"],
     "Development": ["architecture.md", "development.md", "*.md"],

@@ -128,10 +128,34 @@ def test_the_plugin_package_adds_a_command(tmp_path, monkeypatch, capfd):
     assert sorted(json.loads(capfd.readouterr().out)["solution"]["bins"]) == [[0, 1], [2, 3]]
 
 
+def fenced(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), flags=re.S)
+
+
+def run_code_of(page):
+    blocks = fenced(page, "python")
+    assert blocks
+    exec(compile("\n".join(blocks), str(page), "exec"), {"__name__": __name__})
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_the_code_of_each_page_runs(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), flags=re.S)
-    assert blocks
-    exec(compile("\n".join(blocks), str(page), "exec"), {"__name__": __name__})
+    run_code_of(page)
+
+
+def test_the_plans_that_the_manual_shows_are_those_that_its_code_prints(capsys):
+    page = DOCS / "how-to" / "fast.md"
+    run_code_of(page)
+    printed = iter(capsys.readouterr().out.splitlines())
+    shown = "".join(fenced(page, "text")).splitlines()
+    assert shown
+    assert [line for line in shown if line not in printed] == []
+
+
+def test_the_gallery_shows_every_example():
+    text = (DOCS / "gallery.md").read_text(encoding="utf-8")
+    names = sorted(path.stem for path in EXAMPLES.glob("*.py"))
+    for pattern in r"\.\./examples/(\w+)\.py", r"gallery/(\w+)\.png", r"<!-- time (\w+) -->":
+        assert sorted(re.findall(pattern, text)) == names

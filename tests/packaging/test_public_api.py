@@ -35,8 +35,8 @@ PACKAGES = [
 ENGINE_MADE = {"Domain", "Hint", "NodeContext", "PricingRequest", "Progress", "Run", "Statistics"}
 #: The manual has these words in other meanings.
 HOMONYMS = {
-    *("arguments", "dense", "form", "kind", "knapsack"),
-    *("order", "required", "stated", "trim"),
+    *("arguments", "dense", "form", "graphs", "kind", "knapsack"),
+    *("order", "prices", "required", "stated", "trim"),
 }
 
 
