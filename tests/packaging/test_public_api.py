@@ -35,7 +35,7 @@ PACKAGES = [
 ENGINE_MADE = {"Domain", "Hint", "NodeContext", "PricingRequest", "Progress", "Run", "Statistics"}
 #: The manual has these words in other meanings.
 HOMONYMS = {
-    *("arguments", "dense", "form", "graphs", "kind", "knapsack"),
+    *("arguments", "dense", "form", "graphs", "hold", "kind", "knapsack"),
     *("order", "prices", "required", "stated", "trim"),
 }
 
