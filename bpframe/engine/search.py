@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -64,7 +65,10 @@ class Search:
 
     def solve(self) -> Result[Any]:
         """Search until the tree is empty or a limit is reached."""
-        LOGGER.info("%s", self.run.plan)
+        if LOGGER.isEnabledFor(logging.INFO):
+            # The command line shows each record as one line.
+            for line in str(self.run.plan).splitlines():
+                LOGGER.info("%s", line)
         self._find_first_solutions()
         status = None
         while status is None and self._has_work():

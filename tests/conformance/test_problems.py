@@ -201,7 +201,7 @@ def test_the_plan_is_shown_before_and_after_the_solve(case):
     assert master in case.run("solve", "--explain")[1]
     _, summary, log = case.run("solve", "--verbose")
     assert master in summary
-    assert master in log
+    assert re.search(rf"(?m)^master +{master}: ", log)
 
 
 def test_every_plot_is_drawn(case, tmp_path):
