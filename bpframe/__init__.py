@@ -15,7 +15,6 @@ else:
         )
     del TYPE_CHECKING, PathFinder
 
-    # The names of `__all__` load on first use, so that `bpframe --help` need not wait for them.
     def _load() -> dict[str, object]:
         import bpframe._public as public
 
@@ -23,7 +22,12 @@ else:
             globals().setdefault(name, getattr(public, name))
         return globals()
 
+    # Each name loads on first use, so that nobody waits for the parts that they do without.
     def __getattr__(name: str) -> object:
+        from bpframe.model.lazy_names import homes, load_name
+
+        if name in homes("bpframe._public"):
+            return load_name(globals(), name, "bpframe._public")
         if name in _load():
             return globals()[name]
         raise AttributeError(f"module 'bpframe' has no attribute {name!r}")

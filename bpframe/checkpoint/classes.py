@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterable
 from enum import Enum
 from functools import cached_property
+from importlib import import_module
 from typing import Any
 
 from bpframe.model.decisions import Decision
@@ -17,6 +18,8 @@ RENAMED = {
     ("bpframe.pricers.paths.decisions", "PrefixCount"): "PathsWithPrefix",
     ("bpframe.pricers.paths.cover", "Cover"): "Incidence",
 }
+#: The packages that define their public classes only on first use.
+LAZY_PACKAGES = "bpframe", "bpframe.pricers", "bpframe.plugins"
 
 
 def is_ours(module: str | None) -> bool:
@@ -45,7 +48,9 @@ def attributes(value: object) -> dict[str, Any]:
 
 
 class LoadedClasses:
-    """Finds records among the classes that the program has defined. It never imports.
+    """Finds records among the classes that the program has defined, or that bpframe offers.
+
+    It imports nothing that a file names.
 
     Of several with one name, as after running a notebook's cell again, a `preferred` one is
     taken, and otherwise the last defined.
@@ -70,6 +75,9 @@ class LoadedClasses:
 
     @cached_property
     def _by_name(self) -> dict[str, list[type]]:
+        for package in map(import_module, LAZY_PACKAGES):
+            for name in package.__all__:
+                getattr(package, name)
         kinds: list[type] = [object]
         seen, by_name = set(), dict[str, list[type]]()
         for parent in kinds:

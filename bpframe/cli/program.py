@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import errno
+import gc
 import importlib
 import io
 import shlex
@@ -14,12 +15,14 @@ from typing import NoReturn
 from bpframe._version import __version__
 from bpframe.cli.commands import COMMANDS
 from bpframe.cli.progress import discard, logging_to_stderr, open_closed_streams, say
-from bpframe.cli.registry import Registry, add_flags
+from bpframe.cli.registry import BUILT_IN, Registry, add_flags
 from bpframe.io.overview import printable
 from bpframe.model.errors import InputError
 
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 _WRITE_FAILURES = errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF
+#: More than the imports of a solve create.
+_OBJECTS_PER_COLLECTION = 100_000
 
 
 class _Parser(argparse.ArgumentParser):
@@ -29,7 +32,17 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, by default that of `sys.argv`, and return its exit status."""
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments is not None:
+        return _exit_status(list(arguments))
+    # The process is this command. Its imports leave no garbage, and its end needs no collecting.
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    try:
+        return _exit_status(sys.argv[1:])
+    finally:
+        gc.freeze()
+
+
+def _exit_status(arguments: list[str]) -> int:
     open_closed_streams()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -79,13 +92,15 @@ def _run(arguments: list[str]) -> int:
         with logging_to_stderr(quiet=options.quiet, verbose=options.verbose):
             return int(module.run(options))
     # Which flags exist depends on the problem, so it is picked out before parsing.
-    problem = next((each for each in rest if each in registry.names), None)
+    is_built_in = bool(rest) and rest[0] in BUILT_IN and {"-h", "--help"}.isdisjoint(rest)
+    names = rest[:1] if is_built_in else registry.names
+    problem = next((each for each in rest if each in names), None)
     plugin = None if problem is None else registry.load(problem)
     example = command.example.format(
         problem=problem or "gap", input=plugin.example if plugin else "gap.txt"
     )
     parser = _command_parser(name, example, registry.listing(name) if plugin is None else "")
-    parser.add_argument("problem", metavar="PROBLEM", choices=registry.names, help="%(choices)s")
+    parser.add_argument("problem", metavar="PROBLEM", choices=names, help="%(choices)s")
     module.add_arguments(parser)
     flags = () if plugin is None else plugin.generator_flags if name == "generate" else plugin.flags
     keywords = add_flags(parser.add_argument_group(f"options of {problem}"), flags)

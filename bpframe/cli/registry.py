@@ -4,42 +4,59 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Sequence
-from importlib.metadata import entry_points
-from typing import TYPE_CHECKING, Any, TypeVar
+from functools import cached_property
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from bpframe.io.text import naming
 from bpframe.model.errors import InputError
 
 if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
+
     from bpframe.io.plugin import Flag, Plugin
 
-#: `--help` lists the built-in problems from here, without importing them.
-SUMMARIES = {
-    "cpmp": "capacitated p-median",
-    "cutting": "cutting stock: a cut list, from bars of one or several lengths",
-    "gap": "generalized assignment",
-    "mgap": "multilevel generalized assignment",
-    "mip": "any MIP in an LP or MPS file; its blocks are found or given",
-    "openend": "ordered open-end bin packing",
-    "sscflp": "single-source capacitated facility location",
-    "strip": "two-dimensional level strip packing",
-    "vrp": "vehicle routing",
+#: The package, plugin and summary of each built-in problem. With them `--help` imports none, and a
+#: command on one of them need not read the entry points of every installed package.
+BUILT_IN = {
+    "cpmp": ("problems.location", "CPMP", "capacitated p-median"),
+    "cutting": (
+        *("problems.cutting", "CUTTING"),
+        "cutting stock: a cut list, from bars of one or several lengths",
+    ),
+    "gap": ("problems.gap", "GAP", "generalized assignment"),
+    "mgap": ("problems.mgap", "MGAP", "multilevel generalized assignment"),
+    "mip": ("decomposition", "MIP", "any MIP in an LP or MPS file; its blocks are found or given"),
+    "openend": ("problems.openend", "OPENEND", "ordered open-end bin packing"),
+    "sscflp": ("problems.location", "SSCFLP", "single-source capacitated facility location"),
+    "strip": ("problems.strip", "STRIP", "two-dimensional level strip packing"),
+    "vrp": ("problems.vrp", "VRP", "vehicle routing"),
 }
 ENTRY_POINT_GROUP = "bpframe.problems"
 FunctionT = TypeVar("FunctionT")
 
 
 class Registry:
-    """Entry points by name. One that is broken does not affect the others."""
+    """Problems by name. An entry point that is broken does not affect the others."""
 
-    def __init__(self) -> None:
-        self._entries = {entry.name: entry for entry in entry_points(group=ENTRY_POINT_GROUP)}
-        self.names = sorted(self._entries)
+    @cached_property
+    def _entries(self) -> dict[str, EntryPoint]:
+        from importlib.metadata import entry_points
+
+        return {entry.name: entry for entry in entry_points(group=ENTRY_POINT_GROUP)}
+
+    @property
+    def names(self) -> list[str]:
+        """Those of the built-in problems and of all entry points."""
+        return sorted({*BUILT_IN, *self._entries})
 
     def load(self, name: str) -> Plugin:
         """Import one problem's plugin."""
         from bpframe.io.plugin import Plugin  # It brings NumPy, which `--help` does without.
 
+        if name in BUILT_IN:
+            package, attribute, _ = BUILT_IN[name]
+            return cast(Plugin, getattr(import_module(f"bpframe.{package}.plugin"), attribute))
         entry = self._entries[name]
         try:
             plugin = entry.load()
@@ -54,7 +71,7 @@ class Registry:
         lines = [f"problems (bpframe {command} PROBLEM --help adds the options of each):"]
         for name in self.names:
             try:
-                summary = SUMMARIES.get(name) or self.load(name).summary
+                summary = BUILT_IN[name][2] if name in BUILT_IN else self.load(name).summary
             except InputError as error:
                 summary = str(error)
             lines.append(f"  {name:<9} {summary}".replace("%", "%%"))

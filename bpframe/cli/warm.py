@@ -15,6 +15,7 @@ from bpframe.io.text import naming
 from bpframe.model.errors import InputError
 from bpframe.model.result import Result, Status
 from bpframe.plugins.arrangement import Arrangement, Changes, Roles
+from bpframe.plugins.instance import DataInstance
 
 
 class EarlierPlan:
@@ -28,7 +29,7 @@ class EarlierPlan:
 
     def __init__(self, plugin: Plugin, instance: Any, options: argparse.Namespace) -> None:
         self._plugin, self._instance, self._options = plugin, instance, options
-        self._roles: Roles | None = getattr(instance, "roles", None)
+        self._roles = instance.roles if isinstance(instance, DataInstance) else None
         self.result = Result[Any](Status.UNPROVEN)
         if self._roles is None:
             self.result.solution = read_solution(plugin, instance, options.warm, options)[0]

@@ -63,8 +63,10 @@ def _clash(
 
 
 def _words(clash: Clash, given: Problem[Any] | Instance[Any]) -> str:
-    is_capped = isinstance(given, Problem) and given.worst_objective is not None
-    if clash.limits or not is_capped or getattr(given, "_is_built", False):
+    is_capped_by_user = (
+        isinstance(given, Problem) and given.worst_objective is not None and not given._is_built
+    )
+    if clash.limits or not is_capped_by_user:
         return str(clash)
     return (
         "fractions of columns and variables meet all limits, so either only whole numbers clash or "

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.random import default_rng
 
 from bpframe.model._deadline import Deadline
 from bpframe.model._sparse import least_size
@@ -86,7 +87,7 @@ class Run:
             self.problem = copy.copy(problem)
             self.problem.columns = columns
         self.sign = -1.0 if problem.maximize else 1.0
-        self.random = np.random.default_rng(options.seed)
+        self.random = default_rng(options.seed)
         self.statistics = Statistics()
         self.incumbent = Incumbent(problem, check)
         if options.solutions > 1:

@@ -11,7 +11,6 @@ from support.files import DATA, LAYOUTS, STORED, saved
 
 import bpframe
 from bpframe import Flag, Plugin
-from bpframe.cli import registry
 from bpframe.problems import gap
 
 SMALL = {
@@ -191,7 +190,7 @@ USERS = Plugin(read_chattily, flags=[Flag("--profits", action="store_true")])
 def test_a_users_plugin_beside_a_broken_one(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "users", sys.modules[__name__])
     entries = [EntryPoint("mine", "users:USERS", ""), EntryPoint("broken", "absent:NAME", "")]
-    monkeypatch.setattr(registry, "entry_points", lambda group: entries)
+    monkeypatch.setattr("importlib.metadata.entry_points", lambda group: entries)
     path = SMALL["gap"][0]
     report = json.loads(run("solve", "--json", "mine", path, "--profits")[1])
     assert (report["objective"], sorted(report["solution"]["assignment"])) == (12, [0, 1, 1])

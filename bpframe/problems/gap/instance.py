@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bpframe.model.problem import Problem
 from bpframe.problems.assignment.instance import AssignmentInstance
+from bpframe.problems.gap.model import build_problem
 from bpframe.problems.gap.solution import GapSolution
 
 
@@ -37,6 +38,4 @@ class GapInstance(AssignmentInstance[GapSolution]):
     solution_type = GapSolution
 
     def problem(self) -> Problem[GapSolution]:
-        from bpframe.problems.gap.model import build_problem
-
         return build_problem(self)

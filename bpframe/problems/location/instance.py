@@ -17,6 +17,7 @@ from bpframe.plugins.arrangement import Roles
 from bpframe.plugins.instance import Columns
 from bpframe.plugins.solution import loads, named
 from bpframe.problems.location.data import CUSTOMER, SITE, LocationData
+from bpframe.problems.location.model import LocationProblem
 from bpframe.problems.location.plot import draw
 from bpframe.problems.location.region import Region
 from bpframe.problems.location.solution import LocationSolution
@@ -71,8 +72,6 @@ class LocationInstance(LocationData):
     draw = draw
 
     def problem(self) -> Problem[LocationSolution]:
-        from bpframe.problems.location.model import LocationProblem
-
         return LocationProblem(self)
 
     def compact_model(self) -> CompactModel[LocationSolution]:

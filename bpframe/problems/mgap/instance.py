@@ -9,6 +9,7 @@ from bpframe.plugins.data import Data
 from bpframe.plugins.solution import check_indices
 from bpframe.problems.assignment.data import checked_weights
 from bpframe.problems.assignment.instance import AssignmentInstance
+from bpframe.problems.mgap.model import build_problem
 from bpframe.problems.mgap.solution import MgapSolution
 
 
@@ -34,6 +35,4 @@ class MgapInstance(AssignmentInstance[MgapSolution]):
         return (*super().choices(solution), levels)
 
     def problem(self) -> Problem[MgapSolution]:
-        from bpframe.problems.mgap.model import build_problem
-
         return build_problem(self)

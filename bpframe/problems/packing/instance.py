@@ -18,6 +18,7 @@ from bpframe.plugins.instance import DataInstance
 from bpframe.plugins.solution import ArraySolution
 from bpframe.problems.packing.formats import copy_indices
 from bpframe.problems.packing.items import Items
+from bpframe.problems.packing.problem import PackingProblem
 
 if TYPE_CHECKING:
     from bpframe.compact.model import CompactModel
@@ -43,8 +44,6 @@ class PackingInstance(DataInstance[SolutionT]):
         """The items in the order in which they may lead a bin."""
 
     def problem(self) -> Problem[SolutionT]:
-        from bpframe.problems.packing.problem import PackingProblem
-
         return PackingProblem(self, self._items_to_solve())
 
     def compact_model(self) -> CompactModel[SolutionT]:
