@@ -69,7 +69,8 @@ def greedy_sites(
 def wastes(places: Places) -> Floats:
     """The capacity that each site should have to spare, so that the last items find room nearby."""
     weights = places.weights[0]
-    return np.minimum(min(weights.max(), 2 * weights.mean()), MOST_WASTE * places.capacities)
+    most = float(min(weights.max(), 2 * weights.mean()))
+    return np.asarray(np.minimum(most, MOST_WASTE * places.capacities), float)
 
 
 def priced_assignment(places: Places, sites: Integers) -> tuple[Floats, Integers]:
