@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from bpframe.heuristics.beliefs.search import BeliefSearch
 from bpframe.heuristics.local_search._levels import improve_levels
 from bpframe.heuristics.local_search._tabu import TabuSearch
 from bpframe.heuristics.local_search.paced import PacedSearch
@@ -51,8 +52,11 @@ class AssignmentHeuristic(PacedSearch):
     """For a problem whose rows are the items of `places`, and whose blocks are its agents.
 
     `build_solution` makes the problem's solution from each item's agent and level. A last agent
-    beyond the blocks takes the items that are left out.
+    beyond the blocks takes the items that are left out. A long solve also gets the dives of a
+    `BeliefSearch`.
     """
+
+    _beliefs: BeliefSearch | None = None
 
     def __init__(self, places: Places, build_solution: Callable[[Integers, Integers], Any]) -> None:
         count = places.item_count
@@ -98,8 +102,26 @@ class AssignmentHeuristic(PacedSearch):
         if search.best_cost < run.incumbent.merit:
             run.incumbent.offer(self.solution(search, run))
 
+    def is_due(self, node: NodeContext) -> bool:
+        return super().is_due(node) or (self._beliefs is not None and self._beliefs.is_due())
+
+    def run(self, node: NodeContext) -> None:
+        # Lessons change the costs under a dive, and keep spoiling what it finds.
+        if node.run is not self._run and self.lessons is None:
+            self._beliefs = BeliefSearch(self.places, self.resources, node)
+        if super().is_due(node):
+            super().run(node)
+        if (beliefs := self._beliefs) is None:
+            return
+        for search in self._explorer, self._rounder:
+            if search is not None and search.best_cost < beliefs.best_cost:
+                beliefs.remember(*search.best())
+        while beliefs.is_due():
+            if (found := beliefs.advance()) is not None:
+                node.submit(self.build_solution(*found))
+
     def __getstate__(self) -> dict[str, Any]:
-        return super().__getstate__() | {"_early": None}
+        return super().__getstate__() | {"_early": None, "_beliefs": None}
 
     def new_search(self, run: Run) -> TabuSearch:
         places = self.places

@@ -50,7 +50,11 @@ class SharedResources(NamedTuple):
 
     def price(self, search: TabuSearch, node: NodeContext) -> Floats:
         """Give a search the node's duals as prices, and return each place's cost with them."""
+        return search.price_resources(self.prices(node))
+
+    def prices(self, node: NodeContext) -> Floats:
+        """What a unit of each resource is worth at a node's duals."""
         duals = np.zeros(max(self.places) + 1)
         known = node.relaxation.constraint_duals[: len(duals)]
         duals[: len(known)] = node.run.sign * known
-        return search.price_resources(np.maximum(-duals[self.places] / self.factors, 0))
+        return np.maximum(-duals[self.places] / self.factors, 0)

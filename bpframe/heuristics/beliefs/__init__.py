@@ -1,0 +1,1 @@
+"""Beams over assignments, guided by belief propagation."""
