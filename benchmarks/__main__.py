@@ -3,47 +3,45 @@
 from __future__ import annotations
 
 import argparse
+import math
 import os
 import sys
 from pathlib import Path
 
-from benchmarks import findings, page, pictures, report
-from benchmarks.families import INSTANCES, ROOT
-from benchmarks.parts import PARTS
-from benchmarks.records import Records
-from benchmarks.session import Session
+from benchmarks.families import FAMILIES, SECTIONS
+from benchmarks.instances.public import INSTANCES, ROOT
+from benchmarks.measuring.records import OURS, Records
+from benchmarks.measuring.session import Session
+from benchmarks.pages import findings, page, pictures, tables
 
-ALL_PARTS = [*PARTS, "pictures", "page"]
-ROWS = [row.key for rows in PARTS.values() for row in rows]
+ALL_PARTS = [*SECTIONS, "pictures", "page"]
 
 
 def parse() -> argparse.Namespace:
     """The command line, checked."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     add = parser.add_argument
-    parts = f"all by default: {', '.join(ALL_PARTS)}; or single rows: {', '.join(ROWS)}"
+    parts = f"all by default: {', '.join(ALL_PARTS)}; or single families: {', '.join(FAMILIES)}"
     add("parts", nargs="*", metavar="PART", default=ALL_PARTS, help=parts)
-    add("--resume", action="store_true", help="skip the solves that are recorded, but not crashes")
-    add("--side", choices=["bpframe", "peers"], help="measure one side, and keep the other's")
-    add("--cp-sat", action="store_true", help="run CP-SAT too; raise --minutes by 30")
-    add("--time-limit", type=float, default=60, metavar="S", help="of every solver (60)")
-    add("--long-limit", type=float, default=900, metavar="S", help="of each long attempt (900)")
-    add("--go-on", action="store_true", help="resume the long attempts from their checkpoints")
-    add("--minutes", type=float, default=88, help="start no solve that might end later (88)")
-    add("--at-most", type=int, metavar="N", help="instances of each row, for a trial")
+    add("--resume", action="store_true", help="keep bpframe's records too, apart from crashes")
+    add("--renew-peers", action="store_true", help="do not keep the peers' records")
+    add("--side", choices=[OURS, "peers"], help="measure only one side")
+    add("--show", action="store_true", help="measure nothing, and print each instance's results")
+    add("--time-limit", type=float, default=10, metavar="S", help="the common limit (10)")
+    add("--cap", type=float, default=math.inf, metavar="S", help="of every limit, for a trial")
+    add("--minutes", type=float, default=math.inf, help="start no solve that might end later")
+    add("--match", default="", metavar="PATTERN", help="measure only instances with such names")
+    add("--at-most", type=int, metavar="N", help="measure only the first instances of a family")
     folder = ROOT / "build" / "benchmarks"
     add("--records", type=Path, default=folder, metavar="FOLDER", help="(build/benchmarks)")
     options = parser.parse_intermixed_args()
-    if unknown := set(options.parts) - {*ALL_PARTS, *ROWS}:
+    if unknown := set(options.parts) - {*ALL_PARTS, *FAMILIES}:
         parser.error(f"unknown parts: {', '.join(sorted(unknown))}")
-    for name in "time_limit", "long_limit", "minutes", "at_most":
+    for name in "time_limit", "cap", "minutes", "at_most":
         if (value := getattr(options, name)) is not None and not value > 0:
             parser.error(f"--{name.replace('_', '-')} must be above 0")
-    options.measures = bool(set(options.parts) - {"pictures", "page"})
-    if options.measures and not (INSTANCES / "optima.csv").exists():
+    if options.parts != ["pictures"] and not (INSTANCES / "optima.csv").exists():
         parser.error(f"no optima.csv in {INSTANCES}: set BPFRAME_INSTANCES")
-    if options.parts == ["page"] and not (options.records / "setting.json").exists():
-        parser.error(f"no records in {options.records}")
     return options
 
 
@@ -52,19 +50,31 @@ def main() -> int:
     options = parse()
     # The workers are new interpreters, and read these as they load NumPy.
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
-    records = Records(options.records.resolve())
-    session, passed = Session(records, options), True
+    families = [
+        family
+        for part in options.parts
+        for family in ([FAMILIES[part]] if part in FAMILIES else SECTIONS.get(part, []))
+    ]
+    records = Records(options.records, options.time_limit, options.cap)
+    session = Session(records, options)
+    if options.show:
+        for family in filter(records.on, families):
+            print(family.title, tables.each_instance(records, family), sep="\n\n", end="\n\n")
+    else:
+        session.run(families)
+    if families:
+        print(tables.summary(records, families))
     if "pictures" in options.parts:
-        passed = pictures.draw_examples(ROOT / "docs" / "images")
-    if options.measures:
-        session.run(options.parts)
-    for section in report.results, report.methods, report.unsolved:
-        print(section(records), end="\n\n")
+        pictures.draw_all(ROOT / "docs" / "images")
     if "page" in options.parts:
+        if not any(map(records.runs, FAMILIES.values())):
+            sys.exit(f"no records with these limits in {options.records}")
         page.render(records, ROOT)
-    if session.skipped:
-        session.say(f"out of time for {session.skipped} solves: run again with --resume")
-    return 0 if passed and not session.skipped and not any(findings.faults(records)) else 1
+    faults = findings.faults(records, FAMILIES.values() if "page" in options.parts else families)
+    faults += [f"out of time for {session.skipped} solves: use --resume"] * bool(session.skipped)
+    for fault in faults:
+        session.say(fault)
+    return int(bool(faults))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The built-in problems beside another checkout: python -m benchmarks.against FOLDER PYTHON."""
+"""Some families beside another checkout: python -m benchmarks.against FOLDER PYTHON."""
 
 from __future__ import annotations
 
@@ -11,28 +11,21 @@ import subprocess
 import sys
 from tempfile import TemporaryDirectory
 
-from benchmarks.cases import print_heading, print_row
-from benchmarks.families import FAMILIES, INSTANCES, ROOT
+from benchmarks.families import FAMILIES
+from benchmarks.instances.public import INSTANCES, ROOT
 
-#: So many of each family's instances are taken.
-COUNTS = {
-    "gap": 7,
-    "mgap-c": 13,
-    "mgap-e": 6,
-    "diaz": 19,
-    "holmberg": 18,
-    "cpmp-50": 13,
-    "cpmp-100": 7,
-    "strip-100": 20,
-    "openend-100": 20,
-}
+#: The families that are compared by default, and how many instances are taken of any.
+KEYS = "gap", "mgap-c", "mgap-e", "diaz", "holmberg", "p-median", "strip", "openend"
+COUNT = 15
 PROGRAM = """
 import json, sys, bpframe
-from benchmarks.families import FAMILIES, evenly_spaced
+from benchmarks.families import FAMILIES
+from benchmarks.instances.public import evenly_spaced
 key, count, limit = sys.argv[1], int(sys.argv[2]), float(sys.argv[3])
-entries = evenly_spaced(FAMILIES[key].entries(), count)
-bpframe.solve(entries[0].load(), node_limit=2, time_limit=1)
-results = [bpframe.solve(entry.load(), time_limit=limit) for entry in entries]
+family = FAMILIES[key]
+entries = evenly_spaced(family.population(), count)
+bpframe.solve(family.build(entries[0].load()), node_limit=2, time_limit=1)
+results = [bpframe.solve(family.build(entry.load()), time_limit=limit) for entry in entries]
 print(json.dumps([(each.seconds, each.status, each.objective) for each in results]))
 """
 
@@ -40,9 +33,10 @@ print(json.dumps([(each.seconds, each.status, each.objective) for each in result
 def solved(folder: str, python: str, key: str, limit: float) -> list[tuple[float, str, float]]:
     """The seconds, status and objective on each instance, by the code in a folder."""
     environment = os.environ | {"BPFRAME_INSTANCES": str(INSTANCES), "PYTHONPATH": folder}
-    command = [python, "-c", PROGRAM, key, str(COUNTS[key]), str(limit)]
-    with TemporaryDirectory() as start:  # Both sides get this checkout's list of instances.
-        shutil.copytree(ROOT / "benchmarks", f"{start}/benchmarks")
+    command = [python, "-c", PROGRAM, key, str(COUNT), str(limit)]
+    with TemporaryDirectory() as start:  # Both sides get this checkout's instances and models.
+        for name in "benchmarks", "examples":
+            shutil.copytree(ROOT / name, f"{start}/{name}")
         return json.loads(subprocess.check_output(command, cwd=start, env=environment))
 
 
@@ -51,21 +45,23 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=os.path.abspath, help="the other checkout, built in place")
     parser.add_argument("python", help="the interpreter that runs it")
-    parser.add_argument("families", nargs="*", metavar="FAMILY", help=", ".join(COUNTS))
+    parser.add_argument(
+        "families", nargs="*", metavar="FAMILY", help=f"by default {', '.join(KEYS)}"
+    )
     parser.add_argument("--time-limit", type=float, default=5)
     options, agree = parser.parse_intermixed_args(), True
-    if unknown := set(options.families) - COUNTS.keys():
+    if unknown := set(options.families) - FAMILIES.keys():
         parser.error(f"no family is called {min(unknown)}")
     python = os.path.abspath(shutil.which(options.python) or options.python)
-    print_heading("Family", "Instances", "Proven there, here", "Time here over there")
-    for key in options.families or COUNTS:
+    for key in options.families or KEYS:
         there = solved(options.folder, python, key, options.time_limit)
         here = solved(str(ROOT), sys.executable, key, options.time_limit)
         pairs = list(zip(there, here, strict=True))
         agree &= all(abs(a[2] - b[2]) < 1e-6 for a, b in pairs if a[1] == b[1] == "optimal")
-        proven = ", ".join(str(sum(r[1] == "optimal" for r in side)) for side in (there, here))
+        proven = " and ".join(str(sum(r[1] == "optimal" for r in side)) for side in (there, here))
         ratio = statistics.geometric_mean(b[0] / a[0] for a, b in pairs)
-        print_row([FAMILIES[key].title, len(pairs), proven, f"{ratio:.2f}"])
+        counts = f"{proven} of {len(pairs)} proven there and here"
+        print(f"{FAMILIES[key].title}: {counts}; {ratio:.2f} times the time here", flush=True)
     return not agree
 
 

@@ -8,8 +8,7 @@ from collections import Counter
 from importlib import import_module
 from multiprocessing import Pool
 
-from benchmarks.cases import print_heading, print_row
-from benchmarks.families import ROOT
+from benchmarks.instances.public import ROOT
 
 OUTCOMES = "proven", "refused", "open", "wrong", "crashed"
 
@@ -36,9 +35,8 @@ def main() -> int:
     parser.add_argument("cases", nargs="?", type=int, default=20_000)
     with Pool(initializer=_find_tests) as pool:
         counts = Counter(pool.imap_unordered(outcome, range(parser.parse_args().cases), 50))
-    print_heading("Parts", *(name.capitalize() for name in OUTCOMES))
-    for title, fits in ("That fit", True), ("That may not fit", False):
-        print_row([title, *(counts[name, fits] for name in OUTCOMES)])
+    for title, fits in ("Parts that fit", True), ("Parts that may not fit", False):
+        print(f"{title}:", ", ".join(f"{counts[name, fits]} {name}" for name in OUTCOMES))
     return any(name in ("wrong", "crashed") for name, _ in counts)
 
 

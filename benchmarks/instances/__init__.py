@@ -1,0 +1,1 @@
+"""The public files, and the generated instances."""

@@ -1,0 +1,1 @@
+"""Running the solves, and keeping their records."""

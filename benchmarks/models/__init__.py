@@ -1,0 +1,1 @@
+"""Problems that are not built in, modelled as a user would."""
