@@ -17,7 +17,7 @@ from benchmarks.families import problem_of
 from benchmarks.measuring.records import Outcome, Record
 from benchmarks.models.own import Machines, Script
 from benchmarks.peers import PEERS
-from bpframe.problems import gap
+from bpframe.problems import gap, vrp
 
 #: No solve of the benchmark needs these, and some need libraries that may be absent.
 UNUSED = "bpframe.__main__", "bpframe.cli", "bpframe.plots", "bpframe.parallel"
@@ -41,7 +41,7 @@ class Job:
 def prepare(job: Job) -> Callable[[], Record]:
     """Do all that is not timed, and return the rest."""
     data, limit = job.load(), job.record.limit
-    _warm_up()
+    _warm_up(job.record.solver)
     if peer := PEERS.get(job.record.solver):
         solve = peer.prepare(_lead_instance(data) if isinstance(data, Script) else data, limit)
     else:
@@ -59,9 +59,15 @@ def prepare(job: Job) -> Callable[[], Record]:
 
 
 @cache
-def _warm_up() -> None:
+def _warm_up(solver: str) -> None:
     """The first solve of a process sets up its libraries."""
-    bpframe.solve(gap.generate("C", 2, 6))
+    if solver == "VRPSolverEasy":
+        tiny = vrp.VrpInstance([[0, 3, 4], [3, 0, 5], [4, 5, 0]], [1, 1], 2, vehicles=2)
+        PEERS[solver].prepare(tiny, 5)()
+    elif solver in ("HiGHS", "SCIP", "CP-SAT"):
+        PEERS[solver].prepare(Machines([[2, 1, 1], [1, 2, 1]], 1), 5)()
+    else:
+        bpframe.solve(gap.generate("C", 2, 6))
 
 
 def _lead_instance(script: Script) -> Machines:

@@ -126,7 +126,7 @@ def _charging(model: Model, pair: list[int]) -> dict[str, Any]:
 
 
 PLAIN, NEGATED = "No change", "Maximising the negated costs"
-#: Each gives arguments of `Problem`, from the model and two rows that share a column at its optimum.
+#: Each gives arguments of `Problem`, from the model and two rows of one of its optimal columns.
 CHANGES: dict[str, Callable[[Model, list[int]], dict[str, Any]]] = {
     PLAIN: lambda *_: {},
     "A separator that finds nothing": lambda *_: {"separators": [_Idle()]},

@@ -58,13 +58,14 @@ def lead(records: Records) -> str:
     """The times on the README's first example."""
     if not (each := contest(records, FAMILIES["lead"])):
         return NOTHING
-    clauses = [
-        f"{run.solver} {'proves the optimum in' if run.solver == OURS else 'takes'} {_time(run.seconds)}"
-        if run.is_proof
-        else f"{run.solver} has no proof after {run.limit:g} s"
-        for [run] in (each.ours, *each.theirs.values())
-    ]
-    return _wrapped(f"{clauses[0]}. {', and '.join(clauses[1:])}.")
+
+    def clause(run: Record, verb: str) -> str:
+        if run.is_proof:
+            return f"{run.solver} {verb} {_time(run.seconds)}"
+        return f"{run.solver} has no proof after {run.limit:g} s"
+
+    theirs = ", and ".join(clause(run, "takes") for [run] in each.theirs.values())
+    return _wrapped(f"{clause(each.ours[0], 'proves the optimum in')}. {theirs}.")
 
 
 def summary(records: Records, families: Iterable[Family] = OTHER_FAMILIES) -> str:
