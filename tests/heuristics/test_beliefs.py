@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import bpframe as bp
-from bpframe.heuristics.beliefs import search
-from bpframe.heuristics.beliefs._beam import BeliefBeam
-from bpframe.heuristics.beliefs._propagation import Propagation
-from bpframe.heuristics.beliefs.temperature import Thermostat
+from bpframe.heuristics.local_search.beliefs import search
+from bpframe.heuristics.local_search.beliefs._beam import BeliefBeam
+from bpframe.heuristics.local_search.beliefs._propagation import Propagation
+from bpframe.heuristics.local_search.beliefs.temperature import Thermostat
 from bpframe.model._deadline import Deadline
 from bpframe.problems import gap, mgap
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from bpframe.heuristics.beliefs.search import BeliefSearch
 from bpframe.heuristics.local_search._levels import improve_levels
 from bpframe.heuristics.local_search._tabu import TabuSearch
+from bpframe.heuristics.local_search.beliefs.search import BeliefSearch
 from bpframe.heuristics.local_search.paced import PacedSearch
 from bpframe.heuristics.local_search.places import Places
 from bpframe.model.arrays import Floats, Integers

@@ -7,7 +7,7 @@ from libc.string cimport memcpy, memset
 
 import numpy as np
 
-from bpframe.heuristics.beliefs._propagation cimport Propagation
+from bpframe.heuristics.local_search.beliefs._propagation cimport Propagation
 from bpframe.model._deadline cimport Deadline
 
 cdef enum:

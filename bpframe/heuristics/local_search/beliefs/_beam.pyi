@@ -1,4 +1,4 @@
-from bpframe.heuristics.beliefs._propagation import Propagation
+from bpframe.heuristics.local_search.beliefs._propagation import Propagation
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats, Integers
 

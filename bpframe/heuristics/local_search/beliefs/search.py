@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from bpframe.heuristics.beliefs._beam import MOST_ROOM
-from bpframe.heuristics.beliefs._propagation import MOST_COST
-from bpframe.heuristics.beliefs.dive import BeliefDive, Supply
-from bpframe.heuristics.beliefs.options import Options
-from bpframe.heuristics.beliefs.temperature import Thermostat
+from bpframe.heuristics.local_search.beliefs._beam import MOST_ROOM
+from bpframe.heuristics.local_search.beliefs._propagation import MOST_COST
+from bpframe.heuristics.local_search.beliefs.dive import BeliefDive, Supply
+from bpframe.heuristics.local_search.beliefs.options import Options
+from bpframe.heuristics.local_search.beliefs.temperature import Thermostat
 from bpframe.heuristics.local_search.places import Places
 from bpframe.heuristics.local_search.sides import SharedResources
 from bpframe.model.arrays import Floats, Integers

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bpframe.heuristics.beliefs._beam import BeliefBeam
-from bpframe.heuristics.beliefs._propagation import Propagation
-from bpframe.heuristics.beliefs.options import Options
+from bpframe.heuristics.local_search.beliefs._beam import BeliefBeam
+from bpframe.heuristics.local_search.beliefs._propagation import Propagation
+from bpframe.heuristics.local_search.beliefs.options import Options
 from bpframe.model.arrays import Floats, Integers
 from bpframe.model.numerics import TINY
 from bpframe.model.run import Run

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bpframe.heuristics.beliefs._propagation import cell_shifts
+from bpframe.heuristics.local_search.beliefs._propagation import cell_shifts
 from bpframe.heuristics.local_search.places import Places
 from bpframe.model.arrays import Flags, Floats, Integers
 
