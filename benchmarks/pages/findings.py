@@ -29,8 +29,15 @@ class Contest(NamedTuple):
         return [min(each.counted for each in others) / ours.counted for ours, *others in lines]
 
     @property
+    def most_proofs(self) -> int:
+        """Of any one peer."""
+        return max(map(proofs, self.theirs.values()))
+
+    @property
     def best_peer(self) -> str:
-        """The one with the most proofs, or else the fastest."""
+        """The one with the most proofs, or else the fastest. All of them, if none has a proof."""
+        if not self.most_proofs:
+            return ", ".join(self.theirs)
         return min(self.theirs, key=lambda p: (-proofs(self.theirs[p]), mean_time(self.theirs[p])))
 
 

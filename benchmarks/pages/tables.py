@@ -28,7 +28,7 @@ def headline(records: Records) -> str:
             family.title,
             len(each.ours),
             proofs(each.ours),
-            f"{proofs(each.theirs[each.best_peer])} ({each.best_peer})",
+            f"{each.most_proofs} ({each.best_peer})",
             _factor(geometric_mean(each.ratios)),
         ]
         for family, each in _contests(records)

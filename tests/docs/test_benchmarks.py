@@ -116,7 +116,7 @@ def test_the_pages_come_from_a_log_that_was_cut_short(records, tmp_path):
         shutil.copy(ROOT / file, tmp_path / file)
     page.render(Records(tmp_path, 60), tmp_path)
     readme, figures, examples = ((tmp_path / file).read_text("utf-8") for file in page.PAGES)
-    assert "| 1 | 1 | 0 (HiGHS) | 30 |" in readme
+    assert "| 1 | 1 | 0 (HiGHS, SCIP) | 30 |" in readme
     assert "0.50 s. CP-SAT has no proof after 60 s, and HiGHS takes 12 s." in readme
     assert "| 2.0 s | HiGHS 0, 60 s; SCIP 0, 60 s |" in figures
     assert "<!-- time sick_day -->0.25 s<!-- end -->" in examples
