@@ -17,6 +17,8 @@ from bpframe.model.run import Run
 
 #: A child counts as moving the fractional solution by at least this.
 LEAST_DISTANCE = 0.001
+#: Where the master can estimate gains without a probe, it sees this many times the candidates.
+ESTIMATES_PER_PROBE = 4
 #: The rounds of pricing for each child of a finalist.
 FINAL_ITERATIONS = 6
 
@@ -148,13 +150,37 @@ class StrongBranching(BranchingRule):
             return [options[index] for index in order or [0]]
 
         found.sort(key=lambda each: -score(history.gains(each)))
-        found = ranked(found[: max(self.candidates, 1)], is_final=False)
+        if len(found) > 1 and (estimates := self._estimates(node, found, history)):
+            order = sorted(range(len(estimates)), key=lambda index: -score(estimates[index]))
+            found = [found[index] for index in order]
+        else:
+            found = ranked(found[: max(self.candidates, 1)], is_final=False)
         best = ranked(found[: max(self.finalists, 1)], is_final=True)[0]
         for side, child in enumerate(best.children):
             history.waiting[id(child)] = best, side
         while len(history.waiting) > 100_000:
             del history.waiting[next(iter(history.waiting))]
         return best.children
+
+    def _estimates(
+        self, node: NodeContext, found: Sequence[Candidate], history: _History
+    ) -> list[list[float]]:
+        """The master's guesses at the first candidates' gains, if finalists are probed anyway."""
+        if not self.finalists or self.iterations != 0:
+            return []
+        # Columns that the LP lacks may yet meet the rows, so no gain counts as infinite.
+        most, estimates = node.run.problem.scale + abs(node.relaxation.bound), []
+        for candidate in found[: ESTIMATES_PER_PROBE * self.candidates]:
+            gains = []
+            for side, decision in enumerate(candidate.children):
+                if (gain := node.master._estimate_gain(node.domain, decision)) is None:
+                    return []
+                history.record(candidate, side, gain)
+                gains.append(min(gain, most))
+            estimates.append(gains)
+            if node.run.deadline.expired:
+                break
+        return estimates
 
     def _probe(
         self, node: NodeContext, candidate: Candidate, history: _History, is_final: bool

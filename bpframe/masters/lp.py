@@ -24,6 +24,7 @@ from bpframe.model.arrays import Floats
 from bpframe.model.bound import LagrangeanBound
 from bpframe.model.column import Column
 from bpframe.model.column_table import ColumnTable
+from bpframe.model.decisions import Constraint, Decision
 from bpframe.model.domain import Domain
 from bpframe.model.master import Master
 from bpframe.model.numerics import DUAL_MARGINS, is_closed, slack
@@ -48,6 +49,8 @@ ALWAYS_ASCENT_ROWS, SLOW_ROUNDS = 500, 30
 LEAST_SLOW_ROWS = 64
 #: Starting columns all enter the LP, up to two for each row and so many more.
 FEW_COLUMNS = 200
+#: The estimate of a branching decision makes so many pivots.
+TRIAL_PIVOTS = 80
 #: What each attempt to tighten a node multiplies the LP's tolerance on reduced costs by.
 PRECISIONS = 2.0**-7, 2.0**-14, 1.0
 
@@ -148,6 +151,15 @@ class LpMaster(Master):
         self.root_box_share, self.has_root_columns = WARM_BOX, has_columns
         if not self.run.pricers[-1].offers("default_separators"):
             self.box_share = min(self.box_share, WARM_BOX)
+
+    def _estimate_gain(self, domain: Domain, decision: Decision) -> float | None:
+        limits = vars(self).get("_limits")
+        if self._pruned is not None or limits is None or limits.domain is not domain or domain.fixed:
+            return None
+        if not isinstance(decision, Constraint) or self._generation.value is None:
+            return None
+        trials = self._generation.restricted.trials()
+        return None if trials is None else trials.gain_with(decision, TRIAL_PIVOTS)
 
     def tighten(self, domain: Domain, relaxation: Relaxation, attempt: int) -> Relaxation | None:
         generation, restricted = self._generation, self._generation.restricted

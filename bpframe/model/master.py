@@ -8,6 +8,7 @@ from typing import Any
 
 from bpframe.model.arrays import Floats
 from bpframe.model.column import Column
+from bpframe.model.decisions import Decision
 from bpframe.model.domain import Domain
 from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
@@ -69,6 +70,10 @@ class Master(ABC):
     def columns(self) -> Sequence[Column]:
         """The columns at hand."""
         return ()
+
+    def _estimate_gain(self, domain: Domain, decision: Decision) -> float | None:
+        """About how much a decision worsens the node just solved, if that needs no probe."""
+        return None
 
     def _expect_close_duals(self, has_columns: bool) -> None:  # noqa: B027
         """The pricer's guess is near the root's duals, and its columns may be at hand too."""

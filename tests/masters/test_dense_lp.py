@@ -130,11 +130,35 @@ def test_a_trial_rises_to_the_optimum_and_leaves_no_trace(seed):
     barred = np.flatnonzero((before.primal > 0) & (np.arange(72) >= 12)).astype(np.int32)
     highs.set_bounds(barred, np.zeros(len(barred)), np.zeros(len(barred)))
     highs.solve(Deadline(), False)
-    values = [dense.value_without(barred, pivots, Deadline()) for pivots in (0, 2, 999)]
+    tableau = dense.tableau()
+    values = [tableau.value_without(barred, pivots) for pivots in (0, 2, 999)]
     assert values[0] == pytest.approx(before.value)
     assert values[0] - 1e-4 <= values[1] <= values[2] + 1e-4
     assert values[2] == pytest.approx(highs.solution().value, abs=1e-4)
-    assert dense.value_without(np.arange(72, dtype=np.int32), 999, Deadline()) == math.inf
+    assert tableau.value_without(np.arange(72, dtype=np.int32), 999) == math.inf
     dense.solve(Deadline(), False)
     assert dense.solution().value == pytest.approx(before.value)
     assert dense.iterations == 0
+
+
+def test_a_trial_with_a_row_agrees_with_solving_afresh():
+    outcomes = set()
+    for seed in range(150):
+        mirror = Mirror(np.random.default_rng(seed))
+        for kind in 1, 0, 1, 0, 1:
+            mirror.change(kind)
+        if mirror.dense.solve(Deadline(), False) is not LpStatus.OPTIMAL:
+            continue
+        tableau, entries = mirror.dense.tableau(), mirror.entries(1, 36)
+        activity = float(entries[0] @ mirror.dense.solution().primal)
+        for above, below in (3, math.inf), (-math.inf, -2), (40, 41), (-1, 1):
+            sides = np.array([[activity + above], [activity + below]])
+            highs, matrix = new_lp_solver("highs"), np.vstack([mirror.matrix, entries])
+            highs.add_rows(*np.hstack([mirror.sides, sides]), SparseLines.empty(7))
+            highs.add_columns(*mirror.columns, lines_of(matrix.T))
+            is_solved = highs.solve(Deadline(), False) is LpStatus.OPTIMAL
+            expected = highs.solution().value if is_solved else math.inf
+            value = tableau.value_with_row(entries[0], *sides[:, 0], 999)
+            assert value == pytest.approx(expected, abs=1e-3)
+            outcomes.add((is_solved, expected > tableau.value + 0.1))
+    assert len(outcomes) == 3

@@ -32,6 +32,8 @@ LONG_SOLVE = 1e8
 TAIL_SHARE = 0.03
 #: The root's first solve fixes between rounds whenever the gap has fallen to this share.
 EARLY_FIXING_GAP = 0.5
+#: An LP that begins on the dense simplex stays on it longer, since its trials are so cheap.
+MOST_ROWS_WITH_CUTS = 450
 #: A gap of more than this share of the bound fixes little, and may be the incumbent's fault.
 WIDE_GAP = 0.04
 
@@ -42,19 +44,21 @@ class CuttingMaster(LpMaster):
     Enumeration needs rows that are covered once or left out. A list is a cache: a node that does
     not find one above it is bounded by column generation again.
 
-    Attributes
+    Parameters
     ----------
     lists_after
         The work of the search before which it makes no list.
     """
 
-    lists_after = 0.0
     stops_at_step = False
     # Long columns make the LP degenerate, and its duals leap unless a narrow box follows them.
     box_share, box_drift, ascends_patiently = 0.2, 0.35, True
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, *, lists_after: float = 0.0) -> None:
         super().__init__(run)
+        self.lists_after = lists_after
+        if len(run.problem.rows) <= self.most_dense_rows:
+            self.most_dense_rows = MOST_ROWS_WITH_CUTS
         self._enumerator = Enumerator(run, KEPT_COLUMNS)
         self._ceilings = CeilingSearch(run, self.certificate)
         self._node: Domain | None = None

@@ -16,7 +16,7 @@ from bpframe.model.selection import Selection
 
 #: Each stage tries so many of the best pairs, with so many pivots for each side. An LP solver that
 #: cannot stop early has one stage.
-SHORT_STAGES, FULL_STAGES = ((14, 25), (4, 150)), ((8, 0),)
+SHORT_STAGES, FULL_STAGES = ((30, 25), (6, 100)), ((8, 0),)
 #: This share of the pairs is new, and the others are those that did best before.
 NEW_SHARE = 0.6
 #: Without an incumbent the gap counts as this many times that of the list.

@@ -14,6 +14,7 @@ from bpframe.masters.generation.limits import NodeLimits
 from bpframe.masters.generation.pool import ColumnPool
 from bpframe.masters.generation.program import ScaledProgram
 from bpframe.masters.generation.scales import Scales
+from bpframe.masters.generation.trials import Trials
 from bpframe.masters.generation.variables import VariableTable
 from bpframe.masters.solvers.choice import MOST_DENSE_ROWS, suitable_solver
 from bpframe.masters.solvers.interface import LpStatus
@@ -33,8 +34,6 @@ SPREAD_ERROR = 2.0**-10
 #: Without a basis, an LP with so many rows is presolved and, unless they are blocks, solved by
 #: a barrier.
 LARGE_ROWS = 300
-#: What a trial costs beside its pivots, in rough nanoseconds.
-TRIAL_WORK = 3e5
 #: With so many blocks for each row most are unused, and their limits only slow a dense LP.
 MANY_BLOCKS_PER_ROW = 0.5
 
@@ -96,6 +95,9 @@ class RestrictedMaster:
         # The unit of cost in which the LP has its objective, or 0 if that is out of date.
         self._sent_unit = 0.0
         self._basis: Basis | None = None
+        # The unit of the last solve, and the trials on it once they were asked for.
+        self._solved_unit = 0.0
+        self._trials: Trials | None = None
         self._stands_in, self._primal_feasible, self._is_cold = False, False, True
 
     @property
@@ -111,7 +113,7 @@ class RestrictedMaster:
     def move_to(self, limits: NodeLimits, room: Floats | None, basis: Basis | None = None) -> None:
         """Take a node's rows, and bar the columns that it forbids or that exceed a row's room."""
         self.limits, self._box, self._primal_feasible, self._sent_unit = limits, None, False, 0.0
-        pool, wanted = self.pool, self._wanted_rows()
+        pool, wanted, self._trials = self.pool, self._wanted_rows(), None
         self._objective, self._retired_at = math.inf, -math.inf
         if self._solver and (
             pool.entry_count + 10 * len(pool) > POOL_ENTRIES + 100 * self.program.count
@@ -157,22 +159,22 @@ class RestrictedMaster:
         self.pool.set_allowed(numbers, is_allowed)
         self.program.is_stale = True
 
+    def trials(self) -> Trials | None:
+        """Those on the last optimum, if the LP still stands at it and its solver can make them."""
+        if not (self._primal_feasible and self.stores_bases):
+            return None
+        if self._trials is None or not self._trials.is_current(self.program):
+            self._trials = Trials(self._run, self.program, self.pool, self._solved_unit)
+        return self._trials
+
     def merit_without(self, marks: Flags, pivots: int) -> float:
         """The LP's objective without some `members`, with the cost of any artificial columns.
 
-        A solver that `stores_bases` stops after so many pivots, short of that objective. It is
-        infinitely low if the LP was not solved.
+        Where there are `trials` it is their estimate after so many pivots. It is infinitely low if
+        the LP was not solved.
         """
-        run, program = self._run, self.program
-        if self.stores_bases and self._sent_unit == self._cost_unit:
-            if program.is_stale:
-                program.refresh()
-            with run.statistics.timing("lp"):
-                value = program.solver.value_without(
-                    program.indices_of(marks), pivots, run.deadline
-                )
-            run.work += program.solver.work + TRIAL_WORK
-            return value * self._cost_unit
+        if (trials := self.trials()) is not None:
+            return trials.merit_without(marks, pivots)
         numbers = self.members[marks]
         numbers, self._primal_feasible = numbers[self.pool.are_allowed(numbers)], False
         self.set_allowed(numbers, False)
@@ -296,6 +298,7 @@ class RestrictedMaster:
 
     def _optimise(self) -> LpStatus:
         run, program, solver = self._run, self.program, self.program.solver
+        self._solved_unit, self._trials = self._cost_unit, None
         if self._sent_unit != self._cost_unit:
             self._send_objective()
         if program.is_stale:

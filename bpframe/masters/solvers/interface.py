@@ -6,12 +6,15 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Flags, Floats, Indices
+
+if TYPE_CHECKING:
+    from bpframe.masters.solvers.dense._tableau import Tableau
 
 #: A run of the simplex method ends after so many iterations, so that Ctrl-C is heard. It is a count
 #: and not a time, since where a run is cut changes the path that it takes.
@@ -63,7 +66,7 @@ class LpSolver(ABC):
     expects_short_solves
         A hint that the columns are short and the solves many, so that cheap pivots pay.
     stores_bases
-        Whether it has `get_basis`, `set_basis` and `value_without`, and these cost little.
+        Whether it has `get_basis`, `set_basis` and `tableau`, and these cost little.
     """
 
     iterations = 0
@@ -123,11 +126,8 @@ class LpSolver(ABC):
         """Start the next run from these slack rows and basic columns, as far as they fit."""
         raise NotImplementedError
 
-    def value_without(self, indices: Indices, pivots: int, deadline: Deadline) -> float:
-        """What the optimum rises to at least, after so many dual pivots with some columns at 0.
-
-        It leaves the LP and its basis as they are.
-        """
+    def tableau(self) -> Tableau:
+        """That of the last solve's basis, for trials that leave the LP as it is."""
         raise NotImplementedError
 
     def solve_cold(self, deadline: Deadline, barrier: bool) -> LpStatus:

@@ -241,12 +241,11 @@ class PathPricer(JudgedPricer):
             return None
         if RelaxedFirstMaster.suits(run):
             return RelaxedFirstMaster(run)
-        master = CuttingMaster(run)
-        if self._judge is None and self._recipe.places.is_timeline:
-            master.lists_after = LATE_LISTS
-            reason = "the rows' costs follow their positions, so branching on those goes first"
-            run.plan.refuse("enumeration", "rank-1 cuts and early lists", reason)
-        return master
+        if self._judge is not None or not self._recipe.places.is_timeline:
+            return CuttingMaster(run)
+        reason = "the rows' costs follow their positions, so branching on those goes first"
+        run.plan.refuse("enumeration", "rank-1 cuts and early lists", reason)
+        return CuttingMaster(run, lists_after=LATE_LISTS)
 
     def default_rules(self, run: Run) -> list[BranchingRule]:
         return self._recipe.rules(run.problem)

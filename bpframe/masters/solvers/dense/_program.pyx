@@ -18,6 +18,7 @@ from bpframe.masters.solvers.dense._simplex cimport (
 from bpframe.model._deadline cimport Deadline
 from bpframe.pricers.shared._rows cimport add_multiple, choose_instruction_set, dot
 
+from bpframe.masters.solvers.dense._tableau import Tableau
 from bpframe.masters.solvers.interface import LpStatus
 from bpframe.model import numerics
 
@@ -135,31 +136,17 @@ cdef class DenseProgram(DenseMatrix):
             self._read()
         return LpStatus.STOPPED if status != SOLVED and deadline.expired else STATUSES[status]
 
-    def value_without(self, indices, Py_ssize_t pivots, Deadline deadline not None):
-        cdef int status = INFEASIBLE
+    def tableau(self):
         self._extend()
-        cdef DenseBasis basis = self.basis
+        self._load()
         if self.is_stale:
-            self._load()
-            basis.refactor()
+            self.basis.refactor()
             self.is_stale = False
-        blocks = [np.asarray(each) for each in [*basis.memory, self.columns]]
-        copies, updates = [each.copy() for each in blocks], basis.updates
-        solution = self.value, self.primal, self.duals
-        self.simplex.deadline, self.pivots, basis.work = deadline, -self.simplex.pivots, 0
-        try:
-            self.set_bounds(indices, np.zeros(len(indices)), np.zeros(len(indices)))
-            if self._load():
-                with nogil:
-                    status = self.simplex.try_dual(pivots)
-            self._read()
-            return INFINITY if status == INFEASIBLE else self.value
-        finally:
-            self.pivots, self.work = self.pivots + self.simplex.pivots, basis.work
-            self.value, self.primal, self.duals = solution
-            basis.updates = updates
-            for block, copy in zip(blocks, copies):
-                block[:] = copy
+        self.basis.list_active()
+        self.basis.compute_values()
+        self.basis.compute_duals()
+        self._read()
+        return Tableau(self.basis, self.value, self.primal)
 
     cdef _shrink_inverse(self, const uint8_t[::1] rows):
         """A row whose activity is basic takes just one row and one column of the inverse along."""

@@ -23,7 +23,6 @@ cdef class DenseSimplex:
     cdef Py_ssize_t last_pivot
 
     cdef int optimise(self) except -1 nogil
-    cdef int try_dual(self, Py_ssize_t pivots) except -1 nogil
     cdef double noise(self) noexcept nogil
     cdef int may_go_on(self) except -1 nogil
     cdef int run_dual(self) except -1 nogil

@@ -59,14 +59,6 @@ cdef class DenseSimplex:
                 return status
         return GAVE_UP
 
-    cdef int try_dual(self, Py_ssize_t pivots) except -1 nogil:
-        """Make at most so many pivots of the dual method, from a basis whose costs allow that."""
-        self.last_pivot = self.pivots + pivots + 1
-        self.basis.list_active()
-        self.basis.compute_values()
-        self.basis.compute_duals()
-        return self.run_dual()
-
     cdef double noise(self) noexcept nogil:
         """A shift between one and two times the least."""
         self.state = self.state * 6364136223846793005ULL + 1442695040888963407ULL
