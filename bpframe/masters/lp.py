@@ -154,7 +154,12 @@ class LpMaster(Master):
 
     def _estimate_gain(self, domain: Domain, decision: Decision) -> float | None:
         limits = vars(self).get("_limits")
-        if self._pruned is not None or limits is None or limits.domain is not domain or domain.fixed:
+        if (
+            self._pruned is not None
+            or limits is None
+            or limits.domain is not domain
+            or domain.fixed
+        ):
             return None
         if not isinstance(decision, Constraint) or self._generation.value is None:
             return None

@@ -9,9 +9,9 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 
+from bpframe.masters.enumeration.certificates import Certificates
 from bpframe.masters.enumeration.columns import ListedColumns
 from bpframe.masters.enumeration.controller import Enumerator, duals_at, program_at
 from bpframe.masters.enumeration.pairs import best_pair
@@ -38,21 +38,20 @@ FALL, MOST_FALLS, RISE = 0.6, 4, 1.4
 
 
 class CeilingSearch:
-    """Fixes and lists on a copy of a node, and searches the list. It only offers solutions.
+    """Fixes and lists on a copy of a node, and searches the list. It only offers solutions."""
 
-    `certificate(height)` is the request and the gaps for a ceiling so far above the node's bound.
-    """
-
-    def __init__(
-        self, run: Run, certificate: Callable[[float], tuple[PricingRequest, list[float]] | None]
-    ) -> None:
-        self._run, self._certificate = run, certificate
+    def __init__(self, run: Run, certificates: Certificates) -> None:
+        self._run, self._certificates = run, certificates
         self._due, self._height = FIRST_WORK, 0.0
+        # A gap below this is about to be listed whole, and a search would only be done twice.
+        self._reach = 0.0
 
     def improve(self, domain: Domain, relaxation: Relaxation) -> bool:
         """Search at the node that the master has just solved, if that is due. True if it gained."""
         run, merit = self._run, self._run.sign * relaxation.bound
         if run.work < self._due or not -math.inf < merit < run.cutoff or run.deadline.expired:
+            return False
+        if run.cutoff - merit <= self._reach:
             return False
         before, allowance = run.incumbent.merit, SHARE * run.work
         height = self._height or FIRST_HEIGHT * max(abs(merit), run.problem.scale)
@@ -64,7 +63,7 @@ class CeilingSearch:
                 listed, own, relaxation, duals_at(request, own), self._height
             )
             self._search(enumerator, own, top, allowance, merit + self._height)
-            self._height *= RISE
+            self._reach = self._height = RISE * self._height
         has_gained = run.incumbent.merit < before
         self._due = run.work * (AFTER_SUCCESS if has_gained else AFTER_FAILURE)
         return has_gained
@@ -76,9 +75,9 @@ class CeilingSearch:
         run = self._run
         size = int(min(max(run.work / WORK_PER_COLUMN, LIST_SIZES[0]), LIST_SIZES[1]))
         for falls in range(MOST_FALLS):
-            if (certificate := self._certificate(self._height)) is None or run.deadline.expired:
+            if (best := self._certificates.best) is None or run.deadline.expired:
                 break
-            request, gaps = replace(certificate[0], domain=domain), certificate[1]
+            request, gaps = best.within(domain, self._height)
             if not falls:
                 with run.statistics.timing("fixing"):
                     domain.add(run.pricers[-1].fix(request, gaps))

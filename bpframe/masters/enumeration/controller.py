@@ -145,9 +145,8 @@ class Enumerator:
         """Drop the oldest lists until the others have fewer than so many columns."""
         sizes = [len(each.program.columns) for each in self._subtrees]
         while sizes and sum(sizes) >= room:
-            # Open nodes still lead to it, so it must let go of its memory.
-            self._subtrees[0].solved = None
-            del self._subtrees.pop(0).program, sizes[0]
+            self._subtrees.pop(0).release()
+            del sizes[0]
 
     def _solve(
         self, subtree: ListedSubtree, domain: Domain, start: Relaxation, *, is_node: bool

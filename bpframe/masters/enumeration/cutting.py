@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from bpframe.masters.enumeration.ceilings import CeilingSearch
+from bpframe.masters.enumeration.certificates import Certificate, Certificates
 from bpframe.masters.enumeration.controller import Enumerator, duals_at, program_at, remove
 from bpframe.masters.lp import LpMaster
 from bpframe.model.domain import Domain
@@ -60,7 +61,8 @@ class CuttingMaster(LpMaster):
         if len(run.problem.rows) <= self.most_dense_rows:
             self.most_dense_rows = MOST_ROWS_WITH_CUTS
         self._enumerator = Enumerator(run, KEPT_COLUMNS)
-        self._ceilings = CeilingSearch(run, self.certificate)
+        self._certificates = Certificates()
+        self._ceilings = CeilingSearch(run, self._certificates)
         self._node: Domain | None = None
         self._idle: dict[int, int] = {}
         self._fixed_gap = math.inf
@@ -148,33 +150,41 @@ class CuttingMaster(LpMaster):
             run.incumbent.offer(relaxation.selection)
         if not run.options.fixing:
             return relaxation
+        self._certificates.add(domain, self._own_certificate())
         listed = self._fix_and_list(domain, relaxation)
         may_list = self._may_list and relaxation.value is not None
         if listed is None and may_list and self._ceilings.improve(domain, relaxation):
             listed = self._fix_and_list(domain, relaxation)
         return listed or relaxation
 
+    def _own_certificate(self) -> Certificate | None:
+        if (found := self.certificate(0.0)) is None:
+            return None
+        assert self._generation.best is not None
+        return Certificate(found[0], self._generation.best[2], found[1])
+
     @property
     def _may_list(self) -> bool:
         return self._enumerator.is_possible and self.run.work >= self.lists_after
 
     def _fix_and_list(self, domain: Domain, relaxation: Relaxation) -> Relaxation | None:
-        run, enumerator = self.run, self._enumerator
-        gap = run.cutoff - run.sign * relaxation.bound
-        if not 0 <= gap < math.inf or run.deadline.expired:
+        run, enumerator, best = self.run, self._enumerator, self._certificates.best
+        if best is None or run.prunes(relaxation.bound) or run.deadline.expired:
+            return None
+        if not 0 <= (gap := run.cutoff - best.merit) < math.inf:
             return None
         size = int(np.clip(run.work / WORK_PER_COLUMN, *LIST_SIZES))
         lists = self._may_list and enumerator.gaps.admits(gap, size)
         if not (lists or gap < FIXING_GAP * self._fixed_gap):
             return None
-        if (certificate := self.certificate()) is None:
-            return None
-        request, gaps = certificate
-        self._fix(domain, request, gaps)
         self._fixed_gap = gap
+        for each in self._certificates.due(run.cutoff):
+            each.fixed_gap = run.cutoff - each.merit
+            self._fix(domain, *each.within(domain, each.fixed_gap))
         if not lists:
             return None
-        if (listed := enumerator.columns(replace(request, domain=domain), gaps, size)) is None:
+        request, gaps = best.within(domain, gap)
+        if (listed := enumerator.columns(request, gaps, size)) is None:
             enumerator.gaps.note_overflow(gap, size)
             return None
         gap = max(gap, slack(relaxation.bound, run.problem.cost_step))

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from bpframe.masters.enumeration.columns import ListedColumns
 from bpframe.masters.enumeration.rank_one import RankOneCut
 from bpframe.masters.enumeration.scanning import LONG_LIST, ListOracle, ListPool, Scan, smallest
+from bpframe.masters.generation.bases import Basis
 from bpframe.masters.generation.limits import NodeLimits
 from bpframe.masters.generation.loop import Generation
 from bpframe.masters.generation.restricted import (
@@ -38,8 +41,28 @@ CROWDING = 1.3
 IDLE_SOLVES = 3
 
 
+class SolvedState(NamedTuple):
+    """What the LP held when it had solved a node, so that the node's children can start there."""
+
+    alive: Indices
+    domain: Domain
+    cuts: tuple[RankOneCut, ...]
+    ages: Floats
+    limits: NodeLimits
+    duals: Floats
+    basis: Basis
+
+    @property
+    def size(self) -> int:
+        """Roughly, in bytes."""
+        return self.alive.nbytes + 2 * self.domain.allowed.nbytes + 300 * len(self.duals)
+
+
 class ListedProgram:
     """Column generation whose pricer is a scan of the list, with rank-1 cuts of its own.
+
+    The duals of each round of cuts at the list's top node hold for all nodes below. Whenever the
+    incumbent improves, all of them rule out further columns.
 
     Parameters
     ----------
@@ -93,6 +116,9 @@ class ListedProgram:
         )
         self._most_uses[table.blocks[table.starts[1:] == table.starts[:-1]]] = math.inf
         self.merit = self.floor = -math.inf
+        # For each column, the best bound on the solutions with it that any duals at the top gave.
+        self._lifts, self._lifts_cutoff = np.full(len(table), -math.inf), run.cutoff
+        self._top: Domain | None = domain
         self.pair_scores: dict[tuple[int, int], float] = {}
         pool.set_cuts([cut for cut, _ in cuts])
         self._ages, self._centre = np.zeros(len(cuts)), duals
@@ -125,8 +151,11 @@ class ListedProgram:
         """The present node, with the list's cuts."""
         return self._limits.domain
 
-    def restrict(self, alive: Indices, domain: Domain) -> None:
+    def restrict(self, alive: Indices, domain: Domain, basis: Basis | None = None) -> None:
         """Move to a node."""
+        self._top = self._top if domain is self._top else None
+        if self._run.cutoff < self._lifts_cutoff:
+            alive = alive[self._lifts[alive] <= self._run.cutoff]
         self._node, self._oracle.alive, own = domain, alive, domain.child()
         own.filters, own.constraints = (), (*domain.constraints, *self.pool.cuts)
         own.block_upper = np.minimum(own.block_upper, self._most_uses)
@@ -134,7 +163,7 @@ class ListedProgram:
         places, centre = limits.places_of(self._origin), np.zeros(limits.size)
         centre[places[places >= 0]] = self._centre[places >= 0]
         share = NARROW_BOX if self._restricted.is_lazy and len(alive) > LONG_LIST else BOX
-        self._generation.start(limits, centre, share * self.unit, -math.inf)
+        self._generation.start(limits, centre, share * self.unit, -math.inf, basis=basis)
         if not self._generation.finished:
             self._bar_the_dead()
 
@@ -153,6 +182,21 @@ class ListedProgram:
         is_binding = self._cut_duals() < -self._restricted.tolerance
         self._ages = np.where(is_binding, 0, self._ages + 1)
         return True
+
+    def state(self) -> SolvedState | None:
+        """After a `solve` that did not prune. None if the LP solver stores no bases."""
+        if not self._restricted.stores_bases:
+            return None
+        pool, basis = self.pool, self._restricted.basis()
+        basis = replace(basis, columns=pool.picked(pool.tags(basis.numbers)))
+        domain, duals = self._node.child(), self._centre
+        return SolvedState(self.alive, domain, pool.cuts, self._ages, self._origin, duals, basis)
+
+    def recall(self, state: SolvedState) -> None:
+        """Go back to a node that was solved."""
+        self.pool.set_cuts(state.cuts)
+        self._ages, self._origin, self._centre = state.ages, state.limits, state.duals
+        self.restrict(state.alive, state.domain, state.basis)
 
     def trial(self, barred: Flags, pivots: int) -> float:
         """The LP's merit without some of its members: an estimate, since nothing is priced."""
@@ -201,6 +245,9 @@ class ListedProgram:
         displaced = np.where(is_used, scan.values, 0.0) - duals[limits.blocks]
         displaced += CANCELLATION_TOLERANCE * scan.terms
         regrets = scan.reduced_costs - displaced[self.columns.table.blocks[self.alive]]
+        if self._top is not None:
+            lifts = np.nextafter(self.floor + regrets, -math.inf)
+            self._lifts[self.alive] = np.maximum(self._lifts[self.alive], lifts)
         stays = regrets <= run.cutoff - self.floor
         self._oracle.alive, self.regrets = self.alive[stays], regrets[stays]
         self._bar_the_dead()

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bpframe.masters.enumeration.pairs import ListedPair
-from bpframe.masters.enumeration.program import ListedProgram
+from bpframe.masters.enumeration.program import ListedProgram, SolvedState
 from bpframe.masters.enumeration.rank_one import single_cover_rows, violated_cuts
 from bpframe.masters.extraction import extracted
 from bpframe.masters.pool_mip import solve_over
@@ -27,6 +27,8 @@ FINISH_COLUMNS, CAPPED_COLUMNS, CAPPED_NODE = 200, 1500, 40
 MIP_NODES = 200
 #: For each denominator, the most rows in a cut. A scan prices large cuts as easily as small ones.
 FAMILIES = {2: 7, 3: 7}
+#: The states of its solved nodes are kept up to about this size.
+STORED_BYTES = 40_000_000
 
 
 class ListedSubtree:
@@ -47,10 +49,18 @@ class ListedSubtree:
         self.cutoff, self.nodes = run.cutoff, 0
         self.solved: Domain | None = None
         self._usable = single_cover_rows(run.problem)
+        # By the identity of their `alive`, the oldest first; and the one that the LP stands at.
+        self._states: dict[int, SolvedState] = {}
+        self._present: SolvedState | None = None
+        self._stored_bytes = 0
 
     def move_to(self, domain: Domain, fresh: Sequence[Decision], alive: Indices) -> None:
         """Move to a node, given the columns that were alive before its fresh decisions."""
         program, self.solved = self.program, None
+        # From the cuts and the basis of a far node, a solve takes many times as long.
+        if (state := self._states.get(id(alive))) is not None and state is not self._present:
+            program.recall(state)
+        self._present = None
         for decision in fresh:
             if isinstance(decision, ListedPair):
                 alive = alive[~decision.bars(program.scanner, alive)]
@@ -71,6 +81,8 @@ class ListedSubtree:
         )
         if run.prunes(relaxation.bound):
             return relaxation
+        if with_cuts:
+            self._store_state()
         numbers, relaxation.weights = program.support()
         relaxation.columns = program.columns.pick(numbers)
         relaxation.variables, relaxation.converged = program.solution.variables, True
@@ -82,6 +94,19 @@ class ListedSubtree:
                 merit = max(merit, self._finish_by_mip())
             relaxation.bound = run.sign * merit
         return relaxation
+
+    def release(self) -> None:
+        """Let go of its memory, though open nodes still lead to it."""
+        self.solved = self._present = None
+        del self.program, self._states
+
+    def _store_state(self) -> None:
+        if (state := self.program.state()) is None:
+            return
+        self._present = self._states[id(state.alive)] = state
+        self._stored_bytes += state.size
+        while self._stored_bytes > STORED_BYTES:
+            self._stored_bytes -= self._states.pop(next(iter(self._states))).size
 
     def _finish_by_mip(self) -> float:
         """Offer the best solution over the columns of least regret, and return a valid merit.
