@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from bpframe.masters.enumeration.marks import is_listed
 from bpframe.masters.pool_mip import solve_over
 from bpframe.model.budget import Budget
 from bpframe.model.column import Column
@@ -62,6 +63,9 @@ class Recombination(Heuristic):
         self._pool(run).solutions.append(solution)
 
     def is_due(self, node: NodeContext) -> bool:
+        # The search of a list has the same columns and more, and far stronger cuts.
+        if is_listed(node.domain):
+            return False
         return node.relaxation.value is not None and node.run.work > PAUSE / 2
 
     def run(self, node: NodeContext) -> None:
