@@ -36,7 +36,7 @@ ENGINE_MADE = {"Domain", "Hint", "NodeContext", "PricingRequest", "Progress", "R
 #: The manual has these words in other meanings.
 HOMONYMS = {
     *("arguments", "dense", "form", "graphs", "hold", "kind", "knapsack"),
-    *("order", "prices", "required", "stated", "trim"),
+    *("order", "prices", "required", "show", "stated", "trim"),
 }
 
 
