@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support.location import VARIANTS, mip_optimum, random_instance
 
 import bpframe
 from bpframe.masters.ascent.climber import Climber
@@ -18,7 +19,6 @@ from bpframe.model.domain import Domain
 from bpframe.model.options import Options
 from bpframe.model.run import Run
 from bpframe.problems.location import LocationInstance
-from tests.support.location import VARIANTS, mip_optimum, random_instance
 
 
 def placements(costs, weights, capacities):

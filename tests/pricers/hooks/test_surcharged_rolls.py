@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from support.every_column import Plain, best_choice, packings
+from support.hooked import Knapsacks, Whims
 
 import bpframe as bp
-from tests.support.every_column import Plain, best_choice, packings
-from tests.support.hooked import Knapsacks, Whims
 
 
 @pytest.mark.parametrize("salt", [169, *range(5)])

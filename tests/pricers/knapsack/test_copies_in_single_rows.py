@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from support.every_column import Knapsacks, best_choice
 
 import bpframe as bp
-from tests.support.every_column import Knapsacks, best_choice
 
 
 @pytest.mark.parametrize("seed", range(10))
