@@ -22,7 +22,7 @@ from bpframe.model.run import Run
 #: The MIP gets the latest so many columns, and has so many nodes.
 COLUMNS, NODES = 1500, 100
 #: Those of the latest so many solutions are among them.
-SOLUTIONS = 20
+SOLUTIONS = 50
 #: It has this share of the work, and pauses for at least so much. A short search ends without it.
 SHARE, PAUSE = 0.08, 1.5e9
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from bpframe import Heuristic, NodeContext, Run
 from bpframe.plugins import Recombination, numerics
+from bpframe.problems.vrp.breeding import Breeding
 from bpframe.problems.vrp.cuts import fewest_routes
 from bpframe.problems.vrp.data import VrpData
 from bpframe.problems.vrp.search import Found, RouteSearch, Trip
@@ -33,7 +35,16 @@ FRESH = 0.3
 #: Later searches take a share of the other work that is so many times the gap, within a range.
 SHARE_PER_GAP, SHARES = 30.0, (0.04, 0.35)
 #: That factor grows by itself with each so much work, since a long proof waits for the optimum.
-RAMP_WORK = 8e9
+RAMP_WORK = 4e9
+#: A wide gap that lasts means that no proof is near. The greatest share then rises to so many
+#: times the gap, but only by 1 for each so much work, and at most to 1.
+FAR_SHARE_PER_GAP, FAR_WORK = 100.0, 5e9
+#: Each population that ends at the best cost again multiplies the share by this.
+CONFIRMED = 0.5
+#: The founders of a population get at most so much work, so that it is soon complete.
+FOUNDING_WORK_PER_CUSTOMER = 4e5
+#: Offspring get this share of the searches' work.
+BREEDING_SHARE = 0.65
 #: Where the LP's number of routes is known, a search is held to it with this chance. One that is
 #: free to open another route seldom gets rid of it again.
 AS_MANY = 0.7
@@ -49,17 +60,26 @@ FIXED_SHARE, SAVING_SHARE, SAVING_CHANCE = 0.2, 0.5, 0.5
 SAVING_WORK_PER_SECOND = 3e8
 
 
+@dataclass
+class _State:
+    search: RouteSearch
+    breeding: Breeding
+    #: The best cost that the searches know of.
+    best_cost: float = math.inf
+
+
 class RuinAndRecreate(Heuristic):
-    """Simulated annealing, first from nothing and then from the routes that the LP uses most."""
+    """Annealing from nothing, from the routes that the LP uses most, and from mixed solutions."""
 
     during_cuts = True
 
     def __init__(self, instance: VrpData, pool: Recombination | None = None) -> None:
         self._instance, self._pool = instance, pool
-        self._searches: WeakKeyDictionary[Run, RouteSearch] = WeakKeyDictionary()
+        self._states: WeakKeyDictionary[Run, _State] = WeakKeyDictionary()
         work = FIRST_WORK_PER_PAIR * len(instance.demands) ** 2
-        work *= REQUEST_FACTOR if len(instance.request_places) else 1
-        self._first_work = min(work, MOST_FIRST_WORK)
+        factor = REQUEST_FACTOR if len(instance.request_places) else 1
+        self._first_work = min(factor * work, MOST_FIRST_WORK)
+        self._founding_work = factor * FOUNDING_WORK_PER_CUSTOMER * len(instance.demands)
         self._is_small = self._first_work <= BRIEF_WORK
         self._fewest = max(fewest_routes(instance), 1)
         self._fixed_cost = float(instance.fixed_costs.min())
@@ -95,8 +115,12 @@ class RuinAndRecreate(Heuristic):
     def while_generating(self, run: Run, node: Callable[[], NodeContext]) -> None:
         is_pressing = run.work > WORK_BEFORE_EARLY_START or run.incumbent.objective is None
         while is_pressing and self._has_credit(run, SHARES[1]):
-            best = self._search(run).trips(run.incumbent.solution)
-            self._improve(run, () if self._is_small and run.random.random() < FRESH else best, 0)
+            if self._is_breeding_due(run):
+                self._breed(run)
+            elif self._is_small and run.random.random() < FRESH:
+                self._improve(run, (), 0)
+            else:
+                self._improve_best(run)
 
     def is_due(self, node: NodeContext) -> bool:
         run, merit = node.run, node.run.incumbent.merit
@@ -104,16 +128,19 @@ class RuinAndRecreate(Heuristic):
         fixed = _route_count(run) * self._fixed_cost
         gap = (merit - node.relaxation.bound) / (merit - fixed) if fixed < merit < math.inf else 1
         share = SHARE_PER_GAP * gap * (1 + run.work / RAMP_WORK)
-        return self._has_credit(run, min(max(share, SHARES[0]), SHARES[1]))
+        share = min(share, max(SHARES[1], min(FAR_SHARE_PER_GAP * gap, run.work / FAR_WORK, 1)))
+        share *= CONFIRMED ** self._state(run).breeding.confirmations(merit)
+        return self._has_credit(run, max(share, SHARES[0]))
 
     def run(self, node: NodeContext) -> None:
         relaxation, kinds = node.relaxation, len(self._instance.capacities)
         is_route = np.array([column.block < kinds for column in relaxation.columns], bool)
         needed = int(numerics.ceil(relaxation.weights[is_route].sum()))
         while self.is_due(node) and not node.run.prunes(relaxation.bound):
-            best = self._search(node.run).trips(node.run.incumbent.solution)
-            if best and node.run.random.random() < FROM_BEST:
-                self._improve(node.run, best, 0)
+            if self._is_breeding_due(node.run):
+                self._breed(node.run)
+            elif _route_count(node.run) and node.run.random.random() < FROM_BEST:
+                self._improve_best(node.run)
             else:
                 self._improve(node.run, _rounded(node), needed)
 
@@ -126,10 +153,14 @@ class RuinAndRecreate(Heuristic):
                 run.incumbent.offer(solution)
         return True
 
+    def _state(self, run: Run) -> _State:
+        if run not in self._states:
+            search = RouteSearch(self._instance)
+            self._states[run] = _State(search, Breeding(self._instance, search))
+        return self._states[run]
+
     def _search(self, run: Run) -> RouteSearch:
-        if run not in self._searches:
-            self._searches[run] = RouteSearch(self._instance)
-        return self._searches[run]
+        return self._state(run).search
 
     def _has_credit(self, run: Run, share: float) -> bool:
         spent = self._search(run).work
@@ -150,19 +181,48 @@ class RuinAndRecreate(Heuristic):
                 return
             yield (best := fewer)
 
+    def _is_breeding_due(self, run: Run) -> bool:
+        """After an edit, the costs by which a population is ranked may be wrong."""
+        state = self._state(run)
+        has_room = state.breeding.work < BREEDING_SHARE * state.search.work
+        return state.breeding.is_ready and has_room and not run.edits
+
+    def _breed(self, run: Run) -> None:
+        state, count, merit = self._state(run), _route_count(run), run.incumbent.merit
+        if merit < state.best_cost:
+            state.breeding.admit(Found(merit, state.search.trips(run.incumbent.solution)))
+            state.best_cost = merit
+        most = count if self._is_fleet_dear(count, merit) else math.inf
+        if (found := state.breeding.breed(run, most)) is not None:
+            self._offer(run, found)
+
+    def _improve_best(self, run: Run) -> None:
+        """Only a gain joins the population, or a new one would never get away from the best."""
+        self._offer(run, self._anneal(run, self._search(run).trips(run.incumbent.solution), 0))
+
     def _improve(self, run: Run, start: Sequence[Trip], needed: int) -> None:
+        self._state(run).breeding.admit(found := self._anneal(run, start, needed))
+        self._offer(run, found)
+
+    def _anneal(self, run: Run, start: Sequence[Trip], needed: int) -> Found:
         """One search. `needed` is the number of routes that the LP uses, or 0 if unknown."""
-        search, most, count = self._search(run), math.inf, _route_count(run)
-        work = max(LATER * min(self._first_work, BRIEF_WORK), GROWTH * search.work)
+        state, most, count = self._state(run), math.inf, _route_count(run)
+        work = LATER * min(self._first_work, BRIEF_WORK)
+        if state.breeding.is_ready or not self._is_small:
+            work = max(work, GROWTH * (state.search.work - state.breeding.work))
+        else:
+            work = min(work, self._founding_work)
         if self._is_fleet_dear(count, run.incumbent.merit):
             can_save = count > max(needed, self._fewest)
             most = max(count, needed) - (can_save and run.random.random() < SAVING_CHANCE)
         elif needed and run.random.random() < AS_MANY:
             most = needed
         heat = float(np.exp(run.random.uniform(*np.log(WARM)))) if start else HOT
-        found = search.anneal(run, start, work, heat, most)
+        return state.search.anneal(run, start, work, heat, most)
+
+    def _offer(self, run: Run, found: Found) -> None:
         if self._pool is not None and found.cost < math.inf and not run.edits:
-            self._pool.remember(run, search.solution(found.trips))
+            self._pool.remember(run, self._search(run).solution(found.trips))
         for solution in self._news(run, found):
             run.incumbent.offer(solution)
 

@@ -27,6 +27,8 @@ LEAST_STEPS, STEP_WORK = 30, 1e7
 STAGE_WORK = 1e9
 #: The price of overload is such that about this share of the rounds end overloaded.
 OVERLOADED_SHARE = 0.8
+#: A search that inherits that price takes at least this share of the usual first one.
+LEAST_PRICE = 0.01
 
 
 class Found(NamedTuple):
@@ -58,6 +60,7 @@ class RouteSearch:
     def __init__(self, data: VrpData) -> None:
         self._data, self._layout, self.work = data, Layout(data), 0.0
         self._unit = self._layout.unit * (TIMED_UNIT if self._layout.has_windows else 1)
+        self._price = 0.0
 
     def greedy(self) -> Found:
         """One pass of insertion."""
@@ -74,29 +77,32 @@ class RouteSearch:
         self, run: Run, start: Iterable[Trip], work: float, heat: float, most: float
     ) -> Iterator[Found]:
         """The best so far of a search, which is cold when the work or the time runs out."""
-        attempt = self._begin(start, most, int(run.random.integers(2**62)))
-        first, seconds = attempt.moves.work, run.deadline.remaining
-        done, next_stage = 0.0, 0.0 if work > STAGE_WORK else math.inf
-        while done < 1 and not run.deadline.expired:
-            if attempt.moves.work > next_stage:
-                yield attempt.best()
-                next_stage = attempt.moves.work + STAGE_WORK
-            temperature = self._unit * heat * (COLD / heat) ** done
-            attempt.annealing.hold(min(work / LEAST_STEPS, STEP_WORK), temperature, run.deadline)
-            done = (attempt.moves.work - first) / work
-            if 0 < seconds < math.inf:
-                done = max(done, 1 - run.deadline.remaining / seconds)
-        yield self._end(run, attempt)
+        return self._cool(run, self._begin(start, most, _seed(run)), work, heat)
+
+    def polish(
+        self, run: Run, start: Iterable[Trip], work: float, heat: float, most: float
+    ) -> Found:
+        """A search too short to learn the price of overload, which it takes from the last one."""
+        attempt = self._begin(start, most, _seed(run))
+        usual = attempt.moves.excess_price
+        attempt.moves.excess_price = max(self._price, LEAST_PRICE * usual) if self._price else usual
+        *_, found = self._cool(run, attempt, work, heat)
+        return found
 
     def with_fewer(self, run: Run, trips: Sequence[Trip], work: float) -> Found:
         """Do without one route, mostly a short one, and stop at the first solution."""
         start = sorted(trips, key=lambda trip: -len(trip[1]) * run.random.uniform(1, 2))
-        attempt = self._begin(start, len(trips) - 1, int(run.random.integers(2**62)))
+        attempt = self._begin(start, len(trips) - 1, _seed(run))
         while attempt.annealing.best_merit == math.inf and attempt.moves.work < work:
             if run.deadline.expired:
                 break
             attempt.annealing.hold(min(work / LEAST_STEPS, STEP_WORK), self._unit, run.deadline)
         return self._end(run, attempt)
+
+    def charge(self, run: Run, work: float) -> None:
+        """Count some work as the search's."""
+        run.work += work
+        self.work += work
 
     def solution(self, trips: Iterable[Trip]) -> VrpSolution:
         """In the customers' own numbers."""
@@ -114,7 +120,26 @@ class RouteSearch:
     def _begin(self, start: Iterable[Trip], most: float, seed: int) -> Attempt:
         return Attempt(self._layout, start, int(min(most, self._data.most_routes)), seed)
 
+    def _cool(self, run: Run, attempt: Attempt, work: float, heat: float) -> Iterator[Found]:
+        first, seconds = attempt.moves.work, run.deadline.remaining
+        done, next_stage = 0.0, 0.0 if work > STAGE_WORK else math.inf
+        while done < 1 and not run.deadline.expired:
+            if attempt.moves.work > next_stage:
+                yield attempt.best()
+                next_stage = attempt.moves.work + STAGE_WORK
+            temperature = self._unit * heat * (COLD / heat) ** done
+            attempt.annealing.hold(min(work / LEAST_STEPS, STEP_WORK), temperature, run.deadline)
+            done = (attempt.moves.work - first) / work
+            if 0 < seconds < math.inf:
+                done = max(done, 1 - run.deadline.remaining / seconds)
+        yield self._end(run, attempt)
+
     def _end(self, run: Run, attempt: Attempt) -> Found:
-        run.work += attempt.moves.work
-        self.work += attempt.moves.work
+        self.charge(run, attempt.moves.work)
+        if attempt.annealing.best_merit < math.inf:
+            self._price = attempt.moves.excess_price
         return attempt.best()
+
+
+def _seed(run: Run) -> int:
+    return int(run.random.integers(2**62))
