@@ -14,7 +14,8 @@ import numpy as np
 
 from bpframe.heuristics.local_search._annealing cimport BLIND, USUAL, Moves, Score, below, uniform
 from bpframe.model._deadline cimport Deadline
-from bpframe.pricers.paths.improvement._paths cimport Paths, Position, Prices, Stop
+from bpframe.pricers.paths.improvement._paths cimport Paths, Prices, Stop
+from bpframe.pricers.paths.improvement._positions cimport Position, find_position, opening_loss
 
 cdef enum:
     # A round tries so many optional rows near its ruin, and so many from anywhere.
@@ -288,14 +289,14 @@ cdef class PathMoves(Moves):
             if is_generous and index == 0:
                 best.loss = 1.5 * self.gap_price
             for block in range(self.paths.block_count):
-                loss = self.paths.opening_loss(row, block)
+                loss = opening_loss(self.paths, row, block)
                 if opens and loss < best.loss:
                     loss = -self.gap_price * (1 + uniform(self))
                 if loss < best.loss:
                     best.loss, new_block = loss, block
             for number in range(0 if opens and new_block >= 0 else self.paths.path_end[0]):
                 if self.paths.paths[number].block >= 0:
-                    self.paths.find_position(row, number, &best)
+                    find_position(self.paths, row, number, &best)
             if best.path < 0 and new_block >= 0:
                 best.path, opens = self.paths.open(new_block), False
                 best.after = self.paths.paths[best.path].last

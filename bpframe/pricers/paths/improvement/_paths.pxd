@@ -1,8 +1,13 @@
 cimport cython
+from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 
 from bpframe.heuristics.local_search._annealing cimport Score
-from bpframe.pricers.paths.improvement._legs cimport Legs, Span
+from bpframe.pricers.paths.improvement._legs cimport Leg, Legs, Span, spans_of
+
+# The last axis of `final_costs`.
+cdef enum:
+    RESOURCE, THRESHOLD, RATE
 
 
 # A row in a path. Stop `row_count + p` is the start of path p.
@@ -22,10 +27,6 @@ cdef struct Path:
 cdef struct Limit:
     double least, most, weight
     double linear, square  # The guidance for the level and for its square.
-
-cdef struct Position:
-    int32_t path, after
-    double loss
 
 cdef struct Prices:
     double excess, gap
@@ -68,7 +69,44 @@ cdef class Paths:
     cdef double side_excess(self, int32_t block, Py_ssize_t row, bint opens) noexcept nogil
     cdef int refresh(self, int32_t number) except -1 nogil
     cdef double charge(self, int32_t number, int32_t row, int32_t after) except -1 nogil
-    cdef double opening_loss(self, int32_t row, int32_t block) except? -1 nogil
-    cdef int find_position(self, int32_t row, int32_t number, Position* best) except -1 nogil
     cdef double take_work(self) noexcept nogil
     cdef void score(self, Score* score) noexcept nogil
+
+
+cdef inline void appraise(
+    Paths paths, Path* path, const double* levels, Py_ssize_t count
+) noexcept nogil:
+    """Work out a path's merit, guidance and excess from its arcs' cost and final levels."""
+    cdef const Limit* limit
+    cdef Py_ssize_t each
+    cdef double level
+    path.merit, path.guidance, path.excess = path.arc_cost, 0, 0
+    for each in range(count):
+        limit, level = <const Limit*>&paths.limits[path.block, each, 0], levels[each]
+        if level > -INFINITY:
+            path.excess += limit.weight * max(level - limit.most, limit.least - level, 0)
+            level = min(level, limit.most)
+            path.guidance += level * (limit.linear + level * limit.square)
+    for each in range(paths.final_costs.shape[1]):
+        level = levels[<Py_ssize_t>paths.final_costs[path.block, each, RESOURCE]]
+        level = max(level - paths.final_costs[path.block, each, THRESHOLD], 0)
+        path.merit += paths.final_costs[path.block, each, RATE] * level
+
+
+cdef inline bint follow(
+    const Leg* leg, const double* before, double* after, Py_ssize_t count
+) noexcept nogil:
+    """Whether a leg can be taken at some levels, and if so the levels after it."""
+    return leg.head >= 0 and passes(spans_of(leg), before, after, count)
+
+
+cdef inline bint passes(
+    const Span* spans, const double* before, double* after, Py_ssize_t count
+) noexcept nogil:
+    cdef Py_ssize_t each
+    for each in range(count):
+        if before[each] > spans[each].latest:
+            return False
+    for each in range(count):
+        after[each] = max(before[each] + spans[each].use, spans[each].lower)
+    return True

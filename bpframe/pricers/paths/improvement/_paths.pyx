@@ -1,4 +1,4 @@
-"""A solution as sequences of rows, and what it costs to insert a row into one."""
+"""A solution as sequences of rows, each of which is a path."""
 
 cimport cython
 from libc.math cimport INFINITY
@@ -8,14 +8,9 @@ import numpy as np
 from bpframe.pricers.paths.improvement._legs cimport Leg, joined, leg_to, spans_of
 
 cdef enum:
-    # Every so many positions one is passed over, which varies the greedy choice.
-    BLINK = 67
-    # The last axes of `block_limits`, `side_limits` and `final_costs`.
+    # The last axes of `block_limits` and `side_limits`.
     LEAST = 0
     MOST = 1
-    RESOURCE = 0
-    THRESHOLD = 1
-    RATE = 2
 
 #: Totals of side rows are kept by adding and subtracting, so less excess than this is rounding.
 cdef double SIDE_ROUNDING = 1e-9
@@ -226,60 +221,6 @@ cdef class Paths:
             self.legs.work += work
             return amount
 
-    cdef double opening_loss(self, int32_t row, int32_t block) except? -1 nogil:
-        """What it costs to give a row a new path."""
-        if not self.may_open(block) or self.legs.latest[block, row] < 0:
-            return INFINITY
-        cdef double loss = self.side_excess(block, row, True) - self.side_excess(-1, 0, False)
-        cdef int32_t number = self.open(block)
-        cdef Path* path = &self.paths[number]
-        self.link(row, path.last)
-        self.refresh(number)
-        loss = self.prices.excess * loss + value(self, path) + min(path.charge, self.prices.gap)
-        if path.size:
-            self.unlink(row)
-        else:
-            loss = INFINITY
-        self.close_if_idle(number)
-        return loss
-
-    cdef int find_position(self, int32_t row, int32_t number, Position* best) except -1 nogil:
-        """Update `best` if a path has a better position for a row."""
-        cdef const Path* path = &self.paths[number]
-        cdef const Limit* limit
-        cdef Py_ssize_t count = self.resource_count, each
-        cdef double sides = 0, excess = 0, level
-        if self.legs.latest[path.block, row] < 0:
-            return 0
-        if self.side_count:
-            sides = self.side_excess(path.block, row, False) - self.side_excess(-1, 0, False)
-            sides *= self.prices.excess
-        self.steps += 1
-        for each in range(count):
-            if self.sizes[path.block, row, each]:
-                limit = <const Limit*>&self.limits[path.block, each, 0]
-                level = self.final_levels[number * count + each] + self.sizes[path.block, row, each]
-                excess += limit.weight * max(level - limit.most, 0)
-        cdef Position own = Position(-1, -1, best.loss - sides + min(path.charge, self.prices.gap))
-        # No other gain is likely to outweigh so much excess.
-        if excess > path.excess and self.prices.excess * (excess - path.excess) > 2 * own.loss > 0:
-            return 0
-        cdef Path found
-        if count == 0:
-            scan(self, row, number, &own, &found, 0)
-        elif count == 1:
-            scan(self, row, number, &own, &found, 1)
-        else:
-            scan(self, row, number, &own, &found, count)
-        if own.path < 0:
-            return 0
-        own.loss += sides - min(path.charge, self.prices.gap)
-        if self.is_judged and not found.is_unfinished and not found.excess:
-            own.loss += min(self.charge(number, row, own.after), self.prices.gap)
-        if own.loss < best.loss:
-            best[0] = own
-        return 0
-
     cdef double take_work(self) noexcept nogil:
         """The work since the last call."""
         cdef double work = self.legs.work + self.legs.step_work * self.steps
@@ -303,110 +244,3 @@ cdef class Paths:
                 score.guidance += path.guidance
                 score.excess += path.excess
                 score.gaps += path.is_unfinished or path.charge == INFINITY
-
-
-cdef inline void appraise(
-    Paths self, Path* path, const double* levels, Py_ssize_t count
-) noexcept nogil:
-    """Work out a path's merit, guidance and excess from its arcs' cost and final levels."""
-    cdef const Limit* limit
-    cdef Py_ssize_t each
-    cdef double level
-    path.merit, path.guidance, path.excess = path.arc_cost, 0, 0
-    for each in range(count):
-        limit, level = <const Limit*>&self.limits[path.block, each, 0], levels[each]
-        if level > -INFINITY:
-            path.excess += limit.weight * max(level - limit.most, limit.least - level, 0)
-            level = min(level, limit.most)
-            path.guidance += level * (limit.linear + level * limit.square)
-    for each in range(self.final_costs.shape[1]):
-        level = levels[<Py_ssize_t>self.final_costs[path.block, each, RESOURCE]]
-        level = max(level - self.final_costs[path.block, each, THRESHOLD], 0)
-        path.merit += self.final_costs[path.block, each, RATE] * level
-
-
-cdef inline double value(Paths self, const Path* path) noexcept nogil:
-    """All that counts against a path, apart from its charge."""
-    return (
-        path.merit + path.guidance + self.prices.excess * path.excess
-        + self.prices.gap * path.is_unfinished
-    )
-
-
-cdef inline bint follow(
-    const Leg* leg, const double* before, double* after, Py_ssize_t count
-) noexcept nogil:
-    """Whether a leg can be taken at some levels, and if so the levels after it."""
-    return leg.head >= 0 and passes(spans_of(leg), before, after, count)
-
-
-cdef inline bint passes(
-    const Span* spans, const double* before, double* after, Py_ssize_t count
-) noexcept nogil:
-    cdef Py_ssize_t each
-    for each in range(count):
-        if before[each] > spans[each].latest:
-            return False
-    for each in range(count):
-        after[each] = max(before[each] + spans[each].use, spans[each].lower)
-    return True
-
-
-cdef inline void scan(
-    Paths self, int32_t row, int32_t number, Position* best, Path* found, Py_ssize_t count
-) noexcept nogil:
-    """Try each position. The walk after it ends where it meets the old path again.
-
-    It is given up once it has lost more than the best, since what follows seldom makes up for that.
-    Callers pass a literal `count` of resources where they can, so that its loops compile away.
-    """
-    cdef const Stop* stops = self.stops
-    cdef const Path* path = &self.paths[number]
-    cdef const int32_t* earliest = &self.legs.earliest[path.block, 0]
-    cdef const int32_t* latest = &self.legs.latest[path.block, 0]
-    cdef double* levels = &self.trial[0]
-    cdef double old = value(self, path), cost, loss
-    # A dear position may still pay, by finishing the path or by reaching a least level.
-    cdef double hope = old - path.merit - min(path.guidance, 0)
-    cdef int32_t end = <int32_t>self.row_count, after, following = end + number, at, vertex
-    cdef Py_ssize_t steps = 0
-    cdef const Leg* leg
-    cdef Path trial = path[0]
-    while following >= 0:
-        after, following = following, stops[following].after
-        if after < end and earliest[after] > latest[row]:
-            break
-        if following >= 0 and earliest[row] > latest[following]:
-            continue
-        self.blink += 1
-        if self.blink == BLINK:
-            self.blink = 0
-            continue
-        leg, at, steps = leg_to(self.legs, stops[after].vertex, row), following, steps + 2
-        if not follow(leg, self.levels + after * count, levels, count):
-            continue
-        cost, vertex = stops[after].cost + leg.cost, leg.head
-        while True:
-            leg, steps = leg_to(self.legs, vertex, at if at >= 0 else end), steps + 1
-            if at < 0:
-                trial.is_unfinished = not follow(leg, levels, levels, count)
-                cost += 0 if trial.is_unfinished else leg.cost
-                break
-            cost, vertex = cost + leg.cost, leg.head
-            if cost - stops[at].cost - hope >= best.loss or not follow(leg, levels, levels, count):
-                cost = INFINITY
-                break
-            if vertex == stops[at].vertex:
-                cost += path.arc_cost - stops[at].cost
-                trial.is_unfinished = path.is_unfinished
-                if not passes(self.ahead + at * count, levels, levels, count):
-                    cost = INFINITY
-                break
-            at = stops[at].after
-        if cost < INFINITY:
-            trial.arc_cost = cost
-            appraise(self, &trial, levels, count)
-            loss = value(self, &trial) - old
-            if loss < best.loss:
-                best[0], found[0] = Position(number, after, loss), trial
-    self.steps += steps

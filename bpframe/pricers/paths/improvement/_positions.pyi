@@ -1,0 +1,1 @@
+"""Offers compiled functions only."""
