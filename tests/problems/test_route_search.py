@@ -7,10 +7,15 @@ import pytest
 from support.fleets import enumerated_optimum, route_cost, tangled
 
 from bpframe import Status, solve
+from bpframe.model._deadline import Deadline
+from bpframe.model.options import Options
+from bpframe.model.run import Run
 from bpframe.plugins import Recombination
 from bpframe.problems import vrp
+from bpframe.problems.vrp.breeding import Breeding
 from bpframe.problems.vrp.layout import Layout
-from bpframe.problems.vrp.search import Attempt, RouteSearch
+from bpframe.problems.vrp.population import Population
+from bpframe.problems.vrp.search import Attempt, Found, RouteSearch
 
 RULES = {"requests": 8, "loads": 2, "shifts": True, "limits": True, "open_routes": True}
 OTHERS = {"windows": True, "asymmetric": True, "optional": True, "depots": 2, "kinds": 2}
@@ -75,6 +80,49 @@ def test_any_start_is_mended(seed):
     start = [(random.integers(-1, 4), random.integers(-2, 25, 9).tolist()) for _ in range(30)]
     cost, solution = searched(instance, 3e6, start)
     assert instance.evaluate(solution) == pytest.approx(cost)
+
+
+def test_of_two_like_solutions_a_population_keeps_the_better():
+    population, route = Population(vrp.generate(30)), tuple(range(1, 31))
+    assert population.add(Found(10, [(0, route)]))
+    assert not population.add(Found(11, [(0, route[::-1])]))
+    assert population.add(Found(9, [(0, (2, 1, *route[2:]))]))
+    assert population.add(Found(12, [(0, route[::2]), (0, route[1::2])]))
+    assert (len(population), population.best_cost) == (2, 9)
+
+
+def test_a_solution_without_routes_can_be_a_parent():
+    population, random = Population(vrp.generate(3, optional=True)), np.random.default_rng(0)
+    assert population.add(Found(2, []))
+    assert population.add(Found(3, [(0, (1, 2))]))
+    assert {tuple(population.offspring(random).trips) for _ in range(9)} == {((0, (1, 2)),)}
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_offspring_are_solutions_that_beat_their_founders(seed):
+    instance = mixed(seed, 40)
+    run, search = Run(instance.problem(), Options(seed=seed), Deadline()), RouteSearch(instance)
+    breeding, founders, costs = Breeding(instance, search), [], []
+    while not breeding.is_ready:
+        founders.append(search.anneal(run, (), 1e5, 1.0))
+        breeding.admit(founders[-1])
+    for _ in range(30):
+        if (found := breeding.breed(run, math.inf)) is not None:
+            costs.append(instance.evaluate(search.solution(found.trips)))
+            assert found.cost == pytest.approx(costs[-1])
+    assert min(costs) < min(each.cost for each in founders)
+
+
+def test_populations_that_end_at_one_cost_confirm_it():
+    instance = vrp.generate(6, seed=1)
+    run, search = Run(instance.problem(), Options(), Deadline()), RouteSearch(instance)
+    breeding, optimum = Breeding(instance, search), enumerated_optimum(instance)
+    for _ in range(3):
+        while not breeding.is_ready:
+            breeding.admit(search.anneal(run, (), 1e5, 1.0))
+        while breeding.is_ready:
+            breeding.breed(run, math.inf)
+    assert (breeding.confirmations(optimum), breeding.confirmations(optimum - 1)) == (2, 0)
 
 
 def test_dear_vehicles_are_saved_before_any_bound():

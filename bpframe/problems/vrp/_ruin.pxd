@@ -10,7 +10,7 @@ cdef class Ruin(Moves):
     cdef Inserter inserter
     cdef const int32_t[:, ::1] neighbours
     cdef const double[:, ::1] priorities
-    cdef int32_t[::1] waiting, string
+    cdef int32_t[::1] waiting, string, centres
     cdef uint8_t[::1] is_waiting, is_ruined
     cdef double[::1] keys
     cdef Py_ssize_t waiting_count

@@ -39,6 +39,12 @@ cdef class Ruin(Moves):
         self.is_waiting = np.zeros(routes.place_count, np.uint8)
         self.is_ruined = np.zeros_like(routes.is_changed)
         self.keys, self.dearest = np.zeros(routes.place_count), layout.dearest
+        self.centres = np.arange(routes.depot_count, routes.place_count, dtype=np.int32)
+
+    def focus(self, places):
+        """From now on, ruin only around those of the places that are customers, if any are."""
+        if len(chosen := np.intersect1d(self.centres, places)):
+            self.centres = chosen.astype(np.int32)
 
     cdef bint complete(self) noexcept nogil:
         """Insert all that is left out. False if rounding has made a route break a rule."""
@@ -50,8 +56,7 @@ cdef class Ruin(Moves):
 
     cdef bint change(self) noexcept nogil:
         """One round. False if it has made a route break a rule."""
-        cdef Py_ssize_t depots = self.routes.depot_count, rank
-        cdef Py_ssize_t seed = depots + below(self, self.routes.place_count - depots)
+        cdef Py_ssize_t seed = self.centres[below(self, self.centres.shape[0])], rank
         if not self.routes.has_requests and uniform(self) < CROSSING:
             rank = below(self, min(CROSSING_REACH + 1, <double>self.neighbours.shape[1]))
             if not self.cross(seed, self.neighbours[seed, rank]):

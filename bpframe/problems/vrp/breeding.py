@@ -10,11 +10,12 @@ from bpframe.problems.vrp.population import SIZE, Population
 from bpframe.problems.vrp.search import Found, RouteSearch
 
 #: The search from an offspring has so much work for each customer, and up to so many times that.
-WORK_PER_CUSTOMER, LONGEST = 3e4, 5.0
+#: Many brief generations do better than a few thorough ones.
+WORK_PER_CUSTOMER, LONGEST = 7e3, 5.0
 #: It begins at a temperature in this range, in the cost of a short arc.
-HEAT = 0.2, 0.8
+HEAT = 0.25, 1.2
 #: A population has converged once its best has outlasted so many offspring for each customer.
-PATIENCE = 1.2
+PATIENCE = 3.0
 #: The work of choosing an offspring and comparing it with the others, for each customer.
 CHOICE_WORK = 5e3
 

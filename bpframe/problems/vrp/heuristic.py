@@ -31,7 +31,7 @@ HOT, WARM = 2.0, (0.08, 0.7)
 #: The chance that a later search starts from the best solution, and not from the LP's routes.
 FROM_BEST = 0.2
 #: Until there is an LP, the chance of starting from nothing, where a later search is long enough.
-FRESH = 0.3
+FRESH = 0.5
 #: Later searches take a share of the other work that is so many times the gap, within a range.
 SHARE_PER_GAP, SHARES = 30.0, (0.04, 0.35)
 #: That factor grows by itself with each so much work, since a long proof waits for the optimum.
@@ -41,8 +41,8 @@ RAMP_WORK = 4e9
 FAR_SHARE_PER_GAP, FAR_WORK = 100.0, 5e9
 #: Each population that ends at the best cost again multiplies the share by this.
 CONFIRMED = 0.5
-#: The founders of a population get at most so much work, so that it is soon complete.
-FOUNDING_WORK_PER_CUSTOMER = 4e5
+#: The founders of a population get less work and grow more slowly, so that it is soon complete.
+FOUNDING_WORK_PER_CUSTOMER, FOUNDING_GROWTH = 4e5, 0.015
 #: Offspring get this share of the searches' work.
 BREEDING_SHARE = 0.65
 #: Where the LP's number of routes is known, a search is held to it with this chance. One that is
@@ -198,20 +198,22 @@ class RuinAndRecreate(Heuristic):
 
     def _improve_best(self, run: Run) -> None:
         """Only a gain joins the population, or a new one would never get away from the best."""
-        self._offer(run, self._anneal(run, self._search(run).trips(run.incumbent.solution), 0))
+        best = self._search(run).trips(run.incumbent.solution)
+        self._offer(run, self._anneal(run, best, 0, is_founder=False))
 
     def _improve(self, run: Run, start: Sequence[Trip], needed: int) -> None:
-        self._state(run).breeding.admit(found := self._anneal(run, start, needed))
+        breeding = self._state(run).breeding
+        is_founder = self._is_small and not breeding.is_ready and not run.edits
+        breeding.admit(found := self._anneal(run, start, needed, is_founder=is_founder))
         self._offer(run, found)
 
-    def _anneal(self, run: Run, start: Sequence[Trip], needed: int) -> Found:
+    def _anneal(self, run: Run, start: Sequence[Trip], needed: int, *, is_founder: bool) -> Found:
         """One search. `needed` is the number of routes that the LP uses, or 0 if unknown."""
         state, most, count = self._state(run), math.inf, _route_count(run)
-        work = LATER * min(self._first_work, BRIEF_WORK)
-        if state.breeding.is_ready or not self._is_small:
-            work = max(work, GROWTH * (state.search.work - state.breeding.work))
-        else:
-            work = min(work, self._founding_work)
+        work, growth = LATER * min(self._first_work, BRIEF_WORK), GROWTH
+        if is_founder:
+            work, growth = min(work, self._founding_work), FOUNDING_GROWTH
+        work = max(work, growth * (state.search.work - state.breeding.work))
         if self._is_fleet_dear(count, run.incumbent.merit):
             can_save = count > max(needed, self._fewest)
             most = max(count, needed) - (can_save and run.random.random() < SAVING_CHANCE)

@@ -38,6 +38,13 @@ class Found(NamedTuple):
     trips: Sequence[Trip]
 
 
+class Offspring(NamedTuple):
+    """Routes of two solutions, which may overlap, and the places around which they need work."""
+
+    trips: Sequence[Trip]
+    seam: Sequence[int]
+
+
 class Attempt:
     """Completes some routes, with at most so many, and then improves them step by step."""
 
@@ -79,11 +86,10 @@ class RouteSearch:
         """The best so far of a search, which is cold when the work or the time runs out."""
         return self._cool(run, self._begin(start, most, _seed(run)), work, heat)
 
-    def polish(
-        self, run: Run, start: Iterable[Trip], work: float, heat: float, most: float
-    ) -> Found:
+    def polish(self, run: Run, start: Offspring, work: float, heat: float, most: float) -> Found:
         """A search too short to learn the price of overload, which it takes from the last one."""
-        attempt = self._begin(start, most, _seed(run))
+        attempt = self._begin(start.trips, most, _seed(run))
+        attempt.moves.focus(start.seam)
         usual = attempt.moves.excess_price
         attempt.moves.excess_price = max(self._price, LEAST_PRICE * usual) if self._price else usual
         *_, found = self._cool(run, attempt, work, heat)
@@ -115,7 +121,7 @@ class RouteSearch:
         if not isinstance(solution, VrpSolution):
             return []
         places = (tuple(map(self._data.place_of, route)) for route in solution.routes)
-        return list(zip(solution.kinds, places, strict=True))
+        return [trip for trip in zip(solution.kinds, places, strict=True) if trip[1]]
 
     def _begin(self, start: Iterable[Trip], most: float, seed: int) -> Attempt:
         return Attempt(self._layout, start, int(min(most, self._data.most_routes)), seed)
