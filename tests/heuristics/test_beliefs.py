@@ -71,9 +71,9 @@ def test_the_kernel_refuses_bad_options(place, value):
 
 
 def test_the_thermostat_settles_where_dives_do_best():
-    thermostat, random, drawn = Thermostat(), np.random.default_rng(0), []
+    thermostat, random, drawn = Thermostat(1.0), np.random.default_rng(0), []
     for _ in range(80):
-        drawn.append(temperature := thermostat.draw(1.0, random))
+        drawn.append(temperature := thermostat.draw(10.0, 100, 10, random))
         thermostat.note(temperature, math.inf if temperature < 1.5 else temperature)
     assert 1.5 < np.median(drawn[40:]) < 2.5
 
@@ -117,3 +117,24 @@ def test_dives_keep_to_side_rows_and_may_leave_rows_out(maximize, found):
     assert found[-1] == sign * result.objective
     assert sum(emissions[each.block, each.rows].sum() for each in result.solution) <= 260
     assert result.objective == pytest.approx(result.bound, rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_dives_change_no_optimum_at_any_scale(seed, monkeypatch):
+    random = np.random.default_rng(seed)
+    data = mgap.generate("D", int(random.integers(2, 7)), 18, int(random.integers(1, 4)), seed=seed)
+    unit = [1, 1000, 10**7, 10**12][seed % 4]
+    weights = data.weights * unit + random.integers(unit, size=data.weights.shape)
+    weights[random.random(weights.shape) < 0.02] = 0
+    costs = [1, 1e-7, -1e9][seed % 3] * (data.costs + seed % 2 * random.random(weights.shape))
+    allowed = random.random(weights.shape) < 0.9
+    allowed[0] = True
+    instance = mgap.MgapInstance(
+        costs, weights, data.capacities * unit, allowed=allowed, maximize=seed % 3 == 2
+    )
+    expected = bp.solve(instance)
+    monkeypatch.setattr(search, "QUIET_WORK", -1e8)
+    monkeypatch.setattr(search, "RAMP", 1e8)
+    result = bp.solve(instance)
+    assert result.status == expected.status
+    assert result.objective == pytest.approx(expected.objective, rel=1e-6)

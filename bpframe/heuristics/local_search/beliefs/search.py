@@ -25,8 +25,9 @@ QUIET_WORK = 1.5e8
 LEAST_SHARE, FIRST_SHARE, GREATEST_SHARE = 0.05, 0.05, 1.0
 #: The share grows by 1 over this much of the masters' work, as a proof gets less likely.
 RAMP = 6e9
-#: Dives have stopped improving after so much work for each step of cost that is left to gain.
-PATIENCE_PER_STEP, MOST_STEPS = 4e8, 20
+#: Dives have stopped improving after so much work for each step of cost that is left to gain,
+#: which count as at least and at most so many.
+PATIENCE_PER_STEP, LEAST_STEPS, MOST_STEPS = 4e8, 3, 20
 #: Beams widen by one state for so much work spent on each item, between these widths.
 WORK_PER_STATE, LEAST_WIDTH, MOST_WIDTH = 8e3, 300, 30_000
 #: A team's tables have at most so many cells, and its beam so many steps, of 4 and 8 bytes.
@@ -65,7 +66,11 @@ class BeliefSearch:
         self._best = self._start = np.zeros((2, places.item_count), np.int64)
         self.best_cost = math.inf
         self._dive: BeliefDive | None = None
-        self._thermostat, self._temperature, self._dives = Thermostat(), 0.0, 0
+        self._thermostat, self._temperature, self._dives = (
+            Thermostat(root.problem.cost_step),
+            0.0,
+            0,
+        )
         self._spent = self._last_gain = 0.0
         self._is_possible = math.isfinite(self._root_merit) and places.agent_count > 1
 
@@ -89,7 +94,7 @@ class BeliefSearch:
         eager = min(
             (FIRST_SHARE + earning / RAMP) * earning + self._last_gain,
             GREATEST_SHARE * earning,
-            2 * self._last_gain + PATIENCE_PER_STEP * steps,
+            2 * self._last_gain + PATIENCE_PER_STEP * max(steps, LEAST_STEPS),
         )
         return self._spent < eager + LEAST_SHARE * earning
 
@@ -127,7 +132,8 @@ class BeliefSearch:
         """None if even the smallest team is beyond the kernels."""
         places, run, self._start = self._places, self._run, self._best
         gap = min(run.incumbent.merit, self.best_cost) - self._root_merit
-        self._temperature = self._thermostat.draw(gap / len(set(self._start[0])), run.random)
+        in_use = len(set(self._start[0]))
+        self._temperature = self._thermostat.draw(gap, places.item_count, in_use, run.random)
         if not max(self._prices.max(), *self._shared_prices, 0) < MOST_COST * self._temperature:
             return None
         charged = places.costs + self._prices[:, None, None] * places.weights
