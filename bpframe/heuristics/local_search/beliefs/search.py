@@ -20,14 +20,14 @@ from bpframe.model.numerics import round_up
 
 #: Dives begin after so much of the masters' work, so that quick proofs stay quick.
 QUIET_WORK = 1.5e8
-#: Shares of the masters' further work: what dives always get, and on top while they improve, at
-#: first and at most. The work up to their last gain does not count against a share below the most.
-LEAST_SHARE, FIRST_SHARE, GREATEST_SHARE = 0.05, 0.05, 1.0
-#: The share grows by 1 over this much of the masters' work, as a proof gets less likely.
-RAMP = 6e9
+#: Shares of the masters' further work: what dives always get, and at most on top of that.
+LEAST_SHARE, GREATEST_SHARE = 0.05, 1.5
+#: The share on top grows by 1 over this much of the masters' work, as a quick proof gets less
+#: likely. The dives' work up to their last gain does not count against it.
+RAMP = 4e9
 #: Dives have stopped improving after so much work for each step of cost that is left to gain,
 #: which count as at least and at most so many.
-PATIENCE_PER_STEP, LEAST_STEPS, MOST_STEPS = 4e8, 3, 20
+PATIENCE_PER_STEP, LEAST_STEPS, MOST_STEPS = 6e8, 3, 20
 #: Beams widen by one state for so much work spent on each item, between these widths.
 WORK_PER_STATE, LEAST_WIDTH, MOST_WIDTH = 8e3, 300, 30_000
 #: A team's tables have at most so many cells, and its beam so many steps, of 4 and 8 bytes.
@@ -92,7 +92,7 @@ class BeliefSearch:
             return False
         steps = min((run.incumbent.merit - floor) / step, MOST_STEPS) if step else MOST_STEPS
         eager = min(
-            (FIRST_SHARE + earning / RAMP) * earning + self._last_gain,
+            earning / RAMP * earning + self._last_gain,
             GREATEST_SHARE * earning,
             2 * self._last_gain + PATIENCE_PER_STEP * max(steps, LEAST_STEPS),
         )
