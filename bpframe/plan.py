@@ -26,7 +26,7 @@ from bpframe.masters.enumeration.master import EnumerationMaster
 from bpframe.masters.lagrangean import LagrangeanMaster
 from bpframe.masters.lp import LpMaster
 from bpframe.model.decisions import Assign, Forbid, RowPattern, VariablePattern, VariableRange
-from bpframe.model.hooks import GuardedPricer
+from bpframe.model.hooks import GuardedPricer, defines
 from bpframe.model.master import Master
 from bpframe.model.parts import BranchingRule, Heuristic, Separator
 from bpframe.model.pricer import unenforced
@@ -155,10 +155,13 @@ def _note_pricers(run: Run) -> None:
     *quick, last = run.pricers
     for pricer in quick:
         run.plan.choose("pricer", pricer.name, f"the LP asks it before {last.name}")
-    abilities = [words for hook, words in ABILITIES.items() if last.offers(hook)]
+    # A search for several solutions adds an `accepts` that refuses nothing.
+    unused = () if defines(last.source, "accepts") else ("accepts",)
+    abilities = [ABILITIES[hook] for hook in ABILITIES if last.offers(hook) and hook not in unused]
     run.plan.choose("pricer", last.name, "it " + ", ".join(["prices", *abilities]))
     if last.judges_columns and any(row.lower == 1 < row.upper for row in run.problem.rows):
-        reason = "the hooks may need a row to be covered twice; rows that equal 1 would keep it"
+        cause = "another solution" if run.options.solutions > 1 else "`accepts` or `surcharge`"
+        reason = f"{cause} may need a row to be covered twice; rows that equal 1 would keep it"
         run.plan.refuse("branching", "branching on covering rows as on equations", reason)
     if lost := [part for hook, part in LOST_WITH_HOOK.items() if hook in last.voided]:
         run.plan.refuse(

@@ -60,7 +60,7 @@ class Clash:
             return "only whole numbers clash: fractions of columns and variables meet all limits"
         first = _subject(self.limits[:1])
         if self.cause == "no column":
-            return f"{first} must be used, but has no column"
+            return f"{first} must be used, but has no column: nothing meets all its own rules"
         if self.cause == "uncovered row":
             return f"{first} must be {_range(self.limits[0])}, but nothing covers it"
         groups: dict[object, list[Limit]] = {}

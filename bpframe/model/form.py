@@ -98,7 +98,8 @@ class Form:
         for index, row in enumerate(problem.rows):
             if row.upper != 1 or 0 < row.lower < 1:
                 name = called("row", problem.rows, index)
-                return f"{name} lies between {row.lower:g} and {row.upper:g}, and not at 1"
+                limits = f"{row.lower:g} and {row.upper:g}"
+                return f"{name} lies between {limits}, whereas it suits rows that are covered once"
             if row.lower <= 0:
                 self.penalties[index] = 0.0
         return None

@@ -51,7 +51,7 @@ class Carrier:
         sound = Counter[Column]()
         for old, new in pairs:
             sound[new] += uses[old]
-        reason = f"the pricer vouches for them, and for {len(pairs)} of the solution's {len(uses)}"
+        reason = f"they are still valid, as are {len(pairs)} of the old solution's {len(uses)}"
         run.plan.choose("warm", f"{len(table)} columns", reason)
         return sound, table, self._carry_duals(master, pairs, len(table))
 

@@ -121,7 +121,7 @@ def test_the_three_causes_in_words():
     )
     crews = bp.Block(1, 1).for_each(["early", "late"])
     idle = bp.solve(bp.Problem([bp.Row.at_least(1)], lambda _: [bp.Column(1, [0])], crews))
-    assert idle.reason == "the block 'late' must be used, but has no column"
+    assert idle.reason.startswith("the block 'late' must be used, but has no column")
     causes = [each.clash.cause for each in (lone, several, idle)]
     assert causes == ["uncovered row", "limits", "no column"]
 

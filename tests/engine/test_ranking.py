@@ -176,3 +176,10 @@ def test_a_rule_must_promise_to_keep_every_solution():
 def test_the_count_is_a_whole_number(count):
     with pytest.raises(bp.InputError, match="solutions must be a whole number of at least 1"):
         bp.solve(gap.generate("D", 2, 6), solutions=count)
+
+
+def test_the_plan_names_no_hook_that_the_user_did_not_write():
+    pricer = bp.KnapsackPricer([3, 4, 5], 8, setup_costs=1)
+    plan = str(bp.explain(bp.Problem([bp.Row.at_least(1)] * 3, pricer), solutions=2))
+    assert "another solution may need" in plan
+    assert "refuses some" not in plan

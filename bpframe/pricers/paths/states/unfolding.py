@@ -62,9 +62,11 @@ class Unfolded:
         """Only the states from which a column can still be ended."""
         is_alive = leading_to(SINK, len(self.states), self.tails, self.heads)
         if not is_alive[SOURCE]:
+            furthest = self.states[self.heads.max(initial=SOURCE)]
             raise InputError(
-                f"no steps lead from {self.states[SOURCE]!r} to the end of a column; "
-                f"yield Step(None) wherever one may end"
+                f"no steps lead from {self.states[SOURCE]!r} to the end of a column: the furthest "
+                f"state is {furthest!r}. Allow a step from there, or yield Step(None) wherever "
+                f"a column may end"
             )
         if is_alive.all():
             return self
