@@ -9,7 +9,8 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from bpframe.masters.enumeration.certificates import Certificates
 from bpframe.masters.enumeration.columns import ListedColumns
@@ -27,8 +28,11 @@ from bpframe.model.run import Run
 FIRST_WORK, AFTER_SUCCESS, AFTER_FAILURE = 5e8, 1.3, 2.5
 #: A search may take this share of the work so far, and starts afresh with each better solution.
 SHARE = 0.25
-#: A plunge that is under way may take this many times that on top.
-OVERDRAFT = 2.0
+#: A plunge that is under way may take this many times that on top, and so may the first so many.
+OVERDRAFT, FIRST_PLUNGES = 2.0, 2
+#: A search stays within so many heights above the list's own bound: beyond, plunges are long and
+#: seldom end in a solution. That holds unless the incumbent is further off than the second number.
+SEARCHED_HEIGHTS, POOR_HEIGHTS = 1.6, 6.0
 #: The first ceiling is this share of the bound above it, and none takes more of the gap than this.
 FIRST_HEIGHT, MOST_OF_GAP = 0.004, 0.6
 #: The room for a list: one column for so much work, and a number in this range.
@@ -56,17 +60,30 @@ class CeilingSearch:
         before, allowance = run.incumbent.merit, SHARE * run.work
         height = self._height or FIRST_HEIGHT * max(abs(merit), run.problem.scale)
         self._height = min(height, MOST_OF_GAP * (run.cutoff - merit))
-        enumerator, own = Enumerator(run), domain.child()
+        enumerator, own = Enumerator(run, has_late_mip=False), domain.child()
         if (found := self._list(enumerator, own)) is not None:
             listed, request = found
             top = enumerator.solve_new(
                 listed, own, relaxation, duals_at(request, own), self._height
             )
-            self._search(enumerator, own, top, allowance, merit + self._height)
+            with self._lowered_cutoff(top):
+                self._search(enumerator, own, top, allowance, merit + self._height)
             self._reach = self._height = RISE * self._height
         has_gained = run.incumbent.merit < before
         self._due = run.work * (AFTER_SUCCESS if has_gained else AFTER_FAILURE)
         return has_gained
+
+    @contextmanager
+    def _lowered_cutoff(self, top: Relaxation | None) -> Iterator[None]:
+        """It lets the search's nodes drop columns too. Only the search's own list ever sees it."""
+        run, ceiling = self._run, self._run.ceiling
+        merit = math.inf if top is None else run.sign * top.bound
+        if run.cutoff - merit < POOR_HEIGHTS * self._height:
+            run.ceiling = min(ceiling, merit + SEARCHED_HEIGHTS * self._height)
+        try:
+            yield
+        finally:
+            run.ceiling = ceiling
 
     def _list(
         self, enumerator: Enumerator, domain: Domain
@@ -95,7 +112,7 @@ class CeilingSearch:
         ceiling: float,
     ) -> None:
         """Plunge from the best open node, until the master can list all that is left to beat."""
-        run, arrivals = self._run, itertools.count()
+        run, arrivals, plunges = self._run, itertools.count(), 1
         best, last_work = run.incumbent.merit, run.work + allowance
         waiting: list[tuple[float, int, Domain, Relaxation]] = []
         while True:
@@ -106,13 +123,15 @@ class CeilingSearch:
             if run.cutoff <= ceiling or run.deadline.expired:
                 return
             may_plunge = run.work < last_work + OVERDRAFT * allowance
+            may_begin = may_plunge if plunges < FIRST_PLUNGES else run.work < last_work
             children = self._split(domain, relaxation) if relaxation and may_plunge else []
             if relaxation is not None and children:
                 merit, start = run.sign * relaxation.bound, relaxation
                 heapq.heappush(waiting, (merit, next(arrivals), domain.child(children[1:]), start))
                 domain = domain.child(children[:1])
-            elif waiting and waiting[0][0] <= run.cutoff and run.work < last_work:
+            elif may_begin and waiting and waiting[0][0] <= run.cutoff:
                 *_, domain, start = heapq.heappop(waiting)
+                plunges += 1
             else:
                 return
             relaxation = enumerator.solve_inherited(domain, start, is_node=True)

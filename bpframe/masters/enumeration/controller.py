@@ -58,7 +58,8 @@ class Enumerator:
     A list is a cache, which a node finds through the `ListMark` among its decisions. A node that
     finds none is for its master to bound.
 
-    The oldest lists are forgotten when all together have more than `kept_columns`.
+    The oldest lists are forgotten when all together have more than `kept_columns`. With
+    `has_late_mip`, a subtree that has grown gives its best columns to a MIP once.
 
     Attributes
     ----------
@@ -68,8 +69,8 @@ class Enumerator:
         The threshold on the gap of a node.
     """
 
-    def __init__(self, run: Run, kept_columns: int = 0) -> None:
-        self._kept_columns = kept_columns
+    def __init__(self, run: Run, kept_columns: int = 0, *, has_late_mip: bool = True) -> None:
+        self._kept_columns, self._has_late_mip = kept_columns, has_late_mip
         self._run, self._pricer, self.gaps = run, run.pricers[-1], Threshold()
         self.is_possible = self._pricer.offers("list_columns")
         self._subtrees: list[ListedSubtree] = []
@@ -112,7 +113,7 @@ class Enumerator:
         remove(own, [each for each in domain.constraints if isinstance(each, RankOneCut)])
         unit = max(gap, run.problem.cost_step) or run.problem.scale
         program = ListedProgram(run, listed, own, duals[[*range(first), *kept]], unit, cuts)
-        subtree = ListedSubtree(run, program)
+        subtree = ListedSubtree(run, program, self._has_late_mip)
         self.forget(self._kept_columns - len(listed))
         self._subtrees.append(subtree)
         subtree.move_to(own, domain.decisions, program.alive)

@@ -247,7 +247,7 @@ class ListedProgram:
         regrets = scan.reduced_costs - displaced[self.columns.table.blocks[self.alive]]
         if self._top is not None:
             lifts = np.nextafter(self.floor + regrets, -math.inf)
-            self._lifts[self.alive] = np.maximum(self._lifts[self.alive], lifts)
+            self._lifts[self.alive] = np.fmax(self._lifts[self.alive], lifts)
         stays = regrets <= run.cutoff - self.floor
         self._oracle.alive, self.regrets = self.alive[stays], regrets[stays]
         self._bar_the_dead()

@@ -44,8 +44,8 @@ class ListedSubtree:
         The node at which the LP stands solved, if any.
     """
 
-    def __init__(self, run: Run, program: ListedProgram) -> None:
-        self._run, self.program = run, program
+    def __init__(self, run: Run, program: ListedProgram, has_late_mip: bool) -> None:
+        self._run, self.program, self._has_late_mip = run, program, has_late_mip
         self.cutoff, self.nodes = run.cutoff, 0
         self.solved: Domain | None = None
         self._usable = single_cover_rows(run.problem)
@@ -89,7 +89,8 @@ class ListedSubtree:
         relaxation.value = run.sign * program.value
         relaxation.selection = extracted(run, relaxation)
         is_small = is_first and len(program.alive) <= FINISH_COLUMNS
-        if relaxation.selection is None and with_cuts and (is_small or self.nodes == CAPPED_NODE):
+        is_late = self._has_late_mip and self.nodes == CAPPED_NODE
+        if relaxation.selection is None and with_cuts and (is_small or is_late):
             with run.statistics.timing("mip"):
                 merit = max(merit, self._finish_by_mip())
             relaxation.bound = run.sign * merit
