@@ -8,7 +8,7 @@ import pytest
 from support.listed import assert_solved
 
 import bpframe as bp
-from bpframe.masters.enumeration import ceilings, cutting
+from bpframe.masters.enumeration import ceilings, certificates, cutting, program, subtree
 
 STOPS = 11
 
@@ -72,3 +72,49 @@ def test_a_ceiling_finds_the_optimum_at_a_fractional_root(monkeypatch):
     assert bp.solve(problem, node_limit=1).objective == round(optimum)
     monkeypatch.setattr(ceilings, "FIRST_WORK", np.inf)
     assert bp.solve(problem, node_limit=1).objective != round(optimum)
+
+
+class Trickle(bp.Heuristic):
+    """Offers the solutions one at a time, so that the cutoff falls between rounds of cuts."""
+
+    during_cuts = True
+
+    def __init__(self, solutions):
+        self.solutions = list(solutions)
+
+    def is_due(self, node):
+        return bool(self.solutions)
+
+    def run(self, node):
+        node.submit(self.solutions.pop())
+
+
+@pytest.mark.parametrize("is_listed", [False, True])
+def test_fixing_by_earlier_duals_keeps_the_optimum(is_listed, monkeypatch):
+    monkeypatch.setattr(ceilings, "FIRST_WORK", np.inf)
+    monkeypatch.setattr(certificates, "WIDEST_GAP", 100.0)
+    monkeypatch.setattr(cutting, "FIXING_GAP", 1.0)
+    monkeypatch.setattr(subtree, "FINISH_COLUMNS", 0)
+    if is_listed:
+        monkeypatch.setattr(subtree, "FAMILIES", {2: 3})
+    else:
+        monkeypatch.setattr(cutting, "LIST_SIZES", (1, 1))
+    reuses, due, restrict = [], certificates.Certificates.due, program.ListedProgram.restrict
+
+    def counted_due(self, cutoff):
+        found = due(self, cutoff)
+        reuses.append(len(found) > 1 and not is_listed)
+        return found
+
+    def counted_restrict(self, alive, *others):
+        restrict(self, alive, *others)
+        reuses.append(len(self.alive) < len(alive))
+
+    monkeypatch.setattr(certificates.Certificates, "due", counted_due)
+    monkeypatch.setattr(program.ListedProgram, "restrict", counted_restrict)
+    for seed in range(8):
+        problem, optimum, start = tours(seed)
+        best = bp.solve(problem, solutions=5).solutions
+        problem.heuristics = [Trickle(best[1:])]
+        assert_solved(bp.solve(problem, start=start), optimum)
+    assert any(reuses)

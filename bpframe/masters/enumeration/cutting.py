@@ -22,7 +22,7 @@ IDLE_SOLVES = 2
 #: Fixing is tried again once the gap is below this share of that at the last try.
 FIXING_GAP = 0.85
 #: A list may have one column for so much work of the search, and a number in this range.
-WORK_PER_COLUMN, LIST_SIZES = 2000.0, (30_000, 1_500_000)
+WORK_PER_COLUMN, LIST_SIZES = 2000.0, (30_000, 2_000_000)
 #: The lists of open nodes are kept up to so many columns in all.
 KEPT_COLUMNS = 4_000_000
 #: With each new node, a gap this many times as wide is worth another list.
