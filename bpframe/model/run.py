@@ -97,6 +97,8 @@ class Run:
             )
         self.shortfall: str | None = None
         self.floor, self.ceiling = -math.inf, math.inf
+        # That of a heuristic search while it runs. No proof rests on it, so it is never stored.
+        self._heuristic_ceiling = math.inf
         self.work = 0.0
         self.assumptions: dict[str, Assumption] = {}
         if self.stated.cost_step and not problem.cost_step:
@@ -146,7 +148,7 @@ class Run:
     @property
     def cutoff(self) -> float:
         """The merit above which a bound prunes its node."""
-        return min(self.incumbent.cutoff, self.ceiling)
+        return min(self.incumbent.cutoff, self.ceiling, self._heuristic_ceiling)
 
     @property
     def least_cost(self) -> float:

@@ -118,3 +118,20 @@ def test_fixing_by_earlier_duals_keeps_the_optimum(is_listed, monkeypatch):
         problem.heuristics = [Trickle(best[1:])]
         assert_solved(bp.solve(problem, start=start), optimum)
     assert any(reuses)
+
+
+def test_a_lowered_cutoff_is_not_the_ceiling_that_a_checkpoint_stores(monkeypatch):
+    monkeypatch.setattr(cutting, "LIST_SIZES", (1, 1))
+    monkeypatch.setattr(ceilings, "POOR_HEIGHTS", np.inf)
+    monkeypatch.setattr(ceilings, "SEARCHED_HEIGHTS", 0.0)
+    seen, search = [], ceilings.CeilingSearch._search
+
+    def watched(self, *arguments):
+        seen.append((self._run.cutoff < self._run.incumbent.cutoff, self._run.ceiling))
+        search(self, *arguments)
+
+    monkeypatch.setattr(ceilings.CeilingSearch, "_search", watched)
+    problem, optimum, start = tours(8)
+    assert_solved(bp.solve(problem, start=start), optimum)
+    assert (True, np.inf) in seen
+    assert {ceiling for _, ceiling in seen} == {np.inf}

@@ -76,14 +76,14 @@ class CeilingSearch:
     @contextmanager
     def _lowered_cutoff(self, top: Relaxation | None) -> Iterator[None]:
         """It lets the search's nodes drop columns too. Only the search's own list ever sees it."""
-        run, ceiling = self._run, self._run.ceiling
+        run = self._run
         merit = math.inf if top is None else run.sign * top.bound
         if run.cutoff - merit < POOR_HEIGHTS * self._height:
-            run.ceiling = min(ceiling, merit + SEARCHED_HEIGHTS * self._height)
+            run._heuristic_ceiling = merit + SEARCHED_HEIGHTS * self._height
         try:
             yield
         finally:
-            run.ceiling = ceiling
+            run._heuristic_ceiling = math.inf
 
     def _list(
         self, enumerator: Enumerator, domain: Domain
