@@ -1,4 +1,4 @@
-"""The dynamic program over levels and the dive over bins, against enumeration and the tree."""
+"""The dynamic programs and the dives over bins, against enumeration and the tree."""
 
 import numpy as np
 import pytest
@@ -8,10 +8,10 @@ from support.public import INSTANCES, needs_public_files
 import bpframe
 from bpframe.model._deadline import Deadline
 from bpframe.problems import openend, strip
-from bpframe.problems.packing import levels
-from bpframe.problems.packing.beam import priced_beam
+from bpframe.problems.packing import cases, levels
+from bpframe.problems.packing.beam import priced_beam, room_beam
 from bpframe.problems.packing.counting import least_bins
-from bpframe.problems.packing.diving import BinDiving
+from bpframe.problems.packing.diving import BinDiving, _top
 
 
 def beam_of(instance, duals):
@@ -58,6 +58,90 @@ def test_a_pass_of_any_width_is_exact_only_if_it_finds_the_optimum():
     assert missed > 10
 
 
+def open_end_beams(items, duals):
+    never = Deadline(None)
+    return priced_beam(items, least_bins(items), duals, never), room_beam(items, duals, never)
+
+
+def test_exact_passes_from_either_end_find_the_fewest_open_bins_at_any_prices():
+    random = np.random.default_rng(2)
+    for number in range(200):
+        instance = random_instance(random, "openend", int(random.integers(1, 10)))
+        items, best = instance.items(), optimum(instance)
+        duals = random.uniform(-0.2, 1.2, len(items)) if number % 2 else root_duals(instance)
+        for beam in open_end_beams(items, duals):
+            for cutoff in best + 1e-9, best + 2:
+                leaders = beam.search(cutoff, 1000, np.inf)
+                assert beam.is_exact
+                assert instance.evaluate(items.solution(leaders)) == best
+            assert beam.search(best - 1e-9, 1000, np.inf) is None
+
+
+def test_a_pass_over_open_bins_is_exact_only_if_it_finds_the_optimum():
+    random = np.random.default_rng(3)
+    exact = missed = 0
+    for _ in range(40):
+        capacity = int(random.choice([12, 100, 1000, 10**6]))
+        weights = random.integers(capacity // 10, capacity * random.choice([7, 11]) // 10, 22)
+        instance = openend.OpenEndInstance(weights, capacity)
+        items, best = instance.items(), bpframe.solve(tree_alone(instance)).objective
+        for beam in open_end_beams(items, root_duals(instance)):
+            for width, effort in (1, np.inf), (8, np.inf), (500, 1e5), (500, np.inf):
+                leaders = beam.search(best + 1e-9, width, effort)
+                if leaders is not None:
+                    assert instance.evaluate(items.solution(leaders)) == best
+                assert leaders is not None or not beam.is_exact
+                exact, missed = exact + beam.is_exact, missed + (leaders is None)
+    assert exact > 30
+    assert missed > 10
+
+
+@pytest.mark.parametrize("width", [1, 1000])
+def test_cases_close_only_once_they_have_found_the_fewest_bins(monkeypatch, width):
+    monkeypatch.setattr(cases, "FORWARD_WIDTH", width)
+    monkeypatch.setattr(cases, "BACKWARD_WIDTH", width)
+    monkeypatch.setattr(cases, "PROOF_WIDTHS", (1, 4, 4096))
+    found = []
+
+    class ByCases(bpframe.Heuristic):
+        def run(self, node):
+            proof = cases.LeaderCases(_top(node), instance.items())
+            while not (proof.are_closed or proof.has_failed):
+                proof.step()
+            found.append((proof.are_closed, node.run.incumbent.objective, best))
+
+    random = np.random.default_rng(4)
+    for _ in range(20):
+        instance = openend.OpenEndInstance(random.integers(10, 71, 20), 100)
+        best, problem = bpframe.solve(tree_alone(instance)).objective, tree_alone(instance)
+        problem.heuristics = [ByCases()]
+        bpframe.solve(problem, node_limit=1)
+    assert len(found) > 5
+    assert all(is_closed and objective == best for is_closed, objective, best in found)
+
+
+def test_cases_prove_nothing_under_a_ceiling():
+    class UnderCeiling(bpframe.Heuristic):
+        def run(self, node):
+            run, ceiling = node.run, node.run.ceiling
+            node.submit(openend.OpenEndSolution(np.arange(30)))
+            run.ceiling, run.work = 1.0, run.work + 2 * levels.CASES_AFTER
+            node.master._widen_passes = lambda duals, merit: None
+            node.master.split_into_cases(node)
+            node.master.widen(node.relaxation.duals)
+            run.ceiling = ceiling
+            proofs.append(node.master.has_proof)
+
+    proofs = []
+    for seed in range(6):
+        weights = np.random.default_rng(seed).integers(10, 71, 30)
+        problem = openend.OpenEndInstance(weights, 100).problem()
+        problem.heuristics = [UnderCeiling()]
+        bpframe.solve(problem, node_limit=1)
+    assert proofs
+    assert not any(proofs)
+
+
 def test_a_pass_that_runs_out_of_effort_proves_nothing():
     instance = strip.generate(40)
     _, beam = beam_of(instance, np.zeros(40))
@@ -94,7 +178,7 @@ def test_dives_alone_pack_into_the_fewest_bins_at_the_root():
         instance = openend.OpenEndInstance(weights, 100)
         problem = tree_alone(instance)
         unaided = bpframe.solve(problem, node_limit=1)
-        problem.heuristics = [BinDiving()]
+        problem.heuristics = [BinDiving(instance.items())]
         result = bpframe.solve(problem, node_limit=1)
         assert result.status == "optimal"
         assert instance.evaluate(result.solution) == result.objective == unaided.bound
@@ -110,6 +194,19 @@ def test_dives_fill_bins_that_have_next_to_no_room_to_spare(seed, lightest, bins
     result = bpframe.solve(instance, node_limit=1)
     assert (result.status, instance.evaluate(result.solution)) == ("optimal", bins)
     assert bpframe.solve(tree_alone(instance), method="lp", node_limit=1).bound == bins
+
+
+@pytest.mark.parametrize(
+    ("seed", "capacity", "lightest", "bins"),
+    [(4378, 1000, 100, 49), (4464, 100, 10, 51), (4912, 300, 30, 49)],
+)
+def test_beams_settle_an_lp_bound_just_below_a_whole_number(seed, capacity, lightest, bins):
+    random = np.random.default_rng(seed)
+    weights = np.sort(random.integers(lightest, 7 * capacity // 10 + 1, 200))[::-1]
+    priorities = random.integers(1, 1001, 200)
+    instance = openend.OpenEndInstance(weights, capacity, priorities=priorities)
+    result = bpframe.solve(instance, node_limit=3)
+    assert (result.status, instance.evaluate(result.solution)) == ("optimal", bins)
 
 
 @needs_public_files

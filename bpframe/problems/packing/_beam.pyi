@@ -6,7 +6,9 @@ class LevelBeam:
         self,
         weights: Integers,
         capacity: int,
+        open_end: bool,
         costs: Floats,
+        spare: Integers,
         prices: Floats,
         floors: Floats,
         deadline: Deadline,
@@ -15,4 +17,7 @@ class LevelBeam:
     def is_exact(self) -> bool: ...
     @property
     def work(self) -> float: ...
-    def search(self, cutoff: float, width: int, effort: float) -> Integers | None: ...
+    def search(
+        self, cutoff: float, width: int, effort: float, gives_up: bool = False
+    ) -> Integers | None: ...
+    def furthest(self) -> Integers: ...

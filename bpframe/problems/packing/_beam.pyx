@@ -17,11 +17,16 @@ import numpy as np
 
 from bpframe.model._deadline cimport Deadline
 from bpframe.pricers.shared._rows cimport highest_bit
-from bpframe.problems.packing._states cimport States
+from bpframe.problems.packing._states cimport States, open_end_score
+
 
 # Bounds flatter the states that put much off. So states rank by their bound, plus this share of
 # what the waiting weight would cost in bins like the present one.
 cdef double CAUTION = 0.1
+# Under open ends, a state may spend so many times its even part of a pass's effort on its bins.
+cdef double MOST_PARTS = 4.0
+# A pass that may give up is very wide, so its memory is held to that of so many full positions.
+cdef Py_ssize_t MOST_FULL_LAYERS = 24
 
 
 @cython.final
@@ -30,6 +35,9 @@ cdef class LevelBeam:
 
     In vector v, the bins led from before position p cost at least `floors[v, p, k]` if they are k
     or more, plus `prices[v, p, i]` for each later item i that they hold. No price is negative.
+    If they are k or fewer, those later items weigh at most `spare[p, k]`, which rises with k.
+
+    With `open_end`, a leader takes none of the capacity, and an item above it can only lead.
 
     Attributes
     ----------
@@ -41,15 +49,18 @@ cdef class LevelBeam:
 
     cdef readonly bint is_exact
     cdef readonly double work
-    cdef const int64_t[::1] weights, before
+    cdef const int64_t[::1] weights, fewest
+    cdef const int64_t[:, ::1] spare
     cdef const double[::1] costs
     cdef const double[:, :, ::1] prices  # by position, rank and vector
     cdef const double[:, :, ::1] floors  # by position, bins and vector
     cdef int64_t[::1] ranks, by_rank, ranked_weights
     cdef int64_t capacity
+    cdef bint open_end
     cdef Py_ssize_t vectors, words
     cdef Deadline deadline
     cdef States states
+    cdef list layers  # of the last pass: the states of each position, and their parents
     cdef double cutoff, work_limit
     # The state in hand: its bits, and its items with their weights and the total from each on.
     cdef Py_ssize_t position, parent, size
@@ -60,63 +71,80 @@ cdef class LevelBeam:
     cdef double[::1] allowances  # the most that those totals may reach
 
     def __init__(
-        self, weights, int64_t capacity, costs, prices, floors, Deadline deadline not None
+        self, weights, int64_t capacity, bint open_end, costs, spare, prices, floors,
+        Deadline deadline not None,
     ):
         cdef Py_ssize_t count = len(weights), vectors = len(prices)
         shapes = len(costs), np.shape(prices), np.shape(floors)
         if shapes != (count, (vectors, count, count), (vectors, count + 1, count + 2)):
             raise ValueError("every item needs a cost, and in each vector a price and floors")
-        if not count or not vectors or not 0 <= weights.min() <= weights.max() <= capacity:
+        if np.shape(spare) != (count + 1, count + 2):
+            raise ValueError("every position needs a spare weight for each number of bins")
+        if not (count and vectors) or weights.min() < 0 or weights.max() > capacity + open_end:
             raise ValueError("there must be prices and items, and each must fit a bin")
         order = np.lexsort((-np.arange(count), -weights))
         self.weights, self.costs, self.capacity = weights, costs, capacity
         self.by_rank, self.ranks, self.ranked_weights = order, np.argsort(order), weights[order]
-        self.before = np.append(0, np.cumsum(weights))
+        self.open_end = open_end
+        self.spare, self.fewest = spare, (spare[:, :-1] < 0).sum(axis=1)
         self.prices = np.ascontiguousarray(np.transpose(prices, (1, 2, 0))[:, order])
         self.floors = np.ascontiguousarray(np.transpose(floors, (1, 2, 0)))
         self.vectors, self.words, self.deadline = vectors, (count + 63) // 64, deadline
-        self.bits = np.zeros(self.words, np.uint64)
+        self.bits, self.layers = np.zeros(self.words, np.uint64), []
         self.waiting, self.sizes, self.rests, self.left, self.taken = np.zeros(
             (5, count + 2), np.int64
         )
         self.left_prices, self.allowances = np.zeros((count + 2, vectors)), np.zeros(vectors)
 
-    def search(self, double cutoff, Py_ssize_t width, double effort):
+    def search(self, double cutoff, Py_ssize_t width, double effort, bint gives_up=False):
         """The leader of each item in the best packing found within the cutoff, or None.
 
-        It keeps the `width` most promising states at each position.
+        It keeps the `width` most promising states at each position. If it `gives_up`, it ends as
+        soon as it cannot be exact, or has kept too many.
         """
         cdef const uint64_t[:, ::1] pools
         cdef const double[::1] costs
-        self.cutoff, self.work_limit, self.is_exact = cutoff, self.work + effort, False
+        cdef Py_ssize_t kept = 0
+        cdef double end = self.work + effort, part = MOST_PARTS * effort / self.weights.shape[0]
+        self.cutoff, self.work_limit, self.is_exact = cutoff, end, False
         self.states = States(self.words, width)
-        layers = []
+        self.layers = []
         pools, costs = np.zeros((1, self.words), np.uint64), np.zeros(1)
         for self.position in range(self.weights.shape[0] - 1, -1, -1):
             for self.parent in range(costs.shape[0]):
+                if self.open_end:
+                    self.work_limit = self.work + part / costs.shape[0]
                 self.expand(&pools[self.parent, 0], costs[self.parent])
-                if self.work > self.work_limit or self.parent % 256 == 0 and self.deadline.poll():
+                self.states.has_dropped |= self.work > self.work_limit
+                if self.work > end or self.parent % 256 == 0 and self.deadline.poll():
                     return None
             found, costs, parents = self.states.take()
             pools = found
-            layers.append((found, parents))
             self.work += 5000
             if not costs.shape[0]:
                 break
+            self.layers.append((found, parents))
+            kept += costs.shape[0]
+            if gives_up and (self.states.has_dropped or kept > MOST_FULL_LAYERS * width):
+                return None
         self.is_exact = not self.states.has_dropped
-        return self.trace(layers) if costs.shape[0] else None
+        return self.furthest() if costs.shape[0] else None
 
-    cdef trace(self, list layers):
-        """Follow the one state that is left at the first position back to the last."""
+    def furthest(self):
+        """The leader of each item on a way that the last pass followed furthest, or -1 for none."""
         cdef const uint64_t[:, ::1] pools
         cdef Py_ssize_t position, rank, state = 0, count = self.weights.shape[0]
+        cdef Py_ssize_t end = count - len(self.layers)
         cdef int64_t[::1] leaders = np.arange(count)
-        for position in range(count - 1):
-            state = layers[count - 1 - position][1][state]
-            pools = layers[count - 2 - position][0]
+        leaders[:end] = -1
+        for position in range(end, count):
+            pools, parents = self.layers[count - 1 - position]
             for rank in range(count):
                 if pools[state, rank >> 6] >> (rank & 63) & 1:
-                    leaders[self.by_rank[rank]] = min(leaders[self.by_rank[rank]], position)
+                    leaders[self.by_rank[rank]] = min(
+                        leaders[self.by_rank[rank]], position - 1 if position > end else -1
+                    )
+            state = parents[state]
         return np.asarray(leaders)
 
     cdef int expand(self, const uint64_t* pool, double cost) except -1:
@@ -137,7 +165,7 @@ cdef class LevelBeam:
             self.rests[slot] = self.rests[slot + 1] + self.sizes[slot]
             self.leave(self.size - 1 - slot, self.waiting[slot])
         self.work += 60 + self.size * (6 + 2 * self.vectors)
-        if self.position:
+        if self.position and weight <= self.capacity:
             self.leave(self.size, rank)
             self.flip(rank)
             self.offer(self.size + 1, self.rests[0] + weight)
@@ -146,26 +174,26 @@ cdef class LevelBeam:
         for vector in range(self.vectors):
             self.allowances[vector] = self.cutoff - self.cost
             self.allowances[vector] -= self.floors[self.position, 0, vector]
-        self.taken[0] = weight
+        self.taken[0] = weight = 0 if self.open_end else weight
         return self.fill(0, 0, weight, self.rests[0] + weight - self.most_left())
 
     cdef int64_t most_left(self) noexcept:
         """The most weight that may wait on, by the bins that the cutoff still pays for."""
         cdef Py_ssize_t vector, bins = self.bins_for(0)
-        cdef int64_t room = bins * self.capacity - self.before[self.position]
-        while room - self.capacity < self.rests[0]:
+        cdef int64_t room = -1
+        while room < self.rests[0] and bins < self.spare.shape[1]:
             for vector in range(self.vectors):
                 if self.cost + self.floors[self.position, bins, vector] > self.cutoff:
-                    return room - self.capacity
-            if room >= self.rests[0]:
-                break
-            bins, room = bins + 1, room + self.capacity
-        return self.rests[0]
+                    return room
+            bins, room = bins + 1, self.spare[self.position, bins]
+        return min(room, self.rests[0])
 
     cdef inline Py_ssize_t bins_for(self, int64_t weight) noexcept:
         """The least number of bins for the items before `position`, and this much more."""
-        weight += self.before[self.position]
-        return (weight + self.capacity - 1) // self.capacity if weight else 0
+        cdef Py_ssize_t bins = self.fewest[self.position], most = self.spare.shape[1] - 1
+        while bins < most and self.spare[self.position, bins] < weight:
+            bins += 1
+        return bins
 
     cdef inline void flip(self, Py_ssize_t rank) noexcept:
         self.bits[rank >> 6] ^= <uint64_t>1 << (rank & 63)
@@ -228,14 +256,22 @@ cdef class LevelBeam:
 
     cdef int offer(self, Py_ssize_t count, int64_t weight) except -1:
         """Keep the state in hand, where `count` items of this weight wait, if bounds allow."""
-        cdef Py_ssize_t vector
-        cdef const double* floors = &self.floors[self.position, self.bins_for(weight), 0]
-        cdef double bound = -INFINITY
+        cdef Py_ssize_t vector, bins = self.bins_for(weight)
+        cdef const double* floors = &self.floors[self.position, bins, 0]
+        cdef double own, bound = -INFINITY
         self.work += 40
         for vector in range(self.vectors):
-            bound = max(bound, self.cost + floors[vector] + self.left_prices[count, vector])
-        if bound <= self.cutoff:
-            self.work += 100
-            bound += CAUTION * self.costs[self.position] * weight / max(self.capacity, 1)
-            self.states.add(&self.bits[0], self.cost, bound, self.parent)
-        return 0
+            own = self.cost + floors[vector] + self.left_prices[count, vector]
+            bound = max(bound, own)
+        if bound > self.cutoff:
+            return 0
+        cdef double score, spare, capacity = max(self.capacity, 1)
+        if self.open_end:
+            # The count of bins rates all states alike, so the last vector ranks them alone.
+            spare = self.spare[self.position, bins] - weight
+            spare -= (self.cost + bins) * capacity
+            score = open_end_score(own, spare, capacity, &self.bits[0], self.words)
+        else:
+            score = bound + CAUTION * self.costs[self.position] * weight / capacity
+        self.work += 100
+        return self.states.add(&self.bits[0], self.cost, score, self.parent)

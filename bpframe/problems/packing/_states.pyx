@@ -50,11 +50,7 @@ cdef class States:
     cdef Py_ssize_t find(self, const uint64_t* key) noexcept:
         """The slot of the table that holds a key, or else the free one for it."""
         cdef Py_ssize_t word, slot, mask = self.table.shape[0] - 1
-        cdef uint64_t mixed = 0
-        for word in range(self.words):
-            mixed = (mixed ^ key[word]) * 0x9E3779B97F4A7C15ULL
-            mixed ^= mixed >> 32
-        slot = (mixed * 0x9E3779B97F4A7C15ULL >> 32) & mask
+        slot = hashed(key, self.words) & mask
         while self.table[slot] >= 0:
             word = 0
             while word < self.words and self.keys[self.table[slot], word] == key[word]:

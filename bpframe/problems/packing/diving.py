@@ -16,6 +16,10 @@ from bpframe.model.budget import Budget
 from bpframe.model.column import Column
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Assign, BlockUses
+from bpframe.problems.packing.beam_diving import dive_by_beams
+from bpframe.problems.packing.cases import LEAST_FRACTION
+from bpframe.problems.packing.items import Items
+from bpframe.problems.packing.levels import BeamMaster
 
 #: The dives may take this multiple of all other work, in so many rounds with each kind of start.
 #: Both trade the chance of a packing that ends the search against the time of the proof.
@@ -26,8 +30,6 @@ KEPT_SHARES = (0.0, 0.75, 0.5, 0.75)
 RETRIES, NOISE = 3, 0.5
 #: How much the positions of a bin's leader and first follower count, against a whole use.
 LEADER_WEIGHT, FOLLOWER_WEIGHT = 6.0, 2.0
-#: A leader nearer than this to a whole use only reflects the unused part of the last bin.
-LEAST_FRACTION = 0.06
 #: Counts that ask for all bins, or for all but fewer than this, hide waste most.
 SPARE_BINS = 3
 
@@ -38,12 +40,13 @@ class BinDiving(Diving):
     The search's own LP is no guide: its counting rows round the bins up, so that it takes
     wasteful columns for as good as any. A dive leaves those rows out and solves each LP to its
     optimum, which saves the spare room for the last bins. Every other fresh start decides the
-    leaders first, since they take most of that room.
+    leaders first, since they take most of that room. After each dive, beams try to complete a
+    part of it.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, items: Items) -> None:
         super().__init__(retries=RETRIES)
-        self._budget = Budget(SHARE, 0.0)
+        self._items, self._budget = items, Budget(SHARE, 0.0)
 
     def is_due(self, node: NodeContext) -> bool:
         is_dense = node.run.options.method == "auto" and len(node.problem.rows) <= MOST_DENSE_ROWS
@@ -53,13 +56,17 @@ class BinDiving(Diving):
         with self._budget.spending(node.run):
             path = [_top(node)]
             for leaders_first, share in product([False, True] * ROUNDS, KEPT_SHARES):
+                if _is_settled(node, path[0]) or not self._budget.has_room(node.run):
+                    return
                 del path[1 + int(share * (len(path) - 1)) :]
                 if leaders_first and not share:
                     _decide_leaders(path)
                 if _is_open(path[-1]):
                     self._extend(path)
-                if not _is_open(path[0]) or not self._budget.has_room(node.run):
-                    return
+                if _is_open(path[0]):
+                    steps = path[1 : 1 + node.run.random.integers(len(path))]
+                    kept = [each for step in steps for each in step.branch if type(each) is Assign]
+                    dive_by_beams(path[0], self._items, kept)
 
     def _choices(self, node: NodeContext, tabu: frozenset[Column]) -> Iterator[Choice]:
         for column in _next_bins(node):
@@ -84,6 +91,17 @@ def _top(node: NodeContext) -> NodeContext:
     if relaxation.selection is not None:
         node.submit(relaxation.selection)
     return replace(node, master=master, domain=domain, relaxation=relaxation)
+
+
+def _is_settled(node: NodeContext, top: NodeContext) -> bool:
+    """Whether no dive is needed, once the master has made its passes at the better duals."""
+    if _is_open(top) and isinstance(master := node.master, BeamMaster):
+        if not node.depth:
+            master.split_into_cases(top)
+        master.widen(top.relaxation.duals, top.relaxation.bound)
+        if master.has_proof:
+            return True
+    return not _is_open(top)
 
 
 def _decide_leaders(path: list[NodeContext]) -> None:

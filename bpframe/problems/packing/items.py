@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from bpframe.model import numerics
-from bpframe.model.arrays import Floats, Integers
+from bpframe.model.arrays import Flags, Floats, Integers
 
 #: Added to an item's sides, as shares, so that one without area still has a price.
 LEAST_SIDE = 0.001
@@ -64,6 +64,16 @@ class Items:
 
     def __len__(self) -> int:
         return len(self.order)
+
+    def part(self, positions: Integers, must_lead: Flags, may_lead: Flags) -> Items:
+        """The items at some rising positions, for bins with an open end. Flags cover all items.
+
+        One that must lead becomes too heavy to follow, and one that may not has a negative room.
+        """
+        weights = np.where(must_lead, self.capacity + 1, self.weights)
+        part = Items(positions, weights, self.costs, self.capacity, True, np.asarray)
+        part.rooms[~may_lead[positions]] = -1
+        return part
 
     def leaders(self, bins: Integers) -> Integers:
         """The leader of each bin in use, rising."""

@@ -35,7 +35,7 @@ from bpframe.problems.packing.counting import least_bins
 from bpframe.problems.packing.diving import BinDiving
 from bpframe.problems.packing.filling import SequentialFilling
 from bpframe.problems.packing.items import Items, steps_of
-from bpframe.problems.packing.levels import LevelMaster, has_beam
+from bpframe.problems.packing.levels import BeamMaster, LevelMaster, has_beam
 from bpframe.problems.packing.repacking import Repacking
 
 SolutionT = TypeVar("SolutionT")
@@ -57,7 +57,7 @@ class PackingProblem(BuiltProblem[SolutionT]):
         ends = items.tier_ends[np.searchsorted(items.tier_ends, needed, "right")]
         is_large = len(items) >= LEAST_FILLED_ITEMS and not items.open_end
         filling: list[Heuristic] = [SequentialFilling(items)] if is_large else []
-        diving: list[Heuristic] = [BinDiving()] if items.open_end else []
+        diving: list[Heuristic] = [BinDiving(items)] if items.open_end else []
         own = getattr(instance, "item_names", None)
         names = [own[at] if own else f"item {at}" for at in items.order.tolist()]
         led = [f"led by {name}" for name in names]
@@ -106,7 +106,8 @@ class PackingProblem(BuiltProblem[SolutionT]):
 def _master(run: Run) -> Master:
     method, items = run.options.method, cast("PackingProblem[object]", run.problem).items
     if method == "auto" and len(items) <= MOST_DENSE_ROWS:
-        return LevelMaster(run, items) if has_beam(run, items) else LpMaster(run)
+        kind = BeamMaster if items.open_end else LevelMaster
+        return kind(run, items) if has_beam(run, items) else LpMaster(run)
     return LpMaster(run) if method == "lp" else LagrangeanMaster(run)
 
 
