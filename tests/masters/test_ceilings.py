@@ -124,6 +124,7 @@ def test_a_lowered_cutoff_is_not_the_ceiling_that_a_checkpoint_stores(monkeypatc
     monkeypatch.setattr(cutting, "LIST_SIZES", (1, 1))
     monkeypatch.setattr(ceilings, "POOR_HEIGHTS", np.inf)
     monkeypatch.setattr(ceilings, "SEARCHED_HEIGHTS", 0.0)
+    monkeypatch.setattr(ceilings, "FIRST_HEIGHT", 0.1)
     seen, search = [], ceilings.CeilingSearch._search
 
     def watched(self, *arguments):
@@ -131,7 +132,9 @@ def test_a_lowered_cutoff_is_not_the_ceiling_that_a_checkpoint_stores(monkeypatc
         search(self, *arguments)
 
     monkeypatch.setattr(ceilings.CeilingSearch, "_search", watched)
-    problem, optimum, start = tours(8)
-    assert_solved(bp.solve(problem, start=start), optimum)
+    for seed in range(6):
+        problem, optimum, start = tours(seed)
+        problem.pricer = bp.PathPricer(problem.pricer.graphs, rank_one_cuts=False)
+        assert_solved(bp.solve(problem, start=start), optimum)
     assert (True, np.inf) in seen
     assert {ceiling for _, ceiling in seen} == {np.inf}
