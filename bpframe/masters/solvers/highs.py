@@ -22,6 +22,9 @@ from bpframe.model.numerics import CANCELLATION_TOLERANCE, LP_TOLERANCE
 
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 WARM_OPTIONS = {"solver": "simplex", "presolve": "off", "simplex_iteration_limit": SLICE_ITERATIONS}
+HIGHS_VERSION = highspy.HIGHS_VERSION_MAJOR, highspy.HIGHS_VERSION_MINOR
+#: HiGHS 1.12 got a second barrier solver, and with it a name for the first.
+BARRIER = "ipx" if HIGHS_VERSION >= (1, 12) else "ipm"
 #: A run from cold may be so many slices long, since presolve starts over if it is cut short.
 COLD_SLICES = 10
 TOLERANCES = {f"{side}_feasibility_tolerance": LP_TOLERANCE for side in ("primal", "dual")}
@@ -92,7 +95,7 @@ class HighsLp(LpSolver):
         )
 
     def solve_cold(self, deadline: Deadline, barrier: bool) -> LpStatus:
-        cold = {"solver": "ipx" if barrier else "simplex", "presolve": "on"}
+        cold = {"solver": BARRIER if barrier else "simplex", "presolve": "on"}
         self.set_options({**cold, "simplex_iteration_limit": COLD_SLICES * SLICE_ITERATIONS})
         with heeding_signals(self._lp, deadline):
             self._run(deadline, primal=False)
