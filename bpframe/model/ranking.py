@@ -38,9 +38,9 @@ class Ranking(Incumbent):
 
     Parameters
     ----------
-    is_as_built
-        Whether `encode` gives each solution of the problem's own type all of its columns, and
-        the problem's `equivalent_columns` hold.
+    edits
+        What has changed since the problem was built from an instance, or None if it was not. Any
+        edit voids its `equivalent_columns`, and only as built does its `encode` give all columns.
     blends
         Whether columns have continuous values, so that their original variables tell them apart.
     """
@@ -51,11 +51,12 @@ class Ranking(Incumbent):
         check: SolutionCheck,
         count: int,
         *,
-        is_as_built: bool,
+        edits: frozenset[str] | None,
         blends: bool,
     ) -> None:
         super().__init__(problem, check)
-        self._count, self._is_as_built, self._blends = count, is_as_built, blends
+        self._count, self._blends = count, blends
+        self._is_as_built, self._has_equivalents = edits == frozenset(), not edits
         self._entries: dict[Hashable, _Entry] = {}
         self._best_merit = math.inf
 
@@ -115,7 +116,7 @@ class Ranking(Incumbent):
         return frozenset(uses.items()), tuple(value for each, value in pairs if each.integer)
 
     def _column_key(self, column: Column) -> Hashable:
-        if self._is_as_built:
+        if self._has_equivalents:
             column = self._problem.equivalent_columns(column)[0]
         if self._blends:
             return column.block, frozenset(column.variables.items())

@@ -91,10 +91,8 @@ class Run:
         self.statistics = Statistics()
         self.incumbent = Incumbent(problem, check)
         if options.solutions > 1:
-            is_as_built, blends = edits == frozenset(), self.pricers[-1].offers("blend")
-            self.incumbent = Ranking(
-                problem, check, options.solutions, is_as_built=is_as_built, blends=blends
-            )
+            blends = self.pricers[-1].offers("blend")
+            self.incumbent = Ranking(problem, check, options.solutions, edits=edits, blends=blends)
         self.shortfall: str | None = None
         self.floor, self.ceiling = -math.inf, math.inf
         # That of a heuristic search while it runs. No proof rests on it, so it is never stored.

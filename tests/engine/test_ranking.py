@@ -183,3 +183,22 @@ def test_the_plan_names_no_hook_that_the_user_did_not_write():
     plan = str(bp.explain(bp.Problem([bp.Row.at_least(1)] * 3, pricer), solutions=2))
     assert "another solution may need" in plan
     assert "refuses some" not in plan
+
+
+def test_the_equivalent_columns_of_a_plain_problem_count_once():
+    points = np.random.default_rng(1).integers(0, 30, (5, 2))
+    distances = np.abs(points[:, None] - points).sum(axis=2)
+    graph = bp.PathGraph.from_matrices(
+        distances, [[0, 1, 1, 1, 1]], upper=3, vertex_rows=[None, *range(4)], source=0, sink=0
+    )
+    pricer = bp.PathPricer(graph)
+
+    class Mirrored(bp.Problem):
+        def equivalent_columns(self, column):
+            stops = column.payload.vertices
+            return [pricer.column(each) for each in sorted({stops, stops[::-1]})]
+
+    result = bp.solve(Mirrored([bp.Row.equal(1)] * 4, pricer, cost_step=1), solutions=12)
+    assert result.status == "optimal"
+    instance = vrp.VrpInstance(distances, [1, 1, 1, 1], 3)
+    assert result.objectives == every_tour_cost(instance, False)[:12]
