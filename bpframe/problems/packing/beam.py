@@ -109,9 +109,10 @@ def _spare_weights(items: Items) -> Integers:
     Items may be split among the bins. It is negative if they do not fit even so.
     """
     count, capacity = len(items), items.capacity
-    spare = np.tile(capacity * np.arange(count + 2), (count + 1, 1))
+    spare: Integers = np.tile(capacity * np.arange(count + 2), (count + 1, 1))
     if not items.open_end:
-        return spare - np.append(0, np.cumsum(items.weights))[:, None]
+        spare[1:] -= np.cumsum(items.weights)[:, None]
+        return spare
     spare[0] = 0
     for position, weight in enumerate(items.weights.tolist()):
         before, after = spare[position], spare[position + 1]
