@@ -27,7 +27,9 @@ from bpframe.model.decisions import (
     VariableRange,
     Without,
 )
-from bpframe.model.numerics import has_converged, resolves, round_up
+from bpframe.model.errors import PluginError
+from bpframe.model.formulation import Formulation
+from bpframe.model.numerics import AUDIT_TOLERANCE, has_converged, resolves, round_up
 from bpframe.model.pricer import unenforced
 from bpframe.model.selection import Selection
 
@@ -133,8 +135,19 @@ def _spare_equivalents(node: NodeContext, solution: Selection) -> list[Column]:
     """
     if node.run.edits:
         return []
-    spare = (e for column in solution.counts for e in node.problem.equivalent_columns(column)[1:])
+    spare = (e for column in solution.counts for e in _repeats(node.problem, column))
     return list(filter(node.domain.allows, dict.fromkeys(spare)))
+
+
+def _repeats(problem: Formulation, column: Column) -> list[Column]:
+    """A column's equivalents but the first. A ban on them is only safe if that can stand in."""
+    first, *others = problem.equivalent_columns(column)
+    for each in others:
+        if problem.equivalent_columns(each)[0]._identity()[1] != first._identity()[1]:
+            raise PluginError(f"equivalent_columns must give {each} and its equivalents one order")
+        if not math.isclose(each.cost, first.cost, rel_tol=AUDIT_TOLERANCE):
+            raise PluginError(f"equivalent_columns gave {first} and {each}, which differ in cost")
+    return others
 
 
 def _row_features(node: NodeContext, columns: list[Column]) -> list[Feature] | None:

@@ -185,9 +185,8 @@ def test_the_plan_names_no_hook_that_the_user_did_not_write():
     assert "refuses some" not in plan
 
 
-def test_the_equivalent_columns_of_a_plain_problem_count_once():
-    points = np.random.default_rng(1).integers(0, 30, (5, 2))
-    distances = np.abs(points[:, None] - points).sum(axis=2)
+def mirrored_routes(distances, order):
+    """A plain problem in which a route counts as its mirror, and `order` sorts the two."""
     graph = bp.PathGraph.from_matrices(
         distances, [[0, 1, 1, 1, 1]], upper=3, vertex_rows=[None, *range(4)], source=0, sink=0
     )
@@ -196,9 +195,25 @@ def test_the_equivalent_columns_of_a_plain_problem_count_once():
     class Mirrored(bp.Problem):
         def equivalent_columns(self, column):
             stops = column.payload.vertices
-            return [pricer.column(each) for each in sorted({stops, stops[::-1]})]
+            return [pricer.column(each) for each in order(dict.fromkeys([stops, stops[::-1]]))]
 
-    result = bp.solve(Mirrored([bp.Row.equal(1)] * 4, pricer, cost_step=1), solutions=12)
+    return Mirrored([bp.Row.equal(1)] * 4, pricer, cost_step=1)
+
+
+def test_the_equivalent_columns_of_a_plain_problem_count_once():
+    points = np.random.default_rng(1).integers(0, 30, (5, 2))
+    distances = np.abs(points[:, None] - points).sum(axis=2)
+    result = bp.solve(mirrored_routes(distances, sorted), solutions=12)
     assert result.status == "optimal"
     instance = vrp.VrpInstance(distances, [1, 1, 1, 1], 3)
     assert result.objectives == every_tour_cost(instance, False)[:12]
+
+
+@pytest.mark.parametrize(
+    ("slope", "order", "fault"), [(0, list, "one order"), (1, sorted, "differ in cost")]
+)
+def test_equivalents_that_cannot_stand_for_each_other_are_refused(slope, order, fault):
+    distances = np.full((5, 5), 10)
+    distances[0] += slope * np.arange(5)
+    with pytest.raises(bp.PluginError, match=fault):
+        bp.solve(mirrored_routes(distances, order), solutions=3)
