@@ -29,7 +29,7 @@ class EarlierPlan:
 
     def __init__(self, plugin: Plugin, instance: Any, options: argparse.Namespace) -> None:
         self._plugin, self._instance, self._options = plugin, instance, options
-        self._roles = instance.roles if isinstance(instance, DataInstance) else None
+        self._roles = instance.table_roles if isinstance(instance, DataInstance) else None
         self.result = Result[Any](Status.UNPROVEN)
         if self._roles is None:
             self.result.solution = read_solution(plugin, instance, options.warm, options)[0]

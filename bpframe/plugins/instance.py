@@ -50,7 +50,7 @@ class DataInstance(Instance[SolutionT]):
     #: Arguments that count only once they are given. Adding one leaves checkpoints valid.
     extras: ClassVar[tuple[str, ...]] = ()
     #: What the columns of a solution's table mean to `--warm`.
-    roles: ClassVar[Roles | None] = None
+    table_roles: ClassVar[Roles | None] = None
     declared: ClassVar[dict[str, Data[Any]]] = {}
     __signature__: ClassVar[Signature]
 

@@ -30,7 +30,7 @@ class AssignmentInstance(AssignmentData[SolutionT]):
     """What `GapInstance` and `MgapInstance` share."""
 
     solution_fields = (TASK, AGENT, LEVEL)
-    roles = Roles("task", block="agent")
+    table_roles = Roles("task", block="agent")
 
     def compact_model(self) -> CompactModel[SolutionT]:
         from bpframe.problems.assignment.compact import AssignmentCompactModel

@@ -51,7 +51,7 @@ class CuttingInstance(CuttingData):
         *(Field(name, whole=True) for name in ("pattern", "bars", "copies")),
         *(Field(name, text=True) for name in ("stock", "piece")),
     )
-    roles = Roles("piece", block="stock", group="pattern", copies="copies", uses="bars")
+    table_roles = Roles("piece", block="stock", group="pattern", copies="copies", uses="bars")
 
     def problem(self) -> Problem[CuttingSolution]:
         if (pieces := int(self.quantities.sum())) > MOST_PIECES:

@@ -68,7 +68,7 @@ class LocationInstance(LocationData):
     """
 
     solution_fields = (Field(f"{CUSTOMER} name id", text=True), Field(SITE, text=True))
-    roles = Roles("customer", block="site")
+    table_roles = Roles("customer", block="site")
     draw = draw
 
     def problem(self) -> Problem[LocationSolution]:

@@ -62,7 +62,7 @@ class OpenEndInstance(PackingInstance[OpenEndSolution]):
     kind = "openend"
     solution_type = OpenEndSolution
     solution_fields = (ITEM, Field("bin", whole=True))
-    roles = Roles("item", group="bin")
+    table_roles = Roles("item", group="bin")
 
     weights = Data.numbers(
         "items", column="weight size | length load volume", exact=True, measure="load"

@@ -58,7 +58,7 @@ class StripInstance(PackingInstance[StripSolution]):
     kind = "strip"
     solution_type = StripSolution
     solution_fields = (ITEM, Field("level", whole=True))
-    roles = Roles("item", group="level")
+    table_roles = Roles("item", group="level")
 
     widths = Data.numbers("items", column="width w", exact=True, measure="width")
     heights = Data.numbers("items", column="height h")

@@ -82,7 +82,7 @@ class VrpInstance(VrpData):
         Field("stop", whole=True),
         Field("vehicle", text=True, optional=True),
     )
-    roles = Roles("customer", block="vehicle", group="route", order="stop")
+    table_roles = Roles("customer", block="vehicle", group="route", order="stop")
 
     def problem(self) -> VrpProblem:
         return VrpProblem(self)
