@@ -217,6 +217,17 @@ def test_levels_that_only_the_lp_can_fill_are_settled_at_the_root(name, height):
     assert (result.status, result.objective) == ("optimal", height)
 
 
+@pytest.mark.parametrize(("seed", "height"), [(6, 48), (17, 42), (20, 43)])
+def test_the_beam_proves_nothing_where_the_room_of_all_levels_would_overflow(seed, height):
+    random = np.random.default_rng(seed)
+    widths, heights = random.integers(40, 64, 70), random.integers(1, 20, 70)
+    assert bpframe.solve(strip.StripInstance(widths, heights, 1024)).objective == height
+    huge = widths * 2.0**47
+    huge[0] -= 1  # leaves no common measure, and lets the same levels fit
+    result = bpframe.solve(strip.StripInstance(huge, heights, 1024 * 2.0**47))
+    assert (result.status, result.objective) == ("optimal", height)
+
+
 def test_the_beam_does_not_pass_over_a_pair_that_a_user_forbids():
     problem = strip.StripInstance([5, 5, 5, 5], [9, 8, 2, 1], 10).problem()
     problem.heuristics = []

@@ -10,6 +10,7 @@ from bpframe.model._deadline import Deadline
 from bpframe.model.arrays import Floats, Integers
 from bpframe.model.numerics import CANCELLATION_TOLERANCE
 from bpframe.model.run import Run
+from bpframe.model.scaling import LARGEST_TOTAL
 from bpframe.problems.packing._beam import LevelBeam
 from bpframe.problems.packing._floors import follower_profits, lifted_prices, prefix_floors
 from bpframe.problems.packing._rooms import RoomBeam
@@ -24,6 +25,11 @@ STATE_EFFORT = 1e4
 PROHIBITIVE = 2.0
 
 Beam = LevelBeam | RoomBeam
+
+
+def fits_beams(items: Items) -> bool:
+    """Whether 64 bits hold the room of a bin for each item, which the beams add up."""
+    return (items.capacity + 1) * (len(items) + 1) <= LARGEST_TOTAL
 
 
 def priced_beam(items: Items, counts: Floats, duals: Floats, deadline: Deadline) -> LevelBeam:

@@ -16,6 +16,7 @@ from bpframe.model.budget import Budget
 from bpframe.model.column import Column
 from bpframe.model.context import NodeContext
 from bpframe.model.decisions import Assign, BlockUses
+from bpframe.problems.packing.beam import fits_beams
 from bpframe.problems.packing.beam_diving import dive_by_beams
 from bpframe.problems.packing.cases import LEAST_FRACTION
 from bpframe.problems.packing.items import Items
@@ -63,7 +64,7 @@ class BinDiving(Diving):
                     _decide_leaders(path)
                 if _is_open(path[-1]):
                     self._extend(path)
-                if _is_open(path[0]):
+                if _is_open(path[0]) and fits_beams(self._items):
                     steps = path[1 : 1 + node.run.random.integers(len(path))]
                     kept = [each for step in steps for each in step.branch if type(each) is Assign]
                     dive_by_beams(path[0], self._items, kept)

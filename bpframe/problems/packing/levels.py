@@ -19,6 +19,7 @@ from bpframe.model.relaxation import Relaxation
 from bpframe.model.run import Run
 from bpframe.problems.packing.beam import (
     Beam,
+    fits_beams,
     make_pass,
     priced_beam,
     pricing_work,
@@ -47,7 +48,7 @@ def has_beam(run: Run, items: Items) -> bool:
     """Whether the default master of a run is a `BeamMaster`."""
     is_dense = run.options.method == "auto" and len(items) <= MOST_DENSE_ROWS
     # The beam knows the items alone, and would pass over what a user has changed.
-    return is_dense and not run.edits and bool(items.rooms.min() >= 0)
+    return is_dense and not run.edits and bool(items.rooms.min() >= 0) and fits_beams(items)
 
 
 def beam_starts_well(run: Run, items: Items) -> bool:
