@@ -17,16 +17,12 @@ from bpframe.model.errors import InputError
 
 MAGIC = b"bpframe-checkpoint"
 #: The version that is written. Every earlier one is read.
-VERSION = 2
-#: That of a search for several solutions, which an earlier release would take for a plain one.
-RANKING_VERSION = 3
+VERSION = 3
 #: Only so many bytes are read for the first line, so that a foreign file is refused at once.
 LONGEST_HEADER = 200
 
 
-def write_file(
-    path: Path, document: Any, arrays: bytes | bytearray, version: int = VERSION
-) -> None:
+def write_file(path: Path, document: Any, arrays: bytes | bytearray) -> None:
     """Replace the file in one step, so that it is whole whenever the process dies."""
     text = json.dumps(document, allow_nan=False, separators=(",", ":")).encode()
     # Duals fill most of a large file and hardly compress, so only the text is worth the time.
@@ -38,7 +34,7 @@ def write_file(
     draft = path.with_name(f"{path.name}.{os.getpid()}.partial")
     try:
         with draft.open("wb") as stream:
-            stream.write(b"%s %d %s\n" % (MAGIC, version, digest.hexdigest().encode()))
+            stream.write(b"%s %d %s\n" % (MAGIC, VERSION, digest.hexdigest().encode()))
             stream.writelines(parts)
             stream.flush()
             os.fsync(stream.fileno())
@@ -65,10 +61,10 @@ def read_file(path: Path) -> tuple[int, Any, bytes]:
     except OSError as error:
         raise InputError(f"{path}: cannot read the checkpoint: {error.strerror}") from None
     version = int(header[1]) if len(header) > 1 and header[1].isdigit() else VERSION
-    if not 1 <= version <= RANKING_VERSION:
+    if not 1 <= version <= VERSION:
         raise InputError(
             f"{path}: the checkpoint has format version {version}, "
-            f"and this bpframe reads versions 1 to {RANKING_VERSION}"
+            f"and this bpframe reads versions 1 to {VERSION}"
         )
     if header[1:] != [b"%d" % version, hashlib.sha256(body).hexdigest().encode()]:
         raise InputError(f"{path}: the checkpoint is damaged: its checksum does not match")

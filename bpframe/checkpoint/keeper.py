@@ -8,7 +8,7 @@ from typing import Any
 
 from bpframe._version import __version__
 from bpframe.checkpoint.classes import LoadedClasses
-from bpframe.checkpoint.file import RANKING_VERSION, VERSION, is_checkpoint, read_file, write_file
+from bpframe.checkpoint.file import VERSION, is_checkpoint, read_file, write_file
 from bpframe.checkpoint.fingerprint import agree, fingerprints
 from bpframe.checkpoint.state import capture, restore
 from bpframe.checkpoint.values import Decoder, Encoder
@@ -91,8 +91,7 @@ class Keeper:
                 "state": encoder.encode(capture(search)),
                 "table": encoder.table,
             }
-            version = VERSION if self._run.options.solutions == 1 else RANKING_VERSION
-            write_file(path, document, encoder.arrays, version)
+            write_file(path, document, encoder.arrays)
         finally:
             pause = SEARCH_PER_SAVE * (deadline.elapsed - start)
             self._next_save = deadline.elapsed + max(self._run.options.checkpoint_interval, pause)

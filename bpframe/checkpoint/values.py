@@ -69,7 +69,7 @@ class Encoder:
         if kind is Column:
             parts = value.rows, value.coefficients, dict(value.variables), value.payload
             tag = "ray" if value.ray else "column"
-            return [tag, value.cost, value.block, *map(encode, parts)]
+            return [tag, value.cost, value.block, *map(encode, (*parts, value._pricers_key()))]
         if kind is Selection:
             return ["selection", *map(encode, (value._runs, value.variables, value.rays))]
         if not is_record(kind):
@@ -120,9 +120,9 @@ class Decoder:
             case "fraction":
                 return Fraction(*content)
             case "column" | "ray":
-                cost, block, rows, coefficients, variables, payload = map(decode, content)
+                cost, block, rows, coefficients, variables, payload, *keys = map(decode, content)
                 entries = dict(zip(rows.tolist(), coefficients.tolist(), strict=True))
-                return Column(
+                column = Column(
                     cost,
                     entries,
                     block=block,
@@ -130,6 +130,9 @@ class Decoder:
                     payload=payload,
                     ray=tag == "ray",
                 )
+                if keys and keys[0] is not None:  # Formats 1 and 2 have none.
+                    column._key = column.cost, keys[0]
+                return column
             case "selection":
                 runs, variables, rays = map(decode, content)
                 selection = Selection((), variables, rays=rays)

@@ -89,10 +89,18 @@ class Column:
     def _identity(self) -> tuple[float, Hashable]:
         """Its cost, and all else that tells it from another."""
         if self._key is None:
-            entries = self.rows.tobytes(), self.coefficients.tobytes()
-            variables = frozenset(self.variables.items()) if self.variables else None
-            self._key = self.cost, (self.block, entries, variables, self.ray)
+            self._key = self.cost, self._contents()
         return self._key
+
+    def _contents(self) -> Hashable:
+        entries = self.rows.tobytes(), self.coefficients.tobytes()
+        variables = frozenset(self.variables.items()) if self.variables else None
+        return self.block, entries, variables, self.ray
+
+    def _pricers_key(self) -> Hashable:
+        """What its pricer tells it by in the place of its contents, like a path's arcs, or None."""
+        key = self._identity()[1]
+        return None if key == self._contents() else key
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Column) and self._identity() == other._identity()

@@ -146,7 +146,7 @@ def test_wrong_contents_under_a_right_checksum_are_refused(saved):
 
 
 def test_a_later_version_is_named(saved):
-    saved.write_bytes(saved.read_bytes().replace(b" 2 ", b" 4 ", 1))
+    saved.write_bytes(saved.read_bytes().replace(b" 3 ", b" 4 ", 1))
     with pytest.raises(bp.InputError, match="format version 4"):
         bp.solve(INSTANCE, resume=saved)
 
@@ -255,3 +255,11 @@ def test_the_fingerprint_is_the_same_in_every_process():
         for s in "12"
     )
     assert first == second
+
+
+def test_a_path_is_the_same_column_after_a_checkpoint():
+    """Or else a ban on it would lapse, and a ranking would count its solution twice."""
+    graph = bp.PathGraph.from_states(0, lambda at: [bp.Step(None if at else 1, 2, at)])
+    column = bp.PathPricer(graph).column([0, 1, None])
+    trimmed = column.with_entries({0: 1})
+    assert round_trip(column) == column != round_trip(trimmed) == trimmed

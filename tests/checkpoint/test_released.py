@@ -33,7 +33,7 @@ def test_a_released_checkpoint_resumes_and_migrates(name, method, tmp_path):
     stopped = bp.solve(CASES[name](), resume=stored, node_limit=0, **options)
     assert stopped.bound == bounds[method == "lp"]
     assert reports[-1].open_nodes >= 2
-    assert migrated.read_bytes().startswith(b"bpframe-checkpoint 2 ")
+    assert migrated.read_bytes().startswith(b"bpframe-checkpoint 3 ")
     assert_solved(bp.solve(CASES[name](), method=method, resume=migrated), optimum)
 
 
