@@ -68,7 +68,7 @@ def solve(
         The master: `lp`, `lagrangean`, or `auto` to choose. An instance may also be solved on its
         compact model, by `mip`, `cut-and-branch`, `branch-and-cut` or `cut-and-solve`.
     lp_solver
-        `highs` or `scip`.
+        `highs`, `scip` or `dense`.
     search
         `best-bound`, `depth-first`, `mixed`, `passes` for rising cutoffs, or `auto`.
     time_limit, node_limit, gap
@@ -134,6 +134,10 @@ def explain(problem: Problem[Any] | Instance[Any], **options: Any) -> Plan:
         options |= {"start": None, "check": settings.check}
         return joint_plan({name: explain(part, **options) for name, part in parts.items()})
     if settings.method in COMPACT_METHODS:
+        if isinstance(problem, Instance) or problem._own_method() is None:
+            from bpframe.compact.solve import check_compact
+
+            check_compact(_with_compact_model(problem, settings), settings)
         plan = Plan()
         plan.choose("method", settings.method, "SCIP solves the compact model, without columns")
         return plan
@@ -192,8 +196,7 @@ def _solve(problem: Problem[Any] | Instance[Any], options: Options, deadline: De
             "blocks and race with SCIP keep only one optimum"
         )
     if own is None and options.method in COMPACT_METHODS:
-        if not isinstance(problem, Instance):
-            raise InputError(f"method {options.method} needs an instance that has a compact model")
+        problem = _with_compact_model(problem, options)
         from bpframe.compact.solve import solve_compact
 
         if options.warm is not None and options.start is None:
@@ -204,6 +207,12 @@ def _solve(problem: Problem[Any] | Instance[Any], options: Options, deadline: De
         return solve_compact(problem, options)
     with stopping_on_signals(deadline, terminate=options.checkpoint is not None):
         return own(options, deadline) if own else branch_and_price(problem, options, deadline)
+
+
+def _with_compact_model(problem: Problem[Any] | Instance[Any], options: Options) -> Instance[Any]:
+    if not isinstance(problem, Instance):
+        raise InputError(f"method {options.method} needs an instance that has a compact model")
+    return problem
 
 
 def _search(

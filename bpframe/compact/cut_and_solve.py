@@ -21,6 +21,7 @@ import numpy as np
 from bpframe.compact.cut_and_branch import branch, search_near, tightened_root
 from bpframe.compact.cutting import tighten
 from bpframe.compact.mip import Mip
+from bpframe.compact.model import CompactModel
 from bpframe.compact.rows import Rows
 from bpframe.compact.search import Search
 from bpframe.compact.styles import Style
@@ -37,9 +38,14 @@ RELEASED_SHARES = (0.0, 0.0, 0.25, 0.5, 0.75, 1.0)
 
 def cut_and_solve(search: Search) -> None:
     """Search a model that has sites."""
-    if search.model.sites is None:
+    _CutAndSolve(search, sites_of(search.model)).run()
+
+
+def sites_of(model: CompactModel) -> Integers:
+    """What the method needs of a model. One without sites is refused."""
+    if model.sites is None:
         raise InputError("the method cut-and-solve is for location problems only")
-    _CutAndSolve(search, search.model.sites).run()
+    return model.sites
 
 
 class _CutAndSolve:

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from bpframe.compact.builder import OutOfTimeError, check_time
 from bpframe.compact.cut_and_branch import branch_and_cut, cut_and_branch, plain_mip
-from bpframe.compact.cut_and_solve import cut_and_solve
+from bpframe.compact.cut_and_solve import cut_and_solve, sites_of
 from bpframe.compact.search import Search
 from bpframe.compact.supervisor import Supervisor
 from bpframe.engine.interrupts import stopping_on_signals
@@ -43,6 +43,14 @@ def solve_compact(instance: Instance[SolutionT], options: Options) -> Result[Sol
     with stopping_on_signals(deadline):
         supervisor.run(lambda: _work(instance, search))
     return search.result()
+
+
+def check_compact(instance: Instance[SolutionT], options: Options) -> None:
+    """Refuse what `solve_compact` would refuse, without solving."""
+    _check_options(options)
+    model = instance.compact_model()
+    if options.method == "cut-and-solve":
+        sites_of(model)
 
 
 def _check_options(options: Options) -> None:

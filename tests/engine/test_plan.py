@@ -171,3 +171,17 @@ def test_a_subclass_may_have_a_helper_of_any_private_name():
 
     problem = Own([bp.Row.equal(1)] * 3, bp.KnapsackPricer([4, 5, 6], 10, setup_costs=1))
     assert bp.solve(problem).objective == 2
+
+
+@pytest.mark.parametrize(
+    ("subject", "method", "words"),
+    [
+        (hard_gap().problem(), "mip", "needs an instance"),
+        (vrp.generate(5), "mip", "no compact model"),
+        (hard_gap(), "cut-and-solve", "location problems only"),
+    ],
+)
+@pytest.mark.parametrize("call", [bp.solve, bp.explain])
+def test_the_plan_refuses_the_methods_that_a_solve_refuses(call, subject, method, words):
+    with pytest.raises(bp.InputError, match=words):
+        call(subject, method=method)

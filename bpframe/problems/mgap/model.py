@@ -27,6 +27,10 @@ class _Pricer(MckpPricer):
         self.usable = instance.allowed
 
     @property
+    def name(self) -> str:
+        return MckpPricer.__name__
+
+    @property
     def usable(self) -> Flags:
         """The allowed levels; in a solve, only those that can be the best."""
         return self._allowed if self._priced is None else self._priced

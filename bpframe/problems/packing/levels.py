@@ -34,7 +34,7 @@ from bpframe.problems.packing.items import Items
 MOST_STARTED_ITEMS, MOST_TIER_SIZE = 150, 12
 #: Beams start narrow and widen by this factor, so that the last one takes most of the work.
 FIRST_WIDTH, GROWTH = 32, 4
-#: The most memory for the states of a pass.
+#: The memory for the states that a pass keeps. Choosing them can take as much again.
 MOST_BYTES = 64e6
 #: Passes go on while their work is below this share of all other work, plus this for each item.
 SHARE, ITEM_ALLOWANCE = 1.0, 2e5
