@@ -15,6 +15,7 @@ import itertools
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +42,7 @@ def cut_and_solve(search: Search) -> None:
     _CutAndSolve(search, sites_of(search.model)).run()
 
 
-def sites_of(model: CompactModel) -> Integers:
+def sites_of(model: CompactModel[Any]) -> Integers:
     """What the method needs of a model. One without sites is refused."""
     if model.sites is None:
         raise InputError("the method cut-and-solve is for location problems only")
