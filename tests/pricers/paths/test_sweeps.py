@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pyscipopt
 import pytest
+from support import every_column
 from support.listed import assert_solved
 
 import bpframe as bp
@@ -17,6 +18,7 @@ from bpframe.model.plan import Plan
 from bpframe.pricers import ArcSum
 from bpframe.pricers.paths.acyclic import tables
 from bpframe.pricers.paths.acyclic.dag import Dag
+from bpframe.pricers.paths.acyclic.pricing import SweepPricing
 from bpframe.pricers.paths.decisions import ClosedArcs
 
 ROWS = 6
@@ -395,3 +397,35 @@ def test_the_plan_says_why_a_graph_is_labelled(uses, upper, reason):
     assert [reason in each.reason for each in result.plan.refusals if each.part == "sweeps"] == [
         True
     ]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_labelling_supplies_the_many_short_paths_of_a_crew_problem(seed, monkeypatch):
+    rng, count, handed_over = np.random.default_rng(seed), 90, []
+    lengths, costs = rng.integers(3, 8, count), rng.integers(1, 30, (count, count))
+    needs_many = SweepPricing._needs_many_paths
+
+    def noting(*arguments):
+        handed_over.append(needs_many(*arguments))
+        return handed_over[-1]
+
+    def steps(last):
+        if last >= 0:
+            yield bp.Step(None, 40)
+        for task in range(last + 1, count if last < 0 else min(last + 5, count)):
+            yield bp.Step(task, costs[last, task], task, [lengths[task]])
+
+    def duties(last=-1, cost=0, tasks=()):
+        for step in steps(last):
+            if step.state is None:
+                yield every_column.Plain(cost + step.cost, 0, dict.fromkeys(tasks, 1))
+            elif lengths[[*tasks, step.state]].sum() <= 13:
+                yield from duties(step.state, cost + step.cost, (*tasks, step.state))
+
+    monkeypatch.setattr(SweepPricing, "_needs_many_paths", noting)
+    pricer = bp.PathPricer(bp.PathGraph.from_states(-1, steps, most=[13]))
+    problem = bp.Problem([bp.Row.equal(1)] * count, pricer, cost_step=1)
+    result = bp.solve(problem)
+    best = every_column.best_choice(problem, duties())
+    assert (result.status, result.objective) == ("optimal", pytest.approx(best.objective))
+    assert any(handed_over)

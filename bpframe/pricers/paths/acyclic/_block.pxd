@@ -17,7 +17,8 @@ cdef class BlockSweeps:
     cdef Core core
     cdef OpenGraph searched
     cdef int32_t[::1] path
-    cdef Py_ssize_t length, calls, patience
+    cdef readonly Py_ssize_t length
+    cdef Py_ssize_t calls, patience
     cdef double work, table_share
 
     cdef int solve(self, Deadline deadline) except -1

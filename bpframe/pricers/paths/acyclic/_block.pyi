@@ -9,6 +9,7 @@ class BlockSweeps:
     bound: float
     cost: float
     is_exact: bool
+    length: int
     def __init__(self, graph: OpenGraph, search: BestFirst) -> None: ...
     def heed(self, dimensions: tuple[int, ...]) -> None: ...
     def varied_paths(

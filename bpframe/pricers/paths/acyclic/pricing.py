@@ -24,6 +24,8 @@ from bpframe.pricers.paths.prices import charge_arcs
 #: A call returns about so many columns, if those beyond each block's best take no more work than
 #: the LP's round does.
 VARIED_COLUMNS, VARIED_WORK = 10, 2e6
+#: Labelling prices a block that needs so many paths to cover its share of the rows.
+MANY_PATHS = 20
 #: The work of a call, and of each of its columns.
 CALL_WORK, COLUMN_WORK = 5e4, 1e4
 
@@ -79,6 +81,8 @@ class SweepPricing:
         thresholds = sign * request.block_duals
         blocks = np.isfinite(values).nonzero()[0].tolist()
         most = min(-(-VARIED_COLUMNS // max(len(blocks), 1)), self._columns)
+        if not self.may_repeat_rows and self._needs_many_paths(blocks, thresholds):
+            return None
         paths, is_exact, improves = list[tuple[int, Indices]](), True, False
         for block in blocks:
             sweeps, threshold = kernel.sweeps_of(block), thresholds[block]
@@ -95,6 +99,21 @@ class SweepPricing:
         work, self._charged = kernel.total_work() - self._charged, kernel.total_work()
         work += CALL_WORK + COLUMN_WORK * len(columns)
         return Priced(columns, sign * values - request.block_duals, work)
+
+    def _needs_many_paths(self, blocks: list[int], thresholds: Floats) -> bool:
+        """Whether a block improves with so short a path that the LP needs very many like it.
+
+        Each further path costs another sweep of a whole table, whereas labelling finds them all in
+        one pass, and short paths have few labels.
+        """
+        longest = self._kernel.row_count / (MANY_PATHS * max(len(blocks), 1))
+        for block in blocks:
+            sweeps = self._kernel.sweeps_of(block)
+            assert sweeps is not None
+            has_table = bool(self._blocks.dags[block].dimensions)
+            if has_table and sweeps.cost < thresholds[block] and 0 < sweeps.length <= longest:
+                return True
+        return False
 
     def fix(
         self, request: PricingRequest, thresholds: Sequence[tuple[int, float]]
