@@ -25,8 +25,10 @@ Sequences: TypeAlias = Sequence[tuple[int, Sequence[int]]]
 
 #: The share of worse solutions that a search takes at its end.
 COLD = 0.003
-#: The work of setting up a search, of making a column to ask the hooks about, and of recalling.
-START_WORK, VERDICT_WORK, RECALL_WORK = 3e5, 3e4, 500.0
+#: The work of setting up a search, of testing a path for cycles, and of recalling a verdict.
+START_WORK, CYCLE_TEST_WORK, RECALL_WORK = 3e5, 3e4, 500.0
+#: That of making a single column, and asking the hooks about it.
+HOOKS_WORK = 1.2e5
 #: The price of excess, in usual costs, at first and at the start of any search. A short search
 #: that begins too cheap never gets back within the limits.
 FIRST_PRICE, FIRST_PRICES = 30.0, (0.1, 300.0)
@@ -105,9 +107,10 @@ class PathSearch:
         if len(self._charges) >= MOST_VERDICTS:
             self._charges.clear()
         arcs = self._arcs(block, rows)
+        amount, work = 0.0, CYCLE_TEST_WORK
         if have_cycles(np.array([0, len(arcs)], np.int32), arcs, self._network.items)[0]:
             amount = math.inf
-        else:
-            amount = 0.0 if self._judge is None else self._judge.charge(self._column(arcs))
+        elif self._judge is not None:
+            amount, work = self._judge.charge(self._column(arcs)), work + HOOKS_WORK
         self._charges[block, rows] = amount
-        return amount, VERDICT_WORK
+        return amount, work
